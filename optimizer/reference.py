@@ -1,0 +1,47 @@
+"""Problems 20 and 27 as the paper writes them: the oracle for tests and the baseline for speed."""
+
+import warnings
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from optimizer.problem import Floats, Problem, ProblemError
+
+MAX_VARIABLES = 50_000
+
+
+def solve(problem: Problem, seconds: float) -> tuple[Floats, float]:
+    """The best schedule that SCIP finds in time, and its lower bound. Costs play no part."""
+    n, k, hours = problem.cars, problem.slots, problem.slot_hours
+    if n * k > MAX_VARIABLES or n * k * k > 400 * MAX_VARIABLES:
+        raise ProblemError(
+            f"{n} cars over {k} slots is too large for the reference solver; use auto"
+        )
+    slot = np.arange(k)
+    c = ((problem.arrival[:, None] <= slot) & (slot < problem.departure[:, None])).ravel()  # 11
+    a_load = sparse.kron(problem.usage, sparse.eye(k))  # 13
+    a_energy = sparse.kron(sparse.diags(problem.efficiency), hours[None, :])  # 14
+
+    p = cp.Variable(n * k)
+    s = cp.Variable(n * k, boolean=True)
+    constraints = [
+        p >= cp.multiply(np.repeat(problem.min_kw, k) * c, s),  # 17a
+        p <= cp.multiply(np.repeat(problem.max_kw, k) * c, s),  # 17b
+        a_load @ p <= problem.limit.ravel(),  # 18
+        a_energy @ p <= problem.need_kwh,  # 19
+    ]
+    for car in np.flatnonzero(np.isfinite(problem.alpha_kw)):
+        b = np.eye(k) + np.tri(k, k, -1) * problem.taper_kw_per_kwh[car] * hours  # 25
+        constraints.append(b @ p[car * k : (car + 1) * k] <= problem.alpha_kw[car])  # 26
+    f = cp.sum_squares(cp.multiply(np.sqrt(problem.weight), a_energy @ p - problem.need_kwh))  # 16
+
+    program = cp.Problem(cp.Minimize(f), constraints)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # cvxpy warns whenever time runs out
+            program.solve(solver=cp.SCIP, scip_params={"limits/time": seconds})
+    except cp.SolverError:  # out of time before any schedule: charging nobody is one
+        return np.zeros((n, k)), 0.0
+    kw = np.where(c & (s.value > 0.5), np.maximum(p.value, 0), 0.0).reshape(n, k)
+    bound = problem.rms_of(program.solver_stats.extra_stats["model"].getDualbound())
+    return kw, min(bound, problem.rms_kwh(kw))

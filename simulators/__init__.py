@@ -1,0 +1,1 @@
+"""Simulated cars, chargers and fleets, and the studies that run on them."""

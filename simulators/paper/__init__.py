@@ -1,0 +1,1 @@
+"""The experiments of Qian et al. (2023)."""
