@@ -1,0 +1,1 @@
+"""The site file, and what every reader of people's files shares."""

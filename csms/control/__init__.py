@@ -1,0 +1,4 @@
+"""One site's state and decisions. There is no I/O here, and time is an argument.
+
+Times are seconds since 1970 on the server's clock. Start reading at `controller.py`.
+"""

@@ -1,0 +1,175 @@
+"""What the controller is told."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from csms.control.series import Series
+from optimizer import Plan
+
+
+class Outcome(StrEnum):
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    UNKNOWN = "unknown"  # no reply, or an error: the charger may or may not hold the limit
+    UNSENT = "unsent"
+
+
+@dataclass(frozen=True, slots=True)
+class Connected:
+    charger: str
+
+
+@dataclass(frozen=True, slots=True)
+class Disconnected:
+    charger: str
+
+
+@dataclass(frozen=True, slots=True)
+class Booted:
+    charger: str
+    vendor: str = ""
+    model: str = ""
+    firmware: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class ConfigurationRead:
+    charger: str
+    watts_only: bool = False
+    max_stack_level: int | None = None
+    connectors: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class OthersCleared:
+    charger: str
+
+
+@dataclass(frozen=True, slots=True)
+class MeteringSet:
+    charger: str
+
+
+@dataclass(frozen=True, slots=True)
+class Noticed:
+    """Something that the operator should know of a charger; each kind is logged once."""
+
+    charger: str
+    kind: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class StatusChanged:
+    charger: str
+    connector: int
+    status: str
+    error: str = ""
+    charger_time: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Started:
+    charger: str
+    connector: int
+    session: int
+    id_tag: str = ""
+    authorized: bool = True
+    meter_wh: float | None = None
+    charger_time: float | None = None
+    priority: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    charger: str
+    connector: int
+    session: int | None = None
+    charger_time: float | None = None
+    energy_wh: float | None = None
+    power_w: float | None = None
+    phase_a: tuple[float | None, ...] = ()  # on the charger's L1, L2 and L3
+    current_a: float | None = None  # given with no phase
+    soc: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Stopped:
+    charger: str
+    session: int | None
+    meter_wh: float | None = None
+    charger_time: float | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class LimitAnswered:
+    charger: str
+    connector: int
+    serial: int
+    outcome: Outcome
+
+
+@dataclass(frozen=True, slots=True)
+class DriverInput:
+    session: int
+    departure: float | None = None
+    target_kwh: float | None = None
+    soc: float | None = None
+    capacity_kwh: float | None = None
+    priority: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class OperatorLimit:
+    limit_a: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class GridLimit:
+    limit_a: float | None
+    until: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class MeterRead:
+    """The current on each phase at the grid connection; export is negative."""
+
+    amps: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class PricesGiven:
+    series: Series
+
+
+@dataclass(frozen=True, slots=True)
+class SolarForecast:
+    series: Series
+
+
+@dataclass(frozen=True, slots=True)
+class Solved:
+    serial: int
+    plan: Plan | None
+    error: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class StoreChanged:
+    writable: bool
+
+
+@dataclass(frozen=True, slots=True)
+class ClockStepped:
+    seconds: float
+
+
+ChargerEvent = (
+    Connected | Disconnected | Booted | ConfigurationRead | OthersCleared | MeteringSet | Noticed
+)
+Signal = OperatorLimit | GridLimit | MeterRead | PricesGiven | SolarForecast
+Event = (
+    ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered
+    | DriverInput | Solved | StoreChanged | ClockStepped
+)  # fmt: skip

@@ -1,0 +1,158 @@
+"""From the site's state to the planner's problem, and from its answer to a schedule."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from csms.control.room import Claim
+from csms.control.session import Expectation, Session
+from csms.control.state import SiteState
+from csms.control.survey import survey
+from optimizer import Costs, Plan, Problem
+from optimizer.problem import Floats
+
+HORIZON_HOURS = 48
+MAX_SLOTS = 300
+PRICE_MARGIN_SECONDS = 1800  # a car that waits for cheap energy is to be ready this much early
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    problem: Problem
+    edges: Floats  # of the slots; the first is the time of asking
+    places: dict[int, int]  # session id to car
+    kw_per_a: list[float]
+
+
+class Schedule:
+    """A plan, read by session."""
+
+    def __init__(self, question: Question, plan: Plan) -> None:
+        self.plan, self.edges = plan, question.edges
+        problem, self._places = question.problem, question.places
+        self._amps = (plan.kw[:, 0] / question.kw_per_a + 1e-6).tolist()
+        self._short_kwh = problem.shortfall_kwh(plan.kw).tolist()
+        sunny = np.minimum(problem.export_price, problem.price)
+        price = np.where(problem.base_kw < -plan.kw.sum(axis=0) + 1e-3, sunny, problem.price)
+        dearest = np.where(plan.kw > 0, price, -np.inf).max(axis=1, initial=-np.inf)
+        spare_price = (
+            sunny[0] if problem.base_kw[0] + plan.kw[:, 0].sum() < -1 else problem.price[0]
+        )
+        waits = problem.patient & (dearest < spare_price - 1e-9) & problem.priced
+        self._defers = (waits & (np.array(self._short_kwh) < 0.1)).tolist()
+        self.peak_kw = math.inf
+        if problem.peak_price and problem.patient.all():
+            load_kw = plan.kw.sum(axis=0) + problem.base_kw
+            self.peak_kw = float(load_kw.max(initial=problem.paid_peak_kw))
+
+    def amps(self, session: Session) -> float:
+        return float(self._amps[self._places[session.id]]) if session.id in self._places else 0.0
+
+    def kw(self, session: Session) -> Floats:
+        place = self._places.get(session.id)
+        return np.zeros(len(self.edges) - 1) if place is None else self.plan.kw[place]
+
+    def shortfall_kwh(self, session: Session) -> float | None:
+        place = self._places.get(session.id)
+        return None if place is None else float(self._short_kwh[place])
+
+    def meets(self, session: Session) -> bool:
+        return (self.shortfall_kwh(session) or 0.0) < 0.1
+
+    def defers(self, session: Session) -> bool:
+        """Whether the car gets all that it needs for less than energy costs now."""
+        return session.id in self._places and bool(self._defers[self._places[session.id]])
+
+
+def ask(state: SiteState, now: float) -> Question:
+    room, claims = survey(state, now)
+    cars = [
+        (claim, expected)
+        for claim in claims
+        if (expected := claim.session.expected)
+        and expected.target_kwh > claim.session.delivered_kwh
+        and not claim.session.car.rests
+    ]
+    costs_matter = (
+        state.prices.known or state.prices.tariff.peak_per_kw or state.supply.solar_kw.values
+    )
+    step = state.site.slot_minutes * 60
+    leaving = np.array([e.departure for _, e in cars])
+    if costs_matter:
+        leaving = np.array([min(e.sure_until or e.departure, e.departure) for _, e in cars])
+        leaving -= np.minimum(PRICE_MARGIN_SECONDS, (leaving - now) / 8)
+    horizon = min(HORIZON_HOURS * 3600, MAX_SLOTS * step)
+    first = state.site.slot_start(now + 1)
+    departure = np.clip((np.minimum(leaving, now + horizon) - first) // step, 1, None)
+    slots = int(departure.max(initial=1))
+    edges = np.concatenate([[now], first + np.arange(1, slots + 1) * step])
+    hours = np.diff(edges) / 3600
+
+    capacity = np.array(state.supply.capacity_a(now))
+    limit = np.repeat(capacity[:, None], slots, axis=1)
+    if state.config.limits or state.supply.grid_until > now:
+        for slot in range(1, slots):
+            limit[:, slot] = state.supply.capacity_between(edges[slot], edges[slot + 1] - 1, now)
+    limit = np.maximum(limit - (capacity - room.left_a)[:, None], 0.0)
+    usage = np.zeros((len(capacity), len(cars)))
+    for place, (claim, _) in enumerate(cars):
+        usage[claim.rows, place] = 1 / claim.kw_per_a
+
+    min_kw = np.array([claim.min_a * claim.kw_per_a for claim, _ in cars])
+    tapers = [_taper(claim) for claim, _ in cars]
+    problem = Problem(
+        arrival=0,
+        departure=departure,
+        # A car stops by itself when it is full, so a last small need is worth one whole slot.
+        need_kwh=np.maximum([_need_kwh(*car) for car in cars], min_kw * step / 3600),
+        slots=slots,
+        slot_hours=hours,
+        limit=limit,
+        usage=usage,
+        min_kw=min_kw,
+        max_kw=[claim.max_a * claim.kw_per_a for claim, _ in cars],
+        alpha_kw=[alpha for alpha, _ in tapers],
+        taper_kw_per_kwh=[slope for _, slope in tapers],
+        weight=[claim.session.priority for claim, _ in cars],
+        running=[claim.connector.limit_a > 0 for claim, _ in cars],
+        costs=_costs(state, edges, [e.sure_until is not None for _, e in cars], now)
+        if costs_matter
+        else None,
+    )
+    places = {claim.session.id: place for place, (claim, _) in enumerate(cars)}
+    return Question(problem, edges, places, [claim.kw_per_a for claim, _ in cars])
+
+
+def _need_kwh(claim: Claim, expected: Expectation) -> float:
+    need_kwh, car = expected.target_kwh - claim.session.delivered_kwh, claim.session.car
+    return min(need_kwh, car.capped_kw / car.taper_kw_per_kwh) if car.taper_kw_per_kwh else need_kwh
+
+
+def _taper(claim: Claim) -> tuple[float, float]:
+    """The paper's α and β: as measured, else from the state of charge, else none."""
+    session, car = claim.session, claim.session.car
+    if car.taper_kw_per_kwh:
+        alpha_kw, slope = car.capped_kw, car.taper_kw_per_kwh
+    elif (soc := session.soc) is not None:
+        alpha_kw, slope = session.battery.cap_kw(soc), session.battery.taper_kw_per_kwh
+    else:
+        return math.inf, 0.0
+    # Below the minimum the paper's car stops, but a real one goes on if it is offered 6 A.
+    min_kw = claim.min_a * claim.kw_per_a
+    need_kwh = session.expected.target_kwh - session.delivered_kwh if session.expected else 0.0
+    alpha_kw = max(alpha_kw, min_kw)
+    return alpha_kw, min(slope, (alpha_kw - min_kw) / max(need_kwh, 1e-3))
+
+
+def _costs(state: SiteState, edges: Floats, patient: list[bool], now: float) -> Costs:
+    prices, middles = state.prices, ((edges[:-1] + edges[1:]) / 2).tolist()
+    return Costs(
+        price=[prices.mean(*slot) if prices.known else 1.0 for slot in pairwise(edges.tolist())],
+        base_kw=[state.supply.base_kw(time, now) for time in middles],
+        export_price=prices.tariff.export_price,
+        peak_price=prices.tariff.peak_per_kw,
+        paid_peak_kw=prices.paid_peak_kw(now),
+        patient=patient,
+    )

@@ -1,0 +1,61 @@
+"""The price of energy at any time, and the month's peak."""
+
+import math
+from datetime import datetime
+
+from csms.config.site import SiteFile, TariffTable
+from csms.control.series import Series
+
+PEAK_SECONDS = 900  # the peak charge is taken to be on quarter-hour means
+
+
+class Prices:
+    def __init__(self, config: SiteFile) -> None:
+        self.tariff = config.tariff or TariffTable()
+        self._zone = config.site.zone
+        self.day_ahead = Series()
+        self.peak_month = ""
+        self.peak_kw = 0.0
+        self._quarter_kwh = 0.0
+        self._load = (0.0, 0.0)  # since when, and how many kW
+
+    @property
+    def known(self) -> bool:
+        return bool(self.day_ahead.values or self.tariff.periods) or self.tariff.price is not None
+
+    def at(self, time: float) -> float:
+        """Per kWh: the tariff plus the day-ahead price."""
+        price = self.tariff.price or 0.0
+        if self.tariff.periods:
+            local = datetime.fromtimestamp(time, self._zone)
+            weekday, minute = local.weekday(), local.hour * 60 + local.minute
+            price = next((p.price for p in self.tariff.periods if p.covers(weekday, minute)), price)
+        return price + self.day_ahead.repeating(time)
+
+    def mean(self, start: float, end: float) -> float:
+        """Sampled every five minutes, as a slot may be longer than a price lasts."""
+        count = math.ceil((end - start) / 300)
+        return sum(self.at(start + (n + 0.5) * (end - start) / count) for n in range(count)) / count
+
+    def paid_peak_kw(self, now: float) -> float:
+        return self.peak_kw if self.peak_month == self._month(now) else 0.0
+
+    def record_load(self, kw: float, now: float) -> bool:
+        """The site draws `kw` from now on. Returns whether the month has a new peak."""
+        (since, before_kw), self._load = self._load, (now, kw)
+        if not 0 <= now - since <= 2 * PEAK_SECONDS:
+            self._quarter_kwh = 0.0
+            return False
+        end = (since // PEAK_SECONDS + 1) * PEAK_SECONDS
+        self._quarter_kwh += before_kw * (min(now, end) - since) / 3600
+        if now < end:
+            return False
+        mean_kw = self._quarter_kwh * 3600 / PEAK_SECONDS
+        self._quarter_kwh = before_kw * min(now - end, PEAK_SECONDS) / 3600
+        if mean_kw <= self.paid_peak_kw(since):
+            return False
+        self.peak_month, self.peak_kw = self._month(since), mean_kw
+        return True
+
+    def _month(self, time: float) -> str:
+        return f"{datetime.fromtimestamp(time, self._zone):%Y-%m}"

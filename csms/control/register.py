@@ -1,0 +1,53 @@
+"""A session's energy from a meter register that may drop, jump, restart or stand still."""
+
+from dataclasses import dataclass
+
+LARGEST_STEP_WH = 250_000  # more than any car holds
+MAX_GAP_SECONDS = 900
+
+
+@dataclass(slots=True)
+class Register:
+    start_wh: float | None = None
+    last_wh: float | None = None
+    counted_wh: float = 0.0
+    odd_wh: float | None = None  # a value that did not fit; the next one shows what it meant
+    latest_time: float = 0.0
+    integrated_wh: float = 0.0  # from the power readings, for a register that says nothing
+
+    @property
+    def stuck(self) -> bool:
+        """Absent, or counting kWh under the name of Wh."""
+        return self.integrated_wh > max(500, 100 * self.counted_wh)
+
+    @property
+    def energy_kwh(self) -> float:
+        return (self.integrated_wh if self.stuck else self.counted_wh) / 1000
+
+    def read(self, wh: float | None, power_w: float | None, time: float | None) -> None:
+        newer = time is None or time >= self.latest_time
+        if time is not None and newer:
+            if power_w and (gap := time - self.latest_time) <= MAX_GAP_SECONDS:
+                self.integrated_wh += power_w * gap / 3600
+            self.latest_time = time
+        if wh is None:
+            return
+        if self.last_wh is None:
+            self.last_wh = wh
+        elif 0 <= wh - self.last_wh <= LARGEST_STEP_WH:
+            self.counted_wh += wh - self.last_wh
+            self.last_wh, self.odd_wh = wh, None
+        elif newer and self.odd_wh and 0 < wh - self.odd_wh <= LARGEST_STEP_WH:
+            restarted = self.odd_wh < min(self.last_wh / 2, LARGEST_STEP_WH)
+            self.counted_wh += wh if restarted else wh - self.odd_wh
+            self.last_wh, self.odd_wh = wh, None
+        elif newer and not self.last_wh / 2 <= wh <= self.last_wh:  # a small dip is only noise
+            self.odd_wh = wh
+
+    def stop(self, wh: float | None) -> None:
+        """meterStop less meterStart is the charger's own word, wherever it can be true."""
+        if wh is not None and self.start_wh is not None:
+            if self.counted_wh <= wh - self.start_wh <= self.counted_wh + LARGEST_STEP_WH:
+                self.counted_wh, self.last_wh = wh - self.start_wh, wh
+                return
+        self.read(wh, None, None)

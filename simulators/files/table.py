@@ -1,0 +1,177 @@
+"""Find the header and the rows, whatever the separator or the title above them."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from csms.config.errors import InputError, suggest
+from csms.config.text import decode, printable, read_bytes
+
+MAX_MB, MAX_UNPACKED_MB, MAX_ROWS, MAX_COLUMNS = 64, 256, 500_000, 200
+HEADER_WITHIN = 50
+UNITS = ("eurmwh", "eurkwh", "permwh", "perkwh", "kwh", "mwh", "wh", "kw", "w", "percent", "utc")
+MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-"}
+Rows = Iterator[tuple[int, list[str]]]
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    unit: str
+    cells: list[str]  # empty where a value is missing
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    lines: list[int]
+    columns: dict[str, Column]
+    overlong: set[int]  # rows with more cells than the header, by index
+
+
+def read_table(
+    path: Path,
+    names: Mapping[str, Sequence[str]],
+    required: Sequence[str],
+    chosen: Mapping[str, str] | None = None,
+) -> Table:
+    """`names` lists each field's known headers, best first; `chosen` overrides them."""
+    chosen = chosen or {}
+    best: tuple[int, list[str], dict[str, int]] = (-1, [], {})
+    try:
+        for rows in _readings(path):
+            for _, header in islice(rows, HEADER_WITHIN):
+                places = _match(header, names, chosen)
+                if all(field in places for field in (*required, *chosen)):
+                    return _collect(path, header, places, rows)
+                score = 1000 * len(places) + len(header)
+                best = max(best, (score, header, places), key=lambda found: found[0])
+    except csv.Error as error:
+        raise InputError(f"{path}: not readable as CSV ({error}); is a quote left open?") from None
+    _, header, places = best
+    if not header:
+        raise InputError(f"{path}: the file is empty")
+    field = next(field for field in (*chosen, *required) if field not in places)
+    titles = [printable(title, 40) for title in header]
+    if field in chosen:
+        raise InputError(f"{path}: no column {chosen[field]!r}{suggest(chosen[field], titles)}")
+    raise InputError(
+        f"{path}: no column for {field} among {', '.join(titles[:25])}. "
+        f"Rename one, or name it with --column {field}=HEADER."
+    )
+
+
+def _key(title: str) -> str:
+    return re.sub(r"[\W_]", "", title.casefold().replace("%", "percent"))
+
+
+def _split_unit(title: str) -> tuple[str, str]:
+    key = _key(title)
+    for unit in UNITS:
+        # A bare "w" ends too many words, so it must stand apart.
+        if key.endswith(unit) and (unit != "w" or re.search(r"(?i)[\W_]w\W*$", title)):
+            return key.removesuffix(unit), unit
+    return key, ""
+
+
+def _match(
+    header: list[str], names: Mapping[str, Sequence[str]], chosen: Mapping[str, str]
+) -> dict[str, int]:
+    keys = [_key(title[:100]) for title in header[:MAX_COLUMNS]]
+    stems = [_split_unit(title[:100])[0] for title in header[:MAX_COLUMNS]]
+    places = {field: keys.index(_key(t)) for field, t in chosen.items() if _key(t) in keys}
+    for field, known in names.items():
+        found = (
+            place
+            for name in known
+            for spellings in (keys, stems)
+            for place, spelling in enumerate(spellings)
+            if spelling == name and place not in places.values()
+        )
+        if field not in chosen and (place := next(found, None)) is not None:
+            places[field] = place
+    return places
+
+
+def _collect(path: Path, header: list[str], places: dict[str, int], rows: Rows) -> Table:
+    for place in places.values():
+        if [_key(title) for title in header].count(_key(header[place])) > 1:
+            raise InputError(f"{path}: two columns are called {header[place]!r}; rename one")
+    columns = {f: Column(header[p], _split_unit(header[p])[1], []) for f, p in places.items()}
+    table = Table(path, [], columns, set())
+    for line, cells in rows:
+        if cells == header:  # files that were joined end to end
+            continue
+        if len(table.lines) == MAX_ROWS:
+            raise InputError(f"{path}: more than the limit of {MAX_ROWS:,} rows")
+        if any(cells[len(header) :]):
+            table.overlong.add(len(table.lines))
+        table.lines.append(line)
+        for field, place in places.items():
+            cell = cells[place] if place < len(cells) else ""
+            columns[field].cells.append("" if cell.lower() in MISSING else cell)
+    return table
+
+
+def _readings(path: Path) -> Iterator[Rows]:
+    """Each way that the file might be read: every sheet, or every separator."""
+    data = read_bytes(path, MAX_MB)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or encrypted Excel file; save it as .xlsx or CSV")
+    if data.startswith(b"PK\x03\x04"):
+        yield from _sheets(path, data)
+        return
+    text = decode(path, data)
+    for separator in ",;\t|":
+        yield _csv_rows(path, text, separator)
+
+
+def _csv_rows(path: Path, text: str, separator: str) -> Rows:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    last, unbalanced = 0, text.count('"') % 2
+    for row in reader:
+        line, last = last + 1, reader.line_num
+        swallowed = last > line and any(c.count(separator) > 2 and "\n" in c for c in row)
+        if swallowed and unbalanced:
+            raise InputError(f"{path}, row {line}: a quote is opened and never closed")
+        if any(cells := [_clean(cell) for cell in row]):
+            yield line, cells
+
+
+def _clean(cell: str) -> str:
+    """Without the apostrophe or ="…" that keeps a cell as text in a spreadsheet."""
+    cell = cell.strip().strip("\ufeff\u200b")
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
+
+
+def _sheets(path: Path, data: bytes) -> Iterator[Rows]:
+    import openpyxl
+
+    def unreadable(error: Exception) -> InputError:
+        return InputError(f"{path}: not a readable .xlsx workbook ({error})")
+
+    def rows(sheet: "openpyxl.worksheet.worksheet.Worksheet") -> Rows:
+        try:
+            sheet.reset_dimensions()  # some programs write wrong ones
+            for line, row in enumerate(sheet.iter_rows(values_only=True, max_col=MAX_COLUMNS), 1):
+                cells = ["" if value is None else _clean(str(value)) for value in row]
+                while cells and not cells[-1]:
+                    cells.pop()
+                if cells:
+                    yield line, cells
+        except Exception as error:  # openpyxl lets its parsers' errors through
+            raise unreadable(error) from None
+
+    try:
+        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        if unpacked > MAX_UNPACKED_MB * 2**20:
+            raise ValueError(f"it unpacks to more than the limit of {MAX_UNPACKED_MB} MiB")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    except Exception as error:
+        raise unreadable(error) from None
+    yield from map(rows, book.worksheets)

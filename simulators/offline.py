@@ -1,0 +1,117 @@
+"""Known sessions on a site, as arrays: for `csms plan` and for hindsight."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from csms.config.errors import InputError
+from csms.config.site import MIN_A
+from csms.control.supply import Supply
+from csms.control.wiring import Wiring
+from optimizer import Battery, Costs, Problem
+from optimizer.problem import MAX_CELLS, Floats, Ints
+from simulators.replay.study import Study
+
+MAX_SLOTS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class SiteArrays:
+    arrival: Ints
+    departure: Ints
+    need_kwh: Floats  # no more than the battery has room for
+    min_kw: Floats
+    max_kw: Floats
+    alpha_kw: Floats
+    taper: Floats
+    usage: Floats  # amps on each row for one kW
+    limit_a: Floats
+    price: Floats
+    base_kw: Floats
+
+
+def site_problem(study: Study, edges: Floats) -> SiteArrays:
+    """Arrivals round up to an edge, and departures down."""
+    config, site = study.config, study.config.site
+    wiring = Wiring(config)
+    phase_rows = {charger.id: wiring.attach(charger) for charger in config.chargers}
+    cars = [p.stay.car(len(phase_rows[p.charger.id])) for p in study.parked]
+    kw_per_a = np.array([car.phases * site.voltage / 1000 for car in cars])
+    usage = np.zeros((len(wiring.rows), len(cars)))
+    for n, (parked, car) in enumerate(zip(study.parked, cars, strict=True)):
+        usage[np.ravel(phase_rows[parked.charger.id][: car.phases]), n] = 1 / kw_per_a[n]
+
+    supply = Supply(config.model_copy(update={"meter": None}), wiring)
+    spans = list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
+    limit_a = np.array([supply.capacity_between(a, b - 1e-3, a) for a, b in spans])
+    limit_a = limit_a.reshape(len(spans), len(wiring.rows)).T
+    base_kw = np.array([study.base_kw.highest(a, b) for a, b in spans])
+    limit_a[: site.phases] -= np.maximum(base_kw, 0) / site.kw_per_a
+
+    arrival = np.searchsorted(edges, [p.stay.arrival for p in study.parked]).clip(max=len(spans))
+    departure = np.searchsorted(edges, [p.stay.departure for p in study.parked], "right") - 1
+    rating_kw = kw_per_a * [p.charger.max_a for p in study.parked]
+    max_kw = np.minimum(rating_kw, [car.max_kw for car in cars])
+    prices = study.prices
+    return SiteArrays(
+        arrival=arrival,
+        departure=np.maximum(departure, arrival),
+        need_kwh=np.array([car.need_kwh for car in cars]),
+        min_kw=np.minimum(MIN_A * kw_per_a, max_kw),
+        max_kw=max_kw,
+        alpha_kw=np.array([car.cap_kw for car in cars]),
+        taper=np.array([car.battery.taper_kw_per_kwh if car.battery else 0.0 for car in cars]),
+        usage=usage,
+        limit_a=np.maximum(limit_a, 0),
+        price=np.array([prices.mean(a, b) for a, b in spans]),
+        base_kw=base_kw,
+    )
+
+
+def slot_edges(study: Study) -> Floats:
+    """Slots are aligned to the site's clock."""
+    site = study.config.site
+    step = site.slot_minutes * 60
+    first = site.slot_start(study.start)
+    first += step * (first < study.start)
+    slots = max(math.floor((study.end - first) / step), 0)
+    if slots > MAX_SLOTS or slots * len(study.parked) > MAX_CELLS:
+        raise InputError(
+            f"{len(study.parked):,} sessions over {slots:,} slots is too large for one plan: the "
+            f"limits are {MAX_SLOTS:,} slots and {MAX_CELLS:,} sessions × slots. Pick a part with "
+            "--from and --days, or use csms replay."
+        )
+    return first + step * np.arange(slots + 1.0)
+
+
+def problem_of(study: Study, edges: Floats) -> Problem:
+    arrays, prices = site_problem(study, edges), study.prices
+    costs = Costs(
+        arrays.price if prices.known else 1.0,
+        arrays.base_kw,
+        prices.tariff.export_price,
+        prices.tariff.peak_per_kw,
+    )
+    priced = prices.known or prices.tariff.peak_per_kw or (arrays.base_kw < 0).any()
+    asked_kwh = np.array([p.stay.energy_kwh for p in study.parked])
+    return Problem(
+        arrival=arrays.arrival,
+        departure=arrays.departure,
+        need_kwh=asked_kwh,
+        slots=len(edges) - 1,
+        slot_hours=np.diff(edges) / 3600,
+        limit=arrays.limit_a,
+        usage=arrays.usage,
+        min_kw=arrays.min_kw,
+        max_kw=arrays.max_kw,
+        alpha_kw=arrays.alpha_kw,
+        taper_kw_per_kwh=arrays.taper,
+        costs=costs if priced else None,
+    )
+
+
+def capacities_kwh(study: Study) -> Floats:
+    """The AC energy that takes each car from empty to full."""
+    batteries = (p.stay.car(1).battery or Battery() for p in study.parked)
+    return np.array([battery.room_kwh(0.0) for battery in batteries])

@@ -1,0 +1,1 @@
+"""The live controller over recorded sessions, in simulated time."""
