@@ -38,6 +38,12 @@ def parse_site(data: Mapping[str, Any], source: str = "site") -> SiteFile:
     raise InputError("\n".join(f"{source}: {problem}" for problem in found[:20]))
 
 
+def with_chargers(config: SiteFile, tables: list[dict[str, Any]]) -> SiteFile:
+    """The site with more chargers, checked as a whole."""
+    data = {name: getattr(config, name) for name in SiteFile.model_fields}
+    return parse_site(data | {"chargers": [*config.chargers, *tables]}, config.site.name)
+
+
 def _describe(error: ValidationError, data: Mapping[str, Any]) -> list[str]:
     """One sentence for each place. Values are not repeated, as one may be a password."""
     sentences: dict[str, str] = {}

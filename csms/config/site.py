@@ -99,8 +99,8 @@ class Window(Table):
     """A weekly stretch of local time. If it passes midnight, `days` are the days it starts."""
 
     days: Annotated[list[str], Field(min_length=1), AfterValidator(_days)] = list(DAYS)
-    start: Minute = Field(0, alias="from")
-    end: Minute = Field(1440, alias="to")
+    start: Minute = Field(default=0, alias="from")
+    end: Minute = Field(default=1440, alias="to")
 
     def covers(self, weekday: int, minute: int) -> bool:
         if self.start < self.end:
@@ -113,21 +113,21 @@ class Window(Table):
 class SiteTable(Limit):
     name: Name
     timezone: Annotated[str, AfterValidator(_zone)] = "UTC"
-    voltage: float = Field(230, ge=50, le=1000)
+    voltage: float = Field(default=230, ge=50, le=1000)
     phases: Literal[1, 3] = 3
-    slot_minutes: int = Field(15, ge=1, le=60)
-    settle_seconds: float = Field(10, ge=0, le=600)
+    slot_minutes: int = Field(default=15, ge=1, le=60)
+    settle_seconds: float = Field(default=10, ge=0, le=600)
     fallback_a: Amount = 0
     authorize: Literal["listed", "anyone"] = "listed"
     tags: list[Tag] = []
     priorities: dict[Tag, Priority] = {}
-    default_stay_hours: float = Field(8, gt=0, le=168)
-    default_kwh: float = Field(20, gt=0, le=1000)
-    min_on_minutes: float = Field(10, ge=0, le=240)
-    min_off_minutes: float = Field(5, ge=0, le=240)
-    reading_seconds: int = Field(30, ge=1, le=3600)
-    reply_seconds: float = Field(15, gt=0, le=300)
-    budget_seconds: float = Field(2, ge=0, le=60)
+    default_stay_hours: float = Field(default=8, gt=0, le=168)
+    default_kwh: float = Field(default=20, gt=0, le=1000)
+    min_on_minutes: float = Field(default=10, ge=0, le=240)
+    min_off_minutes: float = Field(default=5, ge=0, le=240)
+    reading_seconds: int = Field(default=30, ge=1, le=3600)
+    reply_seconds: float = Field(default=15, gt=0, le=300)
+    budget_seconds: float = Field(default=2, ge=0, le=60)
     reserve_unseen: bool = False
 
     @model_validator(mode="after")
@@ -164,14 +164,14 @@ class TimedLimit(Limit, Window):
 
 class ChargerTable(Table):
     id: Name
-    max_a: float = Field(16, ge=MIN_A, le=1000)
+    max_a: float = Field(default=16, ge=MIN_A, le=1000)
     phases: Literal[1, 2, 3] | None = None
-    connectors: int = Field(1, ge=1, le=MAX_CONNECTORS)
-    shared_a: float | None = Field(None, ge=MIN_A, le=1e6)
+    connectors: int = Field(default=1, ge=1, le=MAX_CONNECTORS)
+    shared_a: float | None = Field(default=None, ge=MIN_A, le=1e6)
     circuit: str | None = None
     wiring: str | None = None
     password: Annotated[SecretStr, Field(min_length=1)] | None = None
-    password_hash: str | None = Field(None, pattern=HASH_PATTERN, repr=False)
+    password_hash: str | None = Field(default=None, pattern=HASH_PATTERN, repr=False)
     security_profile: Literal[1, 2, 3] | None = None
     autostart: bool | Annotated[Tag, Field(max_length=20)] = False
     own_default_a: Amount | None = None
@@ -179,7 +179,7 @@ class ChargerTable(Table):
     profile_unit: Literal["A", "W"] | None = None
     profile_kind: Literal["Relative", "Absolute"] | None = None
     profile_purpose: Literal["TxProfile", "TxDefaultProfile", "ChargePointMaxProfile"] | None = None
-    stack_level: int | None = Field(None, ge=0, le=1000)
+    stack_level: int | None = Field(default=None, ge=0, le=1000)
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -228,10 +228,10 @@ class MeterTable(Table):
     topic: Topic | Annotated[list[Topic], Field(min_length=3, max_length=3)] | None = None
     paths: Annotated[list[str], Field(min_length=1, max_length=3)] | None = None
     unit: Literal["A", "W", "kW"] = "A"
-    stale_seconds: float = Field(30, gt=0)
+    stale_seconds: float = Field(default=30, gt=0)
     blind_limit_a: Amount = 0
     margin_a: Amount = 1
-    profile_seconds: float = Field(120, ge=2)
+    profile_seconds: float = Field(default=120, ge=2)
 
 
 class TariffPeriod(Window):
@@ -240,17 +240,17 @@ class TariffPeriod(Window):
 
 class TariffTable(Table):
     price: Price | None = None
-    periods: list[TariffPeriod] = Field([], max_length=100)
+    periods: list[TariffPeriod] = Field(default=[], max_length=100)
     export_price: Price = 0
     peak_per_kw: Amount = 0
-    currency: str = Field("", max_length=8)
+    currency: str = Field(default="", max_length=8)
 
 
 class SiteFile(Table):
     site: SiteTable
-    circuits: list[CircuitTable] = Field([], max_length=200)
-    limits: list[TimedLimit] = Field([], max_length=100)
-    chargers: list[ChargerTable] = Field([], max_length=2000)
+    circuits: list[CircuitTable] = Field(default=[], max_length=200)
+    limits: list[TimedLimit] = Field(default=[], max_length=100)
+    chargers: list[ChargerTable] = Field(default=[], max_length=2000)
     mqtt: MqttTable | None = None
     meter: MeterTable | None = None
     tariff: TariffTable | None = None

@@ -1,0 +1,60 @@
+"""Which calls an operator may send to a charger."""
+
+from csms.config.errors import suggest
+from csms.gateway import schemas
+
+# With an example payload each, which the dashboard offers.
+COMMANDS: dict[str, schemas.Payload] = {
+    "GetConfiguration": {},
+    "ChangeConfiguration": {"key": "MeterValueSampleInterval", "value": "30"},
+    "TriggerMessage": {"requestedMessage": "StatusNotification"},
+    "RemoteStartTransaction": {"connectorId": 1, "idTag": "operator"},
+    "RemoteStopTransaction": {"transactionId": 1},
+    "UnlockConnector": {"connectorId": 1},
+    "ChangeAvailability": {"connectorId": 0, "type": "Operative"},
+    "Reset": {"type": "Soft"},
+    "ClearCache": {},
+    "DataTransfer": {"vendorId": "com.example"},
+    "GetCompositeSchedule": {"connectorId": 1, "duration": 3600},
+    "ReserveNow": {
+        "connectorId": 1,
+        "expiryDate": "2030-01-01T12:00:00Z",
+        "idTag": "04A1B2C3",
+        "reservationId": 1,
+    },
+    "CancelReservation": {"reservationId": 1},
+    "GetLocalListVersion": {},
+    "SendLocalList": {"listVersion": 1, "updateType": "Full", "localAuthorizationList": []},
+    "GetDiagnostics": {"location": "ftp://logs.example.com/"},
+    "UpdateFirmware": {
+        "location": "https://firmware.example.com/charger.bin",
+        "retrieveDate": "2030-01-01T12:00:00Z",
+    },
+}
+WHY_NOT = (
+    "would get round the ledger that keeps the circuits within their limits. "
+    "Change the site's limit, or the session's departure, target or priority, instead."
+)
+
+
+class UnknownCommandError(Exception):
+    pass
+
+
+class UnsafeCommandError(Exception):
+    pass
+
+
+class InvalidCommandError(Exception):
+    pass
+
+
+def check(action: str, payload: schemas.Payload) -> None:
+    if action in ("SetChargingProfile", "ClearChargingProfile"):
+        raise UnsafeCommandError(f"{action} {WHY_NOT}")
+    if action not in COMMANDS:
+        raise UnknownCommandError(f"there is no command {action[:50]!r}{suggest(action, COMMANDS)}")
+    if action == "RemoteStartTransaction" and "chargingProfile" in payload:
+        raise UnsafeCommandError(f"A remote start with a charging profile {WHY_NOT}")
+    if cause := schemas.violation(action, payload):
+        raise InvalidCommandError(f"not a valid {action} request: {cause}")

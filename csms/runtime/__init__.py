@@ -1,0 +1,1 @@
+"""Drives the controller with sockets, a clock, a database and solver processes."""

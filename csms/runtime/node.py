@@ -1,0 +1,193 @@
+"""One server process: the sites that it owns, and the work that they share."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Coroutine
+from functools import partial
+from http import HTTPStatus
+from typing import Any
+
+from sqlalchemy import Engine
+from sqlalchemy.exc import SQLAlchemyError
+
+from csms.config.site import ChargerTable, SiteFile
+from csms.config.text import printable
+from csms.control import events
+from csms.gateway.door import TurnedAwayError
+from csms.gateway.link import Link, Socket
+from csms.runtime.clock import Clock
+from csms.runtime.desk import Desk
+from csms.runtime.ownership import RENEW_SECONDS, Ownership
+from csms.runtime.site import Services, Site
+from csms.runtime.solver import Solver
+from csms.store import queries, thinning
+from csms.store.journal import NotStoredError
+from csms.store.leases import Leases
+from csms.store.writer import Writer
+
+logger = logging.getLogger("csms")
+
+TICK_SECONDS = 0.05
+MAX_STRANGERS = 50
+Companion = Callable[[Site], Coroutine[Any, Any, None]]
+
+
+class Node:
+    def __init__(
+        self, configs: list[SiteFile], engine: Engine, clock: Clock, companion: Companion
+    ) -> None:
+        """`companion` runs beside each site for as long as this node owns it."""
+        self.configs = {config.site.name: config for config in configs}
+        self.sites: dict[str, Site] = {}
+        self.desks: dict[str, Desk] = {}
+        self.strangers: dict[tuple[str | None, str], float] = {}  # when each last tried
+        self.services = Services(clock, engine, Solver(), Solver())
+        self._leases = Leases(engine, self.configs)
+        self._ownership = Ownership(self._leases)
+        self.writer = Writer(engine, self._store_changed)
+        self._companion = companion
+        self._companions: dict[str, asyncio.Task[None]] = {}
+        self._refused_at: dict[tuple[str, str], float] = {}
+        self._listed: dict[str, list[str]] = {}
+        for config in configs:
+            for table in config.chargers:
+                self._listed.setdefault(table.id, []).append(config.site.name)
+
+    @property
+    def busy(self) -> bool:
+        return any(site.busy for site in self.sites.values())
+
+    @property
+    def cut_off(self) -> bool:
+        return self._ownership.cut_off
+
+    async def run(self) -> None:
+        """The chores. If one fails, so does the server: it must not carry on half alive."""
+        async with asyncio.TaskGroup() as chores:
+            chores.create_task(self.services.quick_solver.start())
+            chores.create_task(_every(TICK_SECONDS, self.tick))
+            chores.create_task(_every(10, self._check_links))
+            chores.create_task(self._thin())
+            while self._leases.expire:
+                await asyncio.sleep(RENEW_SECONDS)
+                await self.claim()
+
+    async def claim(self) -> None:
+        if (tokens := await self._ownership.claim()) is None:
+            return
+        lost = [name for name, site in self.sites.items() if tokens.get(name) != site.journal.token]
+        for name in lost:
+            logger.error("%s: another node has taken this site over.", name)
+            self.sites[name].silence()
+        await asyncio.gather(*map(self._drop, lost))
+        deadline = time.monotonic() + 3 * RENEW_SECONDS  # then the leases need renewing again
+        for name, token in tokens.items():
+            if name not in self.sites and (time.monotonic() < deadline or not self._leases.expire):
+                await self._take(name, token)
+
+    async def close(self) -> None:
+        await asyncio.gather(*map(self._drop, list(self.sites)))
+        await self.writer.close(seconds=3)
+        await self._ownership.release()
+        await self.services.quick_solver.close()
+        await self.services.thorough_solver.close()
+
+    def tick(self) -> None:
+        step = self.services.clock.follow_wall()
+        for site in self.sites.values():
+            if step:
+                site.tell(events.ClockStepped(step))
+            site.tick()
+
+    def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable]:
+        names = set(self._listed.get(charger, ()))
+        if site is None:
+            names |= {name for name, owned in self.sites.items() if charger in owned.roster.adopted}
+        if site is None and len(names) > 1:
+            raise TurnedAwayError(
+                HTTPStatus.NOT_FOUND, "Several sites have this id; name the site."
+            )
+        name = site or next(iter(names), None)
+        if (name in self.configs and name not in self.sites) or not self.sites:
+            raise TurnedAwayError(HTTPStatus.SERVICE_UNAVAILABLE, "Another node owns this site.")
+        if name in self.sites and (known := self.sites[name].state.chargers.get(charger)):
+            return name, known.table
+        if name is None or name in self.sites:
+            key = name, printable(charger, 64)
+            if self.strangers.pop(key, None) is None:
+                logger.warning("The unknown charger %r tried to connect.", key[1])
+            self.strangers[key] = self.services.clock.now()
+            if len(self.strangers) > MAX_STRANGERS:
+                del self.strangers[next(iter(self.strangers))]
+        raise TurnedAwayError(HTTPStatus.NOT_FOUND, "This charger is not known here.")
+
+    def refused(self, site: str, charger: str, why: str) -> None:
+        now = time.monotonic()
+        if site in self.sites and now >= self._refused_at.get((site, charger), -60.0) + 60:
+            self._refused_at[site, charger] = now
+            self.sites[site].log("warning", f"A connection was refused: {why}.", charger)
+
+    async def admit(self, connection: Socket) -> None:
+        name, charger = connection.charger
+        if (site := self.sites.get(name)) and not site.closed:
+            await site.serve(Link(connection, charger, self.desks[name]))
+
+    async def _take(self, name: str, token: int) -> None:
+        try:
+            saved = await asyncio.to_thread(queries.load_site, self.services.engine, name)
+        except SQLAlchemyError:
+            if self._leases.expire:
+                return  # it is tried again with the next renewal
+            raise
+        journal = self.writer.journal(name, token)
+        site = self.sites[name] = Site(self.configs[name], saved, journal, self.services)
+        self.desks[name] = Desk(site, self._ownership.may_speak)
+        self._companions[name] = asyncio.create_task(self._companion(site))
+        site.tell(events.StoreChanged(self.writer.failure is None))
+        site.log("info", "This server now controls the site.")
+
+    async def _drop(self, name: str) -> None:
+        site, companion = self.sites.pop(name), self._companions.pop(name)
+        del self.desks[name]
+        companion.cancel()
+        await asyncio.gather(site.close(), companion, return_exceptions=True)
+
+    def _store_changed(self, failure: str | None) -> None:
+        for site in self.sites.values():
+            site.tell(events.StoreChanged(failure is None))
+            if failure:
+                text = "Transaction messages wait for it, and limits can only go down."
+                site.log("error", f"The database cannot be written: {failure}. {text}")
+            else:
+                site.log("info", "The database is working again.")
+
+    def _check_links(self) -> None:
+        for site in self.sites.values():
+            for link in site.links.values():
+                link.check_life()
+
+    async def _thin(self) -> None:
+        while True:
+            await asyncio.sleep(600)
+            for site in list(self.sites.values()):
+                await thin_site(site)
+
+
+async def thin_site(site: Site) -> None:
+    more = True
+    while more and not site.closed:
+        job = partial(
+            thinning.thin, site=site.name, now=site.now(), thinned_until=site.thinned_until
+        )
+        try:
+            site.thinned_until, more = await site.journal.run(job)
+        except NotStoredError:
+            return
+        site.journal.put("thinning", "readings", site.thinned_until)
+
+
+async def _every(seconds: float, chore: Callable[[], None]) -> None:
+    while True:
+        await asyncio.sleep(seconds)
+        chore()

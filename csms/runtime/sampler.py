@@ -1,0 +1,50 @@
+"""The site's mean power in steps of five minutes, for the timeline."""
+
+from csms.control.state import SiteState
+from csms.store import tables
+from csms.store.journal import Journal
+
+STEP_SECONDS = 300
+LOOK_SECONDS = 10
+
+
+class Sampler:
+    def __init__(self, state: SiteState, journal: Journal) -> None:
+        self._state, self._journal = state, journal
+        self._start = self._looked_at = 0.0
+        self._seconds = 0.0
+        self._kws: dict[str, float] = {}  # kW × seconds, by session
+
+    def tick(self, now: float) -> None:
+        if 0 <= (seconds := now - self._looked_at) < LOOK_SECONDS:
+            return
+        if 0 < seconds <= STEP_SECONDS:
+            self._seconds += seconds
+            for connector, session in self._state.sessions():
+                if kw := min(
+                    session.power_kw, connector.account.car_a(now) * self._state.kw_per_a(connector)
+                ):
+                    self._kws[str(session.id)] = self._kws.get(str(session.id), 0.0) + kw * seconds
+        self._looked_at = now
+        if (start := now // STEP_SECONDS * STEP_SECONDS) != self._start:
+            if self._seconds:
+                self._journal.log(tables.samples, {"time": self._start, "data": self.current(now)})
+            self._start, self._seconds, self._kws = start, 0.0, {}
+
+    def current(self, now: float) -> dict[str, object]:
+        """The step so far."""
+        cars = {name: round(kws / self._seconds, 2) for name, kws in self._kws.items()}
+        return {"cars": cars} | surroundings(self._state, self._start or now, now)
+
+
+def surroundings(state: SiteState, time: float, now: float) -> dict[str, object]:
+    supply, site = state.supply, state.site
+    limit_kw = sum(supply.limits_a(time)[: site.phases]) * site.voltage / 1000
+    base_kw = supply.base_kw(max(time, now), now)
+    if supply.operator_a is not None:
+        limit_kw = min(limit_kw, supply.operator_a * site.kw_per_a + max(base_kw, 0))
+    return {
+        "limit_kw": round(limit_kw, 2),
+        "building_kw": round(base_kw, 2),
+        "price": state.prices.at(time) if state.prices.known else None,
+    }

@@ -1,0 +1,173 @@
+"""The state as the API, the pages and MQTT show it."""
+
+from typing import Any
+
+import numpy as np
+
+from csms.control.charger import Charger
+from csms.control.series import iso
+from csms.control.session import Session
+from csms.runtime.explain import explain, ready_at
+from csms.runtime.sampler import surroundings
+from csms.runtime.site import Site
+
+View = dict[str, Any]
+NEVER_SEEN = "It has never connected, so Taper cannot limit it. Check its server URL and password."
+OFFLINE = "It is offline and keeps the current that it last held. Check its power and network."
+
+
+def session_view(site: Site, session: Session) -> View:
+    zone, now = site.state.site.zone, site.now()
+
+    def when(time: float | None) -> str | None:
+        # A charger's clock can say anything.
+        return iso(time, zone) if time is not None and -1e9 < time < 1e11 else None
+
+    def source(stated: float | None) -> str:
+        learned = session.outlook and session.outlook.learned
+        return "stated" if stated is not None else "learned" if learned else "default"
+
+    expected, schedule = session.expected, site.controller.schedule
+    target_kwh, target_source = session.stated_kwh, source(session.stated_kwh)
+    if target_kwh is None and expected:
+        target_kwh = round(expected.target_kwh, 2)
+        target_source = target_source if session.soc is None else "learned"
+    view = {
+        "id": session.id,
+        "transaction_id": session.id,
+        "charger": session.charger,
+        "connector": session.connector,
+        "id_tag": session.id_tag,
+        "authorized": session.authorized,
+        "started": when(session.started),
+        "stopped": when(session.stopped),
+        "charger_started": when(session.charger_started),
+        "charger_stopped": when(session.charger_stopped),
+        "stop_reason": session.stop_reason or None,
+        "estimated": session.estimated or session.register.stuck,
+        "energy_kwh": round(session.energy_kwh, 4),
+        "cost": None if session.cost is None else round(session.cost, 4),
+        "power_kw": round(session.power_kw, 3),
+        "limit_a": None,
+        "limit_kw": None,
+        "departure": when(session.stated_departure or (expected.departure if expected else None)),
+        "departure_source": source(session.stated_departure),
+        "target_kwh": target_kwh,
+        "target_source": target_source,
+        "soc": None if session.soc is None else round(session.soc, 4),
+        "priority": session.priority,
+        "shortfall_kwh": None,
+        "ready_at": None,
+        "reason": None,
+    }
+    if connector := site.state.active.get(session.id):
+        short_kwh = schedule.shortfall_kwh(session) if schedule else None
+        view |= {
+            "limit_a": connector.limit_a,
+            "limit_kw": round(connector.limit_a * site.state.kw_per_a(connector), 2),
+            "shortfall_kwh": short_kwh and round(short_kwh, 2),
+            "ready_at": when(ready_at(site.controller, session)),
+            "reason": explain(site.controller, connector, session, now),
+        }
+    return view
+
+
+def charger_view(site: Site, charger: Charger) -> View:
+    problems = list(charger.problems.values())
+    if not charger.online:
+        problems.insert(0, OFFLINE if charger.seen else NEVER_SEEN)
+    return {
+        "id": charger.id,
+        "online": charger.online,
+        "vendor": charger.vendor or None,
+        "model": charger.model or None,
+        "firmware": charger.firmware or None,
+        "problems": problems,
+        "source": "database" if charger.id in site.roster.adopted else "site file",
+        "circuit": charger.table.circuit,
+        "max_a": charger.table.max_a,
+        "wiring": "".join(f"L{n + 1}" for n in charger.table.site_phases(site.state.site)),
+        "connectors": [
+            {
+                "number": connector.number,
+                "status": connector.status or None,
+                "session": connector.session.id if connector.session else None,
+                "counted_a": max(connector.account.car_a(site.now()), connector.account.next_car_a),
+            }
+            for connector in charger.connectors
+        ],
+    }
+
+
+def site_view(site: Site) -> View:
+    state, now, schedule = site.state, site.now(), site.controller.schedule
+    ledger, limits_a = state.ledger(now), state.supply.limits_a(now)
+    measured_a = [0.0] * len(limits_a)
+    for connector, session in state.sessions():
+        for row in connector.account.car_rows:
+            measured_a[row] += min(session.draw_a or 0.0, connector.account.car_a(now))
+    reading = state.config.meter is not None and not state.supply.blind(now)
+    circuits = [
+        {
+            "name": row.circuit,
+            "phase": f"L{row.phase + 1}",
+            "limit_a": round(limits_a[n], 1),
+            "available_a": round(ledger.capacity_a[n], 1),
+            "allowed_a": round(ledger.load_a[n], 1),
+            "measured_a": round(measured_a[n], 1),
+            "building_a": round(state.supply.building_a[n], 1)
+            if reading and not row.circuit
+            else None,
+        }
+        for n, row in enumerate(state.wiring.rows)
+        if row.charger is None
+    ]
+    shortfalls = [schedule.shortfall_kwh(s) or 0.0 for _, s in state.sessions()] if schedule else []
+    plan, supply = schedule.plan if schedule else None, state.supply
+    grid_a = state.supply.grid_a if now < state.supply.grid_until else None
+    return {
+        "name": site.name,
+        "now": iso(now, state.site.zone),
+        "timezone": state.site.timezone,
+        "safe": bool((np.array(ledger.load_a) <= np.array(ledger.capacity_a) + 1e-6).all()),
+        "power_kw": round(sum(session.power_kw for _, session in state.sessions()), 2),
+        **surroundings(state, now, now),
+        "currency": state.prices.tariff.currency,
+        "operator_limit_a": state.supply.operator_a,
+        "grid_limit_a": grid_a,
+        "grid_limit_until": None if grid_a is None else iso(supply.grid_until, state.site.zone),
+        "meter": state.config.meter and ("reading" if reading else "silent"),
+        "database_ok": state.writable,
+        "chargers": len(state.chargers),
+        "online": len(site.links),
+        "with_problems": sum(bool(c.problems) or not c.online for c in state.chargers.values()),
+        "cars": len(state.active),
+        "charging": sum(c.limit_a > 0 and not s.car.rests for c, s in state.sessions()),
+        "shortfall_kwh": round(sum(shortfalls), 2),
+        "planner": plan and {
+            "seconds": round(plan.seconds, 5),
+            "rms_shortfall_kwh": round(plan.rms_shortfall_kwh, 3),
+            "bound_kwh": round(plan.bound_kwh, 3),
+        },
+        "circuits": circuits,
+    }  # fmt: skip
+
+
+def planned_steps(site: Site, seconds: float) -> list[View]:
+    schedule, now = site.controller.schedule, site.now()
+    step = site.state.site.slot_minutes * 60
+    starts = np.arange(site.state.site.slot_start(now), now + seconds, step).tolist()
+    plans = {str(s.id): schedule.kw(s).tolist() for _, s in site.state.sessions() if schedule}
+    steps = []
+    for start in starts:
+        time = max(start, now)
+        slot = int(np.searchsorted(schedule.edges, time, "right")) - 1 if schedule else -1
+        cars = {
+            name: round(kw[slot], 2)
+            for name, kw in plans.items()
+            if 0 <= slot < len(kw) and kw[slot]
+        }
+        steps.append(
+            {"start": time, "end": start + step, "cars": cars} | surroundings(site.state, time, now)
+        )
+    return steps

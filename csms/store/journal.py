@@ -1,0 +1,82 @@
+"""What one site has yet to store."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from sqlalchemy import Connection, Table
+
+from csms.control.charger import Charger
+from csms.control.session import Session
+from csms.store.records import Row
+
+T = TypeVar("T")
+MAX_LOG_ROWS = 5000  # for each table, while the database is away
+
+
+class NotStoredError(Exception):
+    """The site belongs to another node now, or the database refuses the data."""
+
+
+@dataclass
+class Pending:
+    rows: dict[Table, list[Row]] = field(default_factory=dict)
+    sessions: set[Session] = field(default_factory=set)
+    chargers: set[Charger] = field(default_factory=set)
+    documents: dict[tuple[str, str], Any] = field(default_factory=dict)
+    jobs: list[tuple[Callable[[Connection], Any], asyncio.Future[Any]]] = field(
+        default_factory=list
+    )
+    waiters: list[asyncio.Future[None]] = field(default_factory=list)
+
+    def absorb(self, newer: "Pending") -> None:
+        for table, rows in newer.rows.items():
+            self.rows.setdefault(table, []).extend(rows)
+        self.sessions |= newer.sessions
+        self.chargers |= newer.chargers
+        self.documents |= newer.documents
+        self.jobs = [job for job in self.jobs + newer.jobs if not job[1].done()]
+        self.waiters = [waiter for waiter in self.waiters + newer.waiters if not waiter.done()]
+
+
+class Journal:
+    """Everything that is added here goes into the writer's next commit, in one transaction."""
+
+    def __init__(self, site: str, token: int, notify: Callable[["Journal", bool], None]) -> None:
+        self.site, self.token = site, token
+        self.pending = Pending()
+        self._notify = notify
+
+    def add(self, table: Table, row: Row) -> None:
+        row["site"] = self.site
+        self.pending.rows.setdefault(table, []).append(row)
+        self._notify(self, False)
+
+    def log(self, table: Table, row: Row) -> None:
+        """A row that nobody has been promised, and that may be dropped to bound memory."""
+        if len(self.pending.rows.get(table, ())) < MAX_LOG_ROWS:
+            self.add(table, row)
+
+    def save(self, sessions: set[Session], chargers: set[Charger]) -> None:
+        self.pending.sessions |= sessions
+        self.pending.chargers |= chargers
+        self._notify(self, False)
+
+    def put(self, kind: str, key: str, data: object) -> None:
+        """None deletes the document."""
+        self.pending.documents[kind, key] = data
+        self._notify(self, False)
+
+    def run(self, job: Callable[[Connection], T]) -> asyncio.Future[T]:
+        """The result comes after the commit. The job may be run more than once."""
+        future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        self.pending.jobs.append((job, future))
+        self._notify(self, True)
+        return future
+
+    def committed(self) -> asyncio.Future[None]:
+        future: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self.pending.waiters.append(future)
+        self._notify(self, True)
+        return future

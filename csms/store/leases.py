@@ -1,0 +1,69 @@
+"""Who owns a site. Each new owner gets a higher token, and the writer checks it in every commit.
+
+On PostgreSQL a lease runs out unless it is renewed, by the database's clock. SQLite is on one
+machine, so there a file lock decides, and ends with the process that holds it.
+"""
+
+import hashlib
+import os
+import secrets
+import socket
+from collections.abc import Collection
+
+from filelock import BaseFileLock, FileLock, Timeout
+from sqlalchemy import Double, Engine, cast, extract, func, literal, select
+
+from csms.config.errors import StartError
+from csms.store.database import insert
+from csms.store.tables import leases
+
+LEASE_SECONDS = 10.0
+
+
+class Leases:
+    def __init__(self, engine: Engine, sites: Collection[str]) -> None:
+        self.expire = engine.dialect.name == "postgresql"
+        self._engine, self._sites = engine.execution_options(writes=True), sorted(sites)
+        self._owner = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(4)}"
+        self._locks = [] if self.expire else [self._lock(site) for site in self._sites]
+        rows = [{"site": site, "owner": "", "token": 0, "until": 0} for site in self._sites]
+        with self._engine.begin() as connection:
+            connection.execute(insert(engine.dialect.name, leases).on_conflict_do_nothing(), rows)
+
+    def claim(self) -> dict[str, int]:
+        """Renew our leases and take the free ones. Returns the token of each site that is ours."""
+        now = (
+            cast(extract("epoch", func.clock_timestamp()), Double) if self.expire else literal(0.0)
+        )
+        ours = leases.c.owner == self._owner
+        free = select(leases.c.site).where(leases.c.site.in_(self._sites), ~ours)
+        if self.expire:
+            free = free.where(leases.c.until < now).with_for_update(skip_locked=True)
+        with self._engine.begin() as connection:
+            if taken := connection.scalars(free).all():
+                take = leases.update().where(leases.c.site.in_(taken))
+                connection.execute(take.values(owner=self._owner, token=leases.c.token + 1))
+            renew = leases.update().where(ours).values(until=now + LEASE_SECONDS)
+            return dict(
+                connection.execute(renew.returning(leases.c.site, leases.c.token)).tuples().all()
+            )
+
+    def release(self) -> None:
+        if self.expire:
+            with self._engine.begin() as connection:
+                ours = leases.update().where(leases.c.owner == self._owner)
+                connection.execute(ours.values(owner="", until=0))
+        for lock in self._locks:
+            lock.release()
+
+    def _lock(self, site: str) -> BaseFileLock:
+        database = os.path.realpath(self._engine.url.database or "")
+        name = hashlib.sha256(site.encode()).hexdigest()[:12]
+        lock = FileLock(f"{database}.{name}.lock", thread_local=False)
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            raise StartError(
+                f"another server already runs the site {site!r} on {database}"
+            ) from None
+        return lock

@@ -1,0 +1,76 @@
+"""Reading from the database. Every function blocks, so it is called in a thread."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import ColumnElement, Engine, RowMapping, Table, select
+
+from csms.control.drivers import SITE_VISITS
+from csms.control.session import Session
+from csms.store import tables
+from csms.store.database import insert
+from csms.store.records import Row, session_from
+
+
+@dataclass(frozen=True)
+class Saved:
+    """What a new owner needs to carry on."""
+
+    documents: dict[str, dict[str, Any]]  # by kind, then key
+    chargers: dict[str, Row]
+    open_sessions: list[Session]
+    past_sessions: list[Session]
+
+
+def load_site(engine: Engine, site: str) -> Saved:
+    sessions = select(tables.sessions).filter_by(site=site)
+    stopped, newest = tables.sessions.c.stopped, tables.sessions.c.id.desc()
+    past = sessions.where(stopped.is_not(None)).filter_by(authorized=True, estimated=False)
+    documents: dict[str, dict[str, Any]] = defaultdict(dict)
+    with engine.begin() as connection:
+        for row in connection.execute(select(tables.documents).filter_by(site=site)):
+            documents[row.kind][row.key] = row.data
+        chargers = connection.execute(select(tables.chargers).filter_by(site=site)).all()
+        running = (
+            connection.execute(sessions.where(stopped.is_(None)).order_by(newest)).mappings().all()
+        )
+        ended = connection.execute(past.order_by(newest).limit(2 * SITE_VISITS)).mappings().all()
+    return Saved(
+        documents,
+        {row.id: row.state for row in chargers},
+        [session_from(row) for row in reversed(running)],
+        [session_from(row) for row in reversed(ended)],
+    )
+
+
+def page(
+    engine: Engine,
+    table: Table,
+    site: str,
+    before: int | None,
+    size: int,
+    *where: ColumnElement[bool],
+) -> list[RowMapping]:
+    """The newest rows whose id is below `before`."""
+    query = select(table).filter_by(site=site).where(*where).order_by(table.c.id.desc()).limit(size)
+    if before is not None:
+        query = query.where(table.c.id < before)
+    with engine.begin() as connection:
+        return list(connection.execute(query).mappings())
+
+
+def find_session(engine: Engine, site: str, session: int) -> Session | None:
+    rows = page(engine, tables.sessions, site, None, 1, tables.sessions.c.id == session)
+    return session_from(rows[0]) if rows else None
+
+
+def shared_secret(engine: Engine, key: str, proposed: str, replace: bool = False) -> str:
+    """A value that all nodes share: the first one proposed, unless it is replaced."""
+    place = {"site": "", "kind": "secret", "key": key}
+    with engine.execution_options(writes=True).begin() as connection:
+        if replace:
+            connection.execute(tables.documents.delete().filter_by(**place))
+        add = insert(engine.dialect.name, tables.documents).on_conflict_do_nothing()
+        connection.execute(add, place | {"data": proposed})
+        return str(connection.scalar(select(tables.documents.c.data).filter_by(**place)))

@@ -1,0 +1,84 @@
+"""Sessions and readings as rows, and back."""
+
+import hashlib
+from typing import Any
+
+import orjson
+from sqlalchemy import Connection, RowMapping, select
+
+from csms.control.events import Reading
+from csms.control.register import Register
+from csms.control.session import Session
+from csms.store import tables
+
+Row = dict[str, Any]
+FIXED = ("charger", "connector", "id_tag", "authorized", "started", "charger_started")
+CHANGING = (
+    "stopped", "charger_stopped", "stop_reason", "estimated", "cost", "stated_departure",
+    "stated_kwh",
+)  # fmt: skip
+STATE = (
+    "filled", "costed_kwh", "stated_at", "priority", "known_soc", "known_soc_at_kwh",
+    "capacity_kwh",
+)  # fmt: skip
+REGISTER = ("last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh")
+YEAR_2010 = 1_262_304_000
+
+
+def session_changes(session: Session) -> Row:
+    state = {name: getattr(session, name) for name in STATE}
+    state["register"] = {name: getattr(session.register, name) for name in REGISTER}
+    row = {name: getattr(session, name) for name in CHANGING}
+    return row | {"energy_kwh": session.energy_kwh, "state": state}
+
+
+def session_from(row: RowMapping) -> Session:
+    state = dict(row["state"])
+    register = Register(row["meter_start_wh"], **state.pop("register"))
+    columns = {name: row[name] for name in ("id", *FIXED, *CHANGING)}
+    return Session(register=register, **columns, **state)
+
+
+def open_session(connection: Connection, site: str, session: Session) -> Session:
+    """Insert it and give it its id, or find the one that this start repeats."""
+    table = tables.sessions
+    row = {name: getattr(session, name) for name in FIXED}
+    row |= {"site": site, "meter_start_wh": session.register.start_wh}
+    same = [
+        table.c[name] == value
+        for name, value in row.items()
+        if name not in ("started", "authorized")
+    ]
+    if (session.charger_started or 0) < YEAR_2010:
+        # With no clock, a new start can look just like a finished one.
+        same.append(table.c.stopped.is_(None))
+    if first := connection.execute(select(table).where(*same).limit(1)).mappings().first():
+        return session_from(first)
+    statement = table.insert().values(row | session_changes(session)).returning(table.c.id)
+    session.id = connection.execute(statement).scalar_one()
+    return session
+
+
+def reading_row(reading: Reading, entry: object, readable: bool, now: float) -> Row:
+    l1_a, l2_a, l3_a = reading.phase_a or (reading.current_a, None, None)
+    raw = orjson.dumps([reading.connector, reading.session, entry], option=orjson.OPT_SORT_KEYS)
+    return {
+        "time": now,
+        "charger": reading.charger,
+        "connector": reading.connector,
+        "session": reading.session,
+        "charger_time": reading.charger_time,
+        "energy_wh": reading.energy_wh,
+        "power_w": reading.power_w,
+        "l1_a": l1_a,
+        "l2_a": l2_a,
+        "l3_a": l3_a,
+        "soc": reading.soc,
+        "unread": None if readable else orjson.dumps(entry).decode(),
+        "digest": digest(raw),
+    }
+
+
+def digest(data: bytes) -> int:
+    """By which a repeated message is stored only once."""
+    return int.from_bytes(hashlib.blake2b(data, digest_size=8).digest(), signed=True)

@@ -1,0 +1,158 @@
+"""The schema. Times are seconds since 1970. A change here needs a migration."""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+)
+
+metadata = MetaData()
+Serial = BigInteger().with_variant(Integer, "sqlite")
+
+leases = Table(
+    "leases",
+    metadata,
+    Column("site", Text, primary_key=True),
+    Column("owner", Text, nullable=False),
+    Column("token", BigInteger, nullable=False),
+    Column("until", Double, nullable=False),
+)
+
+# Small things by kind: signals, adopted chargers, tags, drivers' links and the API's secrets.
+documents = Table(
+    "documents",
+    metadata,
+    Column("site", Text, primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("data", JSON),
+)
+
+chargers = Table(
+    "chargers",
+    metadata,
+    Column("site", Text, primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("state", JSON, nullable=False),
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("id", Integer, primary_key=True),  # also the OCPP transaction id
+    Column("site", Text, nullable=False),
+    Column("charger", Text, nullable=False),
+    Column("connector", Integer, nullable=False),
+    Column("id_tag", Text, nullable=False),
+    Column("authorized", Boolean, nullable=False),
+    Column("started", Double, nullable=False),
+    Column("charger_started", Double),
+    Column("meter_start_wh", Double),
+    Column("stopped", Double),
+    Column("charger_stopped", Double),
+    Column("stop_reason", Text, nullable=False),
+    Column("estimated", Boolean, nullable=False),
+    Column("energy_kwh", Double, nullable=False),
+    Column("cost", Double),
+    Column("stated_departure", Double),
+    Column("stated_kwh", Double),
+    Column("state", JSON, nullable=False),
+    Index("sessions_by_site", "site", "id"),
+    Index("sessions_open", "site", "stopped"),
+    Index("sessions_by_start", "site", "charger", "charger_started"),
+    sqlite_autoincrement=True,
+)
+
+readings = Table(
+    "readings",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("charger", Text, nullable=False),
+    Column("connector", Integer, nullable=False),
+    Column("session", Integer),
+    Column("charger_time", Double),
+    Column("energy_wh", Double),
+    Column("power_w", Double),
+    Column("l1_a", Double),
+    Column("l2_a", Double),
+    Column("l3_a", Double),
+    Column("soc", Double),
+    Column("unread", Text),  # the entry as it came, if part of it could not be read
+    Column("digest", BigInteger, nullable=False),
+    Index("readings_once", "site", "charger", "digest", unique=True),
+    Index("readings_by_time", "site", "time"),
+)
+
+# StopTransaction messages whose id matches no session of that charger.
+stray_stops = Table(
+    "stray_stops",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("charger", Text, nullable=False),
+    Column("payload", Text, nullable=False),
+    Column("digest", BigInteger, nullable=False),
+    Index("stray_stops_once", "site", "charger", "digest", unique=True),
+)
+
+limits = Table(
+    "limits",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("charger", Text, nullable=False),
+    Column("connector", Integer, nullable=False),
+    Column("session", Integer),
+    Column("limit_a", Double, nullable=False),
+    Column("purpose", Text, nullable=False),
+    Column("outcome", Text, nullable=False),
+    Index("limits_by_time", "site", "time"),
+)
+
+events = Table(
+    "events",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("charger", Text),
+    Column("level", Text, nullable=False),
+    Column("text", Text, nullable=False),
+    Index("events_by_site", "site", "id"),
+)
+
+messages = Table(
+    "messages",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("charger", Text, nullable=False),
+    Column("incoming", Boolean, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("frame", Text, nullable=False),
+    Index("messages_by_charger", "site", "charger", "id"),
+    Index("messages_by_time", "site", "time"),
+)
+
+# The site's power in steps of a few minutes, so that the timeline never reads `readings`.
+samples = Table(
+    "samples",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("data", JSON, nullable=False),
+    Index("samples_by_time", "site", "time"),
+)

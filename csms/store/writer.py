@@ -1,0 +1,175 @@
+"""Group commits: all that has gathered during one commit goes into the next."""
+
+import asyncio
+import contextlib
+import logging
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, Engine, Table, bindparam, select
+from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
+
+from csms.control.memory import dump_charger
+from csms.store import tables
+from csms.store.database import cause, insert
+from csms.store.journal import Journal, NotStoredError, Pending
+from csms.store.records import Row, session_changes
+
+logger = logging.getLogger(__name__)
+
+LAZY_SECONDS = 0.2  # for rows that nobody waits for
+RETRY_SECONDS = 0.5
+STALLED_SECONDS = 3.0
+
+
+@dataclass
+class _Part:
+    """One site's share of a commit, copied so that the controller can carry on."""
+
+    journal: Journal
+    pending: Pending
+    sessions: list[Row]
+    chargers: list[Row]
+
+
+class Writer:
+    def __init__(self, engine: Engine, on_health: Callable[[str | None], None]) -> None:
+        """`on_health` gets the cause when writing begins to fail, and None when it works again."""
+        self.failure: str | None = None
+        self._engine = engine.execution_options(writes=True)
+        self._on_health = on_health
+        self._thread = ThreadPoolExecutor(1, "writer")
+        self._dirty: set[Journal] = set()
+        self._work, self._hurry = asyncio.Event(), asyncio.Event()
+        self._task = asyncio.create_task(self._run())
+
+    def journal(self, site: str, token: int) -> Journal:
+        return Journal(site, token, self._notify)
+
+    async def close(self, seconds: float) -> None:
+        flushed = [journal.committed() for journal in list(self._dirty)]
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(asyncio.gather(*flushed, return_exceptions=True), seconds)
+        self._task.cancel()
+        self._thread.shutdown(wait=self.failure is None)
+
+    def _notify(self, journal: Journal, awaited: bool) -> None:
+        self._dirty.add(journal)
+        self._work.set()
+        if awaited:
+            self._hurry.set()
+
+    async def _run(self) -> None:
+        loop = asyncio.get_running_loop()
+        while True:
+            await self._work.wait()
+            if not self._hurry.is_set():
+                timer = loop.call_later(LAZY_SECONDS, self._hurry.set)
+                await self._hurry.wait()
+                timer.cancel()
+            self._work.clear()
+            self._hurry.clear()
+            journals, self._dirty = self._dirty, set()
+            await self._commit([_take(journal) for journal in journals])
+
+    async def _commit(self, parts: list[_Part]) -> None:
+        loop = asyncio.get_running_loop()
+        alarm = loop.call_later(STALLED_SECONDS, self._set_failure, "it does not answer")
+        try:
+            results = await loop.run_in_executor(self._thread, self._write, parts)
+        except Exception as error:
+            alarm.cancel()
+            await self._recover(parts, error)
+            return
+        alarm.cancel()
+        self._set_failure(None)
+        for part in parts:
+            _finish(part.pending, results.get(part.journal))
+
+    async def _recover(self, parts: list[_Part], error: Exception) -> None:
+        outage = isinstance(error, DBAPIError | PoolTimeoutError)
+        if outage and not isinstance(error, DataError | IntegrityError):
+            self._set_failure(cause(error))
+            await asyncio.sleep(RETRY_SECONDS)
+            for part in parts:
+                part.pending.absorb(part.journal.pending)
+                part.journal.pending = part.pending
+                self._notify(part.journal, True)
+        elif len(parts) > 1:  # bad data: it must not take other sites with it
+            for part in parts:
+                await self._commit([part])
+        else:
+            logger.error("%s: the database refused data: %s", parts[0].journal.site, cause(error))
+            _finish(parts[0].pending, None)
+
+    def _set_failure(self, failure: str | None) -> None:
+        changed = (failure is None) != (self.failure is None)
+        self.failure = failure
+        if changed:
+            self._on_health(failure)
+
+    def _write(self, parts: list[_Part]) -> dict[Journal, list[Any]]:
+        with self._engine.begin() as connection:
+            # The lock keeps a takeover waiting until this transaction has ended.
+            leases, sites = tables.leases, [part.journal.site for part in parts]
+            fence = select(leases.c.site, leases.c.token).where(leases.c.site.in_(sites))
+            held = set(
+                connection.execute(fence.with_for_update(read=True, key_share=True)).tuples()
+            )
+            owned = [part for part in parts if (part.journal.site, part.journal.token) in held]
+            _write_rows(connection, owned)
+            return {p.journal: [job(connection) for job, _ in p.pending.jobs] for p in owned}
+
+
+def _take(journal: Journal) -> _Part:
+    pending, journal.pending = journal.pending, Pending()
+    return _Part(
+        journal,
+        pending,
+        [session_changes(session) | {"key": session.id} for session in pending.sessions],
+        [{"site": journal.site, "id": c.id, "state": dump_charger(c)} for c in pending.chargers],
+    )
+
+
+def _write_rows(connection: Connection, parts: list[_Part]) -> None:
+    dialect = connection.dialect.name
+    added: dict[Table, list[Row]] = defaultdict(list)
+    for part in parts:
+        for table, rows in part.pending.rows.items():
+            added[table] += rows
+    for table, rows in added.items():
+        connection.execute(insert(dialect, table).on_conflict_do_nothing(), rows)
+    if rows := [row for part in parts for row in part.sessions]:
+        update = tables.sessions.update().where(tables.sessions.c.id == bindparam("key"))
+        connection.execute(update, rows)
+    _replace(connection, tables.chargers, "state", [row for part in parts for row in part.chargers])
+    for part in parts:
+        for (kind, key), data in part.pending.documents.items():
+            row = {"site": part.journal.site, "kind": kind, "key": key}
+            if data is None:
+                connection.execute(tables.documents.delete().filter_by(**row))
+            else:
+                _replace(connection, tables.documents, "data", [row | {"data": data}])
+
+
+def _replace(connection: Connection, table: Table, column: str, rows: list[Row]) -> None:
+    if rows:
+        statement = insert(connection.dialect.name, table)
+        changes = {column: statement.excluded[column]}
+        keys = list(table.primary_key)
+        connection.execute(statement.on_conflict_do_update(index_elements=keys, set_=changes), rows)
+
+
+def _finish(pending: Pending, results: list[Any] | None) -> None:
+    futures = [future for _, future in pending.jobs] + pending.waiters
+    for index, future in enumerate(futures):
+        if future.done():
+            continue
+        if results is None:
+            future.set_exception(NotStoredError())
+        else:
+            future.set_result(results[index] if index < len(results) else None)
