@@ -30,7 +30,7 @@ def improve(
     for car, shortfall in enumerate(problem.shortfall_kwh(start)):
         if time.perf_counter() > deadline:
             return start, 0.0
-        rows = np.flatnonzero(problem.usage[:, car])
+        rows = np.flatnonzero(problem.usage[:, car]).tolist()
         drawn, drawn_kwh = quicksum([]), 0.0
         for slot in range(problem.arrival[car], problem.departure[car]):
             kw, hours = start[car, slot], problem.slot_hours[slot]

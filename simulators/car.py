@@ -37,7 +37,7 @@ class Car:
         return 0.0 if self.full else min(offered_kw, self.max_kw, self.cap_kw)
 
     def charge(self, offered_kw: float, hours: float) -> float:
-        """Returns the kWh drawn. The cap falls in step with energy, so power decays exponentially."""
+        """Returns the kWh drawn. The cap falls with energy, so power decays exponentially."""
         if (kw := self.power_kw(offered_kw)) <= 0:
             return 0.0
         kwh = min(kw * hours, self._steady_kwh(kw))

@@ -28,6 +28,7 @@ class Stay:
     capacity_kwh: float | None = None
     stated_departure: float | None = None
     stated_kwh: float | None = None
+    row: int = 0
 
     def car(self, phases: int) -> Car:
         battery = Battery(self.capacity_kwh) if self.capacity_kwh else Battery()

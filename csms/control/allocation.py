@@ -2,6 +2,7 @@
 
 import math
 from enum import StrEnum
+from statistics import median_low
 
 from csms.control.ledger import EPS
 from csms.control.planning import Schedule
@@ -13,6 +14,7 @@ from csms.control.survey import survey
 FIRST_CHARGE_SECONDS = 90
 FIRST_CHARGE_WAIT_SECONDS = 20
 URGENT_SECONDS = 1200
+STAY_ON_SECONDS = 1800
 
 
 class Policy(StrEnum):
@@ -33,6 +35,10 @@ def allocate(state: SiteState, policy: Policy, schedule: Schedule | None, now: f
     if policy is Policy.PLANNED and schedule:
         _follow(state, schedule, room, awake, trials, now)
     else:
+        if policy is Policy.PLANNED:  # even without a plan, a driver in a hurry goes first
+            for claim in awake:
+                if _stated(claim.session) and _slack_seconds(claim, now) < URGENT_SECONDS:
+                    room.grant(claim, claim.max_a)
         _try(room, trials)
         if policy in (Policy.FCFS, Policy.EDF):
             by_deadline = policy is Policy.EDF
@@ -86,17 +92,39 @@ def _follow(
                 elif not schedule.defers(claim.session):
                     room.grant(claim, claim.min_a)
     for claim in needy:
-        if claim not in held_off:
+        if claim not in held_off and schedule.binds(claim.session):
             room.grant(claim, schedule.amps(claim.session))
 
-    # Spare capacity: a target is what the planner fights for, not a cut-off.
     if math.isfinite(schedule.peak_kw):
         used_kw = sum(claim.amps * claim.kw_per_a for claim in awake)
         room.left_kw = schedule.peak_kw - state.supply.base_kw(now, now) - used_kw
-    takers = [claim for claim in needy if not schedule.defers(claim.session)]
-    for claim in sorted(takers, key=lambda claim: not claim.connector.limit_a):
-        room.grant(claim, claim.max_a)
-    room.share([claim for claim in awake if slack[claim] == math.inf])
+    takers = [claim for claim in awake if not schedule.defers(claim.session)]
+    _hand_out(room, takers, slack, held_off)
+
+
+def _hand_out(
+    room: Room, claims: list[Claim], slack: dict[Claim, float], held_off: set[Claim]
+) -> None:
+    """What the plan leaves goes to the least slack first: a target is not a cut-off."""
+    strangers = [claim for claim in claims if not _personal(claim.session)]
+    known = [claim for claim in claims if _personal(claim.session)]
+    turns = [
+        (
+            (claim in held_off, slack[claim] - STAY_ON_SECONDS * bool(claim.connector.limit_a)),
+            [claim],
+        )
+        for claim in known
+        if slack[claim] < math.inf
+    ]
+    if strangers:  # guesses from the site's history rank them no better than equal shares do
+        strangers.sort(key=lambda claim: claim in held_off)
+        turns.append(((False, median_low(slack[claim] for claim in strangers)), strangers))
+    for _, group in sorted(turns, key=lambda turn: turn[0]):
+        if len(group) == 1:
+            room.grant(group[0], math.inf)
+        else:
+            room.share(group)
+    room.share([claim for claim in known if slack[claim] == math.inf])
 
 
 def _on_trial(state: SiteState, claim: Claim, now: float) -> bool:
@@ -129,7 +157,12 @@ def _slack_seconds(claim: Claim, now: float) -> float:
 
 
 def _stated(session: Session) -> bool:
-    return session.expected is not None and session.expected.departure_source == "stated"
+    return session.stated_departure is not None
+
+
+def _personal(session: Session) -> bool:
+    told = session.stated_kwh is not None or session.known_soc is not None
+    return told or (session.outlook is not None and session.outlook.personal)
 
 
 def _queue_time(session: Session, by_deadline: bool) -> float:

@@ -11,7 +11,7 @@ UNUSED_A = 1.5  # cars stay up to an amp below their limit of their own accord
 HEADROOM_A = 0.5
 READINGS = 2  # in a row, before acting on them
 HIGHEST_MIN_A = 10.0
-RETRY_SECONDS = (120, 600, 3600, 7200)  # after each offer that a resting car did not take
+RETRY_SECONDS = (120, 1200, 3600, 7200)  # after each offer that a resting car did not take
 OFFER_MORE_SECONDS = 1800
 TAPER_POINTS = 12
 

@@ -12,13 +12,14 @@ from csms.control.state import SiteState
 from csms.control.survey import default_a
 
 LATE_SECONDS = 10
+EXPECTATION_SECONDS = 600
 REPLAN_A, REPLAN_SECONDS = 2.0, 60  # a moving building load is worth a new plan this often
 
 
 class Controller:
     """Tell it what happened with `handle`, then do what `decide` returns.
 
-    Call `decide` again by `state.wake_at`, even if nothing happens.
+    Call `decide` again by `wake_at`, even if nothing happens.
     """
 
     def __init__(self, config: SiteFile, policy: Policy = Policy.PLANNED) -> None:
@@ -32,7 +33,7 @@ class Controller:
         self._solving = self._solver_down = self._blind = False
         self._boundary = self._asked_at = -math.inf
         self._planned_for_a: list[float] = []
-        self._budget_seconds = 0.0
+        self._budget_seconds = self._default_a = 0.0
 
     def handle(self, event: events.Event, now: float) -> None:
         state = self.state
@@ -68,23 +69,34 @@ class Controller:
             case _:
                 contact.handle(state, event, now)
 
+    @property
+    def wake_at(self) -> float:
+        dispatcher = self._dispatcher
+        return min(self.state.reallocate_at, dispatcher.due_at, dispatcher.grace_ends)
+
     def decide(self, now: float) -> list[Action]:
-        state = self.state
-        if state.reallocate or state.replan or now >= state.wake_at:
-            state.reallocate, state.wake_at = False, math.inf
+        state, dispatcher = self.state, self._dispatcher
+        due = now >= min(state.reallocate_at, dispatcher.grace_ends)
+        if due or state.reallocate or (state.replan and not self._solving):
+            state.reallocate, state.reallocate_at = False, math.inf
             capacity_a = state.supply.capacity_a(now)
             self._follow_time(capacity_a, now)
             self._plan(capacity_a, now)
             allocate(state, self.policy, self.schedule, now)
-            self._dispatcher.send(default_a(state, capacity_a), now)
+            self._default_a = default_a(state, capacity_a)
+            dispatcher.due_at = now
+        if now >= dispatcher.due_at:
+            dispatcher.send(self._default_a, now)
             for charger in state.chargers.values():
-                contact.set_up(state, charger)
+                if not charger.metering_set or not charger.configuration_read:
+                    contact.set_up(state, charger)
         actions, state.actions = state.actions, []
         return actions
 
     def _follow_time(self, capacity_a: list[float], now: float) -> None:
         state = self.state
-        if boundary := now >= self._boundary:
+        boundary = now >= self._boundary > -math.inf
+        if now >= self._boundary:
             self._boundary = state.site.slot_start(now) + state.site.slot_minutes * 60
             self._budget_seconds = state.site.budget_seconds
             state.replan = True
@@ -118,8 +130,11 @@ class Controller:
             self._late_at = math.inf
             self._lose_plan("is late")
         if state.replan:
-            for _, session in state.sessions():
-                session.expected = state.history.expect(session, now)
+            for connector, session in state.sessions():
+                old = session.expected if session.outlook else None
+                if old is None or not 0 <= now - old.made_at < EXPECTATION_SECONDS:
+                    max_kw = state.kw_per_a(connector) * connector.charger.table.max_a
+                    session.expected = state.history.expect(session, max_kw, now)
             self._asked_at, self._planned_for_a = now, capacity_a
             if self.policy is not Policy.PLANNED or not state.active:
                 state.replan, self.schedule = False, None

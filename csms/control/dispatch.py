@@ -22,23 +22,27 @@ class Dispatcher:
     def __init__(self, state: SiteState) -> None:
         self._state = state
         self._serials = itertools.count(1)
+        self._ledger: Ledger | None = None
+        self.due_at = math.inf  # when there may be something to send for the same targets
+        self.grace_ends = math.inf  # when a charger that has not answered becomes pinned
 
     def send(self, default_a: float, now: float) -> None:
         state = self._state
-        ledger = state.ledger(now)
+        self._ledger, self.due_at, self.grace_ends = None, math.inf, math.inf
         valid_until = state.supply.valid_until(now)
         start = len(state.actions)
         for connector in state.connectors:
-            charger = connector.charger
+            charger, channel = connector.charger, connector.default_channel
             if charger.online and charger.configuration_read:
-                self._send_default(ledger, connector, min(default_a, charger.table.max_a), now)
+                hold = connector.account.default
+                if channel.stale or hold.unsure or hold.accepted_a != default_a:
+                    self._send_default(connector, min(default_a, charger.table.max_a), now)
                 if connector.session and charger.others_cleared:
-                    self._send_limit(ledger, connector, connector.session.id, valid_until, now)
-            state.wake(connector.account.settling_until, now)
-            state.wake(connector.waiting_since + GRACE_SECONDS, now)
+                    self._send_limit(connector, connector.session.id, valid_until, now)
+            if now < connector.waiting_since + GRACE_SECONDS < self.grace_ends:
+                self.grace_ends = connector.waiting_since + GRACE_SECONDS
         state.actions[start:] = sorted(
-            state.actions[start:],
-            key=lambda action: isinstance(action, SendLimit) and action.raises,
+            state.actions[start:], key=lambda each: isinstance(each, SendLimit) and each.raises
         )
 
     def answered(self, event: LimitAnswered, now: float) -> None:
@@ -50,7 +54,9 @@ class Dispatcher:
         if event.outcome is not Outcome.UNKNOWN:
             del connector.unanswered[event.serial]
         state.changed_chargers.add(charger)
-        state.reallocate = True
+        self.due_at = now
+        routine = sent.session and event.outcome is Outcome.ACCEPTED and state.writable
+        state.reallocate |= not routine or connector.pinned(now)
         session, account = connector.session, connector.account
         if session:
             readings.accrue(state, connector, session, now)
@@ -79,11 +85,11 @@ class Dispatcher:
             if session.distrusted:
                 account.seen_a = max(account.seen_a, limit_a, before_a)
             if (limit_a > 0) != (before_a > 0) and (limit_a or session.switched_at):
-                session.switched_at = now
+                session.switched_at, state.reallocate = now, True
             if state.config.meter and not limit_a:
                 state.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
 
-    def _send_default(self, ledger: Ledger, connector: Connector, amps: float, now: float) -> None:
+    def _send_default(self, connector: Connector, amps: float, now: float) -> None:
         channel, charger, hold = (
             connector.default_channel,
             connector.charger,
@@ -96,10 +102,10 @@ class Dispatcher:
         held = hold.accepted_a == amps and not hold.unsure
         if channel.flying or (not channel.stale and (held or not charger.others_cleared)):
             return
-        self._enter(ledger, connector, channel, amps, None, math.inf, now)
+        self._enter(connector, channel, amps, None, math.inf, now)
 
     def _send_limit(
-        self, ledger: Ledger, connector: Connector, session: int, valid_until: float, now: float
+        self, connector: Connector, session: int, valid_until: float, now: float
     ) -> None:
         channel, amps, account = connector.limit_channel, connector.target_a, connector.account
         if not amps and channel.refusals % 2 and account.told_a > MIN_A and channel.retry_at:
@@ -111,15 +117,15 @@ class Dispatcher:
             held_a = connector.limit_a
             unchanged = amps == held_a or (held_a and 0 < amps - held_a < SMALLEST_RAISE_A)
             renew_at = self._renewal(channel, valid_until, now) if amps else math.inf
-            self._state.wake(renew_at, now)
             if unchanged and now < renew_at:
+                self.due_at = min(self.due_at, renew_at)
                 return
-        if not self._enter(ledger, connector, channel, amps, session, valid_until, now):
+        if not self._enter(connector, channel, amps, session, valid_until, now):
             # A raise that must wait must not let the present limit lapse or stay in doubt.
             held_a = connector.limit_a
             due = channel.stale or now >= self._renewal(channel, valid_until, now)
             if due and not channel.flying and 0 < held_a < amps:
-                self._enter(ledger, connector, channel, held_a, session, valid_until, now)
+                self._enter(connector, channel, held_a, session, valid_until, now)
 
     def _renewal(self, channel: Channel, valid_until: float, now: float) -> float:
         if math.isinf(channel.expires):
@@ -131,7 +137,6 @@ class Dispatcher:
 
     def _enter(
         self,
-        ledger: Ledger,
         connector: Connector,
         channel: Channel,
         amps: float,
@@ -141,14 +146,18 @@ class Dispatcher:
     ) -> bool:
         state, charger, account = self._state, connector.charger, connector.account
         if now < channel.retry_at and not (channel.failures <= 1 and amps < connector.limit_a):
-            state.wake(channel.retry_at, now)
+            self.due_at = min(self.due_at, channel.retry_at)
             return False
         choices = _choices(connector, channel)
         form = choices[channel.refusals % len(choices)]
         hold = account.default if form.outlasts else account.transaction
         raises = amps > (account.next_car_a if form.outlasts else account.told_a) + EPS
         serial = next(self._serials)
-        if (raises and not state.writable) or not ledger.enter(account, hold, serial, amps):
+        if raises and not state.writable:
+            return False
+        ledger = self._ledger = self._ledger or state.ledger(now)
+        if not ledger.enter(account, hold, serial, amps):
+            self.due_at = min(self.due_at, ledger.settles_at)
             return False
         # An expired default or maximum would leave the charger with no limit at all.
         lapses = amps > 0 and not form.outlasts and math.isfinite(valid_until)
@@ -192,8 +201,9 @@ class Dispatcher:
             channel.retry_at = now + 1
             return
         channel.failures += 1
-        channel.refusals += outcome is not Outcome.UNKNOWN
         proven = charger.default_form if sent.session is None else charger.limit_form
+        # Some chargers ignore a form that they don't know, so silence too moves the search on.
+        channel.refusals += outcome is not Outcome.UNKNOWN or not (proven or channel.failures % 3)
         exhausted = channel.refusals >= len(_choices(connector, channel))
         if outcome is Outcome.UNKNOWN:
             text = "It does not confirm limits, so the highest that it may hold is counted. "
@@ -243,10 +253,14 @@ def _choices(connector: Connector, channel: Channel) -> list[Form]:
     """A form that has worked gets a few tries before the search starts again."""
     charger = connector.charger
     shape = charger.table, len(charger.connectors), charger.watts_only
-    if channel is connector.default_channel:
-        proven, choices = charger.default_form, forms.default_forms(*shape)
+    default = channel is connector.default_channel
+    proven = charger.default_form if default else charger.limit_form
+    if proven and not channel.refusals:
+        return [proven]
+    if default:
+        choices = forms.default_forms(*shape)
     else:
-        proven, choices = charger.limit_form, forms.limit_forms(*shape, charger.default_form)
+        choices = forms.limit_forms(*shape, charger.default_form)
         if connector.account.transaction.highest_a(-1.0) >= 0:  # it would overrule a default
             choices = [form for form in choices if not form.outlasts] or choices
     return [proven] * TRIES_OF_A_PROVEN_FORM + choices if proven in choices and proven else choices

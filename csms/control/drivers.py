@@ -1,21 +1,32 @@
-"""When a car will leave and what it needs, from what its driver said and how drivers behaved."""
+"""When a car will leave and what it needs, from what its driver said and how drivers behaved.
 
-from bisect import bisect_right
-from collections import OrderedDict, deque
-from collections.abc import Callable, Sequence
+Each past visit is one way that this session could turn out, weighted by how alike the two are.
+The same tag counts most; then the same statement, which often is the same driver; then the time.
+"""
+
+import math
+from collections import deque
 from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
 
 from csms.config.site import SiteTable
-from csms.control.series import DAY
 from csms.control.session import Expectation, Outlook, Session
+from optimizer.problem import Floats
 
-SITE_VISITS, TAG_VISITS, TAGS = 1000, 60, 5000
-OWN_ENOUGH, SITE_ENOUGH = 3, 20
-SIMILAR_SECONDS = 3 * 3600  # between times of arrival
-# Quantiles: plan for a fairly early departure and a fairly large need.
-STAY, NEED, STATED_STAY, STATED_NEED = 0.3, 0.6, 0.4, 0.6
+SITE_VISITS = 3000
+OWN_ENOUGH, SITE_ENOUGH = 3, 20  # visits, before history is used at all
+NEIGHBOURS = 30
+# Distances between visits; a visit's weight is exp(-distance).
+OTHER_TAG, OTHER_KWH, OTHER_STAY, PER_HOUR, OTHER_KIND_OF_DAY = 8.0, 3.0, 2.0, 0.7, 1.0
+PRIOR = 2.0  # how much further than the nearest visit the driver's word, or the default, counts
+CLOCK_SHARE = 0.5  # how far a later arrival shortens the stay instead of moving it
+CAUTION_SECONDS = 3600  # outcomes with less slack than others by this much count e times more
 ON_TIME = 0.03  # a statement this close to the truth was right
-OVERDUE_SECONDS = 3600
+OVERDUE_SECONDS = 5400
+A = B = C = 0
+RISK = 0.03  # of leaving before the time until which charging may be put off
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,94 +55,109 @@ class Visit:
 class History:
     def __init__(self, site: SiteTable) -> None:
         self._site = site
-        self._visits: deque[Visit] = deque(maxlen=SITE_VISITS)
-        self._by_tag: OrderedDict[str, deque[Visit]] = OrderedDict()
+        self._rows: deque[tuple[float, ...]] = deque(maxlen=SITE_VISITS)
+        self._table: Floats | None = None
 
     def add(self, visit: Visit) -> None:
-        if visit.kwh < 0.1:  # a false start says nothing of the driver
-            return
-        self._visits.append(visit)
-        if tag := visit.tag.upper():
-            self._by_tag.setdefault(tag, deque(maxlen=TAG_VISITS)).append(visit)
-            self._by_tag.move_to_end(tag)
-            if len(self._by_tag) > TAGS:
-                self._by_tag.popitem(last=False)
+        if visit.kwh >= 0.1:  # a false start says nothing of the driver
+            self._rows.append(self._row(visit))
+            self._table = None
 
-    def expect(self, session: Session, now: float) -> Expectation:
-        """Outcomes that the session has already outlived are ruled out."""
+    def expect(self, session: Session, max_kw: float, now: float) -> Expectation:
+        """One departure and target that stand for all the outcomes not yet ruled out."""
         outlook = session.outlook = session.outlook or self._outlook(session)
-        stated_stay, stated_need = (
-            session.stated_departure is not None,
-            session.stated_kwh is not None,
-        )
-        departure = _quantile(outlook.departures, now, STATED_STAY if stated_stay else STAY)
-        kwh = _quantile(outlook.needs, session.delivered_kwh, STATED_NEED if stated_need else NEED)
-        earliest = _quantile(outlook.departures, now, 0.05)
+        left_kwh = outlook.needs_kwh - session.delivered_kwh
+        staying = outlook.departures > now
+        weights = outlook.weights * (staying & (left_kwh > 0))
+        if not weights.any():
+            overdue = not staying.any()
+            weights = outlook.weights * (left_kwh > 0)
+            need_kwh = weights @ left_kwh / weights.sum() if weights.any() else left_kwh.max()
+            departure = now + OVERDUE_SECONDS if overdue else outlook.departures.max()
+            return Expectation(float(departure), session.delivered_kwh + float(need_kwh), now)
+        weights /= weights.sum()
+        departures, left_kwh = outlook.departures[weights > 0], left_kwh[weights > 0]
+        weights = weights[weights > 0]
+        need_kwh = float(weights @ left_kwh)
+        latest_starts = departures - 3600 * left_kwh / max_kw
+        first = latest_starts.min()
+        caution = math.log(weights @ np.exp((first - latest_starts) / CAUTION_SECONDS))
+        departure = float(first - CAUTION_SECONDS * caution + 3600 * need_kwh / max_kw)
+        earliest = float(departures[np.searchsorted(np.cumsum(weights), RISK)])
         return Expectation(
-            departure=now + OVERDUE_SECONDS if departure is None else departure,
-            target_kwh=outlook.needs[-1] if kwh is None else kwh,
-            departure_source=outlook.departure_source,
-            target_source=outlook.need_source,
+            departure=departure,
+            target_kwh=session.delivered_kwh + need_kwh,
+            made_at=now,
             sure_until=earliest if outlook.personal else None,
+            certain=outlook.personal and bool(np.ptp(departures) < 900),
+        )
+
+    def _row(self, visit: Visit) -> tuple[float, ...]:
+        local = datetime.fromtimestamp(visit.arrival, self._site.zone)
+        said = (visit.stated_departure or 0.0) - visit.arrival
+        return (
+            hash(visit.tag.upper()) % 2**52 if visit.tag else math.nan,
+            local.hour + local.minute / 60,
+            (local.weekday() + (local.hour >= 15)) % 7 >= 5,  # evenings belong to the next day
+            visit.departure - visit.arrival,
+            visit.kwh,
+            visit.filled,
+            said if said >= 60 else math.nan,
+            visit.stated_kwh or math.nan,
         )
 
     def _outlook(self, session: Session) -> Outlook:
-        own = self._by_tag.get(session.id_tag.upper(), ())
-        began = session.started
+        if self._table is None:
+            self._table = np.array(self._rows).reshape(-1, 8).T
+        tags, hours, weekends, stays, kwhs, filled, said_stays, said_kwhs = self._table
+        tag, hour, weekend, _, _, _, said_stay, said_kwh = self._row(Visit.of(session))
+        later_hours = (hour - hours + 12) % 24 - 12
+        own = tags == tag
+        distance = PER_HOUR * np.abs(later_hours) + OTHER_KIND_OF_DAY * (weekends != weekend)
+        distance += OTHER_TAG * ~own
 
-        def similar(visit: Visit) -> bool:
-            return abs((visit.arrival - began + DAY / 2) % DAY - DAY / 2) <= SIMILAR_SECONDS
-
-        def samples(value: Callable[[Visit], float | None]) -> tuple[list[float], bool]:
-            """The tag's own, else the site's, and whether they are its own."""
-            for visits, enough in (own, OWN_ENOUGH), (self._visits, SITE_ENOUGH):
-                if (
-                    len(found := [x for visit in visits if (x := value(visit)) is not None])
-                    >= enough
-                ):
-                    return sorted(found), visits is own
-            return [], False
-
-        if (stated := session.stated_departure) is not None:
-            ratios, is_own = samples(_stay_ratio)
-            # Others' habits may hurry a car, but only the driver's own make it wait.
-            ratios = ratios if is_own else [min(ratio, 1.0) for ratio in ratios]
-            said = max(stated - session.stated_at, 0.0)
-            departures = [stated + (ratio - 1) * said for ratio in ratios or [1.0]]
-            departure_source, personal = "stated", True
+        if (departure := session.stated_departure) is None:
+            departure = session.started + self._site.default_stay_hours * 3600
+            departures = (
+                session.started + stays - CLOCK_SHARE * later_hours * np.minimum(stays / 8, 3600)
+            )
         else:
-            stays, personal = samples(lambda v: v.departure - v.arrival if similar(v) else None)
-            departures = [began + stay for stay in stays or [self._site.default_stay_hours * 3600]]
-            departure_source = "learned" if stays else "default"
+            off_hours = np.abs(said_stays - said_stay) / 3600
+            distance += OTHER_STAY * (off_hours > 0.02) + 0.4 * off_hours
+            ratios = _honest(stays / said_stays)
+            # Strangers' habits may hurry a car, but they don't make it wait.
+            ratios = np.where(own | bool(A) | (off_hours <= 0.02), ratios, np.minimum(ratios, 1))
+            departures = departure + (ratios - 1) * max(departure - session.stated_at, 0.0)
 
-        if (stated := session.stated_kwh) is not None:
-            ratios, _ = samples(_need_ratio)
-            needs, need_source = [stated * ratio for ratio in ratios or [1.0]], "stated"
+        if (need_kwh := session.stated_kwh) is not None:
+            off = np.abs(np.log(said_kwhs / said_kwh))
+            distance += OTHER_KWH * (off > 1e-4) + 2 * off
+            # What a car takes beyond its target is spare current, not need.
+            needs = need_kwh * np.where(
+                filled, r := np.minimum(_honest(kwhs / said_kwhs), 1), 1 - B * (1 - r)
+            )
         elif (soc := session.soc) is not None:
-            needs, need_source = [session.energy_kwh + session.battery.room_kwh(soc)], "learned"
+            needs = np.full(
+                len(kwhs), need_kwh := session.energy_kwh + session.battery.room_kwh(soc)
+            )
         else:
-            needs, _ = samples(lambda visit: visit.kwh)
-            need_source = "learned" if needs else "default"
+            needs, need_kwh = kwhs, self._site.default_kwh
+
+        usable = np.isfinite(distance)  # a visit with no statement says nothing of statements
+        knows_driver = (usable & own).sum() >= OWN_ENOUGH
+        usable &= knows_driver or usable.sum() >= SITE_ENOUGH
+        nearest = np.flatnonzero(usable)[np.argsort(distance[usable], kind="stable")[:NEIGHBOURS]]
+        weights = np.exp(distance[nearest[:1]] - distance[nearest])
+        departures = np.append(departures[nearest], departure)
+        order = np.argsort(departures)
         return Outlook(
-            departures, departure_source, needs or [self._site.default_kwh], need_source, personal
+            departures[order],
+            np.append(needs[nearest], need_kwh)[order],
+            np.append(weights, math.exp(-PRIOR))[order],
+            learned=bool(len(nearest)),
+            personal=bool(knows_driver) or session.stated_departure is not None,
         )
 
 
-def _stay_ratio(visit: Visit) -> float | None:
-    if visit.stated_departure is None or visit.stated_departure < visit.arrival + 60:
-        return None
-    ratio = (visit.departure - visit.arrival) / (visit.stated_departure - visit.arrival)
-    return 1.0 if abs(ratio - 1) < ON_TIME else min(ratio, 10.0)
-
-
-def _need_ratio(visit: Visit) -> float | None:
-    """At most 1: what a car takes beyond its target is spare current, not need."""
-    if not visit.stated_kwh:
-        return None
-    ratio = visit.kwh / visit.stated_kwh
-    return ratio if visit.filled and ratio < 1 - ON_TIME else 1.0
-
-
-def _quantile(samples: Sequence[float], above: float, share: float) -> float | None:
-    first = bisect_right(samples, above)
-    return samples[first + int(share * (len(samples) - first))] if first < len(samples) else None
+def _honest(ratios: Floats) -> Floats:
+    return np.where(np.abs(ratios - 1) < ON_TIME, 1.0, np.minimum(ratios, 10))

@@ -10,7 +10,8 @@ from optimizer import Plan
 class Outcome(StrEnum):
     ACCEPTED = "accepted"
     REJECTED = "rejected"
-    UNKNOWN = "unknown"  # no reply, or an error: the charger may or may not hold the limit
+    UNKNOWN = "unknown"  # no reply: the charger may or may not hold the limit
+    FAILED = "failed"  # an error for a reply, which leaves the same doubt
     UNSENT = "unsent"
 
 

@@ -5,6 +5,7 @@ more than the limit, and that stays true if the server dies now. Each connector 
 of what it might be allowing. No limit leaves the controller without an entry from `Ledger.enter`.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -64,7 +65,7 @@ class Account:
         hold = self.default if serial in self.default.unsure else self.transaction
         if serial not in hold.unsure:
             return
-        if outcome is Outcome.UNKNOWN:
+        if outcome in (Outcome.UNKNOWN, Outcome.FAILED):
             # Only the highest doubt matters, so a silent charger's retries don't pile up.
             limit_a = hold.unsure[serial]
             hold.unsure = {s: a for s, a in hold.unsure.items() if s >= serial or a > limit_a}
@@ -92,8 +93,11 @@ class Ledger:
         self.load_a = [0.0] * len(capacity_a)
         # The part of the load that is there only for the next car on a charger with no default.
         self._latent_a = [0.0] * len(capacity_a)
+        self.settles_at = math.inf  # when time alone next frees something
         for account in accounts:
             self._count(account, 1)
+            if now < account.settling_until < self.settles_at:
+                self.settles_at = account.settling_until
 
     def enter(self, account: Account, hold: Hold, serial: int, limit_a: float) -> bool:
         """Record a limit that is about to be sent. A raise is refused if it does not fit."""

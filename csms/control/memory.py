@@ -50,8 +50,8 @@ def restore_charger(
     state.add_connectors(charger, len(data.get("connectors", ())))
     for session in sessions:
         if connector := charger.connector(session.connector):
-            if connector.session:
-                del state.active[connector.session.id]
+            if earlier := connector.session:
+                transactions.close(state, connector, earlier, session.started, estimated=True)
             transactions.attach(state, connector, session, now)
     for connector, saved in zip(charger.connectors, data.get("connectors", ()), strict=False):
         account = connector.account
@@ -67,6 +67,7 @@ def restore_charger(
             connector.target_a = account.transaction.accepted_a or 0.0
             running.car.has_charged = running.energy_kwh > 0
             running.switched_at = now if connector.target_a else running.started
+            running.turn = 0.0 if connector.target_a else running.started
             phases = frozenset(saved["phases"])
             if phases and max(phases) < len(charger.phase_rows):
                 running.car.phases = running.car.phases_seen = phases

@@ -42,6 +42,7 @@ class Schedule:
         )
         waits = problem.patient & (dearest < spare_price - 1e-9) & problem.priced
         self._defers = (waits & (np.array(self._short_kwh) < 0.1)).tolist()
+        self._weighed = len(set(problem.weight)) > 1 or problem.peak_price > 0
         self.peak_kw = math.inf
         if problem.peak_price and problem.patient.all():
             load_kw = plan.kw.sum(axis=0) + problem.base_kw
@@ -60,6 +61,12 @@ class Schedule:
 
     def meets(self, session: Session) -> bool:
         return (self.shortfall_kwh(session) or 0.0) < 0.1
+
+    def binds(self, session: Session) -> bool:
+        """A plan is only as good as its facts. Where they are guesses, it is safer to serve the
+        car with the least slack first, unless money or a priority says otherwise."""
+        certain = session.expected is not None and session.expected.certain
+        return certain or self._weighed or self.defers(session)
 
     def defers(self, session: Session) -> bool:
         """Whether the car gets all that it needs for less than energy costs now."""

@@ -46,8 +46,8 @@ class Register:
 
     def stop(self, wh: float | None) -> None:
         """meterStop less meterStart is the charger's own word, wherever it can be true."""
-        if wh is not None and self.start_wh is not None:
-            if self.counted_wh <= wh - self.start_wh <= self.counted_wh + LARGEST_STEP_WH:
-                self.counted_wh, self.last_wh = wh - self.start_wh, wh
-                return
-        self.read(wh, None, None)
+        told_wh = -1.0 if wh is None or self.start_wh is None else wh - self.start_wh
+        if self.counted_wh <= told_wh <= self.counted_wh + LARGEST_STEP_WH:
+            self.counted_wh, self.last_wh = told_wh, wh
+        else:
+            self.read(wh, None, None)

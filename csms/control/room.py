@@ -29,9 +29,9 @@ class Room:
 
     def grant(self, claim: Claim, wanted_a: float) -> None:
         """Raise the claim towards `wanted_a`, in tenths of an amp (7.14), if its minimum fits."""
-        wanted_a = min(wanted_a, claim.max_a, claim.amps + self.left_kw / claim.kw_per_a)
         if wanted_a <= claim.amps:
             return
+        wanted_a = min(wanted_a, claim.max_a, claim.amps + self.left_kw / claim.kw_per_a)
         paid_a = max(claim.amps, claim.reserved_a)
         left_a = min([self.left_a[row] for row in claim.rows])
         amps = math.floor(min(wanted_a, paid_a + left_a) * 10 + 1e-6) / 10

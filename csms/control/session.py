@@ -5,28 +5,29 @@ from dataclasses import dataclass, field
 from csms.control.car import Car
 from csms.control.register import Register
 from optimizer import Battery
+from optimizer.problem import Floats
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Outlook:
+    """Weighted ways in which a session may turn out, by departure."""
+
+    departures: Floats
+    needs_kwh: Floats
+    weights: Floats
+    learned: bool
+    personal: bool  # it rests on this driver's word or habits
 
 
 @dataclass(frozen=True, slots=True)
 class Expectation:
-    """What the planner works towards, and where each part came from."""
+    """What the planner works towards."""
 
     departure: float
     target_kwh: float
-    departure_source: str = "default"  # or "stated" or "learned"
-    target_source: str = "default"
+    made_at: float
     sure_until: float | None = None  # charging may be put off until then, and no further
-
-
-@dataclass(frozen=True, slots=True)
-class Outlook:
-    """Sorted samples of how a session may turn out."""
-
-    departures: list[float]
-    departure_source: str
-    needs: list[float]
-    need_source: str
-    personal: bool  # the departures rest on this driver's word or habits
+    certain: bool = False
 
 
 @dataclass(slots=True, eq=False)

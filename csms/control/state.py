@@ -31,7 +31,7 @@ class SiteState:
         self.changed_sessions: set[Session] = set()
         self.signals_changed = False
         self.reallocate = self.replan = True
-        self.wake_at = math.inf
+        self.reallocate_at = math.inf
         for table in config.chargers:
             self.add_charger(table)
 
@@ -63,9 +63,9 @@ class SiteState:
         return Ledger((c.account for c in self.connectors), self.supply.capacity_a(now), now)
 
     def wake(self, at: float, now: float) -> None:
-        """Have the site looked at again at that time."""
-        if now < at < self.wake_at:
-            self.wake_at = at
+        """Have the current shared out again at that time."""
+        if now < at < self.reallocate_at:
+            self.reallocate_at = at
 
     def log(self, level: Level, text: str, charger: Charger | None = None) -> None:
         self.actions.append(Log(level, text, charger.id if charger else None))

@@ -33,7 +33,7 @@ def start(state: SiteState, event: events.Started, now: float) -> None:
         return
     if lost := connector.session:
         lost.register.stop(event.meter_wh)
-        _close(state, connector, lost, now, estimated=True)
+        close(state, connector, lost, now, estimated=True)
     attach(state, connector, session := new_session(event, now), now)
     charger.lag.is_live(event.charger_time, now)
     state.changed_sessions.add(session)
@@ -57,7 +57,7 @@ def stop(state: SiteState, event: events.Stopped, now: float) -> None:
         record_stop(session, event, now)
         state.changed_sessions.add(session)
         if connector := state.active.get(session.id):
-            _close(state, connector, session, now, estimated=False)
+            close(state, connector, session, now, estimated=False)
         charge_for(state, session, now)
 
 
@@ -102,7 +102,7 @@ def change_status(state: SiteState, event: events.StatusChanged, now: float) -> 
     elif event.status == "Available":
         sent, started = event.charger_time, session.charger_started
         if not (sent and started and 0 < started - sent < 30 * 86400):  # not from before it began
-            _close(state, connector, session, now, estimated=True)
+            close(state, connector, session, now, estimated=True)
     elif event.status == "Charging" and before == "SuspendedEV" and session.car.wake():
         state.reallocate = state.replan = True
     elif event.status == "SuspendedEV":
@@ -126,7 +126,7 @@ def take_input(state: SiteState, event: events.DriverInput, now: float) -> None:
     state.reallocate = state.replan = True
 
 
-def _close(
+def close(
     state: SiteState, connector: Connector, session: Session, now: float, estimated: bool
 ) -> None:
     session.stopped, session.estimated = now, estimated

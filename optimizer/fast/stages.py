@@ -30,7 +30,7 @@ def finish(problem: Problem, kw: Floats) -> Floats:
     """Make another solver's schedule exactly feasible, and break its ties."""
     lay = lay_out(problem)
     start = np.minimum(kw.T, lay.high).copy()
-    whole = ((start < 1e-5) | (start > lay.low - 1e-5)).all(axis=1)
+    whole = np.asarray(((start < 1e-5) | (start > lay.low - 1e-5)).all(axis=1))
     on = (start > 1e-5) & whole[:, None]
     # Solvers' tolerances can let a minimum too many into a slot.
     whole &= ((on * lay.low) @ lay.usage.T <= lay.limit + 1e-9).all(axis=1)
@@ -58,7 +58,7 @@ def _relax(problem: Problem, lay: Layout) -> tuple[Floats, float]:
         if count == check:
             check += 2 + count // 4
             bound = max(bound, problem.rms_of(relaxation.lower_bound(lay, prices, taper_prices)))
-            rms = problem.rms_of(lay.weight @ (lay.need - energy) ** 2)
+            rms = problem.rms_of(float(lay.weight @ (lay.need - energy) ** 2))
             if rms - bound < tolerance_kwh(bound) / 20:
                 break
     return kw, bound
@@ -146,7 +146,7 @@ def _cheapest(
     energy = lay.hours @ kw
     owed, target = energy.copy(), energy.copy()
     prices, taper_prices = np.zeros_like(priced.limit), np.zeros_like(kw)
-    for count in range(PRICE_SWEEPS):
+    for _ in range(PRICE_SWEEPS):
         relaxation.sweep(priced, kw, energy, target, prices, taper_prices, cost, 0.3)
         target += 0.5 * (owed - energy)
     rounded = _round(problem, lay, kw, enough_kwh)

@@ -167,6 +167,7 @@ class _RowReader:
         stated = self.text("claimed", index).lower() not in ("false", "0", "no", "n")
         return Stay(
             id=name,
+            row=index,
             arrival=arrival,
             departure=departure,
             energy_kwh=self.needed("energy_kwh", index, self.number),

@@ -14,7 +14,6 @@ from csms.control.series import Series
 from optimizer.problem import Floats
 from simulators.stay import Parked, Stay
 
-POLICIES = ("planned", "equal", "fcfs", "edf", "uncontrolled", "hindsight")
 Segment = tuple[float, float, str, float]  # start, end, the stay's id, mean kW
 
 

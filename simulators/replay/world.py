@@ -67,16 +67,16 @@ class World:
         self._power_changed = False
 
     def run(self, progress: Callable[[float], None]) -> Result:
-        study, state = self._study, self._controller.state
+        study = self._study
         self._set_up()
         start, end = study.start, study.end
         while self._queue and self._now <= end:
-            self._now = max(min(self._queue[0][0], state.wake_at), self._now)
+            self._now = max(min(self._queue[0][0], self._controller.wake_at), self._now)
             while self._queue and self._queue[0][0] <= self._now:
                 heapq.heappop(self._queue)[-1]()
             self._settle()
             progress((self._now - start) / max(end - start, 1))
-        watch, policy = self._watch, self._controller.policy
+        watch, policy = self._watch, self._controller.policy.value
         return Result(
             study, policy, self._knows, self._trace, watch.peak_kw, watch.overload_a, self._pauses
         )

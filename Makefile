@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+WITNESS := tests/csms/witness
+
+.PHONY: demo test lint setup bench
+
+demo: setup
+	$(BIN)/csms demo
+
+test: lint
+	@if command -v npm >/dev/null; then $(MAKE) -s $(WITNESS)/node_modules; fi
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: setup
+	$(BIN)/python -m benchmarks.planner
+	$(BIN)/python -m benchmarks.messages
+	$(BIN)/python -m benchmarks.dashboard
+
+setup: .venv/ready
+
+.venv/ready: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Taper needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@echo "Compiling the planner, once..."
+	@$(BIN)/python -c 'from optimizer.fast import warm_up; warm_up()'
+	@touch $@
+
+$(WITNESS)/node_modules: $(WITNESS)/package.json
+	cd $(WITNESS) && npm install --no-audit --no-fund --no-package-lock && touch node_modules

@@ -1,0 +1,86 @@
+"""The parser, and how errors reach the user."""
+
+import argparse
+import os
+import sys
+from importlib import import_module
+from importlib.metadata import entry_points, version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from csms.config.errors import InputError, StartError
+
+if TYPE_CHECKING:
+    Commands = argparse._SubParsersAction[argparse.ArgumentParser]
+
+
+def command(commands: "Commands", name: str, run: str, text: str) -> argparse.ArgumentParser:
+    """`run` is "module:function"; the function takes the parsed arguments."""
+    parser = commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
+    parser.set_defaults(run=run)
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    module, _, function = arguments.run.partition(":")
+    try:
+        getattr(import_module(module), function)(arguments)
+    except (InputError, StartError) as error:
+        print(f"csms: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as in `csms plan … | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="csms", description="Taper: smart charging for OCPP 1.6 chargers."
+    )
+    parser.add_argument("--version", action="version", version=f"Taper {version('taper-csms')}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    database: dict[str, Any] = {
+        "metavar": "URL",
+        "default": os.environ.get("CSMS_DB", "sqlite:///taper.db"),
+        "help": "sqlite:///FILE or postgresql://… (default: $CSMS_DB, else sqlite:///taper.db)",
+    }
+
+    init = command(commands, "init", "csms.cli.site_file:init", "write a commented site file")
+    init.add_argument("file", type=Path, nargs="?", default=Path("site.toml"))
+    check = command(
+        commands, "check", "csms.cli.site_file:check", "show a site file's circuits and problems"
+    )
+    check.add_argument("file", type=Path)
+
+    serve = command(commands, "serve", "csms.cli.serve:serve", "run the central system")
+    serve.add_argument(
+        "--config", type=Path, action="append", required=True, metavar="FILE",
+        help="a site file, or a folder of them; may be repeated",
+    )  # fmt: skip
+    serve.add_argument("--db", **database)
+    serve.add_argument("--host", default="0.0.0.0", help="address to listen on (default: all)")
+    serve.add_argument("--port", type=int, default=9000, help="for chargers (default: 9000)")
+    serve.add_argument("--http-port", type=int, default=8080, help="for people (default: 8080)")
+    serve.add_argument("--tls-cert", type=Path, metavar="PEM", help="use TLS on both ports")
+    serve.add_argument("--tls-key", type=Path, metavar="PEM", help="the certificate's key")
+    serve.add_argument(
+        "--tls-client-ca", type=Path, metavar="PEM", help="who signs chargers' certificates"
+    )
+
+    for entry in entry_points(group="csms.commands"):
+        entry.load()(commands)
+
+    command(commands, "hash-password", "csms.cli.admin:hash_password", "hash a charger's password")
+    token = command(
+        commands, "new-token", "csms.cli.admin:new_token", "replace the stored API token"
+    )
+    token.add_argument("--db", **database)
+    copy = command(
+        commands, "copy-db", "csms.cli.admin:copy_db", "back up, restore or move a database"
+    )
+    copy.add_argument("source", metavar="FROM_URL")
+    copy.add_argument("target", metavar="TO_URL", help="a new or empty database")
+    return parser

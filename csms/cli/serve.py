@@ -1,0 +1,55 @@
+"""`csms serve`."""
+
+import gc
+import logging
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from csms.cli import loop
+from csms.config.errors import InputError
+from csms.config.load import load_site
+from csms.config.site import SiteFile
+
+
+def serve(arguments: Namespace) -> None:
+    configs = _load(arguments.config)
+    logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
+    logging.getLogger("csms").setLevel(logging.INFO)
+    sys.setswitchinterval(0.001)  # the database thread must not wait long for a busy event loop
+    loop.run(_serve(configs, arguments))
+
+
+def _load(paths: list[Path]) -> list[SiteFile]:
+    configs: dict[str, SiteFile] = {}
+    for given in paths:
+        for path in (sorted(given.glob("*.toml")) or [given]) if given.is_dir() else [given]:
+            config = load_site(path)
+            if configs.setdefault(config.site.name, config) is not config:
+                raise InputError(f"{path}: another file already has the site {config.site.name!r}")
+    return list(configs.values())
+
+
+async def _serve(configs: list[SiteFile], arguments: Namespace) -> None:
+    stop = loop.stop_signal()
+    from csms.server import Settings, running
+
+    settings = Settings(
+        arguments.db, arguments.host, arguments.port, arguments.http_port, None,
+        arguments.tls_cert, arguments.tls_key, arguments.tls_client_ca,
+    )  # fmt: skip
+    async with running(configs, settings) as server:
+        # Full collections walk every connection's objects, and hold up all replies meanwhile.
+        gc.freeze()
+        gc.set_threshold(20_000, 20, 100)
+        host = "localhost" if settings.host in ("0.0.0.0", "::") else settings.host
+        secure = "s" if settings.tls_cert else ""
+        site = configs[0].site.name if len(configs) == 1 else "<site>"
+        print(f"Chargers:  ws{secure}://{host}:{server.port}/ocpp/{site}/<charger id>")
+        print(f"Dashboard: http{secure}://{host}:{server.http_port}/")
+        if server.new_token:
+            print(f"API token: {server.new_token}")
+            print("Keep it: it is shown only once. `csms new-token` replaces it.")
+        sys.stdout.flush()
+        await stop.wait()
+    logging.getLogger("csms").info("Stopped. The chargers keep their limits.")

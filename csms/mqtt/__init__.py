@@ -1,0 +1,1 @@
+"""The meter and other signals in, and the state out."""

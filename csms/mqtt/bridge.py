@@ -1,0 +1,161 @@
+"""One site's connection to its broker. Nothing that happens here can stop charging."""
+
+import asyncio
+import contextlib
+import logging
+import ssl
+from collections.abc import Iterator
+from urllib.parse import unquote, urlsplit
+
+import aiomqtt
+import orjson
+from pydantic import ValidationError
+
+from csms.config.errors import InputError
+from csms.config.site import MqttTable
+from csms.config.text import printable
+from csms.control import events
+from csms.mqtt.discovery import announcements
+from csms.mqtt.meter import MeterParser
+from csms.mqtt.topics import Topics
+from csms.runtime import inputs, views
+from csms.runtime.site import Site
+
+PUBLISH_SECONDS = 2.0
+LONGEST_RETRY_SECONDS = 10.0
+COMPLAIN_SECONDS = 300
+MAX_BYTES = 2**20
+QUIET = logging.getLogger(f"{__name__}.aiomqtt")  # failures go to the operator's log instead
+QUIET.setLevel(logging.CRITICAL)
+
+
+async def run_bridge(site: Site) -> None:
+    if site.state.config.mqtt:
+        await Bridge(site, site.state.config.mqtt).run()
+
+
+class Bridge:
+    def __init__(self, site: Site, table: MqttTable) -> None:
+        self._site, self._table = site, table
+        self._topics = Topics(table.prefix, site.name)
+        meter = site.state.config.meter
+        self._meter = MeterParser(meter, site.state.site) if meter else None
+        self._complained_at: dict[str, float] = {}
+
+    async def run(self) -> None:
+        failures = 0
+        while True:
+            try:
+                async with self._client() as client:
+                    self._site.log("info", "Connected to the MQTT broker.")
+                    failures = 0
+                    await self._converse(client)
+            except* Exception as group:
+                if not failures:
+                    why = printable(str(group.exceptions[0]))
+                    self._site.log("warning", f"No connection to the MQTT broker: {why}. Retrying.")
+            await asyncio.sleep(min(0.25 * 2 ** min(failures, 9), LONGEST_RETRY_SECONDS))
+            failures += 1
+
+    def _client(self) -> aiomqtt.Client:
+        table, url = self._table, urlsplit(self._table.url.get_secret_value())
+        secure = url.scheme == "mqtts"
+        password = (
+            table.password.get_secret_value() if table.password else unquote(url.password or "")
+        )
+        return aiomqtt.Client(
+            url.hostname or "",
+            url.port or (8883 if secure else 1883),
+            username=table.username or unquote(url.username or "") or None,
+            password=password or None,
+            tls_context=ssl.create_default_context(cafile=table.ca_file) if secure else None,
+            will=aiomqtt.Will(self._topics.status, "offline", qos=1, retain=True),
+            keepalive=15,
+            max_queued_incoming_messages=1000,
+            logger=QUIET,
+        )
+
+    async def _converse(self, client: aiomqtt.Client) -> None:
+        for topic in (*self._topics.inputs, *(self._meter.topics if self._meter else ())):
+            await client.subscribe(topic, qos=1)
+        try:
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._publish(client))
+                async for message in client.messages:
+                    self._take(message)
+        except asyncio.CancelledError:
+            # The broker sends no last will after an orderly goodbye.
+            with contextlib.suppress(aiomqtt.MqttError):
+                await client.publish(self._topics.status, "offline", retain=True, timeout=1)
+            raise
+
+    async def _publish(self, client: aiomqtt.Client) -> None:
+        published: dict[str, bytes] = {}
+        announced = -1
+        await client.publish(self._topics.status, "online", retain=True)
+        while True:
+            state, prefix = self._site.state, self._table.discovery_prefix
+            fresh = list(self._states())
+            if prefix and announced != len(state.connectors):
+                announced = len(state.connectors)
+                fresh += announcements(state, self._topics, prefix)
+            for topic, value in fresh:
+                if published.get(topic) != (payload := orjson.dumps(value)):
+                    published[topic] = payload
+                    await client.publish(topic, payload, retain=True)
+            await asyncio.sleep(PUBLISH_SECONDS)
+
+    def _states(self) -> Iterator[tuple[str, object]]:
+        site = self._site
+        yield self._topics.state, views.site_view(site)
+        for charger in site.state.chargers.values():
+            yield self._topics.charger(charger.id), views.charger_view(site, charger)
+            for connector in charger.connectors:
+                view = views.session_view(site, connector.session) if connector.session else {}
+                view.pop("id_tag", None)  # a tag is a key
+                yield self._topics.session(charger.id, connector.number), view
+
+    def _take(self, message: aiomqtt.Message) -> None:
+        topic, payload, now = message.topic.value, bytes(message.payload), self._site.now()
+        try:
+            if len(payload) > MAX_BYTES:
+                raise InputError("it is larger than the limit of 1 MiB")
+            if self._meter and topic in self._meter.topics:
+                # A retained reading may be days old.
+                event = None if message.retain else self._meter.read(topic, payload, now)
+                if event:
+                    self._site.tell(event)
+            elif signal := self._signal(self._topics.levels(topic), payload, message.retain, now):
+                self._site.tell(signal)
+        except (InputError, ValidationError) as error:
+            why = inputs.describe(error.errors()) if isinstance(error, ValidationError) else error
+            if len(self._complained_at) > 100:
+                self._complained_at.clear()
+            if now >= self._complained_at.get(topic, 0.0) + COMPLAIN_SECONDS:
+                self._complained_at[topic] = now
+                self._site.log(
+                    "warning", printable(f"An MQTT message on {topic} was ignored: {why}", 400)
+                )
+
+    def _signal(
+        self, levels: list[str], payload: bytes, retained: bool, now: float
+    ) -> events.Event | None:
+        state, site = self._site.state, self._site.state.site
+        match levels:
+            case ["set", "grid-limit"] if not payload:
+                return events.GridLimit(None)
+            case ["set", "grid-limit"]:
+                return inputs.GridLimit.model_validate_json(payload).event(site, now)
+            case ["set", "prices"]:
+                return inputs.Prices.model_validate_json(payload).event(site)
+            case ["set", "solar"]:
+                return inputs.Solar.model_validate_json(payload).event(site)
+            case ["chargers", name, number, "set"]:
+                if retained or not payload:  # it was meant for an earlier car
+                    return None
+                connectors = state.chargers[name].connectors if name in state.chargers else []
+                session = next((c.session for c in connectors if str(c.number) == number), None)
+                if session is None:
+                    raise InputError("no car is on that connector")
+                return inputs.DriverWish.model_validate_json(payload).event(session.id, now)
+        raise InputError("the topics under set/ are grid-limit, prices and solar")

@@ -1,0 +1,68 @@
+"""Home Assistant's MQTT discovery: a device for the site and one for each charger."""
+
+import hashlib
+from collections.abc import Iterator
+
+from csms.control.state import SiteState
+from csms.mqtt.topics import Topics
+
+Entity = tuple[str, str, str | None, str | None]  # field, name, device class, unit
+SITE: list[Entity] = [
+    ("power_kw", "Charging power", "power", "kW"),
+    ("limit_kw", "Limit", "power", "kW"),
+    ("cars", "Cars", None, None),
+    ("shortfall_kwh", "Expected shortfall", None, "kWh"),
+]
+SESSION: list[Entity] = [
+    ("power_kw", "Power", "power", "kW"),
+    ("energy_kwh", "Session energy", "energy", "kWh"),
+    ("limit_a", "Limit", "current", "A"),
+    ("departure", "Departure", "timestamp", None),
+    ("reason", "Status", None, None),
+]
+
+
+def announcements(state: SiteState, topics: Topics, prefix: str) -> Iterator[tuple[str, object]]:
+    def entity(
+        kind: str, device: dict[str, object], topic: str, what: Entity
+    ) -> tuple[str, object]:
+        field, name, device_class, unit = what
+        unique = _identifier(f"{topic}/{field}")
+        value = f"value_json.get('{field}')"
+        config = {
+            "name": name,
+            "unique_id": unique,
+            "state_topic": topic,
+            "value_template": f"{{{{ {value} }}}}"
+            if kind == "sensor"
+            else f"{{{{ 'ON' if {value} else 'OFF' }}}}",
+            "availability_topic": topics.status,
+            "device": device,
+            "device_class": device_class,
+            "unit_of_measurement": unit,
+            "state_class": unit
+            and ("total_increasing" if device_class == "energy" else "measurement"),
+        }
+        return f"{prefix}/{kind}/{unique}/config", {k: v for k, v in config.items() if v}
+
+    site_id = _identifier(topics.root)
+    site: dict[str, object] = {"identifiers": [site_id], "name": f"Taper {state.site.name}"}
+    for what in SITE:
+        yield entity("sensor", site, topics.state, what)
+    for charger in state.chargers.values():
+        topic = topics.charger(charger.id)
+        device: dict[str, object] = {
+            "identifiers": [_identifier(topic)],
+            "name": charger.id,
+            "via_device": site_id,
+        }
+        yield entity("binary_sensor", device, topic, ("online", "Online", "connectivity", None))
+        for connector in charger.connectors:
+            suffix = f" {connector.number}" if len(charger.connectors) > 1 else ""
+            for field, name, device_class, unit in SESSION:
+                topic = topics.session(charger.id, connector.number)
+                yield entity("sensor", device, topic, (field, name + suffix, device_class, unit))
+
+
+def _identifier(topic: str) -> str:
+    return f"taper_{hashlib.sha256(topic.encode()).hexdigest()[:16]}"

@@ -1,0 +1,143 @@
+"""The whole server: the database, a node, and its two ports."""
+
+import asyncio
+import contextlib
+import os
+import socket
+import ssl
+from collections.abc import AsyncIterator, Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import uvicorn
+from sqlalchemy.exc import SQLAlchemyError
+
+from csms.config.errors import InputError, StartError
+from csms.config.site import SiteFile
+from csms.gateway.door import Door
+from csms.mqtt.bridge import run_bridge
+from csms.runtime.clock import Clock
+from csms.runtime.node import Node
+from csms.store.database import cause, open_database
+from csms.web.access import Access
+from csms.web.app import create_app
+
+
+@dataclass(frozen=True)
+class Settings:
+    database: str
+    host: str = "127.0.0.1"
+    port: int = 0  # any free one
+    http_port: int = 0
+    token: str | None = None
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    tls_client_ca: Path | None = None
+
+
+@dataclass(frozen=True)
+class Running:
+    node: Node
+    port: int
+    http_port: int
+    new_token: str | None  # if one was made at this start
+
+
+class _Http(uvicorn.Server):
+    @contextlib.contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # the command handles them
+
+
+@contextlib.asynccontextmanager
+async def running(
+    configs: list[SiteFile], settings: Settings, clock: Clock | None = None
+) -> AsyncIterator[Running]:
+    tls = _tls(settings, configs)
+    async with contextlib.AsyncExitStack() as stack:
+        ocpp_socket = stack.enter_context(_bind(settings.host, settings.port, "--port"))
+        http_socket = stack.enter_context(_bind(settings.host, settings.http_port, "--http-port"))
+        port, http_port = ocpp_socket.getsockname()[1], http_socket.getsockname()[1]
+        engine = open_database(settings.database)
+        stack.callback(engine.dispose)
+        try:
+            node = Node(configs, engine, clock or Clock(), run_bridge)
+            stack.push_async_callback(node.close)
+            access, new_token = Access.load(engine, settings.token)
+            await node.claim()
+        except SQLAlchemyError as error:
+            raise StartError(f"cannot use the database: {cause(error)}") from None
+
+        door = await Door(node).open(ocpp_socket, tls)
+        stack.callback(door.close, close_connections=False)
+        http = _Http(
+            uvicorn.Config(
+                create_app(node, access, "wss" if tls else "ws", port),
+                ssl_certfile=settings.tls_cert,
+                ssl_keyfile=settings.tls_key,
+                lifespan="off",
+                ws="none",
+                log_config=None,
+                log_level="error",
+                access_log=False,  # a driver's link is a key
+                server_header=False,
+                timeout_graceful_shutdown=1,
+            )
+        )
+        serving = asyncio.create_task(http.serve([http_socket]))
+        chores = asyncio.create_task(node.run())
+        chores.add_done_callback(_interrupt(asyncio.current_task()))
+        try:
+            yield Running(node, port, http_port, new_token)
+        finally:
+            http.should_exit = True
+            await serving
+            chores.cancel()
+            with contextlib.suppress(asyncio.CancelledError):
+                await chores
+
+
+def _interrupt(owner: asyncio.Task[object] | None) -> Callable[[asyncio.Task[None]], None]:
+    def on_done(chores: asyncio.Task[None]) -> None:
+        if owner and not chores.cancelled():
+            owner.cancel()  # and the failure is raised as the server closes
+
+    return on_done
+
+
+def _bind(host: str, port: int, flag: str) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=4096)
+    except (OSError, OverflowError) as error:
+        number = getattr(error, "errno", None)
+        why = os.strerror(number) if number and number > 0 else error
+        raise StartError(
+            f"cannot listen on {host}:{port}: {why}. Choose another with {flag} or --host."
+        ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _tls(settings: Settings, configs: list[SiteFile]) -> ssl.SSLContext | None:
+    profiles = {charger.security_profile for config in configs for charger in config.chargers}
+    if 3 in profiles and not settings.tls_client_ca:
+        raise InputError("a charger has security_profile 3, which needs --tls-client-ca")
+    if settings.tls_cert is None:
+        if 2 in profiles or settings.tls_key or settings.tls_client_ca:
+            raise InputError("TLS, which security profiles 2 and 3 use, needs --tls-cert")
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    # The security white paper also requires these two, which Python leaves out.
+    ciphers = [cipher["name"] for cipher in context.get_ciphers()]
+    context.set_ciphers(":".join([*ciphers, "AES128-GCM-SHA256", "AES256-GCM-SHA384"]))
+    path = settings.tls_cert
+    try:
+        context.load_cert_chain(path, settings.tls_key)
+        if settings.tls_client_ca:
+            context.load_verify_locations(path := settings.tls_client_ca)
+            context.verify_mode = ssl.CERT_OPTIONAL  # each charger's profile says if it is needed
+    except OSError as error:
+        raise InputError(f"{path}: cannot load the certificate or its key: {error}") from None
+    return context

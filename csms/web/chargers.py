@@ -1,0 +1,123 @@
+"""Routes for chargers: their state, their messages, commands, and adopting new ones."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, HTTPException, Response
+
+from csms.config.load import with_chargers
+from csms.config.passwords import hash_password
+from csms.control.series import iso
+from csms.gateway import commands
+from csms.gateway.calls import NoReplyError, NotSentError, RefusedError
+from csms.gateway.secrets import redact
+from csms.runtime import views
+from csms.store import tables
+from csms.web.common import Paging, TheCharger, TheNode, TheSite, as_json, stored
+
+router = APIRouter(prefix="/api", tags=["Chargers"])
+CHARGER = "/sites/{site}/chargers/{charger}"
+STATUSES: dict[type[Exception], int] = {
+    commands.UnknownCommandError: 404,
+    commands.UnsafeCommandError: 409,
+    commands.InvalidCommandError: 422,
+    NotSentError: 409,
+    RefusedError: 502,
+    NoReplyError: 504,
+}
+
+
+@router.get("/sites/{site}/chargers")
+async def list_chargers(site: TheSite, pager: Paging) -> Response:
+    return pager.of(list(site.state.chargers.values()), lambda c: views.charger_view(site, c))
+
+
+@router.post("/sites/{site}/chargers", status_code=201)
+async def adopt_charger(
+    site: TheSite,
+    node: TheNode,
+    table: Annotated[dict[str, Any], Body(examples=[{"id": "CP-07", "max_a": 16}])],
+) -> views.View:
+    """The keys are those of `[[chargers]]`. It is kept in the database, its password as a hash."""
+    if str(table.get("id")) in site.state.chargers:
+        raise HTTPException(409, "this site already has a charger with that id")
+    config = with_chargers(site.state.config, [table])
+    if password := table.pop("password", None):
+        table["password_hash"] = hash_password(password)
+    site.state.config = config
+    site.state.add_charger(adopted := config.chargers[-1])
+    site.roster.adopt(adopted.id, table)
+    for place in site.name, None:
+        node.strangers.pop((place, adopted.id), None)
+    await stored(site)
+    site.log("info", "Adopted by the operator.", adopted.id)
+    return views.charger_view(site, site.state.chargers[adopted.id])
+
+
+@router.get("/sites/{site}/unknown-chargers")
+async def list_unknown_chargers(site: TheSite, node: TheNode, pager: Paging) -> Response:
+    """The last ones that tried to connect."""
+    tries = [
+        (name, at) for (place, name), at in node.strangers.items() if place in (None, site.name)
+    ]
+    return pager.of(
+        tries, lambda each: {"id": each[0], "tried": iso(each[1], site.state.site.zone)}
+    )
+
+
+@router.get(CHARGER)
+async def read_charger(site: TheSite, charger: TheCharger) -> Response:
+    return as_json(views.charger_view(site, charger))
+
+
+@router.delete(f"{CHARGER}/problems", status_code=204)
+async def dismiss_problems(site: TheSite, charger: TheCharger) -> None:
+    """Those that are still there come back when they next show."""
+    charger.problems.clear()
+    site.journal.save(set(), {charger})
+    await stored(site)
+
+
+@router.get(f"{CHARGER}/messages")
+async def list_messages(
+    site: TheSite, node: TheNode, charger: TheCharger, pager: Paging
+) -> Response:
+    """MeterValues and Heartbeat are included for a minute after each call of this route."""
+    node.desks[site.name].watch(charger.id)
+    return await pager.rows(site, tables.messages, tables.messages.c.charger == charger.id)
+
+
+@router.get(f"{CHARGER}/readings")
+async def list_readings(site: TheSite, charger: TheCharger, pager: Paging) -> Response:
+    return await pager.rows(site, tables.readings, tables.readings.c.charger == charger.id)
+
+
+@router.get(f"{CHARGER}/limits")
+async def list_limits_sent(site: TheSite, charger: TheCharger, pager: Paging) -> Response:
+    return await pager.rows(site, tables.limits, tables.limits.c.charger == charger.id)
+
+
+@router.get("/commands")
+async def list_commands(pager: Paging) -> Response:
+    return pager.of(list(commands.COMMANDS.items()), lambda c: {"action": c[0], "example": c[1]})
+
+
+@router.post(f"{CHARGER}/commands/{{action}}")
+async def send_command(
+    site: TheSite,
+    charger: TheCharger,
+    action: str,
+    payload: Annotated[dict[str, Any] | None, Body()] = None,
+) -> Response:
+    """The body is the OCPP request's payload, and the result is the charger's reply."""
+    payload = payload or {}
+    try:
+        commands.check(action, payload)
+        if (link := site.links.get(charger.id)) is None:
+            raise NotSentError("the charger is offline")
+        if action in ("RemoteStartTransaction", "ReserveNow"):
+            site.roster.invite(charger.id, payload["idTag"])
+        site.log("info", f"The operator sent {action}.", charger.id)
+        reply = await link.caller.call(action, payload, site.state.site.reply_seconds)
+    except tuple(STATUSES) as error:
+        raise HTTPException(STATUSES[type(error)], redact(str(error))) from None
+    return as_json(redact(reply))

@@ -1,0 +1,92 @@
+"""Health checks and Prometheus metrics."""
+
+from collections.abc import Iterator
+
+from fastapi import APIRouter, HTTPException, Response
+from prometheus_client import (
+    CONTENT_TYPE_LATEST,
+    CollectorRegistry,
+    ProcessCollector,
+    generate_latest,
+)
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from csms.runtime import views
+from csms.runtime.node import Node
+from csms.web.common import TheNode
+
+router = APIRouter(tags=["Monitoring"])
+SITE_GAUGES = {
+    "safe": ("safe", "1 while what the chargers may be allowing fits every circuit"),
+    "power_kw": ("power_kw", "What the cars draw"),
+    "limit_kw": ("limit_kw", "The site's present limit"),
+    "chargers": ("chargers", "Chargers that are listed or adopted"),
+    "chargers_online": ("online", "Chargers that are connected"),
+    "chargers_with_problems": ("with_problems", "Chargers that are offline or have a problem"),
+    "sessions_active": ("cars", "Running transactions"),
+    "shortfall_kwh": ("shortfall_kwh", "What the plan leaves the present cars short"),
+    "database_ok": ("database_ok", "1 while commits succeed"),
+    "meter_silent": ("meter_silent", "1 while the chargers share blind_limit_a"),
+    "planner_ok": ("planner_ok", "0 while cars are on equal shares for want of a plan"),
+    "solve_seconds": ("seconds", "The last plan's time"),
+    "plan_gap_kwh": ("gap_kwh", "The last plan's RMS shortfall above its bound"),
+}
+CIRCUIT_GAUGES = {
+    "circuit_limit_amps": ("available_a", "What the chargers may have"),
+    "circuit_allowed_amps": ("allowed_a", "The most that the chargers may be allowing"),
+    "circuit_load_amps": ("measured_a", "What the cars draw"),
+}
+
+
+@router.get("/healthz")
+async def health(node: TheNode, site: str | None = None, standby: bool = False) -> dict[str, str]:
+    """200 once chargers can connect: to `site` if given. With `standby`, if the node is up."""
+    if standby or (site in node.sites if site else node.sites):
+        return {"status": "ok"}
+    raise HTTPException(503, "this node does not own the site")
+
+
+@router.get("/metrics")
+async def metrics(node: TheNode) -> Response:
+    registry = CollectorRegistry()
+    ProcessCollector(registry=registry)
+    registry.register(_Sites(node))
+    return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+
+
+class _Sites(Collector):
+    def __init__(self, node: Node) -> None:
+        self._node = node
+
+    def collect(self) -> Iterator[Metric]:
+        sites = {name: views.site_view(site) for name, site in self._node.sites.items()}
+        for view in sites.values():
+            plan = view["planner"] or {"seconds": 0, "rms_shortfall_kwh": 0, "bound_kwh": 0}
+            view["seconds"], view["gap_kwh"] = (
+                plan["seconds"],
+                plan["rms_shortfall_kwh"] - plan["bound_kwh"],
+            )
+            view["planner_ok"] = bool(view["planner"]) or not view["cars"]
+            view["meter_silent"] = view["meter"] == "silent"
+        for metric, (field, text) in SITE_GAUGES.items():
+            gauge = GaugeMetricFamily(f"taper_{metric}", text, labels=["site"])
+            for name, view in sites.items():
+                gauge.add_metric([name], float(view[field]))
+            yield gauge
+        for metric, (field, text) in CIRCUIT_GAUGES.items():
+            gauge = GaugeMetricFamily(f"taper_{metric}", text, labels=["site", "circuit", "phase"])
+            for name, view in sites.items():
+                for row in view["circuits"]:
+                    gauge.add_metric([name, row["name"] or "", row["phase"]], row[field])
+            yield gauge
+        owned = GaugeMetricFamily("taper_site_owned", "1 on the node that owns it", labels=["site"])
+        for name in self._node.configs:
+            owned.add_metric([name], name in sites)
+        yield owned
+        calls = CounterMetricFamily("taper_calls", "Chargers' calls answered", labels=["site"])
+        plans = CounterMetricFamily("taper_plans", "Plans made", labels=["site"])
+        for name, site in self._node.sites.items():
+            calls.add_metric([name], self._node.desks[name].calls_answered)
+            plans.add_metric([name], site.plans_made)
+        yield from (calls, plans)

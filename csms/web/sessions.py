@@ -1,0 +1,121 @@
+"""Routes for sessions and their readings."""
+
+import asyncio
+import csv
+import io
+from collections.abc import AsyncIterator
+
+from fastapi import APIRouter, HTTPException, Response
+from fastapi.responses import StreamingResponse
+from sqlalchemy import ColumnElement
+
+from csms.control.series import iso
+from csms.control.session import Session
+from csms.runtime import inputs, views
+from csms.runtime.site import Site
+from csms.store import queries, tables
+from csms.store.records import session_from
+from csms.web.common import Filter, Id, Paging, TheSite, as_json, stored
+
+router = APIRouter(prefix="/api/sites/{site}", tags=["Sessions"])
+EXPORT = (
+    "id", "charger", "connector", "driver", "arrival", "departure", "energy_kwh",
+    "stated_departure", "stated_kwh", "cost", "estimated",
+)  # fmt: skip
+
+
+@router.get("/sessions")
+async def list_sessions(
+    site: TheSite, pager: Paging, active: bool | None = None, charger: Filter = None
+) -> Response:
+    """Newest first."""
+    if active:
+        running = [s for _, s in site.state.sessions() if charger in (None, s.charger)]
+        running.sort(key=lambda session: -session.id)
+        return pager.of(running, lambda session: views.session_view(site, session))
+    column = tables.sessions.c
+    where: list[ColumnElement[bool]] = [] if active is None else [column.stopped.is_not(None)]
+    where += [column.charger == charger] if charger else []
+    return await pager.rows(
+        site,
+        tables.sessions,
+        *where,
+        view=lambda row: views.session_view(site, _freshest(site, session_from(row))),
+    )
+
+
+@router.get("/sessions.csv")
+async def export_sessions(site: TheSite) -> StreamingResponse:
+    """Every finished session, as a file that `csms replay` reads."""
+    headers = {"Content-Disposition": 'attachment; filename="sessions.csv"'}
+    return StreamingResponse(_export(site), media_type="text/csv", headers=headers)
+
+
+@router.get("/sessions/{session}")
+async def read_session(site: TheSite, session: Id) -> Response:
+    return as_json(views.session_view(site, await _find(site, session)))
+
+
+@router.patch("/sessions/{session}")
+async def change_session(site: TheSite, session: Id, body: inputs.SessionChange) -> Response:
+    found = await _find(site, session)
+    if session not in site.state.active:
+        raise HTTPException(409, "this session has ended")
+    await stored(site, body.event(session, site.now()))
+    return as_json(views.session_view(site, found))
+
+
+@router.get("/stray-stops")
+async def list_stray_stops(site: TheSite, pager: Paging) -> Response:
+    """StopTransaction messages that match no session."""
+    return await pager.rows(site, tables.stray_stops)
+
+
+async def _find(site: Site, session_id: int) -> Session:
+    if (connector := site.state.active.get(session_id)) and connector.session:
+        return connector.session
+    session = await asyncio.to_thread(
+        queries.find_session, site.services.engine, site.name, session_id
+    )
+    if session is None:
+        raise HTTPException(404, f"there is no session {session_id} at this site")
+    return _freshest(site, session)
+
+
+def _freshest(site: Site, session: Session) -> Session:
+    charger = site.state.chargers.get(session.charger)
+    return (charger.find_session(session.id) if charger else None) or session
+
+
+async def _export(site: Site) -> AsyncIterator[str]:
+    yield "\ufeff" + ",".join(EXPORT) + "\r\n"  # without the mark, Excel does not expect UTF-8
+    table, before = tables.sessions, None
+    while rows := await asyncio.to_thread(
+        queries.page,
+        site.services.engine,
+        table,
+        site.name,
+        before,
+        500,
+        table.c.stopped.is_not(None),
+    ):
+        before, text = rows[-1]["id"], io.StringIO()
+        writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+        for row in rows:
+            started, stopped, stated = (
+                row[name] and iso(row[name], site.state.site.zone)
+                for name in ("started", "stopped", "stated_departure")
+            )
+            writer.writerow(
+                [
+                    row["id"], _as_text(row["charger"]), row["connector"], _as_text(row["id_tag"]),
+                    started, stopped, round(row["energy_kwh"], 4), stated, row["stated_kwh"],
+                    row["cost"] and round(row["cost"], 4), row["estimated"],
+                ]
+            )  # fmt: skip
+        yield text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run it as a formula, or turn a tag such as 0412E3 into a number."""
+    return cell if cell[:1].isalpha() or not cell else f"'{cell}"

@@ -1,0 +1,1 @@
+"""A charger that speaks OCPP 1.6-J over a real socket, written from the specification."""

@@ -1,0 +1,248 @@
+"""The charger's answers to a central system's calls."""
+
+import asyncio
+import re
+from typing import TYPE_CHECKING
+
+from csms.gateway.schemas import Payload
+from simulators.charger import metering
+from simulators.charger.outlet import Outlet
+from simulators.charger.profiles import DEFAULT, MAXIMUM, TX
+from simulators.charger.quirks import Quirk
+from simulators.charger.uplink import Message
+
+if TYPE_CHECKING:
+    from simulators.charger.station import Station
+
+ACCEPTED, REJECTED = {"status": "Accepted"}, {"status": "Rejected"}
+SAMPLED, INTERVAL = "MeterValuesSampledData", "MeterValueSampleInterval"
+HIGHEST_STACK_LEVEL = 3
+ONLY_PURPOSE = {
+    Quirk.TX_PROFILE_ONLY: TX,
+    Quirk.DEFAULT_PROFILE_ONLY: DEFAULT,
+    Quirk.MAX_PROFILE_ONLY: MAXIMUM,
+}
+ONLY_KIND = {Quirk.RELATIVE_ONLY: "Relative", Quirk.ABSOLUTE_ONLY: "Absolute"}
+
+
+class Firmware:
+    """A method `_on_some_action` answers SomeAction."""
+
+    def __init__(self, station: "Station") -> None:
+        self._station, self._quirks = station, station.quirks
+        self.settings = {SAMPLED: metering.ENERGY, INTERVAL: "60", "AuthorizationKey": ""}
+        self._facts = {
+            "NumberOfConnectors": str(len(station.outlets)),
+            "ChargeProfileMaxStackLevel": str(HIGHEST_STACK_LEVEL),
+            "ChargingScheduleAllowedChargingRateUnit": "W"
+            if Quirk.WATTS_ONLY in self._quirks
+            else "Current,Power",
+            "SupportedFeatureProfiles": "Core,FirmwareManagement,LocalAuthListManagement,"
+            "Reservation,SmartCharging,RemoteTrigger",
+        }
+        self._list_version = 0
+        if Quirk.PASSWORD_IN_CONFIGURATION in self._quirks:
+            self.settings["StationPassword"] = "open-sesame"
+        if Quirk.OLD_PROFILES in self._quirks:
+            for number, (connector, purpose, level, amps) in enumerate(
+                [(0, DEFAULT, 2, 32), (1, DEFAULT, 0, 32), (0, MAXIMUM, 1, 7)], 1
+            ):
+                schedule = {
+                    "chargingRateUnit": "A",
+                    "chargingSchedulePeriod": [{"startPeriod": 0, "limit": amps}],
+                }
+                profile = {
+                    "chargingProfileId": number,
+                    "stackLevel": level,
+                    "chargingSchedule": schedule,
+                }
+                station.profiles.set(
+                    connector,
+                    profile
+                    | {"chargingProfilePurpose": purpose, "chargingProfileKind": "Relative"},
+                )
+
+    @property
+    def sample_seconds(self) -> float:
+        return float(self.settings[INTERVAL])
+
+    @property
+    def measurands(self) -> str:
+        return self.settings[SAMPLED]
+
+    def answer(self, action: str, payload: Payload) -> Payload:
+        handler = getattr(self, "_on" + re.sub("[A-Z]", r"_\g<0>", action).lower(), None)
+        if handler is None:
+            raise NotImplementedError(action)
+        reply: Payload = handler(payload)
+        return reply
+
+    def _outlets(self, payload: Payload) -> list[Outlet]:
+        """The connector that is named, or all of them for 0."""
+        return [o for o in self._station.outlets if payload.get("connectorId", 0) in (0, o.number)]
+
+    def _on_set_charging_profile(self, payload: Payload) -> Payload:
+        connector, profile, quirks = (
+            payload["connectorId"],
+            payload["csChargingProfiles"],
+            self._quirks,
+        )
+        purpose, schedule = profile["chargingProfilePurpose"], profile["chargingSchedule"]
+        outlets = self._outlets(payload)
+        pauses = any(period["limit"] == 0 for period in schedule["chargingSchedulePeriod"])
+        running = outlets[0].transaction if outlets and connector else None
+        objections = [
+            not outlets,
+            purpose == MAXIMUM and connector,
+            purpose == TX
+            and not (running and profile.get("transactionId", running.id) == running.id),
+            profile["stackLevel"]
+            > (0 if Quirk.STACK_LEVEL_ZERO in quirks else HIGHEST_STACK_LEVEL),
+            Quirk.REJECTS_PROFILES in quirks,
+            Quirk.REJECTS_ZERO in quirks and pauses and purpose == TX,
+            Quirk.WATTS_ONLY in quirks and schedule["chargingRateUnit"] != "W",
+            *(purpose != only for quirk, only in ONLY_PURPOSE.items() if quirk in quirks),
+            *(
+                profile["chargingProfileKind"] != only
+                for quirk, only in ONLY_KIND.items()
+                if quirk in quirks
+            ),
+        ]
+        if any(objections):
+            return REJECTED
+        for outlet in outlets:
+            resumes = bool(outlet.car and outlet.car.drawn_kwh and not outlet.allowed_a)
+            outlet.was_paused = resumes and Quirk.IGNORES_AFTER_PAUSE in quirks
+        self._station.profiles.set(connector, profile)
+        return ACCEPTED
+
+    def _on_clear_charging_profile(self, payload: Payload) -> Payload:
+        return ACCEPTED if self._station.profiles.clear(payload) else {"status": "Unknown"}
+
+    def _on_get_composite_schedule(self, payload: Payload) -> Payload:
+        if not (outlets := self._outlets(payload)):
+            return REJECTED
+        period = {"startPeriod": 0, "limit": round(sum(map(self._station.allowed_a, outlets)), 1)}
+        return ACCEPTED | {
+            "connectorId": payload["connectorId"],
+            "scheduleStart": self._station.timestamp(),
+            "chargingSchedule": {"chargingRateUnit": "A", "chargingSchedulePeriod": [period]},
+        }
+
+    def _on_get_configuration(self, payload: Payload) -> Payload:
+        known = self.settings | self._facts
+        del known["AuthorizationKey"]  # it is write-only
+        keys, fixed = (
+            payload.get("key") or list(known),
+            Quirk.READ_ONLY_CONFIGURATION in self._quirks,
+        )
+        return {
+            "configurationKey": [
+                {"key": key, "readonly": fixed or key in self._facts, "value": known[key]}
+                for key in keys
+                if key in known
+            ],
+            "unknownKey": [key for key in keys if key not in known],
+        }
+
+    def _on_change_configuration(self, payload: Payload) -> Payload:
+        key, value = payload["key"], payload["value"]
+        refuses = self._quirks & {Quirk.READ_ONLY_CONFIGURATION, Quirk.REJECTS_CONFIGURATION}
+        if refuses or key in self._facts or (key == INTERVAL and not value.isdecimal()):
+            return REJECTED
+        if key not in self.settings:
+            return {"status": "NotSupported"}
+        if key == SAMPLED and Quirk.REBOOTS_ON_MEASURANDS in self._quirks:
+            self._station.reboot()
+        else:
+            self.settings[key] = value
+        return ACCEPTED
+
+    def _on_trigger_message(self, payload: Payload) -> Payload:
+        station, wanted = self._station, payload["requestedMessage"]
+        if Quirk.REJECTS_TRIGGERS in self._quirks:
+            return REJECTED
+        for outlet in self._outlets(payload):
+            if wanted == "MeterValues":
+                station.report(outlet, outlet.transaction)
+            elif wanted == "StatusNotification":
+                station.uplink.send(station.status_message(outlet))
+        if wanted == "BootNotification":
+            station.uplink.send(station.boot_message())
+        elif wanted not in ("MeterValues", "StatusNotification"):
+            station.uplink.send(
+                Message(wanted, {} if wanted == "Heartbeat" else {"status": "Idle"})
+            )
+        return ACCEPTED
+
+    def _on_remote_start_transaction(self, payload: Payload) -> Payload:
+        for outlet in self._outlets(payload):
+            if outlet.car and not outlet.transaction:
+                self._station.begin(outlet, payload["idTag"])
+                if "chargingProfile" in payload:
+                    self._station.profiles.set(outlet.number, payload["chargingProfile"])
+                return ACCEPTED
+        return REJECTED
+
+    def _on_remote_stop_transaction(self, payload: Payload) -> Payload:
+        for outlet in self._station.outlets:
+            if outlet.transaction and outlet.transaction.id == payload["transactionId"]:
+                self._station.end(outlet, "Remote")
+                return ACCEPTED
+        return REJECTED
+
+    def _on_unlock_connector(self, payload: Payload) -> Payload:
+        outlets = self._outlets(payload) if payload["connectorId"] else []
+        for outlet in outlets:
+            self._station.end(outlet, "UnlockCommand")
+        return {"status": "Unlocked" if outlets else "NotSupported"}
+
+    def _on_change_availability(self, payload: Payload) -> Payload:
+        for outlet in (outlets := self._outlets(payload)):
+            outlet.operative = payload["type"] == "Operative"
+        busy = any(outlet.transaction and not outlet.operative for outlet in outlets)
+        return {"status": "Scheduled"} if busy else ACCEPTED if outlets else REJECTED
+
+    def _on_reset(self, _: Payload) -> Payload:
+        asyncio.get_running_loop().call_later(0.05, self._station.reboot)  # after the reply
+        return ACCEPTED
+
+    def _on_clear_cache(self, _: Payload) -> Payload:
+        return ACCEPTED
+
+    def _on_data_transfer(self, _: Payload) -> Payload:
+        return {"status": "UnknownVendorId"}
+
+    def _on_reserve_now(self, payload: Payload) -> Payload:
+        for outlet in self._outlets(payload):
+            if not outlet.car and not outlet.reservation:
+                outlet.reservation = payload["reservationId"], payload["idTag"]
+                return ACCEPTED
+        return {"status": "Occupied"}
+
+    def _on_cancel_reservation(self, payload: Payload) -> Payload:
+        for outlet in self._station.outlets:
+            if outlet.reservation and outlet.reservation[0] == payload["reservationId"]:
+                outlet.reservation = None
+                return ACCEPTED
+        return REJECTED
+
+    def _on_get_local_list_version(self, _: Payload) -> Payload:
+        return {"listVersion": self._list_version}
+
+    def _on_send_local_list(self, payload: Payload) -> Payload:
+        if payload["updateType"] == "Differential" and payload["listVersion"] <= self._list_version:
+            return {"status": "VersionMismatch"}
+        self._list_version = payload["listVersion"]
+        return ACCEPTED
+
+    # These two only report the steps: the simulator fetches and uploads nothing.
+    def _on_get_diagnostics(self, _: Payload) -> Payload:
+        for status in "Uploading", "Uploaded":
+            self._station.uplink.send(Message("DiagnosticsStatusNotification", {"status": status}))
+        return {"fileName": "diagnostics.log"}
+
+    def _on_update_firmware(self, _: Payload) -> Payload:
+        for status in "Downloading", "Downloaded", "Installing", "Installed":
+            self._station.uplink.send(Message("FirmwareStatusNotification", {"status": status}))
+        return {}

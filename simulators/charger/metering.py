@@ -1,0 +1,82 @@
+"""What a charger reports, and how its quirks bend that."""
+
+from collections.abc import Set
+from datetime import UTC, datetime
+
+from csms.gateway.schemas import Payload
+from simulators.charger.outlet import Outlet, Transaction
+from simulators.charger.quirks import Quirk
+
+ENERGY, POWER, CURRENT = "Energy.Active.Import.Register", "Power.Active.Import", "Current.Import"
+
+
+def timestamp(time: float, quirks: Set[Quirk]) -> str:
+    text = datetime.fromtimestamp(time + 7200 * (Quirk.CLOCK_LOCAL in quirks), UTC)
+    zone = "" if Quirk.CLOCK_NO_ZONE in quirks else "Z"
+    return text.replace(tzinfo=None).isoformat(timespec="milliseconds") + zone
+
+
+def register_wh(outlet: Outlet, quirks: Set[Quirk]) -> int:
+    return round(outlet.register_wh / (1000 if Quirk.REGISTER_IN_KWH in quirks else 1))
+
+
+def meter_values(
+    outlet: Outlet,
+    transaction: Transaction | None,
+    phases: int,
+    wanted: str,
+    time: str,
+    quirks: Set[Quirk],
+) -> Payload:
+    count = transaction.readings if transaction else 0
+    energy_wh: float = register_wh(outlet, quirks)
+    if transaction and Quirk.REGISTER_PER_SESSION in quirks:
+        energy_wh -= round(transaction.start_wh)
+    if Quirk.REGISTER_DROPS in quirks and count % 5 == 3:
+        energy_wh = 0
+    used = outlet.car.phases if outlet.car else 0
+    shares = {f"L{n + 1}": (n < used) / max(used, 1) for n in range(phases)}
+    kilo = Quirk.KILO_UNITS in quirks
+    samples: list[Payload] = []
+
+    def add(measurand: str, value: float, unit: str, phase: str | None = None) -> None:
+        if measurand in wanted:
+            sample = {"value": f"{value:.3f}", "measurand": measurand, "unit": unit}
+            samples.append(sample | ({"phase": phase} if phase else {}))
+
+    by_phase = Quirk.PER_PHASE_ONLY in quirks
+    for phase in shares if by_phase else [None]:
+        add(
+            ENERGY,
+            energy_wh / (phases if phase else 1) / (1000 if kilo else 1),
+            "kWh" if kilo else "Wh",
+            phase,
+        )
+        kw = outlet.kw * (shares[phase] if phase else 1)
+        add(
+            POWER,
+            kw if kilo else kw * 1000,
+            "kW" if kilo or Quirk.WATTS_CALLED_KW in quirks else "W",
+            phase,
+        )
+    amps = outlet.amps * (10 if Quirk.CURRENT_IN_TENTHS in quirks else 1)
+    for phase, share in ({"N": 1.0} if Quirk.CURRENT_ON_NEUTRAL in quirks else shares).items():
+        add(CURRENT, amps * bool(share), "A", phase)
+    if outlet.car and outlet.car.soc is not None:
+        add("SoC", 100 * outlet.car.soc, "Percent")
+
+    if Quirk.UNREADABLE_VALUES in quirks and count % 3 == 1:
+        samples = [sample | {"value": "NaN"} for sample in samples]
+    if Quirk.WRONG_TYPES in quirks:
+        odd = {"context": "Periodic", "location": None, "extra": "x" * 600}
+        samples = [
+            s | odd | {"value": float(s["value"]), "unit": s["unit"].upper()} for s in samples
+        ]
+        return {
+            "connectorId": str(outlet.number),
+            "meterValue": {"timestamp": time, "sampledValue": samples},
+        }
+    return {
+        "connectorId": outlet.number,
+        "meterValue": [{"timestamp": time, "sampledValue": samples}],
+    }

@@ -1,0 +1,86 @@
+"""One connector: the car on it, its transaction, and its meter."""
+
+import math
+from collections.abc import Set
+from dataclasses import dataclass
+
+from simulators.car import Car
+from simulators.charger.quirks import Quirk
+
+MIN_A = 6.0
+SLEEP_SECONDS = 300  # a sleepy car gives up after this long with no current
+PAUSE_AT_KWH, PAUSE_SECONDS = 0.5, 90
+
+
+@dataclass(eq=False)
+class Transaction:
+    tag: str
+    began: float
+    start_wh: float
+    id: int | None = None
+    readings: int = 0
+
+
+@dataclass(eq=False)
+class Outlet:
+    number: int
+    voltage: float
+    time: float
+    register_wh: float = 1_000_000.0
+    car: Car | None = None
+    tag: str = ""
+    transaction: Transaction | None = None
+    status: str = ""
+    operative: bool = True
+    reservation: tuple[int, str] | None = None
+    allowed_a: float = 0.0
+    followed_a: float = 0.0  # a car takes a moment to follow a lower limit
+    follow_at: float = 0.0
+    was_paused: bool = False
+    own_pause_until: float | None = None
+    kw: float = 0.0
+
+    @property
+    def amps(self) -> float:
+        return self.kw * 1000 / (self.voltage * self.car.phases) if self.car else 0.0
+
+    def advance(self, now: float) -> None:
+        if self.car and self.kw and now > self.time:
+            self.register_wh += 1000 * self.car.charge(self.kw, (now - self.time) / 3600)
+        self.time = now
+
+    def allow(self, amps: float, lag_seconds: float, quirks: Set[Quirk]) -> None:
+        amps = amps if amps >= MIN_A - 1e-9 and self.transaction else 0.0
+        if amps < self.allowed_a and self.followed_a == self.allowed_a:
+            self.follow_at = self.time + lag_seconds
+        self.allowed_a = amps
+        if amps >= self.followed_a or self.time >= self.follow_at or not self.transaction:
+            self.followed_a = amps
+        self.kw = 0.0
+        if self.car and self.transaction and not self._declines(self.car, self.transaction, quirks):
+            self.kw = self.car.power_kw(self.followed_a * self.voltage * self.car.phases / 1000)
+
+    def present_status(self) -> str:
+        if self.transaction:
+            return "Charging" if self.kw else "SuspendedEV" if self.allowed_a else "SuspendedEVSE"
+        if self.car:
+            return (
+                "Preparing"
+                if self.status in ("", "Available", "Reserved", "Preparing")
+                else "Finishing"
+            )
+        return (
+            "Unavailable" if not self.operative else "Reserved" if self.reservation else "Available"
+        )
+
+    def _declines(self, car: Car, transaction: Transaction, quirks: Set[Quirk]) -> bool:
+        if Quirk.CAR_PAUSES in quirks and car.drawn_kwh >= PAUSE_AT_KWH:
+            self.own_pause_until = self.own_pause_until or self.time + PAUSE_SECONDS
+        if (
+            Quirk.CAR_SLEEPS in quirks
+            and not car.drawn_kwh
+            and self.time > transaction.began + SLEEP_SECONDS
+        ):
+            self.own_pause_until = math.inf
+        paused = self.time < (self.own_pause_until or 0)
+        return paused or (Quirk.CAR_NEEDS_8_A in quirks and self.followed_a < 8)

@@ -1,0 +1,171 @@
+"""`csms demo`: the real server and a simulated fleet, over real sockets."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import secrets
+import socket
+import sys
+import tempfile
+import threading
+import time
+import webbrowser
+from argparse import Namespace
+from datetime import datetime
+
+from rich.live import Live
+
+from csms.cli import loop
+from csms.config.errors import InputError
+from csms.config.site import SiteFile
+from csms.runtime.clock import ManualClock
+from csms.runtime.site import Site
+from csms.server import Settings, running
+from csms.store import queries, tables
+from simulators.cli import inputs, output
+from simulators.cli.live import live_view
+from simulators.cli.replay import print_results
+from simulators.fleet import Fleet, Present
+from simulators.lockstep import Lockstep
+from simulators.paper import scenarios
+from simulators.replay.study import Result, Study
+from simulators.stay import Knows, Stay
+
+CARS, SEED = 25, 3
+PLAY_SECONDS = 115
+LONGEST_STEP_SECONDS = 10.0
+
+
+def demo(arguments: Namespace) -> None:
+    logging.getLogger("csms").setLevel(logging.ERROR)  # the rest is in the dashboard's log
+    config = inputs.site_of(arguments)
+    study = inputs.study_of(arguments, config, None if arguments.file else _workplace_day(config))
+    with tempfile.TemporaryDirectory() as folder:
+        database = arguments.db or f"sqlite:///{folder}/demo.db"
+        result, stored_kwh = loop.run(_play(study, database, arguments))
+    if arguments.json:
+        output.print_json(result.summary() | {"stored_kwh": round(stored_kwh, 3)})
+    else:
+        print_results([result])
+        print(f"That is by the chargers' own meters. The database holds {stored_kwh:.1f} kWh.")
+
+
+def _workplace_day(config: SiteFile) -> list[Stay]:
+    midnight = datetime.now(config.site.zone).replace(hour=0, minute=0, second=0, microsecond=0)
+    draw, start = scenarios.workplace(CARS, SEED), midnight.timestamp()
+    need_kwh = scenarios.BATTERY.room_kwh(0.7, scenarios.FULL_SOC)
+    return [
+        Stay(
+            str(n),
+            start + round(arrives * 60) * 60,
+            start + round(leaves * 60) * 60,
+            need_kwh,
+            soc=0.7,
+        )
+        for n, (arrives, leaves) in enumerate(zip(draw.arrival_h, draw.departure_h, strict=True), 1)
+    ]
+
+
+def _contained(config: SiteFile) -> SiteFile:
+    """The demo speaks to no real broker, and its chargers need no credentials."""
+    site = config.site.model_copy(update={"authorize": "anyone", "tags": [], "reading_seconds": 60})
+    open_door = {"password": None, "password_hash": None, "security_profile": None}
+    chargers = [table.model_copy(update=open_door) for table in config.chargers]
+    return config.model_copy(
+        update={"site": site, "chargers": chargers, "mqtt": None, "meter": None}
+    )
+
+
+async def _play(study: Study, database: str, arguments: Namespace) -> tuple[Result, float]:
+    stop, config = loop.stop_signal(), _contained(study.config)
+    clock = ManualClock(config.site.slot_start(study.start - 120))
+    token = os.environ.get("CSMS_API_TOKEN") or secrets.token_urlsafe(12)
+    port = (
+        _free_or_any(8080)
+        if arguments.http_port is None and not arguments.headless
+        else arguments.http_port
+    )
+    settings = Settings(database, http_port=port or 0, token=token)
+    fleet = Fleet(config, clock.now, study.parked)
+    async with running([config], settings, clock) as server:
+        site = server.node.sites.get(config.site.name)
+        if site is None or queries.page(site.services.engine, tables.sessions, site.name, None, 1):
+            raise InputError("that database already has this site; give the demo a new one")
+        url = f"http://localhost:{server.http_port}/login#{token}"
+        if not arguments.headless:
+            output.warn(f"Dashboard: {url}")
+        await site.services.quick_solver.start()
+        if not (arguments.headless or arguments.no_browser) and _has_desktop():
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        for stay in study.history:
+            site.state.history.add(stay.visit(arguments.knows))
+        async with fleet.connected(f"ws://127.0.0.1:{server.port}/ocpp"):
+            await _run(study, Lockstep(clock, server.node, fleet), site, stop, url, arguments)
+        rows = queries.page(site.services.engine, tables.sessions, site.name, None, 10**9)
+    watch = fleet.watch
+    result = Result(
+        study,
+        "planned",
+        arguments.knows,
+        fleet.trace,
+        watch.peak_kw,
+        watch.overload_a,
+        fleet.pauses,
+    )
+    return result, sum(row["energy_kwh"] for row in rows)
+
+
+async def _run(
+    study: Study, world: Lockstep, site: Site, stop: asyncio.Event, url: str, arguments: Namespace
+) -> None:
+    start, began, drawn_at = world.clock.time, time.monotonic(), 0.0
+    span = max(study.end - start, 1)
+    speed = arguments.speed or (float("inf") if arguments.headless else span / PLAY_SECONDS)
+    step = min(LONGEST_STEP_SECONDS, speed / 4)
+    told: set[Present] = set()
+    with contextlib.ExitStack() as stack:
+        screen, advance = None, None
+        if arguments.headless or not sys.stderr.isatty():
+            advance = stack.enter_context(output.progress("Playing"))
+        else:
+            screen = stack.enter_context(
+                Live(console=output.console(stderr=True), auto_refresh=False, transient=True)
+            )
+        await world.rest()
+        while not (world.fleet.finished or stop.is_set()):
+            await world.step(step)
+            _tell_drivers_input(world.fleet, site, arguments.knows, told)
+            await world.rest()
+            if advance:
+                advance((world.clock.time - start) / span)
+            elif screen and time.monotonic() > drawn_at + 0.25:
+                drawn_at = time.monotonic()
+                screen.update(live_view(site, url, screen.console.height), refresh=True)
+            await asyncio.sleep(
+                max(began + (world.clock.time - start) / speed - time.monotonic(), 0)
+            )
+    world.fleet.finish()
+    await world.rest()
+
+
+def _tell_drivers_input(fleet: Fleet, site: Site, knows: Knows, told: set[Present]) -> None:
+    for present in fleet.present:
+        transaction = present.outlet.transaction
+        if present not in told and transaction and transaction.id:
+            told.add(present)
+            if event := present.parked.stay.told(knows, transaction.id):
+                site.tell(event)
+
+
+def _free_or_any(port: int) -> int:
+    with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port)):
+        return port
+    return 0
+
+
+def _has_desktop() -> bool:
+    """Without one, `webbrowser` would start a text browser in this terminal."""
+    return sys.platform == "darwin" or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+    )

@@ -1,0 +1,110 @@
+"""`csms replay` and `csms size`."""
+
+import csv
+import multiprocessing
+import os
+import signal
+from argparse import Namespace
+from contextlib import AbstractContextManager, nullcontext
+from datetime import datetime
+from multiprocessing.pool import Pool
+from pathlib import Path
+from typing import Any
+
+from csms.config.errors import InputError
+from simulators.cli import KNOWS, POLICIES, inputs, output
+from simulators.replay import comparison, run
+from simulators.replay.study import Result, Study
+from simulators.stay import Knows
+
+BASELINES = ("equal", "hindsight")
+Job = tuple[Study, str, Knows, float]
+
+
+def replay(arguments: Namespace) -> None:
+    output.check_writable(arguments.trace, arguments.report)
+    study = inputs.study_of(arguments, inputs.site_of(arguments))
+    compared = arguments.report or not arguments.json
+    others = [policy for policy in BASELINES if compared and policy != arguments.policy]
+    with _pool(1 if others else 0) as pool, output.progress("Replaying") as advance:
+        pending = [pool.apply_async(_baseline, (study, p, arguments.knows)) for p in others if pool]
+        result = run.replay(
+            study, arguments.policy, arguments.knows, arguments.budget_seconds, advance
+        )
+        results = [result, *filter(None, (each.get() for each in pending))]
+    if arguments.trace:
+        _write_trace(arguments.trace, result)
+    if arguments.report:
+        from simulators.replay.report import replay_report
+
+        arguments.report.write_text(replay_report(arguments.file.name, results), "utf-8")
+    if arguments.json:
+        output.print_json(result.summary())
+    else:
+        print_results(results)
+
+
+def print_results(results: list[Result]) -> None:
+    print(comparison.heading(results[0].study))
+    output.console().print(output.table(*comparison.of_replays(results)))
+
+
+def size(arguments: Namespace) -> None:
+    output.check_writable(arguments.report)
+    study = inputs.study_of(arguments, inputs.site_of(arguments))
+    if not study.parked:
+        raise InputError(f"{arguments.file}: there are no sessions to size a connection for")
+    jobs: list[Any] = [
+        (study, policy, knows, arguments.deliver)
+        for policy in dict.fromkeys(arguments.policy or POLICIES)
+        for knows in (
+            [arguments.knows] if arguments.knows else KNOWS if policy == "planned" else KNOWS[:1]
+        )
+    ]
+    sized = []
+    with _pool(min(len(jobs), os.cpu_count() or 1)) as pool, output.progress("Sizing") as advance:
+        for found in pool.imap(_smallest, jobs) if pool else ():
+            sized.append(found)
+            advance(len(sized) / len(jobs))
+    if arguments.report:
+        from simulators.replay.report import size_report
+
+        arguments.report.write_text(
+            size_report(arguments.file.name, sized, arguments.deliver), "utf-8"
+        )
+    if arguments.json:
+        items = [r.summary() | ({} if enough else {"limit_kw": None}) for r, enough in sized]
+        output.print_json({"deliver_percent": arguments.deliver, "items": items})
+    else:
+        print(f"The smallest connection that delivers {arguments.deliver:g}% of the energy:")
+        output.console().print(output.table(*comparison.of_sizes(sized)))
+
+
+def _pool(workers: int) -> AbstractContextManager[Pool | None]:
+    if not workers:
+        return nullcontext()
+    ignore_ctrl_c = signal.SIGINT, signal.SIG_IGN  # the parent ends them
+    return multiprocessing.get_context("spawn").Pool(workers, signal.signal, ignore_ctrl_c)
+
+
+def _baseline(study: Study, policy: str, knows: Knows) -> Result | None:
+    try:
+        return run.replay(study, policy, knows)
+    except InputError as error:
+        output.warn(f"No comparison with {policy}: {error}.")
+        return None
+
+
+def _smallest(job: Job) -> tuple[Result, bool]:
+    return run.smallest(*job)
+
+
+def _write_trace(path: Path, result: Result) -> None:
+    zone = result.study.config.site.zone
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(["start", "end", "id", "kw"])
+        for start, end, name, kw in sorted(result.trace):
+            times = (datetime.fromtimestamp(time, zone).isoformat() for time in (start, end))
+            # The apostrophe keeps a spreadsheet from running the id as a formula.
+            writer.writerow([*times, "'" * (name[0] in "=+-@") + name, round(kw, 7)])

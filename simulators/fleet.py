@@ -1,0 +1,120 @@
+"""A site's chargers, with cars that come and go, and meters on its circuits."""
+
+import asyncio
+import contextlib
+from collections import deque
+from collections.abc import AsyncIterator, Callable, Iterable
+from dataclasses import dataclass
+
+from csms.config.site import SiteFile
+from simulators.car import Car
+from simulators.charger.outlet import Outlet
+from simulators.charger.quirks import Quirk
+from simulators.charger.station import Station
+from simulators.replay.study import Segment
+from simulators.stay import Parked
+from simulators.watch import Watch
+
+
+@dataclass(eq=False)
+class Present:
+    parked: Parked
+    car: Car
+    outlet: Outlet
+    traced_at: float
+    traced_kwh: float = 0.0
+    was_on: bool = False
+
+
+class Fleet:
+    def __init__(
+        self,
+        config: SiteFile,
+        now: Callable[[], float],
+        parked: Iterable[Parked] = (),
+        quirks: Iterable[Quirk] = (),
+    ) -> None:
+        site, self._now = config.site, now
+        self.stations = {
+            table.id: Station(table, len(table.site_phases(site)), site.voltage, now, quirks)
+            for table in config.chargers
+        }
+        for station in self.stations.values():
+            station.on_change = self._observe
+        self.watch = Watch(config)
+        self.present: list[Present] = []
+        self.trace: list[Segment] = []
+        self.pauses = 0
+        self._tag = site.tags[0] if site.tags else None
+        self._coming = deque(p for p in parked if p.stay.departure > p.stay.arrival)
+
+    @property
+    def busy(self) -> bool:
+        return any(station.uplink.busy for station in self.stations.values())
+
+    @property
+    def finished(self) -> bool:
+        return not self._coming and not self.present
+
+    @contextlib.asynccontextmanager
+    async def connected(self, url: str) -> AsyncIterator[None]:
+        tasks = [asyncio.create_task(station.run(url)) for station in self.stations.values()]
+        try:
+            yield
+        finally:
+            for task in tasks:
+                task.cancel()
+            for result in await asyncio.gather(*tasks, return_exceptions=True):
+                if isinstance(result, Exception):
+                    raise result
+
+    def tick(self) -> None:
+        now = self._now()
+        for station in self.stations.values():
+            station.tick()
+        for present in list(self.present):
+            leaves = now >= present.parked.stay.departure
+            on = present.outlet.allowed_a > 0
+            self.pauses += present.was_on and not on and not present.car.full
+            present.was_on = on
+            if leaves:
+                self.stations[present.parked.charger.id].unplug(present.parked.connector)
+                self.present.remove(present)
+            if leaves or now >= present.traced_at + 300:
+                self._trace(present, now)
+        while self._coming and self._coming[0].stay.arrival <= now:
+            if (parked := self._coming.popleft()).stay.departure > now:
+                station = self.stations[parked.charger.id]
+                car = parked.stay.car(station.phases)
+                station.plug(
+                    car,
+                    (self._tag or parked.stay.driver or f"car-{parked.stay.id}")[-20:],
+                    parked.connector,
+                )
+                self.present.append(
+                    Present(parked, car, station.outlets[parked.connector - 1], now)
+                )
+
+    def finish(self) -> None:
+        """Every car leaves now."""
+        self._coming.clear()
+        for present in self.present:
+            self.stations[present.parked.charger.id].unplug(present.parked.connector)
+            self._trace(present, self._now())
+        self.present.clear()
+
+    def _trace(self, present: Present, now: float) -> None:
+        if (kwh := present.car.drawn_kwh - present.traced_kwh) and now > present.traced_at:
+            kw = kwh * 3600 / (now - present.traced_at)
+            self.trace.append((present.traced_at, now, present.parked.stay.id, kw))
+        present.traced_at, present.traced_kwh = now, present.car.drawn_kwh
+
+    def _observe(self) -> None:
+        self.watch.observe(
+            [
+                (station.table, outlet.car.phases, outlet.amps)
+                for station in self.stations.values()
+                for outlet in station.outlets
+                if outlet.car and outlet.kw
+            ]
+        )

@@ -1,0 +1,51 @@
+"""The tables that the terminal and the report both show."""
+
+from typing import Any
+
+from csms.control.series import iso
+from simulators.replay.study import Result, Study
+
+Grid = tuple[list[str], list[list[str]]]
+COLUMNS = {
+    "delivered_kwh": ("kWh", ",.1f"),
+    "delivered_percent": ("Of need, %", ".2f"),
+    "rms_shortfall_kwh": ("RMS short", ".2f"),
+    "peak_kw": ("Peak kW", ".1f"),
+    "overload_a": ("Overload A", ".1f"),
+    "pauses": ("Pauses", ","),
+    "cost": ("Cost", ",.2f"),
+    "site_peak_kw": ("Site peak", ".1f"),
+}
+
+
+def heading(study: Study) -> str:
+    if not study.parked:
+        return "No sessions."
+    needed_kwh = sum(parked.stay.energy_kwh for parked in study.parked)
+    first, last = (iso(time, study.config.site.zone)[:10] for time in (study.start, study.end))
+    days = f"on {first}" if first == last else f"from {first} to {last}"
+    skipped = f" {study.skipped} rows were skipped." * bool(study.skipped)
+    return f"{len(study.parked):,} sessions {days} need {needed_kwh:,.1f} kWh.{skipped}"
+
+
+def of_replays(results: list[Result]) -> Grid:
+    summaries: list[Any] = [result.summary() for result in results]
+    keys = [key for key in COLUMNS if key in summaries[0]]
+    rows = [
+        [result.label, *(format(summary[key], COLUMNS[key][1]) for key in keys)]
+        for result, summary in zip(results, summaries, strict=True)
+    ]
+    return [f"At {results[0].study.limit_kw:.4g} kW", *(COLUMNS[key][0] for key in keys)], rows
+
+
+def of_sizes(sized: list[tuple[Result, bool]]) -> Grid:
+    rows = []
+    for result, enough in sized:
+        limit_kw, site = result.study.limit_kw, result.study.config.site
+        size = (
+            [f"{limit_kw:.1f}", f"{limit_kw / site.kw_per_a:.0f}"]
+            if enough
+            else ["none is enough", ""]
+        )
+        rows.append([result.label, *size, f"{result.percent:.2f}"])
+    return ["Policy", "kW", "A per phase", "Delivers, %"], rows
