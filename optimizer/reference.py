@@ -32,7 +32,8 @@ def solve(problem: Problem, seconds: float) -> tuple[Floats, float]:
         a_energy @ p <= problem.need_kwh,  # 19
     ]
     for car in np.flatnonzero(np.isfinite(problem.alpha_kw)):
-        b = np.eye(k) + np.tri(k, k, -1) * problem.taper_kw_per_kwh[car] * hours  # 25
+        # One row more than equation 25, so that the last slot cannot overfill the battery either.
+        b = np.eye(k + 1, k) + np.tri(k + 1, k, -1) * problem.taper_kw_per_kwh[car] * hours
         constraints.append(b @ p[car * k : (car + 1) * k] <= problem.alpha_kw[car])  # 26
     f = cp.sum_squares(cp.multiply(np.sqrt(problem.weight), a_energy @ p - problem.need_kwh))  # 16
 

@@ -49,6 +49,8 @@ def improve(
                 model.addCons(drawn == before + hours * p)
             else:
                 drawn += hours * p
+        if np.isfinite(problem.alpha_kw[car]):
+            model.addCons(problem.taper_kw_per_kwh[car] * drawn <= problem.alpha_kw[car])
         short = variable(shortfall)
         model.addCons(short + problem.efficiency[car] * drawn == problem.need_kwh[car])
         model.addCons(short * short <= variable(shortfall**2, obj=problem.weight[car]))

@@ -21,7 +21,8 @@ class SendLimit:
     session: int | None
     raises: bool
     phases: int
-    charger_now: float  # the earliest time that the charger's clock may show
+    charger_now: float  # on the charger's clock, if that is behind
+    start_before: float  # the earliest time that its clock has shown
     valid_seconds: float | None = None
 
 

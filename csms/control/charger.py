@@ -41,7 +41,8 @@ class Connector:
     default_channel: Channel = field(default_factory=Channel)
     limit_channel: Channel = field(default_factory=Channel)
     waiting_since: float = math.inf  # for the charger to accept something
-    disobeys: bool = False
+    disobeys: int = 0  # readings in a row above its limit
+    no_pause_until: float = 0.0  # it has refused 0 A but taken the minimum
     unanswered: dict[int, SendLimit] = field(default_factory=dict)
 
     @property
@@ -64,7 +65,8 @@ class Connector:
 
     def pinned(self, now: float) -> bool:
         """Whether others must make room for it, since it cannot be told to."""
-        return not self.charger.online or self.disobeys or now >= self.waiting_since + GRACE_SECONDS
+        overdue = now >= self.waiting_since + GRACE_SECONDS
+        return overdue or self.disobeys > 0 or not self.charger.online
 
 
 @dataclass(slots=True, eq=False)

@@ -5,6 +5,7 @@ import math
 from csms.control import events
 from csms.control.actions import ClearOthers, ReadConfiguration, SetMetering, Trigger
 from csms.control.charger import Channel, Charger
+from csms.control.series import DAY
 from csms.control.state import SiteState
 
 METERING_ATTEMPTS = 2
@@ -58,6 +59,17 @@ def set_up(state: SiteState, charger: Charger) -> None:
     else:
         return
     charger.errand_open = True
+
+
+def see_clock(state: SiteState, charger: Charger, time: float | None, now: float) -> None:
+    """An absolute profile does nothing until the charger's own clock reaches its start."""
+    if time is not None and time < min(charger.lag.earliest, now) - DAY:
+        charger.lag.earliest = time
+        if any(
+            form and form.kind == "Absolute" for form in (charger.default_form, charger.limit_form)
+        ):
+            _send_again(charger)
+            state.reallocate = True
 
 
 def find_connectors(state: SiteState, charger: Charger, count: int, now: float) -> None:

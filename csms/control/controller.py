@@ -37,6 +37,8 @@ class Controller:
 
     def handle(self, event: events.Event, now: float) -> None:
         state = self.state
+        if isinstance(event, events.Reading | events.StatusChanged | events.Started):
+            contact.see_clock(state, state.chargers[event.charger], event.charger_time, now)
         match event:
             case events.Reading():
                 readings.take(state, event, now)

@@ -15,6 +15,7 @@ from csms.control.state import SiteState
 SMALLEST_RAISE_A = 0.5
 TRIES_OF_A_PROVEN_FORM = 3
 LONGEST_RETRY_SECONDS = 300
+NO_PAUSE_SECONDS = 300
 REMEMBERED = 8  # unanswered limits, in case the answer is only late
 
 
@@ -108,8 +109,10 @@ class Dispatcher:
         self, connector: Connector, session: int, valid_until: float, now: float
     ) -> None:
         channel, amps, account = connector.limit_channel, connector.target_a, connector.account
-        if not amps and channel.refusals % 2 and account.told_a > MIN_A and channel.retry_at:
-            amps = MIN_A  # it may only be refusing to pause
+        if not amps and account.transaction.accepted_a:
+            tries_minimum = channel.refusals == TRIES_OF_A_PROVEN_FORM - 1
+            if tries_minimum or now < connector.no_pause_until:
+                amps = MIN_A  # it may only be refusing to pause
         if channel.flying:
             if amps >= channel.flying.limit_a:
                 return
@@ -171,6 +174,7 @@ class Dispatcher:
             raises=raises,
             phases=len(charger.phase_rows),
             charger_now=now - max(charger.lag.seconds, 0.0),
+            start_before=min(now, charger.lag.earliest),
             valid_seconds=valid_until - now if lapses else None,
         )
         channel.expires = valid_until if lapses else math.inf
@@ -188,6 +192,15 @@ class Dispatcher:
         state, charger = self._state, connector.charger
         channel.stale = outcome is not Outcome.ACCEPTED
         if outcome is Outcome.ACCEPTED:
+            if (
+                channel.refusals
+                and sent.limit_a == MIN_A
+                and sent.session
+                and not connector.target_a
+            ):
+                connector.no_pause_until = now + NO_PAUSE_SECONDS
+                text = "It refuses a limit of 0 A, so its car keeps 6 A when it should wait."
+                state.note(charger, "no-pause", f"{text} Update its firmware.")
             channel.refusals = channel.failures = 0
             channel.retry_at = 0.0
             self._remember(connector, sent)

@@ -1,11 +1,13 @@
 """What a reading says of the current that a car draws, and whether it says it of the present."""
 
+import math
 from dataclasses import dataclass
 
 from csms.control.events import Reading
 
 FLOWING_A = 1.0
 LIVE_SECONDS = 90
+HIGHEST_W = 700_000
 HIGH_VOLTAGE = 1.1  # the mains may run a tenth above nominal
 
 
@@ -29,6 +31,9 @@ def measure(reading: Reading, phases: int, voltage: float, allowed_a: float) -> 
             watts /= 1000
         elif watts > 500 and total_a * voltage > 5 * watts:  # tenths or thousandths of an amp
             given, total_a = [], None
+
+    if watts is not None and watts > HIGHEST_W:
+        watts = watts / 1000 if watts < 100 * HIGHEST_W else None
 
     if given:
         peak_a, phase_watts = max(given), sum(given) * voltage
@@ -58,6 +63,7 @@ class ClockLag:
     seconds: float = 0.0
     last_seconds: float | None = None
     last_at: float = 0.0
+    earliest: float = math.inf
 
     def is_live(self, charger_time: float | None, now: float) -> bool:
         if charger_time is None:

@@ -20,12 +20,11 @@ OWN_ENOUGH, SITE_ENOUGH = 3, 20  # visits, before history is used at all
 NEIGHBOURS = 30
 # Distances between visits; a visit's weight is exp(-distance).
 OTHER_TAG, OTHER_KWH, OTHER_STAY, PER_HOUR, OTHER_KIND_OF_DAY = 8.0, 3.0, 2.0, 0.7, 1.0
-PRIOR = 2.0  # how much further than the nearest visit the driver's word, or the default, counts
+PRIOR = 2.0  # the driver's word, or the default, counts less with each visit of their own
 CLOCK_SHARE = 0.5  # how far a later arrival shortens the stay instead of moving it
 CAUTION_SECONDS = 3600  # outcomes with less slack than others by this much count e times more
 ON_TIME = 0.03  # a statement this close to the truth was right
 OVERDUE_SECONDS = 5400
-A = B = C = 0
 RISK = 0.03  # of leaving before the time until which charging may be put off
 
 
@@ -126,16 +125,14 @@ class History:
             distance += OTHER_STAY * (off_hours > 0.02) + 0.4 * off_hours
             ratios = _honest(stays / said_stays)
             # Strangers' habits may hurry a car, but they don't make it wait.
-            ratios = np.where(own | bool(A) | (off_hours <= 0.02), ratios, np.minimum(ratios, 1))
+            ratios = np.where(own | (off_hours <= 0.02), ratios, np.minimum(ratios, 1))
             departures = departure + (ratios - 1) * max(departure - session.stated_at, 0.0)
 
         if (need_kwh := session.stated_kwh) is not None:
             off = np.abs(np.log(said_kwhs / said_kwh))
             distance += OTHER_KWH * (off > 1e-4) + 2 * off
             # What a car takes beyond its target is spare current, not need.
-            needs = need_kwh * np.where(
-                filled, r := np.minimum(_honest(kwhs / said_kwhs), 1), 1 - B * (1 - r)
-            )
+            needs = need_kwh * np.where(filled, np.minimum(_honest(kwhs / said_kwhs), 1), 1)
         elif (soc := session.soc) is not None:
             needs = np.full(
                 len(kwhs), need_kwh := session.energy_kwh + session.battery.room_kwh(soc)
@@ -153,7 +150,7 @@ class History:
         return Outlook(
             departures[order],
             np.append(needs[nearest], need_kwh)[order],
-            np.append(weights, math.exp(-PRIOR))[order],
+            np.append(weights, math.exp(-PRIOR * (1 + weights @ own[nearest])))[order],
             learned=bool(len(nearest)),
             personal=bool(knows_driver) or session.stated_departure is not None,
         )

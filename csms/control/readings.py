@@ -23,11 +23,10 @@ def take(state: SiteState, reading: Reading, now: float) -> None:
     live = charger.lag.is_live(reading.charger_time, now)
     if reading.session is None:
         session = connector.session
-    if session:
-        _count_energy(state, session, reading, now if live else reading.charger_time or now)
-
     limit_a = connector.account.expected_a(now)
     draw = measure(reading, len(charger.phase_rows), state.site.voltage, limit_a)
+    if session:
+        _count_energy(state, session, reading, draw, now if live else reading.charger_time or now)
     if session and session.stopped is not None:
         charging = live and draw and draw.least_a >= FLOWING_A
         if not (charging and session.estimated and connector.session is None):
@@ -39,8 +38,9 @@ def take(state: SiteState, reading: Reading, now: float) -> None:
             session.unmetered_kwh, session.accrued_at = 0.0, now
         draw = draw or (_average(state, connector, session, now) if live else None)
         session.power_kw = draw.kw if draw else session.power_kw
-        session.asked_at = now
-        state.resolve(charger, "no-readings")
+        if not session.triggered:
+            state.resolve(charger, "no-readings")
+        session.asked_at, session.triggered = now, False
     if not (live and draw):
         return
     _check_obedience(state, connector, draw, limit_a)
@@ -70,7 +70,7 @@ def ask_if_silent(state: SiteState, connector: Connector, session: Session, now:
     if now < due:
         state.wake(due, now)
         return
-    session.asked_at = now
+    session.asked_at, session.triggered = now, True
     state.wake(now + patience, now)
     state.actions.append(Trigger(session.charger, connector.number, "MeterValues"))
     state.note(
@@ -105,10 +105,13 @@ def take_meter(state: SiteState, event: MeterRead, now: float) -> None:
     state.reallocate |= state.supply.capacity_a(now) != before
 
 
-def _count_energy(state: SiteState, session: Session, reading: Reading, time: float) -> None:
+def _count_energy(
+    state: SiteState, session: Session, reading: Reading, draw: Draw | None, time: float
+) -> None:
     if session.stopped is not None and not session.estimated:
         return  # meterStop is the last word
-    session.register.read(reading.energy_wh, reading.power_w, reading.charger_time)
+    power_w = draw.kw * 1000 if draw else None
+    session.register.read(reading.energy_wh, power_w, reading.charger_time)
     transactions.charge_for(state, session, time)
     state.changed_sessions.add(session)
     if session.register.stuck:
@@ -168,9 +171,9 @@ def _check_obedience(state: SiteState, connector: Connector, draw: Draw, limit_a
         state.resolve(charger, "disobeys")
     if disobeys or connector.disobeys or seen_a != account.seen_a:
         state.reallocate = True
-        state.replan |= disobeys != connector.disobeys
+        state.replan |= disobeys != bool(connector.disobeys)
         state.changed_chargers.add(charger)
-    account.seen_a, connector.disobeys = seen_a, disobeys
+    account.seen_a, connector.disobeys = seen_a, connector.disobeys + 1 if disobeys else 0
 
 
 def _learn(

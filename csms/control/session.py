@@ -63,6 +63,7 @@ class Session:
     draw_a: float | None = None
     read_at: float | None = None
     asked_at: float = 0.0
+    triggered: bool = False  # the next reading is one that we asked for
     unmetered_kwh: float = 0.0  # assumed since the last reading
     accrued_at: float = 0.0
     average_from: tuple[float, float] | None = None  # time and kWh, where no power is reported

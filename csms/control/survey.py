@@ -2,6 +2,7 @@
 
 import math
 
+from csms.config.site import MIN_A
 from csms.control.charger import Connector
 from csms.control.ledger import EPS
 from csms.control.room import Claim, Room
@@ -34,6 +35,9 @@ def survey(state: SiteState, now: float) -> tuple[Room, list[Claim]]:
                 room.left_a[row] -= max(account.told_a, account.seen_a, reserved_a) - reserved_a
             pinned.append(connector)
         elif session and session.authorized:
+            if now < connector.no_pause_until:
+                reserved_a = max(reserved_a, MIN_A)
+                state.wake(connector.no_pause_until, now)
             reserved_a *= not connector.unguarded
             claims.append(_claim(state, connector, session, reserved_a, now))
         else:
@@ -43,7 +47,9 @@ def survey(state: SiteState, now: float) -> tuple[Room, list[Claim]]:
             for row in account.rows:
                 room.left_a[row] -= reserved_a
     for connector in pinned:
-        if any(room.left_a[row] < -EPS for row in connector.account.car_rows):
+        # One that has just ignored its limit gets the same limit again before it is paused.
+        over = any(room.left_a[row] < -EPS for row in connector.account.car_rows)
+        if over and connector.disobeys != 1:
             connector.target_a = 0.0
 
     # The next car on a charger with no default gets its full current, so that is set aside

@@ -134,7 +134,7 @@ def close(
     del state.active[session.id]
     connector.session, connector.previous = None, session
     connector.account.end_transaction()
-    connector.limit_channel, connector.target_a, connector.disobeys = Channel(), 0.0, False
+    connector.limit_channel, connector.target_a, connector.disobeys = Channel(), 0.0, 0
     if not connector.default_channel.stale or connector.unguarded:
         connector.waiting_since = math.inf
     if session.authorized and not estimated:

@@ -37,7 +37,7 @@ def set_charging_profile(limit: SendLimit, voltage: float) -> Payload:
         "chargingSchedule": schedule,
     }
     if form.kind == "Absolute":
-        schedule["startSchedule"] = wire_time(limit.charger_now - BACKDATE_SECONDS)
+        schedule["startSchedule"] = wire_time(limit.start_before - BACKDATE_SECONDS)
     if form.purpose == forms.TX:
         profile["transactionId"] = limit.session
     if limit.valid_seconds is not None:

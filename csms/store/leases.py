@@ -44,9 +44,8 @@ class Leases:
                 take = leases.update().where(leases.c.site.in_(taken))
                 connection.execute(take.values(owner=self._owner, token=leases.c.token + 1))
             renew = leases.update().where(ours).values(until=now + LEASE_SECONDS)
-            return dict(
-                connection.execute(renew.returning(leases.c.site, leases.c.token)).tuples().all()
-            )
+            held = connection.execute(renew.returning(leases.c.site, leases.c.token))
+            return {row.site: row.token for row in held}
 
     def release(self) -> None:
         if self.expire:

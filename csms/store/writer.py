@@ -117,9 +117,8 @@ class Writer:
             # The lock keeps a takeover waiting until this transaction has ended.
             leases, sites = tables.leases, [part.journal.site for part in parts]
             fence = select(leases.c.site, leases.c.token).where(leases.c.site.in_(sites))
-            held = set(
-                connection.execute(fence.with_for_update(read=True, key_share=True)).tuples()
-            )
+            rows = connection.execute(fence.with_for_update(read=True, key_share=True))
+            held = {(row.site, row.token) for row in rows}
             owned = [part for part in parts if (part.journal.site, part.journal.token) in held]
             _write_rows(connection, owned)
             return {p.journal: [job(connection) for job, _ in p.pending.jobs] for p in owned}

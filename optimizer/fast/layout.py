@@ -88,6 +88,12 @@ def _distinct_rows(usage: Floats, limit: Floats) -> list[tuple[Floats, Floats]]:
 
 
 @compiled
+def taper_cap_kw(alpha: float, beta: float, drawn_kwh: float, hours: float) -> float:
+    """Equation 24. In a long slot it is lower still, since the cap cannot end below zero."""
+    return max(alpha - beta * drawn_kwh, 0.0) / max(beta * hours, 1.0)
+
+
+@compiled
 def _index(lay: Layout, max_kw: Floats, hard_rows: int) -> tuple[Ints, Ints, Ints, Ints]:
     """Fill `lay.high` and list who can charge where. Slots where a car's minimum cannot fit are
     left out, which tightens the bound."""
@@ -98,7 +104,8 @@ def _index(lay: Layout, max_kw: Floats, hard_rows: int) -> tuple[Ints, Ints, Int
     for car in range(len(max_kw)):
         own = lay.car_rows[lay.car_starts[car] : lay.car_starts[car + 1]]
         for slot in range(lay.first[car], lay.last[car]):
-            high = min(max_kw[car], lay.alpha[car], lay.need[car] / lay.hours[slot])
+            cap = taper_cap_kw(lay.alpha[car], lay.beta[car], 0.0, lay.hours[slot])
+            high = min(max_kw[car], cap, lay.need[car] / lay.hours[slot])
             for row in own:
                 if row < hard_rows:
                     high = min(high, lay.limit[slot, row] / lay.usage[row, car])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizer.fast.layout import Layout, compiled
+from optimizer.fast.layout import Layout, compiled, taper_cap_kw
 from optimizer.fast.market import CEILING, FLOOR, GIVE, WISH, clear
 from optimizer.problem import Floats
 
@@ -36,7 +36,7 @@ def sweep(
             energy[car] -= hours * kw[slot, car]
             later[car] -= taper_prices[slot, car]
             price = lay.beta[car] * later[car] + (cost[slot, car] if len(cost) else 0.0)
-            cap = max(lay.alpha[car] - lay.beta[car] * before[car], 0.0)
+            cap = taper_cap_kw(lay.alpha[car], lay.beta[car], before[car], hours)
             bids[GIVE, car] = 0.5 / (lay.weight[car] * hours)
             bids[WISH, car] = (target[car] - energy[car]) / hours - bids[GIVE, car] * price
             bids[CEILING, car] = min(lay.high[slot, car], cap)
@@ -46,7 +46,7 @@ def sweep(
             energy[car] += hours * kw[slot, car]
             before[car] += hours * kw[slot, car]
             held_back = 0.0
-            if bids[CEILING, car] < lay.high[slot, car]:
+            if bids[CEILING, car] < lay.high[slot, car] and lay.beta[car] * hours <= 1:
                 held_back = max(bids[WISH, car] - kw[slot, car], 0.0) / bids[GIVE, car] * hours
             taper_prices[slot, car] += damping * (held_back - taper_prices[slot, car])
 
@@ -74,12 +74,13 @@ def lower_bound(lay: Layout, prices: Floats, taper_prices: Floats) -> float:
             bound -= lay.alpha[car] * later
         # Alone at these prices, the car buys its cheapest slots while they are worth it.
         short, weight = lay.need[car], lay.weight[car]
+        least_short = short - lay.alpha[car] / lay.beta[car] if lay.beta[car] else 0.0
         while count:
             best = 0
             for offer in range(1, count):
                 if price[offer] < price[best]:
                     best = offer
-            bought = min(supply[best], short - price[best] / (2 * weight))
+            bought = min(supply[best], short - max(price[best] / (2 * weight), least_short))
             if bought <= 1e-12:
                 break
             bound += bought * price[best]

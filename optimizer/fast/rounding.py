@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizer.fast.layout import EPS, Layout, compiled
+from optimizer.fast.layout import EPS, Layout, compiled, taper_cap_kw
 from optimizer.fast.market import CEILING, FLOOR, GIVE, WISH, clear
 from optimizer.problem import Bools, Floats
 
@@ -37,7 +37,8 @@ def sweep(
         for car in present:
             energy[car] -= hours * kw[slot, car]
             committed[car] -= hours * lay.low[car] * on[slot, car]
-            cap = min(lay.high[slot, car], lay.alpha[car] - lay.beta[car] * before[car])
+            cap = taper_cap_kw(lay.alpha[car], lay.beta[car], before[car], hours)
+            cap = min(cap, lay.high[slot, car])
             fits = min(cap, (lay.need[car] - committed[car]) / hours) >= lay.low[car] - EPS
             on[slot, car] &= fits
             bids[GIVE, car] = 0.5 / (lay.weight[car] * hours)

@@ -1,0 +1,63 @@
+import { api, everything } from "./api.js";
+import { card, field, form, h, pill, readOnly, row, show, table } from "./dom.js";
+import { stamp } from "./format.js";
+
+const HEADERS = ["Charger", "Status", "Model", "Wiring", "Kept in", "Problems"];
+
+export const chargerLink = (id) => h("a", { href: `#charger/${encodeURIComponent(id)}` }, id);
+
+export const status = (charger) => charger.online
+  ? pill(`● ${charger.connectors.map((connector) => connector.status ?? "Online").join(", ")}`, "good")
+  : pill("○ Offline", "bad");
+
+export const model = (charger) => [charger.vendor, charger.model, charger.firmware].filter(Boolean).join(" ") || "–";
+
+export function howToConnect(site) {
+  const { scheme, port } = document.body.dataset;
+  return card("Connect your first charger", h("ol", {},
+    h("li", {}, "In the charger's settings, choose OCPP 1.6 JSON."),
+    h("li", {}, "Set its server URL to ", h("code", {}, `${scheme}://${location.hostname}:${port}/ocpp/${encodeURIComponent(site)}`),
+      ". Most chargers add their id by themselves."),
+    h("li", {}, "It then shows under ", h("a", { href: "#chargers" }, "Chargers"), ". Adopt it there, or list it in the site file.")));
+}
+
+export function chargers(base) {
+  const unknown = h("div", { class: "stack" }), list = h("div");
+  const codes = !readOnly && h("a", { href: `${base}/qr`, target: "_blank" }, "Print the drivers' QR codes");
+  const known = card(["Chargers", codes], list);
+
+  async function update(site) {
+    const [items, strangers] = await Promise.all([everything(`${base}/chargers`), everything(`${base}/unknown-chargers`)]);
+    const circuits = [...new Set(site.circuits.map((each) => each.name))];
+    known.hidden = !items.length;
+    show(unknown, [strangers.map(({ id }) => id).sort(), items.length], () => [
+      !items.length && howToConnect(site.name),
+      ...strangers.map((stranger) => adoption(base, stranger, circuits)),
+    ]);
+    const cells = items.toSorted((a, b) => Boolean(b.problems.length) - Boolean(a.problems.length));
+    show(list, cells.map((each) => ({ ...each, connectors: each.connectors.map(({ status }) => ({ status })) })), (shown) =>
+      table(HEADERS, h("tbody", {}, shown.map((charger) => row(HEADERS, [
+        chargerLink(charger.id), status(charger), model(charger),
+        `${charger.max_a} A, ${charger.wiring}${charger.circuit ? `, ${charger.circuit}` : ""}`,
+        charger.source, charger.problems.map((text) => h("p", {}, `▲ ${text}`)),
+      ])))));
+  }
+  return { node: h("div", { class: "stack" }, unknown, known), update };
+}
+
+function adoption(base, { id, tried }, circuits) {
+  async function adopt({ max_a, ...rest }) {
+    const given = Object.fromEntries(Object.entries(rest).filter(([, value]) => value));
+    await api(`${base}/chargers`, "POST", { id, max_a: Number(max_a), ...given });
+    return `${id} is adopted, and connects at its next try`;
+  }
+  return card([`New charger: ${id}`, h("span", { class: "muted" }, `Tried to connect at ${stamp(tried)}`)],
+    !readOnly && form(adopt,
+      field("Most current, A", h("input", { name: "max_a", type: "number", value: 32, min: 6, required: true })),
+      circuits.length > 1 && field("Circuit", h("select", { name: "circuit" },
+        circuits.map((name) => h("option", { value: name ?? "" }, name ?? "Grid connection")))),
+      field("Wiring", h("input", { name: "wiring", placeholder: "L1L2L3", size: 8 })),
+      field("Password", h("input", { name: "password", type: "password", autocomplete: "new-password", placeholder: "none" })),
+      h("button", { class: "primary" }, "Adopt")),
+    h("p", { class: "muted" }, "An adopted charger is kept in the database. The site file is never changed, and wins if it lists the same id."));
+}

@@ -1,0 +1,48 @@
+import { api, everything, poll } from "./api.js";
+import { chargerPage } from "./charger.js";
+import { chargers } from "./chargers.js";
+import { $, h } from "./dom.js";
+import { history, log } from "./lists.js";
+import { overview } from "./overview.js";
+import { tags } from "./tags.js";
+
+// A page takes the site's API path, and returns its element and a function that updates it.
+const PAGES = { overview, chargers, charger: chargerPage, tags, log, history };
+let page, base;
+
+function open() {
+  const [name, argument] = location.hash.slice(1).split("/");
+  const known = Object.hasOwn(PAGES, name) ? name : "overview";
+  base = `/api/sites/${encodeURIComponent($("#site").value)}`;
+  page = PAGES[known](base, decodeURIComponent(argument ?? ""));
+  $("#view").replaceChildren(page.node);
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.hash.startsWith(`#${known}`) ? "page" : null;
+  }
+}
+
+async function refresh() {
+  if (!page) {
+    const sites = await everything("/api/sites");
+    const chosen = localStorage.getItem("site");
+    $("#site").replaceChildren(...sites.map(({ name }) => h("option", { value: name, selected: name === chosen }, name)));
+    open();
+  }
+  const current = page;
+  const site = await api(`${base}/live`);
+  $("#clock").textContent = `● Live ${site.now.slice(11, 16)}`;
+  await current.update(site);
+}
+
+function reopen() {
+  open();
+  dispatchEvent(new Event("changed"));
+}
+
+addEventListener("hashchange", reopen);
+$("#site").addEventListener("change", (event) => {
+  localStorage.setItem("site", event.target.value);
+  location.hash.startsWith("#charger/") ? (location.hash = "chargers") : reopen();
+});
+$("#logout").addEventListener("click", () => api("/logout", "POST").then(() => location.assign("/login")));
+poll(refresh, 1000);

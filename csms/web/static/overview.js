@@ -1,0 +1,99 @@
+import { api } from "./api.js";
+import { carsTable } from "./cars.js";
+import { howToConnect } from "./chargers.js";
+import { attempt, button, card, field, form, h, readOnly, setValue, show } from "./dom.js";
+import { clock, count, fixed, isShort } from "./format.js";
+import { drawTimeline } from "./timeline.js";
+
+const TIMELINE_SECONDS = 20;
+
+export function overview(base) {
+  const [alerts, tiles, circuits, chart] = ["stack", "tiles", "circuits", "chart"].map((name) => h("div", { class: name }));
+  const planner = h("span", { class: "muted" });
+  const limit = h("input", { name: "amps", type: "number", min: 0, step: "any", required: true, placeholder: "none" });
+  const cars = carsTable(base);
+  const limitForm = form(
+    ({ amps }) => api(`${base}/limit`, "PUT", { limit_a: Number(amps) }).then(() => "Limit set"),
+    field("Your limit, A", limit),
+    h("button", {}, "Set"),
+    button("Lift", () => attempt(() => api(`${base}/limit`, "DELETE").then(() => "Limit lifted"))),
+  );
+  const body = h("div", { class: "stack" }, tiles,
+    h("div", { class: "split" }, card(["Power", planner], chart), card("Circuits", circuits, !readOnly && limitForm)),
+    card("Cars", cars.node));
+  let drawn = {};
+
+  async function update(site) {
+    body.hidden = !site.chargers;
+    show(alerts, warnings(site), (texts) => [
+      !site.chargers && howToConnect(site.name),
+      ...texts.map((text) => h("p", { class: "banner warn" }, `▲ ${text}`)),
+    ]);
+    show(tiles, summary(site), (items) => items.map(([label, value, note, kind]) =>
+      h("section", { class: `card tile ${kind ?? ""}` }, h("h2", {}, label), h("b", {}, value), h("span", {}, note))));
+    show(circuits, site.circuits, drawCircuits);
+    if (!limitForm.contains(document.activeElement)) setValue(limit, site.operator_limit_a);
+    const plan = site.planner;
+    planner.textContent = plan
+      ? `Planned in ${fixed(plan.seconds * 1000)} ms, ${fixed(plan.rms_shortfall_kwh - plan.bound_kwh, 2)} kWh from the bound`
+      : "";
+    cars.update(site);
+
+    const now = Date.parse(site.now) / 1000;
+    const state = JSON.stringify([plan?.seconds, site.limit_kw, chart.clientWidth]);
+    if (site.chargers && (state !== drawn.state || now - drawn.now > TIMELINE_SECONDS)) {
+      chart.replaceChildren(...drawTimeline(await api(`${base}/timeline`), site, chart.clientWidth));
+      drawn = { state, now };
+    }
+  }
+  return { node: h("div", { class: "stack" }, alerts, body), update };
+}
+
+function summary(site) {
+  const short = site.sessions.filter(isShort);
+  const names = short.slice(0, 3).map((session) => session.charger).join(", ");
+  const overloaded = site.circuits.some((row) => row.measured_a > row.available_a + 0.5);
+  return [
+    site.safe
+      ? ["Site", "✓ Safe", "Every circuit is within its limit", "good"]
+      : overloaded
+        ? ["Site", "✕ Over its limit", "Cars draw more than a circuit allows", "bad"]
+        : ["Site", "▲ At risk", "Chargers may allow more than fits", "warn"],
+    ["Charging", `${fixed(site.power_kw)} kW`, `of ${fixed(site.limit_kw)} kW, to ${site.charging} of ${count(site.cars, "car")}`],
+    short.length
+      ? ["Leaving short", `▲ ${count(short.length, "car")}`, `${fixed(site.shortfall_kwh)} kWh: ${names}${short.length > 3 ? ", …" : ""}`, "warn"]
+      : ["Leaving short", site.cars && !site.planner ? "Unknown" : "Nobody", site.cars ? "of the cars that are here" : "No cars are here"],
+    ["Chargers", `${site.online} of ${site.chargers} online`,
+      site.with_problems ? `▲ ${site.with_problems} to look at` : "No problems", site.with_problems ? "warn" : ""],
+  ];
+}
+
+function warnings(site) {
+  return [
+    !site.database_ok && "The database cannot be written. Limits can only go down until it is back.",
+    site.meter === "silent" && "The meter is silent, so the chargers share the blind limit.",
+    site.cars > 0 && !site.planner && "There is no plan just now. Cars charge on equal shares.",
+    site.grid_limit_a != null &&
+      `The grid operator allows ${fixed(site.grid_limit_a)} A until ${clock(site.grid_limit_until, site.now)}.`,
+  ].filter(Boolean);
+}
+
+function drawCircuits(rows) {
+  const width = (amps, row) => `width:${Math.min(Math.max((100 * amps) / (row.limit_a || 1), 0), 100)}%`;
+  return [
+    ...rows.flatMap((row) => [
+      row.phase === "L1" && h("h3", {}, row.name ?? "Grid connection"),
+      h("div", { class: "phase" },
+        h("span", {}, row.phase),
+        h("div", { class: "bar", title: `The chargers may allow ${row.allowed_a} A of ${row.available_a} A` },
+          h("i", { class: "building", style: width(row.building_a ?? 0, row) }),
+          h("i", { style: width(row.measured_a, row) }),
+          h("i", { class: "allowed", style: width(row.allowed_a - row.measured_a, row) })),
+        h("span", { class: row.allowed_a > row.available_a ? "bad" : "" },
+          row.allowed_a > row.available_a && "▲ ", `${fixed(row.measured_a + (row.building_a ?? 0), 0)} / ${fixed(row.limit_a, 0)} A`)),
+    ]),
+    h("p", { class: "legend" },
+      rows[0].building_a != null && h("span", {}, h("i", { class: "building" }), "building"),
+      h("span", {}, h("i"), "drawn"), h("span", {}, h("i", { class: "allowed" }), "set aside")),
+  ];
+}

@@ -1,0 +1,60 @@
+import contextlib
+import os
+from pathlib import Path
+
+import pytest
+import uvloop
+from hypothesis import HealthCheck, settings
+
+from optimizer.fast import warm_up
+from tests.support import services
+from tests.support.world import InlineSolver, open_world
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_configure():
+    warm_up()  # once, so that the workers and the servers find numba's cache filled
+
+
+def pytest_asyncio_loop_factories():
+    return {"uvloop": uvloop.new_event_loop}  # as the server runs
+
+
+@pytest.fixture
+def data_dir():
+    if not (folder := os.environ.get("CSMS_DATA_DIR")):
+        pytest.skip("CSMS_DATA_DIR does not name the folder with the measured sessions")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with services.Postgres() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database(request, tmp_path):
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/taper.db"
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+async def start(tmp_path, monkeypatch):
+    """Starts a server and a fleet in this process, on a simulated clock."""
+    monkeypatch.setattr("csms.runtime.node.Solver", InlineSolver)
+    async with contextlib.AsyncExitStack() as stack:
+
+        async def starter(config, database=f"sqlite:///{tmp_path}/taper.db", **options):
+            return await stack.enter_async_context(open_world(config, database, **options))
+
+        yield starter

@@ -1,0 +1,322 @@
+"""The safety rule, under random sites, cars and faults.
+
+The chargers here are a model of their own. After every step, what they really allow, to the
+present cars or to the next ones, must fit every circuit. The operator's limit cannot hold at the
+instant that it drops, so no raise may go out until it does, and it must hold once faults end.
+"""
+
+import copy
+import random
+from collections import deque
+from dataclasses import dataclass, field
+
+import pytest
+
+import optimizer
+from csms.config.errors import InputError
+from csms.control import actions, events, ledger, memory, transactions
+from csms.control.controller import Controller
+from csms.control.events import Outcome
+from tests.support.sites import MONDAY, make_site
+
+SETTLE = 10
+
+
+def random_site(chance):
+    circuits = []
+    for n in range(chance.randint(0, 4)):
+        parent = chance.choice([{}, *({"parent": c["name"]} for c in circuits)])
+        limit = chance.choice([16, 20, 32, [16, 25, 10]])
+        circuits.append({"name": f"c{n}", "limit_a": limit} | parent)
+    chargers = [
+        {
+            "id": f"CP-{n}",
+            "max_a": chance.choice([10, 16, 32]),
+            "connectors": chance.choice([1, 1, 2]),
+            "wiring": chance.choice(["L1L2L3", "L2L3L1", "L3L1L2", "L1", "L2", "L3L1"]),
+        }
+        | chance.choice([{}, {}, {"shared_a": 20}])
+        | chance.choice([{}, *({"circuit": c["name"]} for c in circuits)])
+        for n in range(chance.randint(1, 6))
+    ]
+    site = {"limit_a": chance.choice([16, 32, 63]), "settle_seconds": SETTLE}
+    try:
+        return make_site(chargers, site | {"fallback_a": chance.choice([0, 6])}, circuits=circuits)
+    except InputError:  # the fallback does not fit
+        return make_site(chargers, site, circuits=circuits)
+
+
+@dataclass
+class Socket:
+    table: object
+    number: int
+    default: float
+    session: object = None
+    phases: int = 3
+    wants: float = 0
+    limit: float | None = None
+    earlier: list = field(default_factory=list)  # limits that the car may follow until a time
+
+    def car_a(self, now):
+        held = self.default if self.limit is None else self.limit
+        return max([held, *(amps for amps, until in self.earlier if now < until)])
+
+
+class Model:
+    def __init__(self, seed):
+        self.chance = random.Random(seed)
+        self.config, self.now = random_site(self.chance), MONDAY
+        self.controller = Controller(self.config)
+        self.sockets = [
+            Socket(table, number, table.max_a)
+            for table in self.config.chargers
+            for number in range(1, table.connectors + 1)
+        ]
+        self.wires = {table.id: deque() for table in self.config.chargers}
+        self.online, self.late, self.solves, self.disk = set(self.wires), [], [], {}
+        self.operator_a, self.sessions, self.wrong_raise = None, 0, None
+        for name in self.wires:
+            self.tell(events.Connected(name))
+        self.calm()
+
+    def tell(self, event=None):
+        if event:
+            self.controller.handle(event, self.now)
+        done = {
+            actions.ReadConfiguration: events.ConfigurationRead,
+            actions.ClearOthers: events.OthersCleared,
+            actions.SetMetering: events.MeteringSet,
+        }
+        for action in self.controller.decide(self.now):
+            if isinstance(action, actions.SendLimit):
+                assert action.limit_a == 0 or action.limit_a >= 6
+                self.wires[action.charger].append(action)
+                if action.raises:  # only now must the ledger be on disk
+                    self.commit()
+                    self.check_raise(action)
+            elif isinstance(action, actions.Solve):
+                self.solves.append(action)
+            elif type(action) in done:
+                self.tell(done[type(action)](action.charger))
+
+    def check_raise(self, sent):
+        table = self.controller.state.chargers[sent.charger].table
+        load, limit = self.loads()["site", table.site_phases(self.config.site)[0]]
+        if load > limit + 1e-6:
+            self.wrong_raise = f"{sent} while the site carries {load} A on {limit} A"
+
+    def commit(self):
+        """As the journal does: all that has changed, in one transaction."""
+        changed = self.controller.state.changed_chargers
+        self.disk |= {
+            charger.id: copy.deepcopy(memory.dump_charger(charger)) for charger in changed
+        }
+        changed.clear()
+
+    def apply(self, sent):
+        own = [s for s in self.sockets if s.table.id == sent.charger]
+        for socket in own if sent.form.whole_charger else [own[sent.connector - 1]]:
+            if not sent.form.outlasts and (not socket.session or socket.session.id != sent.session):
+                return Outcome.REJECTED
+            if socket.session:
+                held = socket.default if socket.limit is None else socket.limit
+                socket.earlier.append((held, self.now + SETTLE))
+            setattr(socket, "default" if sent.form.outlasts else "limit", sent.limit_a)
+        return Outcome.ACCEPTED
+
+    def deliver(self, name, fate="arrives"):
+        if not self.wires[name]:
+            return
+        sent = self.wires[name].popleft()
+        outcome = self.apply(sent) if fate in ("arrives", "reply lost", "late", "error") else None
+        if fate == "late":
+            self.late.append(events.LimitAnswered(name, sent.connector, sent.serial, outcome))
+        reported = {"arrives": outcome, "rejected": Outcome.REJECTED, "error": Outcome.FAILED}
+        self.tell(
+            events.LimitAnswered(
+                name, sent.connector, sent.serial, reported.get(fate, Outcome.UNKNOWN)
+            )
+        )
+
+    def solve(self, fails=False):
+        if self.solves:
+            asked = self.solves.pop(0)
+            self.tell(events.Solved(asked.serial, None if fails else optimizer.plan(asked.problem)))
+
+    def come_or_go(self, socket):
+        name = socket.table.id
+        if socket.session:
+            ended, socket.session, socket.limit, socket.earlier = socket.session, None, None, []
+            self.tell(events.Stopped(name, ended.id))
+        else:
+            self.sessions += 1
+            started = events.Started(name, socket.number, self.sessions)
+            socket.session = transactions.new_session(started, self.now)
+            socket.phases, socket.wants = (
+                self.chance.choice([1, 3]),
+                self.chance.choice([0, 8, 32, 32]),
+            )
+            self.tell(started)
+        self.commit()
+
+    def read(self, socket):
+        if socket.session:
+            amps = min(socket.car_a(self.now), socket.wants)
+            used = min(socket.phases, len(socket.table.wiring) // 2)
+            phase_a = (amps,) * used + (0.0,) * (3 - used)
+            self.tell(
+                events.Reading(socket.table.id, socket.number, socket.session.id, phase_a=phase_a)
+            )
+
+    def toggle(self, name):
+        if name not in self.online:
+            self.online.add(name)
+            self.tell(events.Connected(name))
+            return
+        self.online.remove(name)
+        self.tell(events.Disconnected(name))
+        while self.wires[name]:
+            self.deliver(name, self.chance.choice(["lost", "reply lost"]))
+
+    def crash(self):
+        for wire in self.wires.values():
+            for _ in range(self.chance.randint(0, len(wire))):
+                self.apply(wire.popleft())
+            wire.clear()
+        self.controller, self.online, self.late, self.solves = (
+            Controller(self.config),
+            set(),
+            [],
+            [],
+        )
+        state = self.controller.state
+        state.supply.operator_a = self.operator_a
+        for name, charger in state.chargers.items():
+            running = [
+                copy.deepcopy(s.session) for s in self.sockets if s.table.id == name and s.session
+            ]
+            memory.restore_charger(
+                state, charger, copy.deepcopy(self.disk[name]), running, self.now
+            )
+
+    def step(self):
+        chance = self.chance
+        socket = chance.choice(self.sockets)
+        name, online = socket.table.id, socket.table.id in self.online
+        kinds = {
+            "deliver": 40,
+            "time": 15,
+            "car": 8,
+            "read": 14,
+            "solve": 10,
+            "link": 1 if online else 12,
+        }
+        kinds |= {"late": 2, "limit": 2, "wish": 2, "crash": 0.5, "save": 3}
+        match chance.choices(list(kinds), list(kinds.values()))[0]:
+            case "deliver":
+                fates = ["arrives", "lost", "reply lost", "late", "rejected", "error"]
+                self.deliver(name, chance.choices(fates, [14, 1, 1, 1, 2, 1])[0])
+            case "time":
+                self.now += chance.choice([0.5, 2, 6, 11, 60, 900])
+                self.tell()
+            case "car" if online:
+                self.come_or_go(socket)
+            case "read" if online:
+                self.read(socket)
+            case "solve":
+                self.solve(fails=chance.random() < 0.2)
+            case "link":
+                self.toggle(name)
+            case "late" if self.late:
+                self.tell(self.late.pop())
+            case "limit":
+                self.operator_a = chance.choice([None, None, 0, 7, 12.5, 20])
+                self.tell(events.OperatorLimit(self.operator_a))
+            case "wish" if socket.session:
+                departure = self.now + chance.uniform(0, 20000)
+                self.tell(events.DriverInput(socket.session.id, departure, chance.uniform(0, 30)))
+            case "crash":
+                self.crash()
+            case "save":
+                self.commit()
+
+    def calm(self):
+        """No more faults, for long enough that every retry has come."""
+        for name in set(self.wires) - self.online:
+            self.toggle(name)
+        for seconds in [300] * 3 + [SETTLE] * 5:
+            self.now += seconds
+            self.tell()
+            for _ in range(1000):
+                self.solve()
+                for name in self.wires:
+                    self.deliver(name)
+                if not (self.solves or any(self.wires.values())):
+                    break
+            else:
+                raise AssertionError("the controller never comes to rest")
+        self.now += SETTLE
+        self.commit()
+
+    def loads(self):
+        """The amps that may flow, and the limit, for each circuit and phase."""
+        site, circuits, loads = self.config.site, {c.name: c for c in self.config.circuits}, {}
+        for socket in self.sockets:
+            table = socket.table
+            limits = {
+                "site": [min(site.limit_a, 1e9 if self.operator_a is None else self.operator_a)] * 3
+            }
+            if table.shared_a:
+                limits[table.id] = [table.shared_a] * 3
+            circuit = circuits.get(table.circuit)
+            while circuit:
+                limits[circuit.name], circuit = circuit.amps(site), circuits.get(circuit.parent)
+            for own, phase in enumerate(table.site_phases(site)):
+                present = socket.car_a(self.now) if socket.session and own < socket.phases else 0
+                for name, amps in limits.items():
+                    load, _ = loads.get((name, phase), (0, 0))
+                    loads[name, phase] = load + max(present, socket.default), amps[phase]
+        return loads
+
+
+def violations(seed):
+    model = Model(seed)
+    for _ in range(500):
+        model.step()
+        for place, (load, limit) in model.loads().items():
+            wired = model.config.site.limit_a if place[0] == "site" else limit
+            if load > wired + 1e-6:
+                return f"{place} carries {load} A on a limit of {wired} A"
+    model.calm()
+    over = (place for place, (load, limit) in model.loads().items() if load > limit + 1e-6)
+    return next(over, None) or model.wrong_raise
+
+
+@pytest.mark.parametrize("block", range(6))
+def test_no_circuit_is_ever_overloaded(block):
+    for seed in range(50 * block, 50 * block + 50):
+        assert violations(seed) is None, f"seed {seed}"
+
+
+@pytest.mark.parametrize("fault", ["no check", "no settle", "trusts silence"])
+def test_the_model_catches_a_broken_ledger(fault, monkeypatch):
+    answer, enter = ledger.Account.answer, ledger.Ledger.enter
+
+    def unchecked(self, *arguments):
+        self.capacity_a = [1e9] * len(self.capacity_a)
+        return enter(self, *arguments)
+
+    def careless(self, serial, outcome, now, settle):
+        if fault == "no settle":
+            return answer(self, serial, outcome, now, 0)
+        return answer(
+            self, serial, Outcome.ACCEPTED if outcome is Outcome.UNKNOWN else outcome, now, settle
+        )
+
+    patch = (
+        (ledger.Ledger, "enter", unchecked)
+        if fault == "no check"
+        else (ledger.Account, "answer", careless)
+    )
+    monkeypatch.setattr(*patch)
+    assert any(violations(seed) for seed in range(100))

@@ -1,0 +1,165 @@
+"""Frames that are broken, huge or too many."""
+
+import asyncio
+import contextlib
+import json
+
+import orjson
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from websockets.exceptions import ConnectionClosed
+
+from csms.control import events, forms
+from csms.control.actions import SendLimit
+from csms.control.controller import Controller
+from csms.control.series import iso
+from csms.gateway import frames, inbound, link, schemas
+from csms.gateway.profiles import set_charging_profile
+from csms.gateway.secrets import redact
+from tests.support.raw import NOW, meter_values, raw_charger
+from tests.support.sites import MONDAY, make_site
+from tests.support.waiting import until
+
+WORDS = st.sampled_from(
+    "value unit measurand phase L1 L2 N kWh W A SoC Current.Import Power.Active.Import timestamp "
+    f"sampledValue meterValue connectorId transactionId status meterStop key 1 0 -1 1e12 {NOW}".split()
+)
+ATOMS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8) | WORDS
+VALUES = st.recursive(
+    ATOMS, lambda inner: st.lists(inner, max_size=4) | st.dictionaries(WORDS, inner, max_size=5)
+)
+SAMPLE = st.fixed_dictionaries(
+    {"value": ATOMS}, optional=dict.fromkeys(["measurand", "unit", "phase"], WORDS)
+)
+ENTRY = st.fixed_dictionaries({"timestamp": ATOMS, "sampledValue": st.lists(SAMPLE, max_size=6)})
+
+
+@given(
+    st.binary(max_size=60) | VALUES.map(lambda value: json.dumps([2, "1", value, value]).encode())
+)
+@settings(max_examples=500)
+def test_any_bytes_are_a_message_or_a_frame_error(data):
+    with contextlib.suppress(frames.FrameError):
+        assert isinstance(frames.parse(data).unique_id, str)
+
+
+@given(
+    st.lists(
+        st.dictionaries(WORDS, VALUES)
+        | st.fixed_dictionaries(
+            {"connectorId": st.just(1), "meterValue": st.lists(ENTRY, max_size=3)}
+        ),
+        max_size=5,
+    )
+)
+@settings(max_examples=300)
+def test_any_payload_leaves_the_controller_sound(payloads):
+    controller = Controller(make_site(1))
+    controller.handle(events.Started("CP-1", 1, 1, meter_wh=0), MONDAY)
+    session, energies = controller.state.sessions()[0][1], []
+    for second, raw in enumerate(payloads):
+        payload = frames.parse(json.dumps([2, "1", "A", raw]).encode()).payload
+        orjson.dumps(redact(payload))
+        readings = [reading for reading, _, _ in inbound.readings("CP-1", payload, "meterValue")]
+        for event in (
+            *readings,
+            inbound.booted("CP-1", payload),
+            inbound.status_changed("CP-1", payload),
+        ):
+            controller.handle(event, MONDAY + second)
+            controller.decide(MONDAY + second)
+            energies.append(session.energy_kwh)
+    assert energies == sorted(energies) and session.power_kw >= 0
+
+
+def test_every_limit_is_valid_in_every_form():
+    table = make_site(1).chargers[0]
+    for form in forms.default_forms(table, 1, False) + forms.limit_forms(table, 1, False, None):
+        for tenths in [0, *range(60, 640)]:
+            payload = set_charging_profile(
+                SendLimit("CP-1", 1, 1, tenths / 10, form, 1, True, 3, 5.0, 5.0, 60), 230
+            )
+            assert schemas.violation("SetChargingProfile", payload) is None
+
+
+async def test_frames_that_are_not_ocpp_disturb_nobody(start):
+    world = await start(make_site(2), simulated=False)
+    unanswerable = [
+        "",
+        "hello",
+        "{}",
+        "[]",
+        "[9, 1]",
+        '[3, "unasked", {}]',
+        b"\xff\x00\x01",
+        "[" * 100_000,
+    ]
+    answerable = [
+        '[2, "a"]',
+        '[2, "a", "Heartbeat", 5]',
+        '[2,"a","Heartbeat",' + '{"a":' * 50 + "1" + "}" * 50 + "]",
+    ]
+    async with raw_charger(f"{world.url}/CP-1") as odd, raw_charger(f"{world.url}/CP-2") as sound:
+        for frame in unanswerable + answerable:
+            await odd.socket.send(frame)
+        for _ in answerable:
+            assert (await odd.replies.get())[:3] == [4, "a", "FormationViolation"]
+        assert await odd.call("Heartbeat", {}) and await sound.call("Heartbeat", {})
+        with contextlib.suppress(ConnectionClosed):
+            for _ in range(2 * link.MAX_BAD_FRAMES):
+                await odd.socket.send("junk")
+        await odd.socket.wait_closed()
+        assert odd.socket.close_code == 1008 and await sound.call("Heartbeat", {})
+    assert "not OCPP" in await world.problems(1)
+
+
+async def test_an_oversized_frame_ends_only_that_connection(start):
+    world = await start(make_site(2), simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as odd, raw_charger(f"{world.url}/CP-2") as sound:
+        with contextlib.suppress(ConnectionClosed):
+            await odd.socket.send(" " * (frames.MAX_BYTES + 1))
+        await odd.socket.wait_closed()
+        assert await sound.call("Heartbeat", {})
+    await until(lambda: "oversized" in world.site.state.chargers["CP-1"].problems)
+
+
+async def test_a_flood_is_slowed_while_others_are_served(start, monkeypatch):
+    monkeypatch.setattr(link, "BURST_FRAMES", 50)
+    monkeypatch.setattr(link, "FRAMES_PER_SECOND", 1)
+    world = await start(make_site(2), simulated=False)
+    async with (
+        raw_charger(f"{world.url}/CP-1", close_timeout=0) as odd,
+        raw_charger(f"{world.url}/CP-2") as sound,
+    ):
+        for _ in range(2000):
+            await odd.send("Heartbeat", {})
+        await until(lambda: "flood" in world.site.state.chargers["CP-1"].problems)
+        assert await sound.call("Heartbeat", {}) and odd.replies.qsize() < 500
+
+
+@pytest.mark.parametrize("per_frame", [1, 10_080])
+async def test_a_week_of_queued_readings_is_taken_whole(start, per_frame):
+    world = await start(make_site(1), simulated=False)
+    minutes = range(1, 10_081, 1 if per_frame > 1 else 5)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        transaction = await charger.start(0, time=iso(MONDAY - 7 * 86400))
+        entries = [
+            {
+                "timestamp": iso(MONDAY - 7 * 86400 + 59 * minute),
+                "sampledValue": [
+                    {"value": str(minute)},
+                    {"value": "32", "measurand": "Current.Import", "phase": "L1"},
+                ],
+            }
+            for minute in minutes
+        ]
+        parts = [entries[n : n + per_frame] for n in range(0, len(entries), per_frame)]
+        for part in parts:
+            await charger.send("MeterValues", meter_values(transaction) | {"meterValue": part})
+        assert {
+            reply[0] for reply in await asyncio.gather(*(charger.replies.get() for _ in parts))
+        } == {3}
+        assert await world.problems(1) == ""  # old currents are not held against today's limit
+    assert (await world.session(1))["energy_kwh"] == minutes[-1] / 1000
+    assert len(await world.items("chargers/CP-1/readings?limit=2000")) == len(minutes)

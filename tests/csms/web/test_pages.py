@@ -1,0 +1,119 @@
+"""The pages, in real Chromium."""
+
+import pytest
+from playwright.async_api import async_playwright, expect
+from websockets.exceptions import InvalidStatus
+
+from tests.support.raw import raw_charger
+from tests.support.services import program
+from tests.support.sites import TOKEN, make_site
+from tests.support.waiting import until
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+HTML = "<img src=x onerror=alert(1)>"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture
+async def page():
+    path = program("chromium", "chromium-browser", "google-chrome")
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=path, args=QUIET)
+        page = await browser.new_page(
+            timezone_id="Asia/Tokyo", viewport={"width": 1400, "height": 900}
+        )
+        page.errors = []
+        page.on("console", lambda line: line.type == "error" and page.errors.append(line.text))
+        page.on("pageerror", lambda error: page.errors.append(str(error)))
+        yield page
+        await browser.close()
+
+
+async def log_in(page, world):
+    await page.goto(f"http://127.0.0.1:{world.server.http_port}/")
+    await page.get_by_label("API token").fill(TOKEN)
+    await page.keyboard.press("Enter")
+    await expect(page.locator("#clock")).to_contain_text("Live")
+
+
+async def reaches(world, amps):
+    await world.run(5)
+    return world.amps() == amps
+
+
+async def test_the_live_view_and_an_edit_by_keyboard(start, page):
+    world = await start(make_site(2, {"limit_a": 24, "timezone": "Europe/Oslo"}))
+    await log_in(page, world)
+    await expect(page.get_by_text("No car is plugged in")).to_be_visible()
+    world.plug(1, 2)
+    await world.run(120)
+    await expect(page.locator(".cars tbody tr")).to_have_count(2)
+    await expect(page.locator(".tiles")).to_contain_text("✓ Safe")
+    await expect(page.locator("svg .planned path")).to_have_count(2)
+
+    await page.get_by_label("Departure on CP-2").fill("2026-03-02T10:00")
+    await page.keyboard.press("Enter")
+    await until(lambda: reaches(world, [8, 16]))
+    assert (await world.session(2))["departure"] == "2026-03-02T10:00:00+01:00"
+    await expect(page.locator(".cars tbody tr").first).to_contain_text("kWh short")
+
+    for tab, text in (
+        ("Log", "started on connector"),
+        ("History", "Nothing here"),
+        ("Tags", "No tags yet"),
+    ):
+        await page.get_by_role("link", name=tab, exact=True).press("Enter")
+        await expect(page.locator("main")).to_contain_text(text)
+    await page.get_by_label("Tag", exact=True).fill("abc")
+    await page.keyboard.press("Enter")
+    await page.get_by_role("button", name="Block").click()
+    await expect(page.locator("main")).to_contain_text("✕ Blocked")
+    assert page.errors == []
+
+    await page.context.set_offline(True)
+    await expect(page.get_by_role("alert")).to_contain_text("No connection")
+    await expect(page.get_by_text("✕ Blocked")).to_be_hidden()
+    await page.context.set_offline(False)
+    await expect(page.get_by_text("✕ Blocked")).to_be_visible()
+
+
+async def test_adopting_a_charger_whose_vendor_is_html(start, page):
+    world = await start(make_site(0))
+    await log_in(page, world)
+    await expect(page.locator("main")).to_contain_text(f":{world.server.port}/ocpp/depot")
+    with pytest.raises(InvalidStatus):
+        async with raw_charger(f"{world.url}/NEW-1"):
+            pass
+    await page.locator("nav").get_by_role("link", name="Chargers").click()
+    await page.get_by_role("button", name="Adopt").click()
+    await expect(page.locator("tbody")).to_contain_text("database")
+    async with raw_charger(f"{world.url}/NEW-1") as charger:
+        await charger.call("BootNotification", {"chargePointVendor": HTML, "chargePointModel": "M"})
+        await expect(page.locator("tbody")).to_contain_text(HTML)
+        await page.get_by_role("link", name="NEW-1").click()
+        await page.get_by_label("Action").select_option("ClearCache")
+        await page.get_by_role("button", name="Send").click()
+        await expect(page.locator("pre")).to_contain_text("Accepted")
+        await expect(page.locator("tbody")).to_contain_text(HTML)
+    assert await page.locator("main img").count() == 0
+    await page.goto(page.url.split("#")[0] + "api/docs")
+    await expect(page.get_by_text("/api/sites/{site}/limit").first).to_be_visible()
+    assert page.errors == []
+
+
+async def test_the_drivers_page_on_a_phone(start, page):
+    world = await start(make_site(2, {"limit_a": 24}))
+    await page.set_viewport_size({"width": 360, "height": 740})
+    await page.goto((await world.api.get("chargers/CP-1/connectors/1/link")).json()["url"])
+    await expect(page.get_by_text("No car is charging here")).to_be_visible()
+    world.plug(1, 2)
+    await world.run(120)
+    await page.get_by_role("button", name="In 1 h").click()
+    await page.get_by_role("button", name="10 kWh").click()
+    await expect(page.get_by_role("button", name="10 kWh")).to_have_attribute(
+        "aria-pressed", "true"
+    )
+    await until(lambda: reaches(world, [16, 8]))
+    await expect(page.locator("#headline")).to_contain_text("Ready by 09:00")
+    assert await page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.errors == []

@@ -1,0 +1,111 @@
+"""The real server and simulated chargers in the test's own process, on a simulated clock."""
+
+import contextlib
+
+import httpx
+
+import optimizer
+from csms.control.series import iso
+from csms.runtime.clock import ManualClock
+from csms.server import Settings, running
+from simulators.car import Car
+from simulators.fleet import Fleet
+from simulators.lockstep import Lockstep
+from tests.support.sites import MONDAY, TOKEN
+
+
+class InlineSolver:
+    """Saves starting a process for each test. The fault tests use the real one."""
+
+    async def start(self):
+        pass
+
+    async def solve(self, problem, budget_seconds):
+        return optimizer.plan(problem)
+
+    close = start
+
+
+class Driver:
+    """What tests do to a fleet, and what they ask of the API."""
+
+    def __getitem__(self, number):
+        return self.fleet.stations[f"CP-{number}"]
+
+    def plug(self, *numbers, kwh=200, connector=1, tag="TAG", **car):
+        for number in numbers:
+            self[number].plug(Car(kwh, **{"phases": self[number].phases} | car), tag, connector)
+
+    def amps(self):
+        return [
+            round(o.amps, 1) for station in self.fleet.stations.values() for o in station.outlets
+        ]
+
+    async def items(self, path):
+        page = (await self.api.get(path)).raise_for_status().json()
+        return page["items"] + (await self.items(page["next"]) if page["next"] else [])
+
+    async def session(self, number):
+        return next(s for s in await self.items("sessions") if s["charger"] == f"CP-{number}")
+
+    async def problems(self, number):
+        return " ".join((await self.api.get(f"chargers/CP-{number}")).json()["problems"])
+
+    async def log(self):
+        return " ".join(event["text"] for event in await self.items("events"))
+
+    def assert_safe(self):
+        """By the simulator's own meters and schema checks."""
+        assert self.fleet.watch.overload_a == 0
+        assert [s.uplink.invalid for s in self.fleet.stations.values() if s.uplink.invalid] == []
+
+
+def client(port, **options):
+    return httpx.AsyncClient(
+        base_url=f"http://127.0.0.1:{port}/api/sites/depot/",
+        headers={"Authorization": f"Bearer {TOKEN}"},
+        timeout=60,
+        trust_env=False,
+        **options,
+    )
+
+
+class World(Driver):
+    def __init__(self, server, clock, fleet, api):
+        self.server, self.clock, self.fleet, self.api = server, clock, fleet, api
+        self.site = server.node.sites["depot"]
+        self.url = f"ws://127.0.0.1:{server.port}/ocpp/depot"
+        self.lockstep = Lockstep(clock, server.node, fleet)
+
+    async def run(self, seconds, step=5):
+        await self.lockstep.rest()
+        for _ in range(round(seconds / step)):
+            await self.lockstep.step(step)
+        await self.site.journal.committed()
+
+    async def state(self, number, hours, kwh):
+        """The driver on that charger says when they leave and what they need."""
+        wish = {"departure": iso(self.clock.time + hours * 3600), "target_kwh": kwh}
+        session = await self.session(number)
+        (await self.api.patch(f"sessions/{session['id']}", json=wish)).raise_for_status()
+
+
+@contextlib.asynccontextmanager
+async def open_world(config, database, quirks=None, simulated=True, at=MONDAY, **settings):
+    """`quirks` are for CP-1."""
+    clock = ManualClock(at)
+    fleet = Fleet(config if simulated else config.model_copy(update={"chargers": []}), clock.now)
+    if quirks:
+        odd = Fleet(config, clock.now, quirks=quirks).stations["CP-1"]
+        odd.on_change = fleet.stations["CP-1"].on_change
+        fleet.stations["CP-1"] = odd
+    for station in fleet.stations.values():
+        station.uplink.retry_seconds, station.lag_seconds = 0.02, config.site.settle_seconds
+    async with (
+        running([config], Settings(database, token=TOKEN, **settings), clock) as server,
+        client(server.http_port) as api,
+    ):
+        world = World(server, clock, fleet, api)
+        async with fleet.connected(world.url):
+            await world.run(20)
+            yield world
