@@ -80,6 +80,12 @@ def _follow(
             room.grant(claim, claim.max_a)
     _try(room, trials)
 
+    def import_kw() -> float:
+        return state.supply.base_kw(now, now) + sum(c.amps * c.kw_per_a for c in awake)
+
+    if math.isfinite(schedule.peak_kw):
+        room.left_kw = schedule.peak_kw - import_kw()
+
     min_on, min_off = state.site.min_on_minutes * 60, state.site.min_off_minutes * 60
     held_off = set()
     for claim in awake:
@@ -95,11 +101,13 @@ def _follow(
         if claim not in held_off and schedule.binds(claim.session):
             room.grant(claim, schedule.amps(claim.session))
 
-    if math.isfinite(schedule.peak_kw):
-        used_kw = sum(claim.amps * claim.kw_per_a for claim in awake)
-        room.left_kw = schedule.peak_kw - state.supply.base_kw(now, now) - used_kw
     takers = [claim for claim in awake if not schedule.defers(claim.session)]
     _hand_out(room, takers, slack, held_off)
+
+    if len(takers) < len(awake) and (surplus_kw := -import_kw()) > 0:
+        left_kw, room.left_kw = room.left_kw, surplus_kw
+        room.share([c for c in awake if schedule.takes_sun(c.session) and c not in held_off])
+        room.left_kw += left_kw - surplus_kw
 
 
 def _hand_out(

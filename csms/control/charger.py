@@ -25,6 +25,7 @@ class Channel:
     refusals: int = 0  # in a row
     failures: int = 0  # refusals and silences, in a row
     retry_at: float = 0.0
+    wait_seconds: float = 0.0  # before that retry; it doubles each time
     stale: bool = True  # to be sent even if unchanged
     expires: float = math.inf
 

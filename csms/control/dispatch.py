@@ -202,7 +202,7 @@ class Dispatcher:
                 text = "It refuses a limit of 0 A, so its car keeps 6 A when it should wait."
                 state.note(charger, "no-pause", f"{text} Update its firmware.")
             channel.refusals = channel.failures = 0
-            channel.retry_at = 0.0
+            channel.retry_at = channel.wait_seconds = 0.0
             self._remember(connector, sent)
             other = connector.default_channel if sent.session else connector.limit_channel
             waits = other.failures and (sent.session is None or not connector.unguarded)
@@ -227,7 +227,8 @@ class Dispatcher:
                 connector.waiting_since = math.inf
         elif proven is None or channel.refusals >= TRIES_OF_A_PROVEN_FORM:
             return  # straight on to the next form
-        channel.retry_at = now + min(2.0 ** min(channel.failures - 2, 9), LONGEST_RETRY_SECONDS)
+        channel.wait_seconds = min(2 * channel.wait_seconds or 0.5, LONGEST_RETRY_SECONDS)
+        channel.retry_at = now + channel.wait_seconds
 
     def _remember(self, connector: Connector, sent: SendLimit) -> None:
         state, charger = self._state, connector.charger

@@ -37,10 +37,8 @@ class Schedule:
         sunny = np.minimum(problem.export_price, problem.price)
         price = np.where(problem.base_kw < -plan.kw.sum(axis=0) + 1e-3, sunny, problem.price)
         dearest = np.where(plan.kw > 0, price, -np.inf).max(axis=1, initial=-np.inf)
-        spare_price = (
-            sunny[0] if problem.base_kw[0] + plan.kw[:, 0].sum() < -1 else problem.price[0]
-        )
-        waits = problem.patient & (dearest < spare_price - 1e-9) & problem.priced
+        waits = problem.patient & (dearest < problem.price[0] - 1e-9) & problem.priced
+        self._takes_sun = (dearest >= sunny[0] - 1e-9).tolist()
         self._defers = (waits & (np.array(self._short_kwh) < 0.1)).tolist()
         self._weighed = len(set(problem.weight)) > 1 or problem.peak_price > 0
         self.peak_kw = math.inf
@@ -71,6 +69,10 @@ class Schedule:
     def defers(self, session: Session) -> bool:
         """Whether the car gets all that it needs for less than energy costs now."""
         return session.id in self._places and bool(self._defers[self._places[session.id]])
+
+    def takes_sun(self, session: Session) -> bool:
+        """Whether a car that defers would pay no less later than for solar surplus now."""
+        return self.defers(session) and bool(self._takes_sun[self._places[session.id]])
 
 
 def ask(state: SiteState, now: float) -> Question:

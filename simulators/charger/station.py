@@ -50,14 +50,15 @@ class Station:
         idle = self.uplink.socket and not self.uplink.queue
         self.update()
 
-        def begin(reply: Payload) -> None:
-            if reply["idTagInfo"]["status"] == "Accepted" and outlet.car is car:
+        def begin(reply: Payload | None = None) -> None:
+            """With no reply, as with AllowOfflineTxForUnknownId."""
+            if outlet.car is car and (not reply or reply["idTagInfo"]["status"] == "Accepted"):
                 self.begin(outlet, tag)
 
         if Quirk.WAITS_FOR_REMOTE_START in self.quirks:
             return
         if idle:
-            self.uplink.send(Message("Authorize", {"idTag": tag}, then=begin))
+            self.uplink.send(Message("Authorize", {"idTag": tag}, then=begin, otherwise=begin))
         else:  # as with LocalPreAuthorize
             self.begin(outlet, tag)
 

@@ -33,6 +33,7 @@ class Message:
     payload: Payload
     transaction: Transaction | None = None  # its id is filled in once it is known
     then: Callable[[Payload], None] | None = None
+    otherwise: Callable[[], None] = lambda: None  # if it is dropped with no answer
     errors: int = 0
 
     @property
@@ -138,7 +139,10 @@ class Uplink:
         if not self._reachable.is_set():
             return
         self.socket, self.failure = socket, ""
+        dropped = [message for message in self.queue if not message.queued_offline]
         self.queue = deque([*self._greet(), *(m for m in self.queue if m.queued_offline)])
+        for message in dropped:
+            message.otherwise()
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._send_queue(socket))
             while True:
@@ -182,6 +186,7 @@ class Uplink:
                 message.errors += reply is not None
                 if message.queued_offline and message.errors < ATTEMPTS:
                     continue
+                message.otherwise()
             if self.queue and self.queue[0] is message:
                 self.queue.popleft()
 

@@ -148,7 +148,7 @@ async def test_a_week_of_queued_readings_is_taken_whole(start, per_frame):
             {
                 "timestamp": iso(MONDAY - 7 * 86400 + 59 * minute),
                 "sampledValue": [
-                    {"value": str(minute)},
+                    {"value": str(120 * minute)},
                     {"value": "32", "measurand": "Current.Import", "phase": "L1"},
                 ],
             }
@@ -161,5 +161,5 @@ async def test_a_week_of_queued_readings_is_taken_whole(start, per_frame):
             reply[0] for reply in await asyncio.gather(*(charger.replies.get() for _ in parts))
         } == {3}
         assert await world.problems(1) == ""  # old currents are not held against today's limit
-    assert (await world.session(1))["energy_kwh"] == minutes[-1] / 1000
+    assert (await world.session(1))["energy_kwh"] == 120 * minutes[-1] / 1000
     assert len(await world.items("chargers/CP-1/readings?limit=2000")) == len(minutes)

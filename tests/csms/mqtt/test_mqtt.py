@@ -133,7 +133,8 @@ async def test_signals_in_and_state_out_over_tls_with_a_password(start, tmp_path
             )
             site = json.loads(await retained(client, "taper/depot/state", lambda p: b"-0.1" in p))
             assert (site["grid_limit_a"], site["building_kw"]) == (9, -5)
-            session = json.loads(await retained(client, "taper/depot/chargers/CP-1/1/session"))
+            topic = "taper/depot/chargers/CP-1/1/session"
+            session = json.loads(await retained(client, topic, lambda p: b"stated" in p))
             assert session["target_kwh"] == 17 and "id_tag" not in session
             found = await retained(
                 client, "homeassistant/binary_sensor/+/config", lambda p: b"a+#" in p

@@ -55,7 +55,7 @@ async def test_the_live_view_and_an_edit_by_keyboard(start, page):
     await page.keyboard.press("Enter")
     await until(lambda: reaches(world, [8, 16]))
     assert (await world.session(2))["departure"] == "2026-03-02T10:00:00+01:00"
-    await expect(page.locator(".cars tbody tr").first).to_contain_text("kWh short")
+    await expect(page.locator(".cars tbody tr", has_text="CP-2")).to_contain_text("kWh short")
 
     for tab, text in (
         ("Log", "started on connector"),
@@ -94,6 +94,7 @@ async def test_adopting_a_charger_whose_vendor_is_html(start, page):
         await page.get_by_label("Action").select_option("ClearCache")
         await page.get_by_role("button", name="Send").click()
         await expect(page.locator("pre")).to_contain_text("Accepted")
+        await charger.call("DataTransfer", {"vendorId": HTML})
         await expect(page.locator("tbody")).to_contain_text(HTML)
     assert await page.locator("main img").count() == 0
     await page.goto(page.url.split("#")[0] + "api/docs")
