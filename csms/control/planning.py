@@ -11,7 +11,7 @@ from csms.control.session import Expectation, Session
 from csms.control.state import SiteState
 from csms.control.survey import survey
 from optimizer import Costs, Plan, Problem
-from optimizer.problem import Floats
+from optimizer.problem import Bools, Floats
 
 HORIZON_HOURS = 48
 MAX_SLOTS = 300
@@ -34,11 +34,9 @@ class Schedule:
         problem, self._places = question.problem, question.places
         self._amps = (plan.kw[:, 0] / question.kw_per_a + 1e-6).tolist()
         self._short_kwh = problem.shortfall_kwh(plan.kw).tolist()
-        sunny = np.minimum(problem.export_price, problem.price)
-        price = np.where(problem.base_kw < -plan.kw.sum(axis=0) + 1e-3, sunny, problem.price)
-        dearest = np.where(plan.kw > 0, price, -np.inf).max(axis=1, initial=-np.inf)
-        waits = problem.patient & (dearest < problem.price[0] - 1e-9) & problem.priced
-        self._takes_sun = (dearest >= sunny[0] - 1e-9).tolist()
+        sunny_price = np.minimum(problem.export_price, problem.price)
+        waits = _cheaper_later(problem, plan.kw, problem.price[0]) & problem.patient
+        self._takes_sun = (~_cheaper_later(problem, plan.kw, sunny_price[0])).tolist()
         self._defers = (waits & (np.array(self._short_kwh) < 0.1)).tolist()
         self._weighed = len(set(problem.weight)) > 1 or problem.peak_price > 0
         self.peak_kw = math.inf
@@ -67,12 +65,23 @@ class Schedule:
         return certain or self._weighed or self.defers(session)
 
     def defers(self, session: Session) -> bool:
-        """Whether the car gets all that it needs for less than energy costs now."""
+        """Whether the car gets the rest of its need for less than energy costs now."""
         return session.id in self._places and bool(self._defers[self._places[session.id]])
 
     def takes_sun(self, session: Session) -> bool:
         """Whether a car that defers would pay no less later than for solar surplus now."""
         return self.defers(session) and bool(self._takes_sun[self._places[session.id]])
+
+
+def _cheaper_later(problem: Problem, kw: Floats, price: float) -> Bools:
+    """The cars that get their later energy below `price`, but for less than a slot at 6 A."""
+    if not problem.priced:
+        return np.zeros(problem.cars, np.bool_)
+    sun = np.clip(-problem.base_kw / np.maximum(kw.sum(axis=0), 1e-9), 0, 1)
+    cheap = np.maximum(problem.price < price - 1e-9, sun * (problem.export_price < price - 1e-9))
+    kwh = kw[:, 1:] * problem.slot_hours[1:]
+    cheap_kwh, dear_kwh = kwh @ cheap[1:], kwh @ (1 - cheap[1:])
+    return np.asarray(dear_kwh < np.minimum(cheap_kwh, problem.min_kw * problem.slot_hours[-1]))
 
 
 def ask(state: SiteState, now: float) -> Question:

@@ -149,11 +149,18 @@ def _cheapest(
     for _ in range(PRICE_SWEEPS):
         relaxation.sweep(priced, kw, energy, target, prices, taper_prices, cost, 0.3)
         target += 0.5 * (owed - energy)
-    rounded = _round(problem, lay, kw, enough_kwh)
-    if toll.any():  # tidying must not push a slot past its surplus
-        ceiling = np.where(toll > 0, np.maximum(rounded.sum(axis=1), surplus), 1e9)
-        lay = lay_out(problem, ceiling if total_kw is None else np.minimum(ceiling, total_kw))
-    return _tidy(problem, lay, rounded, cost)
+    if not toll.any():
+        return _tidy(problem, lay, _round(problem, lay, kw, enough_kwh), cost)
+
+    def within_surplus(kw: Floats) -> Layout:
+        """Rounding and tidying must not push a slot past its surplus."""
+        ceiling = np.where(toll > 0, np.maximum(kw.sum(axis=1), surplus), 1e9)
+        return lay_out(problem, ceiling if total_kw is None else np.minimum(ceiling, total_kw))
+
+    rounded = _round(problem, within_surplus(kw), kw, enough_kwh)
+    if problem.rms_kwh(rounded.T) > enough_kwh:
+        rounded = _round(problem, lay, kw, enough_kwh)
+    return _tidy(problem, within_surplus(rounded), rounded, cost)
 
 
 def _tidy(problem: Problem, lay: Layout, kw: Floats, cost: Floats) -> Floats:

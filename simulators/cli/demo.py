@@ -53,18 +53,7 @@ def demo(arguments: Namespace) -> None:
 
 def _workplace_day(config: SiteFile) -> list[Stay]:
     midnight = datetime.now(config.site.zone).replace(hour=0, minute=0, second=0, microsecond=0)
-    draw, start = scenarios.workplace(CARS, SEED), midnight.timestamp()
-    need_kwh = scenarios.BATTERY.room_kwh(0.7, scenarios.FULL_SOC)
-    return [
-        Stay(
-            str(n),
-            start + round(arrives * 60) * 60,
-            start + round(leaves * 60) * 60,
-            need_kwh,
-            soc=0.7,
-        )
-        for n, (arrives, leaves) in enumerate(zip(draw.arrival_h, draw.departure_h, strict=True), 1)
-    ]
+    return scenarios.workplace_day(CARS, SEED, midnight.timestamp())
 
 
 def _contained(config: SiteFile) -> SiteFile:

@@ -10,9 +10,10 @@ import numpy as np
 
 from optimizer import Battery, Problem
 from optimizer.problem import Floats
+from simulators.stay import Stay
 
 BATTERY = Battery()
-FULL_SOC = 0.96
+COMMUTER_SOC, FULL_SOC = 0.7, 0.96
 MIN_KW, MAX_KW, GRID_KW = 4.14, 11.04, 22.0
 
 
@@ -51,7 +52,18 @@ def workplace(cars: int, seed: int) -> Draw:
     random = np.random.default_rng([seed, cars, 0])
     arrival = np.clip(random.normal(7.75, 1.1, cars), 5, 12)
     departure = np.clip(random.normal(16.5, 1.4, cars), arrival + 2, 22)
-    return Draw(arrival, departure, np.full(cars, 0.7))
+    return Draw(arrival, departure, np.full(cars, COMMUTER_SOC))
+
+
+def workplace_day(cars: int, seed: int, midnight: float) -> list[Stay]:
+    """The workplace scenario as sessions, to the minute."""
+    draw = workplace(cars, seed)
+    times = midnight + 60 * np.round(60 * np.array([draw.arrival_h, draw.departure_h]).T)
+    need_kwh = BATTERY.room_kwh(COMMUTER_SOC, FULL_SOC)
+    return [
+        Stay(f"{seed}-{n}", arrival, departure, need_kwh, soc=COMMUTER_SOC)
+        for n, (arrival, departure) in enumerate(times.tolist(), 1)
+    ]
 
 
 def public(cars: int, seed: int) -> Draw:

@@ -19,7 +19,13 @@ short,2026-03-02T06:10Z,2026-03-02T07:30Z,13,
 tapers,2026-03-02T06:00Z,2026-03-02T12:10Z,12,0.7
 blink,2026-03-02T09:01Z,2026-03-02T09:01Z,0,
 """
-JPL = "--timezone America/Los_Angeles --limit-kw 90 --voltage 208 --phases 1 --max-a 32".split()
+JPL = [
+    "--timezone=America/Los_Angeles",
+    "--limit-kw=90",
+    "--voltage=208",
+    "--phases=1",
+    "--max-a=32",
+]
 
 
 @pytest.fixture

@@ -27,7 +27,8 @@ def read(tmp_path):
     "text",
     [
         HEADER + "2026-03-24T07:00:00Z,2026-03-24T16:30+01:00,12.5",
-        "Rapport for Sør\r\n\r\nStart Time;End Time;Energy (Wh)\r\n;;\r\n24.03.2026 08:00;24.03.26 16.30;12500\r\n",
+        "Rapport for Sør\r\n\r\nStart Time;End Time;Energy (Wh)\r\n"
+        ";;\r\n24.03.2026 08:00;24.03.26 16.30;12500\r\n",
         "sep=|\nPLUG_IN | PLUG_OUT | kWh\n3/24/2026 8:00 AM | 3/24/2026 4:30 PM | 12,5",
         "start (UTC)\tend (UTC)\tEl_kWh\n24/03/2026 07:00\t24/03/2026 15:30\t12.5 kWh",
         HEADER + '"Mar 24, 2026 8:00",24 March 2026 17:30 UTC+2,"12,500"',
@@ -54,7 +55,11 @@ def test_a_workbook_with_a_cover_sheet(tmp_path):
 
 
 def test_local_times_across_daylight_saving(read):
-    rows = "2026-03-29 01:00,2026-03-29 04:00,1\n2026-10-25 01:00,2026-10-25 04:00,1\n2026-10-25 02:40,2026-10-25 02:10,1"
+    rows = (
+        "2026-03-29 01:00,2026-03-29 04:00,1\n"
+        "2026-10-25 01:00,2026-10-25 04:00,1\n"
+        "2026-10-25 02:40,2026-10-25 02:10,1"
+    )
     assert [(s.departure - s.arrival) / 3600 for s in read(HEADER + rows).stays] == [2, 4, 0.5]
 
 

@@ -1,5 +1,6 @@
 """Who gets what, through the real server and simulated chargers."""
 
+import itertools
 from datetime import datetime
 
 import pytest
@@ -133,7 +134,7 @@ async def test_cars_that_take_turns_keep_the_minimum_times(start):
         before = world.amps()
     for car in range(3):
         times = [time for n, time in switches if n == car]
-        assert times and all(b - a >= 900 for a, b in zip(times, times[1:], strict=False))
+        assert times and all(b - a >= 900 for a, b in itertools.pairwise(times))
 
 
 async def test_priority_wins_when_there_is_too_little(start):

@@ -184,8 +184,8 @@ async def test_a_solver_that_dies_or_hangs(tmp_path, how):
 async def test_the_clock_stepping_cuts_no_settle_time_short(tmp_path):
     (tmp_path / "step").write_text("0")
     (tmp_path / "sitecustomize.py").write_text(
-        "import pathlib, time\nreal = time.time\n"
-        f"time.time = lambda: real() + float(pathlib.Path({str(tmp_path / 'step')!r}).read_text())\n"
+        f"import pathlib, time\nreal, step = time.time, pathlib.Path({str(tmp_path / 'step')!r})\n"
+        "time.time = lambda: real() + float(step.read_text())\n"
     )
     environment = {"PYTHONPATH": str(tmp_path)}
     async with serving(tmp_path, None, 2, environment, limit_a=20, settle_seconds=2) as (

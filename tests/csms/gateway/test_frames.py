@@ -23,7 +23,8 @@ from tests.support.waiting import until
 
 WORDS = st.sampled_from(
     "value unit measurand phase L1 L2 N kWh W A SoC Current.Import Power.Active.Import timestamp "
-    f"sampledValue meterValue connectorId transactionId status meterStop key 1 0 -1 1e12 {NOW}".split()
+    "sampledValue meterValue connectorId transactionId status meterStop key 1 0 -1 1e12 "
+    f"{NOW}".split()
 )
 ATOMS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8) | WORDS
 VALUES = st.recursive(

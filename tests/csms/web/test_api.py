@@ -34,7 +34,8 @@ async def test_no_route_is_open_but_those_meant_to_be(start, monkeypatch):
     monkeypatch.setenv("CSMS_READ_TOKEN", "viewer")
     world = await start(make_site(1))
     documented = (await world.api.get("../../openapi.json")).json()["paths"]
-    assert sum(map(len, documented.values())) < len(routes := list(every_route()))
+    routes = list(every_route())
+    assert sum(map(len, documented.values())) < len(routes)
     answered = set()
     async with stranger(world) as client:
         for method, path in routes:
@@ -74,9 +75,8 @@ async def test_the_cookie_and_cross_site_requests(start):
             part in secure.headers["set-cookie"]
             for part in ("HttpOnly", "SameSite=strict", "Secure")
         )
-        cookie = {
-            "Cookie": f"taper={(await client.post('/login', json={'token': TOKEN})).cookies['taper']}"
-        }
+        logged_in = await client.post("/login", json={"token": TOKEN})
+        cookie = {"Cookie": f"taper={logged_in.cookies['taper']}"}
         ours = {"X-Requested-With": "taper"}
         for headers, status in (
             ({}, 403),

@@ -1,24 +1,21 @@
 """The pages, in real Chromium."""
 
 import pytest
-from playwright.async_api import async_playwright, expect
+from playwright.async_api import expect
 from websockets.exceptions import InvalidStatus
 
+from tests.support.browser import chromium
 from tests.support.raw import raw_charger
-from tests.support.services import program
 from tests.support.sites import TOKEN, make_site
 from tests.support.waiting import until
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 HTML = "<img src=x onerror=alert(1)>"
 expect.set_options(timeout=60_000)
 
 
 @pytest.fixture
 async def page():
-    path = program("chromium", "chromium-browser", "google-chrome")
-    async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=path, args=QUIET)
+    async with chromium() as browser:
         page = await browser.new_page(
             timezone_id="Asia/Tokyo", viewport={"width": 1400, "height": 900}
         )
@@ -26,7 +23,6 @@ async def page():
         page.on("console", lambda line: line.type == "error" and page.errors.append(line.text))
         page.on("pageerror", lambda error: page.errors.append(str(error)))
         yield page
-        await browser.close()
 
 
 async def log_in(page, world):

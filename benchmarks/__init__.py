@@ -1,0 +1,1 @@
+"""Speed, memory and energy, measured. docs/benchmarks.md has the commands and the results."""

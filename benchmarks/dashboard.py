@@ -1,0 +1,90 @@
+"""The first view with a million readings stored and 200 chargers live, and what viewers cost."""
+
+import asyncio
+import time
+from statistics import median
+
+import numpy as np
+
+from benchmarks.report import table, target
+from benchmarks.serving import serving
+from csms.cli import loop
+from csms.store import tables
+from csms.store.database import open_database
+from tests.support.browser import chromium
+from tests.support.sites import TOKEN
+from tests.support.world import client
+
+CHARGERS, READINGS, VIEWERS = 200, 1_000_000, 20
+DRAWN = (
+    f"document.querySelectorAll('.cars tbody tr').length == {CHARGERS}"
+    " && document.querySelector('.chart svg') && performance.now()"
+)
+
+
+def store_history(database):
+    now = time.time()
+    with open_database(database).begin() as connection:
+        for first in range(0, READINGS, 50_000):
+            rows = [
+                {"time": now - n * 0.15, "charger": f"CP-{n % CHARGERS + 1}", "digest": n}
+                | {"site": "depot", "connector": 1, "energy_wh": n, "power_w": 4140}
+                for n in range(first, first + 50_000)
+            ]
+            connection.execute(tables.readings.insert(), rows)
+        data = {"cars": dict.fromkeys(map(str, range(1, CHARGERS + 1)), 2.7), "limit_kw": 552}
+        data |= {"building_kw": 0, "price": None}
+        rows = [{"site": "depot", "time": now - n * 300, "data": data} for n in range(1, 500)]
+        connection.execute(tables.samples.insert(), rows)
+
+
+async def first_view_ms(server):
+    times = []
+    async with chromium() as browser:
+        for _ in range(5):
+            page, url = await browser.new_page(), f"http://127.0.0.1:{server.http_port}/"
+            await page.request.post(f"{url}login", data={"token": TOKEN})
+            await page.goto(url, wait_until="commit")
+            times.append(await (await page.wait_for_function(f"() => {DRAWN}")).json_value())
+            await page.close()
+    return median(times)
+
+
+async def view(server, number):
+    """Asks what an open overview asks, as often."""
+    await asyncio.sleep(number / VIEWERS)
+    async with client(server.http_port) as api:
+        while True:
+            for second in range(20):
+                (await api.get("live")).raise_for_status()
+                if second == number:
+                    (await api.get("timeline")).raise_for_status()
+                await asyncio.sleep(1)
+
+
+async def reply_ms(server, swarm, viewers):
+    viewing = [asyncio.create_task(view(server, number)) for number in range(viewers)]
+    await asyncio.sleep(3)
+    swarm.take_reply_seconds()
+    await swarm.all("live", 30, 2)
+    for task in viewing:
+        task.cancel()
+    return 1000 * np.percentile(swarm.take_reply_seconds(), [50, 99])
+
+
+async def main():
+    async with serving(1, CHARGERS, 1, prepare=store_history) as (server, swarm):
+        await swarm.start()
+        await swarm.all("live", 10, 2)
+        alone, watched = [await reply_ms(server, swarm, viewers) for viewers in (0, VIEWERS)]
+        living = asyncio.create_task(swarm.all("live", 600, 2))
+        first = await first_view_ms(server)
+        living.cancel()
+    rows = [(n, *(f"{ms:.1f}" for ms in each)) for n, each in ((0, alone), (VIEWERS, watched))]
+    table(["Open dashboards", "Median reply to chargers, ms", "99th percentile, ms"], rows)
+    target(f"the first view in under a second: {first:.0f} ms", first < 1000)
+    target("viewers add under 25 ms to the 99th percentile", watched[1] < alone[1] + 25)
+
+
+if __name__ == "__main__":
+    loop.run(main())

@@ -1,0 +1,84 @@
+"""One node with 1,000 and with 10,000 chargers, 50 to a site, half of them charging."""
+
+import argparse
+import asyncio
+import contextlib
+import gc
+import re
+import time
+
+import numpy as np
+
+from benchmarks.report import table, target
+from benchmarks.serving import cpu_seconds, memory_mb, serving
+from csms.cli import loop
+from tests.support.services import Postgres
+from tests.support.world import client
+
+PER_SITE, BEAT_SECONDS, SLOT_SECONDS = 50, 30, 900
+
+
+async def plans(server):
+    async with client(server.http_port) as api:
+        text = (await api.get("../../../metrics")).text
+    return np.array(re.findall(r"^taper_plans_total\S+ (\S+)", text, re.M), float)
+
+
+async def measure(chargers, database):
+    """The steady part spans a slot boundary, where every site is planned at once."""
+    async with serving(chargers // PER_SITE, PER_SITE, 0.5, database) as (server, swarm):
+        await swarm.start()
+        gc.disable()  # a pause in the swarm would count against the server
+        lead = (-time.time() - 60) % SLOT_SECONDS
+        await swarm.all("live", lead + SLOT_SECONDS * (lead < 90), BEAT_SECONDS)
+        swarm.take_reply_seconds()
+        cpu, began = cpu_seconds(server.process), time.monotonic()
+        living = asyncio.create_task(swarm.all("live", 180, BEAT_SECONDS))
+        await asyncio.sleep(-time.time() % SLOT_SECONDS - 3)
+        before = await plans(server)
+        await asyncio.sleep(3)
+        boundary = time.monotonic()
+        while not (await plans(server) > before).all() and not living.done():
+            await asyncio.sleep(2)
+        planned = time.monotonic() - boundary
+        await living
+        cpu = (cpu_seconds(server.process) - cpu) / (time.monotonic() - began)
+        ms = 1000 * np.percentile(swarm.take_reply_seconds(), [50, 99, 100])
+        memory = memory_mb(server.process)
+
+        swarm.drop()
+        began = time.monotonic()
+        await swarm.all("connect")
+        await swarm.until_all("controlled")
+        back, storm_memory = time.monotonic() - began, memory_mb(server.process)
+        gc.enable()
+    return {
+        "Median reply, ms": ms[0],
+        "99th percentile, ms": ms[1],
+        "Slowest, ms": ms[2],
+        "CPU, % of a core": 100 * cpu,
+        "Memory with solvers, MB": memory,
+        "Every site planned after a boundary, s": planned,
+        "All reconnected and under control, s": back,
+        "Memory after that, MB": storm_memory,
+    }
+
+
+async def main(arguments):
+    with Postgres() if arguments.postgresql else contextlib.nullcontext() as postgres:
+        sizes = arguments.chargers
+        results = [await measure(size, postgres and postgres.new_database()) for size in sizes]
+    rows = [[name, *(f"{result[name]:,.1f}" for result in results)] for name in results[0]]
+    table(["Chargers", *(f"{size:,}" for size in sizes)], rows)
+    _, p99, _, _, memory, planned, back, storm_memory = results[-1].values()
+    target("99th-percentile reply under 250 ms", p99 < 250)
+    target("under 1.5 GB", max(memory, storm_memory) < 1500)
+    target("every site planned within two minutes of its slot's start", planned < 120)
+    target("back under control within two minutes", back < 120)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--chargers", type=int, nargs="+", default=[1000, 10_000])
+    parser.add_argument("--postgresql", action="store_true", help="instead of SQLite")
+    loop.run(main(parser.parse_args()))

@@ -1,0 +1,139 @@
+"""Chargers that are cheap enough for one process to run ten thousand."""
+
+import asyncio
+import itertools
+import random
+import time
+from datetime import UTC, datetime
+
+import orjson
+from websockets.asyncio.client import connect
+
+CONFIGURATION = {
+    "configurationKey": [
+        {"key": "ChargeProfileMaxStackLevel", "readonly": True, "value": "3"},
+        {"key": "NumberOfConnectors", "readonly": True, "value": "1"},
+    ]
+}
+
+
+def now():
+    return datetime.now(UTC).isoformat()
+
+
+class Charger:
+    """Accepts every call. Its car draws whatever it is allowed."""
+
+    def __init__(self, url, charging):
+        self.url, self.charging = url, charging
+        self.transaction, self.limit_a, self.energy_wh = None, 0.0, 0.0
+        self.reply_seconds = []
+        self._ids = itertools.count()
+
+    async def connect(self):
+        self.purposes, self.set_up = set(), False
+        self.socket = await connect(
+            self.url,
+            subprotocols=["ocpp1.6"],
+            compression=None,
+            ping_interval=None,
+            proxy=None,
+            open_timeout=120,
+        )
+        self._listening = asyncio.create_task(self._listen())
+        await self.call("BootNotification", {"chargePointVendor": "Swarm", "chargePointModel": "1"})
+        await self._send_status()
+
+    async def plug(self):
+        if self.charging:
+            start = {"connectorId": 1, "idTag": "TAG", "meterStart": 0, "timestamp": now()}
+            self.transaction = (await self.call("StartTransaction", start))["transactionId"]
+
+    def drop(self):
+        self._listening.cancel()
+        self.socket.transport.abort()
+
+    @property
+    def controlled(self):
+        """Whether it has been sent its profiles since it last connected."""
+        return len(self.purposes) == 1 + bool(self.transaction)
+
+    async def call(self, action, payload):
+        self._reply, began = asyncio.get_running_loop().create_future(), time.perf_counter()
+        await self.socket.send(orjson.dumps([2, str(next(self._ids)), action, payload]), text=True)
+        frame = await self._reply
+        self.reply_seconds.append(time.perf_counter() - began)
+        assert frame[0] == 3, frame
+        return frame[2]
+
+    async def report(self, seconds):
+        """MeterValues of eight samples."""
+        self.energy_wh += 690 * self.limit_a * seconds / 3600
+        samples = [
+            ("Energy.Active.Import.Register", self.energy_wh, "Wh", {}),
+            ("Power.Active.Import", 690 * self.limit_a, "W", {}),
+            *(("Current.Import", self.limit_a, "A", {"phase": f"L{n}"}) for n in (1, 2, 3)),
+            *(("Voltage", 230, "V", {"phase": f"L{n}-N"}) for n in (1, 2, 3)),
+        ]
+        values = [
+            {"value": f"{value:.1f}", "context": "Sample.Periodic", "measurand": name, "unit": unit}
+            | phase
+            for name, value, unit, phase in samples
+        ]
+        entry = {"timestamp": now(), "sampledValue": values}
+        payload = {"connectorId": 1, "transactionId": self.transaction, "meterValue": [entry]}
+        await self.call("MeterValues", payload)
+
+    async def live(self, seconds, beat):
+        """Readings at each beat while charging, and otherwise a heartbeat each minute."""
+        end, beat = time.monotonic() + seconds, beat if self.transaction else 60
+        due = time.monotonic() + random.uniform(0, beat)
+        while due < end:
+            await asyncio.sleep(due - time.monotonic())
+            await (self.report(beat) if self.transaction else self.call("Heartbeat", {}))
+            due += beat
+
+    async def _send_status(self):
+        status = "Charging" if self.transaction else "Available"
+        payload = {"connectorId": 1, "errorCode": "NoError", "status": status}
+        await self.call("StatusNotification", payload)
+
+    async def _listen(self):
+        async for text in self.socket:
+            if (frame := orjson.loads(text))[0] != 2:
+                self._reply.set_result(frame)
+                continue
+            if frame[2] == "SetChargingProfile":
+                profile = frame[3]["csChargingProfiles"]
+                self.purposes.add(profile["chargingProfilePurpose"])
+                if "transactionId" in profile:
+                    self.limit_a = profile["chargingSchedule"]["chargingSchedulePeriod"][0]["limit"]
+            self.set_up |= frame[3].get("key") == "MeterValuesSampledData"
+            reply = CONFIGURATION if frame[2] == "GetConfiguration" else {"status": "Accepted"}
+            await self.socket.send(orjson.dumps([3, frame[1], reply]), text=True)
+
+
+class Swarm(list):
+    async def all(self, method, *arguments):
+        await asyncio.gather(*(getattr(charger, method)(*arguments) for charger in self))
+
+    async def until_all(self, attribute):
+        async with asyncio.timeout(600):
+            while not all(getattr(charger, attribute) for charger in self):
+                await asyncio.sleep(0.2)
+
+    async def start(self):
+        await self.all("connect")
+        await self.until_all("set_up")
+        await self.all("plug")
+        await self.until_all("controlled")
+
+    def take_reply_seconds(self):
+        seconds = [each for charger in self for each in charger.reply_seconds]
+        for charger in self:
+            charger.reply_seconds.clear()
+        return seconds
+
+    def drop(self):
+        for charger in self:
+            charger.drop()
