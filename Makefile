@@ -22,13 +22,18 @@ bench: setup
 	$(BIN)/python -m benchmarks.messages
 	$(BIN)/python -m benchmarks.dashboard
 
-setup: .venv/ready
+setup: .venv/compiled
 
 .venv/ready: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Taper needs Python 3.11 or later")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@
+
+# numba's cache does not notice a change in a function that another file calls.
+.venv/compiled: .venv/ready $(wildcard optimizer/fast/*.py)
 	@echo "Compiling the planner, once..."
+	@rm -rf optimizer/fast/__pycache__
 	@$(BIN)/python -c 'from optimizer.fast import warm_up; warm_up()'
 	@touch $@
 

@@ -22,7 +22,7 @@ def solve(problem: Problem) -> tuple[Floats, float]:
     """A feasible N × K schedule, and a lower bound on the RMS shortfall of any."""
     lay = lay_out(problem)
     relaxed, bound = _relax(problem, lay)
-    kw = _round(problem, lay, relaxed, bound + tolerance_kwh(bound) / 4)
+    kw = _round(problem, lay, relaxed, bound + _leeway(lay) * tolerance_kwh(bound))
     return _break_ties(problem, lay, kw), bound
 
 
@@ -48,6 +48,11 @@ def warm_up() -> None:
     solve(Problem(arrival=0, departure=[2, 3], need_kwh=[3, 3], limit=9, costs=Costs([2, 1, 1])))
 
 
+def _leeway(lay: Layout) -> float:
+    """The share of the tolerance to settle for. Small problems are cheap to polish further."""
+    return min(max(len(lay.row_cars) / 20_000, 0.22), 0.6)
+
+
 def _relax(problem: Problem, lay: Layout) -> tuple[Floats, float]:
     kw, taper_prices = np.zeros_like(lay.high), np.zeros_like(lay.high)
     prices, energy = np.zeros_like(lay.limit), np.zeros(problem.cars)
@@ -59,7 +64,7 @@ def _relax(problem: Problem, lay: Layout) -> tuple[Floats, float]:
             check += 2 + count // 4
             bound = max(bound, problem.rms_of(relaxation.lower_bound(lay, prices, taper_prices)))
             rms = problem.rms_of(float(lay.weight @ (lay.need - energy) ** 2))
-            if rms - bound < tolerance_kwh(bound) / 20:
+            if rms - bound < _leeway(lay) ** 2 * tolerance_kwh(bound):
                 break
     return kw, bound
 
@@ -67,7 +72,8 @@ def _relax(problem: Problem, lay: Layout) -> tuple[Floats, float]:
 def _round(problem: Problem, lay: Layout, relaxed: Floats, enough_kwh: float) -> Floats:
     """Follow the relaxed plan slot by slot, then redraw slots at random while that pays."""
     random = np.random.default_rng(0)
-    kw, on, prices = relaxed.copy(), np.zeros(relaxed.shape, np.bool_), np.zeros_like(lay.limit)
+    kw = np.minimum(relaxed, lay.high)  # it may have been made under looser limits
+    on, prices = np.zeros(kw.shape, np.bool_), np.zeros_like(lay.limit)
     none = np.zeros(problem.slots, np.bool_)
     rounding.sweep(lay, kw, on, lay.hours @ relaxed, prices, ~none, np.zeros(1), 0.0)
     best, best_rms, kept, kept_rms, found = kw, np.inf, (kw, on), np.inf, 0

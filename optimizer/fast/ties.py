@@ -60,21 +60,30 @@ def join(lay: Layout, kw: Floats, room: Floats, running: Bools) -> None:
 
 @compiled
 def _trade(lay: Layout, kw: Floats, room: Floats, car: int, other: int, slot: int) -> bool:
+    if not _has_room(lay, room, car, other, slot, kw[slot, other]):
+        return False
     kwh = kw[slot, other] * lay.hours[slot]
     for later in range(slot + 1, min(lay.last[car], lay.last[other])):
         if kw[later, car] * lay.hours[later] < kwh - EPS:
             continue
+        if not _has_room(lay, room, other, car, later, kwh / lay.hours[later]):
+            continue
         if not _move(lay, kw, room, other, slot, later, kwh):
             continue
         if _move(lay, kw, room, car, later, slot, kwh):
-            fits = True
-            for row in range(room.shape[1]):
-                fits = fits and min(room[slot, row], room[later, row]) > -100 * EPS
-            if fits:
-                return True
-            _move(lay, kw, room, car, slot, later, kwh)
+            return True
         _move(lay, kw, room, other, later, slot, kwh)
     return False
+
+
+@compiled
+def _has_room(lay: Layout, room: Floats, car: int, other: int, slot: int, kw: float) -> bool:
+    """Whether `car` can take over that much of `other`'s power."""
+    for entry in range(lay.car_starts[car], lay.car_starts[car + 1]):
+        row = lay.car_rows[entry]
+        if kw * (lay.usage[row, car] - lay.usage[row, other]) > max(room[slot, row], 0.0) + EPS:
+            return False
+    return True
 
 
 @compiled

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.planner import on_ten_circuits, scenario
 from optimizer import Costs, Problem, ProblemError, plan, realistic
 from simulators.paper.scenarios import SCENARIOS, public
 
@@ -111,6 +112,14 @@ def test_quality_on_the_papers_scenarios(scenario, cars):
     plans = [plan(scenario(cars, seed).problem()) for seed in range(10)]
     gaps = [made.rms_shortfall_kwh - made.bound_kwh for made in plans]
     assert np.mean(gaps) <= 0.1 and max(gaps) <= 0.25
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_quality_where_circuits_and_phases_share_cars(name):
+    for seed in range(3):
+        made = plan(problem := on_ten_circuits(scenario(name, 200, seed), seed))
+        assert_feasible(problem, made.kw)
+        assert made.proven
 
 
 def test_the_workflow_chooses_by_epsilon():
