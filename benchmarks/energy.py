@@ -11,6 +11,8 @@ from pathlib import Path
 from statistics import mean
 from unittest import mock
 
+import numpy as np
+
 from benchmarks.report import table, target
 from simulators.files.sessions import Dialect, read_sessions
 from simulators.paper.scenarios import workplace_day
@@ -21,7 +23,7 @@ from tests.support.sites import MONDAY, make_site
 
 # The controller's constants were chosen on JPL before 7 October and on Bl2 before 2020.
 FORTNIGHTS = "2019-10-07", "2019-10-21", "2019-11-04", "2019-11-18", "2019-12-02"
-BL2_KW = 12
+BL2_KW = 8.5
 NIGHT = {"price": 0.30, "periods": [{"from": "22:00", "to": "06:00", "price": 0.15}]}
 
 
@@ -59,7 +61,7 @@ def jpl():
     grid = [results[n : n + len(kinds)] for n in range(0, len(results), len(kinds))]
     percents = [[result["delivered_percent"] for result in row] for row in grid]
     weights = [row[0]["needed_kwh"] for row in grid]
-    percents.append([mean(map(float.__mul__, c, weights)) / mean(weights) for c in zip(*percents)])  # noqa: B905
+    percents.append(np.average(percents, axis=0, weights=weights))
     closed = [(stated - equal) / (best - equal) for _, equal, _, stated, _, best in percents]
     table(
         ["From", "fcfs", "equal", "nothing", "stated", "truth", "hindsight", "Gap closed"],
@@ -93,16 +95,16 @@ def history():
 
 
 def prices():
-    study, policies = bl2(22, tariff=NIGHT), ("fcfs", "planned", "hindsight")
+    study, policies = bl2(22, tariff=NIGHT), ("uncontrolled", "planned", "hindsight")
     at_once, planned, best = results = run_all([(study, policy) for policy in policies])
     table(
         ["Bl2 at 22 kW", "kWh", "Cost"],
         [(r["policy"], f"{r['delivered_kwh']:,.1f}", f"{r['cost']:,.2f}") for r in results],
     )
     share = (at_once["cost"] - planned["cost"]) / (at_once["cost"] - best["cost"])
-    energy = planned["delivered_kwh"] / best["delivered_kwh"]
+    energy = planned["delivered_kwh"] / at_once["delivered_kwh"]
     target(f"90% of hindsight's saving: {share:.1%}", share >= 0.9)
-    target(f"99.5% of its energy: {energy:.2%}", energy >= 0.995)
+    target(f"99.5% of the energy: {energy:.2%}", energy >= 0.995)
 
 
 def taking_back():

@@ -15,7 +15,7 @@ from csms.cli import loop
 from tests.support.services import Postgres
 from tests.support.world import client
 
-PER_SITE, BEAT_SECONDS, SLOT_SECONDS = 50, 30, 900
+PER_SITE, BEAT_SECONDS, SLOT_SECONDS = 50, 30, 300
 
 
 async def plans(server):
@@ -25,15 +25,15 @@ async def plans(server):
 
 
 async def measure(chargers, database):
-    """The steady part spans a slot boundary, where every site is planned at once."""
-    async with serving(chargers // PER_SITE, PER_SITE, 0.5, database) as (server, swarm):
+    """The steady part lasts one slot. At its boundary every site is planned at once."""
+    sites, minutes = chargers // PER_SITE, SLOT_SECONDS // 60
+    async with serving(sites, PER_SITE, 0.5, database, slot_minutes=minutes) as (server, swarm):
         await swarm.start()
         gc.disable()  # a pause in the swarm would count against the server
-        lead = (-time.time() - 60) % SLOT_SECONDS
-        await swarm.all("live", lead + SLOT_SECONDS * (lead < 90), BEAT_SECONDS)
+        await swarm.all("live", 60 + (-time.time() - 90) % SLOT_SECONDS, BEAT_SECONDS)
         swarm.take_reply_seconds()
         cpu, began = cpu_seconds(server.process), time.monotonic()
-        living = asyncio.create_task(swarm.all("live", 180, BEAT_SECONDS))
+        living = asyncio.create_task(swarm.all("live", SLOT_SECONDS, BEAT_SECONDS))
         await asyncio.sleep(-time.time() % SLOT_SECONDS - 3)
         before = await plans(server)
         await asyncio.sleep(3)

@@ -12,25 +12,25 @@ from tests.support.sites import site_data, write_site
 
 
 @contextlib.asynccontextmanager
-async def serving(sites, chargers, charging_share, database=None, prepare=None):
+async def serving(sites, chargers, charging_share, database=None, prepare=None, **site):
     """Each site can give its cars 4 A on average, so they must take turns."""
-    limit_a = 4 * chargers * charging_share
-    with tempfile.TemporaryDirectory() as name:
-        folder, names = Path(name), ["depot", *(f"site-{n}" for n in range(1, sites))]
+    site["limit_a"] = 4 * chargers * charging_share
+    with tempfile.TemporaryDirectory() as path:
+        folder, names = Path(path), ["depot", *(f"site-{n}" for n in range(1, sites))]
         database = database or f"sqlite:///{folder}/taper.db"
         if prepare:
             prepare(database)
-        async with Server(folder, site_data(chargers, {"limit_a": limit_a}), database) as server:
-            for site in names[1:]:
-                data = site_data(chargers, {"name": site, "limit_a": limit_a})
-                server.arguments += ["--config", write_site(folder / f"{site}.toml", data)]
+        async with Server(folder, site_data(chargers, site), database) as server:
+            for name in names[1:]:
+                data = site_data(chargers, site | {"name": name})
+                server.arguments += ["--config", write_site(folder / f"{name}.toml", data)]
             await server.start(f"/healthz?site={max(names)}")
             swarm = Swarm(
                 Charger(
-                    f"ws://127.0.0.1:{server.port}/ocpp/{site}/CP-{n + 1}",
+                    f"ws://127.0.0.1:{server.port}/ocpp/{name}/CP-{n + 1}",
                     n < chargers * charging_share,
                 )
-                for site in names
+                for name in names
                 for n in range(chargers)
             )
             yield server, swarm

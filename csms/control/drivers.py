@@ -19,7 +19,7 @@ SITE_VISITS = 3000
 OWN_ENOUGH, SITE_ENOUGH = 3, 20  # visits, before history is used at all
 NEIGHBOURS = 30
 # Distances between visits; a visit's weight is exp(-distance).
-OTHER_TAG, OTHER_KWH, OTHER_STAY, PER_HOUR, OTHER_KIND_OF_DAY = 8.0, 3.0, 2.0, 0.7, 1.0
+OTHER_TAG, OTHER_KWH, OTHER_STAY, PER_HOUR, OTHER_KIND_OF_DAY = 8.0, 3.0, 4.0, 0.7, 1.0
 PRIOR = 2.0  # the driver's word, or the default, counts less with each visit of their own
 CLOCK_SHARE = 0.5  # how far a later arrival shortens the stay instead of moving it
 CAUTION_SECONDS = 3600  # outcomes with less slack than others by this much count e times more
@@ -115,18 +115,17 @@ class History:
         distance = PER_HOUR * np.abs(later_hours) + OTHER_KIND_OF_DAY * (weekends != weekend)
         distance += OTHER_TAG * ~own
 
+        shorter = CLOCK_SHARE * later_hours * np.minimum(stays / 8, 3600)
         if (departure := session.stated_departure) is None:
             departure = session.started + self._site.default_stay_hours * 3600
-            departures = (
-                session.started + stays - CLOCK_SHARE * later_hours * np.minimum(stays / 8, 3600)
-            )
+            departures = session.started + stays - shorter
         else:
             off_hours = np.abs(said_stays - said_stay) / 3600
             distance += OTHER_STAY * (off_hours > 0.02) + 0.4 * off_hours
             ratios = _honest(stays / said_stays)
+            late = (ratios - 1) * max(departure - session.stated_at, 0.0) - shorter * (ratios != 1)
             # Strangers' habits may hurry a car, but they don't make it wait.
-            ratios = np.where(own | (off_hours <= 0.02), ratios, np.minimum(ratios, 1))
-            departures = departure + (ratios - 1) * max(departure - session.stated_at, 0.0)
+            departures = departure + np.where(own | (off_hours <= 0.02), late, np.minimum(late, 0))
 
         if (need_kwh := session.stated_kwh) is not None:
             off = np.abs(np.log(said_kwhs / said_kwh))

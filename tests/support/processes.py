@@ -8,16 +8,20 @@ import subprocess
 import sys
 import time
 from datetime import datetime
+from pathlib import Path
 
 import httpx
 
 from csms.config.load import parse_site
 from simulators.fleet import Fleet
-from tests.support.sites import TOKEN, write_site
+from tests.support import services
+from tests.support.sites import TOKEN, site_data, write_site
 from tests.support.waiting import free_port, until
 from tests.support.world import Driver, client
 
 CSMS = [sys.executable, "-m", "csms"]
+HAPROXY_CONFIG = Path(__file__).parents[2] / "deploy" / "haproxy.cfg"
+STANDBY = "/healthz?standby=true"
 
 
 def csms(*arguments, **options):
@@ -119,3 +123,32 @@ async def live_fleet(config, port, http_port):
                 yield live
             finally:
                 ticking.cancel()
+
+
+@contextlib.asynccontextmanager
+async def two_nodes(folder, database):
+    """The owner, the standby, and a fleet behind HAProxy in which two of three cars charge."""
+    haproxy = services.program("haproxy")
+    data = site_data(4, {"limit_a": 30, "settle_seconds": 0.3, "reading_seconds": 1})
+    port, http_port = free_port(), free_port()
+    async with Server(folder, data, database) as a, Server(folder, data, database) as b:
+        await a.start()
+        await b.start(STANDBY)
+        addresses = {"OCPP_BIND": f"127.0.0.1:{port}", "HTTP_BIND": f"127.0.0.1:{http_port}"}
+        for name, node in ("A", a), ("B", b):
+            addresses |= {
+                f"{name}_HOST": "127.0.0.1",
+                f"{name}_OCPP": str(node.port),
+                f"{name}_HTTP": str(node.http_port),
+            }
+        simulated = a.config.model_copy(update={"chargers": a.config.chargers[:3]})
+        with services.Daemon(
+            [haproxy, "-db", "-n", "200", "-f", HAPROXY_CONFIG], port, env=os.environ | addresses
+        ):
+            async with live_fleet(simulated, port, http_port) as live:
+                live.plug(1, 2)
+                await until(lambda: live.amps() == [15, 15, 0])
+                assert not await b.healthy()
+                yield a, b, live
+                await live.assert_nothing_lost()
+                live.assert_safe()

@@ -2,48 +2,19 @@
 
 import asyncio
 import contextlib
-import os
 import signal
-from pathlib import Path
 
 import pytest
 
-from tests.support import services
-from tests.support.processes import Server, live_fleet
+from tests.support.processes import STANDBY, two_nodes
 from tests.support.raw import meter_values, raw_charger
-from tests.support.sites import site_data
-from tests.support.waiting import free_port, until
-
-CONFIG = Path(__file__).parents[3] / "deploy" / "haproxy.cfg"
-STANDBY = "/healthz?standby=true"
+from tests.support.waiting import until
 
 
 @pytest.fixture
 async def cluster(tmp_path, postgres):
-    haproxy, database = services.program("haproxy"), postgres.new_database()
-    data = site_data(4, {"limit_a": 30, "settle_seconds": 0.3, "reading_seconds": 1})
-    port, http_port = free_port(), free_port()
-    async with Server(tmp_path, data, database) as a, Server(tmp_path, data, database) as b:
-        await a.start()
-        await b.start(STANDBY)
-        addresses = {"OCPP_BIND": f"127.0.0.1:{port}", "HTTP_BIND": f"127.0.0.1:{http_port}"}
-        for name, node in ("A", a), ("B", b):
-            addresses |= {
-                f"{name}_HOST": "127.0.0.1",
-                f"{name}_OCPP": str(node.port),
-                f"{name}_HTTP": str(node.http_port),
-            }
-        simulated = a.config.model_copy(update={"chargers": a.config.chargers[:3]})
-        with services.Daemon(
-            [haproxy, "-db", "-n", "200", "-f", CONFIG], port, env=os.environ | addresses
-        ):
-            async with live_fleet(simulated, port, http_port) as live:
-                live.plug(1, 2)
-                await until(lambda: live.amps() == [15, 15, 0])
-                assert not await b.healthy()
-                yield a, b, live
-                await live.assert_nothing_lost()
-                live.assert_safe()
+    async with two_nodes(tmp_path, postgres.new_database()) as nodes_and_fleet:
+        yield nodes_and_fleet
 
 
 async def test_the_owner_is_killed(cluster):
