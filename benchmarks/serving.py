@@ -33,8 +33,10 @@ async def serving(sites, chargers, charging_share, database=None, prepare=None, 
                 for name in names
                 for n in range(chargers)
             )
-            yield server, swarm
-            swarm.drop()
+            try:
+                yield server, swarm
+            finally:
+                swarm.drop()
 
 
 def family(process):

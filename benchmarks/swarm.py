@@ -1,6 +1,7 @@
 """Chargers that are cheap enough for one process to run ten thousand."""
 
 import asyncio
+import contextlib
 import itertools
 import random
 import time
@@ -8,6 +9,7 @@ from datetime import UTC, datetime
 
 import orjson
 from websockets.asyncio.client import connect
+from websockets.exceptions import InvalidHandshake
 
 CONFIGURATION = {
     "configurationKey": [
@@ -27,19 +29,12 @@ class Charger:
     def __init__(self, url, charging):
         self.url, self.charging = url, charging
         self.transaction, self.limit_a, self.energy_wh = None, 0.0, 0.0
-        self.reply_seconds = []
+        self.socket, self.reply_seconds = None, []
         self._ids = itertools.count()
 
     async def connect(self):
         self.purposes, self.set_up = set(), False
-        self.socket = await connect(
-            self.url,
-            subprotocols=["ocpp1.6"],
-            compression=None,
-            ping_interval=None,
-            proxy=None,
-            open_timeout=120,
-        )
+        self.socket = await self._open()
         self._listening = asyncio.create_task(self._listen())
         await self.call("BootNotification", {"chargePointVendor": "Swarm", "chargePointModel": "1"})
         await self._send_status()
@@ -93,6 +88,14 @@ class Charger:
             await (self.report(beat) if self.transaction else self.call("Heartbeat", {}))
             due += beat
 
+    async def _open(self):
+        options = {"compression": None, "ping_interval": None, "proxy": None, "open_timeout": 30}
+        for _ in range(20):
+            with contextlib.suppress(OSError, InvalidHandshake):
+                return await connect(self.url, subprotocols=["ocpp1.6"], **options)
+            await asyncio.sleep(random.uniform(1, 5))
+        raise ConnectionError(self.url)
+
     async def _send_status(self):
         status = "Charging" if self.transaction else "Available"
         payload = {"connectorId": 1, "errorCode": "NoError", "status": status}
@@ -136,4 +139,5 @@ class Swarm(list):
 
     def drop(self):
         for charger in self:
-            charger.drop()
+            if charger.socket:
+                charger.drop()

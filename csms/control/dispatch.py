@@ -127,7 +127,9 @@ class Dispatcher:
             # A raise that must wait must not let the present limit lapse or stay in doubt.
             held_a = connector.limit_a
             due = channel.stale or now >= self._renewal(channel, valid_until, now)
-            if due and not channel.flying and 0 < held_a < amps:
+            # A connector that owes an answer gets no share until it has accepted something.
+            owes = math.isfinite(connector.waiting_since)
+            if (owes or (due and held_a)) and not channel.flying and held_a < amps:
                 self._enter(connector, channel, held_a, session, valid_until, now)
 
     def _renewal(self, channel: Channel, valid_until: float, now: float) -> float:

@@ -23,7 +23,9 @@ logger = logging.getLogger(__name__)
 
 LAZY_SECONDS = 0.2  # for rows that nobody waits for
 RETRY_SECONDS = 0.5
-STALLED_SECONDS = 3.0
+STALLED_SECONDS, STALLED_SECONDS_PER_ROW = 3.0, 0.002
+# A commit costs far more than a row, so a node with many sites lets rows gather between commits.
+REST_SECONDS_PER_SITE, LONGEST_REST_SECONDS = 0.0005, 0.025
 
 
 @dataclass
@@ -35,6 +37,10 @@ class _Part:
     sessions: list[Row]
     chargers: list[Row]
 
+    @property
+    def size(self) -> int:
+        return sum(map(len, (self.chargers, self.pending.jobs, *self.pending.rows.values())))
+
 
 class Writer:
     def __init__(self, engine: Engine, on_health: Callable[[str | None], None]) -> None:
@@ -43,11 +49,13 @@ class Writer:
         self._engine = engine.execution_options(writes=True)
         self._on_health = on_health
         self._thread = ThreadPoolExecutor(1, "writer")
+        self._sites: set[str] = set()
         self._dirty: set[Journal] = set()
         self._work, self._hurry = asyncio.Event(), asyncio.Event()
         self._task = asyncio.create_task(self._run())
 
     def journal(self, site: str, token: int) -> Journal:
+        self._sites.add(site)
         return Journal(site, token, self._notify)
 
     async def close(self, seconds: float) -> None:
@@ -75,10 +83,13 @@ class Writer:
             self._hurry.clear()
             journals, self._dirty = self._dirty, set()
             await self._commit([_take(journal) for journal in journals])
+            if (others := len(self._sites) - 1) > 0:
+                await asyncio.sleep(min(others * REST_SECONDS_PER_SITE, LONGEST_REST_SECONDS))
 
     async def _commit(self, parts: list[_Part]) -> None:
         loop = asyncio.get_running_loop()
-        alarm = loop.call_later(STALLED_SECONDS, self._set_failure, "it does not answer")
+        patience = STALLED_SECONDS + STALLED_SECONDS_PER_ROW * sum(part.size for part in parts)
+        alarm = loop.call_later(patience, self._set_failure, "it does not answer")
         try:
             results = await loop.run_in_executor(self._thread, self._write, parts)
         except Exception as error:

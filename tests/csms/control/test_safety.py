@@ -132,6 +132,7 @@ class Model:
         if fate == "late":
             self.late.append(events.LimitAnswered(name, sent.connector, sent.serial, outcome))
         reported = {"arrives": outcome, "rejected": Outcome.REJECTED, "error": Outcome.FAILED}
+        reported["unsent"] = Outcome.UNSENT
         self.tell(
             events.LimitAnswered(
                 name, sent.connector, sent.serial, reported.get(fate, Outcome.UNKNOWN)
@@ -214,8 +215,8 @@ class Model:
         kinds |= {"late": 2, "limit": 2, "wish": 2, "crash": 0.5, "save": 3}
         match chance.choices(list(kinds), list(kinds.values()))[0]:
             case "deliver":
-                fates = ["arrives", "lost", "reply lost", "late", "rejected", "error"]
-                self.deliver(name, chance.choices(fates, [14, 1, 1, 1, 2, 1])[0])
+                fates = ["arrives", "lost", "reply lost", "late", "rejected", "error", "unsent"]
+                self.deliver(name, chance.choices(fates, [14, 1, 1, 1, 2, 1, 1])[0])
             case "time":
                 self.now += chance.choice([0.5, 2, 6, 11, 60, 900])
                 self.tell()
@@ -279,6 +280,16 @@ class Model:
         return loads
 
 
+def left_behind(model):
+    """Once faults end, every connector is back in the sharing and has what it is meant to."""
+    for connector in model.controller.state.connectors:
+        name = f"{connector.charger.id}/{connector.number}"
+        if connector.pinned(model.now) and not connector.disobeys:
+            yield f"{name} is still set aside"
+        if connector.session and connector.limit_a < connector.target_a - 0.5:
+            yield f"{name} has {connector.limit_a} A of {connector.target_a} A"
+
+
 def violations(seed):
     model = Model(seed)
     for _ in range(500):
@@ -289,7 +300,7 @@ def violations(seed):
                 return f"{place} carries {load} A on a limit of {wired} A"
     model.calm()
     over = (place for place, (load, limit) in model.loads().items() if load > limit + 1e-6)
-    return next(over, None) or model.wrong_raise
+    return next(over, None) or model.wrong_raise or next(left_behind(model), None)
 
 
 @pytest.mark.parametrize("block", range(6))
