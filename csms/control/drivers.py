@@ -12,6 +12,7 @@ from datetime import datetime
 import numpy as np
 
 from csms.config.site import SiteTable
+from csms.control.series import DAY
 from csms.control.session import Expectation, Outlook, Session
 from optimizer.problem import Floats
 
@@ -56,11 +57,25 @@ class History:
         self._site = site
         self._rows: deque[tuple[float, ...]] = deque(maxlen=SITE_VISITS)
         self._table: Floats | None = None
+        self._arrivals: deque[tuple[float, float]] = deque(maxlen=SITE_VISITS)
 
     def add(self, visit: Visit) -> None:
         if visit.kwh >= 0.1:  # a false start says nothing of the driver
             self._rows.append(self._row(visit))
+            self._arrivals.append((visit.arrival, visit.kwh))
             self._table = None
+
+    def coming_kwh(self, until: Floats, now: float) -> Floats | None:
+        """What the cars needed that arrived before each time, yesterday or a week ago, whichever
+        is more. None if the history does not reach back to yesterday."""
+        times, kwhs = np.array(self._arrivals).reshape(-1, 2).T
+        if not (times < now - DAY / 2).any():
+            return None
+        totals = []
+        for ago in DAY, 7 * DAY:
+            later = times + ago > now
+            totals.append((times[later] + ago < until[:, None]) @ kwhs[later])
+        return np.asarray(np.maximum(*totals))
 
     def expect(self, session: Session, max_kw: float, now: float) -> Expectation:
         """One departure and target that stand for all the outcomes not yet ruled out."""

@@ -15,6 +15,7 @@ from optimizer.problem import Bools, Floats
 
 HORIZON_HOURS = 48
 MAX_SLOTS = 300
+QUIET_SHARE = 0.8  # of the spare energy, that cars yet to come may need
 PRICE_MARGIN_SECONDS = 1800  # a car that waits for cheap energy is to be ready this much early
 
 
@@ -24,6 +25,7 @@ class Question:
     edges: Floats  # of the slots; the first is the time of asking
     places: dict[int, int]  # session id to car
     kw_per_a: list[float]
+    need_kwh: Floats  # the problem's may be rounded up
 
 
 class Schedule:
@@ -33,7 +35,7 @@ class Schedule:
         self.plan, self.edges = plan, question.edges
         problem, self._places = question.problem, question.places
         self._amps = (plan.kw[:, 0] / question.kw_per_a + 1e-6).tolist()
-        self._short_kwh = problem.shortfall_kwh(plan.kw).tolist()
+        self._short_kwh = np.maximum(question.need_kwh - plan.kw @ problem.slot_hours, 0).tolist()
         sunny_price = np.minimum(problem.export_price, problem.price)
         waits = _cheaper_later(problem, plan.kw, problem.price[0]) & problem.patient
         self._takes_sun = (~_cheaper_later(problem, plan.kw, sunny_price[0])).tolist()
@@ -119,12 +121,19 @@ def ask(state: SiteState, now: float) -> Question:
         usage[claim.rows, place] = 1 / claim.kw_per_a
 
     min_kw = np.array([claim.min_a * claim.kw_per_a for claim, _ in cars])
+    need_kwh = np.array([_need_kwh(*car) for car in cars])
     tapers = [_taper(claim) for claim, _ in cars]
+    costs = None
+    if costs_matter:
+        site_kw = limit[: state.site.phases].sum(axis=0) * state.site.voltage / 1000
+        spare_kwh = np.cumsum(site_kw * hours)[departure.astype(int) - 1] - need_kwh.sum()
+        sure = np.array([e.sure_until is not None for _, e in cars], np.bool_)
+        costs = _costs(state, edges, sure & _quiet_until(state, leaving, spare_kwh, now), now)
     problem = Problem(
         arrival=0,
         departure=departure,
         # A car stops by itself when it is full, so a last small need is worth one whole slot.
-        need_kwh=np.maximum([_need_kwh(*car) for car in cars], min_kw * step / 3600),
+        need_kwh=np.maximum(need_kwh, min_kw * step / 3600),
         slots=slots,
         slot_hours=hours,
         limit=limit,
@@ -135,12 +144,10 @@ def ask(state: SiteState, now: float) -> Question:
         taper_kw_per_kwh=[slope for _, slope in tapers],
         weight=[claim.session.priority for claim, _ in cars],
         running=[claim.connector.limit_a > 0 for claim, _ in cars],
-        costs=_costs(state, edges, [e.sure_until is not None for _, e in cars], now)
-        if costs_matter
-        else None,
+        costs=costs,
     )
     places = {claim.session.id: place for place, (claim, _) in enumerate(cars)}
-    return Question(problem, edges, places, [claim.kw_per_a for claim, _ in cars])
+    return Question(problem, edges, places, [claim.kw_per_a for claim, _ in cars], need_kwh)
 
 
 def _need_kwh(claim: Claim, expected: Expectation) -> float:
@@ -164,7 +171,16 @@ def _taper(claim: Claim) -> tuple[float, float]:
     return alpha_kw, min(slope, (alpha_kw - min_kw) / max(need_kwh, 1e-3))
 
 
-def _costs(state: SiteState, edges: Floats, patient: list[bool], now: float) -> Costs:
+def _quiet_until(state: SiteState, times: Floats, spare_kwh: Floats, now: float) -> Bools:
+    """Whether the cars that may arrive before each time leave room to put charging off."""
+    coming_kwh = state.history.coming_kwh(times, now)
+    if coming_kwh is None:
+        empty = sum(c.charger.online and not c.session for c in state.connectors)
+        coming_kwh = np.full(len(times), empty * state.site.default_kwh)
+    return coming_kwh <= QUIET_SHARE * np.maximum(spare_kwh, 0)
+
+
+def _costs(state: SiteState, edges: Floats, patient: Bools, now: float) -> Costs:
     prices, middles = state.prices, ((edges[:-1] + edges[1:]) / 2).tolist()
     return Costs(
         price=[prices.mean(*slot) if prices.known else 1.0 for slot in pairwise(edges.tolist())],

@@ -58,7 +58,7 @@ def explain(controller: Controller, connector: Connector, session: Session, now:
         return "It has reached its target, and gets more when there is current to spare."
     on = np.flatnonzero(schedule.kw(session)[1:] if schedule else [])
     if schedule is None or not len(on):
-        return "Waiting until there is enough current for it."
+        return "Waiting for spare current."
     until = clock(float(schedule.edges[on[0] + 1]))
     if schedule.defers(session):
         return f"Waiting for cheaper energy until {until}."

@@ -5,6 +5,8 @@ import { attempt, h, pill, readOnly, row, setValue, show, table } from "./dom.js
 import { colour, fixed, fromLocalTime, isShort } from "./format.js";
 
 const HEADERS = ["Charger", "Energy", "Target, kWh", "Leaves", "Power", "Priority", "Why"];
+const ROWS_AT_ONCE = 40; // inputs are slow to make, and the first screen should not wait for them all
+const natural = new Intl.Collator("en", { numeric: true }).compare;
 
 export function carsTable(base) {
   const rows = new Map();
@@ -12,15 +14,18 @@ export function carsTable(base) {
   const list = table(HEADERS, body);
   const empty = h("p", { class: "muted" }, "No car is plugged in.");
 
+  let rest;
   function update(site) {
+    clearTimeout(rest);
     const place = (session) => `${session.charger} ${session.connector}`;
-    const sessions = site.sessions.toSorted((a, b) =>
-      isShort(b) - isShort(a) || place(a).localeCompare(place(b), "en", { numeric: true }));
+    const sessions = site.sessions.toSorted((a, b) => isShort(b) - isShort(a) || natural(place(a), place(b)));
     for (const [id, car] of rows) {
       if (!sessions.some((session) => session.id === id)) rows.delete(id) && car.node.remove();
     }
     const editing = body.contains(document.activeElement);
-    sessions.forEach((session, index) => {
+    const most = rows.size + ROWS_AT_ONCE;
+    if (sessions.length > most) rest = setTimeout(() => update(site), 150);
+    sessions.slice(0, most).forEach((session, index) => {
       if (!rows.has(session.id)) rows.set(session.id, carRow(base, session, site.timezone));
       const { node, update: updateRow } = rows.get(session.id);
       updateRow(session);

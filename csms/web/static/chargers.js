@@ -3,11 +3,12 @@ import { card, field, form, h, pill, readOnly, row, show, table } from "./dom.js
 import { stamp } from "./format.js";
 
 const HEADERS = ["Charger", "Status", "Model", "Wiring", "Kept in", "Problems"];
+const PLAIN = { SuspendedEVSE: "Waiting", SuspendedEV: "Paused by the car" };
 
 export const chargerLink = (id) => h("a", { href: `#charger/${encodeURIComponent(id)}` }, id);
 
 export const status = (charger) => charger.online
-  ? pill(`● ${charger.connectors.map((connector) => connector.status ?? "Online").join(", ")}`, "good")
+  ? pill(`● ${charger.connectors.map((connector) => PLAIN[connector.status] ?? connector.status ?? "Online").join(", ")}`, "good")
   : pill("○ Offline", "bad");
 
 export const model = (charger) => [charger.vendor, charger.model, charger.firmware].filter(Boolean).join(" ") || "–";

@@ -47,7 +47,7 @@ export function show(node, data, draw) {
 }
 
 export function setValue(input, value) {
-  if (document.activeElement !== input) input.value = value ?? "";
+  if (document.activeElement !== input && input.value !== String(value ?? "")) input.value = value ?? "";
 }
 
 export function form(submit, ...children) {

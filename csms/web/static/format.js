@@ -28,6 +28,7 @@ export function fromLocalTime(text, timeZone) {
 
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 
-export const colour = (session) => `hsl(${(session * 47 + 150) % 360} 46% 54%)`;
+// Green to violet, which leaves amber and red to the warnings.
+export const colour = (session) => `hsl(${155 + ((session * 47) % 115)} 50% ${[42, 66, 54][session % 3]}%)`;
 
 export const isShort = (session) => session.shortfall_kwh >= 0.5;

@@ -37,12 +37,15 @@ export function overview(base) {
     planner.textContent = plan
       ? `Planned in ${fixed(plan.seconds * 1000)} ms, ${fixed(plan.rms_shortfall_kwh - plan.bound_kwh, 2)} kWh from the bound`
       : "";
-    cars.update(site);
 
     const now = Date.parse(site.now) / 1000;
     const state = JSON.stringify([plan?.seconds, site.limit_kw, chart.clientWidth]);
-    if (site.chargers && (state !== drawn.state || now - drawn.now > TIMELINE_SECONDS)) {
-      chart.replaceChildren(...drawTimeline(await api(`${base}/timeline`), site, chart.clientWidth));
+    const stale = site.chargers && (state !== drawn.state || now - drawn.now > TIMELINE_SECONDS);
+    const timeline = stale && api(`${base}/timeline`);
+    const width = chart.clientWidth; // before the table changes, which would force a layout
+    cars.update(site);
+    if (timeline) {
+      chart.replaceChildren(...drawTimeline(await timeline, site, width));
       drawn = { state, now };
     }
   }

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import pytest
 
+from csms.control.drivers import Visit
 from csms.control.series import iso
 from optimizer import Battery
 from tests.support.sites import MONDAY, make_site
@@ -162,6 +163,28 @@ async def test_only_a_known_departure_waits_for_cheap_energy(start):
     patient, unknown = await world.session(1), await world.session(2)
     assert patient["energy_kwh"] == unknown["energy_kwh"] == 11
     assert patient["cost"] == pytest.approx(1.1, abs=0.1) and unknown["cost"] == pytest.approx(4.4)
+
+
+@pytest.mark.parametrize(("yesterday_kwh", "amps"), [(5, 0), (150, 16)])
+async def test_nobody_waits_for_a_price_if_later_cars_need_the_room(start, yesterday_kwh, amps):
+    tariff = {"price": 0.4, "periods": [{"from": "10:00", "to": "14:00", "price": 0.1}]}
+    world = await start(make_site(1, tariff=tariff))
+    arrival = MONDAY - 86400 + 3600
+    world.site.state.history.add(Visit("OTHER", arrival, arrival + 9000, yesterday_kwh, True))
+    world.plug(1)
+    await world.run(5)
+    await world.state(1, hours=6, kwh=11)
+    await world.run(600, step=10)
+    assert world.amps() == [amps]
+
+
+async def test_a_car_is_never_shown_as_shorter_than_its_need(start):
+    world = await start(make_site(1, {"limit_a": 5}))
+    world.plug(1)
+    await world.run(5)
+    await world.state(1, hours=6, kwh=0.3)
+    await world.run(5)
+    assert (await world.session(1))["shortfall_kwh"] == 0.3
 
 
 async def test_a_grid_limit_ends_by_itself(start):
