@@ -43,6 +43,7 @@ async def first_view_ms(server):
         for _ in range(5):
             page, url = await browser.new_page(), f"http://127.0.0.1:{server.http_port}/"
             await page.request.post(f"{url}login", data={"token": TOKEN})
+            await asyncio.sleep(2)  # for the browser's own start
             await page.goto(url, wait_until="commit")
             for rows, found in times.items():
                 found.append(await (await page.wait_for_function(DRAWN, arg=rows)).json_value())

@@ -5,7 +5,6 @@ import json
 import signal
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 
 import aiomqtt

@@ -1,6 +1,7 @@
 """The parser, and how errors reach the user."""
 
 import argparse
+import io
 import os
 import sys
 from importlib import import_module
@@ -22,6 +23,8 @@ def command(commands: "Commands", name: str, run: str, text: str) -> argparse.Ar
 
 
 def main(argv: list[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal may not have every character
     arguments = _parser().parse_args(argv)
     module, _, function = arguments.run.partition(":")
     try:

@@ -35,7 +35,10 @@ def _zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        hint = suggest(name, sorted(available_timezones()))
+        zones = {zone.lower(): zone for zone in sorted(available_timezones())}
+        if name.lower() in zones:
+            return zones[name.lower()]
+        hint = suggest(name, zones.values())
         hint = hint if "did you" in hint else "; write it like 'Europe/Oslo'"
         raise ValueError(f"{name!r} is not a time zone{hint}") from None
     return name

@@ -1,6 +1,7 @@
 """Read text as editors and spreadsheets save it."""
 
 import codecs
+import logging
 from pathlib import Path
 
 from csms.config.errors import InputError
@@ -11,6 +12,7 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(0x80, 0x100)}
 
 
 def read_bytes(path: Path, max_mb: int) -> bytes:
@@ -32,10 +34,15 @@ def decode(path: Path, data: bytes) -> str:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding)
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{path}: damaged {encoding} text; save it as UTF-8") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = data.decode(errors="surrogateescape").translate(WINDOWS_1252)
+        logging.getLogger("csms").warning(
+            "%s, line %d: not UTF-8, so read as Windows-1252. If names look wrong, save as UTF-8.",
+            path,
+            data.count(b"\n", 0, error.start) + 1,
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{path}: this is not a text file")

@@ -1,12 +1,13 @@
 """What people and programs send to a site, over HTTP or MQTT alike."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 
 from csms.config.errors import InputError
 from csms.config.site import Amount, Price, Priority, SiteTable
+from csms.config.site import Limit as LimitTable
 from csms.control import events
 from csms.control.series import DAY, from_intervals
 
@@ -47,26 +48,16 @@ class SessionChange(DriverWish):
     priority: Priority | None = None
 
 
-class Limit(Body):
+class Limit(LimitTable):
     limit_a: Amount | None = Field(None, description="On each phase")
-    limit_kw: Amount | None = None
-
-    @model_validator(mode="after")
-    def _one_limit(self) -> Self:
-        if (self.limit_a is None) == (self.limit_kw is None):
-            raise ValueError("give either limit_a or limit_kw")
-        return self
-
-    def amps(self, site: SiteTable) -> float:
-        return (self.limit_kw or 0.0) / site.kw_per_a if self.limit_a is None else self.limit_a
 
     def operator_event(self, site: SiteTable) -> events.OperatorLimit:
-        if self.amps(site) > (most_a := max(site.amps(site))) + 1e-6:
+        if self.amps(site)[0] > (most_a := max(site.amps(site))) + 1e-6:
             raise InputError(
                 f"that is above the site file's limit of {most_a:g} A "
                 f"({most_a * site.kw_per_a:g} kW)"
             )
-        return events.OperatorLimit(self.amps(site))
+        return events.OperatorLimit(self.amps(site)[0])
 
 
 class GridLimit(Limit):
@@ -75,7 +66,7 @@ class GridLimit(Limit):
     def event(self, site: SiteTable, now: float) -> events.GridLimit:
         if self.until.timestamp() <= now:
             raise InputError("until: that time has passed")
-        return events.GridLimit(self.amps(site), self.until.timestamp())
+        return events.GridLimit(self.amps(site)[0], self.until.timestamp())
 
 
 class Interval(Body):

@@ -49,7 +49,8 @@ def _read(
             end = times.read(cell, start, starts.unit == "utc") if (cell := ends[index]) else None
             intervals.append((start, end, number(cell := values.cells[index])))
         except ValueError as error:
-            raise InputError(f"{path}, row {line}: {cell[:40]!r} {error}") from None
+            cause = f"{cell[:40]!r} {error}" if cell else "a value is missing"
+            raise InputError(f"{path}, row {line}: {cause}") from None
     if not intervals:
         raise InputError(f"{path}: there are no {what} in it")
     return from_intervals(intervals, f"{path}: the {what}", dialect.zone)

@@ -41,7 +41,7 @@ def read_table(
     chosen: Mapping[str, str] | None = None,
 ) -> Table:
     """`names` lists each field's known headers, best first; `chosen` overrides them."""
-    chosen = chosen or {}
+    can_choose, chosen = chosen is not None, chosen or {}
     best: tuple[int, list[str], dict[str, int]] = (-1, [], {})
     try:
         for rows in _readings(path):
@@ -60,10 +60,8 @@ def read_table(
     titles = [printable(title, 40) for title in header]
     if field in chosen:
         raise InputError(f"{path}: no column {chosen[field]!r}{suggest(chosen[field], titles)}")
-    raise InputError(
-        f"{path}: no column for {field} among {', '.join(titles[:25])}. "
-        f"Rename one, or name it with --column {field}=HEADER."
-    )
+    hint = f"Rename one{f', or name it with --column {field}=HEADER' * can_choose}."
+    raise InputError(f"{path}: no column for {field} among {', '.join(titles[:25])}. {hint}")
 
 
 def _key(title: str) -> str:

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -55,3 +56,9 @@ def test_a_hashed_password_fits_the_site_file():
         b"secret",
         parse_site(site_data(1, each={"password_hash": hashed})).chargers[0].password_hash,
     )
+
+
+def test_a_terminal_with_only_ascii(tmp_path):
+    path = write_site(tmp_path / "site.toml", site_data(1, {"name": "Sør"}))
+    ran = csms("check", path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert ran.returncode == 0 and "S?r" in ran.stdout

@@ -115,3 +115,11 @@ def test_prices_with_gaps_or_overlaps(starts, message):
 def test_prices_may_change_from_hours_to_quarters():
     series = from_intervals([(hour * 3600, None, -hour) for hour in (0, 1, 2, 2.25, 2.5)], "prices")
     assert [series.at(hour * 3600) for hour in (1.9, 2.3, 2.7, 2.8)] == [-1, -2.25, -2.5, None]
+
+
+def test_a_stray_byte_spoils_no_other_letter_and_is_reported(tmp_path, caplog):
+    text = '[site]\nname = "Sør"\nlimit_a = 32\ntimezone = "europe/oslo"\n'
+    (path := tmp_path / "site.toml").write_bytes(text.encode() + b"# caf\xe9")
+    site = load_site(path).site
+    assert (site.name, site.timezone) == ("Sør", "Europe/Oslo")
+    assert "line 5: not UTF-8" in caplog.text
