@@ -39,7 +39,8 @@ class _Part:
 
     @property
     def size(self) -> int:
-        return sum(map(len, (self.chargers, self.pending.jobs, *self.pending.rows.values())))
+        rows = sum(map(len, self.pending.rows.values()))
+        return rows + len(self.chargers) + len(self.pending.jobs)
 
 
 class Writer:
