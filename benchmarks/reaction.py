@@ -23,8 +23,13 @@ async def seconds_until(condition):
     return time.monotonic() - began
 
 
-def in_use(live, number):
-    return live.amps()[number - 1] and sum(live.amps()) >= 30
+async def seconds_below(live, amps, window_seconds):
+    """From now until the last moment in the window at which less is drawn."""
+    began = last = time.monotonic()
+    while (now := time.monotonic()) < began + window_seconds:
+        last = now if sum(live.amps()) < amps else last
+        await asyncio.sleep(0.01)
+    return last - began
 
 
 async def arrivals(folder, settle_seconds=2):
@@ -33,14 +38,10 @@ async def arrivals(folder, settle_seconds=2):
         await server.start()
         async with live_fleet(server.config, server.port, server.http_port) as live:
             live.plug(1)
+            await asyncio.sleep(settle_seconds + 1)
             for number in range(2, 7):
-                await asyncio.sleep(2 * settle_seconds)
                 live.plug(number)
-                times.append(
-                    await seconds_until(
-                        lambda n=number: live.amps()[n - 1] and sum(live.amps()) >= 30
-                    )
-                )
+                times.append(await seconds_below(live, 30, settle_seconds + 4))
     late = max(times) - settle_seconds
     target(f"30 of 32 A in use within 2 s after the settle time: {late:.2f} s", late < 2)
 
