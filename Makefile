@@ -20,6 +20,7 @@ lint: setup
 bench: setup
 	$(BIN)/python -m benchmarks.planner
 	$(BIN)/python -m benchmarks.messages
+	$(BIN)/python -m benchmarks.reaction
 	$(BIN)/python -m benchmarks.dashboard
 
 setup: .venv/compiled

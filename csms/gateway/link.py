@@ -66,10 +66,6 @@ class Link:
         self._pinged_at = 0.0
         self._closing: asyncio.Task[None] | None = None
 
-    @property
-    def answering(self) -> bool:
-        return self._worker is not None
-
     async def run(self) -> None:
         """Until the connection ends."""
         # Some chargers drop calls that come before the answer to their BootNotification.
