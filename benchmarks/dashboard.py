@@ -78,7 +78,7 @@ async def main():
         await swarm.start()
         await swarm.all("live", 60, 2)  # until every car has had its first charge
         alone, watched = [await reply_ms(server, swarm, viewers) for viewers in (0, VIEWERS)]
-        living = asyncio.create_task(swarm.all("live", 600, 2))
+        living = asyncio.create_task(swarm.all("live", 600, 30))
         first, whole = await first_view_ms(server)
         living.cancel()
     rows = [(n, *(f"{ms:.1f}" for ms in each)) for n, each in ((0, alone), (VIEWERS, watched))]
