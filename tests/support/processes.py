@@ -126,7 +126,7 @@ async def live_fleet(config, port, http_port):
 
 
 @contextlib.asynccontextmanager
-async def two_nodes(folder, database):
+async def two_nodes(folder, database, proxy_config=HAPROXY_CONFIG):
     """The owner, the standby, and a fleet behind HAProxy in which two of three cars charge."""
     haproxy = services.program("haproxy")
     data = site_data(4, {"limit_a": 30, "settle_seconds": 0.3, "reading_seconds": 1})
@@ -143,7 +143,7 @@ async def two_nodes(folder, database):
             }
         simulated = a.config.model_copy(update={"chargers": a.config.chargers[:3]})
         with services.Daemon(
-            [haproxy, "-db", "-n", "200", "-f", HAPROXY_CONFIG], port, env=os.environ | addresses
+            [haproxy, "-db", "-n", "200", "-f", proxy_config], port, env=os.environ | addresses
         ):
             async with live_fleet(simulated, port, http_port) as live:
                 live.plug(1, 2)

@@ -6,7 +6,7 @@ import signal
 
 import pytest
 
-from tests.support.processes import STANDBY, two_nodes
+from tests.support.processes import HAPROXY_CONFIG, STANDBY, two_nodes
 from tests.support.raw import meter_values, raw_charger
 from tests.support.waiting import until
 
@@ -67,3 +67,13 @@ async def test_a_rolling_restart_interrupts_no_charging(cluster):
     with contextlib.suppress(asyncio.CancelledError):
         await watching
     assert min(lowest) == 15
+
+
+async def test_the_proxy_finds_the_owner_before_its_checks_have_caught_up(tmp_path, postgres):
+    """Just after a handover it still counts the old owner as up."""
+    behind = tmp_path / "haproxy.cfg"
+    shipped = HAPROXY_CONFIG.read_text()
+    behind.write_text(shipped.replace("/healthz?site=depot", STANDBY))
+    assert behind.read_text() != shipped
+    async with two_nodes(tmp_path, postgres.new_database(), behind) as (_, _, live):
+        assert [(await live.api.get("sessions")).status_code for _ in range(6)] == [200] * 6
