@@ -8,6 +8,7 @@ import psutil
 
 from benchmarks.report import table, target
 from csms.cli import loop
+from csms.control.series import DAY
 from csms.runtime.clock import ManualClock
 from csms.runtime.node import thin_site
 from csms.server import Settings, running
@@ -17,7 +18,7 @@ from simulators.paper.scenarios import workplace_day
 from simulators.stay import park
 from tests.support.sites import MONDAY, make_site
 
-CARS, DAYS, DAY = 25, 30, 86400
+CARS, DAYS = 25, 30
 
 
 async def main(folder):

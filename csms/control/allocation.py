@@ -105,9 +105,8 @@ def _follow(
     _hand_out(room, takers, slack, held_off)
 
     if len(takers) < len(awake) and (surplus_kw := -import_kw()) > 0:
-        left_kw, room.left_kw = room.left_kw, surplus_kw
-        room.share([c for c in awake if schedule.takes_sun(c.session) and c not in held_off])
-        room.left_kw += left_kw - surplus_kw
+        with room.limited_to(surplus_kw):
+            room.share([c for c in awake if schedule.takes_sun(c.session) and c not in held_off])
 
 
 def _hand_out(

@@ -8,6 +8,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,23 +53,35 @@ class Visit:
         )
 
 
+class _Features(NamedTuple):
+    """A visit as numbers, with NaN for what is not known."""
+
+    arrival: float
+    kwh: float
+    tag: float
+    hour: float
+    weekend: float
+    stay: float
+    filled: float
+    said_stay: float
+    said_kwh: float
+
+
 class History:
     def __init__(self, site: SiteTable) -> None:
         self._site = site
-        self._rows: deque[tuple[float, ...]] = deque(maxlen=SITE_VISITS)
+        self._rows: deque[_Features] = deque(maxlen=SITE_VISITS)
         self._table: Floats | None = None
-        self._arrivals: deque[tuple[float, float]] = deque(maxlen=SITE_VISITS)
 
     def add(self, visit: Visit) -> None:
         if visit.kwh >= 0.1:  # a false start says nothing of the driver
-            self._rows.append(self._row(visit))
-            self._arrivals.append((visit.arrival, visit.kwh))
+            self._rows.append(self._features(visit))
             self._table = None
 
     def coming_kwh(self, until: Floats, now: float) -> Floats | None:
         """What the cars needed that arrived before each time, yesterday or a week ago, whichever
-        is more. None if the history does not reach back to yesterday."""
-        times, kwhs = np.array(self._arrivals).reshape(-1, 2).T
+        is more. None if the history does not reach back half a day."""
+        times, kwhs, *_ = self._columns()
         if not (times < now - DAY / 2).any():
             return None
         totals = []
@@ -106,28 +119,32 @@ class History:
             certain=outlook.personal and bool(np.ptp(departures) < 900),
         )
 
-    def _row(self, visit: Visit) -> tuple[float, ...]:
+    def _columns(self) -> Floats:
+        if self._table is None:
+            self._table = np.array(self._rows).reshape(-1, len(_Features._fields)).T
+        return self._table
+
+    def _features(self, visit: Visit) -> _Features:
         local = datetime.fromtimestamp(visit.arrival, self._site.zone)
         said = (visit.stated_departure or 0.0) - visit.arrival
-        return (
-            hash(visit.tag.upper()) % 2**52 if visit.tag else math.nan,
-            local.hour + local.minute / 60,
-            (local.weekday() + (local.hour >= 15)) % 7 >= 5,  # evenings belong to the next day
-            visit.departure - visit.arrival,
-            visit.kwh,
-            visit.filled,
-            said if said >= 60 else math.nan,
-            visit.stated_kwh or math.nan,
+        return _Features(
+            arrival=visit.arrival,
+            kwh=visit.kwh,
+            tag=hash(visit.tag.upper()) % 2**52 if visit.tag else math.nan,
+            hour=local.hour + local.minute / 60,
+            weekend=(local.weekday() + (local.hour >= 15)) % 7 >= 5,  # evenings count as tomorrow
+            stay=visit.departure - visit.arrival,
+            filled=visit.filled,
+            said_stay=said if said >= 60 else math.nan,
+            said_kwh=visit.stated_kwh or math.nan,
         )
 
     def _outlook(self, session: Session) -> Outlook:
-        if self._table is None:
-            self._table = np.array(self._rows).reshape(-1, 8).T
-        tags, hours, weekends, stays, kwhs, filled, said_stays, said_kwhs = self._table
-        tag, hour, weekend, _, _, _, said_stay, said_kwh = self._row(Visit.of(session))
-        later_hours = (hour - hours + 12) % 24 - 12
-        own = tags == tag
-        distance = PER_HOUR * np.abs(later_hours) + OTHER_KIND_OF_DAY * (weekends != weekend)
+        _, kwhs, tags, hours, weekends, stays, filled, said_stays, said_kwhs = self._columns()
+        this = self._features(Visit.of(session))
+        later_hours = (this.hour - hours + 12) % 24 - 12
+        own = tags == this.tag
+        distance = PER_HOUR * np.abs(later_hours) + OTHER_KIND_OF_DAY * (weekends != this.weekend)
         distance += OTHER_TAG * ~own
 
         shorter = CLOCK_SHARE * later_hours * np.minimum(stays / 8, 3600)
@@ -135,7 +152,7 @@ class History:
             departure = session.started + self._site.default_stay_hours * 3600
             departures = session.started + stays - shorter
         else:
-            off_hours = np.abs(said_stays - said_stay) / 3600
+            off_hours = np.abs(said_stays - this.said_stay) / 3600
             distance += OTHER_STAY * (off_hours > 0.02) + 0.4 * off_hours
             ratios = _honest(stays / said_stays)
             late = (ratios - 1) * max(departure - session.stated_at, 0.0) - shorter * (ratios != 1)
@@ -143,7 +160,7 @@ class History:
             departures = departure + np.where(own | (off_hours <= 0.02), late, np.minimum(late, 0))
 
         if (need_kwh := session.stated_kwh) is not None:
-            off = np.abs(np.log(said_kwhs / said_kwh))
+            off = np.abs(np.log(said_kwhs / this.said_kwh))
             distance += OTHER_KWH * (off > 1e-4) + 2 * off
             # What a car takes beyond its target is spare current, not need.
             needs = need_kwh * np.where(filled, np.minimum(_honest(kwhs / said_kwhs), 1), 1)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -32,13 +33,11 @@ class Schedule:
     """A plan, read by session."""
 
     def __init__(self, question: Question, plan: Plan) -> None:
-        self.plan, self.edges = plan, question.edges
+        self.plan, self.edges, self._problem = plan, question.edges, question.problem
         problem, self._places = question.problem, question.places
         self._amps = (plan.kw[:, 0] / question.kw_per_a + 1e-6).tolist()
         self._short_kwh = np.maximum(question.need_kwh - plan.kw @ problem.slot_hours, 0).tolist()
-        sunny_price = np.minimum(problem.export_price, problem.price)
         waits = _cheaper_later(problem, plan.kw, problem.price[0]) & problem.patient
-        self._takes_sun = (~_cheaper_later(problem, plan.kw, sunny_price[0])).tolist()
         self._defers = (waits & (np.array(self._short_kwh) < 0.1)).tolist()
         self._weighed = len(set(problem.weight)) > 1 or problem.peak_price > 0
         self.peak_kw = math.inf
@@ -72,7 +71,13 @@ class Schedule:
 
     def takes_sun(self, session: Session) -> bool:
         """Whether a car that defers would pay no less later than for solar surplus now."""
-        return self.defers(session) and bool(self._takes_sun[self._places[session.id]])
+        return self.defers(session) and not self._beats_sun[self._places[session.id]]
+
+    @cached_property
+    def _beats_sun(self) -> Bools:
+        problem = self._problem
+        sunny_price = np.minimum(problem.export_price, problem.price)[0]
+        return _cheaper_later(problem, self.plan.kw, sunny_price)
 
 
 def _cheaper_later(problem: Problem, kw: Floats, price: float) -> Bools:

@@ -1,6 +1,8 @@
 """The current that is left on each row, while an allocation is being made."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from csms.control.charger import Connector
@@ -26,6 +28,13 @@ class Room:
     def __init__(self, left_a: list[float]) -> None:
         self.left_a = left_a
         self.left_kw = math.inf  # a limit on the sum that only money sets
+
+    @contextmanager
+    def limited_to(self, kw: float) -> Iterator[None]:
+        """Within it `kw` takes the place of `left_kw`. What is granted counts against both."""
+        before_kw, self.left_kw = self.left_kw, kw
+        yield
+        self.left_kw += before_kw - kw
 
     def grant(self, claim: Claim, wanted_a: float) -> None:
         """Raise the claim towards `wanted_a`, in tenths of an amp (7.14), if its minimum fits."""
