@@ -5,7 +5,8 @@ import multiprocessing
 import os
 import signal
 from argparse import Namespace
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from datetime import datetime
 from multiprocessing.pool import Pool
 from pathlib import Path
@@ -13,12 +14,12 @@ from typing import Any
 
 from csms.config.errors import InputError
 from simulators.cli import KNOWS, POLICIES, inputs, output
-from simulators.replay import comparison, run
+from simulators.replay import comparison, run, sizing
 from simulators.replay.study import Result, Study
 from simulators.stay import Knows
 
 BASELINES = ("equal", "hindsight")
-Job = tuple[Study, str, Knows, float]
+Job = tuple[Result, str, Knows, float, float]
 
 
 def replay(arguments: Namespace) -> None:
@@ -54,18 +55,15 @@ def size(arguments: Namespace) -> None:
     study = inputs.study_of(arguments, inputs.site_of(arguments))
     if not study.parked:
         raise InputError(f"{arguments.file}: there are no sessions to size a connection for")
-    jobs: list[Any] = [
-        (study, policy, knows, arguments.deliver)
+    wanted: list[Any] = [
+        (policy, knows)
         for policy in dict.fromkeys(arguments.policy or POLICIES)
         for knows in (
             [arguments.knows] if arguments.knows else KNOWS if policy == "planned" else KNOWS[:1]
         )
     ]
-    sized = []
-    with _pool(min(len(jobs), os.cpu_count() or 1)) as pool, output.progress("Sizing") as advance:
-        for found in pool.imap(_smallest, jobs) if pool else ():
-            sized.append(found)
-            advance(len(sized) / len(jobs))
+    with output.progress("Sizing") as advance:
+        sized = _size_each(study, wanted, arguments.deliver, advance)
     if arguments.report:
         from simulators.replay.report import size_report
 
@@ -78,6 +76,24 @@ def size(arguments: Namespace) -> None:
     else:
         print(f"The smallest connection that delivers {arguments.deliver:g}% of the energy:")
         output.console().print(output.table(*comparison.of_sizes(sized)))
+
+
+def _size_each(
+    study: Study, wanted: list[tuple[str, Knows]], percent: float, advance: Callable[[float], None]
+) -> list[sizing.Sized]:
+    free, guess_kw = run.replay(study, "uncontrolled"), 0.0
+    if any(policy not in ("uncontrolled", "hindsight") for policy, _ in wanted):
+        # Hindsight is quick to size, and the best policies need only a little more.
+        with suppress(InputError):
+            bound, _ = sizing.smallest(free, "hindsight", "truth", percent)
+            guess_kw = 1.02 * bound.study.limit_kw
+    jobs = [(free, policy, knows, percent, guess_kw) for policy, knows in wanted]
+    sized = []
+    with _pool(min(len(jobs), os.cpu_count() or 1)) as pool:
+        for found in pool.imap(_smallest, jobs) if pool else ():
+            sized.append(found)
+            advance(len(sized) / len(jobs))
+    return sized
 
 
 def _pool(workers: int) -> AbstractContextManager[Pool | None]:
@@ -95,8 +111,8 @@ def _baseline(study: Study, policy: str, knows: Knows) -> Result | None:
         return None
 
 
-def _smallest(job: Job) -> tuple[Result, bool]:
-    return run.smallest(*job)
+def _smallest(job: Job) -> sizing.Sized:
+    return sizing.smallest(*job)
 
 
 def _write_trace(path: Path, result: Result) -> None:
