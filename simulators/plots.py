@@ -9,6 +9,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from csms.control.series import iso
 from optimizer.problem import Floats
 from simulators.replay.study import Result, Study
 
@@ -53,7 +54,7 @@ def draw_schedule(study: Study, edges: Floats, kw: Floats) -> Figure:
     load.set(ylabel="kW, stacked by car", ylim=(0, 1.15 * study.limit_kw or 1))
     load.legend(loc="upper right")
     cars.set_ylabel("Session, in the file's order")
-    _time_axis(cars, study)
+    _time_axis(cars, study, edges[0], edges[-1])
     return figure
 
 
@@ -63,22 +64,22 @@ def draw_loads(results: Sequence[Result], start: float, end: float, title: str) 
     edges = np.linspace(
         start, max(end, start + 900), int(min(max((end - start) / 900, 1), 3000)) + 1
     )
-    for result in results:
-        axes.stairs(result.load_kw(edges), edges / 86400, label=result.label, linewidth=1.2)
+    for place, result in enumerate(results):
+        axes.stairs(result.load_kw(edges), edges / 86400, label=result.label, **_emphasis(place))
     if len({result.study.limit_kw for result in results}) == 1:
         axes.axhline(study.limit_kw, color="black", linestyle="--", linewidth=1, label="limit")
     axes.set_ylabel("kW")
     figure.legend(loc="outside right upper")
-    _time_axis(axes, study)
+    _time_axis(axes, study, start, end)
     return figure
 
 
 def draw_shortfalls(results: Sequence[Result]) -> Figure:
     figure = new_figure("Who leaves short, worst first", 3.4)
     axes = figure.subplots()
-    for result in results:
+    for place, result in enumerate(results):
         short = sorted((kwh for kwh in result.shortfalls_kwh() if kwh > 0.05), reverse=True)
-        axes.plot(range(1, len(short) + 2), [*short, 0], label=result.label)
+        axes.plot(range(1, len(short) + 2), [*short, 0], label=result.label, **_emphasis(place))
     axes.set(xlabel="Sessions", ylabel="kWh short")
     figure.legend(loc="outside right upper")
     return figure
@@ -95,8 +96,17 @@ def draw_sizes(results: Sequence[Result]) -> Figure:
     return figure
 
 
-def _time_axis(axes: Axes, study: Study) -> None:
+def _emphasis(place: int) -> dict[str, Any]:
+    """The first result is the one asked for, so the others must not cover it."""
+    return {"linewidth": 1.0} if place else {"linewidth": 1.6, "zorder": 3}
+
+
+def _time_axis(axes: Axes, study: Study, start: float, end: float) -> None:
     untyped: Any = dates
-    locator = untyped.AutoDateLocator(tz=study.config.site.zone)
+    zone = study.config.site.zone
+    locator = untyped.AutoDateLocator(tz=zone)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(untyped.ConciseDateFormatter(locator, tz=study.config.site.zone))
+    # Matplotlib's own caption names the last tick's day, which is often the day after.
+    axes.xaxis.set_major_formatter(untyped.ConciseDateFormatter(locator, zone, show_offset=False))
+    days = dict.fromkeys(iso(time, zone)[:10] for time in (start, end))
+    axes.set_xlabel(f"{' to '.join(days)}, {zone} time")

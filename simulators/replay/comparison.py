@@ -3,6 +3,7 @@
 from typing import Any
 
 from csms.control.series import iso
+from simulators.replay.sizing import Sized
 from simulators.replay.study import Result, Study
 
 Grid = tuple[list[str], list[list[str]]]
@@ -32,13 +33,13 @@ def of_replays(results: list[Result]) -> Grid:
     summaries: list[Any] = [result.summary() for result in results]
     keys = [key for key in COLUMNS if key in summaries[0]]
     rows = [
-        [result.label, *(format(summary[key], COLUMNS[key][1]) for key in keys)]
+        [result.label, *(_cell(summary, key) for key in keys)]
         for result, summary in zip(results, summaries, strict=True)
     ]
     return [f"At {results[0].study.limit_kw:.4g} kW", *(COLUMNS[key][0] for key in keys)], rows
 
 
-def of_sizes(sized: list[tuple[Result, bool]]) -> Grid:
+def of_sizes(sized: list[Sized]) -> Grid:
     rows = []
     for result, enough in sized:
         limit_kw, site = result.study.limit_kw, result.study.config.site
@@ -49,3 +50,8 @@ def of_sizes(sized: list[tuple[Result, bool]]) -> Grid:
         )
         rows.append([result.label, *size, f"{result.percent:.2f}"])
     return ["Policy", "kW", "A per phase", "Delivers, %"], rows
+
+
+def _cell(summary: dict[str, Any], key: str) -> str:
+    uncounted = key == "pauses" and summary["policy"] == "hindsight"
+    return "-" if uncounted else format(summary[key], COLUMNS[key][1])

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from simulators import plots
 from simulators.replay import comparison
+from simulators.replay.sizing import Sized
 from simulators.replay.study import Result
 
 _templates = jinja2.Environment(
@@ -28,7 +29,7 @@ def replay_report(source: str, results: list[Result]) -> str:
     return _render(f"Replay of {source}", results[0], comparison.of_replays(results), figures)
 
 
-def size_report(source: str, sized: list[tuple[Result, bool]], percent: float) -> str:
+def size_report(source: str, sized: list[Sized], percent: float) -> str:
     results = [result for result, enough in sized if enough]
     figures = [plots.draw_sizes(results), _busiest_day(results)] if results else []
     title = f"The connection that delivers {percent:g}% of {source}"
