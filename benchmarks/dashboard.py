@@ -11,9 +11,9 @@ from benchmarks.serving import serving
 from csms.cli import loop
 from csms.store import tables
 from csms.store.database import open_database
-from tests.support.browser import chromium
-from tests.support.sites import TOKEN
-from tests.support.world import client
+from testbed.browser import chromium
+from testbed.site_driver import client
+from testbed.sites import TOKEN
 
 CHARGERS, READINGS, VIEWERS = 200, 1_000_000, 20
 DRAWN = """rows => document.querySelectorAll(".cars tbody tr").length >= rows

@@ -17,9 +17,9 @@ from benchmarks.report import table, target
 from simulators.files.sessions import Dialect, read_sessions
 from simulators.paper.scenarios import workplace_day
 from simulators.replay.run import replay
-from simulators.replay.study import Study
 from simulators.stay import park
-from tests.support.sites import MONDAY, make_site
+from simulators.study import Study
+from testbed.sites import MONDAY, make_site
 
 # The controller's constants were chosen on JPL before 7 October and on Bl2 before 2020.
 FORTNIGHTS = "2019-10-07", "2019-10-21", "2019-11-04", "2019-11-18", "2019-12-02"
@@ -117,7 +117,9 @@ def taking_back():
     rows = []
     for cars in 15, 25:
         for job in ("equal", "nothing"), ("fcfs", "nothing"), ("planned", "truth"):
-            with mock.patch("csms.control.car.UNUSED_A", math.inf):  # until the car is full
+            with mock.patch(
+                "csms.control.sessions.car.UNUSED_A", math.inf
+            ):  # until the car is full
                 kept = percent(cars, *job)
             rows.append([cars, job[0], f"{kept:.2f}", f"{percent(cars, *job):.2f}"])
     table(["Cars", "Policy", "Left unused, %", "Taken back, %"], rows)

@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks.report import table, target
 from benchmarks.serving import cpu_seconds, memory_mb, serving
 from csms.cli import loop
-from tests.support.services import Postgres
-from tests.support.world import client
+from testbed.services import Postgres
+from testbed.site_driver import client
 
 PER_SITE, BEAT_SECONDS, SLOT_SECONDS = 50, 30, 300
 

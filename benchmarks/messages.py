@@ -8,8 +8,8 @@ from benchmarks.report import table, target
 from benchmarks.serving import cpu_seconds, serving
 from benchmarks.swarm import Charger, Swarm
 from csms.cli import loop
-from tests.support.services import Daemon
-from tests.support.waiting import free_port
+from testbed.services import Daemon
+from testbed.waiting import free_port
 
 CHARGERS, SECONDS = 200, 15
 

@@ -16,7 +16,7 @@ from simulators.fleet import Fleet
 from simulators.lockstep import Lockstep
 from simulators.paper.scenarios import workplace_day
 from simulators.stay import park
-from tests.support.sites import MONDAY, make_site
+from testbed.sites import MONDAY, make_site
 
 CARS, DAYS = 25, 30
 
@@ -40,7 +40,9 @@ async def main(folder):
             if day % 5 == 0:
                 gc.collect()
                 sizes = [each.memory_info().rss / 1e6 for each in (process, *process.children())]
-                rows.append((day, server.node.desks["depot"].calls_answered, sizes[0], sum(sizes)))
+                rows.append(
+                    (day, server.node.central_systems["depot"].calls_answered, sizes[0], sum(sizes))
+                )
     table(
         ["Day", "Messages answered", "Server and fleet, MB", "With solvers, MB"],
         [(day, f"{calls:,}", f"{own:.1f}", f"{whole:.1f}") for day, calls, own, whole in rows],

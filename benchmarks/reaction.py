@@ -11,10 +11,10 @@ import aiomqtt
 
 from benchmarks.report import target
 from csms.cli import loop
-from tests.support import services
-from tests.support.processes import Server, live_fleet, two_nodes
-from tests.support.sites import site_data
-from tests.support.waiting import until
+from testbed import services
+from testbed.processes import Server, live_fleet, two_nodes
+from testbed.sites import site_data
+from testbed.waiting import until
 
 
 async def seconds_until(condition):

@@ -7,8 +7,8 @@ from pathlib import Path
 import psutil
 
 from benchmarks.swarm import Charger, Swarm
-from tests.support.processes import Server
-from tests.support.sites import site_data, write_site
+from testbed.processes import Server
+from testbed.sites import site_data, write_site
 
 
 @contextlib.asynccontextmanager

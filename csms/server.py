@@ -14,7 +14,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError, StartError
 from csms.config.site import SiteFile
-from csms.gateway.door import Door
+from csms.gateway.server import OcppServer
 from csms.mqtt.bridge import run_bridge
 from csms.runtime.clock import Clock
 from csms.runtime.node import Node
@@ -68,8 +68,8 @@ async def running(
         except SQLAlchemyError as error:
             raise StartError(f"cannot use the database: {cause(error)}") from None
 
-        door = await Door(node).open(ocpp_socket, tls)
-        stack.callback(door.close, close_connections=False)
+        ocpp = await OcppServer(node).open(ocpp_socket, tls)
+        stack.callback(ocpp.close, close_connections=False)
         http = _Http(
             uvicorn.Config(
                 create_app(node, access, "wss" if tls else "ws", port),

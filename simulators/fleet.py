@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 from csms.config.site import SiteFile
 from simulators.car import Car
+from simulators.charger.firmware import Firmware
 from simulators.charger.outlet import Outlet
 from simulators.charger.quirks import Quirk
 from simulators.charger.station import Station
-from simulators.replay.study import Segment
+from simulators.clamp_meters import ClampMeters
 from simulators.stay import Parked
-from simulators.watch import Watch
+from simulators.study import Segment
 
 
 @dataclass(eq=False)
@@ -36,12 +37,11 @@ class Fleet:
     ) -> None:
         site, self._now = config.site, now
         self.stations = {
-            table.id: Station(table, len(table.site_phases(site)), site.voltage, now, quirks)
-            for table in config.chargers
+            table.id: Station(table, site, now, Firmware, quirks) for table in config.chargers
         }
         for station in self.stations.values():
             station.on_change = self._observe
-        self.watch = Watch(config)
+        self.meters = ClampMeters(config)
         self.present: list[Present] = []
         self.trace: list[Segment] = []
         self.pauses = 0
@@ -75,7 +75,8 @@ class Fleet:
         for present in list(self.present):
             leaves = now >= present.parked.stay.departure
             on = present.outlet.allowed_a > 0
-            self.pauses += present.was_on and not on and not present.car.full
+            if present.was_on and not on and not present.car.full:
+                self.pauses += 1
             present.was_on = on
             if leaves:
                 self.stations[present.parked.charger.id].unplug(present.parked.connector)
@@ -110,7 +111,7 @@ class Fleet:
         present.traced_at, present.traced_kwh = now, present.car.drawn_kwh
 
     def _observe(self) -> None:
-        self.watch.observe(
+        self.meters.observe(
             [
                 (station.table, outlet.car.phases, outlet.amps)
                 for station in self.stations.values()

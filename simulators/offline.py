@@ -7,11 +7,11 @@ import numpy as np
 
 from csms.config.errors import InputError
 from csms.config.site import MIN_A
-from csms.control.supply import Supply
-from csms.control.wiring import Wiring
+from csms.control.safety.supply import Supply
+from csms.control.safety.wiring import Wiring
 from optimizer import Battery, Costs, Problem
 from optimizer.problem import MAX_CELLS, Floats, Ints
-from simulators.replay.study import Study
+from simulators.study import Study
 
 MAX_SLOTS = 200_000
 

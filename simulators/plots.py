@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from csms.control.series import iso
 from optimizer.problem import Floats
-from simulators.replay.study import Result, Study
+from simulators.study import Result, Study
 
 MOST_LAYERS = 60
 matplotlib.rcParams.update(

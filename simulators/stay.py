@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from csms.config.site import ChargerTable, SiteFile
-from csms.control.drivers import Visit
 from csms.control.events import DriverInput
+from csms.control.planning.forecast import Visit
 from optimizer import Battery
 from simulators.car import Car
 

@@ -7,7 +7,7 @@ import uvloop
 from hypothesis import HealthCheck, settings
 
 from optimizer.fast import warm_up
-from tests.support import services
+from testbed import services
 from tests.support.world import InlineSolver, open_world
 
 settings.register_profile(
@@ -22,6 +22,20 @@ settings.load_profile("seeded")
 
 def pytest_configure():
     warm_up()  # once, so that the workers and the servers find numba's cache filled
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """A test that lacks a program is skipped, but in CI it fails."""
+    try:
+        return (yield)
+    except services.MissingProgramError as error:
+        if os.environ.get("CI"):
+            raise
+        pytest.skip(str(error))
+
+
+pytest_runtest_setup = pytest_runtest_call
 
 
 def pytest_asyncio_loop_factories():

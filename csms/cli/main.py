@@ -4,18 +4,31 @@ import argparse
 import io
 import os
 import sys
-from importlib import import_module
 from importlib.metadata import entry_points, version
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from csms.config.errors import InputError, StartError
 
+
+class CommandParser(argparse.ArgumentParser):
+    """With `flags`, the command's module is imported only if that command is chosen."""
+
+    flags: str | None = None  # "module:function"; the function takes this parser
+
+    def parse_known_args(self, *arguments: Any, **options: Any) -> Any:
+        if flags := self.flags:
+            self.flags = None
+            resolve_name(flags)(self)
+        return super().parse_known_args(*arguments, **options)
+
+
 if TYPE_CHECKING:
-    Commands = argparse._SubParsersAction[argparse.ArgumentParser]
+    Commands = argparse._SubParsersAction[CommandParser]
 
 
-def command(commands: "Commands", name: str, run: str, text: str) -> argparse.ArgumentParser:
+def command(commands: "Commands", name: str, run: str, text: str) -> CommandParser:
     """`run` is "module:function"; the function takes the parsed arguments."""
     parser = commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
     parser.set_defaults(run=run)
@@ -26,9 +39,8 @@ def main(argv: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may not have every character
     arguments = _parser().parse_args(argv)
-    module, _, function = arguments.run.partition(":")
     try:
-        getattr(import_module(module), function)(arguments)
+        resolve_name(arguments.run)(arguments)
     except (InputError, StartError) as error:
         print(f"csms: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -40,9 +52,7 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="csms", description="Taper: smart charging for OCPP 1.6 chargers."
-    )
+    parser = CommandParser(prog="csms", description="Taper: smart charging for OCPP 1.6 chargers.")
     parser.add_argument("--version", action="version", version=f"Taper {version('taper-csms')}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     database: dict[str, Any] = {

@@ -55,7 +55,7 @@ def check(arguments: Namespace) -> None:
         )
     for charger in config.chargers:
         wiring = "".join(f"L{phase + 1}" for phase in charger.site_phases(site))
-        count = f"{charger.connectors} × " * (charger.connectors > 1)
+        count = f"{charger.connectors} × " if charger.connectors > 1 else ""
         branches[charger.circuit].add(f"{charger.id}: {count}{charger.max_a:g} A on {wiring}")
     Console(markup=False, emoji=False, highlight=False).print(branches[None])
     print("\n".join(f"Note: {note}" for note in _notes(config)) or "No problems found.")

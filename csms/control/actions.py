@@ -3,10 +3,26 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from csms.control.forms import Form
 from optimizer import Problem
 
 Level = Literal["info", "warning", "error"]
+TX, DEFAULT, MAXIMUM = "TxProfile", "TxDefaultProfile", "ChargePointMaxProfile"
+
+
+@dataclass(frozen=True, slots=True)
+class ProfileForm:
+    """One way of writing a limit as a charging profile (7.8)."""
+
+    purpose: str = DEFAULT
+    whole_charger: bool = True  # sent to connector 0
+    unit: str = "A"
+    kind: str = "Relative"  # first choice, as it needs no right clock
+    stack_level: int = 0
+
+    @property
+    def outlasts(self) -> bool:
+        """Whether the limit stays for the next car."""
+        return self.purpose != TX
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,13 +33,18 @@ class SendLimit:
     connector: int
     serial: int
     limit_a: float
-    form: Form
+    form: ProfileForm
     session: int | None
     raises: bool
     phases: int
     charger_now: float  # on the charger's clock, if that is behind
     start_before: float  # the earliest time that its clock has shown
     valid_seconds: float | None = None
+
+    @property
+    def place(self) -> tuple[str, int, bool]:
+        """A newer limit for the same place supersedes this one."""
+        return self.charger, self.connector, self.form.outlasts
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +59,7 @@ class ClearOthers:
     """Remove every profile but our default. Answer with `OthersCleared`."""
 
     charger: str
-    default: Form | None
+    default: ProfileForm | None
     max_stack_level: int | None
     connectors: int
 
@@ -81,5 +102,5 @@ class Log:
     charger: str | None = None
 
 
-Errand = ReadConfiguration | ClearOthers | SetMetering | Trigger | StartRemotely
-Action = SendLimit | Errand | Solve | Log
+Request = ReadConfiguration | ClearOthers | SetMetering | Trigger | StartRemotely
+Action = SendLimit | Request | Solve | Log

@@ -1,18 +1,10 @@
 """What the controller is told."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
+from csms.control.safety.ledger import Outcome
 from csms.control.series import Series
 from optimizer import Plan
-
-
-class Outcome(StrEnum):
-    ACCEPTED = "accepted"
-    REJECTED = "rejected"
-    UNKNOWN = "unknown"  # no reply: the charger may or may not hold the limit
-    FAILED = "failed"  # an error for a reply, which leaves the same doubt
-    UNSENT = "unsent"
 
 
 @dataclass(frozen=True, slots=True)

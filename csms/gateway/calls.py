@@ -40,7 +40,7 @@ class RefusedError(CallFailedError):
 
     def __init__(self, code: str, description: str) -> None:
         super().__init__(f"the charger answered {code}: {description}")
-        self.code = code
+        self.unsupported = code in ("NotImplemented", "NotSupported")
 
 
 @dataclass(order=True, slots=True)
@@ -58,7 +58,7 @@ class _Queued:
             self.result.set_exception(error)
 
 
-class Caller:
+class CallQueue:
     def __init__(self, send: Callable[[Call], Awaitable[None]]) -> None:
         self._send = send
         self._queue: list[_Queued] = []
@@ -99,6 +99,15 @@ class Caller:
             heapq.heappush(self._queue, queued)
             self._start()
         return future
+
+    async def attempt(
+        self, action: str, payload: Payload, seconds: float, replaces: Hashable = None
+    ) -> Payload:
+        """The reply, or nothing if the call fails."""
+        try:
+            return await self.call(action, payload, seconds, replaces=replaces)
+        except CallFailedError:
+            return {}
 
     def open(self) -> None:
         self._open = True

@@ -1,15 +1,16 @@
-"""A limit as a SetChargingProfile request (sections 3.13 and 5.16)."""
+"""Charging profiles on the wire (sections 3.13, 5.5 and 5.16)."""
 
 import math
+from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from csms.control import forms
-from csms.control.actions import SendLimit
+from csms.control.actions import DEFAULT, MAXIMUM, TX, ClearOthers, SendLimit
 from csms.gateway.schemas import Payload
 
-FIRST_ID = {forms.DEFAULT: 100, forms.TX: 200, forms.MAXIMUM: 300}
+FIRST_ID = {DEFAULT: 100, TX: 200, MAXIMUM: 300}
 # Further back than any time zone, so that no charger sees the start in its future.
 BACKDATE_SECONDS = 2 * 86400
+ASSUMED_STACK_LEVEL, HIGHEST_CLEARED = 10, 32
 
 
 def wire_time(time: float) -> str:
@@ -38,8 +39,28 @@ def set_charging_profile(limit: SendLimit, voltage: float) -> Payload:
     }
     if form.kind == "Absolute":
         schedule["startSchedule"] = wire_time(limit.start_before - BACKDATE_SECONDS)
-    if form.purpose == forms.TX:
+    if form.purpose == TX:
         profile["transactionId"] = limit.session
     if limit.valid_seconds is not None:
         profile["validTo"] = wire_time(limit.charger_now + limit.valid_seconds)
     return {"connectorId": connector, "csChargingProfiles": profile}
+
+
+def other_profiles(request: ClearOthers) -> Iterator[Payload]:
+    """Criteria that together match every profile but our default, so that no gap opens (5.5)."""
+    ours = request.default
+    if ours is None:
+        return  # whatever limits it now is better than nothing
+    highest = ASSUMED_STACK_LEVEL if request.max_stack_level is None else request.max_stack_level
+    own = {"chargingProfilePurpose": ours.purpose}
+    for level in range(min(highest, HIGHEST_CLEARED), -1, -1):
+        if level != ours.stack_level:
+            yield own | {"stackLevel": level}
+    if highest > HIGHEST_CLEARED:
+        yield own | {"stackLevel": highest}
+    if ours.purpose == DEFAULT and ours.whole_charger:
+        for connector in range(1, request.connectors + 1):
+            yield own | {"connectorId": connector}
+    for purpose in TX, DEFAULT, MAXIMUM:
+        if purpose != ours.purpose:
+            yield {"chargingProfilePurpose": purpose}

@@ -30,16 +30,16 @@ QUIET.setLevel(logging.CRITICAL)
 
 
 async def run_bridge(site: Site) -> None:
-    if site.state.config.mqtt:
-        await Bridge(site, site.state.config.mqtt).run()
+    if site.config.mqtt:
+        await Bridge(site, site.config.mqtt).run()
 
 
 class Bridge:
     def __init__(self, site: Site, table: MqttTable) -> None:
         self._site, self._table = site, table
         self._topics = Topics(table.prefix, site.name)
-        meter = site.state.config.meter
-        self._meter = MeterParser(meter, site.state.site) if meter else None
+        meter = site.config.meter
+        self._meter = MeterParser(meter, site.config.site) if meter else None
         self._complained_at: dict[str, float] = {}
 
     async def run(self) -> None:
@@ -94,11 +94,11 @@ class Bridge:
         announced = -1
         await client.publish(self._topics.status, "online", retain=True)
         while True:
-            state, prefix = self._site.state, self._table.discovery_prefix
+            installation, prefix = self._site.controller.installation, self._table.discovery_prefix
             fresh = list(self._states())
-            if prefix and announced != len(state.connectors):
-                announced = len(state.connectors)
-                fresh += announcements(state, self._topics, prefix)
+            if prefix and announced != len(installation.connectors):
+                announced = len(installation.connectors)
+                fresh += announcements(installation, self._topics, prefix)
             for topic, value in fresh:
                 if published.get(topic) != (payload := orjson.dumps(value)):
                     published[topic] = payload
@@ -108,10 +108,11 @@ class Bridge:
     def _states(self) -> Iterator[tuple[str, object]]:
         site = self._site
         yield self._topics.state, views.site_view(site)
-        for charger in site.state.chargers.values():
+        for charger in site.controller.chargers.values():
             yield self._topics.charger(charger.id), views.charger_view(site, charger)
             for connector in charger.connectors:
-                view = views.session_view(site, connector.session) if connector.session else {}
+                session = site.controller.transactions.on(connector)
+                view = views.session_view(site, session.record) if session else {}
                 view.pop("id_tag", None)  # a tag is a key
                 yield self._topics.session(charger.id, connector.number), view
 
@@ -140,7 +141,7 @@ class Bridge:
     def _signal(
         self, levels: list[str], payload: bytes, retained: bool, now: float
     ) -> events.Event | None:
-        state, site = self._site.state, self._site.state.site
+        chargers, site = self._site.controller.chargers, self._site.config.site
         match levels:
             case ["set", "grid-limit"] if not payload:
                 return events.GridLimit(None)
@@ -153,9 +154,9 @@ class Bridge:
             case ["chargers", name, number, "set"]:
                 if retained or not payload:  # it was meant for an earlier car
                     return None
-                connectors = state.chargers[name].connectors if name in state.chargers else []
-                session = next((c.session for c in connectors if str(c.number) == number), None)
+                connectors = chargers[name].connectors if name in chargers else []
+                session = next((c.transaction for c in connectors if str(c.number) == number), None)
                 if session is None:
                     raise InputError("no car is on that connector")
-                return inputs.DriverWish.model_validate_json(payload).event(session.id, now)
+                return inputs.DriverWish.model_validate_json(payload).event(session, now)
         raise InputError("the topics under set/ are grid-limit, prices and solar")

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 
-from csms.control.state import SiteState
+from csms.control.chargers.installation import Installation
 from csms.mqtt.topics import Topics
 
 Entity = tuple[str, str, str | None, str | None]  # field, name, device class, unit
@@ -22,7 +22,9 @@ SESSION: list[Entity] = [
 ]
 
 
-def announcements(state: SiteState, topics: Topics, prefix: str) -> Iterator[tuple[str, object]]:
+def announcements(
+    installation: Installation, topics: Topics, prefix: str
+) -> Iterator[tuple[str, object]]:
     def entity(
         kind: str, device: dict[str, object], topic: str, what: Entity
     ) -> tuple[str, object]:
@@ -46,10 +48,10 @@ def announcements(state: SiteState, topics: Topics, prefix: str) -> Iterator[tup
         return f"{prefix}/{kind}/{unique}/config", {k: v for k, v in config.items() if v}
 
     site_id = _identifier(topics.root)
-    site: dict[str, object] = {"identifiers": [site_id], "name": f"Taper {state.site.name}"}
+    site: dict[str, object] = {"identifiers": [site_id], "name": f"Taper {installation.site.name}"}
     for what in SITE:
         yield entity("sensor", site, topics.state, what)
-    for charger in state.chargers.values():
+    for charger in installation.chargers.values():
         topic = topics.charger(charger.id)
         device: dict[str, object] = {
             "identifiers": [_identifier(topic)],

@@ -4,28 +4,28 @@ from datetime import datetime
 
 import numpy as np
 
-from csms.control.charger import Connector
 from csms.control.controller import Controller
-from csms.control.session import Session
+from csms.control.sessions.active import ActiveSession
 
 
-def ready_at(controller: Controller, session: Session) -> float | None:
+def ready_at(controller: Controller, session: ActiveSession) -> float | None:
     """When the plan has the car at its target, if it gets there."""
-    schedule = controller.schedule
+    schedule = controller.planner.schedule
     if schedule is None or not schedule.meets(session):
         return None
     on = np.flatnonzero(schedule.kw(session))
     return float(schedule.edges[on[-1] + 1]) if len(on) else None
 
 
-def explain(controller: Controller, connector: Connector, session: Session, now: float) -> str:
-    state, schedule, expected = controller.state, controller.schedule, session.expected
+def explain(controller: Controller, session: ActiveSession, now: float) -> str:
+    connector, schedule = session.connector, controller.planner.schedule
+    expected = controller.forecasts.expected(session)
 
     def clock(time: float) -> str:
         form = "%H:%M" if time - now < 20 * 3600 else "%a %H:%M"
-        return datetime.fromtimestamp(time, state.site.zone).strftime(form)
+        return datetime.fromtimestamp(time, controller.site.zone).strftime(form)
 
-    if not session.authorized:
+    if not session.record.authorized:
         return "Not charging: its tag was refused."
     if not connector.charger.online:
         return f"The charger is offline and keeps its last limit of {connector.limit_a:g} A."

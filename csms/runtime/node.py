@@ -14,10 +14,10 @@ from sqlalchemy.exc import SQLAlchemyError
 from csms.config.site import ChargerTable, SiteFile
 from csms.config.text import printable
 from csms.control import events
-from csms.gateway.door import TurnedAwayError
-from csms.gateway.link import Link, Socket
+from csms.gateway.connection import Connection, Socket
+from csms.gateway.server import HandshakeError
+from csms.runtime.central_system import SiteCentralSystem
 from csms.runtime.clock import Clock
-from csms.runtime.desk import Desk
 from csms.runtime.ownership import RENEW_SECONDS, Ownership
 from csms.runtime.site import Services, Site
 from csms.runtime.solver import Solver
@@ -29,7 +29,7 @@ from csms.store.writer import Writer
 logger = logging.getLogger("csms")
 
 TICK_SECONDS = 0.05
-MAX_STRANGERS = 50
+MAX_UNKNOWN_CHARGERS = 50
 Companion = Callable[[Site], Coroutine[Any, Any, None]]
 
 
@@ -40,8 +40,8 @@ class Node:
         """`companion` runs beside each site for as long as this node owns it."""
         self.configs = {config.site.name: config for config in configs}
         self.sites: dict[str, Site] = {}
-        self.desks: dict[str, Desk] = {}
-        self.strangers: dict[tuple[str | None, str], float] = {}  # when each last tried
+        self.central_systems: dict[str, SiteCentralSystem] = {}
+        self.unknown_chargers: dict[tuple[str | None, str], float] = {}  # when each last tried
         self.services = Services(clock, engine, Solver(), Solver())
         self._leases = Leases(engine, self.configs)
         self._ownership = Ownership(self._leases)
@@ -67,7 +67,7 @@ class Node:
         async with asyncio.TaskGroup() as chores:
             chores.create_task(self.services.quick_solver.start())
             chores.create_task(_every(TICK_SECONDS, self.tick))
-            chores.create_task(_every(10, self._check_links))
+            chores.create_task(_every(10, self._check_connections))
             chores.create_task(self._thin())
             while self._leases.expire:
                 await asyncio.sleep(RENEW_SECONDS)
@@ -103,24 +103,22 @@ class Node:
     def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable]:
         names = set(self._listed.get(charger, ()))
         if site is None:
-            names |= {name for name, owned in self.sites.items() if charger in owned.roster.adopted}
+            names |= {name for name, owned in self.sites.items() if charger in owned.adopted}
         if site is None and len(names) > 1:
-            raise TurnedAwayError(
-                HTTPStatus.NOT_FOUND, "Several sites have this id; name the site."
-            )
+            raise HandshakeError(HTTPStatus.NOT_FOUND, "Several sites have this id; name the site.")
         name = site or next(iter(names), None)
         if (name in self.configs and name not in self.sites) or not self.sites:
-            raise TurnedAwayError(HTTPStatus.SERVICE_UNAVAILABLE, "Another node owns this site.")
-        if name in self.sites and (known := self.sites[name].state.chargers.get(charger)):
+            raise HandshakeError(HTTPStatus.SERVICE_UNAVAILABLE, "Another node owns this site.")
+        if name in self.sites and (known := self.sites[name].controller.chargers.get(charger)):
             return name, known.table
         if name is None or name in self.sites:
             key = name, printable(charger, 64)
-            if self.strangers.pop(key, None) is None:
+            if self.unknown_chargers.pop(key, None) is None:
                 logger.warning("The unknown charger %r tried to connect.", key[1])
-            self.strangers[key] = self.services.clock.now()
-            if len(self.strangers) > MAX_STRANGERS:
-                del self.strangers[next(iter(self.strangers))]
-        raise TurnedAwayError(HTTPStatus.NOT_FOUND, "This charger is not known here.")
+            self.unknown_chargers[key] = self.services.clock.now()
+            if len(self.unknown_chargers) > MAX_UNKNOWN_CHARGERS:
+                del self.unknown_chargers[next(iter(self.unknown_chargers))]
+        raise HandshakeError(HTTPStatus.NOT_FOUND, "This charger is not known here.")
 
     def refused(self, site: str, charger: str, why: str) -> None:
         now = time.monotonic()
@@ -128,10 +126,10 @@ class Node:
             self._refused_at[site, charger] = now
             self.sites[site].log("warning", f"A connection was refused: {why}.", charger)
 
-    async def admit(self, connection: Socket) -> None:
-        name, charger = connection.charger
+    async def admit(self, socket: Socket) -> None:
+        name, charger = socket.charger
         if (site := self.sites.get(name)) and not site.closed:
-            await site.serve(Link(connection, charger, self.desks[name]))
+            await site.serve(Connection(socket, charger, self.central_systems[name]))
 
     async def _take(self, name: str, token: int) -> None:
         try:
@@ -142,14 +140,14 @@ class Node:
             raise
         journal = self.writer.journal(name, token)
         site = self.sites[name] = Site(self.configs[name], saved, journal, self.services)
-        self.desks[name] = Desk(site, self._ownership.may_speak)
+        self.central_systems[name] = SiteCentralSystem(site, self._ownership.may_speak)
         self._companions[name] = asyncio.create_task(self._companion(site))
         site.tell(events.StoreChanged(self.writer.failure is None))
         site.log("info", "This server now controls the site.")
 
     async def _drop(self, name: str) -> None:
         site, companion = self.sites.pop(name), self._companions.pop(name)
-        del self.desks[name]
+        del self.central_systems[name]
         companion.cancel()
         await asyncio.gather(site.close(), companion, return_exceptions=True)
 
@@ -162,10 +160,10 @@ class Node:
             else:
                 site.log("info", "The database is working again.")
 
-    def _check_links(self) -> None:
+    def _check_connections(self) -> None:
         for site in self.sites.values():
-            for link in site.links.values():
-                link.check_life()
+            for connection in site.connections.values():
+                connection.check_life()
 
     async def _thin(self) -> None:
         while True:

@@ -1,6 +1,6 @@
 """The site's mean power in steps of five minutes, for the timeline."""
 
-from csms.control.state import SiteState
+from csms.control.controller import Controller
 from csms.store import tables
 from csms.store.journal import Journal
 
@@ -9,8 +9,8 @@ LOOK_SECONDS = 10
 
 
 class Sampler:
-    def __init__(self, state: SiteState, journal: Journal) -> None:
-        self._state, self._journal = state, journal
+    def __init__(self, controller: Controller, journal: Journal) -> None:
+        self._controller, self._journal = controller, journal
         self._start = self._looked_at = 0.0
         self._seconds = 0.0
         self._kws: dict[str, float] = {}  # kW × seconds, by session
@@ -20,10 +20,9 @@ class Sampler:
             return
         if 0 < seconds <= STEP_SECONDS:
             self._seconds += seconds
-            for connector, session in self._state.sessions():
-                if kw := min(
-                    session.power_kw, connector.account.car_a(now) * self._state.kw_per_a(connector)
-                ):
+            for session in self._controller.sessions.values():
+                allowed_kw = session.connector.account.car_a(now) * session.kw_per_a
+                if kw := min(session.metering.power_kw, allowed_kw):
                     self._kws[str(session.id)] = self._kws.get(str(session.id), 0.0) + kw * seconds
         self._looked_at = now
         if (start := now // STEP_SECONDS * STEP_SECONDS) != self._start:
@@ -34,17 +33,17 @@ class Sampler:
     def current(self, now: float) -> dict[str, object]:
         """The step so far."""
         cars = {name: round(kws / self._seconds, 2) for name, kws in self._kws.items()}
-        return {"cars": cars} | surroundings(self._state, self._start or now, now)
+        return {"cars": cars} | surroundings(self._controller, self._start or now, now)
 
 
-def surroundings(state: SiteState, time: float, now: float) -> dict[str, object]:
-    supply, site = state.supply, state.site
+def surroundings(controller: Controller, time: float, now: float) -> dict[str, object]:
+    supply, site = controller.supply, controller.site
     limit_kw = sum(supply.limits_a(time)[: site.phases]) * site.voltage / 1000
-    base_kw = supply.base_kw(max(time, now), now)
+    base_kw = controller.base_load.kw(max(time, now), now)
     if supply.operator_a is not None:
         limit_kw = min(limit_kw, supply.operator_a * site.kw_per_a + max(base_kw, 0))
     return {
         "limit_kw": round(limit_kw, 2),
         "building_kw": round(base_kw, 2),
-        "price": state.prices.at(time) if state.prices.known else None,
+        "price": controller.prices.at(time) if controller.prices.known else None,
     }

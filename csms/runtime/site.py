@@ -10,17 +10,20 @@ from sqlalchemy import Engine
 
 from csms.config.errors import InputError, StartError
 from csms.config.load import with_chargers
+from csms.config.passwords import hash_password
 from csms.config.site import SiteFile
-from csms.control import actions, events, memory
+from csms.control import actions, events, snapshot
+from csms.control.chargers.charger import Charger
 from csms.control.controller import Controller
-from csms.control.drivers import Visit
-from csms.gateway.errands import Errands
-from csms.gateway.link import Link
+from csms.control.planning.forecast import Visit
+from csms.gateway.connection import Connection
+from csms.gateway.requests import Requests
 from csms.runtime.clock import Clock
+from csms.runtime.driver_links import DriverLinks
 from csms.runtime.limits import LimitSender
-from csms.runtime.roster import Roster
 from csms.runtime.sampler import Sampler
 from csms.runtime.solver import Solver, SolverError
+from csms.runtime.tags import Tags
 from csms.store import tables
 from csms.store.journal import Journal
 from csms.store.queries import Saved
@@ -44,28 +47,33 @@ class Site:
     ) -> None:
         self.name, self.journal, self.services = config.site.name, journal, services
         self.now = services.clock.now
-        self.roster = Roster(config.site, saved.documents, journal)
+        self.tags = Tags(config.site, saved.documents["tag"], journal)
+        self.driver_links = DriverLinks(saved.documents["link"], journal)
+        self.adopted = saved.documents["adopted"]  # chargers that are not in the site file
         for table in config.chargers:  # the site file has the last word
-            self.roster.adopted.pop(table.id, None)
+            self.adopted.pop(table.id, None)
         try:
-            config = with_chargers(config, list(self.roster.adopted.values()))
+            config = with_chargers(config, list(self.adopted.values()))
         except InputError as error:
             raise StartError(
                 f"a charger adopted earlier no longer fits the site file:\n{error}"
             ) from None
         self.controller = Controller(config)
-        self.state = self.controller.state
-        self.links: dict[str, Link] = {}
-        self.sampler = Sampler(self.state, journal)
+        self.connections: dict[str, Connection] = {}
+        self.sampler = Sampler(self.controller, journal)
         self.thinned_until: float = saved.documents["thinning"].get("readings", 0.0)
         self.plans_made = 0
         self.closed = False
-        self._errands: dict[str, Errands] = {}
-        self._limits = LimitSender(config.site, journal, self.tell, self.now)
+        self._requests: dict[str, Requests] = {}
+        self._limits = LimitSender(journal, self.tell, self.now)
         self._tasks: set[asyncio.Task[None]] = set()
         self._thorough: asyncio.Task[None] | None = None
         self._step_due = False
         self._restore(saved)
+
+    @property
+    def config(self) -> SiteFile:
+        return self.controller.installation.config
 
     @property
     def busy(self) -> bool:
@@ -93,20 +101,31 @@ class Site:
         row = {"time": self.now(), "charger": charger, "level": level, "text": text}
         self.journal.log(tables.events, row)
 
-    async def serve(self, link: Link) -> None:
+    def adopt(self, table: dict[str, Any]) -> Charger:
+        """Add a charger that the site file lacks. Its password is kept as a hash."""
+        installation = self.controller.installation
+        installation.config = with_chargers(self.config, [table])
+        if password := table.pop("password", None):
+            table["password_hash"] = hash_password(password)
+        installation.add_charger(adopted := self.config.chargers[-1])
+        self.adopted[adopted.id] = table
+        self.journal.put("adopted", adopted.id, table)
+        return installation.chargers[adopted.id]
+
+    async def serve(self, connection: Connection) -> None:
         """The newest authenticated connection wins."""
-        charger = link.charger
-        if old := self.links.get(charger):
+        charger = connection.charger
+        if old := self.connections.get(charger):
             old.close(1000, "a newer connection took over")
-        self.links[charger] = link
-        table = self.state.chargers[charger].table
-        self._errands[charger] = Errands(link.caller, self.state.site, table, self.tell)
+        self.connections[charger] = connection
+        table = self.controller.chargers[charger].table
+        self._requests[charger] = Requests(connection.calls, self.config.site, table, self.tell)
         self.tell(events.Connected(charger))
         try:
-            await link.run()
+            await connection.run()
         finally:
-            if self.links.get(charger) is link:
-                del self.links[charger], self._errands[charger]
+            if self.connections.get(charger) is connection:
+                del self.connections[charger], self._requests[charger]
                 self.tell(events.Disconnected(charger))
 
     def silence(self) -> list[asyncio.Task[None]]:
@@ -115,25 +134,27 @@ class Site:
         tasks = [*self._tasks, *filter(None, [self._thorough])]
         for task in tasks:
             task.cancel()
-        return tasks + [link.close(1012, "this server is leaving") for link in self.links.values()]
+        return tasks + [
+            each.close(1012, "this server is leaving") for each in self.connections.values()
+        ]
 
     async def close(self) -> None:
         """The chargers keep their limits, and the next owner finds them recorded."""
         await asyncio.gather(*self.silence(), return_exceptions=True)
 
     def _restore(self, saved: Saved) -> None:
-        state, now = self.state, self.now()
+        controller, now = self.controller, self.now()
         for session in saved.past_sessions:
-            state.history.add(Visit.of(session))
+            controller.forecasts.history.add(Visit.of(session))
         if signals := saved.documents["signals"].get(""):
-            memory.restore_signals(state, signals)
-        for charger in state.chargers.values():
+            snapshot.restore_signals(controller, signals)
+        for charger in controller.chargers.values():
             sessions = [s for s in saved.open_sessions if s.charger == charger.id]
-            memory.restore_charger(
-                state, charger, saved.chargers.get(charger.id, {}), sessions, now
+            snapshot.restore_charger(
+                controller, charger, saved.chargers.get(charger.id, {}), sessions, now
             )
         for session in saved.open_sessions:
-            if session.charger not in state.chargers:
+            if session.charger not in controller.chargers:
                 text = (
                     f"Session {session.id} is open on a charger that the site file no longer lists."
                 )
@@ -151,32 +172,31 @@ class Site:
                 case actions.Log():
                     self.log(action.level, action.text, action.charger)
                 case actions.SendLimit():
-                    self._spawn(self._limits.send(self.links[action.charger].caller, action))
+                    self._spawn(self._limits.send(self._requests[action.charger], action))
                 case actions.Solve():
                     self._spawn(self._solve(action))
-                case _ if errands := self._errands.get(action.charger):
-                    self._spawn(self._run_errand(errands, action))
+                case _ if requests := self._requests.get(action.charger):
+                    self._spawn(self._request(requests, action))
 
     def _save(self) -> None:
-        state = self.state
-        if state.changed_sessions or state.changed_chargers:
-            self.journal.save(state.changed_sessions, state.changed_chargers)
-            state.changed_sessions.clear()
-            state.changed_chargers.clear()
-        if state.signals_changed:
-            state.signals_changed = False
-            self.journal.put("signals", "", memory.dump_signals(state))
+        controller = self.controller
+        sessions, chargers = controller.transactions.changed, controller.installation.changed
+        if sessions or chargers:
+            self.journal.save(sessions, chargers)
+            sessions.clear()
+            chargers.clear()
+        if controller.signals_changed:
+            controller.signals_changed = False
+            self.journal.put("signals", "", snapshot.dump_signals(controller))
 
     def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
         self._tasks.add(task := asyncio.create_task(work))
         task.add_done_callback(self._tasks.discard)
 
-    async def _run_errand(self, errands: Errands, errand: actions.Errand) -> None:
-        if isinstance(errand, actions.StartRemotely):
-            self.roster.invite(errand.charger, errand.id_tag)
-        event = await errands.run(errand)
-        # If the connection has ended, the errand is run again on the next one.
-        if event and not errands.cut_short:
+    async def _request(self, requests: Requests, request: actions.Request) -> None:
+        if isinstance(request, actions.StartRemotely):
+            self.tags.invite(request.charger, request.id_tag)
+        if event := await requests.run(request):
             self.tell(event)
 
     async def _solve(self, request: actions.Solve) -> None:

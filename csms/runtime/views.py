@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from csms.control.charger import Charger
+from csms.control.chargers.charger import Charger
 from csms.control.series import iso
-from csms.control.session import Session
+from csms.control.sessions.session import Session
 from csms.runtime.explain import explain, ready_at
 from csms.runtime.sampler import surroundings
 from csms.runtime.site import Site
@@ -17,17 +17,19 @@ OFFLINE = "It is offline and keeps the current that it last held. Check its powe
 
 
 def session_view(site: Site, session: Session) -> View:
-    zone, now = site.state.site.zone, site.now()
+    controller, zone, now = site.controller, site.config.site.zone, site.now()
+    active = controller.sessions.get(session.id)
+    outlook = active and controller.forecasts.outlook(active)
+    expected = active and controller.forecasts.expected(active)
 
     def when(time: float | None) -> str | None:
         # A charger's clock can say anything.
         return iso(time, zone) if time is not None and -1e9 < time < 1e11 else None
 
     def source(stated: float | None) -> str:
-        learned = session.outlook and session.outlook.learned
+        learned = outlook and outlook.learned
         return "stated" if stated is not None else "learned" if learned else "default"
 
-    expected, schedule = session.expected, site.controller.schedule
     target_kwh, target_source = session.stated_kwh, source(session.stated_kwh)
     if target_kwh is None and expected:
         target_kwh = round(expected.target_kwh, 2)
@@ -47,7 +49,7 @@ def session_view(site: Site, session: Session) -> View:
         "estimated": session.estimated or session.register.stuck,
         "energy_kwh": round(session.energy_kwh, 4),
         "cost": None if session.cost is None else round(session.cost, 4),
-        "power_kw": round(session.power_kw, 3),
+        "power_kw": round(active.metering.power_kw, 3) if active else 0.0,
         "limit_a": None,
         "limit_kw": None,
         "departure": when(session.stated_departure or (expected.departure if expected else None)),
@@ -60,14 +62,15 @@ def session_view(site: Site, session: Session) -> View:
         "ready_at": None,
         "reason": None,
     }
-    if connector := site.state.active.get(session.id):
-        short_kwh = schedule.shortfall_kwh(session) if schedule else None
+    if active:
+        connector, schedule = active.connector, controller.planner.schedule
+        short_kwh = schedule.shortfall_kwh(active) if schedule else None
         view |= {
             "limit_a": connector.limit_a,
-            "limit_kw": round(connector.limit_a * site.state.kw_per_a(connector), 2),
+            "limit_kw": round(connector.limit_a * active.kw_per_a, 2),
             "shortfall_kwh": short_kwh and round(short_kwh, 2),
-            "ready_at": when(ready_at(site.controller, session)),
-            "reason": explain(site.controller, connector, session, now),
+            "ready_at": when(ready_at(controller, active)),
+            "reason": explain(controller, active, now),
         }
     return view
 
@@ -83,15 +86,15 @@ def charger_view(site: Site, charger: Charger) -> View:
         "model": charger.model or None,
         "firmware": charger.firmware or None,
         "problems": problems,
-        "source": "database" if charger.id in site.roster.adopted else "site file",
+        "source": "database" if charger.id in site.adopted else "site file",
         "circuit": charger.table.circuit,
         "max_a": charger.table.max_a,
-        "wiring": "".join(f"L{n + 1}" for n in charger.table.site_phases(site.state.site)),
+        "wiring": "".join(f"L{n + 1}" for n in charger.table.site_phases(site.config.site)),
         "connectors": [
             {
                 "number": connector.number,
                 "status": connector.status or None,
-                "session": connector.session.id if connector.session else None,
+                "session": connector.transaction,
                 "counted_a": max(connector.account.car_a(site.now()), connector.account.next_car_a),
             }
             for connector in charger.connectors
@@ -100,13 +103,17 @@ def charger_view(site: Site, charger: Charger) -> View:
 
 
 def site_view(site: Site) -> View:
-    state, now, schedule = site.state, site.now(), site.controller.schedule
-    ledger, limits_a = state.ledger(now), state.supply.limits_a(now)
+    controller, now, schedule = site.controller, site.now(), site.controller.planner.schedule
+    installation, supply = controller.installation, controller.supply
+    sessions, chargers = controller.sessions.values(), controller.chargers.values()
+    zone = controller.site.zone
+    ledger, limits_a = installation.ledger(now), supply.limits_a(now)
     measured_a = [0.0] * len(limits_a)
-    for connector, session in state.sessions():
-        for row in connector.account.car_rows:
-            measured_a[row] += min(session.draw_a or 0.0, connector.account.car_a(now))
-    reading = state.config.meter is not None and not state.supply.blind(now)
+    for session in sessions:
+        account = session.connector.account
+        for row in account.car_rows:
+            measured_a[row] += min(session.metering.draw_a or 0.0, account.car_a(now))
+    reading = site.config.meter is not None and not supply.blind(now)
     circuits = [
         {
             "name": row.circuit,
@@ -115,34 +122,32 @@ def site_view(site: Site) -> View:
             "available_a": round(ledger.capacity_a[n], 1),
             "allowed_a": round(ledger.load_a[n], 1),
             "measured_a": round(measured_a[n], 1),
-            "building_a": round(state.supply.building_a[n], 1)
-            if reading and not row.circuit
-            else None,
+            "building_a": round(supply.building_a[n], 1) if reading and not row.circuit else None,
         }
-        for n, row in enumerate(state.wiring.rows)
+        for n, row in enumerate(installation.wiring.rows)
         if row.charger is None
     ]
-    shortfalls = [schedule.shortfall_kwh(s) or 0.0 for _, s in state.sessions()] if schedule else []
-    plan, supply = schedule.plan if schedule else None, state.supply
-    grid_a = state.supply.grid_a if now < state.supply.grid_until else None
+    shortfalls = [schedule.shortfall_kwh(s) or 0.0 for s in sessions] if schedule else []
+    plan = schedule.plan if schedule else None
+    grid_a = supply.grid_a if now < supply.grid_until else None
     return {
         "name": site.name,
-        "now": iso(now, state.site.zone),
-        "timezone": state.site.timezone,
+        "now": iso(now, zone),
+        "timezone": controller.site.timezone,
         "safe": bool((np.array(ledger.load_a) <= np.array(ledger.capacity_a) + 1e-6).all()),
-        "power_kw": round(sum(session.power_kw for _, session in state.sessions()), 2),
-        **surroundings(state, now, now),
-        "currency": state.prices.tariff.currency,
-        "operator_limit_a": state.supply.operator_a,
+        "power_kw": round(sum(session.metering.power_kw for session in sessions), 2),
+        **surroundings(controller, now, now),
+        "currency": controller.prices.tariff.currency,
+        "operator_limit_a": supply.operator_a,
         "grid_limit_a": grid_a,
-        "grid_limit_until": None if grid_a is None else iso(supply.grid_until, state.site.zone),
-        "meter": state.config.meter and ("reading" if reading else "silent"),
-        "database_ok": state.writable,
-        "chargers": len(state.chargers),
-        "online": len(site.links),
-        "with_problems": sum(bool(c.problems) or not c.online for c in state.chargers.values()),
-        "cars": len(state.active),
-        "charging": sum(c.limit_a > 0 and not s.car.rests for c, s in state.sessions()),
+        "grid_limit_until": None if grid_a is None else iso(supply.grid_until, zone),
+        "meter": site.config.meter and ("reading" if reading else "silent"),
+        "database_ok": installation.writable,
+        "chargers": len(controller.chargers),
+        "online": len(site.connections),
+        "with_problems": sum(bool(c.problems) or not c.online for c in chargers),
+        "cars": len(sessions),
+        "charging": sum(s.connector.limit_a > 0 and not s.car.rests for s in sessions),
         "shortfall_kwh": round(sum(shortfalls), 2),
         "planner": plan and {
             "seconds": round(plan.seconds, 5),
@@ -154,10 +159,12 @@ def site_view(site: Site) -> View:
 
 
 def planned_steps(site: Site, seconds: float) -> list[View]:
-    schedule, now = site.controller.schedule, site.now()
-    step = site.state.site.slot_minutes * 60
-    starts = np.arange(site.state.site.slot_start(now), now + seconds, step).tolist()
-    plans = {str(s.id): schedule.kw(s).tolist() for _, s in site.state.sessions() if schedule}
+    schedule, now = site.controller.planner.schedule, site.now()
+    step = site.config.site.slot_minutes * 60
+    starts = np.arange(site.config.site.slot_start(now), now + seconds, step).tolist()
+    plans = {
+        str(s.id): schedule.kw(s).tolist() for s in site.controller.sessions.values() if schedule
+    }
     steps = []
     for start in starts:
         time = max(start, now)
@@ -168,6 +175,7 @@ def planned_steps(site: Site, seconds: float) -> list[View]:
             if 0 <= slot < len(kw) and kw[slot]
         }
         steps.append(
-            {"start": time, "end": start + step, "cars": cars} | surroundings(site.state, time, now)
+            {"start": time, "end": start + step, "cars": cars}
+            | surroundings(site.controller, time, now)
         )
     return steps

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from sqlalchemy import Connection, Table
 
-from csms.control.charger import Charger
-from csms.control.session import Session
+from csms.control.chargers.charger import Charger
+from csms.control.sessions.session import Session
 from csms.store.records import Row
 
 T = TypeVar("T")

@@ -6,8 +6,8 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Engine, RowMapping, Table, select
 
-from csms.control.drivers import SITE_VISITS
-from csms.control.session import Session
+from csms.control.planning.forecast import SITE_VISITS
+from csms.control.sessions.session import Session
 from csms.store import tables
 from csms.store.database import insert
 from csms.store.records import Row, session_from

@@ -7,8 +7,8 @@ import orjson
 from sqlalchemy import Connection, RowMapping, select
 
 from csms.control.events import Reading
-from csms.control.register import Register
-from csms.control.session import Session
+from csms.control.sessions.register import Register
+from csms.control.sessions.session import Session
 from csms.store import tables
 
 Row = dict[str, Any]

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, Engine, Table, bindparam, select
 from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
-from csms.control.memory import dump_charger
+from csms.control.snapshot import dump_charger
 from csms.store import tables
 from csms.store.database import cause, insert
 from csms.store.journal import Journal, NotStoredError, Pending

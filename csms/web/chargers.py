@@ -4,8 +4,6 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, HTTPException, Response
 
-from csms.config.load import with_chargers
-from csms.config.passwords import hash_password
 from csms.control.series import iso
 from csms.gateway import commands
 from csms.gateway.calls import NoReplyError, NotSentError, RefusedError
@@ -28,7 +26,7 @@ STATUSES: dict[type[Exception], int] = {
 
 @router.get("/sites/{site}/chargers")
 async def list_chargers(site: TheSite, pager: Paging) -> Response:
-    return pager.of(list(site.state.chargers.values()), lambda c: views.charger_view(site, c))
+    return pager.of(list(site.controller.chargers.values()), lambda c: views.charger_view(site, c))
 
 
 @router.post("/sites/{site}/chargers", status_code=201)
@@ -38,29 +36,26 @@ async def adopt_charger(
     table: Annotated[dict[str, Any], Body(examples=[{"id": "CP-07", "max_a": 16}])],
 ) -> views.View:
     """The keys are those of `[[chargers]]`. It is kept in the database, its password as a hash."""
-    if str(table.get("id")) in site.state.chargers:
+    if str(table.get("id")) in site.controller.chargers:
         raise HTTPException(409, "this site already has a charger with that id")
-    config = with_chargers(site.state.config, [table])
-    if password := table.pop("password", None):
-        table["password_hash"] = hash_password(password)
-    site.state.config = config
-    site.state.add_charger(adopted := config.chargers[-1])
-    site.roster.adopt(adopted.id, table)
+    adopted = site.adopt(table)
     for place in site.name, None:
-        node.strangers.pop((place, adopted.id), None)
+        node.unknown_chargers.pop((place, adopted.id), None)
     await stored(site)
     site.log("info", "Adopted by the operator.", adopted.id)
-    return views.charger_view(site, site.state.chargers[adopted.id])
+    return views.charger_view(site, adopted)
 
 
 @router.get("/sites/{site}/unknown-chargers")
 async def list_unknown_chargers(site: TheSite, node: TheNode, pager: Paging) -> Response:
     """The last ones that tried to connect."""
     tries = [
-        (name, at) for (place, name), at in node.strangers.items() if place in (None, site.name)
+        (name, at)
+        for (place, name), at in node.unknown_chargers.items()
+        if place in (None, site.name)
     ]
     return pager.of(
-        tries, lambda each: {"id": each[0], "tried": iso(each[1], site.state.site.zone)}
+        tries, lambda each: {"id": each[0], "tried": iso(each[1], site.config.site.zone)}
     )
 
 
@@ -82,7 +77,7 @@ async def list_messages(
     site: TheSite, node: TheNode, charger: TheCharger, pager: Paging
 ) -> Response:
     """MeterValues and Heartbeat are included for a minute after each call of this route."""
-    node.desks[site.name].watch(charger.id)
+    node.central_systems[site.name].watch(charger.id)
     return await pager.rows(site, tables.messages, tables.messages.c.charger == charger.id)
 
 
@@ -112,12 +107,12 @@ async def send_command(
     payload = payload or {}
     try:
         commands.check(action, payload)
-        if (link := site.links.get(charger.id)) is None:
+        if (connection := site.connections.get(charger.id)) is None:
             raise NotSentError("the charger is offline")
         if action in ("RemoteStartTransaction", "ReserveNow"):
-            site.roster.invite(charger.id, payload["idTag"])
+            site.tags.invite(charger.id, payload["idTag"])
         site.log("info", f"The operator sent {action}.", charger.id)
-        reply = await link.caller.call(action, payload, site.state.site.reply_seconds)
+        reply = await connection.calls.call(action, payload, site.config.site.reply_seconds)
     except tuple(STATUSES) as error:
         raise HTTPException(STATUSES[type(error)], redact(str(error))) from None
     return as_json(redact(reply))

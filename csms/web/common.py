@@ -9,7 +9,7 @@ import orjson
 from fastapi import Depends, HTTPException, Path, Query, Request, Response
 from sqlalchemy import ColumnElement, RowMapping, Table
 
-from csms.control.charger import Charger
+from csms.control.chargers.charger import Charger
 from csms.control.events import Event
 from csms.control.series import iso
 from csms.runtime.node import Node
@@ -49,9 +49,9 @@ TheSite = Annotated[Site, Depends(_site)]
 
 
 async def _charger(charger: str, site: TheSite) -> Charger:
-    if charger not in site.state.chargers:
+    if charger not in site.controller.chargers:
         raise HTTPException(404, f"there is no charger {charger[:64]!r} at this site")
-    return site.state.chargers[charger]
+    return site.controller.chargers[charger]
 
 
 TheCharger = Annotated[Charger, Depends(_charger)]
@@ -93,7 +93,7 @@ class Pager:
             shown = {
                 str(name): value for name, value in row.items() if name not in ("site", "digest")
             }
-            return shown | {"time": iso(row["time"], site.state.site.zone)}
+            return shown | {"time": iso(row["time"], site.config.site.zone)}
 
         rows = await asyncio.to_thread(
             queries.page, site.services.engine, table, site.name, self.cursor, self.size + 1, *where

@@ -7,7 +7,7 @@ from urllib.parse import quote
 import segno
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
-from csms.control.charger import Connector
+from csms.control.chargers.charger import Connector
 from csms.control.series import iso
 from csms.runtime import inputs, views
 from csms.runtime.site import Site
@@ -32,8 +32,10 @@ async def _operator(request: Request) -> None:
 
 
 async def _linked(site: TheSite, token: str) -> Connector:
-    name, number = site.roster.linked(token) or ("", 0)
-    if name in site.state.chargers and (connector := site.state.chargers[name].connector(number)):
+    name, number = site.driver_links.find(token) or ("", 0)
+    if name in site.controller.chargers and (
+        connector := site.controller.chargers[name].connector(number)
+    ):
         return connector
     raise HTTPException(404, "This link is no longer valid. Scan the code on the charger again.")
 
@@ -59,7 +61,9 @@ async def renew_link(
 @router.get("/api/sites/{site}/qr", dependencies=[Depends(_operator)])
 async def print_qr_codes(request: Request, site: TheSite, charger: str | None = None) -> Response:
     """A page to print, with a code for each connector."""
-    connectors = [c for c in site.state.connectors if charger in (None, c.charger.id)]
+    connectors = [
+        c for c in site.controller.installation.connectors if charger in (None, c.charger.id)
+    ]
     urls = [_url(request, site, connector, False) for connector in connectors]
     await stored(site)
 
@@ -73,19 +77,20 @@ async def print_qr_codes(request: Request, site: TheSite, charger: str | None = 
 @router.get("/d/{site}/{token}", include_in_schema=False)
 async def driver_page(site: TheSite, token: str) -> Response:
     response = page("driver")
-    response.status_code = 200 if site.roster.linked(token) else 404
+    response.status_code = 200 if site.driver_links.find(token) else 404
     return response
 
 
 @router.get("/d/{site}/{token}/session")
 async def read_own_session(site: TheSite, connector: Linked) -> Response:
-    view = connector.session and views.session_view(site, connector.session)
+    session = site.controller.transactions.on(connector)
+    view = session and views.session_view(site, session.record)
     return as_json(
         {
             "charger": connector.charger.id,
             "connector": connector.number if len(connector.charger.connectors) > 1 else None,
-            "now": iso(site.now(), site.state.site.zone),
-            "timezone": site.state.site.timezone,
+            "now": iso(site.now(), site.config.site.zone),
+            "timezone": site.config.site.timezone,
             "session": view and {name: view[name] for name in SHOWN},
         }
     )
@@ -93,10 +98,10 @@ async def read_own_session(site: TheSite, connector: Linked) -> Response:
 
 @router.patch("/d/{site}/{token}/session")
 async def change_own_session(site: TheSite, connector: Linked, body: Wish) -> Response:
-    if connector.session is None or body.session not in (None, connector.session.id):
+    if connector.transaction is None or body.session not in (None, connector.transaction):
         raise HTTPException(409, "That session has ended.")
     wish = inputs.DriverWish(**body.model_dump(exclude={"session"}))
-    await stored(site, wish.event(connector.session.id, site.now()))
+    await stored(site, wish.event(connector.transaction, site.now()))
     return await read_own_session(site, connector)
 
 
@@ -111,5 +116,5 @@ async def _link(
 
 
 def _url(request: Request, site: Site, connector: Connector, renew: bool) -> str:
-    token = site.roster.link(connector.charger.id, connector.number, renew)
+    token = site.driver_links.token(connector.charger.id, connector.number, renew)
     return f"{request.base_url}d/{quote(site.name, safe='')}/{token}"

@@ -87,6 +87,6 @@ class _Sites(Collector):
         calls = CounterMetricFamily("taper_calls", "Chargers' calls answered", labels=["site"])
         plans = CounterMetricFamily("taper_plans", "Plans made", labels=["site"])
         for name, site in self._node.sites.items():
-            calls.add_metric([name], self._node.desks[name].calls_answered)
+            calls.add_metric([name], self._node.central_systems[name].calls_answered)
             plans.add_metric([name], site.plans_made)
         yield from (calls, plans)

@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 from sqlalchemy import ColumnElement
 
 from csms.control.series import iso
-from csms.control.session import Session
+from csms.control.sessions.session import Session
 from csms.runtime import inputs, views
 from csms.runtime.site import Site
 from csms.store import queries, tables
@@ -30,7 +30,8 @@ async def list_sessions(
 ) -> Response:
     """Newest first."""
     if active:
-        running = [s for _, s in site.state.sessions() if charger in (None, s.charger)]
+        running = [each.record for each in site.controller.sessions.values()]
+        running = [session for session in running if charger in (None, session.charger)]
         running.sort(key=lambda session: -session.id)
         return pager.of(running, lambda session: views.session_view(site, session))
     column = tables.sessions.c
@@ -59,7 +60,7 @@ async def read_session(site: TheSite, session: Id) -> Response:
 @router.patch("/sessions/{session}")
 async def change_session(site: TheSite, session: Id, body: inputs.SessionChange) -> Response:
     found = await _find(site, session)
-    if session not in site.state.active:
+    if session not in site.controller.sessions:
         raise HTTPException(409, "this session has ended")
     await stored(site, body.event(session, site.now()))
     return as_json(views.session_view(site, found))
@@ -72,8 +73,8 @@ async def list_stray_stops(site: TheSite, pager: Paging) -> Response:
 
 
 async def _find(site: Site, session_id: int) -> Session:
-    if (connector := site.state.active.get(session_id)) and connector.session:
-        return connector.session
+    if active := site.controller.sessions.get(session_id):
+        return active.record
     session = await asyncio.to_thread(
         queries.find_session, site.services.engine, site.name, session_id
     )
@@ -83,8 +84,9 @@ async def _find(site: Site, session_id: int) -> Session:
 
 
 def _freshest(site: Site, session: Session) -> Session:
-    charger = site.state.chargers.get(session.charger)
-    return (charger.find_session(session.id) if charger else None) or session
+    charger = site.controller.chargers.get(session.charger)
+    known = charger and site.controller.transactions.find(charger, session.id)
+    return known.record if known else session
 
 
 async def _export(site: Site) -> AsyncIterator[str]:
@@ -103,7 +105,7 @@ async def _export(site: Site) -> AsyncIterator[str]:
         writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
         for row in rows:
             started, stopped, stated = (
-                row[name] and iso(row[name], site.state.site.zone)
+                row[name] and iso(row[name], site.config.site.zone)
                 for name in ("started", "stopped", "stated_departure")
             )
             writer.writerow(

@@ -36,7 +36,7 @@ async def read_live_view(site: TheSite) -> Response:
     """The site and its active sessions. All dashboards share one, made twice a second at most."""
     made_at, body = _live.get(site, (-SHARED_SECONDS, b""))
     if time.monotonic() >= made_at + SHARED_SECONDS:
-        sessions = [views.session_view(site, session) for _, session in site.state.sessions()]
+        sessions = [views.session_view(site, s.record) for s in site.controller.sessions.values()]
         body = bytes(as_json(views.site_view(site) | {"sessions": sessions}).body)
         _live[site] = time.monotonic(), body
     return Response(body, media_type="application/json")
@@ -59,9 +59,9 @@ async def read_timeline(site: TheSite, hours: Annotated[int, Query(ge=1, le=24)]
 @router.put("/{site}/limit")
 async def set_limit(site: TheSite, body: inputs.Limit) -> Response:
     """What the chargers may have together, until it is lifted."""
-    await stored(site, event := body.operator_event(site.state.site))
+    await stored(site, event := body.operator_event(site.config.site))
     amps = event.limit_a or 0.0
-    return as_json({"limit_a": amps, "limit_kw": round(amps * site.state.site.kw_per_a, 6)})
+    return as_json({"limit_a": amps, "limit_kw": round(amps * site.config.site.kw_per_a, 6)})
 
 
 @router.delete("/{site}/limit", status_code=204)
@@ -72,7 +72,7 @@ async def lift_limit(site: TheSite) -> None:
 @router.put("/{site}/grid-limit", status_code=204)
 async def set_grid_limit(site: TheSite, body: inputs.GridLimit) -> None:
     """A temporary limit on the whole connection, building included."""
-    await stored(site, body.event(site.state.site, site.now()))
+    await stored(site, body.event(site.config.site, site.now()))
 
 
 @router.delete("/{site}/grid-limit", status_code=204)
@@ -83,19 +83,19 @@ async def lift_grid_limit(site: TheSite) -> None:
 @router.put("/{site}/prices", status_code=204)
 async def set_prices(site: TheSite, body: inputs.Prices) -> None:
     """Day-ahead prices, which are added to the tariff. An empty list removes them."""
-    await stored(site, body.event(site.state.site))
+    await stored(site, body.event(site.config.site))
 
 
 @router.put("/{site}/solar", status_code=204)
 async def set_solar_forecast(site: TheSite, body: inputs.Solar) -> None:
-    await stored(site, body.event(site.state.site))
+    await stored(site, body.event(site.config.site))
 
 
 @router.put("/{site}/meter", status_code=204)
 async def give_meter_reading(site: TheSite, body: inputs.MeterReading) -> None:
-    if site.state.config.meter is None:
+    if site.config.meter is None:
         raise HTTPException(409, "the site file has no [meter] table")
-    site.tell(body.event(site.state.site))
+    site.tell(body.event(site.config.site))
 
 
 @router.get("/{site}/events")

@@ -20,19 +20,19 @@ class TagChange(Body):
 
 @router.get("")
 async def list_tags(site: TheSite, pager: Paging) -> Response:
-    return pager.of(site.roster.tags(), asdict)
+    return pager.of(site.tags.all(), asdict)
 
 
 @router.put("/{tag:path}")
 async def set_tag(site: TheSite, tag: TagName, body: TagChange) -> Response:
     """It applies from the tag's next session."""
-    site.roster.set_tag(tag, body.blocked, body.priority)
+    site.tags.put(tag, body.blocked, body.priority)
     await stored(site)
-    return as_json(asdict(site.roster.tag(tag)))
+    return as_json(asdict(site.tags.get(tag)))
 
 
 @router.delete("/{tag:path}", status_code=204)
 async def forget_tag(site: TheSite, tag: TagName) -> None:
-    if not site.roster.forget_tag(tag):
+    if not site.tags.forget(tag):
         raise HTTPException(404, "this tag is not in the database; edit the site file instead")
     await stored(site)

@@ -2,17 +2,14 @@
 
 import asyncio
 import re
-from typing import TYPE_CHECKING
 
 from csms.gateway.schemas import Payload
 from simulators.charger import metering
 from simulators.charger.outlet import Outlet
 from simulators.charger.profiles import DEFAULT, MAXIMUM, TX
 from simulators.charger.quirks import Quirk
+from simulators.charger.station import Station
 from simulators.charger.uplink import Message
-
-if TYPE_CHECKING:
-    from simulators.charger.station import Station
 
 ACCEPTED, REJECTED = {"status": "Accepted"}, {"status": "Rejected"}
 SAMPLED, INTERVAL = "MeterValuesSampledData", "MeterValueSampleInterval"
@@ -28,7 +25,7 @@ ONLY_KIND = {Quirk.RELATIVE_ONLY: "Relative", Quirk.ABSOLUTE_ONLY: "Absolute"}
 class Firmware:
     """A method `_on_some_action` answers SomeAction."""
 
-    def __init__(self, station: "Station") -> None:
+    def __init__(self, station: Station) -> None:
         self._station, self._quirks = station, station.quirks
         self.settings = {SAMPLED: metering.ENERGY, INTERVAL: "60", "AuthorizationKey": ""}
         self._facts = {

@@ -11,7 +11,7 @@ ENERGY, POWER, CURRENT = "Energy.Active.Import.Register", "Power.Active.Import",
 
 
 def timestamp(time: float, quirks: Set[Quirk]) -> str:
-    text = datetime.fromtimestamp(time + 7200 * (Quirk.CLOCK_LOCAL in quirks), UTC)
+    text = datetime.fromtimestamp(time + 7200 if Quirk.CLOCK_LOCAL in quirks else time, UTC)
     zone = "" if Quirk.CLOCK_NO_ZONE in quirks else "Z"
     return text.replace(tzinfo=None).isoformat(timespec="milliseconds") + zone
 
@@ -35,7 +35,7 @@ def meter_values(
     if Quirk.REGISTER_DROPS in quirks and count % 5 == 3:
         energy_wh = 0
     used = outlet.car.phases if outlet.car else 0
-    shares = {f"L{n + 1}": (n < used) / max(used, 1) for n in range(phases)}
+    shares = {f"L{n + 1}": 1 / used if n < used else 0.0 for n in range(phases)}
     kilo = Quirk.KILO_UNITS in quirks
     samples: list[Payload] = []
 
@@ -61,7 +61,7 @@ def meter_values(
         )
     amps = outlet.amps * (10 if Quirk.CURRENT_IN_TENTHS in quirks else 1)
     for phase, share in ({"N": 1.0} if Quirk.CURRENT_ON_NEUTRAL in quirks else shares).items():
-        add(CURRENT, amps * bool(share), "A", phase)
+        add(CURRENT, amps if share else 0.0, "A", phase)
     if outlet.car and outlet.car.soc is not None:
         add("SoC", 100 * outlet.car.soc, "Percent")
 

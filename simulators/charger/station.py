@@ -1,35 +1,46 @@
 """The charger itself. It moves only when `tick` is called, so it can run on any clock."""
 
 from collections.abc import Callable, Iterable
+from typing import Protocol
 from urllib.parse import quote
 
-from csms.config.site import ChargerTable
+from csms.config.site import ChargerTable, SiteTable
 from csms.gateway.schemas import Payload
 from simulators.car import Car
 from simulators.charger import metering
-from simulators.charger.firmware import Firmware
 from simulators.charger.outlet import Outlet, Transaction
 from simulators.charger.profiles import TX, Profiles
 from simulators.charger.quirks import Quirk
 from simulators.charger.uplink import Address, Message, Uplink
 
 
+class Firmware(Protocol):
+    """It keeps the configuration and answers the central system's calls."""
+
+    @property
+    def sample_seconds(self) -> float: ...
+    @property
+    def measurands(self) -> str: ...
+    def answer(self, action: str, payload: Payload) -> Payload: ...
+
+
 class Station:
     def __init__(
         self,
         table: ChargerTable,
-        phases: int,
-        voltage: float,
+        site: SiteTable,
         now: Callable[[], float],
+        firmware: "Callable[[Station], Firmware]",
         quirks: Iterable[Quirk] = (),
     ) -> None:
-        self.table, self.phases, self.quirks = table, phases, set(quirks)
+        self.table, self.quirks, voltage = table, set(quirks), site.voltage
+        self.phases = len(table.site_phases(site))
         self.vendor, self.lag_seconds, self.boots = "Taper simulator", 0.0, 0
         self.on_change: Callable[[], None] = lambda: None
-        self._now, self._epoch = now, now() * (Quirk.CLOCK_1970 in self.quirks)
+        self._now, self._epoch = now, now() if Quirk.CLOCK_1970 in self.quirks else 0.0
         self.outlets = [Outlet(n + 1, voltage, self.clock()) for n in range(table.connectors)]
         self.profiles = Profiles(voltage)
-        self.firmware = Firmware(self)
+        self.firmware = firmware(self)
         self.uplink = Uplink(self.quirks, self._answer, self._greet)
         self.heartbeat_seconds = 300.0
         self._booted = Quirk.NO_BOOT in self.quirks
@@ -203,7 +214,8 @@ class Station:
         for outlet in self.outlets:
             outlet.status = outlet.present_status()
         boots = not self._booted or Quirk.BOOTS_ON_RECONNECT in self.quirks
-        return [self.boot_message()] * boots + [self.status_message(each) for each in self.outlets]
+        statuses = [self.status_message(each) for each in self.outlets]
+        return [self.boot_message(), *statuses] if boots else statuses
 
     def _answer(self, action: str, payload: Payload) -> Payload:
         self.update()

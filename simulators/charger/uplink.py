@@ -183,7 +183,8 @@ class Uplink:
                 if message.then:
                     message.then(reply.payload)
             else:
-                message.errors += reply is not None
+                if reply is not None:
+                    message.errors += 1
                 if message.queued_offline and message.errors < ATTEMPTS:
                     continue
                 message.otherwise()

@@ -11,8 +11,9 @@ import tempfile
 import threading
 import time
 import webbrowser
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from datetime import datetime
+from pathlib import Path
 
 from rich.live import Live
 
@@ -23,18 +24,42 @@ from csms.runtime.clock import ManualClock
 from csms.runtime.site import Site
 from csms.server import Settings, running
 from csms.store import queries, tables
-from simulators.cli import inputs, output
+from simulators.cli import flags, inputs, output
 from simulators.cli.live import live_view
 from simulators.cli.replay import print_results
 from simulators.fleet import Fleet, Present
 from simulators.lockstep import Lockstep
 from simulators.paper import scenarios
-from simulators.replay.study import Result, Study
 from simulators.stay import Knows, Stay
+from simulators.study import Result, Study
 
 CARS, SEED = 25, 3
 PLAY_SECONDS = 115
 LONGEST_STEP_SECONDS = 10.0
+
+
+def demo_flags(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--sessions",
+        dest="file",
+        type=Path,
+        metavar="FILE",
+        help="instead of the built-in workplace day",
+    )
+    parser.add_argument(
+        "--speed",
+        type=flags.number(0.01),
+        metavar="X",
+        help="times real time (default: two minutes in all)",
+    )
+    parser.add_argument(
+        "--headless", action="store_true", help="no live view, and as fast as it goes"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open the dashboard")
+    parser.add_argument("--http-port", type=int, help="default: 8080 if it is free")
+    parser.add_argument("--db", metavar="URL", help="keep the day in this new database")
+    flags.add_knows(parser, "truth")
+    flags.add_study(parser, money=False)
 
 
 def demo(arguments: Namespace) -> None:
@@ -88,27 +113,32 @@ async def _play(study: Study, database: str, arguments: Namespace) -> tuple[Resu
         if not (arguments.headless or arguments.no_browser) and _has_desktop():
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         for stay in study.history:
-            site.state.history.add(stay.visit(arguments.knows))
+            site.controller.forecasts.history.add(stay.visit(arguments.knows))
         async with fleet.connected(f"ws://127.0.0.1:{server.port}/ocpp"):
             await _run(study, Lockstep(clock, server.node, fleet), site, stop, url, arguments)
         rows = queries.page(site.services.engine, tables.sessions, site.name, None, 10**9)
-    watch = fleet.watch
+    meters = fleet.meters
     result = Result(
         study,
         "planned",
         arguments.knows,
         fleet.trace,
-        watch.peak_kw,
-        watch.overload_a,
+        meters.peak_kw,
+        meters.overload_a,
         fleet.pauses,
     )
     return result, sum(row["energy_kwh"] for row in rows)
 
 
 async def _run(
-    study: Study, world: Lockstep, site: Site, stop: asyncio.Event, url: str, arguments: Namespace
+    study: Study,
+    lockstep: Lockstep,
+    site: Site,
+    stop: asyncio.Event,
+    url: str,
+    arguments: Namespace,
 ) -> None:
-    start, began, drawn_at = world.clock.time, time.monotonic(), 0.0
+    start, began, drawn_at = lockstep.clock.time, time.monotonic(), 0.0
     span = max(study.end - start, 1)
     speed = arguments.speed or (float("inf") if arguments.headless else span / PLAY_SECONDS)
     step = min(LONGEST_STEP_SECONDS, speed / 4)
@@ -121,21 +151,21 @@ async def _run(
             screen = stack.enter_context(
                 Live(console=output.console(stderr=True), auto_refresh=False, transient=True)
             )
-        await world.rest()
-        while not (world.fleet.finished or stop.is_set()):
-            await world.step(step)
-            _tell_drivers_input(world.fleet, site, arguments.knows, told)
-            await world.rest()
+        await lockstep.rest()
+        while not (lockstep.fleet.finished or stop.is_set()):
+            await lockstep.step(step)
+            _tell_drivers_input(lockstep.fleet, site, arguments.knows, told)
+            await lockstep.rest()
             if advance:
-                advance((world.clock.time - start) / span)
+                advance((lockstep.clock.time - start) / span)
             elif screen and time.monotonic() > drawn_at + 0.25:
                 drawn_at = time.monotonic()
                 screen.update(live_view(site, url, screen.console.height), refresh=True)
             await asyncio.sleep(
-                max(began + (world.clock.time - start) / speed - time.monotonic(), 0)
+                max(began + (lockstep.clock.time - start) / speed - time.monotonic(), 0)
             )
-    world.fleet.finish()
-    await world.rest()
+    lockstep.fleet.finish()
+    await lockstep.rest()
 
 
 def _tell_drivers_input(fleet: Fleet, site: Site, knows: Knows, told: set[Present]) -> None:

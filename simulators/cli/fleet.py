@@ -4,8 +4,9 @@ import asyncio
 import math
 import random
 import time
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from pathlib import Path
 
 from pydantic import SecretStr
 from websockets.exceptions import InvalidURI
@@ -16,13 +17,46 @@ from csms.config.errors import InputError, StartError, suggest
 from csms.config.site import ChargerTable, SiteFile
 from optimizer import Battery
 from simulators.charger.quirks import Quirk
-from simulators.cli import inputs, output
+from simulators.cli import flags, inputs, output
 from simulators.fleet import Fleet
-from simulators.replay.study import Result, Study
 from simulators.stay import Stay
+from simulators.study import Result, Study
 
 CONNECT_SECONDS = 5
 STATUS_SECONDS = 5
+
+
+def fleet_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("--url", required=True, help="each charger adds its id to this")
+    parser.add_argument(
+        "--chargers",
+        type=flags.number(1, 2000, int),
+        default=5,
+        metavar="N",
+        help="CP-01 and on, unless --config lists them (default: 5)",
+    )
+    parser.add_argument(
+        "--sessions",
+        dest="file",
+        type=Path,
+        metavar="FILE",
+        help="played from now (default: a car for each connector)",
+    )
+    parser.add_argument("--password", help="for chargers that have none in --config")
+    parser.add_argument("--tag", help="the tag that every car shows")
+    parser.add_argument(
+        "--quirk",
+        action="append",
+        default=[],
+        help="a fault for every charger; a wrong name lists them",
+    )
+    parser.add_argument(
+        "--speed", type=flags.number(0.01), default=1.0, metavar="X", help="times real time"
+    )
+    parser.add_argument(
+        "--seconds", type=flags.number(0), metavar="S", help="stop after this much real time"
+    )
+    flags.add_study(parser, money=False)
 
 
 def fleet(arguments: Namespace) -> None:
@@ -123,7 +157,7 @@ async def _run(study: Study, quirks: list[Quirk], arguments: Namespace) -> Resul
         await _while_busy(cars)
     for cause in {cause for station in stations for cause in station.uplink.invalid}:
         output.warn(f"The central system sent an invalid {cause}")
-    return Result(study, "fleet", "nothing", cars.trace, cars.watch.peak_kw)
+    return Result(study, "fleet", "nothing", cars.trace, cars.meters.peak_kw)
 
 
 async def _while_busy(cars: Fleet) -> None:

@@ -14,8 +14,8 @@ from csms.control.series import Series, iso
 from simulators.cli.output import warn
 from simulators.files.series import read_base_load, read_prices
 from simulators.files.sessions import Dialect, Skipped, read_sessions
-from simulators.replay.study import Study
 from simulators.stay import Stay, park
+from simulators.study import Study
 
 DEFAULT_SITE = {"name": "demo", "limit_kw": 22, "authorize": "anyone"}
 
@@ -94,7 +94,7 @@ def _read(
     stays = [stay for stay in sessions.stays if start <= stay.arrival < end]
     skipped = [row for row in sessions.skipped if row.arrival is None or start <= row.arrival < end]
     if fatal := [row for row in skipped if not arrivals or (strict and row.wrong)]:
-        more = f" ({len(fatal) - 1} more rows cannot be used)" * (len(fatal) > 1)
+        more = f" ({len(fatal) - 1} more rows cannot be used)" if len(fatal) > 1 else ""
         raise InputError(f"{path}, row {fatal[0].line}: {fatal[0].cause}{more}")
     if arrivals and not stays:
         first, last = (iso(t, dialect.zone)[:10] for t in (min(arrivals), max(arrivals)))
@@ -115,6 +115,6 @@ def _explain(path: str, skipped: list[Skipped]) -> None:
     for row in skipped:
         kinds[re.sub(r"""['"].*['"]""", "", row.cause)].append(row)
     for rows in kinds.values():
-        lines = ", ".join(str(row.line) for row in rows[:5]) + ", …" * (len(rows) > 5)
+        lines = ", ".join(str(row.line) for row in rows[:5]) + (", …" if len(rows) > 5 else "")
         count = f"{len(rows)} rows are skipped (rows" if len(rows) > 1 else "1 row is skipped (row"
         warn(f"{path}: {count} {lines}): {rows[0].cause}.")

@@ -10,7 +10,7 @@ from simulators.cli import output
 
 def live_view(site: Site, url: str, height: int) -> Group:
     view = views.site_view(site)
-    cars = [views.session_view(site, session) for _, session in site.state.sessions()]
+    cars = [views.session_view(site, each.record) for each in site.controller.sessions.values()]
     cars.sort(key=lambda car: (not car["power_kw"], car["charger"]))
     shown = cars[: max(height - 9, 3)]
     rows = [
@@ -37,7 +37,7 @@ def live_view(site: Site, url: str, height: int) -> Group:
         ),
         Text(f"{url}   (Ctrl-C ends the day)", "dim"),
         table,
-        Text(f"… and {len(cars) - len(shown)} more" * (len(cars) > len(shown)), "dim"),
+        Text(f"… and {len(cars) - len(shown)} more" if len(cars) > len(shown) else "", "dim"),
     )
 
 

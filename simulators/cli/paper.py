@@ -1,12 +1,20 @@
 """`csms paper`."""
 
 import csv
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, fields
+from pathlib import Path
 
 from csms.config.errors import InputError
-from simulators.cli import output
+from simulators.cli import flags, output
 from simulators.paper import experiments, figures
+
+
+def paper_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--draws", type=flags.number(1, 10_000, int), default=20)
+    parser.add_argument("--seed", type=flags.number(0, kind=int), default=0)
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
 
 
 def paper(arguments: Namespace) -> None:

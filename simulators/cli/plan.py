@@ -1,8 +1,9 @@
 """`csms plan`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 
@@ -11,11 +12,38 @@ from csms.config.errors import InputError
 from csms.control.series import iso
 from optimizer.problem import Floats
 from simulators import offline
-from simulators.cli import inputs, output
-from simulators.replay.study import Study
+from simulators.cli import flags, inputs, output
+from simulators.study import Study
 
 BARS = " ▁▂▃▄▅▆▇█"
 BAR_WIDTH = 36
+
+
+def plan_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path)
+    parser.add_argument(
+        "--model", choices=("ideal", "realistic", "soc-dependent", "auto"), default="soc-dependent"
+    )
+    parser.add_argument(
+        "--epsilon",
+        type=flags.number(0),
+        default=0.001,
+        help="the loss of mean state of charge that --model auto accepts (default: 0.001)",
+    )
+    parser.add_argument("--solver", choices=("auto", "scip", "reference"), default="auto")
+    parser.add_argument(
+        "--budget-seconds",
+        type=flags.number(0),
+        metavar="S",
+        help="SCIP's time (default: 0 for auto, else 20)",
+    )
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the schedule: .png, .svg or .pdf"
+    )
+    parser.add_argument(
+        "--skip-bad-rows", action="store_true", help="count them instead of stopping"
+    )
+    flags.add_study(parser)
 
 
 def plan(arguments: Namespace) -> None:

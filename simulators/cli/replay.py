@@ -4,7 +4,7 @@ import csv
 import multiprocessing
 import os
 import signal
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 from datetime import datetime
@@ -13,13 +13,30 @@ from pathlib import Path
 from typing import Any
 
 from csms.config.errors import InputError
-from simulators.cli import KNOWS, POLICIES, inputs, output
+from simulators.cli import flags, inputs, output
 from simulators.replay import comparison, run, sizing
-from simulators.replay.study import Result, Study
 from simulators.stay import Knows
+from simulators.study import Result, Study
 
+POLICIES = ("planned", "equal", "fcfs", "edf", "uncontrolled", "hindsight")
 BASELINES = ("equal", "hindsight")
 Job = tuple[Result, str, Knows, float, float]
+
+
+def replay_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--policy", choices=POLICIES, default="planned")
+    parser.add_argument("--trace", type=Path, metavar="FILE", help="write start,end,id,kw")
+    parser.add_argument(
+        "--budget-seconds",
+        type=flags.number(0),
+        default=0.0,
+        metavar="S",
+        help="SCIP's time at each slot boundary (default: 0, which is repeatable)",
+    )
+    flags.add_knows(parser, "truth")
+    parser.add_argument("--report", type=Path, metavar="FILE", help="write an HTML report")
+    flags.add_study(parser)
 
 
 def replay(arguments: Namespace) -> None:
@@ -50,6 +67,19 @@ def print_results(results: list[Result]) -> None:
     output.console().print(output.table(*comparison.of_replays(results)))
 
 
+def size_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path)
+    parser.add_argument(
+        "--deliver", type=flags.number(1, 100), default=99.0, metavar="PERCENT", help="default: 99"
+    )
+    parser.add_argument(
+        "--policy", choices=POLICIES, action="append", help="only these (default: all)"
+    )
+    flags.add_knows(parser, None)
+    parser.add_argument("--report", type=Path, metavar="FILE", help="write an HTML report")
+    flags.add_study(parser)
+
+
 def size(arguments: Namespace) -> None:
     output.check_writable(arguments.report)
     study = inputs.study_of(arguments, inputs.site_of(arguments))
@@ -59,7 +89,11 @@ def size(arguments: Namespace) -> None:
         (policy, knows)
         for policy in dict.fromkeys(arguments.policy or POLICIES)
         for knows in (
-            [arguments.knows] if arguments.knows else KNOWS if policy == "planned" else KNOWS[:1]
+            [arguments.knows]
+            if arguments.knows
+            else flags.KNOWS
+            if policy == "planned"
+            else ["truth"]
         )
     ]
     with output.progress("Sizing") as advance:
@@ -123,4 +157,4 @@ def _write_trace(path: Path, result: Result) -> None:
         for start, end, name, kw in sorted(result.trace):
             times = (datetime.fromtimestamp(time, zone).isoformat() for time in (start, end))
             # The apostrophe keeps a spreadsheet from running the id as a formula.
-            writer.writerow([*times, "'" * (name[0] in "=+-@") + name, round(kw, 7)])
+            writer.writerow([*times, f"'{name}" if name[0] in "=+-@" else name, round(kw, 7)])

@@ -4,7 +4,7 @@ from typing import Any
 
 from csms.control.series import iso
 from simulators.replay.sizing import Sized
-from simulators.replay.study import Result, Study
+from simulators.study import Result, Study
 
 Grid = tuple[list[str], list[list[str]]]
 COLUMNS = {
@@ -25,7 +25,7 @@ def heading(study: Study) -> str:
     needed_kwh = sum(parked.stay.energy_kwh for parked in study.parked)
     first, last = (iso(time, study.config.site.zone)[:10] for time in (study.start, study.end))
     days = f"on {first}" if first == last else f"from {first} to {last}"
-    skipped = f" {study.skipped} rows were skipped." * bool(study.skipped)
+    skipped = f" {study.skipped} rows were skipped." if study.skipped else ""
     return f"{len(study.parked):,} sessions {days} need {needed_kwh:,.1f} kWh.{skipped}"
 
 

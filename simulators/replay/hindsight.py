@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from csms.config.errors import InputError
 from simulators.offline import site_problem
-from simulators.replay.study import Result, Study
+from simulators.study import Result, Study
 
 # Shortfall is priced in steps that rise slightly, so that it is shared out and not heaped up.
 STEPS_KWH = np.array([0.25, 0.25, 0.5, 1, 2, 4, 8, np.inf])

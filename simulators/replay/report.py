@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from simulators import plots
 from simulators.replay import comparison
 from simulators.replay.sizing import Sized
-from simulators.replay.study import Result
+from simulators.study import Result
 
 _templates = jinja2.Environment(
     loader=jinja2.PackageLoader("simulators.replay", "."), autoescape=True

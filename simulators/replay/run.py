@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from csms.control.allocation import Policy
+from csms.control.planning.allocation import Policy
 from csms.control.series import Series
-from simulators.replay.study import Result, Study
-from simulators.replay.world import World
+from simulators.replay.car_park import CarPark
 from simulators.stay import Knows
+from simulators.study import Result, Study
 
 UNLIMITED_KW = 1e6
 
@@ -24,7 +24,7 @@ def replay(
 
         return hindsight(study)
     if policy != "uncontrolled":
-        return World(study, Policy(policy), knows, budget_seconds).run(progress)
+        return CarPark(study, Policy(policy), knows, budget_seconds).run(progress)
     return replace(_at_once(study), knows=knows)
 
 
@@ -35,5 +35,7 @@ def _at_once(study: Study) -> Result:
         update={"circuits": unlimited, "limits": []}
     )
     free = replace(study, config=config, base_kw=Series())
-    result = World(free, Policy.FCFS, "nothing", 0.0, watched=study.config).run(lambda share: None)
+    result = CarPark(free, Policy.FCFS, "nothing", 0.0, metered=study.config).run(
+        lambda share: None
+    )
     return replace(result, study=study, policy="uncontrolled")

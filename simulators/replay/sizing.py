@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from simulators.replay.run import replay
-from simulators.replay.study import Result
 from simulators.stay import Knows
+from simulators.study import Result
 
 PRECISION = 0.01
 STEPS_PER_KW = 10

@@ -8,10 +8,10 @@ from datetime import datetime
 import pytest
 
 from csms.cli.main import main
-from simulators.cli import POLICIES
-from tests.support.processes import Server, csms
-from tests.support.sites import site_data, write_site
-from tests.support.waiting import free_port
+from simulators.cli.replay import POLICIES
+from testbed.processes import Server, csms
+from testbed.sites import site_data, write_site
+from testbed.waiting import free_port
 
 SESSIONS = """id,arrival,departure,energy_kwh,soc
 long,2026-03-02T06:05Z,2026-03-02T14:00Z,30,

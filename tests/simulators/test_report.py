@@ -2,8 +2,8 @@ from datetime import datetime
 
 from simulators import plots
 from simulators.replay import comparison
-from simulators.replay.study import Result, Study
-from tests.support.sites import make_site
+from simulators.study import Result, Study
+from testbed.sites import make_site
 
 STUDY = Study(make_site(site={"timezone": "America/Los_Angeles"}), [])
 

@@ -1,3 +1,3 @@
 import pytest
 
-pytest.register_assert_rewrite("tests.support.world", "tests.support.processes")
+pytest.register_assert_rewrite("tests.support.world")

@@ -2,16 +2,14 @@
 
 import contextlib
 
-import httpx
-
 import optimizer
 from csms.control.series import iso
 from csms.runtime.clock import ManualClock
 from csms.server import Settings, running
-from simulators.car import Car
 from simulators.fleet import Fleet
 from simulators.lockstep import Lockstep
-from tests.support.sites import MONDAY, TOKEN
+from testbed.site_driver import SiteDriver, client
+from testbed.sites import MONDAY, TOKEN
 
 
 class InlineSolver:
@@ -26,51 +24,7 @@ class InlineSolver:
     close = start
 
 
-class Driver:
-    """What tests do to a fleet, and what they ask of the API."""
-
-    def __getitem__(self, number):
-        return self.fleet.stations[f"CP-{number}"]
-
-    def plug(self, *numbers, kwh=200, connector=1, tag="TAG", **car):
-        for number in numbers:
-            self[number].plug(Car(kwh, **{"phases": self[number].phases} | car), tag, connector)
-
-    def amps(self):
-        return [
-            round(o.amps, 1) for station in self.fleet.stations.values() for o in station.outlets
-        ]
-
-    async def items(self, path):
-        page = (await self.api.get(path)).raise_for_status().json()
-        return page["items"] + (await self.items(page["next"]) if page["next"] else [])
-
-    async def session(self, number):
-        return next(s for s in await self.items("sessions") if s["charger"] == f"CP-{number}")
-
-    async def problems(self, number):
-        return " ".join((await self.api.get(f"chargers/CP-{number}")).json()["problems"])
-
-    async def log(self):
-        return " ".join(event["text"] for event in await self.items("events"))
-
-    def assert_safe(self):
-        """By the simulator's own meters and schema checks."""
-        assert self.fleet.watch.overload_a == 0
-        assert [s.uplink.invalid for s in self.fleet.stations.values() if s.uplink.invalid] == []
-
-
-def client(port, **options):
-    return httpx.AsyncClient(
-        base_url=f"http://127.0.0.1:{port}/api/sites/depot/",
-        headers={"Authorization": f"Bearer {TOKEN}"},
-        timeout=60,
-        trust_env=False,
-        **options,
-    )
-
-
-class World(Driver):
+class World(SiteDriver):
     def __init__(self, server, clock, fleet, api):
         self.server, self.clock, self.fleet, self.api = server, clock, fleet, api
         self.site = server.node.sites["depot"]

@@ -5,8 +5,8 @@ import sys
 from csms.cli.main import main
 from csms.config.load import parse_site
 from csms.config.passwords import matches_hash
-from tests.support.processes import csms
-from tests.support.sites import site_data, write_site
+from testbed.processes import csms
+from testbed.sites import site_data, write_site
 
 
 def test_help_imports_nothing_heavy():

@@ -5,7 +5,7 @@ import pytest
 from csms.config.errors import InputError
 from csms.config.load import load_site, parse_site
 from csms.control.series import from_intervals
-from tests.support.sites import site_data
+from testbed.sites import site_data
 
 TEXT = '[site]\nname = "Sør"\nlimit_kw = 22\n\n[[chargers]]\nid = "CP-1"\n'
 

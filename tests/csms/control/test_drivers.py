@@ -1,8 +1,8 @@
 import pytest
 
-from csms.control.drivers import History, Visit
-from csms.control.session import Session
-from tests.support.sites import MONDAY, make_site
+from csms.control.planning.forecast import History, Visit
+from csms.control.sessions.session import Session
+from testbed.sites import MONDAY, make_site
 
 HOUR, DAY = 3600, 86400
 
@@ -22,7 +22,7 @@ def expect(known, tag, stated=None, after_hours=0):
     session = Session(1, "CP-1", 1, tag, MONDAY, stated_at=MONDAY)
     if stated:
         session.stated_departure, session.stated_kwh = MONDAY + stated[0] * HOUR, stated[1]
-    found = known.expect(session, 11, MONDAY + after_hours * HOUR)
+    found = known.outlook(session).expect(0, 11, MONDAY + after_hours * HOUR)
     return pytest.approx(((found.departure - MONDAY) / HOUR, found.target_kwh), rel=0.06)
 
 

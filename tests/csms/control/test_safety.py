@@ -14,10 +14,12 @@ import pytest
 
 import optimizer
 from csms.config.errors import InputError
-from csms.control import actions, events, ledger, memory, transactions
+from csms.control import actions, events, snapshot
 from csms.control.controller import Controller
-from csms.control.events import Outcome
-from tests.support.sites import MONDAY, make_site
+from csms.control.safety import ledger
+from csms.control.safety.ledger import Outcome
+from csms.control.sessions.session import Session
+from testbed.sites import MONDAY, make_site
 
 SETTLE = 10
 
@@ -100,16 +102,16 @@ class Model:
                 self.tell(done[type(action)](action.charger))
 
     def check_raise(self, sent):
-        table = self.controller.state.chargers[sent.charger].table
+        table = self.controller.chargers[sent.charger].table
         load, limit = self.loads()["site", table.site_phases(self.config.site)[0]]
         if load > limit + 1e-6:
             self.wrong_raise = f"{sent} while the site carries {load} A on {limit} A"
 
     def commit(self):
         """As the journal does: all that has changed, in one transaction."""
-        changed = self.controller.state.changed_chargers
+        changed = self.controller.installation.changed
         self.disk |= {
-            charger.id: copy.deepcopy(memory.dump_charger(charger)) for charger in changed
+            charger.id: copy.deepcopy(snapshot.dump_charger(charger)) for charger in changed
         }
         changed.clear()
 
@@ -152,7 +154,7 @@ class Model:
         else:
             self.sessions += 1
             started = events.Started(name, socket.number, self.sessions)
-            socket.session = transactions.new_session(started, self.now)
+            socket.session = Session.of(started, self.now)
             socket.phases, socket.wants = (
                 self.chance.choice([1, 3]),
                 self.chance.choice([0, 8, 32, 32]),
@@ -190,14 +192,14 @@ class Model:
             [],
             [],
         )
-        state = self.controller.state
-        state.supply.operator_a = self.operator_a
-        for name, charger in state.chargers.items():
+        controller = self.controller
+        controller.supply.operator_a = self.operator_a
+        for name, charger in controller.chargers.items():
             running = [
                 copy.deepcopy(s.session) for s in self.sockets if s.table.id == name and s.session
             ]
-            memory.restore_charger(
-                state, charger, copy.deepcopy(self.disk[name]), running, self.now
+            snapshot.restore_charger(
+                controller, charger, copy.deepcopy(self.disk[name]), running, self.now
             )
 
     def step(self):
@@ -282,11 +284,11 @@ class Model:
 
 def left_behind(model):
     """Once faults end, every connector is back in the sharing and has what it is meant to."""
-    for connector in model.controller.state.connectors:
+    for connector in model.controller.installation.connectors:
         name = f"{connector.charger.id}/{connector.number}"
         if connector.pinned(model.now) and not connector.disobeys:
             yield f"{name} is still set aside"
-        if connector.session and connector.limit_a < connector.target_a - 0.5:
+        if connector.transaction and connector.limit_a < connector.target_a - 0.5:
             yield f"{name} has {connector.limit_a} A of {connector.target_a} A"
 
 

@@ -5,10 +5,10 @@ from datetime import datetime
 
 import pytest
 
-from csms.control.drivers import Visit
+from csms.control.planning.forecast import Visit
 from csms.control.series import iso
 from optimizer import Battery
-from tests.support.sites import MONDAY, make_site
+from testbed.sites import MONDAY, make_site
 
 
 async def test_six_cars_use_the_whole_limit_after_one_settle_time(start):
@@ -103,12 +103,12 @@ async def test_the_taper_is_fitted_from_the_readings(start):
     world = await start(make_site(1))
     world.plug(1, battery=Battery(), arrival_soc=0.89)
     await world.run(600, step=10)
-    ((_, session),) = world.site.state.sessions()
-    assert session.soc is None
+    (session,) = world.site.controller.sessions.values()
+    assert session.record.soc is None
     assert session.car.taper_kw_per_kwh == pytest.approx(Battery().taper_kw_per_kwh, rel=0.05)
     await world.api.delete("limit")  # any change makes a new plan
     await world.run(0)
-    first, second = world.site.controller.schedule.kw(session)[:2]
+    first, second = world.site.controller.planner.schedule.kw(session)[:2]
     assert first <= session.car.capped_kw + 1e-6 < 9 and second < first
 
 
@@ -170,7 +170,9 @@ async def test_nobody_waits_for_a_price_if_later_cars_need_the_room(start, yeste
     tariff = {"price": 0.4, "periods": [{"from": "10:00", "to": "14:00", "price": 0.1}]}
     world = await start(make_site(1, tariff=tariff))
     arrival = MONDAY - 86400 + 3600
-    world.site.state.history.add(Visit("OTHER", arrival, arrival + 9000, yesterday_kwh, True))
+    world.site.controller.forecasts.history.add(
+        Visit("OTHER", arrival, arrival + 9000, yesterday_kwh, True)
+    )
     world.plug(1)
     await world.run(5)
     await world.state(1, hours=6, kwh=11)

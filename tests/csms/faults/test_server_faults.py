@@ -13,10 +13,10 @@ import psycopg
 import pytest
 
 from simulators.charger.quirks import Quirk
-from tests.support import services
-from tests.support.processes import Server, csms, live_fleet
-from tests.support.sites import site_data
-from tests.support.waiting import free_port, until
+from testbed import services
+from testbed.processes import Server, csms, live_fleet
+from testbed.sites import site_data
+from testbed.waiting import free_port, until
 
 QUICK = {"settle_seconds": 0.3, "reading_seconds": 1, "min_on_minutes": 0, "min_off_minutes": 0}
 
@@ -41,7 +41,7 @@ async def test_kill_9_at_random_moments_loses_nothing(tmp_path, database):
         wish = {"target_kwh": 33, "soc": 0.4}
         (await live.api.patch(f"sessions/{session[0]['id']}", json=wish)).raise_for_status()
         (await live.api.put("limit", json={"limit_a": 30})).raise_for_status()
-        live.fleet.watch.limits_a[None] = [30] * 3
+        live.fleet.meters.limits_a[None] = [30] * 3
 
         async def churn():
             while True:

@@ -6,9 +6,9 @@ import signal
 
 import pytest
 
-from tests.support.processes import HAPROXY_CONFIG, STANDBY, two_nodes
+from testbed.processes import HAPROXY_CONFIG, STANDBY, two_nodes
+from testbed.waiting import until
 from tests.support.raw import meter_values, raw_charger
-from tests.support.waiting import until
 
 
 @pytest.fixture

@@ -10,16 +10,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from websockets.exceptions import ConnectionClosed
 
-from csms.control import events, forms
+from csms.control import events
 from csms.control.actions import SendLimit
+from csms.control.chargers.dialect import Dialect
 from csms.control.controller import Controller
 from csms.control.series import iso
-from csms.gateway import frames, inbound, link, schemas
+from csms.gateway import connection, frames, payloads, schemas
 from csms.gateway.profiles import set_charging_profile
 from csms.gateway.secrets import redact
+from testbed.sites import MONDAY, make_site
+from testbed.waiting import until
 from tests.support.raw import NOW, meter_values, raw_charger
-from tests.support.sites import MONDAY, make_site
-from tests.support.waiting import until
 
 WORDS = st.sampled_from(
     "value unit measurand phase L1 L2 N kWh W A SoC Current.Import Power.Active.Import timestamp "
@@ -55,28 +56,28 @@ def test_any_bytes_are_a_message_or_a_frame_error(data):
     )
 )
 @settings(max_examples=300)
-def test_any_payload_leaves_the_controller_sound(payloads):
+def test_any_payload_leaves_the_controller_sound(bodies):
     controller = Controller(make_site(1))
     controller.handle(events.Started("CP-1", 1, 1, meter_wh=0), MONDAY)
-    session, energies = controller.state.sessions()[0][1], []
-    for second, raw in enumerate(payloads):
+    session, energies = controller.sessions[1], []
+    for second, raw in enumerate(bodies):
         payload = frames.parse(json.dumps([2, "1", "A", raw]).encode()).payload
         orjson.dumps(redact(payload))
-        readings = [reading for reading, _, _ in inbound.readings("CP-1", payload, "meterValue")]
+        readings = [reading for reading, _, _ in payloads.readings("CP-1", payload, "meterValue")]
         for event in (
             *readings,
-            inbound.booted("CP-1", payload),
-            inbound.status_changed("CP-1", payload),
+            payloads.booted("CP-1", payload),
+            payloads.status_changed("CP-1", payload),
         ):
             controller.handle(event, MONDAY + second)
             controller.decide(MONDAY + second)
-            energies.append(session.energy_kwh)
-    assert energies == sorted(energies) and session.power_kw >= 0
+            energies.append(session.record.energy_kwh)
+    assert energies == sorted(energies) and session.metering.power_kw >= 0
 
 
 def test_every_limit_is_valid_in_every_form():
     table = make_site(1).chargers[0]
-    for form in forms.default_forms(table, 1, False) + forms.limit_forms(table, 1, False, None):
+    for form in Dialect().default_forms(table, 1) + Dialect().limit_forms(table, 1):
         for tenths in [0, *range(60, 640)]:
             payload = set_charging_profile(
                 SendLimit("CP-1", 1, 1, tenths / 10, form, 1, True, 3, 5.0, 5.0, 60), 230
@@ -108,7 +109,7 @@ async def test_frames_that_are_not_ocpp_disturb_nobody(start):
             assert (await odd.replies.get())[:3] == [4, "a", "FormationViolation"]
         assert await odd.call("Heartbeat", {}) and await sound.call("Heartbeat", {})
         with contextlib.suppress(ConnectionClosed):
-            for _ in range(2 * link.MAX_BAD_FRAMES):
+            for _ in range(2 * connection.MAX_BAD_FRAMES):
                 await odd.socket.send("junk")
         await odd.socket.wait_closed()
         assert odd.socket.close_code == 1008 and await sound.call("Heartbeat", {})
@@ -122,12 +123,12 @@ async def test_an_oversized_frame_ends_only_that_connection(start):
             await odd.socket.send(" " * (frames.MAX_BYTES + 1))
         await odd.socket.wait_closed()
         assert await sound.call("Heartbeat", {})
-    await until(lambda: "oversized" in world.site.state.chargers["CP-1"].problems)
+    await until(lambda: "oversized" in world.site.controller.chargers["CP-1"].problems)
 
 
 async def test_a_flood_is_slowed_while_others_are_served(start, monkeypatch):
-    monkeypatch.setattr(link, "BURST_FRAMES", 50)
-    monkeypatch.setattr(link, "FRAMES_PER_SECOND", 1)
+    monkeypatch.setattr(connection, "BURST_FRAMES", 50)
+    monkeypatch.setattr(connection, "FRAMES_PER_SECOND", 1)
     world = await start(make_site(2), simulated=False)
     async with (
         raw_charger(f"{world.url}/CP-1", close_timeout=0) as odd,
@@ -135,7 +136,7 @@ async def test_a_flood_is_slowed_while_others_are_served(start, monkeypatch):
     ):
         for _ in range(2000):
             await odd.send("Heartbeat", {})
-        await until(lambda: "flood" in world.site.state.chargers["CP-1"].problems)
+        await until(lambda: "flood" in world.site.controller.chargers["CP-1"].problems)
         assert await sound.call("Heartbeat", {}) and odd.replies.qsize() < 500
 
 

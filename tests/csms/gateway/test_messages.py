@@ -3,9 +3,9 @@
 import pytest
 
 from csms.gateway import commands, schemas
+from testbed.sites import make_site
+from testbed.waiting import until
 from tests.support.raw import NOW, meter_values, raw_charger
-from tests.support.sites import make_site
-from tests.support.waiting import until
 
 ENERGY, POWER = "Energy.Active.Import.Register", "Power.Active.Import"
 

@@ -10,10 +10,10 @@ import trustme
 from csms.config.errors import InputError
 from csms.control.series import iso
 from csms.mqtt.meter import MeterParser
-from tests.support import services
-from tests.support.processes import Server, live_fleet
-from tests.support.sites import MONDAY, make_site, site_data
-from tests.support.waiting import until
+from testbed import services
+from testbed.processes import Server, live_fleet
+from testbed.sites import MONDAY, make_site, site_data
+from testbed.waiting import until
 
 
 @pytest.mark.parametrize(

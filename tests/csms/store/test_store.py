@@ -14,7 +14,7 @@ from csms.store import tables
 from csms.store.database import open_database
 from csms.store.journal import NotStoredError
 from csms.store.transfer import copy_database
-from tests.support.sites import MONDAY, make_site
+from testbed.sites import MONDAY, make_site
 
 DAY = 86400
 

@@ -11,8 +11,8 @@ from csms.store.database import open_database
 from csms.web import chargers, drivers, monitoring, pages, sessions, sites, tags
 from csms.web.access import Access, renew_token
 from simulators.files.sessions import Dialect, read_sessions
+from testbed.sites import MONDAY, TOKEN, make_site
 from tests.support.raw import raw_charger
-from tests.support.sites import MONDAY, TOKEN, make_site
 
 
 def stranger(world, **options):

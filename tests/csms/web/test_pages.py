@@ -4,10 +4,10 @@ import pytest
 from playwright.async_api import expect
 from websockets.exceptions import InvalidStatus
 
-from tests.support.browser import chromium
+from testbed.browser import chromium
+from testbed.sites import TOKEN, make_site
+from testbed.waiting import until
 from tests.support.raw import raw_charger
-from tests.support.sites import TOKEN, make_site
-from tests.support.waiting import until
 
 HTML = "<img src=x onerror=alert(1)>"
 expect.set_options(timeout=60_000)

@@ -3,15 +3,15 @@ import json
 import subprocess
 from pathlib import Path
 
-from tests.support.services import missing, program
-from tests.support.sites import make_site
+from testbed.services import MissingProgramError, program
+from testbed.sites import make_site
 
 HERE = Path(__file__).parent
 
 
 async def test_a_whole_session_with_ocpp_rpc_in_strict_mode(start):
     if not (HERE / "node_modules").exists():
-        missing("ocpp-rpc, which `make test` fetches with npm,")
+        raise MissingProgramError("ocpp-rpc, which `make test` fetches with npm,")
     config = make_site(1, {"limit_a": 12.3, "settle_seconds": 0}, {"password": "secret"})
     world = await start(config, simulated=False)
     command = [program("node"), HERE / "charger.js", world.url]

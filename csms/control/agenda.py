@@ -1,0 +1,33 @@
+"""What the controller has to do next. Every part of it may add to this."""
+
+import math
+from dataclasses import dataclass, field
+
+from csms.control.actions import Action, Level, Log
+
+
+@dataclass(slots=True)
+class Agenda:
+    actions: list[Action] = field(default_factory=list)
+    reallocation_due: bool = True
+    plan_due: bool = True
+    reallocate_at: float = math.inf
+
+    def reallocate(self) -> None:
+        """Share the current out again, under the plan as it stands."""
+        self.reallocation_due = True
+
+    def replan(self) -> None:
+        self.reallocation_due = self.plan_due = True
+
+    def wake(self, at: float, now: float) -> None:
+        """Share the current out again at that time."""
+        if now < at < self.reallocate_at:
+            self.reallocate_at = at
+
+    def log(self, level: Level, text: str, charger: str | None = None) -> None:
+        self.actions.append(Log(level, text, charger))
+
+    def take_actions(self) -> list[Action]:
+        actions, self.actions = self.actions, []
+        return actions

@@ -1,0 +1,1 @@
+"""One charger: commissioning it, its dialect and clock, and sending it limits."""

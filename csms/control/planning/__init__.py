@@ -1,0 +1,1 @@
+"""Who should charge when. This only proposes: the ledger decides what is sent."""

@@ -1,0 +1,19 @@
+"""The building's own load, less its solar panels."""
+
+from csms.config.site import SiteFile
+from csms.control.safety.supply import Supply
+from csms.control.series import Series
+
+
+class BaseLoad:
+    def __init__(self, config: SiteFile, supply: Supply) -> None:
+        self._config, self._supply = config, supply
+        self.solar_kw = Series()
+
+    def kw(self, time: float, now: float) -> float:
+        """As it is now, but for the change in the sun."""
+        sun_kw = self.solar_kw.at(time) or 0.0
+        if not self._config.meter or self._supply.blind(now):
+            return -sun_kw
+        building_kw = sum(self._supply.building_a) * self._config.site.voltage / 1000
+        return building_kw + (self.solar_kw.at(now) or 0.0) - sun_kw

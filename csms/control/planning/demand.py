@@ -1,0 +1,84 @@
+"""What is free to be shared out, and which cars have a claim on it."""
+
+import math
+
+from csms.config.site import MIN_A
+from csms.control.chargers.charger import Compliance
+from csms.control.chargers.installation import Installation
+from csms.control.planning.headroom import Claim, Headroom
+from csms.control.planning.view import SiteView
+from csms.control.safety.ledger import EPS
+from csms.control.sessions.active import ActiveSession
+
+
+def default_a(installation: Installation, capacity_a: list[float]) -> float:
+    """The site's fallback current, or 0 while the circuits could not carry it everywhere."""
+    if not (fallback_a := installation.site.fallback_a):
+        return 0.0
+    left_a = list(capacity_a)
+    for connector in installation.connectors:
+        for row in connector.account.rows:
+            left_a[row] -= min(fallback_a, connector.charger.table.max_a)
+    return math.floor(fallback_a * 10) / 10 if min(left_a) >= -EPS else 0.0
+
+
+def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[Claim]]:
+    """Set aside what cannot be moved, and list the cars that can."""
+    installation = view.installation
+    headroom = Headroom(installation.supply.capacity_a(now))
+    left_a = headroom.left_a
+    new_car_a = default_a(installation, left_a)
+    claims, pinned = [], []
+    for connector in installation.connectors:
+        account, session = connector.account, view.transactions.on(connector)
+        reserved_a = min(new_car_a, connector.charger.table.max_a)
+        if connector.pinned(now):
+            reserved_a = account.next_car_a
+            for row in account.car_rows:
+                left_a[row] -= max(account.told_a, account.seen_a, reserved_a) - reserved_a
+            pinned.append(connector)
+        elif session and session.record.authorized:
+            if now < connector.no_pause_until:
+                reserved_a = max(reserved_a, MIN_A)
+                installation.agenda.wake(connector.no_pause_until, now)
+            if connector.unguarded:
+                reserved_a = 0.0
+            claims.append(_claim(installation, session, reserved_a, now))
+        else:
+            connector.target_a = 0.0
+            if connector.unguarded:
+                reserved_a = account.next_car_a
+        if reserved_a:
+            for row in account.rows:
+                left_a[row] -= reserved_a
+    for connector in pinned:
+        over = any(left_a[row] < -EPS for row in connector.account.car_rows)
+        if over and connector.compliance is not Compliance.EXCEEDED_ONCE:
+            connector.target_a = 0.0
+
+    # The next car on a charger with no default gets its full current, so that is set aside
+    # whatever the present one gets. It may as well use it.
+    unguarded = [claim for claim in claims if claim.session.connector.unguarded]
+    headroom.share(unguarded)
+    for claim in unguarded:
+        connector = claim.session.connector
+        connector.target_a = claim.amps
+        for row in connector.account.rows:
+            used_a = claim.amps if row in claim.rows else 0.0
+            left_a[row] -= max(connector.account.next_car_a - used_a, 0.0)
+    return headroom, [claim for claim in claims if not claim.session.connector.unguarded]
+
+
+def _claim(
+    installation: Installation, session: ActiveSession, reserved_a: float, now: float
+) -> Claim:
+    car, connector = session.car, session.connector
+    if now >= car.offer_more_at:
+        car.offer_more()
+    installation.agenda.wake(car.offer_more_at, now)
+    rating_a = connector.charger.table.max_a
+    min_a = min(car.min_a, rating_a)
+    max_a = min(max(car.cap_a, min_a), rating_a)
+    if not installation.writable:  # raises cannot be recorded, so lowering others is a waste
+        max_a = min(max_a, connector.limit_a)
+    return Claim(session, connector.account.car_rows, session.kw_per_a, min_a, max_a, reserved_a)

@@ -1,0 +1,108 @@
+"""When to ask for a new plan, and what to do while there is none."""
+
+import math
+from enum import Enum, auto
+
+from csms.control.actions import Solve
+from csms.control.events import Solved
+from csms.control.planning import problem
+from csms.control.planning.allocation import Policy, allocate
+from csms.control.planning.schedule import Question, Schedule
+from csms.control.planning.view import SiteView
+
+LATE_SECONDS = 10
+REPLAN_A, REPLAN_SECONDS = 2.0, 60  # a moving building load is worth a new plan this often
+
+
+class SolverState(Enum):
+    IDLE = auto()
+    SOLVING = auto()
+    LATE = auto()  # it is still solving, but the last plan is too old to follow
+
+
+class Planner:
+    def __init__(self, view: SiteView, policy: Policy) -> None:
+        self.policy = policy
+        self.schedule: Schedule | None = None
+        self._view, self._agenda = view, view.installation.agenda
+        self._solver = SolverState.IDLE
+        self._failure_logged = False
+        self._question: Question | None = None
+        self._serial = 0
+        self._late_at = math.inf
+        self._boundary = self._asked_at = -math.inf
+        self._planned_for_a: list[float] = []
+        self._budget_seconds = 0.0
+
+    @property
+    def due(self) -> bool:
+        return self._agenda.plan_due and self._solver is SolverState.IDLE
+
+    def allocate(self, capacity_a: list[float], now: float) -> None:
+        """Ask for a plan if one is due, and set every connector's target from the last one."""
+        self._follow_slots(now)
+        self._follow_capacity(capacity_a, now)
+        if self._solver is SolverState.SOLVING and now >= self._late_at:
+            self._solver = SolverState.LATE
+            self._lose_plan("is late")
+        if self._agenda.plan_due:
+            self._ask(capacity_a, now)
+        if self._solver is SolverState.SOLVING:
+            self._agenda.wake(self._late_at, now)
+        allocate(self._view, self.policy, self.schedule, now)
+
+    def take_plan(self, event: Solved) -> None:
+        if event.serial != self._serial or self._question is None:
+            return
+        self._solver = SolverState.IDLE
+        self._agenda.reallocate()
+        if event.plan is None:
+            self._lose_plan(f"failed ({event.error})")
+            return
+        self.schedule = Schedule(self._question, event.plan)
+        if self._failure_logged:
+            self._failure_logged = False
+            self._agenda.log("info", "The planner is working again.")
+
+    def shift_timers(self, seconds: float) -> None:
+        self._late_at += seconds
+        self._boundary = -math.inf
+
+    def _follow_slots(self, now: float) -> None:
+        site = self._view.installation.site
+        if now >= self._boundary:
+            if math.isfinite(self._boundary):
+                for session in self._view.transactions.active.values():
+                    if session.connector.limit_a:
+                        session.switching.turn = now
+            self._boundary = site.slot_start(now) + site.slot_minutes * 60
+            self._budget_seconds = site.budget_seconds
+            self._agenda.plan_due = True
+        self._agenda.wake(self._boundary, now)
+
+    def _follow_capacity(self, capacity_a: list[float], now: float) -> None:
+        moved = zip(capacity_a, self._planned_for_a, strict=False)
+        if any(abs(now_a - then_a) >= REPLAN_A for now_a, then_a in moved):
+            if now >= self._asked_at + REPLAN_SECONDS:
+                self._agenda.plan_due = True
+            self._agenda.wake(self._asked_at + REPLAN_SECONDS, now)
+
+    def _ask(self, capacity_a: list[float], now: float) -> None:
+        sessions = self._view.transactions.active.values()
+        self._view.forecasts.refresh(sessions, now)
+        self._asked_at, self._planned_for_a = now, capacity_a
+        if self.policy is not Policy.PLANNED or not sessions:
+            self._agenda.plan_due, self.schedule = False, None
+        elif self._solver is SolverState.IDLE:
+            self._question = problem.ask(self._view, now)
+            self._serial += 1
+            self._solver, self._late_at = SolverState.SOLVING, now + LATE_SECONDS
+            solve = Solve(self._serial, self._question.problem, self._budget_seconds)
+            self._agenda.actions.append(solve)
+            self._agenda.plan_due, self._budget_seconds = False, 0.0
+
+    def _lose_plan(self, why: str) -> None:
+        self.schedule = None
+        if not self._failure_logged:
+            self._agenda.log("error", f"The solver {why}. Charging goes on under equal shares.")
+        self._failure_logged = True

@@ -1,0 +1,18 @@
+"""The site as the planner sees it."""
+
+from dataclasses import dataclass
+
+from csms.control.chargers.installation import Installation
+from csms.control.planning.base_load import BaseLoad
+from csms.control.planning.forecast import Forecasts
+from csms.control.prices import Prices
+from csms.control.sessions.transactions import Transactions
+
+
+@dataclass(frozen=True, slots=True)
+class SiteView:
+    installation: Installation
+    transactions: Transactions
+    forecasts: Forecasts
+    prices: Prices
+    base_load: BaseLoad

@@ -1,0 +1,144 @@
+"""The safety rule.
+
+On every circuit and phase, the highest currents that the chargers might be allowing add up to no
+more than the limit, and that stays true if the server dies now. Each connector has an `Account`
+of what it might be allowing. No limit leaves the controller without an entry from `Ledger.enter`.
+"""
+
+import math
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from csms.control.safety.wiring import Rows
+
+EPS = 1e-6
+
+
+class Outcome(StrEnum):
+    """What became of a limit."""
+
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    UNKNOWN = "unknown"  # no reply: the charger may or may not hold the limit
+    FAILED = "failed"  # an error for a reply, which leaves the same doubt
+    UNSENT = "unsent"
+
+
+@dataclass(slots=True)
+class Hold:
+    """One charging profile on one connector."""
+
+    accepted_a: float | None = None
+    accepted_serial: int = 0
+    unsure: dict[int, float] = field(default_factory=dict)  # in flight or unanswered, by serial
+
+    def highest_a(self, otherwise_a: float) -> float:
+        held_a = otherwise_a if self.accepted_a is None else self.accepted_a
+        return max(held_a, *self.unsure.values()) if self.unsure else held_a
+
+    def doubt(self) -> None:
+        """The profile may be gone, or may still be there."""
+        if self.accepted_a is not None:
+            self.unsure[self.accepted_serial] = self.accepted_a
+        self.accepted_a = None
+
+
+@dataclass(slots=True)
+class Account:
+    bare_a: float  # what the connector allows with no profile of ours
+    rows: Rows  # what any car here could load
+    car_rows: Rows  # what the present car loads
+    default: Hold = field(default_factory=Hold)
+    transaction: Hold = field(default_factory=Hold)
+    settling_a: float = 0.0  # an earlier limit that the car may still be following
+    settling_until: float = 0.0
+    seen_a: float = 0.0  # what a charger that disobeys was measured to allow
+
+    @property
+    def next_car_a(self) -> float:
+        return self.default.highest_a(self.bare_a)
+
+    @property
+    def told_a(self) -> float:
+        """The highest limit that may be in force for the present car."""
+        return self.transaction.highest_a(self.next_car_a)
+
+    def expected_a(self, now: float) -> float:
+        """The most that the present car draws if the charger obeys."""
+        return max(self.told_a, self.settling_a) if now < self.settling_until else self.told_a
+
+    def car_a(self, now: float) -> float:
+        return max(self.expected_a(now), self.seen_a)
+
+    def answer(self, serial: int, outcome: Outcome, now: float, settle_seconds: float) -> None:
+        hold = self.default if serial in self.default.unsure else self.transaction
+        if serial not in hold.unsure:
+            return
+        if outcome in (Outcome.UNKNOWN, Outcome.FAILED):
+            # Only the highest doubt matters, so a silent charger's retries don't pile up.
+            limit_a = hold.unsure[serial]
+            hold.unsure = {s: a for s, a in hold.unsure.items() if s >= serial or a > limit_a}
+        elif outcome is Outcome.ACCEPTED:
+            before_a = self.expected_a(now)
+            hold.accepted_a, hold.accepted_serial = hold.unsure[serial], serial
+            hold.unsure = {s: a for s, a in hold.unsure.items() if s > serial}
+            if self.told_a < before_a:
+                self.settling_a, self.settling_until = before_a, now + settle_seconds
+        else:
+            del hold.unsure[serial]
+
+    def end_transaction(self) -> None:
+        self.transaction = Hold()
+        self.car_rows = self.rows
+        self.seen_a = self.settling_a = self.settling_until = 0.0
+
+
+class Ledger:
+    """The sums at one instant."""
+
+    def __init__(self, accounts: Iterable[Account], capacity_a: list[float], now: float) -> None:
+        self._now = now
+        self.capacity_a = capacity_a
+        self.load_a = [0.0] * len(capacity_a)
+        # The part of the load that is there only for the next car on a charger with no default.
+        self._latent_a = [0.0] * len(capacity_a)
+        self.settles_at = math.inf  # when time alone next frees something
+        for account in accounts:
+            self._count(account, 1)
+            if now < account.settling_until < self.settles_at:
+                self.settles_at = account.settling_until
+
+    def enter(self, account: Account, hold: Hold, serial: int, limit_a: float) -> bool:
+        """Record a limit that is about to be sent. A raise is refused if it does not fit."""
+        own = hold is account.transaction
+        raises = limit_a > (account.told_a if own else account.next_car_a) + EPS
+        self._count(account, -1)
+        hold.unsure[serial] = limit_a
+        self._count(account, 1)
+        # Chargers that take no default may be too many for the rule to hold at all. Their cars
+        # then share what is free at present, and no other car is raised.
+        load_a = self.load_a
+        if account.default.accepted_a is None:
+            load_a = list(map(operator.sub, load_a, self._latent_a))
+        rows = account.car_rows if own else account.rows
+        if raises and any(load_a[row] > self.capacity_a[row] + EPS for row in rows):
+            self._count(account, -1)
+            del hold.unsure[serial]
+            self._count(account, 1)
+            return False
+        return True
+
+    def _count(self, account: Account, sign: int) -> None:
+        next_a, car_a = account.next_car_a, account.car_a(self._now)
+        if next_a:
+            latent = account.default.accepted_a is None
+            for row in account.rows:
+                self.load_a[row] += sign * next_a
+                if latent and account.transaction.accepted_a is not None:
+                    present_a = min(car_a, next_a) if row in account.car_rows else 0.0
+                    self._latent_a[row] += sign * (next_a - present_a)
+        if car_a > next_a:
+            for row in account.car_rows:
+                self.load_a[row] += sign * (car_a - next_a)

@@ -1,0 +1,1 @@
+"""Transactions, their metering, and what each car can take."""

@@ -1,0 +1,76 @@
+"""A session while its car is there. Only its record is stored; the rest is learned again."""
+
+from dataclasses import dataclass, field
+
+from csms.control.chargers.charger import Connector
+from csms.control.sessions.car import Car
+from csms.control.sessions.session import Session
+
+
+@dataclass(slots=True)
+class Metering:
+    """The latest readings, and the energy that is assumed to have flowed since."""
+
+    power_kw: float = 0.0
+    draw_a: float | None = None
+    read_at: float | None = None
+    asked_at: float = 0.0
+    triggered: bool = False  # the next reading is one that we asked for
+    unmetered_kwh: float = 0.0
+    accrued_at: float = 0.0
+    average_from: tuple[float, float] | None = None  # time and kWh, where no power is reported
+
+
+@dataclass(slots=True)
+class Switching:
+    """When the car's limit last changed."""
+
+    limit_since: float = 0.0
+    before_a: float = 0.0  # the limit before that
+    switched_at: float | None = None  # when it last went on or off; None until first on
+    turn: float = 0.0  # its place in the queue when cars take turns
+
+
+@dataclass(slots=True, eq=False)
+class ActiveSession:
+    record: Session
+    connector: Connector
+    voltage: float
+    car: Car = field(default_factory=Car)
+    metering: Metering = field(default_factory=Metering)
+    switching: Switching = field(default_factory=Switching)
+    revision: int = 0  # goes up with each piece of news that outdates a forecast
+
+    @property
+    def id(self) -> int:
+        return self.record.id
+
+    @property
+    def delivered_kwh(self) -> float:
+        return self.record.register.energy_kwh + self.metering.unmetered_kwh
+
+    @property
+    def kw_per_a(self) -> float:
+        return self.voltage * len(self.car.phases or self.connector.charger.phase_rows) / 1000
+
+    def accrue(self, limit_a: float, now: float) -> None:
+        """Between readings the car goes on as last measured; if never measured, at its limit."""
+        metering = self.metering
+        kw = metering.power_kw
+        if metering.read_at is None or metering.read_at < self.switching.limit_since:
+            kw = min(limit_a, self.car.cap_a) * self.kw_per_a
+        if not self.car.rests:
+            metering.unmetered_kwh += kw * max(now - metering.accrued_at, 0.0) / 3600
+        metering.accrued_at = now
+
+    def shift_timers(self, seconds: float) -> None:
+        metering, switching = self.metering, self.switching
+        metering.asked_at += seconds
+        metering.accrued_at += seconds
+        metering.read_at = metering.read_at and metering.read_at + seconds
+        metering.average_from = None
+        switching.limit_since += seconds
+        switching.turn += seconds
+        switching.switched_at = switching.switched_at and switching.switched_at + seconds
+        self.car.retry_at += seconds
+        self.car.offer_more_at += seconds

@@ -1,0 +1,146 @@
+"""What follows from a reading: energy, then whether the charger obeys, then what the car takes."""
+
+import math
+
+from csms.control.actions import Trigger
+from csms.control.chargers import compliance
+from csms.control.chargers.installation import Installation
+from csms.control.events import Reading
+from csms.control.prices import Prices
+from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.draw import FLOWING_A, Draw, measure
+from csms.control.sessions.transactions import Transactions
+
+AVERAGE_SECONDS = 240  # long enough for a coarse register to show a power
+SILENT_READINGS = 3
+
+
+class Readings:
+    def __init__(
+        self, installation: Installation, transactions: Transactions, prices: Prices
+    ) -> None:
+        self._installation, self._transactions, self._prices = installation, transactions, prices
+        self._site, self._agenda = installation.site, installation.agenda
+
+    def take(self, reading: Reading, now: float) -> None:
+        charger = self._installation.chargers[reading.charger]
+        session = self._transactions.find(charger, reading.session)
+        connector = session.connector if session else charger.connector(reading.connector)
+        if connector is None:
+            return
+        if reading.session is None:
+            session = self._transactions.on(connector)
+        live = charger.clock.is_live(reading.charger_time, now)
+        limit_a = connector.account.expected_a(now)
+        draw = measure(reading, len(charger.phase_rows), self._site.voltage, limit_a)
+
+        if session:
+            self._count_energy(session, reading, draw, now if live else reading.charger_time or now)
+            if session.record.stopped is not None:
+                charging = live and draw and draw.least_a >= FLOWING_A
+                if not (charging and session.record.estimated and connector.transaction is None):
+                    return
+                self._transactions.reopen(session, now)
+            draw = self._meter(session, reading, draw, live, now)
+        if live and draw:
+            compliance.check(self._installation, connector, draw.least_a, draw.most_a, limit_a)
+            if session:
+                session.metering.draw_a, session.metering.read_at = draw.most_a, now
+                self._learn(session, draw, now)
+
+    def ask_if_silent(self, session: ActiveSession, now: float) -> None:
+        connector, metering = session.connector, session.metering
+        charger = connector.charger
+        if not charger.online or not connector.limit_a:
+            return
+        patience = self._site.reading_seconds * SILENT_READINGS
+        if "no-readings" in charger.problems or metering.read_at is None:
+            due = max(metering.asked_at, session.switching.limit_since) + patience
+        else:
+            due = metering.asked_at + max(patience, 1200)
+        if now < due:
+            self._agenda.wake(due, now)
+            return
+        metering.asked_at, metering.triggered = now, True
+        self._agenda.wake(now + patience, now)
+        self._agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
+        self._installation.note(
+            charger,
+            "no-readings",
+            "It sends no readings by itself, so its car is assumed to draw its whole limit. "
+            "Set MeterValueSampleInterval on the charger.",
+        )
+
+    def _count_energy(
+        self, session: ActiveSession, reading: Reading, draw: Draw | None, time: float
+    ) -> None:
+        record = session.record
+        if record.stopped is not None and not record.estimated:
+            return  # meterStop is the last word
+        power_w = draw.kw * 1000 if draw else None
+        record.register.read(reading.energy_wh, power_w, reading.charger_time)
+        record.add_cost(self._prices, time)
+        self._transactions.changed.add(record)
+        if record.register.stuck:
+            self._installation.note(
+                session.connector.charger,
+                "register",
+                "Its energy register is missing or hardly moves while power flows, so energy is "
+                "worked out from the power. Check its meter and firmware before billing from it.",
+            )
+        if reading.soc:  # 0 is how many chargers say that they don't know
+            self._take_soc(session, reading.soc)
+
+    def _take_soc(self, session: ActiveSession, soc: float) -> None:
+        record = session.record
+        if record.soc is None or abs(soc - record.soc) > 0.02:
+            session.revision += 1
+        if record.known_soc is None:
+            self._agenda.plan_due = True
+        if drawn_kwh := session.car.kwh_per_soc(soc, record.energy_kwh):
+            record.capacity_kwh = drawn_kwh * record.battery.efficiency
+        record.set_soc(soc)
+
+    def _meter(
+        self, session: ActiveSession, reading: Reading, draw: Draw | None, live: bool, now: float
+    ) -> Draw | None:
+        """Returns the draw: as read, or else as the register shows it."""
+        metering = session.metering
+        if reading.energy_wh is not None or draw:
+            metering.unmetered_kwh, metering.accrued_at = 0.0, now
+        if draw is None and live:
+            draw = self._average(session, now)
+        if draw:
+            metering.power_kw = draw.kw
+        if not metering.triggered:
+            self._installation.resolve(session.connector.charger, "no-readings")
+        metering.asked_at, metering.triggered = now, False
+        return draw
+
+    def _average(self, session: ActiveSession, now: float) -> Draw | None:
+        """For a charger that reports energy alone: the mean power since the limit settled."""
+        record, connector = session.record, session.connector
+        since, from_kwh = session.metering.average_from or (0.0, 0.0)
+        usable = since >= session.switching.limit_since + self._site.settle_seconds
+        if record.register.last_wh is None or (usable and now - since < AVERAGE_SECONDS):
+            return None
+        session.metering.average_from = now, record.energy_kwh
+        if not usable:
+            return None
+        watts = (record.energy_kwh - from_kwh) * 3.6e6 / (now - since)
+        mean = Reading(record.charger, connector.number, power_w=watts)
+        return measure(mean, len(connector.charger.phase_rows), session.voltage, connector.limit_a)
+
+    def _learn(self, session: ActiveSession, draw: Draw, now: float) -> None:
+        car, connector = session.car, session.connector
+        charger, limit_a = connector.charger, connector.limit_a
+        if car.see_phases(draw):
+            connector.account.car_rows = charger.rows_of(car.phases)
+            self._installation.changed.add(charger)
+            self._agenda.replan()
+        if limit_a and now >= session.switching.limit_since + self._site.settle_seconds:
+            before = car.rests > 0, car.min_a, math.isinf(car.cap_a)
+            if car.learn(draw, limit_a, charger.table.max_a, session.record.energy_kwh, now):
+                self._agenda.reallocate()
+                if before != (car.rests > 0, car.min_a, math.isinf(car.cap_a)):
+                    self._agenda.replan()

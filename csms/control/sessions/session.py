@@ -1,0 +1,96 @@
+"""A session's stored record: the transaction, its energy and cost, and what the driver said."""
+
+from dataclasses import dataclass, field
+
+from csms.control import events
+from csms.control.prices import Prices
+from csms.control.sessions.register import Register
+from optimizer import Battery
+
+
+@dataclass(slots=True, eq=False)
+class Session:
+    id: int
+    charger: str
+    connector: int
+    id_tag: str
+    started: float
+    authorized: bool = True
+    charger_started: float | None = None
+    stopped: float | None = None
+    charger_stopped: float | None = None
+    stop_reason: str = ""
+    estimated: bool = False  # closed without the charger's word
+    filled: bool = False  # the car took all that it wanted
+    register: Register = field(default_factory=Register)
+    cost: float | None = None
+    costed_kwh: float = 0.0
+    stated_departure: float | None = None
+    stated_at: float = 0.0
+    stated_kwh: float | None = None
+    priority: float = 1.0
+    known_soc: float | None = None
+    known_soc_at_kwh: float = 0.0
+    capacity_kwh: float | None = None
+
+    @staticmethod
+    def of(start: events.Started, now: float) -> "Session":
+        return Session(
+            id=start.session,
+            charger=start.charger,
+            connector=start.connector,
+            id_tag=start.id_tag,
+            started=now,
+            authorized=start.authorized,
+            charger_started=start.charger_time,
+            register=Register(start.meter_wh, start.meter_wh),
+            priority=start.priority,
+        )
+
+    @property
+    def energy_kwh(self) -> float:
+        return self.register.energy_kwh
+
+    @property
+    def battery(self) -> Battery:
+        return Battery(self.capacity_kwh) if self.capacity_kwh else Battery()
+
+    @property
+    def soc(self) -> float | None:
+        if self.known_soc is None:
+            return None
+        since_kwh = self.energy_kwh - self.known_soc_at_kwh
+        return min(self.known_soc + since_kwh / self.battery.room_kwh(0.0), 1.0)
+
+    def set_soc(self, soc: float) -> None:
+        self.known_soc, self.known_soc_at_kwh = soc, self.energy_kwh
+
+    def take_input(self, said: events.DriverInput, now: float) -> None:
+        if said.departure is not None:
+            self.stated_departure, self.stated_at = said.departure, now
+        if said.target_kwh is not None:
+            self.stated_kwh = said.target_kwh
+        if said.soc is not None:
+            self.set_soc(said.soc)
+        self.capacity_kwh = said.capacity_kwh or self.capacity_kwh
+        self.priority = said.priority or self.priority
+
+    def take_stop(self, stop: events.Stopped, now: float) -> None:
+        """The charger's word replaces an estimate; a repeat changes nothing."""
+        if self.stopped is not None and not self.estimated:
+            return
+        if self.estimated and stop.meter_wh is not None and self.register.start_wh:
+            # The estimate may have taken in energy from the next session's start.
+            told_wh = stop.meter_wh - self.register.start_wh
+            if 0 < told_wh < self.register.counted_wh:
+                self.register.counted_wh = told_wh
+        self.register.stop(stop.meter_wh)
+        self.stopped = self.stopped or now
+        self.charger_stopped, self.stop_reason = stop.charger_time, stop.reason
+        self.estimated = False
+
+    def add_cost(self, prices: Prices, time: float) -> None:
+        """Of the energy that has no cost yet, at the price of that time."""
+        if prices.known:
+            self.cost = (self.cost or 0.0) + (self.energy_kwh - self.costed_kwh) * prices.at(time)
+        self.costed_kwh = self.energy_kwh

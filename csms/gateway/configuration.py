@@ -1,0 +1,102 @@
+"""Reading and changing a charger's configuration keys (sections 5.3, 5.8 and 9)."""
+
+from collections.abc import Callable
+
+from csms.config.site import ChargerTable, SiteTable
+from csms.control import events
+from csms.gateway import fields
+from csms.gateway.calls import CallFailedError, CallQueue, RefusedError
+
+ENERGY, POWER, CURRENT = "Energy.Active.Import.Register", "Power.Active.Import", "Current.Import"
+MEASURANDS = ([ENERGY, POWER, CURRENT], [ENERGY, POWER], [ENERGY, CURRENT], [ENERGY])
+SAMPLED, INTERVAL = "MeterValuesSampledData", "MeterValueSampleInterval"
+KEYS = [
+    "ChargingScheduleAllowedChargingRateUnit",
+    "ChargeProfileMaxStackLevel",
+    "NumberOfConnectors",
+    SAMPLED,
+    INTERVAL,
+]
+CONFIGURATION_SECONDS = 5  # the default profile waits for this
+
+
+class Configuration:
+    def __init__(
+        self,
+        calls: CallQueue,
+        site: SiteTable,
+        table: ChargerTable,
+        tell: Callable[[events.Event], None],
+    ) -> None:
+        self._calls, self._site, self._table, self._tell = calls, site, table, tell
+        self._known: dict[str, tuple[str, bool]] | None = None  # value and whether read-only
+
+    async def _keys(self) -> dict[str, tuple[str, bool]]:
+        if self._known is None:
+            self._known = {}
+            seconds = min(CONFIGURATION_SECONDS, self._site.reply_seconds)
+            for payload in {}, {"key": KEYS}:  # some refuse to list everything
+                try:
+                    reply = await self._calls.call("GetConfiguration", payload, seconds)
+                except RefusedError:
+                    continue
+                except CallFailedError:
+                    break
+                for entry in fields.objects(fields.get(reply, "configurationKey")):
+                    if (key := fields.text(fields.get(entry, "key")).lower()) in map(
+                        str.lower, KEYS
+                    ):
+                        value = fields.text(fields.get(entry, "value"), 500)
+                        self._known[key] = value, fields.flag(fields.get(entry, "readonly"))
+                if self._known:
+                    break
+        return self._known
+
+    async def read(self) -> events.ConfigurationRead:
+        self._known = None
+        known = await self._keys()
+        units, level, connectors = (known.get(key.lower(), ("", False))[0] for key in KEYS[:3])
+        allowed = {unit.strip() for unit in units.lower().split(",")}
+        watts_only = bool(allowed & {"power", "w"}) and not allowed & {"current", "a"}
+        return events.ConfigurationRead(
+            self._table.id, watts_only, fields.integer(level), fields.integer(connectors)
+        )
+
+    async def set_metering(self, attempt: int) -> None:
+        known = await self._keys()
+        present, fixed = known.get(SAMPLED.lower(), ("", False))
+        interval, interval_fixed = known.get(INTERVAL.lower(), ("", False))
+        wanted = str(self._site.reading_seconds)
+        if interval != wanted and not interval_fixed and not await self._change(INTERVAL, wanted):
+            self._notice("interval", f"It would not set {INTERVAL} to {wanted}; set it by hand.")
+
+        listed = {name.strip() for name in present.split(",")}
+        choices = [[*MEASURANDS[0], "SoC"]] if "SoC" in listed and not attempt else []
+        choices += MEASURANDS[-1:] if attempt else MEASURANDS
+        if (own := self._table.measurands) is not None:
+            choices = [own] if own else []
+        for choice in [] if fixed else choices:
+            if listed >= set(choice) and len(listed) <= 10:
+                return
+            if await self._change(SAMPLED, ",".join(choice)):
+                return
+        if choices and not listed & {POWER, CURRENT}:
+            self._notice(
+                "measurands",
+                f"It would not report power or current, so unused current is noticed late. "
+                f"Add {CURRENT} to its {SAMPLED} by hand.",
+            )
+
+    async def _change(self, key: str, value: str) -> bool:
+        payload = {"key": key, "value": value[:500]}
+        reply = await self._calls.attempt("ChangeConfiguration", payload, self._site.reply_seconds)
+        status = fields.text(fields.get(reply, "status")).lower()
+        if status == "rebootrequired":
+            self._notice(
+                "reboot", f"Its new {key} applies after a reboot; reset it when it is idle."
+            )
+        return status in ("accepted", "rebootrequired")
+
+    def _notice(self, kind: str, text: str) -> None:
+        if not self._calls.closed:
+            self._tell(events.Noticed(self._table.id, kind, text))

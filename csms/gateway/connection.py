@@ -1,0 +1,172 @@
+"""One charger's connection: read its frames, answer its calls in order, and carry ours."""
+
+import asyncio
+import contextlib
+import logging
+import time
+from collections import deque
+
+import orjson
+from ocpp import exceptions
+from ocpp.messages import Call, CallError, CallResult
+from websockets.asyncio.server import ServerConnection
+from websockets.exceptions import ConnectionClosed
+
+from csms.control.events import Noticed
+from csms.gateway import frames, handlers
+from csms.gateway.calls import CallQueue
+from csms.gateway.central_system import CentralSystem
+from csms.gateway.handlers import HEARTBEAT_SECONDS
+
+logger = logging.getLogger(__name__)
+
+SILENT_SECONDS = 10 * HEARTBEAT_SECONDS
+BOOT_WAIT_SECONDS = 0.5
+MAX_WAITING_CALLS, MAX_WAITING_BYTES = 32, 2**20
+MAX_BAD_FRAMES = 100  # in a row
+# A week of readings from two connectors passes at full speed. After that, reading slows down.
+BURST_FRAMES, FRAMES_PER_SECOND = 50_000, 100
+FRAME_BYTES = 2048  # a larger frame counts as several
+
+
+class Socket(ServerConnection):
+    """Any traffic counts as life: some chargers never answer a ping."""
+
+    heard_at = 0.0
+    charger: tuple[str, str]  # the site's name and its id, once it has been let in
+
+    def data_received(self, data: bytes) -> None:
+        self.heard_at = time.monotonic()
+        super().data_received(data)
+
+
+class Connection:
+    def __init__(self, socket: Socket, charger: str, system: CentralSystem) -> None:
+        self.charger = charger
+        self.calls = CallQueue(self._send_call)
+        self._socket, self._system = socket, system
+        self._inbox: deque[tuple[Call, int]] = deque()
+        self._inbox_bytes = 0
+        self._worker: asyncio.Task[None] | None = None
+        self._sending = asyncio.Lock()
+        self._called = ""
+        self._credit, self._credit_at = float(BURST_FRAMES), time.monotonic()
+        self._bad_frames = 0
+        self._pinged_at = 0.0
+        self._closing: asyncio.Task[None] | None = None
+
+    async def run(self) -> None:
+        """Until the connection ends."""
+        # Some chargers drop calls that come before the answer to their BootNotification.
+        opening = asyncio.get_running_loop().call_later(BOOT_WAIT_SECONDS, self.calls.open)
+        try:
+            while self._closing is None:
+                data = await self._socket.recv(decode=False)
+                await self._take(data)
+                await asyncio.sleep(self._delay(len(data)))  # let other chargers have their turn
+        except ConnectionClosed as closed:
+            if closed.sent and closed.sent.code == 1009:
+                text = f"It sent a frame above the limit of {frames.MAX_BYTES // 2**20} MiB."
+                self._notice("oversized", f"{text} It was disconnected.")
+        finally:
+            opening.cancel()
+            self.close()
+
+    def close(self, code: int = 1000, reason: str = "") -> asyncio.Task[None]:
+        if self._closing is None:
+            self.calls.close()
+            if self._worker:
+                self._worker.cancel()
+            self._closing = asyncio.create_task(self._socket.close(code, reason))
+        return self._closing
+
+    def check_life(self) -> None:
+        now = time.monotonic()
+        if (silence := now - self._socket.heard_at) > SILENT_SECONDS:
+            self._socket.transport.abort()
+        elif min(silence, now - self._pinged_at) > 1.5 * HEARTBEAT_SECONDS and not self._closing:
+            self._pinged_at = now
+            with contextlib.suppress(Exception):  # it may be closing; a pong is not waited for
+                self._socket.protocol.send_ping(b"")
+                self._socket.send_data()
+
+    async def _take(self, data: bytes) -> None:
+        try:
+            message = frames.parse(data)
+        except frames.FrameError as error:
+            await self._refuse(error)
+            return
+        self._bad_frames = 0
+        if isinstance(message, CallResult):
+            self._system.log_frame(
+                self.charger, True, self._called, [3, message.unique_id, message.payload]
+            )
+            self.calls.take_reply(message)
+            return
+        if isinstance(message, CallError):
+            frame = [4, message.unique_id, message.error_code, message.error_description]
+            self._system.log_frame(self.charger, True, self._called, frame)
+            self.calls.take_reply(message)
+            return
+        while len(self._inbox) >= MAX_WAITING_CALLS or self._inbox_bytes > MAX_WAITING_BYTES:
+            if not self._system.storing or self._closing:
+                return  # it will ask again, and its replies to our reductions must still be read
+            await asyncio.sleep(0.005)
+        self._inbox.append((message, len(data)))
+        self._inbox_bytes += len(data)
+        if self._worker is None and self._closing is None:
+            self._worker = asyncio.create_task(self._answer_calls())
+
+    async def _answer_calls(self) -> None:
+        while self._inbox:
+            call, size = self._inbox.popleft()
+            self._inbox_bytes -= size
+            frame: list[object] = [2, call.unique_id, call.action, call.payload]
+            self._system.log_frame(self.charger, True, call.action, frame)
+            try:
+                frame = [3, call.unique_id, await handlers.answer(self._system, self.charger, call)]
+            except exceptions.OCPPError as error:
+                frame = [4, call.unique_id, error.code, error.description, {}]
+            except Exception:
+                # After a few errors a charger drops the message, so silence loses less.
+                logger.exception("%s: could not handle a call", self.charger)
+                continue
+            await self._send(call.action, frame)
+            self.calls.open()
+        self._worker = None
+
+    async def _refuse(self, error: frames.FrameError) -> None:
+        text = f"It sent a frame that is not OCPP 1.6-J: {error}. Check its protocol setting."
+        self._notice("bad-frame", text)
+        self._bad_frames += 1
+        if self._bad_frames > MAX_BAD_FRAMES:
+            self.close(1008, "too many frames that are not OCPP")
+        elif error.unique_id is not None:
+            await self._send("", [4, error.unique_id, "FormationViolation", str(error), {}])
+
+    def _notice(self, kind: str, text: str) -> None:
+        self._system.tell(Noticed(self.charger, kind, text))
+
+    def _delay(self, size: int) -> float:
+        now = time.monotonic()
+        credit = min(self._credit + (now - self._credit_at) * FRAMES_PER_SECOND, BURST_FRAMES)
+        self._credit, self._credit_at = credit - 1 - size // FRAME_BYTES, now
+        if self._credit >= 0:
+            return 0.0
+        text = f"It floods the server, and is now read at {FRAMES_PER_SECOND} frames a second."
+        self._notice("flood", f"{text} Lengthen its reporting intervals.")
+        return -self._credit / FRAMES_PER_SECOND
+
+    async def _send_call(self, call: Call) -> None:
+        self._called = call.action
+        await self._send(call.action, [2, call.unique_id, call.action, call.payload])
+
+    async def _send(self, action: str, frame: list[object]) -> None:
+        # First come, first sent: a TxProfile must follow the StartTransaction reply.
+        async with self._sending:
+            await self._system.may_speak()
+            self._system.log_frame(self.charger, False, action, frame)
+            try:
+                await self._socket.send(orjson.dumps(frame), text=True)
+            except ConnectionClosed:
+                return

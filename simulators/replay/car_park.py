@@ -1,0 +1,237 @@
+"""Cars and obedient chargers around the live controller, from one event to the next."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import optimizer
+from csms.config.site import MeterTable, SiteFile
+from csms.control import actions, events
+from csms.control.controller import Controller
+from csms.control.planning.allocation import Policy
+from csms.control.safety.ledger import Outcome
+from csms.control.series import Series
+from simulators.car import Car
+from simulators.clamp_meters import ClampMeters
+from simulators.stay import Knows, Parked
+from simulators.study import Result, Segment, Study
+
+# A reading that would repeat the last one is left out, which keeps a replay quick.
+READINGS_AFTER_A_CHANGE = 4
+STEADY_READING_SECONDS = 600
+NEVER_SECONDS = 1e9
+LEAVE, ARRIVE, OTHER = range(3)
+
+
+@dataclass(slots=True, eq=False)
+class Plug:
+    parked: Parked
+    session: int
+    car: Car
+    kw_per_a: float
+    time: float  # up to which the car has been charged
+    limit_a: float = 0.0
+    kw: float = 0.0
+    close_readings: int = 0
+    version: int = 0  # readings that were scheduled under an older one are void
+    segment: int = -1  # its latest in the trace
+
+
+class CarPark:
+    def __init__(
+        self,
+        study: Study,
+        policy: Policy,
+        knows: Knows,
+        budget_seconds: float,
+        metered: SiteFile | None = None,
+    ) -> None:
+        self._study, self._knows, self._budget_seconds = study, knows, budget_seconds
+        # Nothing dies here, so limits need not lapse, and the meter is never silent.
+        meter = study.config.meter or MeterTable(margin_a=0)
+        meter = meter.model_copy(
+            update={"stale_seconds": NEVER_SECONDS, "profile_seconds": NEVER_SECONDS}
+        )
+        config = study.config.model_copy(update={"meter": meter if study.base_kw.values else None})
+        self._site = config.site
+        self._controller = Controller(config, policy)
+        self._meters = ClampMeters(metered or config)
+        self._now = study.start - 60 - self._site.settle_seconds
+        self._queue: list[tuple[float, int, int, Callable[[], None]]] = []
+        self._order = itertools.count()
+        self._plugs: dict[int, Plug] = {}
+        self._trace: list[Segment] = []
+        self._pauses = 0
+        self._power_changed = False
+
+    def run(self, progress: Callable[[float], None]) -> Result:
+        study = self._study
+        self._set_up()
+        start, end = study.start, study.end
+        while self._queue and self._now <= end:
+            self._now = max(min(self._queue[0][0], self._controller.wake_at), self._now)
+            while self._queue and self._queue[0][0] <= self._now:
+                heapq.heappop(self._queue)[-1]()
+            self._settle()
+            progress((self._now - start) / max(end - start, 1))
+        meters, policy = self._meters, self._controller.planner.policy.value
+        return Result(
+            study, policy, self._knows, self._trace, meters.peak_kw, meters.overload_a, self._pauses
+        )
+
+    def _set_up(self) -> None:
+        study, history = self._study, self._controller.forecasts.history
+        for stay in sorted(study.history, key=lambda stay: stay.departure):
+            learn = partial(history.add, stay.visit(self._knows))
+            self._at(stay.departure, LEAVE, learn)
+        for session, parked in enumerate(study.parked, 1):
+            if parked.stay.departure > parked.stay.arrival:
+                self._at(parked.stay.arrival, ARRIVE, partial(self._arrive, parked, session))
+        for charger in study.config.chargers:
+            self._tell(events.Connected(charger.id))
+        self._tell(events.PricesGiven(study.day_ahead))
+        if (base := study.base_kw).values:
+            if self._knows == "truth":
+                sun = Series(base.edges, tuple(max(-kw, 0.0) for kw in base.values))
+                self._tell(events.SolarForecast(sun))
+            self._read_meter()
+        self._settle()
+
+    def _settle(self) -> None:
+        """Carry out the controller's actions until it has no more."""
+        while todo := self._controller.decide(self._now):
+            for action in todo:
+                self._do(action)
+        if self._power_changed:
+            self._power_changed = False
+            self._meters.observe(
+                [
+                    (p.parked.charger, p.car.phases, p.kw / p.kw_per_a)
+                    for p in self._plugs.values()
+                    if p.kw
+                ]
+            )
+        self._controller.transactions.changed.clear()
+
+    def _do(self, action: actions.Action) -> None:
+        match action:
+            case actions.SendLimit():
+                if plug := self._plugs.get(action.session or 0):
+                    if plug.kw and not action.limit_a:
+                        self._pauses += 1
+                    self._set_limit(plug, action.limit_a)
+                accepted = Outcome.ACCEPTED
+                self._tell(
+                    events.LimitAnswered(action.charger, action.connector, action.serial, accepted)
+                )
+            case actions.Solve():
+                budget = min(action.budget_seconds, self._budget_seconds)
+                plan = optimizer.plan(action.problem, budget_seconds=budget, integer_slots=4)
+                self._tell(events.Solved(action.serial, plan))
+            case actions.ReadConfiguration():
+                self._tell(events.ConfigurationRead(action.charger))
+            case actions.ClearOthers():
+                self._tell(events.OthersCleared(action.charger))
+            case actions.SetMetering():
+                self._tell(events.MeteringSet(action.charger))
+
+    def _arrive(self, parked: Parked, session: int) -> None:
+        stay, charger = parked.stay, parked.charger
+        car = stay.car(len(charger.site_phases(self._site)))
+        plug = Plug(parked, session, car, car.phases * self._site.voltage / 1000, self._now)
+        self._plugs[session] = plug
+        priority = self._site.priorities.get(stay.driver, 1.0)
+        self._tell(
+            events.Started(
+                charger.id, parked.connector, session, stay.driver, True, 0, None, priority
+            )
+        )
+        if told := stay.told(self._knows, session):
+            self._tell(told)
+        self._set_limit(plug, self._controller.sessions[session].connector.limit_a)
+        self._at(stay.departure, LEAVE, partial(self._leave, plug))
+
+    def _leave(self, plug: Plug) -> None:
+        self._advance(plug)
+        del self._plugs[plug.session]
+        plug.version += 1
+        self._tell(events.Stopped(plug.parked.charger.id, plug.session, plug.car.drawn_kwh * 1000))
+
+    def _set_limit(self, plug: Plug, limit_a: float) -> None:
+        self._advance(plug)
+        plug.limit_a, plug.close_readings = limit_a, READINGS_AFTER_A_CHANGE
+        plug.kw = plug.car.power_kw(limit_a * plug.kw_per_a)
+        self._power_changed = True
+        self._schedule_reading(plug)
+
+    def _schedule_reading(self, plug: Plug) -> None:
+        """Readings keep to the charger's own beat, however the limit changes."""
+        plug.version += 1
+        beat, wait = self._site.reading_seconds, 0.0
+        if plug.close_readings <= 0:
+            steady_seconds = plug.car.steady_hours(plug.limit_a * plug.kw_per_a) * 3600
+            wait = min(STEADY_READING_SECONDS, steady_seconds)
+        arrival = plug.parked.stay.arrival
+        due = arrival + ((self._now + wait - arrival + 1e-3) // beat + 1) * beat
+        if plug.limit_a or plug.close_readings == READINGS_AFTER_A_CHANGE:
+            self._at(due, OTHER, partial(self._read, plug, plug.version))
+
+    def _read(self, plug: Plug, version: int) -> None:
+        if version != plug.version:
+            return
+        before_kw = plug.kw
+        self._advance(plug)
+        retried = plug.limit_a and not plug.kw and self._on_offer(plug)
+        changed = plug.kw != before_kw or retried
+        plug.close_readings = READINGS_AFTER_A_CHANGE - 1 if changed else plug.close_readings - 1
+        amps, phases = plug.kw / plug.kw_per_a, plug.car.phases
+        self._tell(
+            events.Reading(
+                plug.parked.charger.id,
+                plug.parked.connector,
+                plug.session,
+                energy_wh=plug.car.drawn_kwh * 1000,
+                power_w=plug.kw * 1000,
+                phase_a=(amps,) * phases + (0.0,) * (3 - phases),
+            )
+        )
+        self._schedule_reading(plug)
+
+    def _on_offer(self, plug: Plug) -> bool:
+        """Whether the controller is about to look at this full car's readings again."""
+        car = self._controller.sessions[plug.session].car
+        return car.retry_at < self._now + 2 * STEADY_READING_SECONDS
+
+    def _read_meter(self) -> None:
+        base, site = self._study.base_kw, self._site
+        amps = [base.repeating(self._now) / site.kw_per_a] * site.phases
+        for plug in self._plugs.values():
+            self._read(plug, plug.version)
+            for phase in plug.parked.charger.site_phases(site)[: plug.car.phases]:
+                amps[phase] += plug.kw / plug.kw_per_a
+        self._tell(events.MeterRead(tuple(amps)))
+        self._at(base.next_edge(self._now), OTHER, self._read_meter)
+
+    def _advance(self, plug: Plug) -> None:
+        offered_kw, name = plug.limit_a * plug.kw_per_a, plug.parked.stay.id
+        while plug.kw and plug.time < self._now:
+            steady_until = plug.time + plug.car.steady_hours(offered_kw) * 3600
+            end = min(steady_until, self._now) if steady_until > plug.time + 1e-3 else self._now
+            kw = plug.car.charge(offered_kw, hours := (end - plug.time) / 3600) / hours
+            last = self._trace[plug.segment] if plug.segment >= 0 else None
+            if last and last[1] == plug.time and math.isclose(last[3], kw, rel_tol=1e-7):
+                self._trace[plug.segment] = (last[0], end, name, last[3])
+            else:
+                plug.segment = len(self._trace)
+                self._trace.append((plug.time, end, name, kw))
+            plug.time, plug.kw = end, plug.car.power_kw(offered_kw)
+        plug.time = self._now
+
+    def _at(self, time: float, rank: int, then: Callable[[], None]) -> None:
+        heapq.heappush(self._queue, (time, rank, next(self._order), then))
+
+    def _tell(self, event: events.Event) -> None:
+        self._controller.handle(event, self._now)

@@ -1,0 +1,1 @@
+"""Real servers, services and browsers, for the tests and the benchmarks alike."""

@@ -1,0 +1,102 @@
+import base64
+import ssl
+
+import pytest
+import trustme
+from websockets.exceptions import InvalidMessage, InvalidStatus
+
+from csms.config.passwords import hash_password
+from testbed.sites import make_site
+from tests.support.raw import raw_charger
+
+KEY = bytes(range(200, 220))
+
+
+async def status(url, user=None, password=b"", **options):
+    credentials = base64.b64encode(f"{user}:".encode() + password).decode()
+    headers = {"Authorization": f"Basic {credentials}"} if user else {}
+    try:
+        async with raw_charger(url, additional_headers=headers, **options) as charger:
+            await charger.call("Heartbeat", {})
+            return 101
+    except InvalidStatus as error:
+        return error.response.status_code
+
+
+async def test_paths(start):
+    world = await start(make_site([{"id": "CP 1:ø"}]), simulated=False)
+    root = world.url.removesuffix("/depot")
+    for url in (
+        f"{root}/depot/CP%201:%C3%B8",
+        f"{root}/CP%201:%C3%B8",
+        f"{root}//depot/CP%201:%C3%B8/?a=1",
+    ):
+        assert await status(url) == 101
+    for url in f"{root}/depot/CP-9", f"{root}/other/CP%201:%C3%B8", root, f"{root}/a/b/c":
+        assert await status(url) == 404
+
+
+@pytest.mark.parametrize(
+    "stored", [{"password": KEY.hex()}, {"password_hash": hash_password(KEY.hex())}]
+)
+async def test_passwords(start, stored, caplog):
+    world = await start(make_site(1, each=stored), simulated=False)
+    url = f"{world.url}/CP-1"
+    assert await status(url, "CP-1", KEY) == await status(url, "CP-1", KEY.hex().encode()) == 101
+    for wrong in (), ("CP-1", b"guess-1234"), ("CP-1", b""), ("CP-2", KEY):
+        assert await status(url, *wrong) == 401
+    await world.run(0)
+    shown = await world.log() + caplog.text + repr(world.site.config)
+    assert "was refused" in shown and "guess-1234" not in shown and KEY.hex() not in shown
+
+
+async def test_only_the_right_password_takes_over_a_connection(start):
+    world = await start(make_site(1, each={"password": "secret"}))
+    real = world[1].uplink.socket
+    assert await status(f"{world.url}/CP-1", "CP-1", b"wrong") == 401
+    world.plug(1)
+    await world.run(15)
+    assert world[1].uplink.socket is real and world.amps() == [16]
+    world[1].uplink.retry_seconds = 60
+    assert await status(f"{world.url}/CP-1", "CP-1", b"secret") == 101
+    await real.wait_closed()
+    assert "newer" in real.close_reason
+
+
+async def test_another_subprotocol_is_closed_after_the_handshake(start):
+    world = await start(make_site(1), simulated=False)
+    async with raw_charger(f"{world.url}/CP-1", subprotocols=["ocpp2.0.1"]) as charger:
+        await charger.socket.wait_closed()
+        assert (charger.socket.subprotocol, charger.socket.close_code) == (None, 1002)
+
+
+async def test_security_profiles_2_and_3(start, tmp_path):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
+        tmp_path / "tls.pem"
+    )
+    chargers = [
+        {"id": "CP-1", "security_profile": 2, "password": "secret"},
+        {"id": "CP-2", "security_profile": 3},
+    ]
+    files = {"tls_cert": tmp_path / "tls.pem", "tls_client_ca": tmp_path / "ca.pem"}
+    world = await start(make_site(chargers), simulated=False, **files)
+    url = world.url.replace("ws:", "wss:")
+
+    def context(name=None, signer=authority):
+        made = ssl.create_default_context(cafile=tmp_path / "ca.pem")
+        if name:
+            signer.issue_cert("charger.example", common_name=name).configure_cert(made)
+        return made
+
+    assert await status(f"{url}/CP-1", "CP-1", b"secret", ssl=context()) == 101
+    assert await status(f"{url}/CP-1", ssl=context("CP-1")) == 401
+    assert await status(f"{url}/CP-2", ssl=context("CP-2")) == 101
+    assert (
+        await status(f"{url}/CP-2", ssl=context("CP-1"))
+        == await status(f"{url}/CP-2", ssl=context())
+        == 401
+    )
+    with pytest.raises((OSError, InvalidMessage)):
+        await status(f"{url}/CP-2", ssl=context("CP-2", trustme.CA()))
