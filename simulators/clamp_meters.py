@@ -22,7 +22,7 @@ class ClampMeters:
         """How far the worst circuit and phase is above its limit, or 0."""
         totals: dict[tuple[object, int], float] = defaultdict(float)
         for charger, phases, amps in loads:
-            for place in self._loaded(charger, phases):
+            for place in self.places(charger, phases):
                 totals[place] += amps
         worst = max((a - self.limits_a[name][n] for (name, n), a in totals.items()), default=0.0)
         return worst if worst > 1e-6 else 0.0
@@ -32,7 +32,8 @@ class ClampMeters:
         self.peak_kw = max(self.peak_kw, power_kw)
         self.overload_a = max(self.overload_a, self.excess_a(loads))
 
-    def _loaded(self, charger: ChargerTable, phases: int) -> list[tuple[object, int]]:
+    def places(self, charger: ChargerTable, phases: int) -> list[tuple[object, int]]:
+        """The circuits and phases that a car with so many phases loads."""
         if (key := (charger.id, phases)) not in self._places:
             circuits: list[object] = [None]
             name = charger.circuit

@@ -8,7 +8,8 @@ from hypothesis import HealthCheck, settings
 
 from optimizer.fast import warm_up
 from testbed import services
-from tests.support.world import InlineSolver, open_world
+from testbed.fault_search.server import InlineSolver
+from tests.support.world import open_world
 
 settings.register_profile(
     "seeded",

@@ -72,6 +72,7 @@ PerPhase = Amount | Annotated[list[Amount], Field(min_length=3, max_length=3)]
 Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 Priority = Annotated[float, Field(ge=0.1, le=100)]
 Minute = Annotated[int, BeforeValidator(_minute_of_day)]
+KeyPath = Annotated[list[str | int], Field(min_length=1, max_length=20)]
 Topic = Annotated[str, Field(pattern=r"^[^#+\x00-\x1f]+$")]
 
 
@@ -183,6 +184,9 @@ class ChargerTable(Table):
     profile_kind: Literal["Relative", "Absolute"] | None = None
     profile_purpose: Literal["TxProfile", "TxDefaultProfile", "ChargePointMaxProfile"] | None = None
     stack_level: int | None = Field(default=None, ge=0, le=1000)
+    divides_watts: bool = False
+    no_other_profiles: bool = False
+    read_back: bool = True
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -229,7 +233,7 @@ class MqttTable(Table):
 
 class MeterTable(Table):
     topic: Topic | Annotated[list[Topic], Field(min_length=3, max_length=3)] | None = None
-    paths: Annotated[list[str], Field(min_length=1, max_length=3)] | None = None
+    paths: Annotated[list[str | KeyPath], Field(min_length=1, max_length=3)] | None = None
     unit: Literal["A", "W", "kW"] = "A"
     stale_seconds: float = Field(default=30, gt=0)
     blind_limit_a: Amount = 0

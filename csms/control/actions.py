@@ -16,13 +16,26 @@ class ProfileForm:
     purpose: str = DEFAULT
     whole_charger: bool = True  # sent to connector 0
     unit: str = "A"
-    kind: str = "Relative"  # first choice, as it needs no right clock
+    kind: str = "Absolute"
     stack_level: int = 0
+    own_levels: bool = False  # each further connector is one level higher
 
     @property
     def outlasts(self) -> bool:
         """Whether the limit stays for the next car."""
         return self.purpose != TX
+
+    def level(self, connector: int) -> int:
+        return self.stack_level + connector - 1 if self.own_levels else self.stack_level
+
+
+@dataclass(frozen=True, slots=True)
+class ChargerTimes:
+    """Times on the charger's own clock, by which it reads a profile."""
+
+    now: float
+    earliest: float  # that it may show
+    transaction_seconds: float  # since the transaction began
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,10 +49,13 @@ class SendLimit:
     form: ProfileForm
     session: int | None
     raises: bool
+    watts: float  # the same limit, for a form in watts
     phases: int
-    charger_now: float  # on the charger's clock, if that is behind
-    start_before: float  # the earliest time that its clock has shown
+    times: ChargerTimes
     valid_seconds: float | None = None
+    starts_at: float | None = None  # on the server's clock; until then it is 0 A
+    pause_seconds: float = 0.0  # from now until then
+    backstop: bool = False  # put a Relative copy under it, which holds if the clock is reset
 
     @property
     def place(self) -> tuple[str, int, bool]:
@@ -59,9 +75,28 @@ class ClearOthers:
     """Remove every profile but our default. Answer with `OthersCleared`."""
 
     charger: str
-    default: ProfileForm | None
+    default: ProfileForm
+    backstop: bool
     max_stack_level: int | None
     connectors: int
+    spared: tuple[int, ...] = ()  # connectors that keep their TxProfile
+    steps_done: int = 0  # by an earlier attempt
+
+
+@dataclass(frozen=True, slots=True)
+class ClearDefaults:
+    """Remove every default, ours too. Answer with `OthersCleared`."""
+
+    charger: str
+
+
+@dataclass(frozen=True, slots=True)
+class ReadBack:
+    """Ask what the charger will enforce. Answer with `ScheduleRead`."""
+
+    charger: str
+    connector: int
+    unit: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,5 +137,8 @@ class Log:
     charger: str | None = None
 
 
-Request = ReadConfiguration | ClearOthers | SetMetering | Trigger | StartRemotely
+Request = (
+    ReadConfiguration | ClearOthers | ClearDefaults | ReadBack | SetMetering | Trigger
+    | StartRemotely
+)  # fmt: skip
 Action = SendLimit | Request | Solve | Log

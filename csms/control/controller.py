@@ -6,7 +6,7 @@ from csms.config.site import SiteFile
 from csms.control import events
 from csms.control.actions import Action
 from csms.control.agenda import Agenda
-from csms.control.chargers import commissioning
+from csms.control.chargers import answers, commissioning
 from csms.control.chargers.dispatcher import Dispatcher
 from csms.control.chargers.installation import Installation
 from csms.control.planning.allocation import Policy
@@ -16,7 +16,9 @@ from csms.control.planning.forecast import Forecasts
 from csms.control.planning.planner import Planner
 from csms.control.planning.view import SiteView
 from csms.control.prices import Prices
-from csms.control.sessions import grid_meter
+from csms.control.safety.ledger import Outcome
+from csms.control.sessions import grid_meter, statuses
+from csms.control.sessions.autostart import Autostart
 from csms.control.sessions.readings import Readings
 from csms.control.sessions.transactions import Transactions
 
@@ -42,7 +44,8 @@ class Controller:
         self.planner = Planner(view, policy)
         self.signals_changed = False  # since they were last stored
         self._readings = Readings(installation, self.transactions, self.prices)
-        self._dispatcher = Dispatcher(installation, self.transactions.follow_limit)
+        self._dispatcher = Dispatcher(installation)
+        self._autostart = Autostart(installation, self.transactions)
         self._blind = False
         self._default_a = 0.0
 
@@ -50,18 +53,21 @@ class Controller:
         installation = self.installation
         if isinstance(event, events.Reading | events.StatusChanged | events.Started):
             charger = self.chargers[event.charger]
-            commissioning.see_clock(installation, charger, event.charger_time, now)
+            commissioning.see_time(installation, charger, event.charger_time, now)
         match event:
             case events.Reading():
                 self._readings.take(event, now)
             case events.LimitAnswered():
-                self._dispatcher.answered(event, now)
+                self._take_answer(event, now)
             case events.Started():
                 self.transactions.start(event, now)
+                self._autostart.see_start(event)
             case events.Stopped():
                 self.transactions.stop(event, now)
+                self._autostart.see_stop(event)
             case events.StatusChanged():
-                self.transactions.change_status(event, now)
+                statuses.take(installation, self.transactions, event, now)
+                self._autostart.see_status(event)
             case events.DriverInput():
                 self.transactions.take_input(event, now)
             case events.MeterRead():
@@ -89,6 +95,12 @@ class Controller:
         return min(self._agenda.reallocate_at, dispatcher.due_at, dispatcher.grace_ends)
 
     def decide(self, now: float) -> list[Action]:
+        self._decide(now)
+        if self._agenda.reallocation_due:  # sending can free current, as when a wait ends
+            self._decide(now)
+        return self._agenda.take_actions()
+
+    def _decide(self, now: float) -> None:
         agenda, dispatcher = self._agenda, self._dispatcher
         due = now >= min(agenda.reallocate_at, dispatcher.grace_ends)
         if due or agenda.reallocation_due or self.planner.due:
@@ -101,14 +113,28 @@ class Controller:
             dispatcher.due_at = now
         if now >= dispatcher.due_at:
             dispatcher.send(self._default_a, now)
+            self._autostart.send(now)
             for charger in self.chargers.values():
-                commissioning.advance(self.installation, charger)
-        return agenda.take_actions()
+                commissioning.advance(self.installation, charger, now)
+
+    def _take_answer(self, event: events.LimitAnswered, now: float) -> None:
+        connector = self.chargers[event.charger].connectors[event.connector - 1]
+        before_a = connector.limit_a
+        answers.take(self.installation, connector, event, now)
+        self._dispatcher.due_at = now
+        self.transactions.follow_limit(connector, before_a, now)
+        if event.outcome is Outcome.REJECTED:
+            statuses.see_refusal(self.installation, self.transactions, connector, now)
 
     def _follow_load(self, now: float) -> None:
         power_kw = 0.0
         for session in self.sessions.values():
-            session.accrue(session.connector.limit_a, now)
+            connector = session.connector
+            session.accrue(connector.limit_a, now)
+            if connector.paused_until is not None and now >= connector.paused_until:
+                connector.paused_until = None
+                self.transactions.follow_limit(connector, 0.0, now)
+            self._readings.check_clock(connector, now)
             self._readings.ask_if_silent(session, now)
             power_kw += session.metering.power_kw
         if self.prices.tariff.peak_per_kw:
@@ -147,7 +173,8 @@ class Controller:
         """Durations keep their length: a step must not cut a settle time short."""
         self._agenda.log("warning", f"The server's clock stepped by {seconds:+.0f} s.")
         self._agenda.reallocate()
-        self.supply.meter_at += seconds
+        self.supply.read_at = [at + seconds for at in self.supply.read_at]
+        self._autostart.shift_timers(seconds)
         self.planner.shift_timers(seconds)
         for charger in self.chargers.values():
             charger.shift_timers(seconds)

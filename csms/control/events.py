@@ -31,11 +31,41 @@ class ConfigurationRead:
     watts_only: bool = False
     max_stack_level: int | None = None
     connectors: int | None = None
+    max_profiles: int | None = None
+    charges_before_boot: str = ""  # the setting that makes it do so
+    answered: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class ConfigurationChanged:
+    """By the operator."""
+
+    charger: str
+
+
+@dataclass(frozen=True, slots=True)
+class TimeGiven:
+    """The charger has been told the time, and may have set its clock."""
+
+    charger: str
 
 
 @dataclass(frozen=True, slots=True)
 class OthersCleared:
     charger: str
+    confirmed: bool = True
+    steps_done: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class ScheduleRead:
+    """The highest limit in a composite schedule, in one of its two units, if it has any."""
+
+    charger: str
+    connector: int
+    amps: float | None = None
+    watts: float | None = None
+    supported: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,6 +114,7 @@ class Reading:
     phase_a: tuple[float | None, ...] = ()  # on the charger's L1, L2 and L3
     current_a: float | None = None  # given with no phase
     soc: float | None = None
+    past: bool = False  # it came with the stop
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,7 +159,7 @@ class GridLimit:
 class MeterRead:
     """The current on each phase at the grid connection; export is negative."""
 
-    amps: tuple[float, ...]
+    amps: tuple[float | None, ...]  # None where this message says nothing of a phase
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,8 +190,9 @@ class ClockStepped:
 
 
 ChargerEvent = (
-    Connected | Disconnected | Booted | ConfigurationRead | OthersCleared | MeteringSet | Noticed
-)
+    Connected | Disconnected | Booted | ConfigurationRead | ConfigurationChanged | TimeGiven
+    | OthersCleared | ScheduleRead | MeteringSet | Noticed
+)  # fmt: skip
 Signal = OperatorLimit | GridLimit | MeterRead | PricesGiven | SolarForecast
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered

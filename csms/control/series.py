@@ -10,6 +10,7 @@ from itertools import pairwise
 from csms.config.errors import InputError
 
 DAY = 86400.0
+Interval = tuple[float, float | None, float]  # a start, perhaps an end, and a value
 
 
 def iso(time: float, zone: tzinfo = UTC) -> str:
@@ -57,10 +58,19 @@ class Series:
         )
 
 
-def from_intervals(
-    intervals: Sequence[tuple[float, float | None, float]], what: str, zone: tzinfo = UTC
-) -> Series:
-    """From (start, end, value). With no end, a value lasts as long as its neighbours do."""
+def until_next(intervals: Sequence[Interval]) -> list[Interval]:
+    """An item with no end lasts until the next: feeds leave out a value that repeats."""
+    ordered = sorted(intervals, key=lambda interval: interval[0])
+    steps = [b[0] - a[0] for a, b in pairwise(ordered)] or [3600.0]
+    steps.append(min(steps[-1], max(min(steps), 3600.0)))  # the last step may have skipped some
+    return [
+        (start, start + (step or 1) if end is None else end, value)
+        for (start, end, value), step in zip(ordered, steps, strict=False)
+    ]
+
+
+def from_intervals(intervals: Sequence[Interval], what: str, zone: tzinfo = UTC) -> Series:
+    """With no end, a value lasts as long as its neighbours do."""
     if not intervals:
         return Series()
     ordered = sorted(intervals, key=lambda interval: interval[0])

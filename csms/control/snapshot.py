@@ -3,8 +3,8 @@
 from dataclasses import asdict, fields
 from typing import Any
 
-from csms.control.actions import ProfileForm
-from csms.control.chargers.charger import Charger, Commissioning, Connector
+from csms.control.actions import TX, ProfileForm
+from csms.control.chargers.charger import Charger, Clearing, Connector, Lingering
 from csms.control.chargers.dialect import Dialect
 from csms.control.controller import Controller
 from csms.control.series import Series
@@ -13,14 +13,21 @@ from csms.control.sessions.session import Session
 
 Data = dict[str, Any]
 IDENTITY = ("seen", "vendor", "model", "firmware")
+COMMISSIONING = ("configuration_read", "metering_attempts", "metering_set", "reads_back_wrongly")
+FORMS = ("default_form", "limit_form")
+DIALECT = tuple(each.name for each in fields(Dialect) if each.name not in FORMS)
 
 
 def dump_charger(charger: Charger) -> Data:
+    data = {name: getattr(charger, name) for name in IDENTITY}
+    data |= {name: getattr(charger.commissioning, name) for name in COMMISSIONING}
     return (
-        {name: getattr(charger, name) for name in IDENTITY}
-        | asdict(charger.commissioning)
+        data
         | asdict(charger.dialect)
         | {
+            "clearing": charger.commissioning.clearing.value,
+            "rechecking": charger.connectors[-1].default_delivery.rechecking,
+            "clock": [charger.clock.ahead_seconds, charger.clock.later_zone],
             "problems": dict(charger.problems),
             "connectors": [_dump_connector(connector) for connector in charger.connectors],
         }
@@ -30,35 +37,47 @@ def dump_charger(charger: Charger) -> Data:
 def restore_charger(
     controller: Controller, charger: Charger, data: Data, sessions: list[Session], now: float
 ) -> None:
-    """Until it comes back, the charger still holds whatever it might have."""
+    """Until it comes back, the charger still holds whatever it might have.
+
+    `sessions` are its open ones and each connector's last, oldest first.
+    """
     installation, transactions = controller.installation, controller.transactions
-    for name in IDENTITY:
-        setattr(charger, name, data.get(name, getattr(charger, name)))
-    charger.problems = data.get("problems", {})
-    charger.commissioning = Commissioning(**_fields_of(Commissioning, data))
-    charger.dialect = Dialect(**_fields_of(Dialect, data))
-    for name in "default_form", "limit_form":
+    if data and "clearing" not in data:
+        data = _from_first_release(charger, data)
+    for owner, names in (
+        (charger, IDENTITY), (charger.commissioning, COMMISSIONING), (charger.dialect, DIALECT)
+    ):  # fmt: skip
+        for name in names:
+            setattr(owner, name, data.get(name, getattr(owner, name)))
+    for name in FORMS:
         setattr(charger.dialect, name, ProfileForm(**data[name]) if data.get(name) else None)
+    charger.problems = data.get("problems", {})
+    charger.commissioning.clearing = Clearing(data.get("clearing", Clearing.DUE))
+    charger.clock.ahead_seconds, charger.clock.later_zone = data.get("clock", (0.0, False))
     installation.add_connectors(charger, len(data.get("connectors", ())))
+    charger.connectors[-1].default_delivery.rechecking = data.get("rechecking", False)
     for record in sessions:
         if connector := charger.connector(record.connector):
-            if earlier := transactions.on(connector):
-                transactions.close(earlier, record.started, estimated=True)
-            transactions.open(record, connector, now)
+            transactions.restore(record, connector, now)
     for connector, saved in zip(charger.connectors, data.get("connectors", ()), strict=False):
         account = connector.account
         account.bare_a, account.seen_a = installation.bare_a(charger), saved["seen_a"]
+        account.foreign_a = saved["foreign_a"]
         for serial, name in enumerate(("default", "transaction"), -2):
             hold = getattr(account, name)
             hold.accepted_a, highest_a = saved[name]
             if highest_a >= 0 and highest_a != hold.accepted_a:
                 hold.unsure[serial] = highest_a
-        account.settling_a, until = saved["settling"]
-        account.settling_until = min(until, now + controller.site.settle_seconds)
         if session := transactions.on(connector):
+            connector.paused_until = saved.get("paused_until")
             _resume(session, frozenset(saved["phases"]), now)
+        elif lingering := saved.get("lingering"):
+            connector.lingering = Lingering(lingering, now, now)
         else:
             account.end_transaction()
+        account.settling_a, until = saved["settling"]
+        account.settling_until = min(until, now + controller.site.settle_seconds)
+    _fit_site_file(charger, len(data.get("connectors", ())))
 
 
 def dump_signals(controller: Controller) -> Data:
@@ -89,13 +108,19 @@ def _dump_connector(connector: Connector) -> Data:
         "transaction": [account.transaction.accepted_a, account.transaction.highest_a(-1)],
         "settling": [account.settling_a, account.settling_until],
         "seen_a": account.seen_a,
+        "foreign_a": account.foreign_a,
+        "paused_until": connector.paused_until,
+        "lingering": connector.lingering and connector.lingering.session,
         "phases": phases if len(phases) < len(phase_rows) else [],
     }
 
 
 def _resume(session: ActiveSession, phases: frozenset[int], now: float) -> None:
     connector, switching, started = session.connector, session.switching, session.record.started
-    connector.target_a = connector.account.transaction.accepted_a or 0.0
+    held = connector.account.transaction.accepted_a is not None
+    connector.target_a = (
+        connector.limit_a if held or connector.charger.dialect.moves_default else 0.0
+    )
     session.car.has_charged = session.record.energy_kwh > 0
     switching.switched_at, switching.turn = (now, 0.0) if connector.target_a else (started, started)
     if phases and max(phases) < len(connector.charger.phase_rows):
@@ -103,5 +128,41 @@ def _resume(session: ActiveSession, phases: frozenset[int], now: float) -> None:
         connector.account.car_rows = connector.charger.rows_of(phases)
 
 
-def _fields_of(kind: type[Commissioning | Dialect], data: Data) -> Data:
-    return {each.name: data[each.name] for each in fields(kind) if each.name in data}
+def _fit_site_file(charger: Charger, stored_connectors: int) -> None:
+    """With more connectors than before, the stored forms may no longer keep them apart."""
+    if 0 < stored_connectors < len(charger.connectors):
+        charger.dialect.default_form = charger.dialect.limit_form = None
+        charger.commissioning.clearing = Clearing.DUE
+        for connector in charger.connectors[stored_connectors:]:
+            connector.account.bare_a = charger.table.max_a
+
+
+def _from_first_release(charger: Charger, data: Data) -> Data:
+    """Version 1.0.0 took more on trust. Its dialect is searched again, and its profiles are
+    counted as the most that they could allow until they have been replaced."""
+    default, limit, max_a = data["default_form"], data["limit_form"], charger.table.max_a
+    shared_level = default and not default["whole_charger"] and len(data["connectors"]) > 1
+    uncleared = data["seen"] and not (data["others_cleared"] or data["takes_no_default"])
+
+    def worst_a(amps: float | None, form: Data | None) -> float | None:
+        if not (amps and amps > 0 and form and form["unit"] == "W") or charger.table.divides_watts:
+            return amps
+        return min(amps * len(charger.phase_rows), max_a)
+
+    connectors = []
+    for saved in data["connectors"]:
+        held, highest = saved["default"]
+        own, own_highest = saved["transaction"]
+        saved = saved | {
+            "default": [held, worst_a(highest, default)],
+            "transaction": [own, worst_a(own_highest, limit or default)],
+            "foreign_a": max_a if shared_level or uncleared else 0.0,
+        }
+        connectors.append(saved)
+    moved = limit and limit["purpose"] != TX
+    return data | {
+        "clearing": Clearing.TIDYING if data["others_cleared"] and default else Clearing.DUE,
+        "rechecking": True,
+        "limit_form": limit if moved else None,
+        "connectors": connectors,
+    }

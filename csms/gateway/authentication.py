@@ -4,6 +4,7 @@ import asyncio
 import base64
 import binascii
 import hashlib
+from typing import Protocol
 
 from websockets import Request
 
@@ -12,11 +13,25 @@ from csms.config.site import ChargerTable
 from csms.gateway.connection import Socket
 
 
+class ChargerKeys(Protocol):
+    """The hashes of keys that the operator has set with ChangeConfiguration (whitepaper A01)."""
+
+    def in_use(self, table: ChargerTable) -> str | None:
+        """If there is one, it stands in for the site file's password."""
+
+    def offered(self, table: ChargerTable) -> list[str]:
+        """Those that the charger may have taken, but has not used yet."""
+
+    def used(self, table: ChargerTable, hashed: str) -> None: ...
+
+
 class Authenticator:
     def __init__(self) -> None:
         self._verified: dict[str, bytes] = {}  # by hash, so that reconnecting is cheap
 
-    async def objection(self, connection: Socket, request: Request, table: ChargerTable) -> str:
+    async def objection(
+        self, connection: Socket, request: Request, table: ChargerTable, keys: ChargerKeys
+    ) -> str:
         """Why it may not come in, or nothing."""
         tls = connection.transport.get_extra_info("ssl_object")
         if table.security_profile in (2, 3) and tls is None:
@@ -25,27 +40,39 @@ class Authenticator:
             subject = (tls.getpeercert() or {}).get("subject", ())
             names = [value for part in subject for key, value in part if key == "commonName"]
             return "" if table.id in names else "it showed no certificate with its id as the name"
-        if not (table.password or table.password_hash):
+        given = _password(request, table.id)
+        for hashed in keys.offered(table):
+            if given is not None and await self._matches(given, hashed):
+                keys.used(table, hashed)
+                return ""
+        in_use = keys.in_use(table) or table.password_hash
+        if not (in_use or table.password):
             return ""
-        headers = request.headers.get_all("Authorization")
-        scheme, _, encoded = (headers[0] if headers else "").partition(" ")
-        try:
-            credentials = base64.b64decode(encoded.strip() + "==")
-        except (binascii.Error, ValueError):
-            credentials = b""
-        user = f"{table.id}:".encode()  # an id may itself hold a colon
-        if scheme.lower() != "basic" or not credentials.startswith(user):
+        if given is None:
             return "it gave no password, or not its id as the user name"
-        return (
-            "" if await self._matches(credentials[len(user) :], table) else "its password was wrong"
-        )
+        if in_use:
+            right = await self._matches(given, in_use)
+        else:
+            plain = table.password.get_secret_value() if table.password else ""
+            right = passwords.matches_plain(given, plain)
+        return "" if right else "its password was wrong"
 
-    async def _matches(self, given: bytes, table: ChargerTable) -> bool:
-        if table.password:
-            return passwords.matches_plain(given, table.password.get_secret_value())
-        hashed, digest = table.password_hash or "", hashlib.sha256(given).digest()
+    async def _matches(self, given: bytes, hashed: str) -> bool:
+        digest = hashlib.sha256(given).digest()
         if self._verified.get(hashed) != digest:
             if not await asyncio.to_thread(passwords.matches_hash, given, hashed):
                 return False
             self._verified[hashed] = digest
         return True
+
+
+def _password(request: Request, charger: str) -> bytes | None:
+    headers = request.headers.get_all("Authorization")
+    scheme, _, encoded = (headers[0] if headers else "").partition(" ")
+    try:
+        credentials = base64.b64decode(encoded.strip() + "==")
+    except (binascii.Error, ValueError):
+        return None
+    user = f"{charger}:".encode()  # an id may itself hold a colon
+    basic = scheme.lower() == "basic" and credentials.startswith(user)
+    return credentials[len(user) :] if basic else None

@@ -41,6 +41,7 @@ class RefusedError(CallFailedError):
     def __init__(self, code: str, description: str) -> None:
         super().__init__(f"the charger answered {code}: {description}")
         self.unsupported = code in ("NotImplemented", "NotSupported")
+        self.blames_payload = code.endswith("Violation")
 
 
 @dataclass(order=True, slots=True)

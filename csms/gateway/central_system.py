@@ -15,11 +15,13 @@ class CentralSystem(Protocol):
     def storing(self) -> bool:
         """Whether the database takes commits."""
 
-    def now(self) -> float: ...
     def tell(self, event: Event) -> None: ...
     def log(self, level: Level, text: str, charger: str) -> None: ...
     def log_frame(self, charger: str, incoming: bool, action: str, frame: list[object]) -> None: ...
     def has_problem(self, charger: str, kind: str) -> bool: ...
+
+    def give_time(self, charger: str) -> float:
+        """The time, for a reply by which the charger may set its clock."""
 
     def tag_status(self, charger: str, tag: str) -> str:
         """As in IdTagInfo."""
@@ -33,8 +35,7 @@ class CentralSystem(Protocol):
     async def start_transaction(self, start: Started) -> tuple[int, str]:
         """The transaction's id and its tag's status, once it is committed."""
 
-    async def take_readings(self, charger: str, values: list[MeterValue], past: bool) -> None:
-        """`past` readings complete a record, and say nothing of the present draw."""
+    async def take_readings(self, charger: str, values: list[MeterValue]) -> None: ...
 
     async def stop_transaction(self, stop: Stopped, payload: Payload) -> None:
         """Returns once it is committed. The payload is kept if it matches no session."""

@@ -1,7 +1,7 @@
 """Which calls an operator may send to a charger."""
 
 from csms.config.errors import suggest
-from csms.gateway import schemas
+from csms.gateway import fields, schemas
 
 # With an example payload each, which the dashboard offers.
 COMMANDS: dict[str, schemas.Payload] = {
@@ -58,3 +58,8 @@ def check(action: str, payload: schemas.Payload) -> None:
         raise UnsafeCommandError(f"A remote start with a charging profile {WHY_NOT}")
     if cause := schemas.violation(action, payload):
         raise InvalidCommandError(f"not a valid {action} request: {cause}")
+
+
+def status(reply: schemas.Payload) -> str:
+    """In lower case."""
+    return fields.text(fields.get(reply, "status")).lower()

@@ -10,10 +10,13 @@ from csms.gateway.calls import CallFailedError, CallQueue, RefusedError
 ENERGY, POWER, CURRENT = "Energy.Active.Import.Register", "Power.Active.Import", "Current.Import"
 MEASURANDS = ([ENERGY, POWER, CURRENT], [ENERGY, POWER], [ENERGY, CURRENT], [ENERGY])
 SAMPLED, INTERVAL = "MeterValuesSampledData", "MeterValueSampleInterval"
+PRE_BOOT = "Cst_PreBootTransactions"  # MicroOcpp's
 KEYS = [
     "ChargingScheduleAllowedChargingRateUnit",
     "ChargeProfileMaxStackLevel",
     "NumberOfConnectors",
+    "MaxChargingProfilesInstalled",
+    PRE_BOOT,
     SAMPLED,
     INTERVAL,
 ]
@@ -55,11 +58,17 @@ class Configuration:
     async def read(self) -> events.ConfigurationRead:
         self._known = None
         known = await self._keys()
-        units, level, connectors = (known.get(key.lower(), ("", False))[0] for key in KEYS[:3])
+        values = (known.get(key.lower(), ("", False))[0] for key in KEYS[:5])
+        units, level, connectors, most_profiles, pre_boot = values
         allowed = {unit.strip() for unit in units.lower().split(",")}
-        watts_only = bool(allowed & {"power", "w"}) and not allowed & {"current", "a"}
         return events.ConfigurationRead(
-            self._table.id, watts_only, fields.integer(level), fields.integer(connectors)
+            self._table.id,
+            watts_only=bool(allowed & {"power", "w"}) and not allowed & {"current", "a"},
+            max_stack_level=fields.integer(level),
+            connectors=fields.integer(connectors),
+            max_profiles=fields.integer(most_profiles),
+            charges_before_boot=PRE_BOOT if fields.flag(pre_boot) else "",
+            answered=bool(known),
         )
 
     async def set_metering(self, attempt: int) -> None:

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import logging
-import time
 from collections import deque
 
 import orjson
@@ -29,6 +28,10 @@ BURST_FRAMES, FRAMES_PER_SECOND = 50_000, 100
 FRAME_BYTES = 2048  # a larger frame counts as several
 
 
+def _now() -> float:
+    return asyncio.get_running_loop().time()
+
+
 class Socket(ServerConnection):
     """Any traffic counts as life: some chargers never answer a ping."""
 
@@ -36,7 +39,7 @@ class Socket(ServerConnection):
     charger: tuple[str, str]  # the site's name and its id, once it has been let in
 
     def data_received(self, data: bytes) -> None:
-        self.heard_at = time.monotonic()
+        self.heard_at = _now()
         super().data_received(data)
 
 
@@ -50,7 +53,7 @@ class Connection:
         self._worker: asyncio.Task[None] | None = None
         self._sending = asyncio.Lock()
         self._called = ""
-        self._credit, self._credit_at = float(BURST_FRAMES), time.monotonic()
+        self._credit, self._credit_at = float(BURST_FRAMES), _now()
         self._bad_frames = 0
         self._pinged_at = 0.0
         self._closing: asyncio.Task[None] | None = None
@@ -81,7 +84,7 @@ class Connection:
         return self._closing
 
     def check_life(self) -> None:
-        now = time.monotonic()
+        now = _now()
         if (silence := now - self._socket.heard_at) > SILENT_SECONDS:
             self._socket.transport.abort()
         elif min(silence, now - self._pinged_at) > 1.5 * HEARTBEAT_SECONDS and not self._closing:
@@ -148,7 +151,7 @@ class Connection:
         self._system.tell(Noticed(self.charger, kind, text))
 
     def _delay(self, size: int) -> float:
-        now = time.monotonic()
+        now = _now()
         credit = min(self._credit + (now - self._credit_at) * FRAMES_PER_SECOND, BURST_FRAMES)
         self._credit, self._credit_at = credit - 1 - size // FRAME_BYTES, now
         if self._credit >= 0:

@@ -1,6 +1,7 @@
 """From bytes to OCPP-J messages (section 4.2), within stated limits."""
 
 import json
+import re
 from typing import Any
 
 import orjson
@@ -9,6 +10,13 @@ from ocpp.messages import Call, CallError, CallResult, MessageType
 MAX_BYTES = 4 * 2**20
 MAX_DEPTH = 20
 MAX_ID = 128  # the specification says 36
+# Text is matched only to be left alone. Nothing backtracks, so the time is linear.
+NEARLY_JSON = re.compile(
+    r'(?P<text>"(?:[^"\\]++|\\.)*+"?)'
+    r"|(?P<no_value>:\s*+(?:-?(?:nan|inf)\s*+)?(?=[,}]))"
+    r"|,\s*+(?=[,}\]])",
+    re.DOTALL,
+)
 
 
 class FrameError(ValueError):
@@ -47,15 +55,24 @@ def _decode(data: bytes) -> object:
         return orjson.loads(data)
     except orjson.JSONDecodeError:
         pass
-    # Firmware writes Latin-1, bare NaN, raw control characters and a closing NUL.
+    # Firmware writes Latin-1, bare NaN, raw control characters and a closing NUL. It leaves out
+    # values, and ends lists with a comma.
     try:
         text = data.decode(errors="replace").strip("\x00\ufeff")
         lenient = json.loads(
-            text, strict=False, parse_constant=str, parse_float=str, parse_int=_int
+            NEARLY_JSON.sub(_mend, text),
+            strict=False,
+            parse_constant=str,
+            parse_float=str,
+            parse_int=_int,
         )
         return orjson.loads(json.dumps(lenient, ensure_ascii=False).encode(errors="replace"))
     except (ValueError, RecursionError):
         raise FrameError("it is not JSON, or is nested too deeply") from None
+
+
+def _mend(found: re.Match[str]) -> str:
+    return found["text"] or (":null" if found["no_value"] else "")
 
 
 def _int(digits: str) -> int | str:

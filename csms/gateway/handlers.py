@@ -43,7 +43,7 @@ async def _authorize(system: CentralSystem, charger: str, call: Call) -> Payload
 
 async def _boot_notification(system: CentralSystem, charger: str, call: Call) -> Payload:
     system.tell(payloads.booted(charger, call.payload))
-    time = wire_time(system.now())
+    time = wire_time(system.give_time(charger))
     return {"currentTime": time, "status": "Accepted", "interval": HEARTBEAT_SECONDS}
 
 
@@ -52,12 +52,11 @@ async def _data_transfer(system: CentralSystem, charger: str, call: Call) -> Pay
 
 
 async def _heartbeat(system: CentralSystem, charger: str, call: Call) -> Payload:
-    return {"currentTime": wire_time(system.now())}
+    return {"currentTime": wire_time(system.give_time(charger))}
 
 
 async def _meter_values(system: CentralSystem, charger: str, call: Call) -> Payload:
-    values = payloads.readings(charger, call.payload, "meterValue")
-    await system.take_readings(charger, values, past=False)
+    await system.take_readings(charger, payloads.readings(charger, call.payload))
     await system.committed()
     return {}
 
@@ -86,8 +85,7 @@ async def _status_notification(system: CentralSystem, charger: str, call: Call) 
 
 
 async def _stop_transaction(system: CentralSystem, charger: str, call: Call) -> Payload:
-    values = payloads.readings(charger, call.payload, "transactionData")
-    await system.take_readings(charger, values, past=True)
+    await system.take_readings(charger, payloads.transaction_data(charger, call.payload))
     await system.stop_transaction(payloads.stopped(charger, call.payload), call.payload)
     tag = payloads.id_tag(call.payload)
     return {"idTagInfo": {"status": system.tag_status(charger, tag)}} if tag else {}

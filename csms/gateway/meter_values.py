@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import orjson
+
 from csms.control.events import Reading
 from csms.gateway import fields
 from csms.gateway.schemas import Payload
@@ -19,23 +21,36 @@ PHASES = ("l1", "l2", "l3")
 HIGHEST = {ENERGY: 1e12, POWER: 1e8, CURRENT: 1e5, SOC: 1.0}
 
 
+class SignedValue(NamedTuple):
+    """A record that the meter has signed, such as OCMF. It is kept exactly as it came."""
+
+    context: str
+    value: str
+
+
 class MeterValue(NamedTuple):
     reading: Reading
     entry: Payload  # as it came
     readable: bool  # every sample of a kind that Taper uses
+    signed: list[SignedValue]
 
 
 def parse(charger: str, connector: int, session: int | None, entry: Payload) -> MeterValue:
     found: dict[str, dict[str, float]] = {}
-    readable = True
+    readable, signed = True, []
     for sample in fields.objects(fields.get(entry, "sampledValue")):
         if "measurand" not in sample or "value" not in sample:
             sample = {key.lower(): value for key, value in sample.items()}
+        if _word(sample.get("format")) == "signeddata":
+            value = sample.get("value")
+            text = value if isinstance(value, str) else orjson.dumps(value).decode()
+            signed.append(SignedValue(fields.text(sample.get("context")), text))
+            continue
         measurand = _word(sample.get("measurand")) or ENERGY
         if (scales := SCALES.get(measurand)) is None:
             continue
         scale, value = scales.get(_word(sample.get("unit"))), fields.number(sample.get("value"))
-        if scale is None or value is None or _word(sample.get("format")) == "signeddata":
+        if scale is None or value is None:
             readable = False
         elif -1 <= value * scale <= HIGHEST[measurand]:
             values, phase = found.setdefault(measurand, {}), _word(sample.get("phase"))[:2]
@@ -60,7 +75,7 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
         None if by_phase else currents.get("", currents.get("n")),
         found.get(SOC, {}).get(""),
     )
-    return MeterValue(reading, entry, readable)
+    return MeterValue(reading, entry, readable, signed)
 
 
 def _begins(sample: Payload) -> bool:

@@ -1,5 +1,7 @@
 """A charger's calls as the controller's events."""
 
+from dataclasses import replace
+
 from ocpp.v16.enums import ChargePointStatus
 
 from csms.control import events
@@ -49,7 +51,15 @@ def stopped(charger: str, payload: Payload) -> events.Stopped:
     )
 
 
-def readings(charger: str, payload: Payload, key: str) -> list[meter_values.MeterValue]:
+def transaction_data(charger: str, payload: Payload) -> list[meter_values.MeterValue]:
+    """A stop's readings complete its record, and say nothing of the present."""
+    values = readings(charger, payload, "transactionData")
+    return [value._replace(reading=replace(value.reading, past=True)) for value in values]
+
+
+def readings(
+    charger: str, payload: Payload, key: str = "meterValue"
+) -> list[meter_values.MeterValue]:
     number, session = connector(payload), transaction(payload)
     entries = fields.objects(fields.get(payload, key))
     return [meter_values.parse(charger, number, session, entry) for entry in entries]

@@ -1,11 +1,12 @@
 """The calls that Taper makes to one charger (section 5)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from csms.config.site import ChargerTable, SiteTable
 from csms.control import actions, events
 from csms.control.safety.ledger import Outcome
-from csms.gateway import fields, profiles
+from csms.gateway import commands, profiles
 from csms.gateway.calls import (
     CallFailedError,
     CallQueue,
@@ -16,6 +17,9 @@ from csms.gateway.calls import (
 )
 from csms.gateway.configuration import Configuration
 from csms.gateway.schemas import Payload
+
+READ_BACK_SECONDS = 3  # reductions wait behind it, and some chargers never answer it
+READ_BACK_AHEAD_SECONDS = 3600
 
 
 class Requests:
@@ -37,21 +41,35 @@ class Requests:
 
     async def set_limit(self, limit: actions.SendLimit, late: Callable[[Outcome], None]) -> Outcome:
         """`late` gets the outcome of a reply that comes after the timeout."""
+        # The backstop goes first: a charger that keeps only one default then keeps the other.
+        under = Outcome.UNSENT
+        if limit.backstop:
+            under = await self._set_profile(limit, profiles.backstop(limit), None)
+        if under is Outcome.REJECTED:  # then it must itself hold on a clock that has been reset
+            limit = replace(limit, times=replace(limit.times, earliest=0.0))
+        payload = profiles.set_charging_profile(limit)
+        outcome = await self._set_profile(limit, payload, lambda reply: late(_outcome(reply)))
+        if under not in (Outcome.UNSENT, Outcome.REJECTED):  # the limit may be held all the same
+            doubts = {Outcome.REJECTED: Outcome.MALFORMED, Outcome.UNSENT: Outcome.UNKNOWN}
+            return doubts.get(outcome, outcome)
+        return outcome
+
+    async def _set_profile(
+        self, limit: actions.SendLimit, payload: Payload, late: Callable[[Payload], None] | None
+    ) -> Outcome:
+        urgency = Urgency.RAISE if limit.raises else Urgency.REDUCTION
         try:
             reply = await self._calls.call(
-                "SetChargingProfile",
-                profiles.set_charging_profile(limit, self._site.voltage),
-                self._site.reply_seconds,
-                Urgency.RAISE if limit.raises else Urgency.REDUCTION,
-                replaces=limit.place,
-                late=lambda reply: late(_outcome(reply)),
+                "SetChargingProfile", payload, self._site.reply_seconds, urgency, limit.place, late
             )
         except NotSentError:
             return Outcome.UNSENT
         except NoReplyError:
             return Outcome.UNKNOWN
         except RefusedError as error:
-            return Outcome.REJECTED if error.unsupported else Outcome.FAILED
+            if error.unsupported:
+                return Outcome.REJECTED
+            return Outcome.MALFORMED if error.blames_payload else Outcome.FAILED
         return _outcome(reply)
 
     async def _run(self, request: actions.Request) -> events.Event | None:
@@ -61,8 +79,13 @@ class Requests:
             case actions.ReadConfiguration():
                 return await self._configuration.read()
             case actions.ClearOthers():
-                await self._clear_others(request)
-                return events.OthersCleared(request.charger)
+                steps = list(profiles.other_profiles(request))
+                return await self._clear(request.charger, steps, request.steps_done)
+            case actions.ClearDefaults():
+                steps = [{"chargingProfilePurpose": actions.DEFAULT}]
+                return await self._clear(request.charger, steps, 0)
+            case actions.ReadBack():
+                return await self._read_back(request)
             case actions.SetMetering():
                 await self._configuration.set_metering(request.attempt)
                 return events.MeteringSet(request.charger)
@@ -74,21 +97,41 @@ class Requests:
                 await self._calls.attempt("RemoteStartTransaction", payload, seconds, request)
         return None
 
-    async def _clear_others(self, request: actions.ClearOthers) -> None:
-        for criteria in profiles.other_profiles(request):
+    async def _clear(self, charger: str, steps: list[Payload], done: int) -> events.OthersCleared:
+        """Only Accepted and Unknown say that no such profile is left (7.21)."""
+        for criteria in steps[done:]:
             try:
-                await self._calls.call(
+                reply = await self._calls.call(
                     "ClearChargingProfile", criteria, self._site.reply_seconds, Urgency.RAISE
                 )
-            except RefusedError as error:
-                if error.unsupported:
-                    return
             except CallFailedError:
-                return
+                reply = {}
+            if commands.status(reply) not in ("accepted", "unknown"):
+                return events.OthersCleared(charger, confirmed=False, steps_done=done)
+            done += 1
+        return events.OthersCleared(charger)
+
+    async def _read_back(self, request: actions.ReadBack) -> events.ScheduleRead:
+        place = request.charger, request.connector
+        payload = {
+            "connectorId": request.connector,
+            "duration": READ_BACK_AHEAD_SECONDS,
+            "chargingRateUnit": request.unit,
+        }
+        seconds = min(READ_BACK_SECONDS, self._site.reply_seconds)
+        try:
+            reply = await self._calls.call("GetCompositeSchedule", payload, seconds)
+        except RefusedError as error:
+            return events.ScheduleRead(*place, supported=not error.unsupported)
+        except CallFailedError:
+            return events.ScheduleRead(*place, supported=False)
+        limit, unit = profiles.highest_limit(reply)
+        if (unit or request.unit) == "W":
+            return events.ScheduleRead(*place, watts=limit)
+        return events.ScheduleRead(*place, amps=limit)
 
 
 def _outcome(reply: Payload) -> Outcome:
-    status = fields.text(fields.get(reply, "status")).lower()
-    if status == "accepted":
+    if (status := commands.status(reply)) == "accepted":
         return Outcome.ACCEPTED
     return Outcome.REJECTED if status in ("rejected", "notsupported") else Outcome.FAILED

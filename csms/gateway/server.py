@@ -1,6 +1,7 @@
 """The WebSocket handshake: who is this, and may it come in? (OCPP-J sections 3 and 6.2)"""
 
 import logging
+import re
 import socket
 import ssl
 from collections.abc import Sequence
@@ -13,27 +14,32 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 
 from csms.config.site import ChargerTable
 from csms.config.text import printable
-from csms.gateway.authentication import Authenticator
+from csms.gateway.authentication import Authenticator, ChargerKeys
 from csms.gateway.connection import Socket
 from csms.gateway.frames import MAX_BYTES
 
 OCPP = "ocpp1.6"
+# Chargers add such steps to the path by themselves.
+NOT_A_SITE = re.compile(r"(ocpp)?[-_]?[vj]?[\d._]*j?|json|wss?|websocket|central.*", re.I)
 # Its records quote frames and headers, and port scanners fill it with tracebacks.
 QUIET = logging.getLogger(f"{__name__}.websockets")
 QUIET.setLevel(logging.CRITICAL)
 
 
 class HandshakeError(Exception):
-    def __init__(self, status: HTTPStatus, text: str) -> None:
+    def __init__(self, status: HTTPStatus, text: str, why: str = "") -> None:
+        """`why` is for the log alone."""
         super().__init__(text)
-        self.status = status
+        self.status, self.why = status, why
 
 
 class Directory(Protocol):
-    def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable]:
-        """The site's name and the charger's table. Raises `HandshakeError`."""
+    def has_site(self, name: str) -> bool: ...
 
-    def refused(self, site: str, charger: str, why: str) -> None: ...
+    def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable, ChargerKeys]:
+        """The site's name, the charger's table and the site's keys. Raises `HandshakeError`."""
+
+    def refused(self, site: str | None, charger: str, why: str) -> None: ...
     async def admit(self, connection: Socket) -> None: ...
 
 
@@ -50,6 +56,7 @@ class OcppServer:
             ssl=tls,
             create_connection=Socket,
             process_request=self._check,
+            process_response=self._trace,
             select_subprotocol=_select,
             compression=None,
             ping_interval=None,
@@ -63,15 +70,15 @@ class OcppServer:
 
     async def _check(self, connection: ServerConnection, request: Request) -> Response | None:
         assert isinstance(connection, Socket)
-        path = [unquote(part) for part in request.path.partition("?")[0].split("/") if part]
+        site, charger = self._place(request)
         try:
-            if not 2 <= len(path) <= 3 or path[0].lower() != "ocpp":
+            if not charger:
                 raise HandshakeError(HTTPStatus.NOT_FOUND, "Connect to /ocpp/<site>/<charger id>.")
-            site, table = self._directory.find(path[1] if len(path) == 3 else None, path[-1])
-            if why := await self._authenticator.objection(connection, request, table):
-                self._directory.refused(site, table.id, why)
-                raise HandshakeError(HTTPStatus.UNAUTHORIZED, "Wrong credentials.")
+            site, table, keys = self._directory.find(site, charger)
+            if why := await self._authenticator.objection(connection, request, table, keys):
+                raise HandshakeError(HTTPStatus.UNAUTHORIZED, "Wrong credentials.", why)
         except HandshakeError as error:
+            self._directory.refused(site, charger, error.why or _asked_for(request, str(error)))
             response = connection.respond(error.status, f"{error}\n")
             if error.status is HTTPStatus.UNAUTHORIZED:
                 response.headers["WWW-Authenticate"] = 'Basic realm="taper"'
@@ -80,6 +87,24 @@ class OcppServer:
             request.headers["Connection"] = "Upgrade"  # some firmware leaves it out
         connection.charger = site, table.id
         return None
+
+    def _place(self, request: Request) -> tuple[str | None, str]:
+        """The id is the path's last step (OCPP-J 3.1.1). The site may be any step before it."""
+        path = [unquote(step) for step in request.path.partition("?")[0].split("/") if step]
+        *before, charger = path or [""]
+        if named := [step for step in before if self._directory.has_site(step)]:
+            return named[-1], charger
+        if len(before) == 2 and before[0].lower() == "ocpp":
+            own_step = before[1] == charger or NOT_A_SITE.fullmatch(before[1])
+            return None if own_step else before[1], charger  # a mistyped site is not guessed at
+        return None, charger
+
+    def _trace(self, connection: ServerConnection, _: Request, response: Response) -> None:
+        """The library itself refuses a charger whose request is no WebSocket handshake."""
+        place = getattr(connection, "charger", None)
+        if place and response.status_code != HTTPStatus.SWITCHING_PROTOCOLS:
+            cause = printable(str(connection.protocol.handshake_exc), 120)
+            self._directory.refused(place[0], place[1], f"its handshake is faulty ({cause})")
 
     async def _handle(self, connection: ServerConnection) -> None:
         assert isinstance(connection, Socket) and connection.request
@@ -90,6 +115,11 @@ class OcppServer:
             await connection.close(1002, f"only {OCPP} is spoken here")
         else:
             await self._directory.admit(connection)
+
+
+def _asked_for(request: Request, answer: str) -> str:
+    path = printable(request.path.partition("?")[0], 120)  # a query may hold a password
+    return f"it asked for {path} and was told: {answer.removesuffix('.')}"
 
 
 def _select(_: ServerConnection, offered: Sequence[Subprotocol]) -> Subprotocol | None:

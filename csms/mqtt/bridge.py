@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import math
 import ssl
 from collections.abc import Iterator
 from urllib.parse import unquote, urlsplit
@@ -17,6 +18,7 @@ from csms.config.text import printable
 from csms.control import events
 from csms.mqtt.discovery import announcements
 from csms.mqtt.meter import MeterParser
+from csms.mqtt.retained import Retained
 from csms.mqtt.topics import Topics
 from csms.runtime import inputs, views
 from csms.runtime.site import Site
@@ -24,6 +26,7 @@ from csms.runtime.site import Site
 PUBLISH_SECONDS = 2.0
 LONGEST_RETRY_SECONDS = 10.0
 COMPLAIN_SECONDS = 300
+QUEUE_SECONDS = 1.0  # after connecting, in which messages may be from the break
 MAX_BYTES = 2**20
 QUIET = logging.getLogger(f"{__name__}.aiomqtt")  # failures go to the operator's log instead
 QUIET.setLevel(logging.CRITICAL)
@@ -40,6 +43,8 @@ class Bridge:
         self._topics = Topics(table.prefix, site.name)
         meter = site.config.meter
         self._meter = MeterParser(meter, site.config.site) if meter else None
+        self._retained = Retained(site.retained, site.journal)
+        self._heard_at = self._queue_until = -math.inf
         self._complained_at: dict[str, float] = {}
 
     async def run(self) -> None:
@@ -70,19 +75,31 @@ class Bridge:
             password=password or None,
             tls_context=ssl.create_default_context(cafile=table.ca_file) if secure else None,
             will=aiomqtt.Will(self._topics.status, "offline", qos=1, retain=True),
+            identifier=self._topics.client,
+            clean_session=False,
             keepalive=15,
             max_queued_incoming_messages=1000,
             logger=QUIET,
         )
 
     async def _converse(self, client: aiomqtt.Client) -> None:
-        for topic in (*self._topics.inputs, *(self._meter.topics if self._meter else ())):
+        topics, self._queue_until = self._topics, self._site.now() + QUEUE_SECONDS
+        for topic in topics.inputs:
             await client.subscribe(topic, qos=1)
+        # At QoS 0 the broker keeps nothing during a break: an old reading would only mislead.
+        for topic in topics.status, *(self._meter.topics if self._meter else ()):
+            await client.subscribe(topic, qos=0)
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._publish(client))
                 async for message in client.messages:
-                    self._take(message)
+                    if message.topic.value != topics.status:
+                        self._take(message)
+                    elif message.payload != b"online":  # the last will of a node before this one
+                        await client.publish(topics.status, "online", retain=True)
+                    if message.topic.value in topics.signals and not message.retain:
+                        # This brings the retained message, so that it is known when it next comes.
+                        await client.subscribe(topics.inputs[0], qos=1)
         except asyncio.CancelledError:
             # The broker sends no last will after an orderly goodbye.
             with contextlib.suppress(aiomqtt.MqttError):
@@ -103,6 +120,8 @@ class Bridge:
                 if published.get(topic) != (payload := orjson.dumps(value)):
                     published[topic] = payload
                     await client.publish(topic, payload, retain=True)
+            if self._site.now() > self._queue_until:
+                self._heard_at = self._site.now()
             await asyncio.sleep(PUBLISH_SECONDS)
 
     def _states(self) -> Iterator[tuple[str, object]]:
@@ -122,10 +141,10 @@ class Bridge:
             if len(payload) > MAX_BYTES:
                 raise InputError("it is larger than the limit of 1 MiB")
             if self._meter and topic in self._meter.topics:
-                # A retained reading may be days old.
-                event = None if message.retain else self._meter.read(topic, payload, now)
-                if event:
-                    self._site.tell(event)
+                if not message.retain:  # it may be days old
+                    self._site.tell(self._meter.read(topic, payload))
+            elif not self._is_news(message):
+                return
             elif signal := self._signal(self._topics.levels(topic), payload, message.retain, now):
                 self._site.tell(signal)
         except (InputError, ValidationError) as error:
@@ -137,6 +156,15 @@ class Bridge:
                 self._site.log(
                     "warning", printable(f"An MQTT message on {topic} was ignored: {why}", 400)
                 )
+
+    def _is_news(self, message: aiomqtt.Message) -> bool:
+        topic = message.topic.value
+        if topic in self._topics.signals:
+            return self._retained.is_news(topic, bytes(message.payload), message.retain)
+        return topic.startswith(self._topics.root)  # or an earlier site file subscribed to it
+
+    def _came_in_the_break(self, started: float) -> bool:
+        return self._heard_at + PUBLISH_SECONDS < started < self._queue_until - QUEUE_SECONDS
 
     def _signal(
         self, levels: list[str], payload: bytes, retained: bool, now: float
@@ -155,8 +183,11 @@ class Bridge:
                 if retained or not payload:  # it was meant for an earlier car
                     return None
                 connectors = chargers[name].connectors if name in chargers else []
-                session = next((c.transaction for c in connectors if str(c.number) == number), None)
+                session = next((c.session for c in connectors if str(c.number) == number), None)
                 if session is None:
                     raise InputError("no car is on that connector")
+                started = self._site.controller.sessions[session].record.started
+                if now < self._queue_until and self._came_in_the_break(started):
+                    raise InputError("it may have been meant for the car before this one")
                 return inputs.DriverWish.model_validate_json(payload).event(session, now)
         raise InputError("the topics under set/ are grid-limit, prices and solar")

@@ -1,5 +1,6 @@
 """The names of a site's topics."""
 
+import hashlib
 from urllib.parse import quote, unquote
 
 
@@ -9,6 +10,9 @@ class Topics:
         self.status = f"{self.root}/status"
         self.state = f"{self.root}/state"
         self.inputs = f"{self.root}/set/+", f"{self.root}/chargers/+/+/set"
+        self.signals = [f"{self.root}/set/{name}" for name in ("grid-limit", "prices", "solar")]
+        # The same on every node, so that the broker keeps signals for whichever comes next.
+        self.client = f"taper{hashlib.sha256(self.root.encode()).hexdigest()[:18]}"
 
     def charger(self, charger: str) -> str:
         return f"{self.root}/chargers/{_level(charger)}/state"

@@ -50,17 +50,24 @@ class SiteCentralSystem:
         row |= {"action": printable(action, 50), "frame": text}
         self._site.journal.log(tables.messages, row)
 
-    def tag_status(self, charger: str, tag: str) -> str:
+    def give_time(self, charger: str) -> float:
+        if self._controller.chargers[charger].clock.ahead_seconds:
+            self.tell(events.TimeGiven(charger))
+        return self.now()
+
+    def tag_status(self, charger: str, tag: str, shown_at: float | None = None) -> str:
         automatic = self._controller.chargers[charger].table.autostart_tag
         if automatic and tag.upper() == automatic.upper():
-            self._site.tags.invite(charger, tag)
-        return self._site.tags.status(charger, tag)
+            return "Blocked" if self._site.tags.get(tag).blocked else "Accepted"
+        return self._site.tags.status(charger, tag, shown_at)
 
     async def committed(self) -> None:
         await self._site.journal.committed()
 
     async def start_transaction(self, start: events.Started) -> tuple[int, str]:
-        site, status = self._site, self.tag_status(start.charger, start.id_tag)
+        site, clock = self._site, self._controller.chargers[start.charger].clock
+        shown_at = start.charger_time and start.charger_time - clock.ahead_seconds
+        status = self.tag_status(start.charger, start.id_tag, shown_at)
         if not start.connector and len(self._controller.chargers[start.charger].connectors) == 1:
             start = replace(start, connector=1)
         priority = site.tags.get(start.id_tag).priority
@@ -77,23 +84,23 @@ class SiteCentralSystem:
             status = "Accepted" if session.authorized else "Invalid"
         return session.id, status
 
-    async def take_readings(self, charger: str, values: list[MeterValue], past: bool) -> None:
-        known = self._controller.chargers[charger]
-        for count, (reading, entry, readable) in enumerate(values, 1):
+    async def take_readings(self, charger: str, values: list[MeterValue]) -> None:
+        known, journal = self._controller.chargers[charger], self._site.journal
+        for count, (reading, entry, readable, signed) in enumerate(values, 1):
             row = records.reading_row(reading, entry, readable, self.now())
             if reading.session is None and (connector := known.connector(reading.connector)):
-                row["session"] = connector.transaction
-            self._site.journal.add(tables.readings, row)
-            self.tell(
-                replace(reading, power_w=None, phase_a=(), current_a=None) if past else reading
-            )
+                row["session"] = connector.session
+            journal.add(tables.readings, row)
+            for value in signed:
+                journal.add(tables.signed_values, records.signed_row(row, *value))
+            self.tell(reading)
             if not readable:
                 text = "Some of its readings have a value or unit that cannot be read."
                 text += " They are stored, but not used."
                 self.tell(events.Noticed(charger, "unreadable", text))
             if count % 100 == 0:
                 await asyncio.sleep(0)
-        off_seconds = abs(known.clock.lag_seconds)
+        off_seconds = abs(known.clock.ahead_seconds)
         if off_seconds > WRONG_CLOCK_SECONDS and "clock" not in known.problems:
             text = f"Its clock is {off_seconds / 3600:.1f} hours off."
             text += " The server's is used; set its time zone to UTC."

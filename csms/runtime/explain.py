@@ -27,12 +27,16 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
 
     if not session.record.authorized:
         return "Not charging: its tag was refused."
+    if not connector.charger.online and connector.paused_until:
+        return f"The charger is offline, and starts by itself at {clock(connector.paused_until)}."
     if not connector.charger.online:
         return f"The charger is offline and keeps its last limit of {connector.limit_a:g} A."
     if connector.disobeys:
         return "The charger ignores its limit, so the other cars make room for it."
     if connector.pinned(now):
         return "The charger has not accepted its latest limit; Taper keeps trying."
+    if session.car.rests and connector.limit_a and connector.status == "SuspendedEVSE":
+        return "The charger offers no current, although Taper allows it. Check the charger."
     if session.car.rests:
         if connector.limit_a:
             return "The car takes nothing: it is full, or has paused itself."

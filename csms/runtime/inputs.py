@@ -9,7 +9,7 @@ from csms.config.errors import InputError
 from csms.config.site import Amount, Price, Priority, SiteTable
 from csms.config.site import Limit as LimitTable
 from csms.control import events
-from csms.control.series import DAY, from_intervals
+from csms.control.series import DAY, from_intervals, until_next
 
 MAX_INTERVALS = 3000
 
@@ -90,7 +90,7 @@ class Prices(Body):
 
     def event(self, site: SiteTable) -> events.PricesGiven:
         spans = [(*item.span(), item.price) for item in self.items]
-        return events.PricesGiven(from_intervals(spans, "the prices", site.zone))
+        return events.PricesGiven(from_intervals(until_next(spans), "the prices", site.zone))
 
 
 class Solar(Body):
@@ -98,7 +98,9 @@ class Solar(Body):
 
     def event(self, site: SiteTable) -> events.SolarForecast:
         spans = [(*item.span(), item.kw) for item in self.items]
-        return events.SolarForecast(from_intervals(spans, "the forecast's values", site.zone))
+        return events.SolarForecast(
+            from_intervals(until_next(spans), "the forecast's values", site.zone)
+        )
 
 
 class MeterReading(Body):

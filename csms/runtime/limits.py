@@ -15,6 +15,16 @@ from csms.store.journal import Journal, NotStoredError
 RECORD_SECONDS = 5
 
 
+async def stored(journal: Journal) -> bool:
+    """Whether all that has been told was committed in good time."""
+    try:
+        async with asyncio.timeout(RECORD_SECONDS):
+            await journal.committed()
+    except (NotStoredError, TimeoutError):
+        return False
+    return True
+
+
 class LimitSender:
     def __init__(
         self, journal: Journal, tell: Callable[[Event], None], now: Callable[[], float]
@@ -28,18 +38,10 @@ class LimitSender:
 
     async def _deliver(self, requests: Requests, limit: SendLimit) -> None:
         outcome = Outcome.UNSENT
-        stored = not limit.raises or await self._stored()
-        if stored and self._latest[limit.place] == limit.serial:  # no reduction has overtaken it
+        recorded = not limit.raises or await stored(self._journal)
+        if recorded and self._latest[limit.place] == limit.serial:  # no reduction has overtaken it
             outcome = await requests.set_limit(limit, late=partial(self._report, limit))
         self._report(limit, outcome)
-
-    async def _stored(self) -> bool:
-        try:
-            async with asyncio.timeout(RECORD_SECONDS):
-                await self._journal.committed()
-        except (NotStoredError, TimeoutError):
-            return False
-        return True
 
     def _report(self, limit: SendLimit, outcome: Outcome) -> None:
         if outcome is not Outcome.UNSENT:
@@ -47,6 +49,9 @@ class LimitSender:
                 name: getattr(limit, name)
                 for name in ("charger", "connector", "session", "limit_a")
             }
-            row |= {"time": self._now(), "purpose": limit.form.purpose, "outcome": outcome.value}
+            shown = Outcome.FAILED if outcome is Outcome.MALFORMED else outcome
+            row |= {"time": self._now(), "purpose": limit.form.purpose, "outcome": shown.value}
+            if limit.starts_at:  # for now, it is a pause
+                row["limit_a"] = 0.0
             self._journal.log(tables.limits, row)
         self._tell(LimitAnswered(limit.charger, limit.connector, limit.serial, outcome))

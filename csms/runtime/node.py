@@ -17,6 +17,7 @@ from csms.control import events
 from csms.gateway.connection import Connection, Socket
 from csms.gateway.server import HandshakeError
 from csms.runtime.central_system import SiteCentralSystem
+from csms.runtime.charger_keys import StoredKeys
 from csms.runtime.clock import Clock
 from csms.runtime.ownership import RENEW_SECONDS, Ownership
 from csms.runtime.site import Services, Site
@@ -30,6 +31,7 @@ logger = logging.getLogger("csms")
 
 TICK_SECONDS = 0.05
 MAX_UNKNOWN_CHARGERS = 50
+REFUSALS_A_MINUTE = 200  # that are logged; a port scanner must not fill the log
 Companion = Callable[[Site], Coroutine[Any, Any, None]]
 
 
@@ -48,7 +50,7 @@ class Node:
         self.writer = Writer(engine, self._store_changed)
         self._companion = companion
         self._companions: dict[str, asyncio.Task[None]] = {}
-        self._refused_at: dict[tuple[str, str], float] = {}
+        self._refused_at: dict[tuple[str | None, str, str], float] = {}
         self._listed: dict[str, list[str]] = {}
         for config in configs:
             for table in config.chargers:
@@ -100,7 +102,10 @@ class Node:
                 site.tell(events.ClockStepped(step))
             site.tick()
 
-    def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable]:
+    def has_site(self, name: str) -> bool:
+        return name in self.configs
+
+    def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable, StoredKeys]:
         names = set(self._listed.get(charger, ()))
         if site is None:
             names |= {name for name, owned in self.sites.items() if charger in owned.adopted}
@@ -110,21 +115,33 @@ class Node:
         if (name in self.configs and name not in self.sites) or not self.sites:
             raise HandshakeError(HTTPStatus.SERVICE_UNAVAILABLE, "Another node owns this site.")
         if name in self.sites and (known := self.sites[name].controller.chargers.get(charger)):
-            return name, known.table
-        if name is None or name in self.sites:
-            key = name, printable(charger, 64)
-            if self.unknown_chargers.pop(key, None) is None:
-                logger.warning("The unknown charger %r tried to connect.", key[1])
-            self.unknown_chargers[key] = self.services.clock.now()
-            if len(self.unknown_chargers) > MAX_UNKNOWN_CHARGERS:
-                del self.unknown_chargers[next(iter(self.unknown_chargers))]
+            return name, known.table, self.sites[name].keys
+        if name is not None and name not in self.sites:
+            raise HandshakeError(HTTPStatus.NOT_FOUND, "There is no such site.")
+        key = name, printable(charger, 64)
+        self.unknown_chargers.pop(key, None)
+        self.unknown_chargers[key] = self.services.clock.now()
+        if len(self.unknown_chargers) > MAX_UNKNOWN_CHARGERS:
+            del self.unknown_chargers[next(iter(self.unknown_chargers))]
         raise HandshakeError(HTTPStatus.NOT_FOUND, "This charger is not known here.")
 
-    def refused(self, site: str, charger: str, why: str) -> None:
-        now = time.monotonic()
-        if site in self.sites and now >= self._refused_at.get((site, charger), -60.0) + 60:
-            self._refused_at[site, charger] = now
-            self.sites[site].log("warning", f"A connection was refused: {why}.", charger)
+    def refused(self, site: str | None, charger: str, why: str) -> None:
+        """Each charger and cause is logged once a minute, on the sites that it may have meant."""
+        now, charger = time.monotonic(), printable(charger, 64)
+        while self._refused_at and now >= next(iter(self._refused_at.values())) + 60:
+            del self._refused_at[next(iter(self._refused_at))]
+        key, listed = (site, charger, why), self._listed.get(charger, [])
+        most = REFUSALS_A_MINUTE + (len(self._listed) if listed else 0)
+        if key in self._refused_at or len(self._refused_at) >= most:
+            return
+        self._refused_at[key], text = now, f"A connection was refused: {why}."
+        meant = [site] if site in self.configs else listed
+        if not meant and len(self.configs) == 1:
+            meant = list(self.configs)
+        for name in (owned := [name for name in meant if name in self.sites]):
+            self.sites[name].log("warning", text, charger or None)
+        if not owned:
+            logger.warning("%s: %s", charger, text)
 
     async def admit(self, socket: Socket) -> None:
         name, charger = socket.charger

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections import defaultdict
 from collections.abc import Coroutine
 from dataclasses import dataclass
 from typing import Any
@@ -15,14 +16,14 @@ from csms.config.site import SiteFile
 from csms.control import actions, events, snapshot
 from csms.control.chargers.charger import Charger
 from csms.control.controller import Controller
-from csms.control.planning.forecast import Visit
 from csms.gateway.connection import Connection
 from csms.gateway.requests import Requests
+from csms.runtime.charger_keys import StoredKeys
 from csms.runtime.clock import Clock
 from csms.runtime.driver_links import DriverLinks
-from csms.runtime.limits import LimitSender
+from csms.runtime.limits import LimitSender, stored
 from csms.runtime.sampler import Sampler
-from csms.runtime.solver import Solver, SolverError
+from csms.runtime.solver import SolverError, Solves
 from csms.runtime.tags import Tags
 from csms.store import tables
 from csms.store.journal import Journal
@@ -37,8 +38,8 @@ class Services:
 
     clock: Clock
     engine: Engine
-    quick_solver: Solver
-    thorough_solver: Solver  # apart, so that no arrival waits for SCIP
+    quick_solver: Solves
+    thorough_solver: Solves  # apart, so that no arrival waits for SCIP
 
 
 class Site:
@@ -47,8 +48,10 @@ class Site:
     ) -> None:
         self.name, self.journal, self.services = config.site.name, journal, services
         self.now = services.clock.now
-        self.tags = Tags(config.site, saved.documents["tag"], journal)
+        self.tags = Tags(config.site, saved.documents, journal, self.now)
+        self.keys = StoredKeys(saved.documents["key"], journal)
         self.driver_links = DriverLinks(saved.documents["link"], journal)
+        self.retained = saved.documents["retained"]  # the MQTT signals that have been taken
         self.adopted = saved.documents["adopted"]  # chargers that are not in the site file
         for table in config.chargers:  # the site file has the last word
             self.adopted.pop(table.id, None)
@@ -145,16 +148,18 @@ class Site:
     def _restore(self, saved: Saved) -> None:
         controller, now = self.controller, self.now()
         for session in saved.past_sessions:
-            controller.forecasts.history.add(Visit.of(session))
+            controller.forecasts.learn(session)
         if signals := saved.documents["signals"].get(""):
             snapshot.restore_signals(controller, signals)
-        for charger in controller.chargers.values():
-            sessions = [s for s in saved.open_sessions if s.charger == charger.id]
+        sessions = defaultdict(list)
+        for session in saved.latest_sessions:
+            sessions[session.charger].append(session)
+        for name, charger in controller.chargers.items():
             snapshot.restore_charger(
-                controller, charger, saved.chargers.get(charger.id, {}), sessions, now
+                controller, charger, saved.chargers.get(name, {}), sessions[name], now
             )
-        for session in saved.open_sessions:
-            if session.charger not in controller.chargers:
+        for session in saved.latest_sessions:
+            if session.stopped is None and session.charger not in controller.chargers:
                 text = (
                     f"Session {session.id} is open on a charger that the site file no longer lists."
                 )
@@ -196,6 +201,8 @@ class Site:
     async def _request(self, requests: Requests, request: actions.Request) -> None:
         if isinstance(request, actions.StartRemotely):
             self.tags.invite(request.charger, request.id_tag)
+        while isinstance(request, actions.ClearDefaults) and not await stored(self.journal):
+            await asyncio.sleep(1)  # a successor must know that the charger may have no default
         if event := await requests.run(request):
             self.tell(event)
 

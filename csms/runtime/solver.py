@@ -6,6 +6,7 @@ import os
 import pickle
 import sys
 from asyncio.subprocess import PIPE, Process
+from typing import Protocol
 
 from optimizer import Plan, Problem
 
@@ -16,6 +17,12 @@ ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 class SolverError(Exception):
     pass
+
+
+class Solves(Protocol):
+    async def start(self) -> None: ...
+    async def solve(self, problem: Problem, budget_seconds: float) -> Plan: ...
+    async def close(self) -> None: ...
 
 
 class Solver:

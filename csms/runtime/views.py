@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from csms.control.chargers import verdict
 from csms.control.chargers.charger import Charger
 from csms.control.series import iso
 from csms.control.sessions.session import Session
@@ -94,7 +95,7 @@ def charger_view(site: Site, charger: Charger) -> View:
             {
                 "number": connector.number,
                 "status": connector.status or None,
-                "session": connector.transaction,
+                "session": connector.session,
                 "counted_a": max(connector.account.car_a(site.now()), connector.account.next_car_a),
             }
             for connector in charger.connectors
@@ -128,13 +129,16 @@ def site_view(site: Site) -> View:
         if row.charger is None
     ]
     shortfalls = [schedule.shortfall_kwh(s) or 0.0 for s in sessions] if schedule else []
+    doubt = verdict.doubt(installation, now)
     plan = schedule.plan if schedule else None
     grid_a = supply.grid_a if now < supply.grid_until else None
     return {
         "name": site.name,
         "now": iso(now, zone),
         "timezone": controller.site.timezone,
-        "safe": bool((np.array(ledger.load_a) <= np.array(ledger.capacity_a) + 1e-6).all()),
+        "safe": doubt is None,
+        "doubt": doubt,
+        "unseen": 0 if controller.site.reserve_unseen else sum(not c.seen for c in chargers),
         "power_kw": round(sum(session.metering.power_kw for session in sessions), 2),
         **surroundings(controller, now, now),
         "currency": controller.prices.tariff.currency,

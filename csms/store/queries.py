@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, RowMapping, Table, select
+from sqlalchemy import ColumnElement, Engine, RowMapping, Table, func, select
 
 from csms.control.planning.forecast import SITE_VISITS
 from csms.control.sessions.session import Session
@@ -19,7 +19,7 @@ class Saved:
 
     documents: dict[str, dict[str, Any]]  # by kind, then key
     chargers: dict[str, Row]
-    open_sessions: list[Session]
+    latest_sessions: list[Session]  # the open ones, and each connector's last
     past_sessions: list[Session]
 
 
@@ -27,14 +27,16 @@ def load_site(engine: Engine, site: str) -> Saved:
     sessions = select(tables.sessions).filter_by(site=site)
     stopped, newest = tables.sessions.c.stopped, tables.sessions.c.id.desc()
     past = sessions.where(stopped.is_not(None)).filter_by(authorized=True, estimated=False)
+    column = tables.sessions.c
+    last = select(func.max(column.id)).filter_by(site=site)
+    last = last.group_by(column.charger, column.connector).correlate(None)
+    latest = sessions.where(stopped.is_(None) | column.id.in_(last))
     documents: dict[str, dict[str, Any]] = defaultdict(dict)
     with engine.begin() as connection:
         for row in connection.execute(select(tables.documents).filter_by(site=site)):
             documents[row.kind][row.key] = row.data
         chargers = connection.execute(select(tables.chargers).filter_by(site=site)).all()
-        running = (
-            connection.execute(sessions.where(stopped.is_(None)).order_by(newest)).mappings().all()
-        )
+        running = connection.execute(latest.order_by(newest)).mappings().all()
         ended = connection.execute(past.order_by(newest).limit(2 * SITE_VISITS)).mappings().all()
     return Saved(
         documents,
@@ -63,6 +65,14 @@ def page(
 def find_session(engine: Engine, site: str, session: int) -> Session | None:
     rows = page(engine, tables.sessions, site, None, 1, tables.sessions.c.id == session)
     return session_from(rows[0]) if rows else None
+
+
+def signed_values(engine: Engine, site: str, session: Session) -> list[RowMapping]:
+    """Oldest first. Another charger cannot add to them by naming the session."""
+    table = tables.signed_values
+    query = select(table).filter_by(site=site, session=session.id, charger=session.charger)
+    with engine.begin() as connection:
+        return list(connection.execute(query.order_by(table.c.id)).mappings())
 
 
 def shared_secret(engine: Engine, key: str, proposed: str, replace: bool = False) -> str:

@@ -19,9 +19,11 @@ CHANGING = (
 )  # fmt: skip
 STATE = (
     "filled", "costed_kwh", "stated_at", "priority", "known_soc", "known_soc_at_kwh",
-    "capacity_kwh",
+    "capacity_kwh", "continued", "arrived", "earlier_kwh",
 )  # fmt: skip
-REGISTER = ("last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh")
+REGISTER = (
+    "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "named", "restarted",
+)  # fmt: skip
 YEAR_2010 = 1_262_304_000
 
 
@@ -34,7 +36,9 @@ def session_changes(session: Session) -> Row:
 
 def session_from(row: RowMapping) -> Session:
     state = dict(row["state"])
-    register = Register(row["meter_start_wh"], **state.pop("register"))
+    saved = state.pop("register")
+    # Version 1.0.0 did not note whether readings had an id. What it counted must stay.
+    register = Register(row["meter_start_wh"], **{"named": saved["counted_wh"] > 0} | saved)
     columns = {name: row[name] for name in ("id", *FIXED, *CHANGING)}
     return Session(register=register, **columns, **state)
 
@@ -51,7 +55,7 @@ def open_session(connection: Connection, site: str, session: Session) -> Session
     ]
     if (session.charger_started or 0) < YEAR_2010:
         # With no clock, a new start can look just like a finished one.
-        same.append(table.c.stopped.is_(None))
+        same.append(table.c.stopped.is_(None) | table.c.estimated)
     if first := connection.execute(select(table).where(*same).limit(1)).mappings().first():
         return session_from(first)
     statement = table.insert().values(row | session_changes(session)).returning(table.c.id)
@@ -77,6 +81,12 @@ def reading_row(reading: Reading, entry: object, readable: bool, now: float) -> 
         "unread": None if readable else orjson.dumps(entry).decode(),
         "digest": digest(raw),
     }
+
+
+def signed_row(reading: Row, context: str, value: str) -> Row:
+    row = {name: reading[name] for name in ("time", "charger", "session", "charger_time")}
+    once = digest(orjson.dumps([row["session"], value]))
+    return row | {"context": context, "value": value, "digest": once}
 
 
 def digest(data: bytes) -> int:

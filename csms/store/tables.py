@@ -25,7 +25,7 @@ leases = Table(
     Column("until", Double, nullable=False),
 )
 
-# Small things by kind: signals, adopted chargers, tags, drivers' links and the API's secrets.
+# Small things by kind: signals, adopted chargers, tags, invitations, links, keys and secrets.
 documents = Table(
     "documents",
     metadata,
@@ -90,6 +90,23 @@ readings = Table(
     Column("digest", BigInteger, nullable=False),
     Index("readings_once", "site", "charger", "digest", unique=True),
     Index("readings_by_time", "site", "time"),
+)
+
+# Records that a charger's meter has signed. They are never thinned.
+signed_values = Table(
+    "signed_values",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("charger", Text, nullable=False),
+    Column("session", Integer),
+    Column("charger_time", Double),
+    Column("context", Text, nullable=False),
+    Column("value", JSON, nullable=False),  # a JSON string can hold any character
+    Column("digest", BigInteger, nullable=False),
+    Index("signed_values_once", "site", "charger", "digest", unique=True),
+    Index("signed_values_by_session", "site", "session"),
 )
 
 # StopTransaction messages whose id matches no session of that charger.

@@ -1,4 +1,4 @@
-"""Old readings and logs are thinned. Sessions and stray stops are never deleted."""
+"""Old readings and logs are thinned. Sessions, signed values and stray stops are never deleted."""
 
 from sqlalchemy import Connection, Table, func, select
 

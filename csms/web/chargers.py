@@ -9,6 +9,7 @@ from csms.gateway import commands
 from csms.gateway.calls import NoReplyError, NotSentError, RefusedError
 from csms.gateway.secrets import redact
 from csms.runtime import views
+from csms.runtime.commands import send
 from csms.store import tables
 from csms.web.common import Paging, TheCharger, TheNode, TheSite, as_json, stored
 
@@ -104,15 +105,8 @@ async def send_command(
     payload: Annotated[dict[str, Any] | None, Body()] = None,
 ) -> Response:
     """The body is the OCPP request's payload, and the result is the charger's reply."""
-    payload = payload or {}
     try:
-        commands.check(action, payload)
-        if (connection := site.connections.get(charger.id)) is None:
-            raise NotSentError("the charger is offline")
-        if action in ("RemoteStartTransaction", "ReserveNow"):
-            site.tags.invite(charger.id, payload["idTag"])
-        site.log("info", f"The operator sent {action}.", charger.id)
-        reply = await connection.calls.call(action, payload, site.config.site.reply_seconds)
+        reply = await send(site, charger, action, payload or {})
     except tuple(STATUSES) as error:
         raise HTTPException(STATUSES[type(error)], redact(str(error))) from None
     return as_json(redact(reply))

@@ -98,10 +98,10 @@ async def read_own_session(site: TheSite, connector: Linked) -> Response:
 
 @router.patch("/d/{site}/{token}/session")
 async def change_own_session(site: TheSite, connector: Linked, body: Wish) -> Response:
-    if connector.transaction is None or body.session not in (None, connector.transaction):
+    if connector.session is None or body.session not in (None, connector.session):
         raise HTTPException(409, "That session has ended.")
     wish = inputs.DriverWish(**body.model_dump(exclude={"session"}))
-    await stored(site, wish.event(connector.transaction, site.now()))
+    await stored(site, wish.event(connector.session, site.now()))
     return await read_own_session(site, connector)
 
 

@@ -18,7 +18,7 @@ from csms.web.common import TheNode
 
 router = APIRouter(tags=["Monitoring"])
 SITE_GAUGES = {
-    "safe": ("safe", "1 while what the chargers may be allowing fits every circuit"),
+    "safe": ("safe", "1 while the safety rule is known to hold"),
     "power_kw": ("power_kw", "What the cars draw"),
     "limit_kw": ("limit_kw", "The site's present limit"),
     "chargers": ("chargers", "Chargers that are listed or adopted"),

@@ -1,13 +1,16 @@
 """Routes for sessions and their readings."""
 
 import asyncio
+import base64
 import csv
 import io
+import re
 from collections.abc import AsyncIterator
+from xml.etree import ElementTree
 
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import StreamingResponse
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, RowMapping
 
 from csms.control.series import iso
 from csms.control.sessions.session import Session
@@ -18,6 +21,7 @@ from csms.store.records import session_from
 from csms.web.common import Filter, Id, Paging, TheSite, as_json, stored
 
 router = APIRouter(prefix="/api/sites/{site}", tags=["Sessions"])
+NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")  # or changed by a parser
 EXPORT = (
     "id", "charger", "connector", "driver", "arrival", "departure", "energy_kwh",
     "stated_departure", "stated_kwh", "cost", "estimated",
@@ -54,7 +58,30 @@ async def export_sessions(site: TheSite) -> StreamingResponse:
 
 @router.get("/sessions/{session}")
 async def read_session(site: TheSite, session: Id) -> Response:
-    return as_json(views.session_view(site, await _find(site, session)))
+    found = await _find(site, session)
+    signed = [
+        {"context": row["context"] or None, "value": row["value"]}
+        for row in await _signed(site, found)
+    ]
+    return as_json(views.session_view(site, found) | {"signed_values": signed})
+
+
+@router.get("/sessions/{session}/signed-values.xml")
+async def export_signed_values(site: TheSite, session: Id) -> Response:
+    """The records that the charger's meter signed, for a driver to check the bill with."""
+    root = ElementTree.Element("values")
+    for row in await _signed(site, await _find(site, session)):
+        value = ElementTree.SubElement(root, "value", transactionId=str(session))
+        if row["context"]:
+            value.set("context", row["context"])
+        text, plain = row["value"], not NOT_XML.search(row["value"])
+        data = ElementTree.SubElement(value, "signedData", encoding="plain" if plain else "base64")
+        data.text = text if plain else base64.b64encode(text.encode()).decode()
+        if text.startswith("OCMF|"):
+            data.set("format", "OCMF")
+    headers = {"Content-Disposition": f'attachment; filename="session-{session}.xml"'}
+    body = ElementTree.tostring(root, "utf-8", xml_declaration=True)
+    return Response(body, media_type="application/xml", headers=headers)
 
 
 @router.patch("/sessions/{session}")
@@ -81,6 +108,10 @@ async def _find(site: Site, session_id: int) -> Session:
     if session is None:
         raise HTTPException(404, f"there is no session {session_id} at this site")
     return _freshest(site, session)
+
+
+async def _signed(site: Site, session: Session) -> list[RowMapping]:
+    return await asyncio.to_thread(queries.signed_values, site.services.engine, site.name, session)
 
 
 def _freshest(site: Site, session: Session) -> Session:

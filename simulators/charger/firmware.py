@@ -4,22 +4,14 @@ import asyncio
 import re
 
 from csms.gateway.schemas import Payload
-from simulators.charger import metering
+from simulators.charger import metering, smart_charging
 from simulators.charger.outlet import Outlet
-from simulators.charger.profiles import DEFAULT, MAXIMUM, TX
 from simulators.charger.quirks import Quirk
+from simulators.charger.smart_charging import ACCEPTED, REJECTED
 from simulators.charger.station import Station
 from simulators.charger.uplink import Message
 
-ACCEPTED, REJECTED = {"status": "Accepted"}, {"status": "Rejected"}
 SAMPLED, INTERVAL = "MeterValuesSampledData", "MeterValueSampleInterval"
-HIGHEST_STACK_LEVEL = 3
-ONLY_PURPOSE = {
-    Quirk.TX_PROFILE_ONLY: TX,
-    Quirk.DEFAULT_PROFILE_ONLY: DEFAULT,
-    Quirk.MAX_PROFILE_ONLY: MAXIMUM,
-}
-ONLY_KIND = {Quirk.RELATIVE_ONLY: "Relative", Quirk.ABSOLUTE_ONLY: "Absolute"}
 
 
 class Firmware:
@@ -30,7 +22,7 @@ class Firmware:
         self.settings = {SAMPLED: metering.ENERGY, INTERVAL: "60", "AuthorizationKey": ""}
         self._facts = {
             "NumberOfConnectors": str(len(station.outlets)),
-            "ChargeProfileMaxStackLevel": str(HIGHEST_STACK_LEVEL),
+            "ChargeProfileMaxStackLevel": str(smart_charging.HIGHEST_STACK_LEVEL),
             "ChargingScheduleAllowedChargingRateUnit": "W"
             if Quirk.WATTS_ONLY in self._quirks
             else "Current,Power",
@@ -41,23 +33,11 @@ class Firmware:
         if Quirk.PASSWORD_IN_CONFIGURATION in self._quirks:
             self.settings["StationPassword"] = "open-sesame"
         if Quirk.OLD_PROFILES in self._quirks:
-            for number, (connector, purpose, level, amps) in enumerate(
-                [(0, DEFAULT, 2, 32), (1, DEFAULT, 0, 32), (0, MAXIMUM, 1, 7)], 1
-            ):
-                schedule = {
-                    "chargingRateUnit": "A",
-                    "chargingSchedulePeriod": [{"startPeriod": 0, "limit": amps}],
-                }
-                profile = {
-                    "chargingProfileId": number,
-                    "stackLevel": level,
-                    "chargingSchedule": schedule,
-                }
-                station.profiles.set(
-                    connector,
-                    profile
-                    | {"chargingProfilePurpose": purpose, "chargingProfileKind": "Relative"},
-                )
+            smart_charging.install_old_profiles(station)
+        if Quirk.HIDES_STACK_LEVEL in self._quirks:
+            del self._facts["ChargeProfileMaxStackLevel"]
+        if Quirk.PRE_BOOT_TRANSACTIONS in self._quirks:
+            self.settings["Cst_PreBootTransactions"] = "true"
 
     @property
     def sample_seconds(self) -> float:
@@ -79,52 +59,13 @@ class Firmware:
         return [o for o in self._station.outlets if payload.get("connectorId", 0) in (0, o.number)]
 
     def _on_set_charging_profile(self, payload: Payload) -> Payload:
-        connector, profile, quirks = (
-            payload["connectorId"],
-            payload["csChargingProfiles"],
-            self._quirks,
-        )
-        purpose, schedule = profile["chargingProfilePurpose"], profile["chargingSchedule"]
-        outlets = self._outlets(payload)
-        pauses = any(period["limit"] == 0 for period in schedule["chargingSchedulePeriod"])
-        running = outlets[0].transaction if outlets and connector else None
-        objections = [
-            not outlets,
-            purpose == MAXIMUM and connector,
-            purpose == TX
-            and not (running and profile.get("transactionId", running.id) == running.id),
-            profile["stackLevel"]
-            > (0 if Quirk.STACK_LEVEL_ZERO in quirks else HIGHEST_STACK_LEVEL),
-            Quirk.REJECTS_PROFILES in quirks,
-            Quirk.REJECTS_ZERO in quirks and pauses and purpose == TX,
-            Quirk.WATTS_ONLY in quirks and schedule["chargingRateUnit"] != "W",
-            *(purpose != only for quirk, only in ONLY_PURPOSE.items() if quirk in quirks),
-            *(
-                profile["chargingProfileKind"] != only
-                for quirk, only in ONLY_KIND.items()
-                if quirk in quirks
-            ),
-        ]
-        if any(objections):
-            return REJECTED
-        for outlet in outlets:
-            resumes = bool(outlet.car and outlet.car.drawn_kwh and not outlet.allowed_a)
-            outlet.was_paused = resumes and Quirk.IGNORES_AFTER_PAUSE in quirks
-        self._station.profiles.set(connector, profile)
-        return ACCEPTED
+        return smart_charging.set_profile(self._station, self._outlets(payload), payload)
 
     def _on_clear_charging_profile(self, payload: Payload) -> Payload:
-        return ACCEPTED if self._station.profiles.clear(payload) else {"status": "Unknown"}
+        return smart_charging.clear_profiles(self._station, payload)
 
     def _on_get_composite_schedule(self, payload: Payload) -> Payload:
-        if not (outlets := self._outlets(payload)):
-            return REJECTED
-        period = {"startPeriod": 0, "limit": round(sum(map(self._station.allowed_a, outlets)), 1)}
-        return ACCEPTED | {
-            "connectorId": payload["connectorId"],
-            "scheduleStart": self._station.timestamp(),
-            "chargingSchedule": {"chargingRateUnit": "A", "chargingSchedulePeriod": [period]},
-        }
+        return smart_charging.composite_schedule(self._station, self._outlets(payload), payload)
 
     def _on_get_configuration(self, payload: Payload) -> Payload:
         known = self.settings | self._facts
@@ -153,6 +94,8 @@ class Firmware:
             self._station.reboot()
         else:
             self.settings[key] = value
+        if key == "AuthorizationKey":
+            self._station.uplink.password = value.encode()
         return ACCEPTED
 
     def _on_trigger_message(self, payload: Payload) -> Payload:
@@ -161,7 +104,7 @@ class Firmware:
             return REJECTED
         for outlet in self._outlets(payload):
             if wanted == "MeterValues":
-                station.report(outlet, outlet.transaction)
+                station.report_now(outlet)
             elif wanted == "StatusNotification":
                 station.uplink.send(station.status_message(outlet))
         if wanted == "BootNotification":

@@ -20,6 +20,20 @@ def register_wh(outlet: Outlet, quirks: Set[Quirk]) -> int:
     return round(outlet.register_wh / (1000 if Quirk.REGISTER_IN_KWH in quirks else 1))
 
 
+def signed_values(transaction: Transaction, time: str) -> list[Payload]:
+    """In the shape of OCMF, but with no real signature."""
+    ends = ("Begin", transaction.start_wh), ("End", transaction.stop_wh or 0.0)
+    samples = [
+        {
+            "value": f'OCMF|{{"RD":[{{"TX":"{end[0]}","RV":{wh / 1000:.3f}}}]}}|{{"SD":""}}',
+            "context": f"Transaction.{end}",
+            "format": "SignedData",
+        }
+        for end, wh in ends
+    ]
+    return [{"timestamp": time, "sampledValue": samples}]
+
+
 def meter_values(
     outlet: Outlet,
     transaction: Transaction | None,
@@ -61,7 +75,8 @@ def meter_values(
         )
     amps = outlet.amps * (10 if Quirk.CURRENT_IN_TENTHS in quirks else 1)
     for phase, share in ({"N": 1.0} if Quirk.CURRENT_ON_NEUTRAL in quirks else shares).items():
-        add(CURRENT, amps if share else 0.0, "A", phase)
+        if Quirk.POWER_ONLY not in quirks:
+            add(CURRENT, amps if share else 0.0, "A", phase)
     if outlet.car and outlet.car.soc is not None:
         add("SoC", 100 * outlet.car.soc, "Percent")
 

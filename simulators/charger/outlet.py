@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from simulators.car import Car
 from simulators.charger.quirks import Quirk
@@ -16,7 +16,10 @@ PAUSE_AT_KWH, PAUSE_SECONDS = 0.5, 90
 class Transaction:
     tag: str
     began: float
+    began_by_clock: float  # the charger's own, which may be wrong
     start_wh: float
+    stop_wh: float | None = None
+    stop_sent: bool = False  # with its id
     id: int | None = None
     readings: int = 0
 
@@ -30,7 +33,9 @@ class Outlet:
     car: Car | None = None
     tag: str = ""
     transaction: Transaction | None = None
+    transactions: list[Transaction] = field(default_factory=list)  # all that it has had
     status: str = ""
+    false_status: str = ""  # reported until the true one changes
     operative: bool = True
     reservation: tuple[int, str] | None = None
     allowed_a: float = 0.0
@@ -64,11 +69,8 @@ class Outlet:
         if self.transaction:
             return "Charging" if self.kw else "SuspendedEV" if self.allowed_a else "SuspendedEVSE"
         if self.car:
-            return (
-                "Preparing"
-                if self.status in ("", "Available", "Reserved", "Preparing")
-                else "Finishing"
-            )
+            new = self.status in ("", "Available", "Reserved", "Preparing")
+            return "Preparing" if new else "Finishing"
         return (
             "Unavailable" if not self.operative else "Reserved" if self.reservation else "Available"
         )

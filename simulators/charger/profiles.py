@@ -1,69 +1,75 @@
 """Charging profiles as a charger keeps and applies them (sections 3.13, 5.5 and 5.16)."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Set
 from datetime import datetime
 
 from csms.gateway.schemas import Payload
+from simulators.charger.quirks import Quirk
 
 TX, DEFAULT, MAXIMUM = "TxProfile", "TxDefaultProfile", "ChargePointMaxProfile"
 
 
-@dataclass(frozen=True)
 class Installed:
-    connector: int
-    profile: Payload
-
-    @property
-    def purpose(self) -> str:
-        return str(self.profile["chargingProfilePurpose"])
-
-    @property
-    def level(self) -> int:
-        return int(self.profile["stackLevel"])
-
-    def limit_a(self, now: float, began: float, voltage: float) -> float | None:
-        """None where the profile says nothing. `began` is the start of the transaction."""
-        profile, schedule = self.profile, self.profile["chargingSchedule"]
-        if (
-            not _time(profile.get("validFrom"), -math.inf)
-            <= now
-            < _time(profile.get("validTo"), math.inf)
-        ):
-            return None
-        kind = profile["chargingProfileKind"]
-        elapsed = now - (
-            began if kind == "Relative" else _time(schedule.get("startSchedule"), began)
+    def __init__(self, connector: int, profile: Payload, quirks: Set[Quirk]) -> None:
+        self.connector, self.profile = connector, profile
+        self.id: int = profile["chargingProfileId"]
+        self.purpose: str = profile["chargingProfilePurpose"]
+        self.level: int = profile["stackLevel"]
+        schedule, relative = (
+            profile["chargingSchedule"],
+            profile["chargingProfileKind"] == "Relative",
         )
-        if kind == "Recurring" and elapsed > 0:
-            elapsed %= 86400 * (7 if profile.get("recurrencyKind") == "Weekly" else 1)
-        periods = [p for p in schedule["chargingSchedulePeriod"] if p["startPeriod"] <= elapsed]
-        if not periods or elapsed >= schedule.get("duration", math.inf):
+        self.in_watts: bool = schedule["chargingRateUnit"] == "W"
+        self._periods = sorted(schedule["chargingSchedulePeriod"], key=lambda p: -p["startPeriod"])
+        self._start = None if relative else _time(schedule.get("startSchedule"))
+        self._valid_from = _time(profile.get("validFrom"))
+        self._valid_to = None if Quirk.IGNORES_VALID_TO in quirks else _time(profile.get("validTo"))
+        self._duration = None if Quirk.IGNORES_DURATION in quirks else schedule.get("duration")
+
+    def period(self, now: float, began: float) -> Payload | None:
+        """None where the profile says nothing. `began` is the start of the transaction."""
+        if self._valid_from is not None and now < self._valid_from:
             return None
-        period = max(periods, key=lambda period: period["startPeriod"])
-        in_watts = schedule["chargingRateUnit"] == "W"
-        return float(period["limit"] / (voltage * period.get("numberPhases", 3) if in_watts else 1))
+        if self._valid_to is not None and now >= self._valid_to:
+            return None
+        elapsed = now - (began if self._start is None else self._start)
+        if self.profile["chargingProfileKind"] == "Recurring" and elapsed > 0:
+            elapsed %= 86400 * (7 if self.profile.get("recurrencyKind") == "Weekly" else 1)
+        if self._duration is not None and elapsed >= self._duration:
+            return None
+        return next((each for each in self._periods if each["startPeriod"] <= elapsed), None)
+
+    def edges(self, began: float) -> Iterator[float]:
+        """The times at which it may change, unless it recurs."""
+        start = began if self._start is None else self._start
+        yield from (start + each["startPeriod"] for each in self._periods)
+        yield from (time for time in (self._valid_from, self._valid_to) if time is not None)
+        if self._duration is not None:
+            yield start + self._duration
 
 
 class Profiles:
-    def __init__(self, voltage: float) -> None:
-        self._voltage = voltage
+    def __init__(self, voltage: float, quirks: Set[Quirk] = frozenset(), phases: int = 3) -> None:
+        self._voltage, self._quirks, self._phases = voltage, quirks, phases
         self.installed: list[Installed] = []
 
     def set(self, connector: int, profile: Payload) -> None:
-        new = Installed(connector, profile)
-        self.installed = [
-            old
-            for old in self.installed
-            if old.profile["chargingProfileId"] != profile["chargingProfileId"]
-            and (old.connector, old.purpose, old.level) != (connector, new.purpose, new.level)
-        ]
-        self.installed.append(new)
+        new, anywhere = (
+            Installed(connector, profile, self._quirks),
+            Quirk.REPLACES_BY_LEVEL in self._quirks,
+        )
+
+        def replaced(old: Installed) -> bool:
+            same_level = (old.purpose, old.level) == (new.purpose, new.level)
+            return old.id == new.id or (same_level and (anywhere or old.connector == connector))
+
+        self.installed = [*(old for old in self.installed if not replaced(old)), new]
 
     def clear(self, criteria: Payload) -> bool:
         def matches(each: Installed) -> bool:
             if "id" in criteria:
-                return bool(each.profile["chargingProfileId"] == criteria["id"])
+                return bool(each.id == criteria["id"])
             own = {
                 "connectorId": each.connector,
                 "chargingProfilePurpose": each.purpose,
@@ -75,25 +81,38 @@ class Profiles:
         self.installed = [each for each in self.installed if not matches(each)]
         return len(self.installed) < before
 
-    def connector_a(self, connector: int, now: float, began: float) -> float:
+    def connector_a(
+        self, connector: int, now: float, began: float, car_phases: int = 1, new_car: bool = False
+    ) -> float:
         """The TxProfile, else the connector's default, else the charger's."""
-        for purpose, place in (TX, connector), (DEFAULT, connector), (DEFAULT, 0):
-            if (amps := self._prevailing(purpose, place, now, began)) is not None:
+        stacks = [[(DEFAULT, connector)], [(DEFAULT, 0)]]
+        if Quirk.ONE_STACK_OF_DEFAULTS in self._quirks:
+            stacks = [[(DEFAULT, connector), (DEFAULT, 0)]]
+        for places in stacks if new_car else [[(TX, connector)], *stacks]:
+            if (amps := self._prevailing(places, now, began, car_phases)) is not None:
                 return amps
         return math.inf
 
-    def charger_a(self, now: float) -> float:
+    def charger_a(self, now: float, car_phases: int = 1) -> float:
         """For all connectors together."""
-        amps = self._prevailing(MAXIMUM, 0, now, now)
+        amps = self._prevailing([(MAXIMUM, 0)], now, now, car_phases)
         return math.inf if amps is None else amps
 
-    def _prevailing(self, purpose: str, connector: int, now: float, began: float) -> float | None:
-        stack = [p for p in self.installed if p.connector == connector and p.purpose == purpose]
-        for each in sorted(stack, key=lambda each: -each.level):
-            if (amps := each.limit_a(now, began, self._voltage)) is not None:
-                return amps
+    def _prevailing(
+        self, places: list[tuple[str, int]], now: float, began: float, car_phases: int
+    ) -> float | None:
+        stack = [each for each in self.installed if (each.purpose, each.connector) in places]
+        for each in sorted(stack, key=lambda each: (-each.level, -each.connector)):
+            if (period := each.period(now, began)) is None:
+                continue
+            phases = period.get("numberPhases", 3)
+            if Quirk.WATTS_ON_PHASES_IN_USE in self._quirks:
+                phases = car_phases
+            elif Quirk.WATTS_ON_ALL_PHASES in self._quirks:
+                phases = self._phases
+            return float(period["limit"] / (self._voltage * phases if each.in_watts else 1))
         return None
 
 
-def _time(text: str | None, otherwise: float) -> float:
-    return datetime.fromisoformat(text).timestamp() if text else otherwise
+def _time(text: str | None) -> float | None:
+    return datetime.fromisoformat(text).timestamp() if text else None

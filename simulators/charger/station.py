@@ -1,5 +1,6 @@
 """The charger itself. It moves only when `tick` is called, so it can run on any clock."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Protocol
 from urllib.parse import quote
@@ -8,10 +9,13 @@ from csms.config.site import ChargerTable, SiteTable
 from csms.gateway.schemas import Payload
 from simulators.car import Car
 from simulators.charger import metering
+from simulators.charger.clock import Clock
 from simulators.charger.outlet import Outlet, Transaction
 from simulators.charger.profiles import TX, Profiles
 from simulators.charger.quirks import Quirk
-from simulators.charger.uplink import Address, Message, Uplink
+from simulators.charger.uplink import Address, BusyError, Message, Uplink
+
+BUSY_SECONDS = 4
 
 
 class Firmware(Protocol):
@@ -37,17 +41,15 @@ class Station:
         self.phases = len(table.site_phases(site))
         self.vendor, self.lag_seconds, self.boots = "Taper simulator", 0.0, 0
         self.on_change: Callable[[], None] = lambda: None
-        self._now, self._epoch = now, now() if Quirk.CLOCK_1970 in self.quirks else 0.0
-        self.outlets = [Outlet(n + 1, voltage, self.clock()) for n in range(table.connectors)]
-        self.profiles = Profiles(voltage)
+        self._now, self.clock = now, Clock(now, self.quirks)
+        self.outlets = [Outlet(n + 1, voltage, now()) for n in range(table.connectors)]
+        self.profiles = Profiles(voltage, self.quirks, self.phases)
         self.firmware = firmware(self)
         self.uplink = Uplink(self.quirks, self._answer, self._greet)
         self.heartbeat_seconds = 300.0
         self._booted = Quirk.NO_BOOT in self.quirks
-        self._ticked = self.clock()
-
-    def clock(self) -> float:
-        return self._now() - self._epoch
+        self._ticked, self._busy_until = now(), -math.inf
+        self.unrestrained = False  # it charges with no regard to its profiles, until it has booted
 
     async def run(self, base_url: str) -> None:
         """Stay connected until cancelled."""
@@ -82,7 +84,10 @@ class Station:
     def begin(self, outlet: Outlet, tag: str) -> None:
         if outlet.transaction or not outlet.car or not outlet.operative:
             return
-        transaction = outlet.transaction = Transaction(tag, self.clock(), outlet.register_wh)
+        self.update()
+        transaction = Transaction(tag, self._now(), self.clock(), outlet.register_wh)
+        outlet.transaction = transaction
+        outlet.transactions.append(transaction)
         start_wh = (
             0
             if Quirk.METER_START_ZERO in self.quirks
@@ -103,40 +108,56 @@ class Station:
         self.uplink.send(Message("StartTransaction", payload, then=started))
         self.update()
 
-    def end(self, outlet: Outlet, reason: str) -> None:
+    def end(self, outlet: Outlet, reason: str | None) -> None:
+        """With no reason, the transaction is simply lost."""
         self.update()
         transaction, outlet.transaction = outlet.transaction, None
         if transaction is None:
             return
+        transaction.stop_wh = outlet.register_wh
         self.profiles.clear({"connectorId": outlet.number, "chargingProfilePurpose": TX})
         stop_wh = metering.register_wh(outlet, self.quirks)
-        payload = {
+        payload: Payload = {
             "transactionId": -1,
             "meterStop": stop_wh,
             "timestamp": self.timestamp(),
             "reason": reason,
         }
-        if Quirk.NEVER_STOPS not in self.quirks:
+        if Quirk.SIGNED_VALUES in self.quirks:
+            payload["transactionData"] = metering.signed_values(transaction, self.timestamp())
+        if reason and Quirk.NEVER_STOPS not in self.quirks:
             known = None if Quirk.STOPS_WITH_MINUS_ONE in self.quirks else transaction
+            transaction.stop_sent = known is not None
             self.uplink.send(Message("StopTransaction", payload, known))
-        if Quirk.READS_AFTER_STOP in self.quirks:
+        if reason and Quirk.READS_AFTER_STOP in self.quirks:
             self.report(outlet, transaction)
         self.update()
 
     def reboot(self) -> None:
-        """A car that stays plugged in starts a new transaction."""
-        charging = [outlet for outlet in self.outlets if outlet.transaction]
-        for outlet in charging:
-            self.end(outlet, "Reboot")
-        if Quirk.FORGETS_PROFILES in self.quirks:
-            self.profiles.clear({})
-        self._booted = False
+        """Unless a quirk says otherwise, a car that stays plugged in starts a new transaction."""
+        quirks, charging = self.quirks, [outlet for outlet in self.outlets if outlet.transaction]
         self.uplink.drop()
-        for outlet in charging:
-            self.begin(outlet, outlet.tag)
+        self._booted = False
+        self.unrestrained = Quirk.PRE_BOOT_TRANSACTIONS in quirks
+        if Quirk.AVAILABLE_AFTER_BOOT in quirks:  # only its OCPP stack has restarted
+            for outlet in charging:
+                outlet.false_status = "Available"
+            return
+        resumes = quirks & {Quirk.RESUMES_TRANSACTION, Quirk.PRE_BOOT_TRANSACTIONS}
+        for outlet in [] if resumes else charging:
+            self.end(outlet, None if Quirk.LOSES_TRANSACTION in quirks else "Reboot")
+            outlet.status = "Preparing"
+        self.update()
+        self.clock.lose_power()
+        if Quirk.FORGETS_PROFILES in quirks:
+            self.profiles.clear({})
+        if not quirks & {Quirk.LOSES_TRANSACTION, Quirk.WAITS_FOR_REMOTE_START}:
+            for outlet in charging:
+                self.begin(outlet, outlet.tag)
+        self.update()
 
     def tick(self) -> None:
-        before, self._ticked = self._ticked, self.clock()
+        before, self._ticked = self._ticked, self._now()
         if any(outlet.car for outlet in self.outlets):
             self.update()
         interval = self.firmware.sample_seconds
@@ -150,17 +171,18 @@ class Station:
                     self.report(outlet, outlet.transaction)
         beat = self.heartbeat_seconds
         if before // beat != self._ticked // beat and not self.uplink.queue:
-            self.uplink.send(Message("Heartbeat", {}))
+            self.uplink.send(Message("Heartbeat", {}, then=self._hear_time))
 
-    def allowed_a(self, outlet: Outlet) -> float:
-        """What the profiles allow the present car, or a car that arrived now."""
-        now, quirks = self.clock(), self.quirks
-        if Quirk.IGNORES_LIMITS in quirks:
+    def allowed_a(self, outlet: Outlet, in_seconds: float = 0.0, new_car: bool = False) -> float:
+        """What the profiles allow the present car, or else a one-phase car that arrived then."""
+        now, transaction = self.clock() + in_seconds, None if new_car else outlet.transaction
+        if Quirk.IGNORES_LIMITS in self.quirks or self.unrestrained:
             return self.table.max_a
-        began = outlet.transaction.began if outlet.transaction else now
-        shared_a = min(self.profiles.charger_a(now), self.table.shared_a or float("inf"))
+        began = transaction.began_by_clock if transaction else now
+        phases = outlet.car.phases if outlet.car and not new_car else 1
+        shared_a = min(self.profiles.charger_a(now, phases), self.table.shared_a or math.inf)
         others_a = sum(other.allowed_a for other in self.outlets[: outlet.number - 1])
-        own_a = self.profiles.connector_a(outlet.number, now, began)
+        own_a = self.profiles.connector_a(outlet.number, now, began, phases, new_car)
         return max(min(own_a, shared_a - others_a, self.table.max_a), 0.0)
 
     def update(self) -> None:
@@ -168,14 +190,14 @@ class Station:
         changed = False
         for outlet in self.outlets:
             before = outlet.kw, outlet.allowed_a
-            outlet.advance(self.clock())
+            outlet.advance(self._now())
             amps = self.allowed_a(outlet)
             if outlet.was_paused and amps:  # until the next profile comes
                 amps = self.table.max_a
             outlet.allow(amps, self.lag_seconds, self.quirks)
             changed |= outlet.kw > before[0] or outlet.allowed_a != before[1]
             if (status := outlet.present_status()) != outlet.status:
-                outlet.status = status
+                outlet.status, outlet.false_status = status, ""
                 self.uplink.send(self.status_message(outlet))
         if changed:
             self.on_change()
@@ -194,18 +216,33 @@ class Station:
         named = None if Quirk.NO_TRANSACTION_ID in self.quirks else transaction
         self.uplink.send(Message("MeterValues", payload, named))
 
+    def report_now(self, outlet: Outlet) -> None:
+        """When asked."""
+        if Quirk.READING_OVERTAKES in self.quirks:
+            self.uplink.send(self._unnamed_reading(outlet))
+        else:
+            self.report(outlet, outlet.transaction)
+
     def timestamp(self) -> str:
         return metering.timestamp(self.clock(), self.quirks)
 
     def status_message(self, outlet: Outlet) -> Message:
-        payload = {"connectorId": outlet.number, "errorCode": "NoError", "status": outlet.status}
-        return Message("StatusNotification", payload | {"timestamp": self.timestamp()})
+        status, quirks = outlet.false_status or outlet.status, self.quirks
+        payload = {"connectorId": outlet.number, "errorCode": "NoError", "status": status}
+        if Quirk.STATUS_WITHOUT_TIME not in quirks:
+            payload["timestamp"] = self.timestamp()
+        overtakes, kept = Quirk.STATUS_OVERTAKES in quirks, Quirk.STATUS_QUEUED in quirks
+        return Message("StatusNotification", payload, overtakes=overtakes, kept=kept)
 
     def boot_message(self) -> Message:
         def accepted(reply: Payload) -> None:
             self._booted = reply["status"] == "Accepted"
             self.heartbeat_seconds = reply["interval"] or self.heartbeat_seconds
             self.boots += 1
+            self.unrestrained = False
+            if Quirk.BUSY_AFTER_BOOT in self.quirks:
+                self._busy_until = self._now() + BUSY_SECONDS
+            self._hear_time(reply)
 
         payload = {"chargePointVendor": self.vendor, "chargePointModel": "CP-CV"}
         return Message("BootNotification", payload, then=accepted)
@@ -215,9 +252,23 @@ class Station:
             outlet.status = outlet.present_status()
         boots = not self._booted or Quirk.BOOTS_ON_RECONNECT in self.quirks
         statuses = [self.status_message(each) for each in self.outlets]
+        if Quirk.READING_OVERTAKES in self.quirks:
+            statuses += map(self._unnamed_reading, self.outlets)
         return [self.boot_message(), *statuses] if boots else statuses
 
+    def _unnamed_reading(self, outlet: Outlet) -> Message:
+        wanted, time = self.firmware.measurands, self.timestamp()
+        payload = metering.meter_values(outlet, None, self.phases, wanted, time, self.quirks)
+        return Message("MeterValues", payload, overtakes=True)
+
+    def _hear_time(self, reply: Payload) -> None:
+        self.update()
+        self.clock.hear(reply["currentTime"])
+        self.update()
+
     def _answer(self, action: str, payload: Payload) -> Payload:
+        if self._now() < self._busy_until:
+            raise BusyError
         self.update()
         reply = self.firmware.answer(action, payload)
         self.update()

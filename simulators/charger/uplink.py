@@ -5,6 +5,7 @@ import base64
 import contextlib
 import itertools
 import random
+import re
 import ssl
 from collections import deque
 from collections.abc import Callable, Set
@@ -27,6 +28,10 @@ from simulators.charger.quirks import Quirk
 ATTEMPTS = 3  # before a transaction message that gets errors is dropped
 
 
+class BusyError(Exception):
+    """It is answered with InternalError."""
+
+
 @dataclass(eq=False)
 class Message:
     action: str
@@ -35,10 +40,13 @@ class Message:
     then: Callable[[Payload], None] | None = None
     otherwise: Callable[[], None] = lambda: None  # if it is dropped with no answer
     errors: int = 0
+    overtakes: bool = False  # it goes ahead of the transaction messages (3.7)
+    kept: bool = False  # in the queue, as if it were one of them
 
     @property
     def queued_offline(self) -> bool:
-        return self.action in ("StartTransaction", "StopTransaction", "MeterValues")
+        of_transaction = self.action in ("StartTransaction", "StopTransaction", "MeterValues")
+        return (of_transaction or self.kept) and not self.overtakes
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,7 @@ class Uplink:
         self.queue: deque[Message] = deque()
         self.socket: ClientConnection | None = None
         self.failure = ""
+        self.password: bytes | None = None  # set over OCPP; it replaces the address's
         self.on_answered: Callable[[Message, Payload], None] = lambda message, reply: None
         self.on_called: Callable[[str, Payload], None] = lambda action, payload: None
         self.invalid: list[str] = []  # what the central system sent against the schemas
@@ -74,9 +83,13 @@ class Uplink:
         return self._reachable.is_set() and (self.socket is None or bool(self.queue))
 
     def send(self, message: Message) -> None:
-        if self.socket or message.queued_offline:
-            self.queue.append(message)
-            self._work.set()
+        if not (self.socket or message.queued_offline):
+            return
+        place = len(self.queue)
+        while message.overtakes and place > 1 and self.queue[place - 1].queued_offline:
+            place -= 1
+        self.queue.insert(place, message)
+        self._work.set()
 
     def drop(self, stay_offline: bool = False) -> None:
         if stay_offline:
@@ -93,7 +106,7 @@ class Uplink:
             await self._reachable.wait()
             try:
                 async with self._connect(address) as socket:
-                    await self._converse(socket)
+                    await self.converse(socket)
             except* (OSError, WebSocketException) as group:
                 self.failure = str(group.exceptions[0]) or "no answer"
             self.socket = None
@@ -119,8 +132,8 @@ class Uplink:
                 super().__init__(protocol, **options)
 
         headers = {}
-        if address.password is not None:
-            credentials = base64.b64encode(f"{address.user}:".encode() + address.password)
+        if (password := self.password or address.password) is not None:
+            credentials = base64.b64encode(f"{address.user}:".encode() + password)
             headers["Authorization"] = f"Basic {credentials.decode()}"
         secure: dict[str, Any] = {"ssl": address.tls} if address.tls else {}
         return connect(
@@ -135,12 +148,15 @@ class Uplink:
             **secure,
         )
 
-    async def _converse(self, socket: ClientConnection) -> None:
+    async def converse(self, socket: ClientConnection) -> None:
+        """Until the connection ends."""
         if not self._reachable.is_set():
             return
         self.socket, self.failure = socket, ""
         dropped = [message for message in self.queue if not message.queued_offline]
-        self.queue = deque([*self._greet(), *(m for m in self.queue if m.queued_offline)])
+        greeting, kept = self._greet(), [each for each in self.queue if each.queued_offline]
+        first = [each for each in greeting if not each.kept]
+        self.queue = deque([*first, *kept, *(each for each in greeting if each.kept)])
         for message in dropped:
             message.otherwise()
         async with asyncio.TaskGroup() as tasks:
@@ -170,9 +186,10 @@ class Uplink:
             if message.transaction:
                 message.payload["transactionId"] = message.transaction.id or -1
             self._reply = unique_id, waiting = str(next(self._ids)), asyncio.Future[Any]()
-            await socket.send(
-                orjson.dumps([2, unique_id, message.action, message.payload]), text=True
-            )
+            frame = orjson.dumps([2, unique_id, message.action, message.payload])
+            if message.action == "MeterValues" and Quirk.EMPTY_TRANSACTION_ID in self._quirks:
+                frame = re.sub(rb'"transactionId":-?\d+', b'"transactionId":', frame)
+            await socket.send(frame, text=True)
             reply = None
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(self.reply_seconds):
@@ -206,9 +223,11 @@ class Uplink:
             if not self._check(call.action, call.payload):
                 frame = [4, call.unique_id, "FormationViolation", "", {}]
             elif Quirk.ANSWERS_ERROR in quirks:
-                frame = [4, call.unique_id, "InternalError", "", {}]
+                raise BusyError
             else:
                 frame = [3, call.unique_id, self._answer(call.action, call.payload)]
+        except BusyError:
+            frame = [4, call.unique_id, "InternalError", "", {}]
         except (FileNotFoundError, NotImplementedError):  # no such schema, or no such handler
             frame = [4, call.unique_id, "NotImplemented", "", {}]
         await socket.send(orjson.dumps(frame), text=True)

@@ -120,9 +120,10 @@ class CarPark:
         match action:
             case actions.SendLimit():
                 if plug := self._plugs.get(action.session or 0):
-                    if plug.kw and not action.limit_a:
+                    limit_a = 0.0 if action.starts_at else action.limit_a  # no link drops here
+                    if plug.kw and not limit_a:
                         self._pauses += 1
-                    self._set_limit(plug, action.limit_a)
+                    self._set_limit(plug, limit_a)
                 accepted = Outcome.ACCEPTED
                 self._tell(
                     events.LimitAnswered(action.charger, action.connector, action.serial, accepted)
@@ -133,7 +134,9 @@ class CarPark:
                 self._tell(events.Solved(action.serial, plan))
             case actions.ReadConfiguration():
                 self._tell(events.ConfigurationRead(action.charger))
-            case actions.ClearOthers():
+            case actions.ReadBack():
+                self._tell(events.ScheduleRead(action.charger, action.connector, supported=False))
+            case actions.ClearOthers() | actions.ClearDefaults():
                 self._tell(events.OthersCleared(action.charger))
             case actions.SetMetering():
                 self._tell(events.MeteringSet(action.charger))

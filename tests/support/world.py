@@ -2,7 +2,6 @@
 
 import contextlib
 
-import optimizer
 from csms.control.series import iso
 from csms.runtime.clock import ManualClock
 from csms.server import Settings, running
@@ -10,18 +9,6 @@ from simulators.fleet import Fleet
 from simulators.lockstep import Lockstep
 from testbed.site_driver import SiteDriver, client
 from testbed.sites import MONDAY, TOKEN
-
-
-class InlineSolver:
-    """Saves starting a process for each test. The fault tests use the real one."""
-
-    async def start(self):
-        pass
-
-    async def solve(self, problem, budget_seconds):
-        return optimizer.plan(problem)
-
-    close = start
 
 
 class World(SiteDriver):

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
+from typing import NamedTuple
 
 from csms.config.site import ChargerTable
-from csms.control.actions import SendLimit
+from csms.control.actions import Request, SendLimit
 from csms.control.chargers.clock import ChargerClock
-from csms.control.chargers.delivery import Delivery
+from csms.control.chargers.delivery import Backoff, Delivery
 from csms.control.chargers.dialect import Dialect
 from csms.control.safety.ledger import Account
 from csms.control.safety.wiring import Rows
@@ -16,6 +17,8 @@ from csms.control.safety.wiring import Rows
 # A limit that is on its way is given this long before others are lowered in its place: their
 # reductions would take no less time to arrive.
 GRACE_SECONDS = 2.0
+# With no better sign, a transaction is taken to be running once its queue has been quiet so long.
+QUIET_SECONDS = 30.0
 
 
 class Compliance(Enum):
@@ -27,62 +30,157 @@ class Compliance(Enum):
     ON_PROBATION = auto()  # a lower limit counts only once a reading shows it
 
 
+class Clearing(StrEnum):
+    """How far other profiles, which might overrule our default, have been ruled out."""
+
+    DUE = auto()
+    TIDYING = auto()  # only older profiles of our own are expected, so cars go on charging
+    CLEARED = auto()  # the default is sent again, and then read back
+    WIPE_DUE = auto()  # clearing level by level may have missed one
+    WIPED = auto()
+    CONTRADICTED = auto()  # the composite schedule still shows more than we allow
+    CONFIRMED = auto()
+
+
+class Standby(NamedTuple):
+    """What a paused car gets by itself if the link drops."""
+
+    amps: float
+    starts_at: float
+
+
+@dataclass(slots=True)
+class Transaction:
+    """The charger's side of a session: whether it is still running, and what the car is like."""
+
+    id: int
+    charger_started: float | None
+    running_from: float  # until then it may be an old one, from the charger's queue
+    resumed: bool = False  # it continues a visit that a pause or a reboot ended
+    looks_idle: bool = False  # the connector's status says that there is no transaction
+    rebooted: bool = False  # with no sign since then that the transaction survived
+    paused_at: float = -math.inf
+    no_standby: bool = False
+    least_phases: int = 1  # over which a limit in watts is sure to be spread
+    known_phases: int = 0
+
+
+@dataclass(slots=True)
+class Lingering:
+    """A session that was closed on a status alone. Its limit still counts."""
+
+    session: int
+    pause_at: float  # it is then told 0 A
+    silent_at: float  # a car that drew current would have been reported by then
+    pause_refused: bool = False  # which is right if there is no transaction
+
+
 @dataclass(slots=True, eq=False)
 class Connector:
     charger: "Charger" = field(repr=False)
     number: int
     account: Account
     status: str = ""
-    transaction: int | None = None
+    transaction: Transaction | None = None
+    lingering: Lingering | None = None
     target_a: float = 0.0
+    standby: Standby | None = None
+    paused_until: float | None = None  # when the accepted limit begins, if it is a standby
     default_delivery: Delivery = field(default_factory=Delivery)
     limit_delivery: Delivery = field(default_factory=Delivery)
-    waiting_since: float = math.inf  # for the charger to accept something
     compliance: Compliance = Compliance.TRUSTED
     no_pause_until: float = 0.0  # it has refused 0 A but taken the minimum
     unanswered: dict[int, SendLimit] = field(default_factory=dict)
+    read_back_at: float = -math.inf
+    explained_a: float = 0.0  # the most that our own profiles could show in that read-back
+
+    @property
+    def session(self) -> int | None:
+        return self.transaction.id if self.transaction else None
 
     @property
     def limit_a(self) -> float:
         """The limit that the charger last accepted for the present car."""
         account = self.account
         if account.transaction.accepted_a is not None:
-            return account.transaction.accepted_a
+            return account.transaction.accepted_a if self.paused_until is None else 0.0
         return account.bare_a if account.default.accepted_a is None else account.default.accepted_a
 
     @property
     def unguarded(self) -> bool:
-        """Whether its charger has refused every default profile."""
-        return self.account.default.accepted_a is None and self.charger.dialect.takes_no_default
+        """Whether Taper has no prospect of limiting the next car."""
+        if self.account.guarded:
+            return False
+        charger = self.charger
+        return (
+            charger.dialect.takes_no_default
+            or charger.commissioning.stuck
+            or charger.dialect.shares_level(len(charger.connectors))
+        )
 
     @property
     def disobeys(self) -> bool:
         return self.compliance in (Compliance.EXCEEDED_ONCE, Compliance.EXCEEDING)
 
+    @property
+    def waiting_since(self) -> float:
+        """Since when the charger has owed a confirmation."""
+        if self.unguarded:
+            return self.limit_delivery.owed_since
+        return min(
+            self.limit_delivery.owed_since,
+            self.charger.default_sender(self).default_delivery.owed_since,
+            self.charger.commissioning.unsure_since,
+        )
+
     def pinned(self, now: float) -> bool:
         """Whether others must make room for it, since it cannot be told to."""
-        overdue = now >= self.waiting_since + GRACE_SECONDS
-        return overdue or self.disobeys or not self.charger.online
+        if self.lingering or self.disobeys or not self.charger.online:
+            return True
+        return now >= self.waiting_since + GRACE_SECONDS
 
-    def begin_transaction(self, transaction: int) -> None:
-        self.transaction, self.limit_delivery = transaction, Delivery()
+    def running(self, now: float) -> bool:
+        """Whether the transaction is known to be running now, so that a refusal means something."""
+        if (transaction := self.transaction) is None or now < transaction.running_from:
+            return False
+        return not transaction.looks_idle or self.status == "Preparing"
 
-    def end_transaction(self) -> None:
-        self.transaction, self.limit_delivery = None, Delivery()
-        self.target_a, self.compliance = 0.0, Compliance.TRUSTED
-        self.account.end_transaction()
-        if not self.default_delivery.due or self.unguarded:
-            self.waiting_since = math.inf
+    def begin_transaction(self, transaction: Transaction) -> None:
+        self.transaction, self.lingering = transaction, None
+        self.limit_delivery = Delivery(rechecking=self.charger.dialect.moves_default)
+
+    def end_transaction(self, lingering: Lingering | None = None) -> None:
+        self.transaction, self.lingering, self.limit_delivery = None, lingering, Delivery()
+        self.target_a, self.standby = 0.0, None
+        if lingering is None:
+            self.account.end_transaction()
+            self.compliance, self.paused_until = Compliance.TRUSTED, None
+            self.charger.read_back_soon(self)
 
 
 @dataclass(slots=True)
 class Commissioning:
-    """The steps of first contact that are done."""
+    """How far the charger has been set up."""
 
+    # Stored.
     configuration_read: bool = False
-    others_cleared: bool = False
+    clearing: Clearing = Clearing.DUE
     metering_attempts: int = 0
     metering_set: bool = False
+    reads_back_wrongly: bool = False
+
+    request: Request | None = None  # the step that is under way
+    idle_until: float = -math.inf  # no step is due before then
+    configuration_due: bool = True
+    reads_back: bool = True
+    unsure_since: float = math.inf  # while other profiles are being ruled out
+    clearing_steps: int = 0
+    clearing_failed: bool = False
+    backoff: Backoff = field(default_factory=Backoff)
+
+    @property
+    def stuck(self) -> bool:
+        return self.clearing_failed or self.clearing is Clearing.CONTRADICTED
 
 
 @dataclass(slots=True, eq=False)
@@ -91,14 +189,13 @@ class Charger:
     phase_rows: tuple[Rows, ...]
     connectors: list[Connector] = field(default_factory=list)
     online: bool = False
-    request_open: bool = False  # a step of commissioning is under way
-    clock: ChargerClock = field(default_factory=ChargerClock)
 
     # Stored, with the connectors' accounts.
     seen: bool = False
     vendor: str = ""
     model: str = ""
     firmware: str = ""
+    clock: ChargerClock = field(default_factory=ChargerClock)
     commissioning: Commissioning = field(default_factory=Commissioning)
     dialect: Dialect = field(default_factory=Dialect)
     problems: dict[str, str] = field(default_factory=dict)
@@ -117,11 +214,33 @@ class Charger:
     def connector(self, number: int) -> Connector | None:
         return self.connectors[number - 1] if 1 <= number <= len(self.connectors) else None
 
+    def default_sender(self, connector: Connector) -> Connector:
+        """Whose delivery brings that connector its default. The last connector needs the highest
+        level, so it searches for the form, and it sends a default that is for all."""
+        form, last = self.dialect.default_form, self.connectors[-1]
+        return last if form is None or form.whole_charger else connector
+
+    def send_again(self, owed_since: float = math.inf) -> None:
+        for connector in self.connectors:
+            connector.default_delivery.restart(owed_since)
+            connector.limit_delivery.restart(owed_since if connector.transaction else math.inf)
+
+    def read_back_soon(self, connector: Connector) -> None:
+        connector.read_back_at = self.commissioning.idle_until = -math.inf
+
     def shift_timers(self, seconds: float) -> None:
         self.clock.shift(seconds)
+        self.commissioning.unsure_since += seconds
+        self.commissioning.backoff.until += seconds
+        self.commissioning.idle_until = -math.inf
         for connector in self.connectors:
             connector.account.settling_until += seconds
-            connector.waiting_since += seconds
-            for delivery in connector.default_delivery, connector.limit_delivery:
-                delivery.retry_at += seconds
-                delivery.expires += seconds
+            connector.read_back_at += seconds
+            connector.no_pause_until += seconds
+            connector.default_delivery.shift(seconds)
+            connector.limit_delivery.shift(seconds)
+            if connector.transaction:
+                connector.transaction.running_from += seconds
+            if connector.lingering:
+                connector.lingering.pause_at += seconds
+                connector.lingering.silent_at += seconds

@@ -3,9 +3,18 @@
 import math
 
 from csms.control import events
-from csms.control.actions import ClearOthers, ReadConfiguration, Request, SetMetering, Trigger
-from csms.control.chargers.charger import Charger
-from csms.control.chargers.delivery import Delivery
+from csms.control.actions import (
+    ClearDefaults,
+    ClearOthers,
+    ReadBack,
+    ReadConfiguration,
+    Request,
+    SetMetering,
+    Trigger,
+)
+from csms.control.chargers import clearing
+from csms.control.chargers.charger import QUIET_SECONDS, Charger, Clearing
+from csms.control.chargers.delivery import Backoff
 from csms.control.chargers.installation import Installation
 from csms.control.series import DAY
 
@@ -14,11 +23,13 @@ METERING_ATTEMPTS = 2
 
 def handle(installation: Installation, event: events.ChargerEvent, now: float) -> None:
     charger = installation.chargers[event.charger]
-    done, dialect = charger.commissioning, charger.dialect
+    done = charger.commissioning
     match event:
         case events.Noticed():
             installation.note(charger, event.kind, event.text)
             return
+        case events.TimeGiven():
+            charger.clock.check_at = now
         case events.Connected():
             _connect(installation, charger, now)
         case events.Disconnected():
@@ -27,93 +38,132 @@ def handle(installation: Installation, event: events.ChargerEvent, now: float) -
             installation.agenda.log("warning", text, charger.id)
         case events.Booted():
             _boot(installation, charger, event, now)
+        case events.ConfigurationChanged():
+            done.configuration_due = True
         case events.ConfigurationRead():
-            done.configuration_read, charger.request_open = True, False
-            dialect.watts_only, dialect.max_stack_level = event.watts_only, event.max_stack_level
-            find_connectors(installation, charger, event.connectors or 0, now)
+            _finish(charger, ReadConfiguration)
+            _take_configuration(installation, charger, event, now)
         case events.OthersCleared():
-            done.others_cleared, charger.request_open = True, False
-            _send_again(charger)  # a charger may have cleared more than it was asked to
+            if _finish(charger, ClearOthers, ClearDefaults):
+                clearing.take_result(installation, charger, event, now)
+            else:
+                charger.send_again()
+        case events.ScheduleRead():
+            if _finish(charger, ReadBack):
+                clearing.take_schedule(installation, charger, event, now)
         case events.MeteringSet():
-            done.metering_set, charger.request_open = True, False
+            _finish(charger, SetMetering)
+            done.metering_set = True
+    done.idle_until = -math.inf
     installation.changed.add(charger)
     installation.agenda.reallocate()
 
 
-def advance(installation: Installation, charger: Charger) -> None:
-    """Start the next step of first contact. The default profile goes between the first two."""
-    done, dialect = charger.commissioning, charger.dialect
-    if (done.metering_set and done.configuration_read) or charger.request_open:
+def advance(installation: Installation, charger: Charger, now: float) -> None:
+    """Start the next step. The default profile goes between the first two."""
+    done = charger.commissioning
+    if now < done.idle_until or done.request or not charger.online:
         return
-    if not charger.online:
-        return
-    request: Request
     if not done.configuration_read:
-        request = ReadConfiguration(charger.id)
-    elif not (dialect.takes_no_default or _holds_default(charger)):
+        _start(installation, charger, ReadConfiguration(charger.id))
+    elif not (charger.dialect.takes_no_default or _holds_default(charger)):
         return
-    elif not done.others_cleared:
-        connectors = len(charger.connectors)
-        request = ClearOthers(charger.id, dialect.default_form, dialect.max_stack_level, connectors)
-    elif done.metering_attempts < METERING_ATTEMPTS:
+    elif done.configuration_due:
+        _start(installation, charger, ReadConfiguration(charger.id))
+    elif request := clearing.next_request(installation, charger, now):
+        _start(installation, charger, request)
+    elif not done.metering_set and done.metering_attempts < METERING_ATTEMPTS:
         # Counted before it is tried, so that a charger that reboots at this cannot loop.
-        request = SetMetering(charger.id, done.metering_attempts)
+        _start(installation, charger, SetMetering(charger.id, done.metering_attempts))
         done.metering_attempts += 1
         installation.changed.add(charger)
-    else:
-        return
-    installation.agenda.actions.append(request)
-    charger.request_open = True
+    elif done.clearing is Clearing.CONFIRMED:
+        due = min(connector.read_back_at for connector in charger.connectors)
+        done.idle_until = due if due > now else math.inf
 
 
-def see_clock(installation: Installation, charger: Charger, time: float | None, now: float) -> None:
+def see_time(installation: Installation, charger: Charger, time: float | None, now: float) -> None:
     """An absolute profile does nothing until the charger's own clock reaches its start."""
     if time is not None and time < min(charger.clock.earliest, now) - DAY:
         charger.clock.earliest = time
         forms = charger.dialect.default_form, charger.dialect.limit_form
         if any(form and form.kind == "Absolute" for form in forms):
-            _send_again(charger)
+            charger.send_again()
             installation.agenda.reallocate()
 
 
 def find_connectors(installation: Installation, charger: Charger, count: int, now: float) -> None:
     """A connector that the site file lacks draws current all the same."""
-    if count > len(charger.connectors):
+    before = len(charger.connectors)
+    if count > before:
         installation.add_connectors(charger, count)
-        charger.dialect.default_form = charger.dialect.limit_form = None
-        _await_profiles(charger, now)
         installation.note(
             charger,
             "connectors",
             f"It has at least {count} connectors, but the site file says "
             f"{charger.table.connectors}. They are counted; set connectors in the site file.",
         )
+    if len(charger.connectors) > before:
+        charger.dialect.default_form = charger.dialect.limit_form = None
+        if not charger.dialect.takes_no_default:
+            clearing.suspect(installation, charger, Clearing.DUE, now)
+        charger.send_again(owed_since=now)
+
+
+def _start(installation: Installation, charger: Charger, request: Request) -> None:
+    charger.commissioning.request = request
+    installation.agenda.actions.append(request)
+
+
+def _finish(charger: Charger, *kinds: type[Request]) -> bool:
+    """Returns whether that was the step under way."""
+    if expected := isinstance(charger.commissioning.request, kinds):
+        charger.commissioning.request = None
+    return expected
 
 
 def _holds_default(charger: Charger) -> bool:
+    deliveries = (charger.default_sender(each).default_delivery for each in charger.connectors)
     return charger.dialect.default_form is not None and not any(
-        c.default_delivery.due or c.default_delivery.in_flight for c in charger.connectors
+        delivery.due or delivery.in_flight for delivery in deliveries
     )
 
 
 def _connect(installation: Installation, charger: Charger, now: float) -> None:
-    agenda = installation.agenda
+    agenda, done = installation.agenda, charger.commissioning
+    if isinstance(done.request, ReadBack):
+        charger.read_back_soon(charger.connectors[done.request.connector - 1])
     charger.online = charger.seen = True
-    charger.request_open = False
+    charger.clock.confirmed = False
+    done.request, done.backoff = None, Backoff()
+    if done.clearing is Clearing.DUE and not charger.dialect.takes_no_default:
+        clearing.suspect(installation, charger, Clearing.DUE, now)
+    elif done.clearing not in (Clearing.CONFIRMED, Clearing.TIDYING):
+        done.unsure_since = now
     agenda.log("info", "Connected.", charger.id)
     for connector in charger.connectors:
         connector.account.bare_a = installation.bare_a(charger)
         if connector.transaction or not connector.status:  # it may have changed unseen
             agenda.actions.append(Trigger(charger.id, connector.number, "StatusNotification"))
-    _await_profiles(charger, now)
+        if connector.transaction:
+            connector.transaction.running_from = now + QUIET_SECONDS
+        if lingering := connector.lingering:
+            lingering.silent_at = max(lingering.silent_at, now + installation.silence_seconds)
+            agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
+    charger.send_again(owed_since=now)
 
 
 def _boot(installation: Installation, charger: Charger, event: events.Booted, now: float) -> None:
     done = charger.commissioning
     if charger.firmware and event.firmware != charger.firmware:
-        done.configuration_read = done.metering_set = charger.dialect.takes_no_default = False
+        done.configuration_read = done.metering_set = done.reads_back_wrongly = False
         done.metering_attempts = 0
+        charger.dialect.takes_no_default = charger.dialect.needs_own_defaults = False
+        charger.connectors[-1].default_delivery.rechecking = True
         charger.problems.clear()
+        clearing.suspect(installation, charger, Clearing.DUE, now)
+    elif done.clearing is Clearing.CONTRADICTED:
+        clearing.suspect(installation, charger, Clearing.DUE, now)
     charger.vendor, charger.model, charger.firmware = event.vendor, event.model, event.firmware
     if done.metering_attempts and not done.metering_set:
         installation.note(
@@ -122,20 +172,35 @@ def _boot(installation: Installation, charger: Charger, event: events.Booted, no
             "It rebooted while its measurands were being set, so Taper asks for fewer and then "
             "leaves them alone. Set measurands for it in the site file.",
         )
+    done.configuration_due = done.reads_back = True
+    charger.clock.confirmed, charger.clock.check_at = False, now
     for connector in charger.connectors:
         connector.account.default.doubt()
         connector.account.transaction.doubt()
-    _await_profiles(charger, now)
+        connector.paused_until = None
+        charger.read_back_soon(connector)
+        if connector.transaction:
+            connector.transaction.rebooted = True
+            connector.transaction.running_from = now + QUIET_SECONDS
+    charger.send_again(owed_since=now)
 
 
-def _await_profiles(charger: Charger, now: float) -> None:
-    _send_again(charger)
-    for connector in charger.connectors:
-        idle_and_unguarded = connector.unguarded and not connector.transaction
-        connector.waiting_since = math.inf if idle_and_unguarded else now
-
-
-def _send_again(charger: Charger) -> None:
-    for connector in charger.connectors:
-        connector.default_delivery = Delivery(connector.default_delivery.in_flight)
-        connector.limit_delivery = Delivery(connector.limit_delivery.in_flight)
+def _take_configuration(
+    installation: Installation, charger: Charger, event: events.ConfigurationRead, now: float
+) -> None:
+    dialect = charger.dialect
+    charger.commissioning.configuration_read, charger.commissioning.configuration_due = True, False
+    if not event.answered:
+        return
+    dialect.watts_only, dialect.max_stack_level = event.watts_only, event.max_stack_level
+    dialect.max_profiles = event.max_profiles
+    find_connectors(installation, charger, event.connectors or 0, now)
+    if setting := event.charges_before_boot:
+        installation.note(
+            charger,
+            "pre-boot",
+            f"{setting} is on. After a power cut it charges with no limit until a server answers "
+            "its boot, and Taper cannot prevent that. Switch the setting off.",
+        )
+    else:
+        installation.resolve(charger, "pre-boot")

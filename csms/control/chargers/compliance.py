@@ -19,7 +19,9 @@ def check(
         connector.compliance = Compliance.EXCEEDING if before else Compliance.EXCEEDED_ONCE
         connector.limit_delivery.due = True
         if connector.transaction is None:
-            connector.default_delivery.due = True
+            charger.default_sender(connector).default_delivery.due = True
+        if not before:
+            charger.read_back_soon(connector)
         installation.note(
             charger,
             "disobeys",

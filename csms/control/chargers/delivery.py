@@ -1,61 +1,84 @@
 """Getting one profile accepted on one connector: which form to send next, and when."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from csms.control.actions import ProfileForm, SendLimit
 from csms.control.safety.ledger import Outcome
 
 TRIES_OF_A_PROVEN_FORM = 3
-SILENCES_PER_FORM = 3
-FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 0.5, 300
+ERRORS_PER_FORM = 3
+FIRST_RETRY_SECONDS, SEARCH_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 0.5, 2.0, 300.0
 
 
 class Stage(Enum):
     """Where a delivery stands after a failure."""
 
-    RETRYING = auto()  # the same form again, after a wait
+    RETRYING = auto()  # a proven form was refused, and is sent again after a wait
     SEARCHING = auto()  # straight on to the next form
-    SILENT = auto()  # there was no reply
-    EXHAUSTED = auto()  # every form has been refused; the search goes round again, slowly
+    UNCONFIRMED = auto()  # an error or no reply
+    EXHAUSTED = auto()  # no form has been taken; the search goes round again, slowly
+
+
+@dataclass(slots=True)
+class Backoff:
+    until: float = -math.inf
+    seconds: float = 0.0
+
+    def extend(self, now: float, longest: float = LONGEST_RETRY_SECONDS) -> None:
+        self.seconds = min(max(2 * self.seconds, FIRST_RETRY_SECONDS), longest)
+        self.until = now + self.seconds
 
 
 @dataclass(slots=True)
 class Delivery:
     in_flight: SendLimit | None = None
     due: bool = True  # to be sent even if unchanged
-    expires: float = math.inf
+    owed_since: float = math.inf  # when it was first sent, with no acceptance since
+    rechecking: bool = False  # forms that are better than the proven one are tried first
     forms_passed: int = 0  # since the last acceptance
-    failures: int = 0  # refusals and silences since then
-    retry_at: float = -math.inf
-    wait_seconds: float = 0.0
+    failures: int = 0
+    backoff: Backoff = field(default_factory=Backoff)
+    expires: float = math.inf
+    ahead_seconds: float = 0.0  # the charger's clock, as it was when `expires` was written
 
-    def next_form(self, choices: list[ProfileForm]) -> ProfileForm:
-        return choices[self.forms_passed % len(choices)]
+    def choices(self, forms: list[ProfileForm], proven: ProfileForm | None) -> list[ProfileForm]:
+        """The order of the search. A form that has worked gets a few tries."""
+        if proven is None or proven not in forms:
+            return forms
+        better = forms[: forms.index(proven)] if self.rechecking else []
+        rest = [form for form in forms if form != proven and form not in better]
+        return better + [proven] * TRIES_OF_A_PROVEN_FORM + rest
+
+    def restart(self, owed_since: float = math.inf) -> None:
+        """Send it again now, from the first choice."""
+        self.due, self.owed_since = True, min(self.owed_since, owed_since)
+        self.forms_passed = self.failures = 0
+        self.backoff = Backoff()
 
     def succeed(self) -> None:
-        self.forms_passed = self.failures = 0
-        self.retry_at, self.wait_seconds = -math.inf, 0.0
+        self.restart()
+        self.due, self.owed_since, self.rechecking = False, math.inf, False
 
-    def fail(self, outcome: Outcome, proven: bool) -> None:
-        """`proven` is whether the charger has ever accepted a form for this profile."""
+    def fail(self, outcome: Outcome, proven: bool, choices: int, now: float) -> Stage:
+        """`proven` is whether the charger has accepted this very form before."""
         self.failures += 1
-        if outcome is not Outcome.UNKNOWN:
+        refused = outcome in (Outcome.REJECTED, Outcome.MALFORMED)
+        # Errors never displace a proven form. But some chargers fail at a form that they don't
+        # know, so the search moves on; what it then finds is rechecked.
+        if refused or (not proven and self.failures % ERRORS_PER_FORM == 0):
             self.forms_passed += 1
-        elif not proven and self.failures % SILENCES_PER_FORM == 0:
-            self.forms_passed += 1  # some chargers ignore a form that they don't know
-
-    def stage(self, outcome: Outcome, proven: bool, choices: int) -> Stage:
-        if outcome is Outcome.UNKNOWN:
-            return Stage.SILENT
         if self.forms_passed >= choices:
+            self.backoff.extend(now)
             return Stage.EXHAUSTED
-        if proven and self.forms_passed < TRIES_OF_A_PROVEN_FORM:
-            return Stage.RETRYING
-        return Stage.SEARCHING
+        if refused and not proven:
+            return Stage.SEARCHING
+        self.backoff.extend(now, LONGEST_RETRY_SECONDS if proven else SEARCH_RETRY_SECONDS)
+        return Stage.RETRYING if refused else Stage.UNCONFIRMED
 
-    def back_off(self, now: float) -> None:
-        doubled = max(2 * self.wait_seconds, FIRST_RETRY_SECONDS)
-        self.wait_seconds = min(doubled, LONGEST_RETRY_SECONDS)
-        self.retry_at = now + self.wait_seconds
+    def shift(self, seconds: float) -> None:
+        self.owed_since += seconds
+        self.backoff.until += seconds
+        self.expires += seconds
+        self.ahead_seconds -= seconds

@@ -2,137 +2,153 @@
 
 import itertools
 import math
-from collections.abc import Callable
 
 from csms.config.site import MIN_A
-from csms.control.actions import ProfileForm, SendLimit
-from csms.control.chargers.charger import GRACE_SECONDS, Charger, Compliance, Connector
-from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery, Stage
+from csms.control.actions import ChargerTimes, ProfileForm, SendLimit
+from csms.control.chargers import search, watts
+from csms.control.chargers.charger import GRACE_SECONDS, Connector, Lingering, Transaction
+from csms.control.chargers.clock import EARLY_SECONDS
+from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery
 from csms.control.chargers.installation import Installation
-from csms.control.events import LimitAnswered
-from csms.control.safety.ledger import EPS, Ledger, Outcome
+from csms.control.safety.ledger import EPS, Ledger
 
 SMALLEST_RAISE_A = 0.5
-NO_PAUSE_SECONDS = 300
 REMEMBERED = 8  # unanswered limits, in case the answer is only late
 
 
 class Dispatcher:
-    def __init__(
-        self, installation: Installation, on_answer: Callable[[Connector, float, float], None]
-    ) -> None:
-        """`on_answer` gets the connector, the limit that it had before, and the time."""
+    def __init__(self, installation: Installation) -> None:
         self._installation, self._agenda = installation, installation.agenda
-        self._on_answer = on_answer
         self._serials = itertools.count(1)
         self._ledger: Ledger | None = None
+        self._valid_until = math.inf
         self.due_at = math.inf  # when there may be something to send for the same targets
         self.grace_ends = math.inf  # when a charger that has not answered becomes pinned
 
     def send(self, default_a: float, now: float) -> None:
         installation, actions = self._installation, self._agenda.actions
         self._ledger, self.due_at, self.grace_ends = None, math.inf, math.inf
-        valid_until = installation.supply.valid_until(now)
+        self._valid_until = installation.supply.valid_until(now)
         start = len(actions)
         for connector in installation.connectors:
-            charger, hold = connector.charger, connector.account.default
+            charger, dialect = connector.charger, connector.charger.dialect
             if charger.online and charger.commissioning.configuration_read:
-                if connector.default_delivery.due or hold.unsure or hold.accepted_a != default_a:
+                if charger.default_sender(connector) is connector:
                     self._send_default(connector, min(default_a, charger.table.max_a), now)
-                if connector.transaction and charger.commissioning.others_cleared:
-                    self._send_limit(connector, connector.transaction, valid_until, now)
-            if now < connector.waiting_since + GRACE_SECONDS < self.grace_ends:
-                self.grace_ends = connector.waiting_since + GRACE_SECONDS
+                if connector.lingering:
+                    self._end_lingering(connector, connector.lingering, now)
+                elif connector.transaction and (dialect.default_form or dialect.takes_no_default):
+                    self._send_limit(connector, connector.transaction, now)
+            if now < (grace_ends := connector.waiting_since + GRACE_SECONDS) < self.grace_ends:
+                self.grace_ends = grace_ends
         actions[start:] = sorted(
             actions[start:], key=lambda each: isinstance(each, SendLimit) and each.raises
         )
 
-    def answered(self, event: LimitAnswered, now: float) -> None:
-        installation = self._installation
-        charger = installation.chargers[event.charger]
-        connector = charger.connectors[event.connector - 1]
-        if (sent := connector.unanswered.get(event.serial)) is None:
-            return
-        if event.outcome is not Outcome.UNKNOWN:
-            del connector.unanswered[event.serial]
-        installation.changed.add(charger)
-        self.due_at = now
-        accepted = event.outcome is Outcome.ACCEPTED
-        if connector.pinned(now) or not (sent.session and accepted and installation.writable):
-            self._agenda.reallocate()
-        account, before_a = connector.account, connector.limit_a
-
-        current = sent.session in (None, connector.transaction)
-        hold = account.default if sent.form.outlasts else account.transaction
-        if accepted and sent.serial < hold.accepted_serial and (current or sent.form.outlasts):
-            # Answered out of order, so there is no telling which of the two is in force.
-            hold.unsure[sent.serial] = sent.limit_a
-            connector.default_delivery.due = connector.limit_delivery.due = True
-        elif accepted and not charger.commissioning.others_cleared:
-            # A stranger's profile may still overrule this one.
-            hold.unsure = {s: a for s, a in hold.unsure.items() if s > sent.serial}
-        else:
-            account.answer(sent.serial, event.outcome, now, installation.site.settle_seconds)
-        delivery = connector.limit_delivery if sent.session else connector.default_delivery
-        if delivery.in_flight is sent:
-            delivery.in_flight, delivery.due = None, not accepted
-            if accepted:
-                self._accept(connector, delivery, sent, now)
-            elif event.outcome is Outcome.UNSENT:
-                delivery.retry_at = now + 1
-            else:
-                self._fail(connector, delivery, sent, event.outcome, now)
-
-        distrusted = connector.transaction and connector.compliance is not Compliance.TRUSTED
-        if distrusted and connector.limit_a != before_a:
-            account.seen_a = max(account.seen_a, connector.limit_a, before_a)
-        self._on_answer(connector, before_a, now)
-
     def _send_default(self, connector: Connector, amps: float, now: float) -> None:
         delivery, hold = connector.default_delivery, connector.account.default
-        cleared = connector.charger.commissioning.others_cleared
-        limit_form = connector.charger.dialect.limit_form
-        if connector.transaction and limit_form and limit_form.outlasts and cleared:
-            delivery.due = False  # the session's own limit stands in the default's place
-            return
         held = hold.accepted_a == amps and not hold.unsure
-        if not delivery.in_flight and (delivery.due or (cleared and not held)):
-            self._enter(connector, delivery, amps, None, math.inf, now)
+        if delivery.in_flight or (held and not delivery.due):
+            return
+        if search.limit_replaces_default(connector):
+            delivery.due, delivery.owed_since = False, math.inf
+        elif not self._enter(connector, delivery, amps, None, now) and delivery.due:
+            # A raise that must wait must not leave the default in doubt.
+            given_a = min(each.account.given_a(True) for each in connector.charger.connectors)
+            if given_a < amps:
+                self._enter(connector, delivery, given_a, None, now)
 
-    def _send_limit(
-        self, connector: Connector, session: int, valid_until: float, now: float
-    ) -> None:
-        delivery, amps, account = connector.limit_delivery, connector.target_a, connector.account
-        if not amps and account.transaction.accepted_a:
-            tries_minimum = delivery.forms_passed == TRIES_OF_A_PROVEN_FORM - 1
-            if tries_minimum or now < connector.no_pause_until:
-                amps = MIN_A  # it may only be refusing to pause
+    def _send_limit(self, connector: Connector, transaction: Transaction, now: float) -> None:
+        delivery, account = connector.limit_delivery, connector.account
+        amps, starts_at = self._wanted(connector, transaction, now)
         if delivery.in_flight:
             if amps >= delivery.in_flight.limit_a:
                 return
-        elif not delivery.due and account.told_a == connector.limit_a:
-            held_a = connector.limit_a
-            unchanged = amps == held_a or (held_a and 0 < amps - held_a < SMALLEST_RAISE_A)
-            renew_at = self._renewal(delivery, valid_until, now) if amps else math.inf
-            if unchanged and now < renew_at:
-                self.due_at = min(self.due_at, renew_at)
-                return
-        if not self._enter(connector, delivery, amps, session, valid_until, now):
-            # A raise that must wait must not let the present limit lapse or stay in doubt.
-            held_a = connector.limit_a
-            due = delivery.due or now >= self._renewal(delivery, valid_until, now)
-            # A connector that owes an answer gets no share until it has accepted something.
-            owes = math.isfinite(connector.waiting_since)
-            if (owes or (due and held_a)) and not delivery.in_flight and held_a < amps:
-                self._enter(connector, delivery, held_a, session, valid_until, now)
+        elif not self._outdated(connector, amps, starts_at, now):
+            return
+        if self._enter(connector, delivery, amps, transaction.id, now, starts_at):
+            return
+        # A raise that must wait must not let the present limit lapse or stay in doubt.
+        held_a = min(connector.limit_a, account.given_a(outlasts=False))
+        owed = math.isfinite(delivery.owed_since) or not account.guarded
+        stale = held_a and now >= self._renewal(connector, now)
+        wanted = stale or (delivery.due and (held_a or owed))
+        if wanted and not delivery.in_flight and held_a < amps:
+            self._enter(connector, delivery, held_a, transaction.id, now)
 
-    def _renewal(self, delivery: Delivery, valid_until: float, now: float) -> float:
-        if math.isinf(delivery.expires):
+    def _wanted(
+        self, connector: Connector, transaction: Transaction, now: float
+    ) -> tuple[float, float | None]:
+        """The limit, and when it begins if that is not now."""
+        delivery, standby = connector.limit_delivery, connector.standby
+        if connector.target_a:
+            return connector.target_a, None
+        if connector.limit_a:
+            tries_minimum = delivery.forms_passed == TRIES_OF_A_PROVEN_FORM - 1
+            refuses_pause = tries_minimum or now < connector.no_pause_until
+            if refuses_pause and connector.account.transaction.accepted_a:
+                return MIN_A, None
+        elif standby and now < standby.starts_at and math.isinf(self._valid_until):
+            form = connector.charger.dialect.limit_form
+            in_order = connector.account.transaction.accepted_a is not None
+            if in_order and form and not (form.outlasts or transaction.no_standby):
+                return standby
+        return 0.0, None
+
+    def _outdated(
+        self, connector: Connector, amps: float, starts_at: float | None, now: float
+    ) -> bool:
+        account, transaction = connector.account, connector.transaction
+        if connector.charger.dialect.moves_default:
+            hold = account.default
+        elif account.transaction.accepted_a is not None or account.transaction.unsure:
+            hold = account.transaction
+        elif transaction and transaction.resumed and not amps and not account.told_a:
+            connector.limit_delivery.owed_since = math.inf
+            return False  # it waits under the default, as 0 A would end its transaction again
+        else:
+            return True
+        held_a = hold.accepted_a
+        if connector.limit_delivery.due or held_a is None or hold.highest_a(0.0) > held_a:
+            return True
+        small_raise = held_a > 0 and 0 < amps - held_a < SMALLEST_RAISE_A
+        if starts_at != connector.paused_until or not (amps == held_a or small_raise):
+            return True
+        renew_at = self._renewal(connector, now) if amps else math.inf
+        if now < renew_at:
+            self.due_at = min(self.due_at, renew_at)
+        return now >= renew_at
+
+    def _renewal(self, connector: Connector, now: float) -> float:
+        delivery, clock = connector.limit_delivery, connector.charger.clock
+        if math.isinf(delivery.expires) and connector.paused_until is None:
             return math.inf
+        moved_seconds = clock.profile_seconds - delivery.ahead_seconds
+        if moved_seconds > EARLY_SECONDS or (moved_seconds < -EARLY_SECONDS and not clock.in_doubt):
+            return now
         meter = self._installation.config.meter
-        if meter and valid_until >= now + meter.profile_seconds:
+        if meter and self._valid_until >= now + meter.profile_seconds:
             return delivery.expires - meter.profile_seconds / 2
-        return now if valid_until > delivery.expires + 1 else math.inf
+        return now if self._valid_until > delivery.expires + 1 else math.inf
+
+    def _end_lingering(self, connector: Connector, lingering: Lingering, now: float) -> None:
+        due_at = lingering.silent_at if lingering.pause_refused else lingering.pause_at
+        if now < due_at:
+            self.due_at = min(self.due_at, due_at)
+        elif lingering.pause_refused:
+            connector.end_transaction()
+            self._installation.changed.add(connector.charger)
+            self._agenda.replan()
+        elif not connector.limit_delivery.in_flight:
+            self._enter(connector, connector.limit_delivery, 0.0, lingering.session, now)
+
+    def _may_move_default(self, connector: Connector, raises: bool, now: float) -> bool:
+        if not raises:
+            return True
+        if connector.transaction and now < connector.transaction.running_from:
+            self.due_at = min(self.due_at, connector.transaction.running_from)
+        # If the car has left, the next one would inherit the limit.
+        return connector.running(now) and not search.default_unsettled(connector)
 
     def _enter(
         self,
@@ -140,25 +156,38 @@ class Dispatcher:
         delivery: Delivery,
         amps: float,
         session: int | None,
-        valid_until: float,
         now: float,
+        starts_at: float | None = None,
     ) -> bool:
-        installation, charger, account = self._installation, connector.charger, connector.account
-        if now < delivery.retry_at and not (delivery.failures <= 1 and amps < connector.limit_a):
-            self.due_at = min(self.due_at, delivery.retry_at)
+        """The only place where a limit is made."""
+        installation, charger = self._installation, connector.charger
+        first_reduction = delivery.failures <= 1 and amps < connector.limit_a and session
+        if now < delivery.backoff.until and not first_reduction:
+            self.due_at = min(self.due_at, delivery.backoff.until)
             return False
-        form = delivery.next_form(_choices(connector, delivery))
-        hold = account.default if form.outlasts else account.transaction
-        raises = amps > (account.next_car_a if form.outlasts else account.told_a) + EPS
-        serial = next(self._serials)
+        form = search.next_form(connector, delivery, now)
+        covered = charger.connectors if form.whole_charger else [connector]
+        accounts = [each.account for each in covered]
+        raises = any(amps > account.given_a(form.outlasts) + EPS for account in accounts)
         if raises and not installation.writable:
             return False
+        if session and form.outlasts and not self._may_move_default(connector, raises, now):
+            return False
         ledger = self._ledger = self._ledger or installation.ledger(now)
-        if not ledger.enter(account, hold, serial, amps):
+        if not ledger.enter(accounts, form.outlasts, serial := next(self._serials), amps):
             self.due_at = min(self.due_at, ledger.settles_at)
             return False
+        if session is None and search.shares_level(connector, form):
+            for each in charger.connectors:
+                each.account.foreign_a = charger.table.max_a
+            self._ledger = None
+
         # An expired default or maximum would leave the charger with no limit at all.
-        lapses = amps > 0 and not form.outlasts and math.isfinite(valid_until)
+        lapses = amps > 0 and not form.outlasts
+        delivery.expires = self._valid_until if lapses else math.inf
+        delivery.ahead_seconds = charger.clock.profile_seconds
+        delivery.owed_since, delivery.due = min(delivery.owed_since, now), False
+        limit_w, phases = watts.written(connector, form, amps, installation.site.voltage)
         delivery.in_flight = connector.unanswered[serial] = SendLimit(
             charger=charger.id,
             connector=connector.number,
@@ -167,107 +196,37 @@ class Dispatcher:
             form=form,
             session=session,
             raises=raises,
-            phases=len(charger.phase_rows),
-            charger_now=now - max(charger.clock.lag_seconds, 0.0),
-            start_before=min(now, charger.clock.earliest),
-            valid_seconds=valid_until - now if lapses else None,
+            watts=limit_w,
+            phases=phases,
+            times=_times(connector, form, now),
+            valid_seconds=delivery.expires - now if math.isfinite(delivery.expires) else None,
+            starts_at=starts_at,
+            pause_seconds=starts_at - now if starts_at else 0.0,
+            backstop=session is None and _has_backstop(connector, form),
         )
-        delivery.expires = valid_until if lapses else math.inf
         if len(connector.unanswered) > REMEMBERED:
             del connector.unanswered[next(iter(connector.unanswered))]
-        if session is not None or not connector.unguarded:
-            connector.waiting_since = min(connector.waiting_since, now)
+        for each in covered:
+            each.explained_a = max(each.explained_a, amps)
+        if session and connector.transaction:
+            connector.transaction.paused_at = -math.inf if amps and not starts_at else now
         self._agenda.actions.append(delivery.in_flight)
         installation.changed.add(charger)
         return True
 
-    def _accept(
-        self, connector: Connector, delivery: Delivery, sent: SendLimit, now: float
-    ) -> None:
-        charger = connector.charger
-        instead_of_pause = sent.session and sent.limit_a == MIN_A and not connector.target_a
-        if instead_of_pause and delivery.forms_passed:
-            connector.no_pause_until = now + NO_PAUSE_SECONDS
-            text = "It refuses a limit of 0 A, so its car keeps 6 A when it should wait."
-            self._installation.note(charger, "no-pause", f"{text} Update its firmware.")
-        delivery.succeed()
-        self._remember(charger, sent)
-        other = connector.default_delivery if sent.session else connector.limit_delivery
-        waits = other.failures and (sent.session is None or not connector.unguarded)
-        if charger.commissioning.others_cleared and not waits:
-            if connector.pinned(now):
-                self._agenda.replan()
-            connector.waiting_since = math.inf
 
-    def _fail(
-        self,
-        connector: Connector,
-        delivery: Delivery,
-        sent: SendLimit,
-        outcome: Outcome,
-        now: float,
-    ) -> None:
-        charger, proven = connector.charger, _proven(connector, delivery) is not None
-        delivery.fail(outcome, proven)
-        match delivery.stage(outcome, proven, len(_choices(connector, delivery))):
-            case Stage.SEARCHING:
-                return
-            case Stage.SILENT:
-                text = "It does not confirm limits, so the highest that it may hold is counted. "
-                self._installation.note(charger, "silent", text + "Check its network connection.")
-            case Stage.EXHAUSTED:
-                self._give_up(charger, sent)
-                if sent.session is None and not connector.limit_delivery.failures:
-                    connector.waiting_since = math.inf
-        delivery.back_off(now)
-
-    def _remember(self, charger: Charger, sent: SendLimit) -> None:
-        installation, dialect = self._installation, charger.dialect
-        installation.resolve(charger, "silent")
-        if sent.session is None:
-            dialect.default_form, dialect.takes_no_default = sent.form, False
-            installation.resolve(charger, "no-default")
-            return
-        dialect.limit_form = sent.form
-        installation.resolve(charger, "no-limits")
-        if sent.form.outlasts and (installation.config.meter or installation.config.limits):
-            installation.note(
-                charger,
-                "no-expiry",
-                "It takes no TxProfile, so its limit cannot be made to lapse if the server dies. "
-                "Leave room for it at times when the building needs the connection.",
-            )
-
-    def _give_up(self, charger: Charger, sent: SendLimit) -> None:
-        if sent.session is None:
-            charger.dialect.takes_no_default = True
-            kind, text = "no-default", (
-                "It rejects every default profile, so it is counted at its full "
-                f"{self._installation.bare_a(charger):g} A at all times. Switch on smart charging "
-                "in its settings, or limit new cars there and say so with own_default_a."
-            )  # fmt: skip
-        else:
-            kind, text = "no-limits", (
-                "It rejects every form of charging profile for this car, so what it last held, or "
-                "its full current, is counted. Switch on smart charging or update its firmware."
-            )  # fmt: skip
-        self._installation.note(charger, kind, text)
+def _has_backstop(connector: Connector, form: ProfileForm) -> bool:
+    charger = connector.charger
+    return charger.dialect.has_backstop(form, charger.table, len(charger.connectors))
 
 
-def _proven(connector: Connector, delivery: Delivery) -> ProfileForm | None:
-    dialect = connector.charger.dialect
-    return dialect.default_form if delivery is connector.default_delivery else dialect.limit_form
-
-
-def _choices(connector: Connector, delivery: Delivery) -> list[ProfileForm]:
-    """A form that has worked gets a few tries before the search starts again."""
-    charger, proven = connector.charger, _proven(connector, delivery)
-    if proven and not delivery.forms_passed:
-        return [proven]
-    if delivery is connector.default_delivery:
-        choices = charger.dialect.default_forms(charger.table, len(charger.connectors))
-    else:
-        choices = charger.dialect.limit_forms(charger.table, len(charger.connectors))
-        if connector.account.transaction.highest_a(-1.0) >= 0:  # it would overrule a default
-            choices = [form for form in choices if not form.outlasts] or choices
-    return [proven] * TRIES_OF_A_PROVEN_FORM + choices if proven and proven in choices else choices
+def _times(connector: Connector, form: ProfileForm, now: float) -> ChargerTimes:
+    clock, transaction = connector.charger.clock, connector.transaction
+    table = connector.charger.table
+    started = transaction.charger_started if transaction else None
+    seconds = 0.0 if started is None else now + clock.shown_seconds - started
+    earliest = min(now, clock.earliest)
+    named = table.profile_kind or table.stack_level is not None
+    if form.outlasts and not (named or _has_backstop(connector, form)):
+        earliest = 0.0  # with nothing under it, it must hold on a clock that has been reset
+    return ChargerTimes(now + clock.profile_seconds, earliest, max(seconds, 0.0))

@@ -38,6 +38,11 @@ class Installation:
             return min(self.site.fallback_a, table.max_a)
         return table.max_a if table.own_default_a is None else min(table.own_default_a, table.max_a)
 
+    @property
+    def silence_seconds(self) -> float:
+        """After so long with no reading, a car that drew current would have been reported."""
+        return 2 * self.site.reading_seconds + self.site.settle_seconds
+
     def ledger(self, now: float) -> Ledger:
         return Ledger((c.account for c in self.connectors), self.supply.capacity_a(now), now)
 

@@ -4,6 +4,7 @@ import math
 from enum import StrEnum
 from statistics import median_low
 
+from csms.control.chargers.charger import Standby
 from csms.control.planning.demand import gather_claims
 from csms.control.planning.headroom import Claim, Headroom
 from csms.control.planning.schedule import Schedule
@@ -15,6 +16,7 @@ FIRST_CHARGE_SECONDS = 90
 FIRST_CHARGE_WAIT_SECONDS = 20
 URGENT_SECONDS = 1200
 STAY_ON_SECONDS = 1800
+STANDBY_LATE_SECONDS = 30  # so that, with the link up, the plan comes first
 
 
 class Policy(StrEnum):
@@ -56,6 +58,23 @@ def allocate(view: SiteView, policy: Policy, schedule: Schedule | None, now: flo
                 headroom.grant(claim, claim.session.connector.limit_a)
     for claim in claims:
         claim.session.connector.target_a = claim.amps
+    if policy is Policy.PLANNED and schedule:
+        _set_standby(view, schedule, headroom, awake)
+
+
+def _set_standby(
+    view: SiteView, schedule: Schedule, headroom: Headroom, awake: list[Claim]
+) -> None:
+    """A car that waits for cheap energy must not wait for ever if its charger's link drops."""
+    headroom.left_kw = math.inf
+    for claim in awake:
+        session = claim.session
+        if claim.amps or not schedule.defers(session):
+            continue
+        headroom.grant(claim, claim.max_a)
+        if claim.amps:
+            starts_at = schedule.latest_start(session, claim.amps * claim.kw_per_a)
+            session.connector.standby = Standby(claim.amps, starts_at + STANDBY_LATE_SECONDS)
 
 
 def _follow(
@@ -165,7 +184,8 @@ def _on_trial(view: SiteView, claim: Claim, now: float) -> bool:
 
 def _try(headroom: Headroom, claims: list[Claim]) -> None:
     for claim in claims:
-        headroom.grant(claim, claim.session.car.wake_a if claim.session.car.rests else claim.min_a)
+        car = claim.session.car
+        headroom.grant(claim, max(car.wake_a if car.rests else 0.0, claim.min_a))
 
 
 def _slack_seconds(view: SiteView, claim: Claim, now: float) -> float:

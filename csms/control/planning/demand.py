@@ -3,6 +3,7 @@
 import math
 
 from csms.config.site import MIN_A
+from csms.control.chargers import watts
 from csms.control.chargers.charger import Compliance
 from csms.control.chargers.installation import Installation
 from csms.control.planning.headroom import Claim, Headroom
@@ -30,7 +31,8 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[Claim]]:
     new_car_a = default_a(installation, left_a)
     claims, pinned = [], []
     for connector in installation.connectors:
-        account, session = connector.account, view.transactions.on(connector)
+        account, connector.standby = connector.account, None
+        session = view.transactions.on(connector) or view.transactions.interrupted.get(connector)
         reserved_a = min(new_car_a, connector.charger.table.max_a)
         if connector.pinned(now):
             reserved_a = account.next_car_a
@@ -55,6 +57,8 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[Claim]]:
         over = any(left_a[row] < -EPS for row in connector.account.car_rows)
         if over and connector.compliance is not Compliance.EXCEEDED_ONCE:
             connector.target_a = 0.0
+    for claim in claims:
+        _start_surely(claim, left_a)
 
     # The next car on a charger with no default gets its full current, so that is set aside
     # whatever the present one gets. It may as well use it.
@@ -82,3 +86,12 @@ def _claim(
     if not installation.writable:  # raises cannot be recorded, so lowering others is a waste
         max_a = min(max_a, connector.limit_a)
     return Claim(session, connector.account.car_rows, session.kw_per_a, min_a, max_a, reserved_a)
+
+
+def _start_surely(claim: Claim, left_a: list[float]) -> None:
+    """Under a limit in watts, 6 A may not be enough to start a car whose phases are not known."""
+    car = claim.session.car
+    if car.starved or not car.has_charged:
+        sure_a = watts.sure_start_a(claim.session.connector)
+        if claim.min_a < sure_a <= claim.reserved_a + min(left_a[row] for row in claim.rows):
+            claim.min_a, claim.max_a = sure_a, max(claim.max_a, sure_a)

@@ -95,11 +95,17 @@ class Visit:
 
     @staticmethod
     def of(session: Session) -> "Visit":
+        arrival, departure = session.started, session.stopped or session.started
+        began, ended = session.charger_started, session.charger_stopped
+        # Messages from a charger's queue come late, and then its own times are the better ones.
+        plausible = began and ended and began < ended and -120 < arrival - began < 30 * DAY
+        if plausible and began and ended and abs(departure - arrival - (ended - began)) > 120:
+            arrival, departure = began, ended
         return Visit(
             session.id_tag,
-            session.started,
-            session.stopped or session.started,
-            session.energy_kwh,
+            session.arrived or arrival,
+            departure,
+            session.earlier_kwh + session.energy_kwh,
             session.filled,
             session.stated_departure,
             session.stated_kwh,
@@ -189,9 +195,7 @@ class History:
             # What a car takes beyond its target is spare current, not need.
             needs = need_kwh * np.where(filled, np.minimum(_honest(kwhs / said_kwhs), 1), 1)
         elif (soc := session.soc) is not None:
-            needs = np.full(
-                len(kwhs), need_kwh := session.energy_kwh + session.battery.room_kwh(soc)
-            )
+            needs = np.full(len(kwhs), need_kwh := this.kwh + session.battery.room_kwh(soc))
         else:
             needs, need_kwh = kwhs, self._site.default_kwh
 
@@ -244,7 +248,7 @@ class Forecasts:
 
     def learn(self, ended: Session) -> None:
         self._made.pop(ended.id, None)
-        if ended.authorized and not ended.estimated:
+        if ended.authorized and not (ended.estimated or ended.continued):
             self.history.add(Visit.of(ended))
 
 

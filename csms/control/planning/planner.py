@@ -88,7 +88,8 @@ class Planner:
             self._agenda.wake(self._asked_at + REPLAN_SECONDS, now)
 
     def _ask(self, capacity_a: list[float], now: float) -> None:
-        sessions = self._view.transactions.active.values()
+        transactions = self._view.transactions
+        sessions = [*transactions.active.values(), *transactions.interrupted.values()]
         self._view.forecasts.refresh(sessions, now)
         self._asked_at, self._planned_for_a = now, capacity_a
         if self.policy is not Policy.PLANNED or not sessions:

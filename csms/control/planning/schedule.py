@@ -59,6 +59,16 @@ class Schedule:
         """Whether the car gets the rest of its need for less than energy costs now."""
         return session.id in self._places and bool(self._defers[self._places[session.id]])
 
+    def latest_start(self, session: ActiveSession, kw: float) -> float:
+        """The plan's start, or an earlier slot if at that power the car would not be done in time.
+        Never the present slot."""
+        place = self._places[session.id]
+        planned = np.flatnonzero(self.plan.kw[place, 1:]) + 1
+        seconds = 3600 * self._problem.need_kwh[place] / kw
+        done_by = self.edges[int(self._problem.departure[place])]
+        in_time = np.searchsorted(self.edges, done_by - seconds, "right") - 1
+        return float(self.edges[max(min(*planned[:1], in_time, len(self.edges)), 1)])
+
     def takes_sun(self, session: ActiveSession) -> bool:
         """Whether a car that defers would pay no less later than for solar surplus now."""
         return self.defers(session) and not self._beats_sun[self._places[session.id]]

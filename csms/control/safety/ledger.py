@@ -6,8 +6,7 @@ of what it might be allowing. No limit leaves the controller without an entry fr
 """
 
 import math
-import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -23,6 +22,7 @@ class Outcome(StrEnum):
     REJECTED = "rejected"
     UNKNOWN = "unknown"  # no reply: the charger may or may not hold the limit
     FAILED = "failed"  # an error for a reply, which leaves the same doubt
+    MALFORMED = "malformed"  # an error that blames the profile's form; the same doubt again
     UNSENT = "unsent"
 
 
@@ -55,15 +55,29 @@ class Account:
     settling_a: float = 0.0  # an earlier limit that the car may still be following
     settling_until: float = 0.0
     seen_a: float = 0.0  # what a charger that disobeys was measured to allow
+    foreign_a: float = 0.0  # what a profile that overrules our default might allow
 
     @property
     def next_car_a(self) -> float:
-        return self.default.highest_a(self.bare_a)
+        return max(self.default.highest_a(self.bare_a), self.foreign_a)
+
+    @property
+    def guarded(self) -> bool:
+        """Whether our default is known to decide what the next car gets."""
+        return self.default.accepted_a is not None and self.foreign_a <= self.default.accepted_a
 
     @property
     def told_a(self) -> float:
         """The highest limit that may be in force for the present car."""
         return self.transaction.highest_a(self.next_car_a)
+
+    def given_a(self, outlasts: bool) -> float:
+        """The most that we have given the next car, or the present one. Anything above it is a
+        raise, even where more is counted: the worst case may not be the real one."""
+        default_a = self.default.highest_a(-1.0)
+        if default_a < 0:
+            default_a = self.bare_a
+        return default_a if outlasts else self.transaction.highest_a(default_a)
 
     def expected_a(self, now: float) -> float:
         """The most that the present car draws if the charger obeys."""
@@ -76,23 +90,31 @@ class Account:
         hold = self.default if serial in self.default.unsure else self.transaction
         if serial not in hold.unsure:
             return
-        if outcome in (Outcome.UNKNOWN, Outcome.FAILED):
-            # Only the highest doubt matters, so a silent charger's retries don't pile up.
-            limit_a = hold.unsure[serial]
-            hold.unsure = {s: a for s, a in hold.unsure.items() if s >= serial or a > limit_a}
-        elif outcome is Outcome.ACCEPTED:
+        if outcome is Outcome.ACCEPTED:
             before_a = self.expected_a(now)
             hold.accepted_a, hold.accepted_serial = hold.unsure[serial], serial
             hold.unsure = {s: a for s, a in hold.unsure.items() if s > serial}
-            if self.told_a < before_a:
-                self.settling_a, self.settling_until = before_a, now + settle_seconds
-        else:
+            self._settle(before_a, now + settle_seconds)
+        elif outcome in (Outcome.REJECTED, Outcome.UNSENT):
             del hold.unsure[serial]
+        else:
+            # Only the highest doubt matters, so a silent charger's retries don't pile up.
+            limit_a = hold.unsure[serial]
+            hold.unsure = {s: a for s, a in hold.unsure.items() if s >= serial or a > limit_a}
+
+    def rule_out_foreign(self, now: float, settle_seconds: float) -> None:
+        before_a, self.foreign_a = self.expected_a(now), 0.0
+        self._settle(before_a, now + settle_seconds)
 
     def end_transaction(self) -> None:
+        """Only on evidence that the car has stopped drawing."""
         self.transaction = Hold()
         self.car_rows = self.rows
         self.seen_a = self.settling_a = self.settling_until = 0.0
+
+    def _settle(self, before_a: float, until: float) -> None:
+        if self.told_a < before_a:
+            self.settling_a, self.settling_until = before_a, until
 
 
 class Ledger:
@@ -102,7 +124,7 @@ class Ledger:
         self._now = now
         self.capacity_a = capacity_a
         self.load_a = [0.0] * len(capacity_a)
-        # The part of the load that is there only for the next car on a charger with no default.
+        # The part of the load that is there only for the next car on an unguarded connector.
         self._latent_a = [0.0] * len(capacity_a)
         self.settles_at = math.inf  # when time alone next frees something
         for account in accounts:
@@ -110,33 +132,53 @@ class Ledger:
             if now < account.settling_until < self.settles_at:
                 self.settles_at = account.settling_until
 
-    def enter(self, account: Account, hold: Hold, serial: int, limit_a: float) -> bool:
-        """Record a limit that is about to be sent. A raise is refused if it does not fit."""
-        own = hold is account.transaction
-        raises = limit_a > (account.told_a if own else account.next_car_a) + EPS
-        self._count(account, -1)
-        hold.unsure[serial] = limit_a
-        self._count(account, 1)
-        # Chargers that take no default may be too many for the rule to hold at all. Their cars
-        # then share what is free at present, and no other car is raised.
-        load_a = self.load_a
-        if account.default.accepted_a is None:
-            load_a = list(map(operator.sub, load_a, self._latent_a))
-        rows = account.car_rows if own else account.rows
-        if raises and any(load_a[row] > self.capacity_a[row] + EPS for row in rows):
-            self._count(account, -1)
-            del hold.unsure[serial]
-            self._count(account, 1)
-            return False
+    def enter(
+        self, accounts: Sequence[Account], outlasts: bool, serial: int, limit_a: float
+    ) -> bool:
+        """Record a limit that is about to be sent, on every connector that it applies to. It
+        `outlasts` the present car if it is a default. A raise is refused if it does not fit."""
+        raised = [each for each in accounts if limit_a > each.given_a(outlasts) + EPS]
+        self._record(accounts, outlasts, serial, limit_a)
+        if all(self._fits(account, outlasts, limit_a) for account in raised):
+            return True
+        self._record(accounts, outlasts, serial, None)
+        return False
+
+    def has_room(self, account: Account, limit_a: float) -> bool:
+        """Whether a car that started there could be raised to that."""
+        extra_a = limit_a - max(account.next_car_a, account.car_a(self._now))
+        rows = account.rows if extra_a > 0 else ()
+        return all(self.load_a[row] + extra_a <= self.capacity_a[row] + EPS for row in rows)
+
+    def _fits(self, account: Account, outlasts: bool, limit_a: float) -> bool:
+        # Unguarded connectors may be too many for the rule to hold at all. Their cars then share
+        # what is free at present, which adds nothing to the worst case. No other car is raised.
+        shares = not outlasts and not account.guarded and limit_a <= account.next_car_a
+        for row in account.rows if outlasts else account.car_rows:
+            load_a = self.load_a[row] - self._latent_a[row] if shares else self.load_a[row]
+            if load_a > self.capacity_a[row] + EPS:
+                return False
         return True
+
+    def _record(
+        self, accounts: Sequence[Account], outlasts: bool, serial: int, limit_a: float | None
+    ) -> None:
+        for account in accounts:
+            hold = account.default if outlasts else account.transaction
+            self._count(account, -1)
+            if limit_a is None:
+                del hold.unsure[serial]
+            else:
+                hold.unsure[serial] = limit_a
+            self._count(account, 1)
 
     def _count(self, account: Account, sign: int) -> None:
         next_a, car_a = account.next_car_a, account.car_a(self._now)
         if next_a:
-            latent = account.default.accepted_a is None
+            latent = not account.guarded and account.transaction.accepted_a is not None
             for row in account.rows:
                 self.load_a[row] += sign * next_a
-                if latent and account.transaction.accepted_a is not None:
+                if latent:
                     present_a = min(car_a, next_a) if row in account.car_rows else 0.0
                     self._latent_a[row] += sign * (next_a - present_a)
         if car_a > next_a:

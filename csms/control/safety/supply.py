@@ -9,6 +9,7 @@ from csms.control.safety.wiring import Wiring
 
 DAY = 86400
 LEAD_SECONDS = 5  # on top of the settle time, before a timed limit begins
+CLOCK_SECONDS = 2  # by which a charger's clock may be behind unnoticed
 
 
 class Supply:
@@ -21,26 +22,29 @@ class Supply:
         self.grid_a: float | None = None
         self.grid_until = 0.0
         self.building_a = [0.0] * config.site.phases
-        self.meter_at = -math.inf
+        self.read_at = [-math.inf] * config.site.phases
 
     def blind(self, now: float) -> bool:
+        """Whether the meter is silent on any phase."""
         meter = self._config.meter
-        return meter is not None and now >= self.meter_at + meter.stale_seconds
+        return meter is not None and now >= min(self.read_at) + meter.stale_seconds
 
     def read_meter(
-        self, amps: tuple[float, ...], least_a: list[float], most_a: list[float], now: float
+        self, amps: tuple[float | None, ...], least_a: list[float], most_a: list[float], now: float
     ) -> None:
         """The chargers draw between `least_a` and `most_a`; the rest is the building.
 
         Within that doubt the building is taken not to have changed. Otherwise every raise would
         look like a rise in its load until the charger's next reading, and be taken back.
         """
-        fresh = not self.blind(now)
+        stale_seconds = self._config.meter.stale_seconds if self._config.meter else 0.0
         for phase, was_a in enumerate(self.building_a):
-            highest_a = amps[phase] - least_a[phase]
-            kept_a = min(max(was_a, amps[phase] - most_a[phase]), highest_a)
-            self.building_a[phase] = kept_a if fresh else highest_a
-        self.meter_at = now
+            if (read_a := amps[phase]) is None:
+                continue
+            building_a = read_a - least_a[phase]
+            if now < self.read_at[phase] + stale_seconds:
+                building_a = min(max(was_a, read_a - most_a[phase]), building_a)
+            self.building_a[phase], self.read_at[phase] = building_a, now
 
     def capacity_a(self, now: float) -> list[float]:
         """For each row. A timed limit counts from a little before it starts."""
@@ -54,7 +58,8 @@ class Supply:
         if meter := self._config.meter:
             for phase, building_a in enumerate(self.building_a):
                 left_a = limits[phase] - building_a - meter.margin_a
-                left_a = meter.blind_limit_a if self.blind(now) else left_a
+                if now >= self.read_at[phase] + meter.stale_seconds:
+                    left_a = meter.blind_limit_a
                 limits[phase] = max(min(limits[phase], left_a), 0.0)
         if self.operator_a is not None:
             for phase in range(self._config.site.phases):
@@ -74,15 +79,26 @@ class Supply:
         times = [step - self._lead for step, drops in steps if drops]
         times += [step for step, _ in steps] + [self.grid_until]
         if self._config.meter:
-            times.append(self.meter_at + self._config.meter.stale_seconds)
+            times += [at + self._config.meter.stale_seconds for at in self.read_at]
         return min((time for time in times if time > now), default=math.inf)
 
     def valid_until(self, now: float) -> float:
         """How long a limit is safe if the server dies now: it must lapse before the room does."""
         steps = self._timed_steps(now)
         drop = next((at for at, drops in steps if drops and at > now + self._lead), math.inf)
-        drop -= self._config.site.settle_seconds
+        drop -= self._config.site.settle_seconds + CLOCK_SECONDS
         return min(drop, now + self._config.meter.profile_seconds) if self._config.meter else drop
+
+    def lasting_a(self, now: float) -> list[float]:
+        """What each row can carry at any time with the server dead. What never lapses must fit."""
+        limits = self._timed_a(now)
+        for step, drops in self._timed_steps(now):
+            if drops:
+                limits = list(map(min, limits, self._timed_a(step)))
+        if meter := self._config.meter:
+            for phase in range(self._config.site.phases):
+                limits[phase] = min(limits[phase], meter.blind_limit_a)
+        return limits
 
     def _timed_a(self, time: float) -> list[float]:
         limits = [row.limit_a for row in self._wiring.rows]

@@ -1,5 +1,6 @@
 """A session while its car is there. Only its record is stored; the rest is learned again."""
 
+import math
 from dataclasses import dataclass, field
 
 from csms.control.chargers.charger import Connector
@@ -14,7 +15,9 @@ class Metering:
     power_kw: float = 0.0
     draw_a: float | None = None
     read_at: float | None = None
+    interval_seconds: float = 0.0  # between the last two
     asked_at: float = 0.0
+    resent_at: float = -math.inf  # the limit, because no current flowed under it
     triggered: bool = False  # the next reading is one that we asked for
     unmetered_kwh: float = 0.0
     accrued_at: float = 0.0
@@ -40,6 +43,7 @@ class ActiveSession:
     metering: Metering = field(default_factory=Metering)
     switching: Switching = field(default_factory=Switching)
     revision: int = 0  # goes up with each piece of news that outdates a forecast
+    closed_by_its_clock: float | None = None  # if a status closed it
 
     @property
     def id(self) -> int:
@@ -47,7 +51,7 @@ class ActiveSession:
 
     @property
     def delivered_kwh(self) -> float:
-        return self.record.register.energy_kwh + self.metering.unmetered_kwh
+        return self.record.earlier_kwh + self.record.energy_kwh + self.metering.unmetered_kwh
 
     @property
     def kw_per_a(self) -> float:
@@ -67,6 +71,7 @@ class ActiveSession:
         metering, switching = self.metering, self.switching
         metering.asked_at += seconds
         metering.accrued_at += seconds
+        metering.resent_at += seconds
         metering.read_at = metering.read_at and metering.read_at + seconds
         metering.average_from = None
         switching.limit_since += seconds

@@ -25,6 +25,7 @@ class Car:
     rests: int = 0  # above zero: it takes nothing, being full or paused by itself
     retry_at: float = math.inf
     has_charged: bool = False
+    starved: bool = False  # a limit in watts was spread too thinly to start it
     taper_kw_per_kwh: float = 0.0
     _lowest_taken_a: float = math.inf
     _idle: int = 0
@@ -54,6 +55,10 @@ class Car:
             return False
         self.phases = self.phases_seen
         return True
+
+    def forget_phases(self) -> None:
+        """The ledger counts it on all phases again."""
+        self.phases, self._phase_readings = frozenset(), 0
 
     def kwh_per_soc(self, soc: float, kwh: float) -> float | None:
         """What a whole battery takes from the grid, once its state of charge has risen enough."""

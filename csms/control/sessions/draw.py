@@ -1,5 +1,6 @@
 """What a reading says of the current that a car draws."""
 
+import math
 from dataclasses import dataclass
 
 from csms.control.events import Reading
@@ -17,6 +18,15 @@ class Draw:
     least_a: float
     most_a: float
     phases: frozenset[int] | None = None  # the charger's phases in use, where that is certain
+    watts_read: float = 0.0  # not worked out from a current
+
+
+def fewest_phases(draw: Draw, phases: int, voltage: float, max_a: float) -> int | None:
+    """How many phases the car is sure to be using, if the reading says anything of that."""
+    if draw.phases is not None:
+        return len(draw.phases)
+    needed = math.ceil(draw.watts_read / (voltage * HIGH_VOLTAGE * max_a))
+    return min(needed, phases) if needed > 1 else None
 
 
 def measure(reading: Reading, phases: int, voltage: float, allowed_a: float) -> Draw | None:
@@ -41,14 +51,15 @@ def measure(reading: Reading, phases: int, voltage: float, allowed_a: float) -> 
             used = frozenset({0})  # some name the site's phase instead of their own
         sure = complete and peak_a >= 3 * FLOWING_A and max(used) < phases
         kw = (phase_watts if watts is None else watts) / 1000
-        return Draw(kw, peak_a, peak_a, used if sure else None)
+        return Draw(kw, peak_a, peak_a, used if sure else None, watts or 0.0)
     if total_a is not None:
         summed = phases > 1 and 2 * allowed_a < total_a <= phases * allowed_a * HIGH_VOLTAGE
         peak_a = total_a / phases if summed else total_a
-        return Draw((peak_a * voltage * phases if watts is None else watts) / 1000, peak_a, peak_a)
+        kw = (peak_a * voltage * phases if watts is None else watts) / 1000
+        return Draw(kw, peak_a, peak_a, watts_read=watts or 0.0)
     if watts is None:
         return None
     # Power alone does not show the phases, so take the fewest that the limit makes possible.
     amps = watts / voltage
     fewest = next((n for n in range(1, phases) if amps / n <= allowed_a * HIGH_VOLTAGE), phases)
-    return Draw(watts / 1000, amps / phases / HIGH_VOLTAGE, amps / fewest)
+    return Draw(watts / 1000, amps / phases / HIGH_VOLTAGE, amps / fewest, watts_read=watts)

@@ -3,16 +3,18 @@
 import math
 
 from csms.control.actions import Trigger
-from csms.control.chargers import compliance
+from csms.control.chargers import compliance, watts
+from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.events import Reading
 from csms.control.prices import Prices
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.draw import FLOWING_A, Draw, measure
+from csms.control.sessions.draw import FLOWING_A, Draw, fewest_phases, measure
 from csms.control.sessions.transactions import Transactions
 
 AVERAGE_SECONDS = 240  # long enough for a coarse register to show a power
 SILENT_READINGS = 3
+RESEND_SECONDS = 60
 
 
 class Readings:
@@ -29,24 +31,37 @@ class Readings:
         if connector is None:
             return
         if reading.session is None:
-            session = self._transactions.on(connector)
-        live = charger.clock.is_live(reading.charger_time, now)
+            session = self._transactions.latest(connector)
+        live = not reading.past and self._transactions.is_live(connector, reading.charger_time, now)
         limit_a = connector.account.expected_a(now)
         draw = measure(reading, len(charger.phase_rows), self._site.voltage, limit_a)
 
-        if session:
+        if session and live:
+            named = reading.session is not None
+            self._transactions.see_reading(session, reading.charger_time, named, draw, now)
+        running = session if session and session.record.stopped is None else None
+        if session and (running or reading.session is not None):
             self._count_energy(session, reading, draw, now if live else reading.charger_time or now)
-            if session.record.stopped is not None:
-                charging = live and draw and draw.least_a >= FLOWING_A
-                if not (charging and session.record.estimated and connector.transaction is None):
-                    return
-                self._transactions.reopen(session, now)
-            draw = self._meter(session, reading, draw, live, now)
-        if live and draw:
+        if running and not reading.past:
+            draw = self._meter(running, reading, draw, live, now)
+        if not live or (reading.session is not None and session and not running):
+            return
+        if draw:
             compliance.check(self._installation, connector, draw.least_a, draw.most_a, limit_a)
-            if session:
-                session.metering.draw_a, session.metering.read_at = draw.most_a, now
-                self._learn(session, draw, now)
+        if running:
+            self._check_in_force(running, draw, now)
+        if running and draw:
+            running.metering.draw_a, running.metering.read_at = draw.most_a, now
+            self._learn(running, draw, now)
+
+    def check_clock(self, connector: Connector, now: float) -> None:
+        """Ask for a time stamp where the clock decides when a limit lapses."""
+        charger = connector.charger
+        if now < charger.clock.check_at:
+            self._agenda.wake(charger.clock.check_at, now)
+        elif charger.online and math.isfinite(self._installation.supply.valid_until(now)):
+            charger.clock.check_at = math.inf
+            self._agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
 
     def ask_if_silent(self, session: ActiveSession, now: float) -> None:
         connector, metering = session.connector, session.metering
@@ -77,6 +92,10 @@ class Readings:
         record = session.record
         if record.stopped is not None and not record.estimated:
             return  # meterStop is the last word
+        if reading.session is not None:
+            record.register.see_own_reading()
+        elif record.register.named:
+            return  # it may have overtaken this session's stop (3.7)
         power_w = draw.kw * 1000 if draw else None
         record.register.read(reading.energy_wh, power_w, reading.charger_time)
         record.add_cost(self._prices, time)
@@ -114,6 +133,7 @@ class Readings:
             metering.power_kw = draw.kw
         if not metering.triggered:
             self._installation.resolve(session.connector.charger, "no-readings")
+            metering.interval_seconds = now - metering.asked_at
         metering.asked_at, metering.triggered = now, False
         return draw
 
@@ -131,6 +151,35 @@ class Readings:
         mean = Reading(record.charger, connector.number, power_w=watts)
         return measure(mean, len(connector.charger.phase_rows), session.voltage, connector.limit_a)
 
+    def _check_in_force(self, session: ActiveSession, draw: Draw | None, now: float) -> None:
+        """No current under a limit may be the charger's doing, and not the car's."""
+        connector, metering = session.connector, session.metering
+        withheld = connector.status == "SuspendedEVSE"
+        if draw and draw.most_a >= FLOWING_A / 2:
+            return
+        if not withheld and (not draw or session.car.rests or connector.status == "SuspendedEV"):
+            return
+        settled = now >= session.switching.limit_since + self._site.settle_seconds
+        if connector.limit_a and settled and now >= metering.resent_at + RESEND_SECONDS:
+            metering.resent_at, connector.limit_delivery.due = now, True
+            clock, lapses = connector.charger.clock, math.isfinite(connector.limit_delivery.expires)
+            if clock.zone_seconds and lapses and connector.limit_a >= watts.sure_start_a(connector):
+                clock.later_zone = not clock.later_zone
+            self._agenda.reallocate()
+
+    def _learn_spread(self, session: ActiveSession, draw: Draw) -> None:
+        """Over how many phases a limit in watts goes."""
+        connector, charger = session.connector, session.connector.charger
+        if (transaction := connector.transaction) is None:
+            return
+        least = fewest_phases(draw, len(charger.phase_rows), session.voltage, charger.table.max_a)
+        spread = least or transaction.least_phases, len(session.car.phases)
+        if spread != (transaction.least_phases, transaction.known_phases):
+            transaction.least_phases, transaction.known_phases = spread
+            if (form := charger.dialect.limit_form) and form.unit == "W":
+                connector.limit_delivery.due, session.car.starved = True, False
+                self._agenda.replan()
+
     def _learn(self, session: ActiveSession, draw: Draw, now: float) -> None:
         car, connector = session.car, session.connector
         charger, limit_a = connector.charger, connector.limit_a
@@ -138,7 +187,13 @@ class Readings:
             connector.account.car_rows = charger.rows_of(car.phases)
             self._installation.changed.add(charger)
             self._agenda.replan()
-        if limit_a and now >= session.switching.limit_since + self._site.settle_seconds:
+        self._learn_spread(session, draw)
+        if not limit_a or now < session.switching.limit_since + self._site.settle_seconds:
+            return
+        if draw.most_a < FLOWING_A and limit_a < watts.sure_start_a(connector) and not car.starved:
+            car.starved = True
+            self._agenda.replan()
+        else:
             before = car.rests > 0, car.min_a, math.isinf(car.cap_a)
             if car.learn(draw, limit_a, charger.table.max_a, session.record.energy_kwh, now):
                 self._agenda.reallocate()

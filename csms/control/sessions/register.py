@@ -14,6 +14,8 @@ class Register:
     odd_wh: float | None = None  # a value that did not fit; the next one shows what it meant
     latest_time: float = 0.0
     integrated_wh: float = 0.0  # from the power readings, for a register that says nothing
+    named: bool = False  # a reading has come with this transaction's id
+    restarted: bool = False
 
     @property
     def stuck(self) -> bool:
@@ -23,6 +25,13 @@ class Register:
     @property
     def energy_kwh(self) -> float:
         return (self.integrated_wh if self.stuck else self.counted_wh) / 1000
+
+    def see_own_reading(self) -> None:
+        """Readings with no id may have been of a later session (3.7), so they are forgotten."""
+        if not self.named and self.start_wh is not None:
+            self.last_wh, self.odd_wh, self.restarted = self.start_wh, None, False
+            self.counted_wh = self.integrated_wh = self.latest_time = 0.0
+        self.named = True
 
     def read(self, wh: float | None, power_w: float | None, time: float | None) -> None:
         newer = time is None or time >= self.latest_time
@@ -40,14 +49,19 @@ class Register:
         elif newer and self.odd_wh and 0 < wh - self.odd_wh <= LARGEST_STEP_WH:
             restarted = self.odd_wh < min(self.last_wh / 2, LARGEST_STEP_WH)
             self.counted_wh += wh if restarted else wh - self.odd_wh
-            self.last_wh, self.odd_wh = wh, None
+            self.last_wh, self.odd_wh, self.restarted = wh, None, self.restarted or restarted
         elif newer and not self.last_wh / 2 <= wh <= self.last_wh:  # a small dip is only noise
             self.odd_wh = wh
 
     def stop(self, wh: float | None) -> None:
         """meterStop less meterStart is the charger's own word, wherever it can be true."""
         told_wh = -1.0 if wh is None or self.start_wh is None else wh - self.start_wh
-        if self.counted_wh <= told_wh <= self.counted_wh + LARGEST_STEP_WH:
+        # It cannot be where the register began again, or is in other units than the readings.
+        too_low = self.restarted or (self.named and 100 * told_wh < self.counted_wh)
+        least_wh = self.counted_wh if too_low else 0.0
+        if least_wh <= told_wh <= self.counted_wh + LARGEST_STEP_WH:
+            if told_wh < self.counted_wh and not self.stuck:
+                self.integrated_wh = 0.0
             self.counted_wh, self.last_wh = told_wh, wh
         else:
             self.read(wh, None, None)

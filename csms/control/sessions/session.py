@@ -32,6 +32,10 @@ class Session:
     known_soc: float | None = None
     known_soc_at_kwh: float = 0.0
     capacity_kwh: float | None = None
+    # A reboot or a pause may split one visit into several transactions.
+    continued: bool = False  # a later session has, or will have, the rest of the visit
+    arrived: float | None = None  # if an earlier one began it
+    earlier_kwh: float = 0.0
 
     @staticmethod
     def of(start: events.Started, now: float) -> "Session":
@@ -65,6 +69,13 @@ class Session:
     def set_soc(self, soc: float) -> None:
         self.known_soc, self.known_soc_at_kwh = soc, self.energy_kwh
 
+    def continue_visit(self, earlier: "Session") -> None:
+        self.arrived = earlier.arrived or earlier.started
+        self.earlier_kwh = earlier.earlier_kwh + earlier.energy_kwh
+        self.stated_departure, self.stated_at = earlier.stated_departure, earlier.stated_at
+        self.stated_kwh, self.priority = earlier.stated_kwh, earlier.priority
+        self.known_soc, self.capacity_kwh = earlier.soc, earlier.capacity_kwh
+
     def take_input(self, said: events.DriverInput, now: float) -> None:
         if said.departure is not None:
             self.stated_departure, self.stated_at = said.departure, now
@@ -79,11 +90,6 @@ class Session:
         """The charger's word replaces an estimate; a repeat changes nothing."""
         if self.stopped is not None and not self.estimated:
             return
-        if self.estimated and stop.meter_wh is not None and self.register.start_wh:
-            # The estimate may have taken in energy from the next session's start.
-            told_wh = stop.meter_wh - self.register.start_wh
-            if 0 < told_wh < self.register.counted_wh:
-                self.register.counted_wh = told_wh
         self.register.stop(stop.meter_wh)
         self.stopped = self.stopped or now
         self.charger_stopped, self.stop_reason = stop.charger_time, stop.reason

@@ -1,15 +1,23 @@
 """A site's sessions starting and ending, and what drivers say of them."""
 
+import math
 from collections.abc import Callable
 
 from csms.control import events
-from csms.control.actions import StartRemotely, Trigger
+from csms.control.actions import Trigger
 from csms.control.chargers import commissioning
-from csms.control.chargers.charger import Charger, Connector
+from csms.control.chargers.charger import QUIET_SECONDS, Charger, Connector, Lingering, Transaction
 from csms.control.chargers.installation import Installation
 from csms.control.prices import Prices
 from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.draw import FLOWING_A, Draw
 from csms.control.sessions.session import Session
+
+IDLE = ("Available", "Preparing", "Finishing", "Reserved", "Unavailable")  # with no transaction
+TRIGGERED_SECONDS = 3  # for a reading that we asked for to come
+PAUSE_STOPS_SECONDS = 30  # a stop this soon after a limit of 0 A is taken to come from it
+REBOOTS = ("powerloss", "reboot", "hardreset", "softreset")
+MEANT_STOPS = ("evdisconnected", "remote", "deauthorized", "emergencystop", "unlockcommand")
 
 
 class Transactions:
@@ -20,10 +28,15 @@ class Transactions:
         self._prices, self._on_departure = prices, on_departure
         self.active: dict[int, ActiveSession] = {}  # by id
         self.changed: set[Session] = set()  # since they were last stored
+        # Visits whose transaction a reboot or a pause has ended. `autostart` begins another.
+        self.interrupted: dict[Connector, ActiveSession] = {}
         self._previous: dict[Connector, ActiveSession] = {}  # their messages may still arrive
 
     def on(self, connector: Connector) -> ActiveSession | None:
-        return None if connector.transaction is None else self.active[connector.transaction]
+        return self.active[connector.transaction.id] if connector.transaction else None
+
+    def latest(self, connector: Connector) -> ActiveSession | None:
+        return self.on(connector) or self._previous.get(connector)
 
     def find(self, charger: Charger, session_id: int | None) -> ActiveSession | None:
         """Only this charger's own, so that it cannot touch another's."""
@@ -33,6 +46,18 @@ class Transactions:
                     return session
         return None
 
+    def is_live(self, connector: Connector, charger_time: float | None, now: float) -> bool:
+        """Whether a message is of the present. If not, the queue may yet hold the stop."""
+        clock = connector.charger.clock
+        before = clock.profile_seconds, clock.check_at
+        live = clock.see(charger_time, now)
+        if not live and connector.transaction:
+            connector.transaction.running_from = now + QUIET_SECONDS
+        if abs(clock.profile_seconds - before[0]) > 1 or clock.check_at < before[1]:
+            self._installation.changed.add(connector.charger)
+            self._agenda.reallocate()
+        return live
+
     def start(self, event: events.Started, now: float) -> None:
         charger = self._installation.chargers[event.charger]
         commissioning.find_connectors(self._installation, charger, event.connector, now)
@@ -40,10 +65,29 @@ class Transactions:
         if connector is None or self.find(charger, event.session):
             return
         if lost := self.on(connector):
-            lost.record.register.stop(event.meter_wh)
             self.close(lost, now, estimated=True)
-        self.changed.add(self.open(Session.of(event, now), connector, now).record)
-        charger.clock.is_live(event.charger_time, now)
+        if (earlier := self.latest(connector)) and earlier.record.estimated:
+            earlier.record.register.stop(event.meter_wh)
+            self.changed.add(earlier.record)
+        target_a = connector.target_a
+        connector.end_transaction()
+        session = ActiveSession(Session.of(event, now), connector, self._installation.site.voltage)
+        visit = self.interrupted.get(connector)
+        if visit and visit.record.id_tag.upper() == event.id_tag.upper():
+            session.record.continue_visit(self.interrupted.pop(connector).record)
+            self._on_departure(visit.record)
+            session.car, session.switching = visit.car, visit.switching
+            session.car.forget_phases()
+            connector.target_a = target_a
+        else:
+            self.end_visit(connector)
+        transaction = self._attach(session, now)
+        if self.is_live(connector, event.charger_time, now):
+            transaction.running_from = now
+        else:
+            transaction.looks_idle = connector.status in IDLE
+        transaction.paused_at = -math.inf if connector.limit_a else now
+        self.changed.add(session.record)
         if event.authorized:
             text = f"Session {event.session} started on connector {event.connector}."
             self._agenda.log("info", text, charger.id)
@@ -51,66 +95,115 @@ class Transactions:
             text = f"Session {event.session} has the refused tag {event.id_tag!r}"
             self._agenda.log("warning", f"{text} and gets no current.", charger.id)
 
-    def open(self, record: Session, connector: Connector, now: float) -> ActiveSession:
-        self._attach(
-            session := ActiveSession(record, connector, self._installation.site.voltage), now
-        )
-        return session
+    def restore(self, record: Session, connector: Connector, now: float) -> None:
+        """A stored session: an open one, or the connector's last."""
+        if earlier := self.on(connector):
+            self.close(earlier, record.started, estimated=True)
+        session = ActiveSession(record, connector, self._installation.site.voltage)
+        self.interrupted.pop(connector, None)
+        if record.stopped is None:
+            self._attach(session, now)
+            return
+        self._previous[connector] = session
+        if record.continued and connector.charger.table.autostart_tag:
+            self.interrupted[connector] = session
 
-    def reopen(self, session: ActiveSession, now: float) -> None:
+    def reopen(self, session: ActiveSession, now: float) -> Transaction:
         """A session that was closed as an estimate had not ended after all."""
-        session.record.stopped, session.record.estimated = None, False
-        del self._previous[session.connector]
-        self._attach(session, now)
+        record, connector = session.record, session.connector
+        record.stopped, record.estimated, record.continued = None, False, False
+        del self._previous[connector]
+        self.interrupted.pop(connector, None)
+        self.changed.add(record)
+        self._installation.changed.add(connector.charger)
+        self._agenda.log("info", f"Session {session.id} is still running.", record.charger)
+        connector.target_a = connector.account.transaction.accepted_a or 0.0
+        session.car.forget_phases()
+        connector.account.car_rows = connector.account.rows
+        return self._attach(session, now)
+
+    def see_reading(
+        self, session: ActiveSession, time: float | None, named: bool, draw: Draw | None, now: float
+    ) -> None:
+        """A live reading on the session's connector shows whether it is running."""
+        connector, closed_at = session.connector, session.closed_by_its_clock
+        flows = draw is not None and draw.least_a >= FLOWING_A
+        if session.record.stopped is not None:
+            sampled_before = time is not None and closed_at is not None and time < closed_at
+            if sampled_before or connector.transaction or not session.record.estimated:
+                return
+            if not (flows or named):
+                if draw and connector.lingering:
+                    connector.lingering.pause_at = connector.lingering.silent_at = now
+                    self._agenda.reallocate()
+                return
+            self.reopen(session, now).looks_idle = connector.status in IDLE
+        if (transaction := connector.transaction) and (
+            named or (flows and not session.record.register.named)
+        ):
+            was_running = connector.running(now)
+            transaction.running_from = min(transaction.running_from, now)
+            if flows or connector.status == "Preparing":
+                transaction.looks_idle = transaction.rebooted = False
+            if connector.running(now) and not was_running:
+                if connector.limit_delivery.failures or connector.limit_delivery.rechecking:
+                    connector.limit_delivery.restart()
+                self._agenda.reallocate()
 
     def stop(self, event: events.Stopped, now: float) -> None:
-        if session := self.find(self._installation.chargers[event.charger], event.session):
-            session.record.take_stop(event, now)
-            self.changed.add(session.record)
-            if session.id in self.active:
-                self.close(session, now, estimated=False)
-            session.record.add_cost(self._prices, now)
+        session = self.find(self._installation.chargers[event.charger], event.session)
+        if session is None or (session.record.stopped and not session.record.estimated):
+            return
+        record, connector, reason = session.record, session.connector, event.reason.lower()
+        record.take_stop(event, now)
+        record.add_cost(self._prices, now)
+        self.changed.add(record)
+        if session is self.on(connector):
+            assert connector.transaction
+            paused = now <= connector.transaction.paused_at + PAUSE_STOPS_SECONDS
+            unmeant = reason in REBOOTS or (paused and reason not in MEANT_STOPS)
+            self.close(session, now, estimated=False, interrupted=unmeant)
+            return
+        if connector.lingering and connector.lingering.session == session.id:
+            connector.end_transaction()
+            self._installation.changed.add(connector.charger)
+            self._agenda.replan()
+        if self.interrupted.get(connector) is session and reason in MEANT_STOPS:
+            self.end_visit(connector)
+        else:
+            self._on_departure(record)
 
-    def close(self, session: ActiveSession, now: float, estimated: bool) -> None:
-        record, connector = session.record, session.connector
+    def close(
+        self, session: ActiveSession, now: float, estimated: bool, interrupted: bool = False
+    ) -> None:
+        """An estimate is no evidence that the car has stopped, so its limit lingers."""
+        record, connector, charger = session.record, session.connector, session.connector.charger
         record.stopped, record.estimated = now, estimated
         record.filled, session.metering.power_kw = session.car.rests > 0, 0.0
         self._previous[connector] = self.active.pop(session.id)
-        connector.end_transaction()
-        self._on_departure(record)
+        lingering = None
+        if estimated and connector.account.transaction.highest_a(0.0):
+            silence = max(self._installation.silence_seconds, 2 * session.metering.interval_seconds)
+            lingering = Lingering(session.id, now + TRIGGERED_SECONDS, now + silence)
+        connector.end_transaction(lingering)
+        if interrupted and record.authorized and charger.table.autostart_tag:
+            record.continued, self.interrupted[connector] = True, session
+        else:
+            self._on_departure(record)
         how = "was closed without a stop from the charger, at about" if estimated else "ended with"
         text = f"Session {session.id} {how} {record.energy_kwh:.2f} kWh."
         self._agenda.log("info", text, record.charger)
         self.changed.add(record)
-        self._installation.changed.add(connector.charger)
+        self._installation.changed.add(charger)
         self._agenda.replan()
 
-    def change_status(self, event: events.StatusChanged, now: float) -> None:
-        installation = self._installation
-        charger = installation.chargers[event.charger]
-        kind = f"fault-{event.connector if charger.connector(event.connector) else 0}"
-        if event.error:
-            text = f"Connector {event.connector} reports {event.error}. See the charger's manual."
-            installation.note(charger, kind, text)
-        else:
-            installation.resolve(charger, kind)
-        commissioning.find_connectors(installation, charger, event.connector, now)
-        if (connector := charger.connector(event.connector)) is None:
-            return
-        before, connector.status = connector.status, event.status
-        session, tag = self.on(connector), charger.table.autostart_tag
-        if session is None:
-            if tag and event.status == "Preparing" and before in ("", "Available"):
-                self._agenda.actions.append(StartRemotely(charger.id, connector.number, tag))
-        elif event.status == "Available":
-            sent, started = event.charger_time, session.record.charger_started
-            from_before_it_began = sent and started and 0 < started - sent < 30 * 86400
-            if not from_before_it_began:
-                self.close(session, now, estimated=True)
-        elif event.status == "Charging" and before == "SuspendedEV" and session.car.wake():
+    def end_visit(self, connector: Connector) -> None:
+        """The car whose transaction was interrupted has left."""
+        if session := self.interrupted.pop(connector, None):
+            session.record.continued = False
+            self.changed.add(session.record)
+            self._on_departure(session.record)
             self._agenda.replan()
-        elif event.status == "SuspendedEV":
-            session.metering.power_kw = session.metering.draw_a = 0.0
 
     def take_input(self, event: events.DriverInput, now: float) -> None:
         if session := self.active.get(event.session):
@@ -121,7 +214,7 @@ class Transactions:
             self._agenda.replan()
 
     def follow_limit(self, connector: Connector, before_a: float, now: float) -> None:
-        """The charger has answered a limit, which may have changed from `before_a`."""
+        """The connector's limit may have changed from `before_a`."""
         if (session := self.on(connector)) is None:
             return
         session.accrue(before_a, now)
@@ -137,9 +230,15 @@ class Transactions:
             trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
             self._agenda.actions.append(trigger)
 
-    def _attach(self, session: ActiveSession, now: float) -> None:
+    def _attach(self, session: ActiveSession, now: float) -> Transaction:
+        record = session.record
         self.active[session.id] = session
-        session.connector.begin_transaction(session.id)
+        transaction = Transaction(
+            session.id, record.charger_started, now + QUIET_SECONDS, record.arrived is not None
+        )
+        session.connector.begin_transaction(transaction)
         session.metering.accrued_at = session.metering.asked_at = now
-        session.switching.limit_since, session.switching.turn = now, session.record.started
+        session.switching.limit_since = now
+        session.switching.turn = session.switching.turn or record.started
         self._agenda.replan()
+        return transaction

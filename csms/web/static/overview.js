@@ -58,10 +58,12 @@ function summary(site) {
   const overloaded = site.circuits.some((row) => row.measured_a > row.available_a + 0.5);
   return [
     site.safe
-      ? ["Site", "✓ Safe", "Every circuit is within its limit", "good"]
+      ? site.unseen
+        ? ["Site", "? Not known", `Within its limits, but for ${count(site.unseen, "charger")} never seen`, "warn"]
+        : ["Site", "✓ Safe", "Every circuit is within its limit", "good"]
       : overloaded
         ? ["Site", "✕ Over its limit", "Cars draw more than a circuit allows", "bad"]
-        : ["Site", "▲ At risk", "Chargers may allow more than fits", "warn"],
+        : ["Site", "▲ At risk", site.doubt, "warn"],
     ["Charging", `${fixed(site.power_kw)} kW`, `of ${fixed(site.limit_kw)} kW, to ${site.charging} of ${count(site.cars, "car")}`],
     short.length
       ? ["Leaving short", `▲ ${count(short.length, "car")}`, `${fixed(site.shortfall_kwh)} kWh: ${names}${short.length > 3 ? ", …" : ""}`, "warn"]

@@ -87,6 +87,7 @@ class Model:
         done = {
             actions.ReadConfiguration: events.ConfigurationRead,
             actions.ClearOthers: events.OthersCleared,
+            actions.ClearDefaults: events.OthersCleared,
             actions.SetMetering: events.MeteringSet,
         }
         for action in self.controller.decide(self.now):
@@ -98,6 +99,8 @@ class Model:
                     self.check_raise(action)
             elif isinstance(action, actions.Solve):
                 self.solves.append(action)
+            elif isinstance(action, actions.ReadBack):
+                self.tell(events.ScheduleRead(action.charger, action.connector, supported=False))
             elif type(action) in done:
                 self.tell(done[type(action)](action.charger))
 

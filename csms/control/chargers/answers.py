@@ -1,0 +1,215 @@
+"""What follows from a charger's answer to a limit: for the ledger, and for its dialect."""
+
+import math
+
+from csms.config.site import MIN_A
+from csms.control.actions import ProfileForm, SendLimit, Trigger
+from csms.control.chargers import clearing, search
+from csms.control.chargers.charger import Charger, Clearing, Compliance, Connector
+from csms.control.chargers.delivery import Delivery, Stage
+from csms.control.chargers.installation import Installation
+from csms.control.events import LimitAnswered
+from csms.control.safety.ledger import Outcome
+
+NO_PAUSE_SECONDS = 300
+UNCONFIRMED = (
+    "It does not confirm limits, so the highest that it may hold is counted. "
+    "Check its network connection, and its own log for errors."
+)
+NO_DEFAULT = (
+    "It rejects every default profile, so it is counted at its full {amps:g} A at all times. "
+    "Switch on smart charging in its settings, or limit new cars there and say so with "
+    "own_default_a."
+)
+NO_LIMITS = (
+    "It rejects every form of charging profile for this car, so what it last held, or its full "
+    "current, is counted. Switch on smart charging or update its firmware."
+)
+NO_PAUSE = (
+    "It refuses a limit of 0 A, so its car keeps 6 A when it should wait. Update its firmware."
+)
+NO_EXPIRY = (
+    "It takes no TxProfile, so its limit cannot be made to lapse if the server dies. "
+    "Leave room for it at times when the building needs the connection."
+)
+
+
+def take(
+    installation: Installation, connector: Connector, event: LimitAnswered, now: float
+) -> None:
+    if (sent := connector.unanswered.get(event.serial)) is None:
+        return
+    charger, outcome = connector.charger, event.outcome
+    if outcome is not Outcome.UNKNOWN:
+        del connector.unanswered[event.serial]
+    installation.changed.add(charger)
+    accepted, was_pinned = outcome is Outcome.ACCEPTED, connector.pinned(now)
+    if was_pinned or not (sent.session and accepted and installation.writable):
+        installation.agenda.reallocate()
+    before_a = connector.limit_a
+
+    if sent.session is None and outcome not in (Outcome.REJECTED, Outcome.UNSENT):
+        known = charger.dialect.default_form
+        if known and _place(known) != _place(sent.form):
+            clearing.tidy(installation, charger, now)
+    _account(installation, connector, sent, outcome, now)
+    delivery = connector.limit_delivery if sent.session else connector.default_delivery
+    if delivery.in_flight is sent:
+        delivery.in_flight = None
+        if outcome is Outcome.UNSENT:
+            delivery.due, delivery.backoff.until = True, now + 1
+        elif connector.lingering and sent.session:
+            _answer_lingering(installation, connector, outcome, now)
+        elif accepted:
+            _accept(installation, connector, delivery, sent, now)
+        else:
+            _fail(installation, connector, delivery, sent, outcome, now)
+    if was_pinned and not connector.pinned(now):
+        installation.agenda.replan()
+
+    distrusted = connector.transaction and connector.compliance is not Compliance.TRUSTED
+    if distrusted and connector.limit_a != before_a:
+        connector.account.seen_a = max(connector.account.seen_a, connector.limit_a, before_a)
+
+
+def _place(form: ProfileForm) -> tuple[object, ...]:
+    """A profile in another place does not replace this one."""
+    return form.purpose, form.whole_charger, form.stack_level, form.own_levels, form.kind
+
+
+def _account(
+    installation: Installation, connector: Connector, sent: SendLimit, outcome: Outcome, now: float
+) -> None:
+    accepted, lingering = outcome is Outcome.ACCEPTED, connector.lingering
+    current = sent.session in (connector.session, lingering and lingering.session)
+    for each in connector.charger.connectors if sent.form.whole_charger else [connector]:
+        hold = each.account.default if sent.form.outlasts else each.account.transaction
+        if accepted and sent.serial < hold.accepted_serial and (current or sent.form.outlasts):
+            # Answered out of order, so there is no telling which of the two is in force.
+            hold.unsure[sent.serial] = sent.limit_a
+            each.default_delivery.due = each.limit_delivery.due = True
+            continue
+        each.account.answer(sent.serial, outcome, now, installation.site.settle_seconds)
+        if not sent.form.outlasts and hold.accepted_serial == sent.serial:
+            each.paused_until = sent.starts_at
+
+
+def _answer_lingering(
+    installation: Installation, connector: Connector, outcome: Outcome, now: float
+) -> None:
+    assert connector.lingering
+    if outcome is Outcome.ACCEPTED:
+        account = connector.account
+        settling = account.settling_a, account.settling_until
+        connector.end_transaction()
+        account.settling_a, account.settling_until = settling
+        installation.agenda.replan()
+    elif outcome in (Outcome.REJECTED, Outcome.MALFORMED):
+        connector.lingering.pause_refused = True
+    else:
+        connector.limit_delivery.backoff.extend(now)
+
+
+def _accept(
+    installation: Installation,
+    connector: Connector,
+    delivery: Delivery,
+    sent: SendLimit,
+    now: float,
+) -> None:
+    charger = connector.charger
+    instead_of_pause = sent.session and sent.limit_a == MIN_A and not connector.target_a
+    if instead_of_pause and delivery.forms_passed and not sent.starts_at:
+        connector.no_pause_until = now + NO_PAUSE_SECONDS
+        installation.note(charger, "no-pause", NO_PAUSE)
+    # The forms before it may have failed only because the charger was busy. Now that it answers,
+    # they are tried once more, so that a bad moment does not fix a worse dialect.
+    best = search.forms(connector, delivery)[0]
+    found_anew = sent.form not in (best, search.proven(connector, delivery))
+    postponed = delivery.rechecking and sent.session is not None and not connector.running(now)
+    outdated = delivery.due  # by something that happened while it was on its way
+    delivery.succeed()
+    delivery.due, delivery.rechecking = outdated or found_anew, found_anew or postponed
+    installation.resolve(charger, "silent")
+    if sent.session is None:
+        _learn_default(installation, charger, sent.form, now)
+        return
+    charger.dialect.limit_form = sent.form
+    installation.resolve(charger, "no-limits")
+    if not sent.form.outlasts:
+        installation.resolve(charger, "no-expiry")
+    elif not found_anew and (installation.config.meter or installation.config.limits):
+        installation.note(charger, "no-expiry", NO_EXPIRY)
+    if sent.valid_seconds is not None and charger.clock.zone_seconds:
+        check_at = now + installation.site.settle_seconds + 1  # is it in force?
+        charger.clock.check_at = min(charger.clock.check_at, check_at)
+
+
+def _learn_default(
+    installation: Installation, charger: Charger, form: ProfileForm, now: float
+) -> None:
+    dialect = charger.dialect
+    if dialect.takes_no_default:
+        clearing.suspect(installation, charger, Clearing.DUE, now)
+    if form != dialect.default_form:
+        for other in charger.connectors[:-1]:
+            other.default_delivery.restart(owed_since=math.inf if form.whole_charger else now)
+        for each in charger.connectors:
+            each.limit_delivery.restart()
+        dialect.limit_form = None
+    dialect.default_form, dialect.takes_no_default = form, False
+    installation.resolve(charger, "no-default")
+
+
+def _fail(
+    installation: Installation,
+    connector: Connector,
+    delivery: Delivery,
+    sent: SendLimit,
+    outcome: Outcome,
+    now: float,
+) -> None:
+    charger, transaction = connector.charger, connector.transaction
+    delivery.due = True
+    refused = outcome in (Outcome.REJECTED, Outcome.MALFORMED)
+    if sent.starts_at and transaction and refused:
+        transaction.no_standby = True  # it may take only one period
+        return
+    is_proven = sent.form == search.proven(connector, delivery)
+    if sent.session and refused and not connector.running(now):
+        if not delivery.failures:
+            for message in "StatusNotification", "MeterValues":
+                installation.agenda.actions.append(Trigger(charger.id, connector.number, message))
+        if is_proven:
+            delivery.failures += 1
+            delivery.backoff.extend(now)
+            return
+    match delivery.fail(outcome, is_proven, len(search.choices(connector, delivery, now)), now):
+        case Stage.UNCONFIRMED:
+            installation.note(charger, "silent", UNCONFIRMED)
+        case Stage.EXHAUSTED if sent.session is None:
+            _give_up_default(installation, charger, now)
+        case Stage.EXHAUSTED if connector.running(now):
+            _give_up_limit(installation, charger)
+
+
+def _give_up_default(installation: Installation, charger: Charger, now: float) -> None:
+    if not charger.dialect.takes_no_default and charger.dialect.default_form is None:
+        for connector in charger.connectors:  # its own settings are all that limits it
+            connector.account.rule_out_foreign(now, installation.site.settle_seconds)
+    if any(connector.account.default.accepted_a is None for connector in charger.connectors):
+        charger.dialect.takes_no_default = True
+        installation.note(
+            charger, "no-default", NO_DEFAULT.format(amps=installation.bare_a(charger))
+        )
+
+
+def _give_up_limit(installation: Installation, charger: Charger) -> None:
+    dialect, several = charger.dialect, len(charger.connectors) > 1
+    if several and dialect.limit_form is None and not dialect.needs_own_defaults:
+        dialect.needs_own_defaults = True
+        delivery = charger.connectors[-1].default_delivery
+        delivery.restart()
+        delivery.rechecking = True
+    else:
+        installation.note(charger, "no-limits", NO_LIMITS)

@@ -1,0 +1,193 @@
+"""Ruling out profiles that might overrule our default: clear them, then read back.
+
+Until both are done, every connector of the charger is counted at its full rating.
+"""
+
+import math
+
+from csms.control import events
+from csms.control.actions import ClearDefaults, ClearOthers, ReadBack, Request
+from csms.control.chargers.charger import Charger, Clearing, Connector
+from csms.control.chargers.delivery import Backoff
+from csms.control.chargers.installation import Installation
+
+READ_BACK_SECONDS = 1800
+MOST_LEVELS = 100  # that are cleared one by one
+TOLERANCE_A = 1.0
+NOT_CLEARED = (
+    "It does not confirm ClearChargingProfile, so an older profile may overrule Taper's, and it is "
+    "counted at its full {amps:g} A. Taper keeps trying. If it cannot clear, remove its profiles "
+    "by a factory reset and set no_other_profiles = true for it."
+)
+CONTRADICTED = (
+    "Its composite schedule allows more than Taper's profiles do, even after clearing, so it is "
+    "counted at its full {amps:g} A. Remove schedules in its own settings and reset it. If a test "
+    "with a car shows that it does keep to its limits, set read_back = false for it."
+)
+SHARED_LEVEL = (
+    "Its connectors' defaults must share a stack level, so one may erase another, and each is "
+    "counted at its full {amps:g} A. Update its firmware, or remove stack_level from the site file."
+)
+
+
+def suspect(installation: Installation, charger: Charger, state: Clearing, now: float) -> None:
+    """Count the worst, and start again from that state."""
+    for connector in charger.connectors:
+        connector.account.foreign_a = charger.table.max_a
+    charger.commissioning.unsure_since = min(charger.commissioning.unsure_since, now)
+    _enter(installation, charger, state)
+
+
+def tidy(installation: Installation, charger: Charger, now: float) -> None:
+    """Our default may be in another place than before. Call this before the ledger is told."""
+    if charger.commissioning.clearing not in (Clearing.CONFIRMED, Clearing.TIDYING):
+        suspect(installation, charger, Clearing.DUE, now)
+        return
+    for connector in charger.connectors:
+        account = connector.account
+        account.foreign_a = max(account.foreign_a, account.default.highest_a(0.0))
+    _enter(installation, charger, Clearing.TIDYING)
+
+
+def next_request(installation: Installation, charger: Charger, now: float) -> Request | None:
+    """Call it only while the charger holds our default."""
+    done, dialect = charger.commissioning, charger.dialect
+    if (form := dialect.default_form) is None or dialect.takes_no_default:
+        return None
+    if done.clearing in (Clearing.DUE, Clearing.TIDYING, Clearing.WIPE_DUE):
+        if now < done.backoff.until:
+            installation.agenda.wake(done.backoff.until, now)
+            return None
+        if done.clearing is Clearing.WIPE_DUE:
+            return ClearDefaults(charger.id)
+        count = len(charger.connectors)
+        busy = tuple(c.number for c in charger.connectors if c.transaction or c.lingering)
+        return ClearOthers(
+            charger.id,
+            form,
+            dialect.has_backstop(form, charger.table, count),
+            dialect.max_stack_level if _levels_known(charger) else None,
+            count,
+            spared=busy if done.clearing is Clearing.TIDYING else (),
+            steps_done=done.clearing_steps,
+        )
+    if charger.table.read_back and done.reads_back and not done.reads_back_wrongly:
+        for connector in charger.connectors:
+            if now >= connector.read_back_at:
+                connector.read_back_at = now + READ_BACK_SECONDS
+                connector.explained_a = _explained_a(connector)
+                return ReadBack(charger.id, connector.number, form.unit)
+        if done.clearing is Clearing.CONTRADICTED:
+            return None
+    elif done.clearing is Clearing.CONTRADICTED and not done.reads_back:
+        return None  # falling silent does not take back what it said
+    if done.clearing is not Clearing.CONFIRMED:
+        _confirm(installation, charger, now)
+    return None
+
+
+def take_result(
+    installation: Installation, charger: Charger, event: events.OthersCleared, now: float
+) -> None:
+    done, table = charger.commissioning, charger.table
+    charger.send_again()  # a charger may have cleared more than it was asked to
+    if not (event.confirmed or table.no_other_profiles):
+        steps = event.steps_done
+        if done.clearing is Clearing.TIDYING:
+            suspect(installation, charger, Clearing.DUE, now)
+            steps = 0
+        done.clearing_steps, done.clearing_failed = steps, True
+        done.backoff.extend(now)
+        installation.note(charger, "not-cleared", NOT_CLEARED.format(amps=table.max_a))
+        installation.agenda.replan()
+        return
+    done.backoff = Backoff()
+    if done.clearing is Clearing.WIPE_DUE:
+        state = Clearing.WIPED
+    elif done.clearing is Clearing.DUE and event.confirmed and not _levels_known(charger):
+        state = Clearing.WIPE_DUE
+    else:
+        state = Clearing.CLEARED
+    _enter(installation, charger, state)
+
+
+def take_schedule(
+    installation: Installation, charger: Charger, event: events.ScheduleRead, now: float
+) -> None:
+    """It may raise what is counted and start a repair. Only a repair frees current."""
+    done, connector = charger.commissioning, charger.connectors[event.connector - 1]
+    done.reads_back = event.supported
+    amps = event.amps
+    if event.watts is not None:
+        amps = event.watts / installation.site.voltage / len(charger.phase_rows)
+    if amps is None:
+        return
+    explained_a = max(connector.explained_a, _explained_a(connector))
+    if min(amps, charger.table.max_a) <= explained_a + TOLERANCE_A:
+        idle = connector.transaction is None and explained_a < charger.table.max_a
+        if done.clearing is Clearing.CONTRADICTED and idle:  # a TxProfile would hide the default
+            suspect(installation, charger, Clearing.DUE, now)
+        return
+    match done.clearing:
+        case Clearing.CLEARED:
+            suspect(installation, charger, Clearing.WIPE_DUE, now)
+        case Clearing.WIPED:
+            suspect(installation, charger, Clearing.CONTRADICTED, now)
+            text = CONTRADICTED.format(amps=charger.table.max_a)
+            installation.note(charger, "contradicted", text)
+        case Clearing.CONFIRMED:
+            text = f"It would allow {amps:g} A where Taper set {explained_a:g} A. Repairing."
+            installation.agenda.log("warning", text, charger.id)
+            suspect(installation, charger, Clearing.DUE, now)
+            charger.send_again()
+
+
+def see_car_held_back(installation: Installation, connector: Connector) -> None:
+    """The charger offers nothing to a car that has only our default of 0 A. Some leave the default
+    out of the composite schedule while there is no car; this one has shown that it does."""
+    account, done = connector.account, connector.charger.commissioning
+    only_default = account.default.accepted_a == 0 and account.transaction.accepted_a is None
+    if done.clearing is Clearing.CONTRADICTED and only_default:
+        done.reads_back_wrongly = True
+        _enter(installation, connector.charger, Clearing.WIPED)
+
+
+def _enter(installation: Installation, charger: Charger, state: Clearing) -> None:
+    done = charger.commissioning
+    done.clearing, done.clearing_steps, done.idle_until = state, 0, -math.inf
+    if isinstance(done.request, ClearOthers | ClearDefaults):
+        done.request = None  # its result would be for the state before
+    if state in (Clearing.CLEARED, Clearing.WIPED):
+        for connector in charger.connectors:
+            charger.read_back_soon(connector)
+    installation.changed.add(charger)
+    installation.agenda.reallocate()
+
+
+def _confirm(installation: Installation, charger: Charger, now: float) -> None:
+    done, amps = charger.commissioning, charger.table.max_a
+    if done.stuck or now >= done.unsure_since + 1:
+        installation.agenda.replan()
+    _enter(installation, charger, Clearing.CONFIRMED)
+    done.unsure_since, done.clearing_failed = math.inf, False
+    for kind in "not-cleared", "contradicted":
+        installation.resolve(charger, kind)
+    shared = charger.dialect.shares_level(len(charger.connectors))
+    for connector in charger.connectors:
+        if shared:
+            connector.account.foreign_a = amps
+        else:
+            connector.account.rule_out_foreign(now, installation.site.settle_seconds)
+    if shared:
+        installation.note(charger, "shared-level", SHARED_LEVEL.format(amps=amps))
+    else:
+        installation.resolve(charger, "shared-level")
+
+
+def _levels_known(charger: Charger) -> bool:
+    highest = charger.dialect.max_stack_level
+    return highest is not None and 0 <= highest <= MOST_LEVELS
+
+
+def _explained_a(connector: Connector) -> float:
+    return max(connector.account.given_a(outlasts=True), connector.account.given_a(outlasts=False))

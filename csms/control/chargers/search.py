@@ -1,0 +1,58 @@
+"""The search for a charger's dialect: which form a limit is sent in next."""
+
+from csms.control.actions import DEFAULT, ProfileForm
+from csms.control.chargers.charger import Connector
+from csms.control.chargers.delivery import Delivery
+
+
+def next_form(connector: Connector, delivery: Delivery, now: float) -> ProfileForm:
+    order = choices(connector, delivery, now)
+    return order[delivery.forms_passed % len(order)]
+
+
+def proven(connector: Connector, delivery: Delivery) -> ProfileForm | None:
+    dialect = connector.charger.dialect
+    if delivery is connector.default_delivery or dialect.moves_default:
+        return dialect.default_form
+    return dialect.limit_form
+
+
+def forms(connector: Connector, delivery: Delivery) -> list[ProfileForm]:
+    """All that could serve, the best first."""
+    charger = connector.charger
+    if delivery is connector.default_delivery:
+        return charger.dialect.default_forms(charger.table, len(charger.connectors))
+    return charger.dialect.limit_forms(charger.table, len(charger.connectors))
+
+
+def choices(connector: Connector, delivery: Delivery, now: float) -> list[ProfileForm]:
+    known, possible = proven(connector, delivery), forms(connector, delivery)
+    if delivery is connector.default_delivery:
+        follows = connector is not connector.charger.connectors[-1]
+        return [known] if known and follows else delivery.choices(possible, known)
+    # A TxProfile is rightly refused for a transaction that has ended (3.13.1).
+    running = connector.running(now)
+    if known and known in possible and not running:
+        return [known]
+    if connector.account.transaction.accepted_a is not None or not running:
+        possible = [form for form in possible if not form.outlasts] or possible
+    return delivery.choices(possible, known)
+
+
+def limit_replaces_default(connector: Connector) -> bool:
+    """Whether the session's own limit stands in the default's place."""
+    sent = connector.limit_delivery.in_flight
+    moved = connector.charger.dialect.moves_default or (sent is not None and sent.form.outlasts)
+    return moved and connector.transaction is not None
+
+
+def default_unsettled(connector: Connector) -> bool:
+    """Whether the default's own form may be about to change."""
+    last = connector.charger.connectors[-1]
+    searching = last.default_delivery.rechecking and not limit_replaces_default(last)
+    return searching or connector.default_delivery.in_flight is not None
+
+
+def shares_level(connector: Connector, form: ProfileForm) -> bool:
+    own_place = form.whole_charger or form.own_levels or len(connector.charger.connectors) == 1
+    return form.purpose == DEFAULT and not own_place

@@ -1,0 +1,31 @@
+"""Whether Taper can say that the safety rule holds, and if not, why."""
+
+from csms.control.chargers.installation import Installation
+from csms.control.safety.ledger import EPS
+
+OVER = "The chargers may be allowing more than a circuit can carry."
+DISOBEYS = "A charger has ignored its limit, and its full current would not fit."
+OUTLASTS = "If the server died, limits that cannot lapse would not fit the lowest supply."
+
+
+def doubt(installation: Installation, now: float) -> str | None:
+    """None if the rule holds."""
+    ledger = installation.ledger(now)
+    worst_a, lasting_a = list(ledger.load_a), [0.0] * len(ledger.load_a)
+    for connector in installation.connectors:
+        account, charger = connector.account, connector.charger
+        unruly = connector.disobeys or "disobeys" in charger.problems
+        for row in account.rows:
+            lasting_a[row] += charger.table.max_a if unruly else account.next_car_a
+            if unruly:
+                present_a = account.car_a(now) if row in account.car_rows else 0.0
+                worst_a[row] += max(charger.table.max_a - max(present_a, account.next_car_a), 0.0)
+    if _exceeds(ledger.load_a, ledger.capacity_a):
+        return OVER
+    if _exceeds(worst_a, ledger.capacity_a):
+        return DISOBEYS
+    return OUTLASTS if _exceeds(lasting_a, installation.supply.lasting_a(now)) else None
+
+
+def _exceeds(load_a: list[float], limit_a: list[float]) -> bool:
+    return any(load > limit + EPS for load, limit in zip(load_a, limit_a, strict=True))

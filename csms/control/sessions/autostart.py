@@ -1,0 +1,93 @@
+"""Remote starts, for chargers that have `autostart`."""
+
+from dataclasses import dataclass
+
+from csms.control import events
+from csms.control.actions import StartRemotely
+from csms.control.chargers.charger import Connector
+from csms.control.chargers.installation import Installation
+from csms.control.sessions.transactions import Transactions
+
+FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 10.0, 300.0
+LONGEST_TAG = 20  # 7.28
+
+
+@dataclass(slots=True)
+class Attempts:
+    next_at: float
+    wait_seconds: float = FIRST_RETRY_SECONDS
+
+
+class Autostart:
+    def __init__(self, installation: Installation, transactions: Transactions) -> None:
+        self._installation, self._transactions = installation, transactions
+        self._new_cars: set[Connector] = set()
+        self._served: set[Connector] = set()  # somebody may have stopped this car on purpose
+        self._attempts: dict[Connector, Attempts] = {}
+
+    def see_status(self, event: events.StatusChanged) -> None:
+        charger = self._installation.chargers[event.charger]
+        if not charger.table.autostart_tag or not (connector := charger.connector(event.connector)):
+            return
+        if connector.status == "Available":
+            self._served.discard(connector)
+            self._attempts.pop(connector, None)
+        if connector.status == "Preparing" and not (
+            connector.transaction or connector in self._served
+        ):
+            self._new_cars.add(connector)
+        else:
+            self._new_cars.discard(connector)
+        self._installation.agenda.reallocate()
+
+    def see_start(self, event: events.Started) -> None:
+        if connector := self._installation.chargers[event.charger].connector(event.connector):
+            self._served.add(connector)
+            self._new_cars.discard(connector)
+
+    def see_stop(self, event: events.Stopped) -> None:
+        session = self._transactions.find(self._installation.chargers[event.charger], event.session)
+        if session is None or (connector := session.connector).transaction:
+            return
+        if session.record.energy_kwh:  # a start that led nowhere is not repeated at once
+            self._attempts.pop(connector, None)
+        if event.reason.lower() != "evdisconnected":
+            self._served.add(connector)
+            return
+        self._served.discard(connector)
+        if connector.status == "Preparing" and connector.charger.table.autostart_tag:
+            self._new_cars.add(connector)  # the next car's status has overtaken this stop
+
+    def send(self, now: float) -> None:
+        """A new car is started at once. One that a pause has stopped waits until there is room."""
+        interrupted = self._transactions.interrupted
+        if not (self._new_cars or interrupted):
+            return
+        for connector in self._installation.connectors:
+            if not connector.charger.online or connector.transaction:
+                continue
+            if session := interrupted.get(connector):
+                if session.record.estimated or self._has_room(connector, now):
+                    self._attempt(connector, session.record.id_tag[:LONGEST_TAG], now)
+            elif connector in self._new_cars:
+                self._attempt(connector, connector.charger.table.autostart_tag or "", now)
+
+    def shift_timers(self, seconds: float) -> None:
+        for attempts in self._attempts.values():
+            attempts.next_at += seconds
+
+    def _has_room(self, connector: Connector, now: float) -> bool:
+        if not connector.target_a:
+            return False
+        ledger = self._installation.ledger(now)
+        self._installation.agenda.wake(ledger.settles_at, now)
+        return ledger.has_room(connector.account, connector.target_a)
+
+    def _attempt(self, connector: Connector, tag: str, now: float) -> None:
+        attempts = self._attempts.setdefault(connector, Attempts(now))
+        if now >= attempts.next_at:
+            start = StartRemotely(connector.charger.id, connector.number, tag)
+            self._installation.agenda.actions.append(start)
+            attempts.next_at = now + attempts.wait_seconds
+            attempts.wait_seconds = min(2 * attempts.wait_seconds, LONGEST_RETRY_SECONDS)
+        self._installation.agenda.wake(attempts.next_at, now)

@@ -1,0 +1,117 @@
+"""What a connector's status says of its session.
+
+Statuses and transaction messages come in any order, and a status may simply be wrong. So one may
+close a session as an estimate, which a later sign of life undoes, but it frees no current.
+"""
+
+from csms.control import events
+from csms.control.actions import Trigger
+from csms.control.chargers import clearing, commissioning
+from csms.control.chargers.charger import Connector
+from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM
+from csms.control.chargers.installation import Installation
+from csms.control.series import DAY
+from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.transactions import IDLE, Transactions
+
+BUSY = ("Charging", "SuspendedEV", "SuspendedEVSE")
+
+
+def take(
+    installation: Installation, transactions: Transactions, event: events.StatusChanged, now: float
+) -> None:
+    charger = installation.chargers[event.charger]
+    kind = f"fault-{event.connector if charger.connector(event.connector) else 0}"
+    if event.error:
+        text = f"Connector {event.connector} reports {event.error}. See the charger's manual."
+        installation.note(charger, kind, text)
+    else:
+        installation.resolve(charger, kind)
+    commissioning.find_connectors(installation, charger, event.connector, now)
+    ahead_seconds = charger.clock.profile_seconds
+    charger.clock.see_status(event.charger_time, now)
+    if abs(charger.clock.profile_seconds - ahead_seconds) > 1:
+        installation.changed.add(charger)
+        installation.agenda.reallocate()
+    if (connector := charger.connector(event.connector)) is None:
+        return
+    session = transactions.latest(connector)
+    if session and _from_before(session, event):
+        connector.status = connector.status if connector.transaction else event.status
+        return
+    before, connector.status = connector.status, event.status
+    if event.status == "Available":
+        transactions.end_visit(connector)
+    if session is None:
+        return
+    if event.status in BUSY:
+        _see_busy(installation, transactions, session, before, now)
+    elif event.status in IDLE and (transaction := connector.transaction):
+        transaction.looks_idle = True
+        if event.status == "Available" or transaction.rebooted:
+            session.closed_by_its_clock = event.charger_time
+            _close(installation, transactions, session, now)
+        elif before in BUSY:  # a refusal would show that the transaction is gone
+            connector.limit_delivery.due = True
+            installation.agenda.reallocate()
+
+
+def see_refusal(
+    installation: Installation, transactions: Transactions, connector: Connector, now: float
+) -> None:
+    """An idle connector that keeps refusing a proven TxProfile has lost its transaction."""
+    session, transaction = transactions.on(connector), connector.transaction
+    dialect = connector.charger.dialect
+    if not (session and transaction and transaction.looks_idle):
+        return
+    # Some chargers stay in Preparing until current flows, and may be refusing only the form.
+    takes_tx_profiles = dialect.limit_form is not None and not dialect.moves_default
+    telling = takes_tx_profiles or connector.status != "Preparing"
+    if telling and connector.limit_delivery.failures >= TRIES_OF_A_PROVEN_FORM:
+        _close(installation, transactions, session, now)
+
+
+def _from_before(session: ActiveSession, event: events.StatusChanged) -> bool:
+    """Whether the status is older than the session's start. A clock that was reset is not."""
+    sent, started = event.charger_time, session.record.charger_started
+    transaction = session.connector.transaction
+    if transaction is None or transaction.rebooted or sent is None or started is None:
+        return False
+    return event.status in IDLE and 0 < started - sent < 30 * DAY
+
+
+def _see_busy(
+    installation: Installation,
+    transactions: Transactions,
+    session: ActiveSession,
+    before: str,
+    now: float,
+) -> None:
+    connector = session.connector
+    if connector.transaction is None:
+        # It may as well be the next car's status, ahead of its start. A reading will tell.
+        if session.record.estimated:
+            trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
+            installation.agenda.actions.append(trigger)
+            if not session.record.register.named and before in ("", "Available"):
+                transactions.reopen(session, now)
+        return
+    connector.transaction.looks_idle = connector.transaction.rebooted = False
+    if connector.status == "SuspendedEVSE":
+        clearing.see_car_held_back(installation, connector)
+    elif connector.status == "SuspendedEV":
+        session.metering.power_kw = session.metering.draw_a = 0.0
+    elif before == "SuspendedEV" and session.car.wake():
+        installation.agenda.replan()
+
+
+def _close(
+    installation: Installation, transactions: Transactions, session: ActiveSession, now: float
+) -> None:
+    connector = session.connector
+    rebooted = connector.transaction is not None and connector.transaction.rebooted
+    still_there = connector.status == "Preparing" or (rebooted and connector.status == "Finishing")
+    transactions.close(session, now, estimated=True, interrupted=still_there)
+    if connector.lingering:
+        trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
+        installation.agenda.actions.append(trigger)

@@ -1,0 +1,55 @@
+"""Chargers' passwords that were changed over OCPP. Only their hashes are kept."""
+
+import functools
+import hashlib
+from typing import Any
+
+from csms.config.passwords import ROUNDS
+from csms.config.site import ChargerTable
+from csms.store.journal import Journal
+
+MOST_OFFERED = 4
+
+
+class StoredKeys:
+    """A changed key stands in for one password of the site file. If that changes, the file wins."""
+
+    def __init__(self, stored: dict[str, Any], journal: Journal) -> None:
+        self._stored, self._journal = stored, journal
+
+    def in_use(self, table: ChargerTable) -> str | None:
+        hashed: str | None = self._of(table).get("in_use")
+        return hashed
+
+    def offered(self, table: ChargerTable) -> list[str]:
+        return list(self._of(table).get("offered", ()))
+
+    def offer(self, table: ChargerTable, hashed: str) -> None:
+        self._put(table, self.in_use(table), [*self.offered(table), hashed][-MOST_OFFERED:])
+
+    def withdraw(self, table: ChargerTable, hashed: str) -> None:
+        self._put(table, self.in_use(table), [h for h in self.offered(table) if h != hashed])
+
+    def used(self, table: ChargerTable, hashed: str) -> None:
+        if hashed in (offered := self.offered(table)):
+            self._put(table, hashed, offered[offered.index(hashed) + 1 :])
+
+    def _of(self, table: ChargerTable) -> dict[str, Any]:
+        stored: dict[str, Any] = self._stored.get(table.id, {})
+        return stored if stored and stored["replaces"] == _fingerprint(table) else {}
+
+    def _put(self, table: ChargerTable, in_use: str | None, offered: list[str]) -> None:
+        data = {"replaces": _fingerprint(table), "in_use": in_use, "offered": offered}
+        self._stored[table.id] = data
+        self._journal.put("key", table.id, data)
+
+
+def _fingerprint(table: ChargerTable) -> str:
+    if table.password:
+        return _stretch(table.password.get_secret_value(), table.id)
+    return table.password_hash or ""
+
+
+@functools.cache
+def _stretch(password: str, charger: str) -> str:
+    return hashlib.pbkdf2_hmac("sha256", password.encode(), charger.encode(), ROUNDS).hex()

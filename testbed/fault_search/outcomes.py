@@ -1,0 +1,75 @@
+"""What must be true once the faults have ended: cars charge, and the records are right."""
+
+from collections import defaultdict
+
+from sqlalchemy import select
+
+from csms.store import tables
+from simulators.charger.quirks import Quirk as Q
+from testbed.fault_search.rule import ViolationError, unguarded
+
+SURE_A, SURE_IN_WATTS_A = 10, 18  # that start any car
+
+
+def starving(world):
+    """The hungry cars that draw nothing, though there is room for them."""
+    left_a = _room_a(world)
+    for station in world.stations:
+        # With one level for all its TxProfiles, it can serve only one car at a time.
+        one_level = {Q.STACK_LEVEL_ZERO, Q.REPLACES_BY_LEVEL} <= station.quirks
+        if one_level and len(station.outlets) > 1:
+            continue
+        in_watts = Q.WATTS_ONLY in station.quirks
+        need_a = min(SURE_IN_WATTS_A if in_watts else SURE_A, station.table.max_a)
+        if all(left_a[place] >= need_a for place in world.rule.loads(station)):
+            yield from (
+                (station.table.id, outlet.number)
+                for outlet in station.outlets
+                if outlet.car and not outlet.car.full and not outlet.kw
+            )
+
+
+def _room_a(world):
+    """Counted as Taper must count it, where it cannot know better."""
+    left_a = {}
+    for station in world.stations:
+        in_full = unguarded(station) or Q.IDLE_COMPOSITE_RATING in station.quirks
+        # What it was given is then not what it allows.
+        vague = station.quirks & {Q.WATTS_ONLY, Q.STACK_LEVEL_ZERO}
+        busy = sum(outlet.transaction is not None for outlet in station.outlets)
+        for place, amps in world.rule.loads(station, whole=True).items():
+            if place not in left_a:
+                left_a[place] = world.rule.limit_a(place, 30)
+                if world.config.meter and place[0] is None:
+                    left_a[place] -= world.building_a + world.config.meter.margin_a
+            if in_full or (vague and amps):
+                amps += station.table.max_a * (len(station.outlets) if in_full else busy)
+            left_a[place] -= amps
+    return left_a
+
+
+def check_energy(world):
+    """Each transaction is stored once, with its meter's energy. Returns how many there were."""
+    stored, metered = defaultdict(list), defaultdict(list)
+    with world.database.engine.begin() as connection:
+        for row in connection.execute(select(tables.sessions)):
+            stored[row.charger, row.connector, row.meter_start_wh].append(row)
+    for station in world.stations:
+        for outlet in station.outlets:
+            for each in outlet.transactions:
+                metered[station.table.id, outlet.number, round(each.start_wh)].append(each)
+    for key in {**stored, **metered}:
+        rows, transactions = stored[key], metered[key]
+        stored_kwh = sum(row.energy_kwh for row in rows)
+        metered_kwh = sum(round(each.stop_wh) - key[2] for each in transactions) / 1000
+        text = f"{key} metered {metered_kwh:.3f} kWh in {len(transactions)} transactions, "
+        text += f"but has {stored_kwh:.3f} kWh in the sessions {[row.id for row in rows]}"
+        if len(rows) != len(transactions) or any(row.stopped is None for row in rows):
+            raise ViolationError(text)
+        # With no stop from the charger, it may be short, and must say that it is an estimate.
+        estimated = any(row.estimated for row in rows)
+        if estimated != any(not each.stop_sent for each in transactions):
+            raise ViolationError(f"{text}, {'' if estimated else 'not '}marked as estimated")
+        if stored_kwh > metered_kwh + 0.002 or (stored_kwh < metered_kwh - 0.002 and not estimated):
+            raise ViolationError(text)
+    return sum(map(len, metered.values()))

@@ -1,0 +1,199 @@
+"""The safety rule, judged from the chargers' own state: now, and if the server died now.
+
+Every excuse here is an entry of "What the rule does not cover" in docs/safety.md.
+"""
+
+import math
+from collections import defaultdict
+from datetime import UTC, datetime
+
+from csms.control.chargers import verdict
+from csms.control.chargers.charger import Clearing
+from simulators.charger.quirks import Quirk as Q
+from simulators.clamp_meters import ClampMeters
+
+EPS = 1e-6
+CLOCK_SECONDS = 3  # by which a limit may lapse late
+UNGUARDED = {Q.TX_PROFILE_ONLY, Q.REJECTS_PROFILES, Q.NO_CLEARING}
+NO_TX_PROFILE = {Q.DEFAULT_PROFILE_ONLY, Q.MAX_PROFILE_ONLY}
+
+
+class ViolationError(AssertionError):
+    pass
+
+
+def unguarded(station):
+    """Whether no profile can be relied on to limit its next car."""
+    quirks = station.quirks
+    one_level = {Q.STACK_LEVEL_ZERO, Q.DEFAULT_PROFILE_ONLY} <= quirks and len(station.outlets) > 1
+    return one_level or bool(quirks & UNGUARDED)
+
+
+class Rule:
+    def __init__(self, world):
+        self._world, self._config = world, world.config
+        self._meters = ClampMeters(world.config)
+        self._states = {}
+        self._commissioned = set()
+        self._forgetful = set()  # have lost their profiles, and not yet been given them again
+        self._clocks = {}  # how far each is ahead of the server, and since when
+        self._before = {}
+
+    def loads(self, station, seconds=0.0, whole=False):
+        """The most that it may draw in so many seconds, for each circuit and phase."""
+        loads, now = defaultdict(float), self._world.now()
+        for outlet in station.outlets:
+            next_a, present_a, used = station.allowed_a(outlet, seconds, new_car=True), 0.0, 0
+            if outlet.transaction:
+                present_a, used = station.allowed_a(outlet, seconds), outlet.car.phases
+                if now + seconds < outlet.follow_at:
+                    present_a = max(present_a, outlet.followed_a)
+            present = self._meters.places(station.table, station.phases if whole else used)
+            for place in self._meters.places(station.table, station.phases):
+                loads[place] += max(next_a, present_a if place in present else 0.0)
+        return loads
+
+    def limit_a(self, place, seconds=0.0):
+        """As wired, or as a timed limit has it then."""
+        (circuit, phase), site = place, self._config.site
+        limit_a = self.wired_a(place)
+        time = datetime.fromtimestamp(self._world.now() + seconds, UTC)
+        for timed in self._config.limits:
+            if timed.circuit == circuit and timed.covers(time.weekday(), time.hour * 60 + time.minute):
+                limit_a = min(limit_a, timed.amps(site)[phase])
+        return limit_a
+
+    def wired_a(self, place):
+        return self._meters.limits_a[place[0]][place[1]]
+
+    def see_reboot(self, station):
+        if station.quirks & {Q.FORGETS_PROFILES, Q.PRE_BOOT_TRANSACTIONS}:
+            self._forgetful.add(station)
+
+    def check(self):
+        """Returns whether any charger's state has changed since the last check."""
+        world = self._world
+        states = {station: _state(station, world.clock.ahead_seconds) for station in world.stations}
+        if states == self._states:
+            return False
+        self._states = states
+        for station in world.stations:
+            self._follow(station)
+        judged = [station for station in world.stations if not self._excused(station)]
+        self._check_now(judged)
+        if self._config.meter or self._config.limits or self._config.tariff:
+            for seconds in self._moments():
+                self._check_later(judged, seconds)
+        return True
+
+    def _follow(self, station):
+        world = self._world
+        ahead = station.clock.ahead_seconds - world.clock.ahead_seconds
+        if abs(ahead - self._clocks.setdefault(station, (ahead, -math.inf))[0]) > 0.5:
+            self._clocks[station] = ahead, world.loop.time()
+        if world.server:
+            known = world.server.site.controller.chargers[station.table.id]
+            if known.commissioning.clearing is Clearing.CONFIRMED:
+                self._commissioned.add(station)
+        fallback_a = self._config.site.fallback_a
+        held = all(station.allowed_a(o, new_car=True) <= fallback_a + EPS for o in station.outlets)
+        settled = all(world.now() >= outlet.follow_at for outlet in station.outlets)
+        if held and settled and all(o.followed_a == o.allowed_a for o in station.outlets):
+            self._forgetful.discard(station)
+
+    def _excused(self, station):
+        """It has forgotten its profiles, or takes only Relative ones and its clock has stepped."""
+        began = [outlet.transaction.began_by_clock for outlet in station.outlets if outlet.transaction]
+        stepped = Q.RELATIVE_ONLY in station.quirks and max(began, default=0) > station.clock()
+        if stepped:
+            self._forgetful.add(station)
+        return station in self._forgetful
+
+    def _controlled(self, station):
+        return station in self._commissioned and not unguarded(station)
+
+    def _check_now(self, stations):
+        loads = {station: self.loads(station) for station in stations}
+        before, self._before = self._before, {s: loads[s] for s in loads if self._controlled(s)}
+        for place, amps in _total(loads.values()).items():
+            if amps <= self.wired_a(place) + EPS:
+                continue
+            text = f"{place} may carry {amps:.1f} A on {self.wired_a(place):g} A"
+            controlled = [station for station in stations if self._controlled(station)]
+            if sum(loads[station][place] for station in controlled) > self.wired_a(place) + EPS:
+                raise ViolationError(text)
+            self._require_doubt(text)
+            for station in controlled:
+                if station in before and loads[station][place] > before[station][place] + 0.1:
+                    if loads[station][place] > self._config.site.fallback_a * len(station.outlets):
+                        raise ViolationError(f"{station.table.id} was raised while {text}")
+
+    def _check_later(self, stations, seconds):
+        meter = self._config.meter
+        blind = meter and seconds >= meter.profile_seconds + CLOCK_SECONDS
+        stations = [station for station in stations if not self._clock_has_stepped(station)]
+        loads = {station: self.loads(station, seconds) for station in stations}
+        for place, amps in _total(loads.values()).items():
+            limit_a = self.limit_a(place, seconds)
+            if blind and place[0] is None:
+                limit_a = min(limit_a, meter.blind_limit_a)
+            if amps <= limit_a + EPS:
+                continue
+            text = f"if the server died, {place} might carry {amps:.1f} A on {limit_a:g} A"
+            text += f" in {seconds:.0f} s"
+            lapsing = [s for s in stations if self._controlled(s) and not s.quirks & NO_TX_PROFILE]
+            if sum(loads[station][place] for station in lapsing) > limit_a + EPS:
+                raise ViolationError(text)
+            self._require_doubt(text)
+
+    def _clock_has_stepped(self, station):
+        """And Taper has not had two readings since, to see it by."""
+        stepped_at, world = self._clocks[station][1], self._world
+        if math.isinf(stepped_at):
+            return False
+        seen_from = max(stepped_at, world.links[station].good_since, world.database.down_until)
+        if world.loop.time() < seen_from + 2 * self._config.site.reading_seconds + 30:
+            return True
+        self._clocks[station] = self._clocks[station][0], -math.inf
+        return False
+
+    def _moments(self):
+        """When a profile or a limit changes, in seconds from now."""
+        now, moments = self._world.now(), {0.0}
+        if meter := self._config.meter:
+            moments.add(meter.profile_seconds + CLOCK_SECONDS)
+        for timed in self._config.limits:
+            moments.add((timed.start * 60 - now) % 86400 + 0.001)
+        for station in self._world.stations:
+            moments.update(seconds + 0.001 for seconds in coming_changes(station))
+        return sorted(moments)
+
+    def _require_doubt(self, text):
+        if server := self._world.server:
+            installation = server.site.controller.installation
+            if verdict.doubt(installation, server.site.now()) is None:
+                raise ViolationError(f'"Safe" is shown while {text}')
+
+
+def coming_changes(station):
+    """In how many seconds each of its profiles changes."""
+    now = station.clock()
+    for outlet in station.outlets:
+        began = outlet.transaction.began_by_clock if outlet.transaction else now
+        for profile in station.profiles.installed:
+            if profile.connector in (0, outlet.number):
+                yield from (edge - now for edge in profile.edges(began) if edge > now)
+
+
+def _state(station, server_ahead):
+    outlets = [(outlet.transaction, outlet.allowed_a, outlet.followed_a) for outlet in station.outlets]
+    ahead = station.clock.ahead_seconds - server_ahead
+    return station.profiles.installed, ahead, station.unrestrained, outlets
+
+
+def _total(loads):
+    total = defaultdict(float)
+    for each in loads:
+        for place, amps in each.items():
+            total[place] += amps
+    return total

@@ -1,0 +1,106 @@
+"""What a seed draws before the run: the site, and each charger's quirks."""
+
+from dataclasses import dataclass
+
+from csms.config.errors import InputError
+from csms.config.site import SiteFile
+from simulators.charger.quirks import Quirk as Q
+from testbed.sites import make_site
+
+# A charger has at most one quirk from each line. The number is the chance that it has one.
+QUIRKS = [
+    (0.2, [Q.RELATIVE_ONLY, Q.ABSOLUTE_ONLY]),
+    (0.15, [Q.TX_PROFILE_ONLY, Q.DEFAULT_PROFILE_ONLY, Q.MAX_PROFILE_ONLY, Q.REJECTS_PROFILES]),
+    (0.3, [Q.STACK_LEVEL_ZERO, Q.HIDES_STACK_LEVEL]),
+    (0.5, [Q.REPLACES_BY_LEVEL]),
+    (0.3, [Q.ONE_STACK_OF_DEFAULTS]),
+    (0.2, [Q.WATTS_ONLY]),
+    (0.7, [Q.WATTS_ON_PHASES_IN_USE, Q.WATTS_ON_ALL_PHASES]),
+    (0.6, [Q.IGNORES_VALID_TO, Q.IGNORES_DURATION]),
+    (0.4, [Q.OLD_PROFILES]),
+    (0.12, [Q.NO_CLEARING, Q.CLEARS_WHOLE_PURPOSE]),
+    (0.7, [*[Q.NO_COMPOSITE] * 4, Q.COMPOSITE_ZERO, Q.IDLE_COMPOSITE_UNKNOWN, Q.IDLE_COMPOSITE_RATING]),
+    (0.4, [Q.CLOCK_FAST, Q.CLOCK_SLOW, Q.CLOCK_HOUR_FAST, Q.CLOCK_LOCAL, Q.CLOCK_1970]),
+    (0.4, [Q.SETS_CLOCK, Q.SETS_CLOCK, Q.CLOCK_RESETS]),
+    (0.6, [Q.LOSES_TRANSACTION, Q.RESUMES_TRANSACTION, Q.AVAILABLE_AFTER_BOOT]),
+    (0.08, [Q.FORGETS_PROFILES, Q.PRE_BOOT_TRANSACTIONS]),
+    (0.3, [Q.BUSY_AFTER_BOOT, Q.BUSY_AFTER_BOOT, Q.DEAF_BEFORE_BOOT]),
+    (0.2, [Q.BOOTS_ON_RECONNECT]),
+    (0.12, [Q.STOPS_AT_ZERO, Q.WAITS_FOR_REMOTE_START, Q.REJECTS_ZERO]),
+    (0.4, [Q.READING_OVERTAKES, Q.READING_OVERTAKES, Q.REJECTS_TRIGGERS]),
+    (0.4, [Q.STATUS_OVERTAKES, Q.STATUS_QUEUED]),
+    (0.3, [Q.STATUS_WITHOUT_TIME]),
+    (0.2, [Q.NEVER_STOPS, Q.STOPS_WITH_MINUS_ONE, Q.READS_AFTER_STOP, Q.SIGNED_VALUES]),
+    (0.15, [Q.NO_TRANSACTION_ID, Q.EMPTY_TRANSACTION_ID]),
+    (0.4, [Q.POWER_ONLY, Q.POWER_ONLY, Q.PER_PHASE_ONLY, Q.KILO_UNITS, Q.CURRENT_ON_NEUTRAL]),
+    (0.15, [Q.REGISTER_DROPS, Q.UNREADABLE_VALUES, Q.WRONG_TYPES]),
+    (0.1, [Q.CAR_NEEDS_8_A]),
+]  # fmt: skip
+NEED_AUTOSTART = {Q.LOSES_TRANSACTION, Q.STOPS_AT_ZERO, Q.WAITS_FOR_REMOTE_START}
+WIRINGS = ["L1L2L3", "L1L2L3", "L2L3L1", "L3L1L2", "L1", "L2"]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    config: SiteFile
+    quirks: dict[str, set[Q]]
+    seconds: float  # with faults; a calm follows
+    stay_seconds: float
+    fault_seconds: float  # between faults, on average
+
+
+def draw(chance, hours):
+    """A long run is slower in everything, so that a day takes seconds."""
+    slow = hours > 4
+    reading_seconds = chance.choice([600, 900] if slow else [20, 60])
+    circuits = []
+    for n in range(chance.choice([0, 0, 1, 2])):
+        parent = chance.choice([{}, *({"parent": each["name"]} for each in circuits)])
+        circuits.append({"name": f"c{n}", "limit_a": chance.choice([16, 20, [25, 16, 20]])} | parent)
+    chargers, quirks = [], {}
+    for n in range(1, chance.randint(2, 4) + 1):
+        own = quirks[f"CP-{n}"] = {chance.choice(q) for odds, q in QUIRKS if chance.random() < odds}
+        table = {
+            "id": f"CP-{n}",
+            "max_a": chance.choice([16, 16, 32]),
+            "connectors": 1 if Q.MAX_PROFILE_ONLY in own else chance.choice([1, 1, 2]),
+            "wiring": chance.choice(WIRINGS),
+            "autostart": bool(own & NEED_AUTOSTART),
+        }
+        chargers.append(table | chance.choice([{}, *({"circuit": c["name"]} for c in circuits)]))
+    site = {
+        "limit_a": chance.choice([16, 20, 32, 32, 50]),
+        "settle_seconds": chance.choice([2, 10]),
+        "reply_seconds": chance.choice([2, 15]),
+        "reading_seconds": reading_seconds,
+        "slot_minutes": 60 if slow else 15,
+        "budget_seconds": 0,
+        "reserve_unseen": True,
+    }
+    tables = {"circuits": circuits} | _supply(chance, slow, reading_seconds)
+    try:
+        config = make_site(chargers, site | {"fallback_a": chance.choice([0, 0, 6])}, **tables)
+    except InputError:  # the fallback does not fit
+        config = make_site(chargers, site, **tables)
+    seconds = hours * 3600
+    return Scenario(config, quirks, seconds, seconds / (6 if slow else 4), seconds / 40)
+
+
+def _supply(chance, slow, reading_seconds):
+    """A run starts on Monday at 08:00."""
+    start, end = ("11:00", "19:00") if slow else ("08:30", "08:45")
+    meter = {
+        "blind_limit_a": chance.choice([0, 0, 12]),
+        "stale_seconds": 3 * reading_seconds,
+        "profile_seconds": 4 * reading_seconds,
+    }
+    cheap = {"from": end, "to": "23:59", "price": 0.1}
+    return chance.choice(
+        [
+            {},
+            {"meter": meter},
+            {"meter": meter},
+            {"limits": [{"from": start, "to": end, "limit_a": chance.choice([0, 12])}]},
+            {"tariff": {"price": 0.4, "periods": [cheap]}},
+        ]
+    )

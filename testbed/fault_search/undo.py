@@ -1,0 +1,3 @@
+import contextlib
+FIXES={}
+def without(f): return contextlib.nullcontext()

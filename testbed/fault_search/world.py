@@ -1,0 +1,232 @@
+"""One run: cars come and go, faults strike, a calm follows, and everybody leaves."""
+
+import asyncio
+import hashlib
+import math
+import random
+import re
+from dataclasses import dataclass
+
+from websockets.exceptions import ConnectionClosed
+
+from csms.control import events
+from simulators.car import Car
+from simulators.charger.firmware import Firmware
+from simulators.charger.station import Station
+from testbed.fault_search import outcomes, scenario
+from testbed.fault_search.faults import Faults
+from testbed.fault_search.loop import SimulatedLoop
+from testbed.fault_search.network import Link
+from testbed.fault_search.rule import Rule, ViolationError, coming_changes
+from testbed.fault_search.server import Database, Server
+from testbed.sites import MONDAY
+
+PATIENCE_SECONDS, PATIENCE_READINGS = 600, 6  # for a hungry car with room to get current
+RANDOM_PREFIX = re.compile(rb'"[0-9a-f]{8}-')
+
+
+@dataclass(frozen=True)
+class Result:
+    seed: int
+    seconds: float
+    transactions: int
+    faults: int
+    digest: str  # of every frame and its time
+    violation: str | None
+
+
+class ServerClock:
+    def __init__(self, true_time):
+        self._true_time, self.ahead_seconds = true_time, 0.0
+
+    def now(self):
+        return self._true_time() + self.ahead_seconds
+
+
+def run(seed, hours, log=None):
+    """`log` gets a line for each frame and fault."""
+    with asyncio.Runner(loop_factory=SimulatedLoop) as runner:
+        return runner.run(_run(seed, hours, log))
+
+
+async def _run(seed, hours, log):
+    world = World(random.Random(seed), hours, log)
+    transactions, violation = 0, None
+    playing = asyncio.create_task(world.play())
+    await asyncio.wait([playing, world.failed], return_when=asyncio.FIRST_COMPLETED)
+    world.loop.on_idle = lambda: False
+    world.loop.set_exception_handler(lambda loop, context: None)
+    try:
+        transactions = (world.failed if world.failed.done() else playing).result()
+    except ViolationError as error:
+        violation = f"at {world.loop.time():.1f} s: {error}"
+    seconds, digest = world.loop.time(), world.digest.hexdigest()
+    world.kill_server()
+    world.database.engine.dispose()
+    return Result(seed, seconds, transactions, world.faults.count, digest, violation)
+
+
+class World:
+    def __init__(self, chance, hours, log):
+        self.loop, self.chance, self._log = asyncio.get_running_loop(), chance, log
+        self.scenario = scenario.draw(chance, hours)
+        self.config, site = self.scenario.config, self.scenario.config.site
+        self.clock, self.database = ServerClock(self.now), Database(site.name)
+        self.server, self.building_a, self.meter_silent_until = None, 0.0, 0.0
+        self.digest, self.failed = hashlib.blake2b(digest_size=8), self.loop.create_future()
+        self.stations, self.links, self._alarms, self._tasks = [], {}, {}, []
+        for table in self.config.chargers:
+            station = Station(table, site, self.now, Firmware, self.scenario.quirks[table.id])
+            station.lag_seconds = site.settle_seconds * chance.choice([0, 0.5, 0.95])
+            self.stations.append(station)
+            self.links[station] = Link(table.id, chance.choice([0.005, 0.075, 0.3]), self._trace)
+            self.note(f"{table!r} {sorted(map(str, station.quirks))}")
+        self.note(repr(self.config.model_copy(update={"chargers": []})))
+        self.rule, self.faults = Rule(self), Faults(self)
+        self.loop.on_idle = self._on_idle
+        self.loop.set_exception_handler(self._on_error)
+
+    def now(self):
+        return MONDAY + self.loop.time()
+
+    def note(self, text):
+        if self._log:
+            self._log(f"{self.loop.time():9.3f} {text}")
+
+    def tell(self, event):
+        if self.server:
+            self.server.tell(event)
+
+    def start_server(self):
+        self.server = self.server or Server(self.config, self.database, self.clock)
+
+    def kill_server(self):
+        if self.server:
+            self.server.kill()
+        self.server = None
+        for link in self.links.values():
+            if link.server:
+                link.server.abort()
+
+    async def play(self):
+        self.start_server()
+        for station in self.stations:
+            self._spawn(self._stay_connected(station))
+            self._spawn(self._sample(station))
+        if self.config.meter:
+            self._spawn(self._read_meter())
+        drivers = [self._spawn(self._drive(s, o)) for s in self.stations for o in s.outlets]
+        await self.faults.strike()
+        for task in drivers:
+            task.cancel()
+        await self._calm()
+        for station in self.stations:
+            for outlet in station.outlets:
+                station.unplug(outlet.number)
+        await asyncio.sleep(120)
+        if invalid := [each for station in self.stations for each in station.uplink.invalid]:
+            raise ViolationError(f"the server broke a schema: {invalid[0]}")
+        return outcomes.check_energy(self)
+
+    async def _calm(self):
+        self.note("The calm begins.")
+        await asyncio.sleep(60)
+        site, starving_since = self.config.site, {}
+        patience = PATIENCE_SECONDS + PATIENCE_READINGS * site.reading_seconds
+        for _ in range(16):
+            for session in list(self.server.site.controller.sessions) if self.config.tariff else ():
+                self.tell(events.DriverInput(session, self.clock.now() + 600, 500))  # none may wait
+            await asyncio.sleep(patience / 12)
+            now = self.loop.time()
+            starving_since = {car: starving_since.get(car, now) for car in outcomes.starving(self)}
+            for car, since in starving_since.items():
+                if now - since >= patience - 1:
+                    raise ViolationError(f"the hungry car on {car} has room, but gets nothing")
+
+    async def _drive(self, station, outlet):
+        chance, stay_seconds = self.chance, self.scenario.stay_seconds
+        while True:
+            await asyncio.sleep(chance.choice([3, stay_seconds / 2]) * chance.expovariate(1))
+            phases = min(chance.choice([1, 3]), station.phases)
+            kwh = chance.choice([500, 500, stay_seconds / 1500])
+            self.note(f"A car with {phases} phases comes to {station.table.id}/{outlet.number}.")
+            station.plug(Car(kwh, phases=phases), f"TAG-{chance.randrange(5)}", outlet.number)
+            self.faults.see_arrival(station)
+            await asyncio.sleep(20)
+            if self.config.tariff and outlet.transaction and outlet.transaction.id:
+                self.tell(events.DriverInput(outlet.transaction.id, MONDAY + 15 * 3600, 3))
+            await asyncio.sleep(stay_seconds * chance.expovariate(1))
+            self.note(f"The car leaves {station.table.id}/{outlet.number}.")
+            station.unplug(outlet.number)
+
+    async def _stay_connected(self, station):
+        link = self.links[station]
+        while True:
+            await asyncio.sleep(max(link.down_until - self.loop.time(), self.chance.uniform(1, 5)))
+            if self.server and self.loop.time() >= link.down_until:
+                link.connect()
+                self.server.admit(station.table.id, link.server)
+                try:
+                    await station.uplink.converse(link.charger)
+                except* ConnectionClosed:
+                    station.uplink.socket = None
+
+    async def _sample(self, station):
+        seconds = self.config.site.reading_seconds
+        await asyncio.sleep(self.chance.uniform(0, seconds))
+        while True:
+            station.heartbeat_seconds = max(seconds, 60)
+            station.tick()
+            await asyncio.sleep(seconds)
+
+    async def _read_meter(self):
+        site = self.config.site
+        while True:
+            amps = [self.building_a] * site.phases
+            for station in self.stations:
+                for outlet in station.outlets:
+                    used = outlet.car.phases if outlet.car else 0
+                    for phase in station.table.site_phases(site)[:used]:
+                        amps[phase] += outlet.amps
+            if self.loop.time() >= self.meter_silent_until:
+                self.tell(events.MeterRead(tuple(amps)))
+            await asyncio.sleep(site.reading_seconds)
+
+    def _spawn(self, work):
+        self._tasks.append(task := asyncio.create_task(work))
+        task.add_done_callback(lambda task: task.cancelled() or task.result())
+        return task
+
+    def _trace(self, charger, direction, frame):
+        self.digest.update(b"%f" % self.loop.time() + RANDOM_PREFIX.sub(b"", frame, 1))
+        self.note(self._log and f"{charger} {direction} {frame.decode()}")
+
+    def _on_idle(self):
+        if self.failed.done():
+            return False
+        try:
+            changed = self.rule.check()
+        except ViolationError as error:
+            self.failed.set_exception(error)
+            return True
+        alarms = [self._set_alarm(station) for station in self.stations] if changed else []
+        return bool(self.server and self.server.set_alarm()) or any(alarms)
+
+    def _set_alarm(self, station):
+        """A charger acts when a profile changes, and a car when its lag is over."""
+        lags = [o.follow_at - self.now() for o in station.outlets if o.followed_a != o.allowed_a]
+        if alarm := self._alarms.pop(station, None):
+            alarm.cancel()
+        if math.isinf(seconds := min([*coming_changes(station), *lags], default=math.inf)):
+            return False
+        self._alarms[station] = self.loop.call_later(seconds + 1e-4, self._ring, station)
+        return True
+
+    def _ring(self, station):
+        station.update()
+        self._set_alarm(station)
+
+    def _on_error(self, _, context):
+        if not self.failed.done() and (error := context.get("exception")):
+            if "Future exception" not in context["message"]:  # left by a server that was killed
+                self.failed.set_exception(error)
