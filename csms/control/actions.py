@@ -55,7 +55,7 @@ class SendLimit:
     valid_seconds: float | None = None
     starts_at: float | None = None  # on the server's clock; until then it is 0 A
     pause_seconds: float = 0.0  # from now until then
-    backstop: bool = False  # put a Relative copy under it, which holds if the clock is reset
+    backstop: bool = False  # put a copy under it that holds on a clock that has been reset
 
     @property
     def place(self) -> tuple[str, int, bool]:

@@ -16,7 +16,6 @@ from csms.control.planning.forecast import Forecasts
 from csms.control.planning.planner import Planner
 from csms.control.planning.view import SiteView
 from csms.control.prices import Prices
-from csms.control.safety.ledger import Outcome
 from csms.control.sessions import grid_meter, statuses
 from csms.control.sessions.autostart import Autostart
 from csms.control.sessions.readings import Readings
@@ -123,8 +122,7 @@ class Controller:
         answers.take(self.installation, connector, event, now)
         self._dispatcher.due_at = now
         self.transactions.follow_limit(connector, before_a, now)
-        if event.outcome is Outcome.REJECTED:
-            statuses.see_refusal(self.installation, self.transactions, connector, now)
+        statuses.see_answer(self.installation, self.transactions, connector, event, now)
 
     def _follow_load(self, now: float) -> None:
         power_kw = 0.0

@@ -5,6 +5,7 @@ from typing import Any
 
 from csms.control.actions import TX, ProfileForm
 from csms.control.chargers.charger import Charger, Clearing, Connector, Lingering
+from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.dialect import Dialect
 from csms.control.controller import Controller
 from csms.control.series import Series
@@ -13,7 +14,11 @@ from csms.control.sessions.session import Session
 
 Data = dict[str, Any]
 IDENTITY = ("seen", "vendor", "model", "firmware")
-COMMISSIONING = ("configuration_read", "metering_attempts", "metering_set", "reads_back_wrongly")
+COMMISSIONING = (
+    "configuration_read", "metering_attempts", "metering_set", "reads_back_wrongly",
+    "was_confirmed",
+)  # fmt: skip
+CLOCK = ("ahead_seconds", "later_zone", "proven_zone_seconds")
 FORMS = ("default_form", "limit_form")
 DIALECT = tuple(each.name for each in fields(Dialect) if each.name not in FORMS)
 
@@ -27,7 +32,7 @@ def dump_charger(charger: Charger) -> Data:
         | {
             "clearing": charger.commissioning.clearing.value,
             "rechecking": charger.connectors[-1].default_delivery.rechecking,
-            "clock": [charger.clock.ahead_seconds, charger.clock.later_zone],
+            "clock": {name: getattr(charger.clock, name) for name in CLOCK},
             "problems": dict(charger.problems),
             "connectors": [_dump_connector(connector) for connector in charger.connectors],
         }
@@ -53,7 +58,7 @@ def restore_charger(
         setattr(charger.dialect, name, ProfileForm(**data[name]) if data.get(name) else None)
     charger.problems = data.get("problems", {})
     charger.commissioning.clearing = Clearing(data.get("clearing", Clearing.DUE))
-    charger.clock.ahead_seconds, charger.clock.later_zone = data.get("clock", (0.0, False))
+    charger.clock = ChargerClock(**data.get("clock", {}))
     installation.add_connectors(charger, len(data.get("connectors", ())))
     charger.connectors[-1].default_delivery.rechecking = data.get("rechecking", False)
     for record in sessions:
@@ -163,6 +168,7 @@ def _from_first_release(charger: Charger, data: Data) -> Data:
     return data | {
         "clearing": Clearing.TIDYING if data["others_cleared"] and default else Clearing.DUE,
         "rechecking": True,
+        "was_confirmed": data["others_cleared"],
         "limit_form": limit if moved else None,
         "connectors": connectors,
     }

@@ -53,13 +53,17 @@ def set_charging_profile(limit: SendLimit) -> Payload:
 
 
 def backstop(limit: SendLimit) -> Payload:
-    """The same default, under it and with no times."""
-    schedule = {"chargingRateUnit": limit.form.unit, "chargingSchedulePeriod": [_period(limit)]}
+    """The same default, under it and from the beginning of time."""
+    schedule = {
+        "chargingRateUnit": limit.form.unit,
+        "chargingSchedulePeriod": [_period(limit)],
+        "startSchedule": wire_time(0),
+    }
     profile = {
         "chargingProfileId": BACKSTOP_ID,
         "stackLevel": 0,
         "chargingProfilePurpose": DEFAULT,
-        "chargingProfileKind": "Relative",
+        "chargingProfileKind": "Absolute",
         "chargingSchedule": schedule,
     }
     return {"connectorId": 0, "csChargingProfiles": profile}

@@ -1,7 +1,6 @@
 """The calls that Taper makes to one charger (section 5)."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from csms.config.site import ChargerTable, SiteTable
 from csms.control import actions, events
@@ -45,8 +44,6 @@ class Requests:
         under = Outcome.UNSENT
         if limit.backstop:
             under = await self._set_profile(limit, profiles.backstop(limit), None)
-        if under is Outcome.REJECTED:  # then it must itself hold on a clock that has been reset
-            limit = replace(limit, times=replace(limit.times, earliest=0.0))
         payload = profiles.set_charging_profile(limit)
         outcome = await self._set_profile(limit, payload, lambda reply: late(_outcome(reply)))
         if under not in (Outcome.UNSENT, Outcome.REJECTED):  # the limit may be held all the same

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import functools
 import logging
 from collections import defaultdict
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Table, bindparam, select
+from sqlalchemy import Connection, Engine, Insert, Table, bindparam, select
 from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
@@ -26,6 +27,15 @@ RETRY_SECONDS = 0.5
 STALLED_SECONDS, STALLED_SECONDS_PER_ROW = 3.0, 0.002
 # A commit costs far more than a row, so a node with many sites lets rows gather between commits.
 REST_SECONDS_PER_SITE, LONGEST_REST_SECONDS = 0.0005, 0.025
+
+# Statements are made once: building one costs more than running it.
+# This one's lock keeps a takeover waiting until the transaction has ended.
+FENCE = (
+    select(tables.leases.c.site, tables.leases.c.token)
+    .where(tables.leases.c.site.in_(bindparam("sites", expanding=True)))
+    .with_for_update(read=True, key_share=True)
+)
+UPDATE_SESSION = tables.sessions.update().where(tables.sessions.c.id == bindparam("key"))
 
 
 @dataclass
@@ -126,10 +136,7 @@ class Writer:
 
     def _write(self, parts: list[_Part]) -> dict[Journal, list[Any]]:
         with self._engine.begin() as connection:
-            # The lock keeps a takeover waiting until this transaction has ended.
-            leases, sites = tables.leases, [part.journal.site for part in parts]
-            fence = select(leases.c.site, leases.c.token).where(leases.c.site.in_(sites))
-            rows = connection.execute(fence.with_for_update(read=True, key_share=True))
+            rows = connection.execute(FENCE, {"sites": [part.journal.site for part in parts]})
             held = {(row.site, row.token) for row in rows}
             owned = [part for part in parts if (part.journal.site, part.journal.token) in held]
             _write_rows(connection, owned)
@@ -153,10 +160,9 @@ def _write_rows(connection: Connection, parts: list[_Part]) -> None:
         for table, rows in part.pending.rows.items():
             added[table] += rows
     for table, rows in added.items():
-        connection.execute(insert(dialect, table).on_conflict_do_nothing(), rows)
+        connection.execute(_adding(dialect, table), rows)
     if rows := [row for part in parts for row in part.sessions]:
-        update = tables.sessions.update().where(tables.sessions.c.id == bindparam("key"))
-        connection.execute(update, rows)
+        connection.execute(UPDATE_SESSION, rows)
     _replace(connection, tables.chargers, "state", [row for part in parts for row in part.chargers])
     for part in parts:
         for (kind, key), data in part.pending.documents.items():
@@ -169,10 +175,19 @@ def _write_rows(connection: Connection, parts: list[_Part]) -> None:
 
 def _replace(connection: Connection, table: Table, column: str, rows: list[Row]) -> None:
     if rows:
-        statement = insert(connection.dialect.name, table)
-        changes = {column: statement.excluded[column]}
-        keys = list(table.primary_key)
-        connection.execute(statement.on_conflict_do_update(index_elements=keys, set_=changes), rows)
+        connection.execute(_replacing(connection.dialect.name, table, column), rows)
+
+
+@functools.cache
+def _adding(dialect: str, table: Table) -> Insert:
+    return insert(dialect, table).on_conflict_do_nothing()
+
+
+@functools.cache
+def _replacing(dialect: str, table: Table, column: str) -> Insert:
+    statement = insert(dialect, table)
+    changes = {column: statement.excluded[column]}
+    return statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=changes)
 
 
 def _finish(pending: Pending, results: list[Any] | None) -> None:

@@ -69,7 +69,9 @@ class Faults:
     def _mood(self, station):
         link = self._world.links[station]
         link.mood = self._chance.choice(MOODS)
-        link.moody_until = self._until(0.5, 4) if link.mood == "refusals" else self._until(0.5, 4, 60)
+        link.moody_until = (
+            self._until(0.5, 4) if link.mood == "refusals" else self._until(0.5, 4, 60)
+        )
         return link.mood, link.moody_until
 
     def _reboot(self, station):

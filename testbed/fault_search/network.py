@@ -81,7 +81,9 @@ class Link:
         self._trace(self.name, "<-" if sender is self.server else "->", frame)
         if sender is self.server and now < self.moody_until and frame.startswith(b"[2"):
             _, call, action, _ = orjson.loads(frame)
-            if (self.mood != "refusals" or action == "SetChargingProfile") and not self._spoil(call):
+            if (self.mood != "refusals" or action == "SetChargingProfile") and not self._spoil(
+                call
+            ):
                 if reply := self._spoiled.pop(call):
                     self._trace(self.name, "->", reply)
                     sender.deliver(reply, 2 * seconds)

@@ -64,7 +64,9 @@ def check_energy(world):
         metered_kwh = sum(round(each.stop_wh) - key[2] for each in transactions) / 1000
         text = f"{key} metered {metered_kwh:.3f} kWh in {len(transactions)} transactions, "
         text += f"but has {stored_kwh:.3f} kWh in the sessions {[row.id for row in rows]}"
-        if len(rows) != len(transactions) or any(row.stopped is None for row in rows):
+        # After two resets of a clock, two starts may be the same in every field.
+        starts = len({(each.tag, round(each.began_by_clock, 3)) for each in transactions})
+        if not starts <= len(rows) <= len(transactions) or any(row.stopped is None for row in rows):
             raise ViolationError(text)
         # With no stop from the charger, it may be short, and must say that it is an estimate.
         estimated = any(row.estimated for row in rows)

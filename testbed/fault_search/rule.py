@@ -59,7 +59,9 @@ class Rule:
         limit_a = self.wired_a(place)
         time = datetime.fromtimestamp(self._world.now() + seconds, UTC)
         for timed in self._config.limits:
-            if timed.circuit == circuit and timed.covers(time.weekday(), time.hour * 60 + time.minute):
+            if timed.circuit == circuit and timed.covers(
+                time.weekday(), time.hour * 60 + time.minute
+            ):
                 limit_a = min(limit_a, timed.amps(site)[phase])
         return limit_a
 
@@ -91,19 +93,26 @@ class Rule:
         ahead = station.clock.ahead_seconds - world.clock.ahead_seconds
         if abs(ahead - self._clocks.setdefault(station, (ahead, -math.inf))[0]) > 0.5:
             self._clocks[station] = ahead, world.loop.time()
+        settled = all(outlet.followed_a == outlet.allowed_a for outlet in station.outlets)
         if world.server:
             known = world.server.site.controller.chargers[station.table.id]
-            if known.commissioning.clearing is Clearing.CONFIRMED:
+            if known.clock.later_zone and known.clock.zone_in_doubt:  # it is being tried out
+                self._clocks[station] = ahead, world.loop.time()
+            if known.commissioning.clearing is Clearing.CONFIRMED and settled:
                 self._commissioned.add(station)
         fallback_a = self._config.site.fallback_a
         held = all(station.allowed_a(o, new_car=True) <= fallback_a + EPS for o in station.outlets)
-        settled = all(world.now() >= outlet.follow_at for outlet in station.outlets)
-        if held and settled and all(o.followed_a == o.allowed_a for o in station.outlets):
+        if held and settled:
             self._forgetful.discard(station)
+        elif Q.CLEARS_WHOLE_PURPOSE in station.quirks and station in self._commissioned:
+            if not any(each.purpose == "TxDefaultProfile" for each in station.profiles.installed):
+                self._forgetful.add(station)
 
     def _excused(self, station):
         """It has forgotten its profiles, or takes only Relative ones and its clock has stepped."""
-        began = [outlet.transaction.began_by_clock for outlet in station.outlets if outlet.transaction]
+        began = [
+            outlet.transaction.began_by_clock for outlet in station.outlets if outlet.transaction
+        ]
         stepped = Q.RELATIVE_ONLY in station.quirks and max(began, default=0) > station.clock()
         if stepped:
             self._forgetful.add(station)
@@ -186,7 +195,9 @@ def coming_changes(station):
 
 
 def _state(station, server_ahead):
-    outlets = [(outlet.transaction, outlet.allowed_a, outlet.followed_a) for outlet in station.outlets]
+    outlets = [
+        (outlet.transaction, outlet.allowed_a, outlet.followed_a) for outlet in station.outlets
+    ]
     ahead = station.clock.ahead_seconds - server_ahead
     return station.profiles.installed, ahead, station.unrestrained, outlets
 

@@ -56,7 +56,9 @@ def draw(chance, hours):
     circuits = []
     for n in range(chance.choice([0, 0, 1, 2])):
         parent = chance.choice([{}, *({"parent": each["name"]} for each in circuits)])
-        circuits.append({"name": f"c{n}", "limit_a": chance.choice([16, 20, [25, 16, 20]])} | parent)
+        circuits.append(
+            {"name": f"c{n}", "limit_a": chance.choice([16, 20, [25, 16, 20]])} | parent
+        )
     chargers, quirks = [], {}
     for n in range(1, chance.randint(2, 4) + 1):
         own = quirks[f"CP-{n}"] = {chance.choice(q) for odds, q in QUIRKS if chance.random() < odds}

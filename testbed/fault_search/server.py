@@ -100,7 +100,9 @@ class Server:
                 outcome = result.set_exception, OperationalError("", None, OSError("it is down"))
             else:
                 outcome = result.set_result, job(*arguments)
-            self._loop.call_later(COMMIT_SECONDS / 2, lambda: result.done() or outcome[0](outcome[1]))
+            self._loop.call_later(
+                COMMIT_SECONDS / 2, lambda: result.done() or outcome[0](outcome[1])
+            )
 
         self._loop.call_later(COMMIT_SECONDS / 2, run)
         return result

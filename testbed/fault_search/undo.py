@@ -1,3 +1,7 @@
 import contextlib
-FIXES={}
-def without(f): return contextlib.nullcontext()
+
+FIXES = {}
+
+
+def without(f):
+    return contextlib.nullcontext()

@@ -22,6 +22,7 @@ from testbed.fault_search.server import Database, Server
 from testbed.sites import MONDAY
 
 PATIENCE_SECONDS, PATIENCE_READINGS = 600, 6  # for a hungry car with room to get current
+MOST_CALLS = 15_000  # in a run; a few thousand are usual
 RANDOM_PREFIX = re.compile(rb'"[0-9a-f]{8}-')
 
 
@@ -82,6 +83,7 @@ class World:
             self.links[station] = Link(table.id, chance.choice([0.005, 0.075, 0.3]), self._trace)
             self.note(f"{table!r} {sorted(map(str, station.quirks))}")
         self.note(repr(self.config.model_copy(update={"chargers": []})))
+        self._server_calls = 0
         self.rule, self.faults = Rule(self), Faults(self)
         self.loop.on_idle = self._on_idle
         self.loop.set_exception_handler(self._on_error)
@@ -133,6 +135,7 @@ class World:
         await asyncio.sleep(60)
         site, starving_since = self.config.site, {}
         patience = PATIENCE_SECONDS + PATIENCE_READINGS * site.reading_seconds
+        calls_before = self._server_calls
         for _ in range(16):
             for session in list(self.server.site.controller.sessions) if self.config.tariff else ():
                 self.tell(events.DriverInput(session, self.clock.now() + 600, 500))  # none may wait
@@ -142,6 +145,10 @@ class World:
             for car, since in starving_since.items():
                 if now - since >= patience - 1:
                     raise ViolationError(f"the hungry car on {car} has room, but gets nothing")
+        outlets = sum(len(station.outlets) for station in self.stations)
+        calls = self._server_calls - calls_before
+        if calls > outlets * (40 + 2 * 16 * patience / 12 / site.reading_seconds):
+            raise ViolationError(f"the server does not come to rest: it made {calls} calls")
 
     async def _drive(self, station, outlet):
         chance, stay_seconds = self.chance, self.scenario.stay_seconds
@@ -198,6 +205,7 @@ class World:
         return task
 
     def _trace(self, charger, direction, frame):
+        self._server_calls += direction == "<-" and frame.startswith(b"[2")
         self.digest.update(b"%f" % self.loop.time() + RANDOM_PREFIX.sub(b"", frame, 1))
         self.note(self._log and f"{charger} {direction} {frame.decode()}")
 
@@ -205,6 +213,8 @@ class World:
         if self.failed.done():
             return False
         try:
+            if self._server_calls > MOST_CALLS:
+                raise ViolationError("the server does not come to rest")
             changed = self.rule.check()
         except ViolationError as error:
             self.failed.set_exception(error)

@@ -5,7 +5,7 @@ import math
 from csms.config.site import MIN_A
 from csms.control.actions import ProfileForm, SendLimit, Trigger
 from csms.control.chargers import clearing, search
-from csms.control.chargers.charger import Charger, Clearing, Compliance, Connector
+from csms.control.chargers.charger import Charger, Clearing, Compliance, Connector, Probe
 from csms.control.chargers.delivery import Delivery, Stage
 from csms.control.chargers.installation import Installation
 from csms.control.events import LimitAnswered
@@ -97,17 +97,20 @@ def _account(
 def _answer_lingering(
     installation: Installation, connector: Connector, outcome: Outcome, now: float
 ) -> None:
-    assert connector.lingering
-    if outcome is Outcome.ACCEPTED:
-        account = connector.account
+    lingering, account = connector.lingering, connector.account
+    assert lingering
+    pausing = lingering.probe is Probe.PAUSING
+    if outcome in (Outcome.REJECTED, Outcome.MALFORMED):
+        lingering.probe = Probe.REPEATING if pausing else Probe.GONE
+    elif outcome is not Outcome.ACCEPTED:
+        connector.limit_delivery.backoff.extend(now)
+    elif pausing:
         settling = account.settling_a, account.settling_until
         connector.end_transaction()
         account.settling_a, account.settling_until = settling
         installation.agenda.replan()
-    elif outcome in (Outcome.REJECTED, Outcome.MALFORMED):
-        connector.lingering.pause_refused = True
     else:
-        connector.limit_delivery.backoff.extend(now)
+        lingering.probe = Probe.RUNNING
 
 
 def _accept(
@@ -126,21 +129,29 @@ def _accept(
     # they are tried once more, so that a bad moment does not fix a worse dialect.
     best = search.forms(connector, delivery)[0]
     found_anew = sent.form not in (best, search.proven(connector, delivery))
-    postponed = delivery.rechecking and sent.session is not None and not connector.running(now)
+    # Refusing a TxProfile proves nothing if it is of 0 A, or if the transaction may have ended.
+    moved = sent.session is not None and sent.form.outlasts
+    postponed = moved and delivery.rechecking and not (sent.limit_a and connector.running(now))
     outdated = delivery.due  # by something that happened while it was on its way
-    delivery.succeed()
+    delivery.succeed(now)
     delivery.due, delivery.rechecking = outdated or found_anew, found_anew or postponed
     installation.resolve(charger, "silent")
-    if sent.session is None:
+    if sent.session is None and connector is charger.connectors[-1]:
         _learn_default(installation, charger, sent.form, now)
+        return
+    if sent.session is None:  # only the last connector searches, and it may have moved on
+        delivery.due, delivery.rechecking = (
+            outdated or sent.form != charger.dialect.default_form,
+            False,
+        )
         return
     charger.dialect.limit_form = sent.form
     installation.resolve(charger, "no-limits")
     if not sent.form.outlasts:
         installation.resolve(charger, "no-expiry")
-    elif not found_anew and (installation.config.meter or installation.config.limits):
+    elif not delivery.rechecking and (installation.config.meter or installation.config.limits):
         installation.note(charger, "no-expiry", NO_EXPIRY)
-    if sent.valid_seconds is not None and charger.clock.zone_seconds:
+    if sent.valid_seconds is not None and charger.clock.zone_in_doubt:
         check_at = now + installation.site.settle_seconds + 1  # is it in force?
         charger.clock.check_at = min(charger.clock.check_at, check_at)
 
@@ -183,6 +194,11 @@ def _fail(
         if is_proven:
             delivery.failures += 1
             delivery.backoff.extend(now)
+            return
+    needless = not (sent.limit_a or connector.account.given_a(outlasts=False))
+    if transaction and sent.session and refused and needless and connector.account.guarded:
+        transaction.avoids_zero = True  # the default does as well
+        if connector.account.transaction.accepted_a is None:
             return
     match delivery.fail(outcome, is_proven, len(search.choices(connector, delivery, now)), now):
         case Stage.UNCONFIRMED:

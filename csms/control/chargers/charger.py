@@ -56,7 +56,7 @@ class Transaction:
     id: int
     charger_started: float | None
     running_from: float  # until then it may be an old one, from the charger's queue
-    resumed: bool = False  # it continues a visit that a pause or a reboot ended
+    avoids_zero: bool = False  # a TxProfile of 0 A has been refused, or has ended a transaction
     looks_idle: bool = False  # the connector's status says that there is no transaction
     rebooted: bool = False  # with no sign since then that the transaction survived
     paused_at: float = -math.inf
@@ -65,14 +65,23 @@ class Transaction:
     known_phases: int = 0
 
 
+class Probe(Enum):
+    """How far a lingering limit has been tested."""
+
+    PAUSING = auto()  # it is told 0 A
+    REPEATING = auto()  # it refused that, as some do at any time, so it is told its limit again
+    GONE = auto()  # it refused that too, which is right if there is no transaction
+    RUNNING = auto()  # it took it, so there is one
+
+
 @dataclass(slots=True)
 class Lingering:
     """A session that was closed on a status alone. Its limit still counts."""
 
     session: int
-    pause_at: float  # it is then told 0 A
+    pause_at: float  # a reading that we asked for should have come by then
     silent_at: float  # a car that drew current would have been reported by then
-    pause_refused: bool = False  # which is right if there is no transaction
+    probe: Probe = Probe.PAUSING
 
 
 @dataclass(slots=True, eq=False)
@@ -141,9 +150,12 @@ class Connector:
 
     def running(self, now: float) -> bool:
         """Whether the transaction is known to be running now, so that a refusal means something."""
-        if (transaction := self.transaction) is None or now < transaction.running_from:
-            return False
-        return not transaction.looks_idle or self.status == "Preparing"
+        transaction = self.transaction
+        return (
+            transaction is not None
+            and now >= transaction.running_from
+            and not transaction.looks_idle
+        )
 
     def begin_transaction(self, transaction: Transaction) -> None:
         self.transaction, self.lingering = transaction, None
@@ -168,6 +180,7 @@ class Commissioning:
     metering_attempts: int = 0
     metering_set: bool = False
     reads_back_wrongly: bool = False
+    was_confirmed: bool = False
 
     request: Request | None = None  # the step that is under way
     idle_until: float = -math.inf  # no step is due before then

@@ -7,6 +7,7 @@ import math
 
 from csms.control import events
 from csms.control.actions import ClearDefaults, ClearOthers, ReadBack, Request
+from csms.control.chargers import verdict
 from csms.control.chargers.charger import Charger, Clearing, Connector
 from csms.control.chargers.delivery import Backoff
 from csms.control.chargers.installation import Installation
@@ -59,7 +60,7 @@ def next_request(installation: Installation, charger: Charger, now: float) -> Re
             installation.agenda.wake(done.backoff.until, now)
             return None
         if done.clearing is Clearing.WIPE_DUE:
-            return ClearDefaults(charger.id)
+            return _wipe(installation, charger, now)
         count = len(charger.connectors)
         busy = tuple(c.number for c in charger.connectors if c.transaction or c.lingering)
         return ClearOthers(
@@ -104,7 +105,7 @@ def take_result(
     done.backoff = Backoff()
     if done.clearing is Clearing.WIPE_DUE:
         state = Clearing.WIPED
-    elif done.clearing is Clearing.DUE and event.confirmed and not _levels_known(charger):
+    elif event.confirmed and not (done.was_confirmed or _levels_known(charger)):
         state = Clearing.WIPE_DUE
     else:
         state = Clearing.CLEARED
@@ -147,9 +148,23 @@ def see_car_held_back(installation: Installation, connector: Connector) -> None:
     out of the composite schedule while there is no car; this one has shown that it does."""
     account, done = connector.account, connector.charger.commissioning
     only_default = account.default.accepted_a == 0 and account.transaction.accepted_a is None
-    if done.clearing is Clearing.CONTRADICTED and only_default:
+    doubted = done.was_confirmed and done.clearing is Clearing.WIPE_DUE
+    if only_default and (doubted or done.clearing is Clearing.CONTRADICTED):
         done.reads_back_wrongly = True
         _enter(installation, connector.charger, Clearing.WIPED)
+
+
+def _wipe(installation: Installation, charger: Charger, now: float) -> Request | None:
+    """It leaves the charger with no default for a moment. Once it has had one, that must fit."""
+    done = charger.commissioning
+    if not done.was_confirmed or verdict.doubt(installation, now) is None:
+        return ClearDefaults(charger.id)
+    installation.agenda.wake(installation.ledger(now).settles_at, now)
+    if not done.clearing_failed:
+        done.clearing_failed = True
+        installation.note(charger, "contradicted", CONTRADICTED.format(amps=charger.table.max_a))
+        installation.agenda.replan()
+    return None
 
 
 def _enter(installation: Installation, charger: Charger, state: Clearing) -> None:
@@ -169,7 +184,7 @@ def _confirm(installation: Installation, charger: Charger, now: float) -> None:
     if done.stuck or now >= done.unsure_since + 1:
         installation.agenda.replan()
     _enter(installation, charger, Clearing.CONFIRMED)
-    done.unsure_since, done.clearing_failed = math.inf, False
+    done.unsure_since, done.clearing_failed, done.was_confirmed = math.inf, False, True
     for kind in "not-cleared", "contradicted":
         installation.resolve(charger, kind)
     shared = charger.dialect.shares_level(len(charger.connectors))

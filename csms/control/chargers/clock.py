@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 # A message is never early, so its time stamp can only understate the clock.
 EARLY_SECONDS, LATE_SECONDS = 2.0, 5.0
+CONFIRMED_SECONDS = 30
 STEADY_SECONDS = 2.5  # for which another offset must hold before it is believed
 CATCHING_UP_SECONDS, FALLING_BEHIND_SECONDS = 1.5, 90.0
 ZONE_SECONDS, FURTHEST_ZONE_SECONDS = 1800, 14 * 3600
@@ -15,33 +16,37 @@ class ChargerClock:
     """Tells a wrong clock from a queue of old messages: only the queue catches up."""
 
     ahead_seconds: float = 0.0
-    # A clock that is off by whole time zones may only be mislabelling local time, and read our
+    # A clock that is off by about a time zone may only be mislabelling local time, and read our
     # times rightly. The earlier of the two readings is the safe one, so it is tried first.
     later_zone: bool = False
+    proven_zone_seconds: float = 0.0  # the zone for which current has shown that choice right
     earliest: float = math.inf
-    confirmed: bool = False  # on this connection
+    confirmed_until: float = -math.inf  # until then, older time stamps are taken for a queue's
     check_at: float = math.inf  # when to ask for a message, to see its time stamp
     _other: tuple[float, float] | None = None  # an offset that is not yet believed, and since when
-    _latest_seconds: float = 0.0
+    _doubted_seconds: float | None = None  # the latest, if nothing recent speaks against it
 
     @property
     def zone_seconds(self) -> float:
         zone = round(self.ahead_seconds / ZONE_SECONDS) * ZONE_SECONDS
-        near = abs(self.ahead_seconds - zone) <= FALLING_BEHIND_SECONDS
-        return zone if near and abs(zone) <= FURTHEST_ZONE_SECONDS else 0.0
+        return zone if abs(zone) <= FURTHEST_ZONE_SECONDS else 0.0
 
     @property
     def shown_seconds(self) -> float:
         """How far ahead its time stamps are. If in doubt the lower, so a limit lapses early."""
-        if self._other and not self.confirmed:
-            return min(self.ahead_seconds, self._latest_seconds)
-        return self.ahead_seconds
+        if self._doubted_seconds is None:
+            return self.ahead_seconds
+        return min(self.ahead_seconds, self._doubted_seconds)
 
     @property
     def profile_seconds(self) -> float:
         """How far ahead the clock is by which it reads a profile."""
         readings = self.shown_seconds, self.shown_seconds - self.zone_seconds
         return max(readings) if self.later_zone else min(readings)
+
+    @property
+    def zone_in_doubt(self) -> bool:
+        return self.zone_seconds not in (0, self.proven_zone_seconds)
 
     @property
     def in_doubt(self) -> bool:
@@ -51,39 +56,42 @@ class ChargerClock:
         """Take in a transaction message's time stamp. Returns whether it is of the present."""
         if time is None:
             return True
-        ahead, before = time - now, self._latest_seconds
-        self._latest_seconds = ahead
-        if -LATE_SECONDS <= ahead - self.ahead_seconds <= EARLY_SECONDS:
-            self._believe(max(ahead, before) if before <= ahead + LATE_SECONDS else ahead)
-        elif _right(ahead) or (ahead > self.ahead_seconds and not self.confirmed):
-            self._believe(ahead)
-        elif self._other is None or not _steady(ahead, self._other[0]):
+        ahead, confirmed = time - now, now < self.confirmed_until
+        agrees = -LATE_SECONDS <= ahead - self.ahead_seconds <= EARLY_SECONDS
+        if agrees or _right(ahead) or (ahead > self.ahead_seconds and not confirmed):
+            self._believe(ahead, now)
+            return True
+        if self._other is None or not _steady(ahead, self._other[0]):
             self._other, self.check_at = (ahead, now), now + STEADY_SECONDS
-            return ahead > self.ahead_seconds
         elif now - self._other[1] >= STEADY_SECONDS:
-            self._believe(ahead)
-        else:
-            return ahead > self.ahead_seconds
-        return True
+            self._believe(ahead, now)
+            return True
+        self._doubted_seconds = None if confirmed else ahead
+        return ahead > self.ahead_seconds
 
     def see_status(self, time: float | None, now: float) -> None:
         """A status may carry the time at which it began, so an old one says nothing."""
-        if time is not None and (time - now >= self.ahead_seconds - LATE_SECONDS):
-            self.confirmed = False
-            self.see(time, now)
-        elif time is not None and _right(time - now):
-            self.see(time, now)
+        if time is not None and (
+            time - now >= self.ahead_seconds - EARLY_SECONDS or _right(time - now)
+        ):
+            self._believe(time - now, now)
+
+    def may_have_changed(self, now: float) -> None:
+        self.confirmed_until, self.check_at = -math.inf, now
 
     def shift(self, seconds: float) -> None:
         """The server's clock has stepped."""
         self.ahead_seconds -= seconds
-        self._latest_seconds -= seconds
+        self.confirmed_until += seconds
         self.check_at += seconds
-        self._other = None
+        self._other = self._doubted_seconds = None
 
-    def _believe(self, ahead: float) -> None:
-        self.ahead_seconds = 0.0 if _right(ahead) else ahead
-        self.confirmed, self._other = True, None
+    def _believe(self, ahead: float, now: float) -> None:
+        zone_seconds, self.ahead_seconds = self.zone_seconds, 0.0 if _right(ahead) else ahead
+        if self.zone_seconds not in (0, zone_seconds, self.proven_zone_seconds):
+            self.later_zone, self.proven_zone_seconds = False, 0.0
+        self.confirmed_until = now + CONFIRMED_SECONDS
+        self._other = self._doubted_seconds = None
 
 
 def _right(ahead: float) -> bool:

@@ -29,7 +29,7 @@ def handle(installation: Installation, event: events.ChargerEvent, now: float) -
             installation.note(charger, event.kind, event.text)
             return
         case events.TimeGiven():
-            charger.clock.check_at = now
+            charger.clock.may_have_changed(now)
         case events.Connected():
             _connect(installation, charger, now)
         case events.Disconnected():
@@ -134,7 +134,7 @@ def _connect(installation: Installation, charger: Charger, now: float) -> None:
     if isinstance(done.request, ReadBack):
         charger.read_back_soon(charger.connectors[done.request.connector - 1])
     charger.online = charger.seen = True
-    charger.clock.confirmed = False
+    charger.clock.confirmed_until = -math.inf
     done.request, done.backoff = None, Backoff()
     if done.clearing is Clearing.DUE and not charger.dialect.takes_no_default:
         clearing.suspect(installation, charger, Clearing.DUE, now)
@@ -173,7 +173,7 @@ def _boot(installation: Installation, charger: Charger, event: events.Booted, no
             "leaves them alone. Set measurands for it in the site file.",
         )
     done.configuration_due = done.reads_back = True
-    charger.clock.confirmed, charger.clock.check_at = False, now
+    charger.clock.may_have_changed(now)
     for connector in charger.connectors:
         connector.account.default.doubt()
         connector.account.transaction.doubt()

@@ -40,6 +40,7 @@ class Delivery:
     forms_passed: int = 0  # since the last acceptance
     failures: int = 0
     backoff: Backoff = field(default_factory=Backoff)
+    accepted_at: float = -math.inf
     expires: float = math.inf
     ahead_seconds: float = 0.0  # the charger's clock, as it was when `expires` was written
 
@@ -57,8 +58,9 @@ class Delivery:
         self.forms_passed = self.failures = 0
         self.backoff = Backoff()
 
-    def succeed(self) -> None:
+    def succeed(self, now: float) -> None:
         self.restart()
+        self.accepted_at = now
         self.due, self.owed_since, self.rechecking = False, math.inf, False
 
     def fail(self, outcome: Outcome, proven: bool, choices: int, now: float) -> Stage:
@@ -81,4 +83,5 @@ class Delivery:
         self.owed_since += seconds
         self.backoff.until += seconds
         self.expires += seconds
+        self.accepted_at += seconds
         self.ahead_seconds -= seconds

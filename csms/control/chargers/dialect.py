@@ -2,8 +2,8 @@
 
 The first choices mean the same under every reading of the specification. Some chargers replace a
 profile by its level and purpose, whichever connector it is on (3.13.2), so no two of ours share a
-level. A Relative profile is not in force while the clock is before the transaction's start, nor an
-Absolute one after the clock has been reset, so the default is one of each, on two levels.
+level. A Relative profile is not in force if the clock steps back to before the transaction's start,
+so ours are Absolute. No one start suits every clock, so the default has a backstop under it.
 """
 
 from dataclasses import dataclass, replace

@@ -6,7 +6,7 @@ import math
 from csms.config.site import MIN_A
 from csms.control.actions import ChargerTimes, ProfileForm, SendLimit
 from csms.control.chargers import search, watts
-from csms.control.chargers.charger import GRACE_SECONDS, Connector, Lingering, Transaction
+from csms.control.chargers.charger import GRACE_SECONDS, Connector, Lingering, Probe, Transaction
 from csms.control.chargers.clock import EARLY_SECONDS
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery
 from csms.control.chargers.installation import Installation
@@ -73,6 +73,8 @@ class Dispatcher:
         owed = math.isfinite(delivery.owed_since) or not account.guarded
         stale = held_a and now >= self._renewal(connector, now)
         wanted = stale or (delivery.due and (held_a or owed))
+        if not held_a and not self._outdated(connector, 0.0, None, now):
+            return
         if wanted and not delivery.in_flight and held_a < amps:
             self._enter(connector, delivery, held_a, transaction.id, now)
 
@@ -103,9 +105,9 @@ class Dispatcher:
             hold = account.default
         elif account.transaction.accepted_a is not None or account.transaction.unsure:
             hold = account.transaction
-        elif transaction and transaction.resumed and not amps and not account.told_a:
+        elif transaction and transaction.avoids_zero and not (amps or account.given_a(True)):
             connector.limit_delivery.owed_since = math.inf
-            return False  # it waits under the default, as 0 A would end its transaction again
+            return False  # it waits under the default
         else:
             return True
         held_a = hold.accepted_a
@@ -132,15 +134,17 @@ class Dispatcher:
         return now if self._valid_until > delivery.expires + 1 else math.inf
 
     def _end_lingering(self, connector: Connector, lingering: Lingering, now: float) -> None:
-        due_at = lingering.silent_at if lingering.pause_refused else lingering.pause_at
+        due_at = lingering.silent_at if lingering.probe is Probe.GONE else lingering.pause_at
         if now < due_at:
             self.due_at = min(self.due_at, due_at)
-        elif lingering.pause_refused:
+        elif lingering.probe is Probe.GONE:
             connector.end_transaction()
             self._installation.changed.add(connector.charger)
             self._agenda.replan()
         elif not connector.limit_delivery.in_flight:
-            self._enter(connector, connector.limit_delivery, 0.0, lingering.session, now)
+            held_a = connector.account.transaction.highest_a(0.0)
+            amps = 0.0 if lingering.probe is Probe.PAUSING else held_a
+            self._enter(connector, connector.limit_delivery, amps, lingering.session, now)
 
     def _may_move_default(self, connector: Connector, raises: bool, now: float) -> bool:
         if not raises:
@@ -166,6 +170,9 @@ class Dispatcher:
             self.due_at = min(self.due_at, delivery.backoff.until)
             return False
         form = search.next_form(connector, delivery, now)
+        if session and form.outlasts and not charger.dialect.moves_default:
+            # The first move is a trial: TxProfiles are tried again before the default is raised.
+            amps = min(amps, connector.account.given_a(outlasts=True))
         covered = charger.connectors if form.whole_charger else [connector]
         accounts = [each.account for each in covered]
         raises = any(amps > account.given_a(form.outlasts) + EPS for account in accounts)

@@ -5,7 +5,7 @@ from csms.control.safety.ledger import EPS
 
 OVER = "The chargers may be allowing more than a circuit can carry."
 DISOBEYS = "A charger has ignored its limit, and its full current would not fit."
-OUTLASTS = "If the server died, limits that cannot lapse would not fit the lowest supply."
+OUTLASTS = "If the server died, limits that may not lapse would not fit the lowest supply."
 
 
 def doubt(installation: Installation, now: float) -> str | None:
@@ -15,8 +15,11 @@ def doubt(installation: Installation, now: float) -> str | None:
     for connector in installation.connectors:
         account, charger = connector.account, connector.charger
         unruly = connector.disobeys or "disobeys" in charger.problems
+        lasts_a = charger.table.max_a if unruly else account.next_car_a
+        if charger.clock.later_zone and charger.clock.zone_in_doubt:
+            lasts_a = max(lasts_a, account.told_a)
         for row in account.rows:
-            lasting_a[row] += charger.table.max_a if unruly else account.next_car_a
+            lasting_a[row] += lasts_a
             if unruly:
                 present_a = account.car_a(now) if row in account.car_rows else 0.0
                 worst_a[row] += max(charger.table.max_a - max(present_a, account.next_car_a), 0.0)

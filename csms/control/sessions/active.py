@@ -44,6 +44,8 @@ class ActiveSession:
     switching: Switching = field(default_factory=Switching)
     revision: int = 0  # goes up with each piece of news that outdates a forecast
     closed_by_its_clock: float | None = None  # if a status closed it
+    times_reopened: int = 0
+    false_status: str = ""  # readings have belied it, so a repeat of it means nothing
 
     @property
     def id(self) -> int:

@@ -66,10 +66,11 @@ class Autostart:
         for connector in self._installation.connectors:
             if not connector.charger.online or connector.transaction:
                 continue
-            if session := interrupted.get(connector):
-                if session.record.estimated or self._has_room(connector, now):
+            session = interrupted.get(connector)
+            if session and not session.record.estimated:
+                if self._has_room(connector, now):
                     self._attempt(connector, session.record.id_tag[:LONGEST_TAG], now)
-            elif connector in self._new_cars:
+            elif session or connector in self._new_cars:  # with no stop, it may be another car
                 self._attempt(connector, connector.charger.table.autostart_tag or "", now)
 
     def shift_timers(self, seconds: float) -> None:

@@ -8,13 +8,13 @@ from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.events import Reading
 from csms.control.prices import Prices
+from csms.control.sessions import in_force
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.draw import FLOWING_A, Draw, fewest_phases, measure
 from csms.control.sessions.transactions import Transactions
 
 AVERAGE_SECONDS = 240  # long enough for a coarse register to show a power
 SILENT_READINGS = 3
-RESEND_SECONDS = 60
 
 
 class Readings:
@@ -49,7 +49,7 @@ class Readings:
         if draw:
             compliance.check(self._installation, connector, draw.least_a, draw.most_a, limit_a)
         if running:
-            self._check_in_force(running, draw, now)
+            in_force.check(self._installation, running, draw, now)
         if running and draw:
             running.metering.draw_a, running.metering.read_at = draw.most_a, now
             self._learn(running, draw, now)
@@ -150,22 +150,6 @@ class Readings:
         watts = (record.energy_kwh - from_kwh) * 3.6e6 / (now - since)
         mean = Reading(record.charger, connector.number, power_w=watts)
         return measure(mean, len(connector.charger.phase_rows), session.voltage, connector.limit_a)
-
-    def _check_in_force(self, session: ActiveSession, draw: Draw | None, now: float) -> None:
-        """No current under a limit may be the charger's doing, and not the car's."""
-        connector, metering = session.connector, session.metering
-        withheld = connector.status == "SuspendedEVSE"
-        if draw and draw.most_a >= FLOWING_A / 2:
-            return
-        if not withheld and (not draw or session.car.rests or connector.status == "SuspendedEV"):
-            return
-        settled = now >= session.switching.limit_since + self._site.settle_seconds
-        if connector.limit_a and settled and now >= metering.resent_at + RESEND_SECONDS:
-            metering.resent_at, connector.limit_delivery.due = now, True
-            clock, lapses = connector.charger.clock, math.isfinite(connector.limit_delivery.expires)
-            if clock.zone_seconds and lapses and connector.limit_a >= watts.sure_start_a(connector):
-                clock.later_zone = not clock.later_zone
-            self._agenda.reallocate()
 
     def _learn_spread(self, session: ActiveSession, draw: Draw) -> None:
         """Over how many phases a limit in watts goes."""

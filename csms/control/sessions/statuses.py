@@ -6,10 +6,11 @@ close a session as an estimate, which a later sign of life undoes, but it frees 
 
 from csms.control import events
 from csms.control.actions import Trigger
-from csms.control.chargers import clearing, commissioning
-from csms.control.chargers.charger import Connector
+from csms.control.chargers import clearing, commissioning, search
+from csms.control.chargers.charger import Connector, Probe
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM
 from csms.control.chargers.installation import Installation
+from csms.control.safety.ledger import Outcome
 from csms.control.series import DAY
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.transactions import IDLE, Transactions
@@ -40,6 +41,10 @@ def take(
         connector.status = connector.status if connector.transaction else event.status
         return
     before, connector.status = connector.status, event.status
+    if session and (transaction := connector.transaction):
+        if event.status == session.false_status and not transaction.rebooted:
+            return
+        session.false_status = ""
     if event.status == "Available":
         transactions.end_visit(connector)
     if session is None:
@@ -48,7 +53,8 @@ def take(
         _see_busy(installation, transactions, session, before, now)
     elif event.status in IDLE and (transaction := connector.transaction):
         transaction.looks_idle = True
-        if event.status == "Available" or transaction.rebooted:
+        begins_anew = event.status == "Preparing" and (before in BUSY or not before)
+        if event.status == "Available" or begins_anew or transaction.rebooted:
             session.closed_by_its_clock = event.charger_time
             _close(installation, transactions, session, now)
         elif before in BUSY:  # a refusal would show that the transaction is gone
@@ -56,18 +62,28 @@ def take(
             installation.agenda.reallocate()
 
 
-def see_refusal(
-    installation: Installation, transactions: Transactions, connector: Connector, now: float
+def see_answer(
+    installation: Installation,
+    transactions: Transactions,
+    connector: Connector,
+    event: events.LimitAnswered,
+    now: float,
 ) -> None:
-    """An idle connector that keeps refusing a proven TxProfile has lost its transaction."""
-    session, transaction = transactions.on(connector), connector.transaction
-    dialect = connector.charger.dialect
-    if not (session and transaction and transaction.looks_idle):
+    """Only a running transaction can take a TxProfile, which settles what a status left open."""
+    session, transaction = transactions.latest(connector), connector.transaction
+    if session and connector.lingering and connector.lingering.probe is Probe.RUNNING:
+        session.false_status = connector.status
+        transactions.reopen(session, now)
+    if not (
+        session and transaction and transaction.looks_idle and event.outcome is Outcome.REJECTED
+    ):
         return
-    # Some chargers stay in Preparing until current flows, and may be refusing only the form.
-    takes_tx_profiles = dialect.limit_form is not None and not dialect.moves_default
-    telling = takes_tx_profiles or connector.status != "Preparing"
-    if telling and connector.limit_delivery.failures >= TRIES_OF_A_PROVEN_FORM:
+    # In Preparing it may be waiting for current, and be refusing only the forms tried so far.
+    delivery = connector.limit_delivery
+    tries = TRIES_OF_A_PROVEN_FORM
+    if connector.status == "Preparing" and connector.charger.dialect.limit_form is None:
+        tries = len(search.forms(connector, delivery))
+    if delivery.failures >= tries:
         _close(installation, transactions, session, now)
 
 

@@ -73,7 +73,11 @@ class Transactions:
         connector.end_transaction()
         session = ActiveSession(Session.of(event, now), connector, self._installation.site.voltage)
         visit = self.interrupted.get(connector)
-        if visit and visit.record.id_tag.upper() == event.id_tag.upper():
+        own_tags = visit and (
+            visit.record.id_tag.upper(),
+            (charger.table.autostart_tag or "").upper(),
+        )
+        if visit and own_tags and event.id_tag.upper() in own_tags:
             session.record.continue_visit(self.interrupted.pop(connector).record)
             self._on_departure(visit.record)
             session.car, session.switching = visit.car, visit.switching
@@ -112,6 +116,7 @@ class Transactions:
         """A session that was closed as an estimate had not ended after all."""
         record, connector = session.record, session.connector
         record.stopped, record.estimated, record.continued = None, False, False
+        session.times_reopened += 1
         del self._previous[connector]
         self.interrupted.pop(connector, None)
         self.changed.add(record)
@@ -137,7 +142,10 @@ class Transactions:
                     connector.lingering.pause_at = connector.lingering.silent_at = now
                     self._agenda.reallocate()
                 return
-            self.reopen(session, now).looks_idle = connector.status in IDLE
+            # One reading with no current may be the last of a transaction that did end.
+            belied = flows or session.times_reopened > 0
+            session.false_status = connector.status if belied else ""
+            self.reopen(session, now).looks_idle = connector.status in IDLE and not belied
         if (transaction := connector.transaction) and (
             named or (flows and not session.record.register.named)
         ):

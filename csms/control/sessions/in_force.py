@@ -1,0 +1,45 @@
+"""Whether a limit that was accepted is in force. No current may be the charger's doing."""
+
+import math
+
+from csms.control.chargers import watts
+from csms.control.chargers.installation import Installation
+from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.draw import FLOWING_A, Draw
+
+RESEND_SECONDS = 60
+
+
+def check(
+    installation: Installation, session: ActiveSession, draw: Draw | None, now: float
+) -> None:
+    connector, metering, clock = (
+        session.connector,
+        session.metering,
+        session.connector.charger.clock,
+    )
+    delivery, default_a = connector.limit_delivery, connector.account.given_a(outlasts=True)
+    settled = delivery.accepted_at + installation.site.settle_seconds <= now < delivery.expires
+    if not settled or delivery.in_flight or delivery.due or not connector.limit_a:
+        return
+    tests_zone = clock.zone_in_doubt and math.isfinite(delivery.expires)
+    tests_zone &= connector.limit_a >= max(default_a + 2 * FLOWING_A, watts.sure_start_a(connector))
+    flows = draw.most_a > default_a + FLOWING_A / 2 if draw else connector.status == "Charging"
+    if flows and (draw or not default_a):
+        if tests_zone:
+            clock.proven_zone_seconds = clock.zone_seconds
+            installation.changed.add(connector.charger)
+        return
+
+    unexplained = draw is not None and not session.car.rests and connector.status != "SuspendedEV"
+    withheld = connector.status == "SuspendedEVSE" or (
+        unexplained and (tests_zone or not default_a)
+    )
+    if tests_zone and clock.later_zone:
+        clock.later_zone = False  # at once: if it is wrong, the limit comes into force hours later
+    elif withheld and now >= metering.resent_at + RESEND_SECONDS:
+        clock.later_zone |= tests_zone
+    else:
+        return
+    metering.resent_at, delivery.due = now, True
+    installation.agenda.reallocate()
