@@ -25,8 +25,13 @@ def starving(world):
             yield from (
                 (station.table.id, outlet.number)
                 for outlet in station.outlets
-                if outlet.car and not outlet.car.full and not outlet.kw
+                if outlet.car and not (outlet.car.full or outlet.kw or _invisible(station, outlet))
             )
+
+
+def _invisible(station, outlet):
+    """Nothing that the charger says shows that there is a transaction."""
+    return outlet.false_status and station.quirks & {Q.NO_TRANSACTION_ID, Q.EMPTY_TRANSACTION_ID}
 
 
 def _room_a(world):

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 
 from csms.control.chargers import verdict
 from csms.control.chargers.charger import Clearing
+from simulators.charger.profiles import DEFAULT
 from simulators.charger.quirks import Quirk as Q
 from simulators.clamp_meters import ClampMeters
 
@@ -104,9 +105,9 @@ class Rule:
         held = all(station.allowed_a(o, new_car=True) <= fallback_a + EPS for o in station.outlets)
         if held and settled:
             self._forgetful.discard(station)
-        elif Q.CLEARS_WHOLE_PURPOSE in station.quirks and station in self._commissioned:
-            if not any(each.purpose == "TxDefaultProfile" for each in station.profiles.installed):
-                self._forgetful.add(station)
+        defaults = [each for each in station.profiles.installed if each.purpose == DEFAULT]
+        if Q.CLEARS_WHOLE_PURPOSE in station.quirks and not (defaults or held):
+            self._forgetful.add(station)
 
     def _excused(self, station):
         """It has forgotten its profiles, or takes only Relative ones and its clock has stepped."""
@@ -133,9 +134,13 @@ class Rule:
                 raise ViolationError(text)
             self._require_doubt(text)
             for station in controlled:
-                if station in before and loads[station][place] > before[station][place] + 0.1:
-                    if loads[station][place] > self._config.site.fallback_a * len(station.outlets):
-                        raise ViolationError(f"{station.table.id} was raised while {text}")
+                was_a = max(before.get(station, loads[station])[place], self._fallback_a(station))
+                shares = Q.IDLE_COMPOSITE_RATING in station.quirks  # Taper takes it for unguarded
+                if loads[station][place] > was_a + 0.1 and not shares:
+                    raise ViolationError(f"{station.table.id} was raised while {text}")
+
+    def _fallback_a(self, station):
+        return self._config.site.fallback_a * len(station.outlets)
 
     def _check_later(self, stations, seconds):
         meter = self._config.meter

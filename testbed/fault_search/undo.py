@@ -1,7 +1,126 @@
+"""Faults of version 1.0.0, put back one at a time to show that the search finds each."""
+
 import contextlib
+import dataclasses
+import math
+from unittest import mock
 
-FIXES = {}
+from csms.control.actions import TX
+from csms.control.chargers import clearing, search, watts
+from csms.control.chargers.charger import Connector
+from csms.control.chargers.clock import ChargerClock
+from csms.control.chargers.delivery import Delivery
+from csms.control.chargers.dialect import Dialect
+from csms.control.safety.ledger import Outcome
+from csms.control.sessions.register import Register
+from csms.gateway import profiles
 
 
-def without(f):
-    return contextlib.nullcontext()
+def _around(owner, name, change):
+    """`change` gets the real function, and then its arguments."""
+    real = getattr(owner, name)
+    return mock.patch.object(owner, name, lambda *given: change(real, *given))
+
+
+def _clearing_taken_as_done():
+    def trusting(real, installation, charger, event, now):
+        real(installation, charger, dataclasses.replace(event, confirmed=True), now)
+
+    yield _around(clearing, "take_result", trusting)
+
+
+def _one_level_for_all_connectors():
+    def same_level(real, *given):
+        forms = [form for form in real(*given) if not form.own_levels]
+        return sorted(forms, key=lambda form: form.whole_charger and given[-1] > 1)
+
+    yield _around(Dialect, "default_forms", same_level)
+    yield mock.patch.object(Dialect, "shares_level", lambda *_: False)
+    yield mock.patch.object(search, "shares_level", lambda *_: False)
+
+
+def _watts_for_all_phases():
+    def spread(connector, form, amps, voltage):
+        return amps * voltage * (phases := len(connector.charger.phase_rows)), phases
+
+    yield mock.patch.object(watts, "written", spread)
+    yield mock.patch.object(watts, "sure_start_a", lambda _: 0.0)
+
+
+def _no_duration():
+    def valid_to_only(real, limit):
+        payload = real(limit)
+        payload["csChargingProfiles"]["chargingSchedule"].pop("duration", None)
+        return payload
+
+    yield _around(profiles, "set_charging_profile", valid_to_only)
+
+
+def _any_refusal_teaches():
+    def for_good(real, *given):
+        return [f for f in real(*given) if f.purpose != TX or not given[0].moves_default]
+
+    yield mock.patch.object(Connector, "running", lambda *_: True)
+    yield _around(
+        Dialect, "limit_forms", lambda real, *given: for_good(real, *given) or real(*given)
+    )
+
+
+def _relative_first():
+    def relative(real, *given):
+        return sorted(real(*given), key=lambda form: form.kind != "Relative")
+
+    yield _around(Dialect, "default_forms", relative)
+
+
+def _a_status_frees_the_share():
+    yield _around(Connector, "end_transaction", lambda real, connector, *_: real(connector))
+
+
+def _errors_teach():
+    def as_refusal(real, delivery, outcome, *given):
+        return real(delivery, Outcome.REJECTED if outcome is Outcome.FAILED else outcome, *given)
+
+    def no_recheck(real, delivery, *given):
+        delivery.rechecking = False
+        return real(delivery, *given)
+
+    yield _around(Delivery, "fail", as_refusal)
+    yield _around(Delivery, "choices", no_recheck)
+    yield mock.patch.object(clearing, "tidy", lambda *_: None)
+
+
+def _a_fast_clock_is_ignored():
+    never_ahead = property(lambda clock: min(clock.shown_seconds, 0.0))
+    yield mock.patch.object(ChargerClock, "profile_seconds", never_ahead)
+
+
+def _readings_overrule_the_stop():
+    def only_upwards(real, register, wh):
+        if wh is not None and wh - (register.start_wh or -math.inf) >= register.counted_wh:
+            real(register, wh)
+
+    yield mock.patch.object(Register, "see_own_reading", lambda _: None)
+    yield _around(Register, "stop", only_upwards)
+
+
+FIXES = {
+    "clearing": _clearing_taken_as_done,
+    "levels": _one_level_for_all_connectors,
+    "watts": _watts_for_all_phases,
+    "duration": _no_duration,
+    "refusals": _any_refusal_teaches,
+    "absolute": _relative_first,
+    "lingering": _a_status_frees_the_share,
+    "errors": _errors_teach,
+    "clock": _a_fast_clock_is_ignored,
+    "attribution": _readings_overrule_the_stop,
+}
+
+
+@contextlib.contextmanager
+def without(fix):
+    with contextlib.ExitStack() as stack:
+        for patch in FIXES[fix]() if fix else ():
+            stack.enter_context(patch)
+        yield

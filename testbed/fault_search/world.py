@@ -237,6 +237,6 @@ class World:
         self._set_alarm(station)
 
     def _on_error(self, _, context):
-        if not self.failed.done() and (error := context.get("exception")):
-            if "Future exception" not in context["message"]:  # left by a server that was killed
-                self.failed.set_exception(error)
+        left_by_a_killed_server = "Future exception" in context["message"]
+        if "exception" in context and not (self.failed.done() or left_by_a_killed_server):
+            self.failed.set_exception(context["exception"])

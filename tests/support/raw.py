@@ -44,8 +44,8 @@ class RawCharger:
         }
         return (await self.call("StartTransaction", payload))["transactionId"]
 
-    async def stop(self, transaction, meter_wh):
-        payload = {"transactionId": transaction, "meterStop": meter_wh, "timestamp": NOW}
+    async def stop(self, transaction, meter_wh, time=NOW):
+        payload = {"transactionId": transaction, "meterStop": meter_wh, "timestamp": time}
         return await self.call("StopTransaction", payload)
 
     def limits(self, purpose="TxProfile"):

@@ -30,16 +30,42 @@ class World(SiteDriver):
         session = await self.session(number)
         (await self.api.patch(f"sessions/{session['id']}", json=wish)).raise_for_status()
 
+    def cut_off(self, *numbers):
+        """For a charger it is the same as the server's death."""
+        for number in numbers:
+            self[number].uplink.drop(stay_offline=True)
+
+    def next_car_a(self, number):
+        return [self[number].allowed_a(each, new_car=True) for each in self[number].outlets]
+
+    async def view(self):
+        return (await self.api.get("../depot")).json()
+
+
+def spoil(station, action, spoiled):
+    """While `spoiled` returns something, or raises, that is the answer to that call."""
+    answer = station.firmware.answer
+
+    def bent(called, payload):
+        return (called == action and spoiled(payload)) or answer(called, payload)
+
+    station.firmware.answer = bent
+
 
 @contextlib.asynccontextmanager
-async def open_world(config, database, quirks=None, simulated=True, at=MONDAY, **settings):
-    """`quirks` are for CP-1."""
+async def open_world(
+    config, database, quirks=(), simulated=True, at=MONDAY, prepare=None, **settings
+):
+    """`quirks` are for CP-1, or a dict by number. `prepare` gets the stations first."""
     clock = ManualClock(at)
     fleet = Fleet(config if simulated else config.model_copy(update={"chargers": []}), clock.now)
-    if quirks:
-        odd = Fleet(config, clock.now, quirks=quirks).stations["CP-1"]
-        odd.on_change = fleet.stations["CP-1"].on_change
-        fleet.stations["CP-1"] = odd
+    for number, own in quirks.items() if isinstance(quirks, dict) else [(1, quirks)]:
+        if own:
+            odd = Fleet(config, clock.now, quirks=own).stations[name := f"CP-{number}"]
+            odd.on_change = fleet.stations[name].on_change
+            fleet.stations[name] = odd
+    if prepare:
+        prepare(*fleet.stations.values())
     for station in fleet.stations.values():
         station.uplink.retry_seconds, station.lag_seconds = 0.02, config.site.settle_seconds
     async with (

@@ -147,13 +147,16 @@ def _accept(
         return
     charger.dialect.limit_form = sent.form
     installation.resolve(charger, "no-limits")
-    if not sent.form.outlasts:
-        installation.resolve(charger, "no-expiry")
-    elif not delivery.rechecking and (installation.config.meter or installation.config.limits):
-        installation.note(charger, "no-expiry", NO_EXPIRY)
     if sent.valid_seconds is not None and charger.clock.zone_in_doubt:
         check_at = now + installation.site.settle_seconds + 1  # is it in force?
         charger.clock.check_at = min(charger.clock.check_at, check_at)
+    if not sent.form.outlasts:
+        installation.resolve(charger, "no-expiry")
+        return
+    if not outdated:  # it is the default too
+        connector.default_delivery.due, connector.default_delivery.owed_since = False, math.inf
+    if not delivery.rechecking and (installation.config.meter or installation.config.limits):
+        installation.note(charger, "no-expiry", NO_EXPIRY)
 
 
 def _learn_default(
@@ -195,10 +198,9 @@ def _fail(
             delivery.failures += 1
             delivery.backoff.extend(now)
             return
-    needless = not (sent.limit_a or connector.account.given_a(outlasts=False))
-    if transaction and sent.session and refused and needless and connector.account.guarded:
-        transaction.avoids_zero = True  # the default does as well
-        if connector.account.transaction.accepted_a is None:
+    if transaction and sent.session and refused and not sent.limit_a:
+        transaction.avoids_zero = True
+        if connector.waits_under_default:
             return
     match delivery.fail(outcome, is_proven, len(search.choices(connector, delivery, now)), now):
         case Stage.UNCONFIRMED:

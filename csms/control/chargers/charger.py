@@ -128,6 +128,14 @@ class Connector:
         )
 
     @property
+    def waits_under_default(self) -> bool:
+        """Whether a pause is left to the default of 0 A, since a TxProfile would do harm."""
+        if not (self.transaction and self.transaction.avoids_zero):
+            return False
+        held = self.account.default.accepted_a == 0 and not self.charger.dialect.moves_default
+        return held and not self.account.given_a(outlasts=False)
+
+    @property
     def disobeys(self) -> bool:
         return self.compliance in (Compliance.EXCEEDED_ONCE, Compliance.EXCEEDING)
 
@@ -189,6 +197,7 @@ class Commissioning:
     unsure_since: float = math.inf  # while other profiles are being ruled out
     clearing_steps: int = 0
     clearing_failed: bool = False
+    contradicted_on: int | None = None  # the connector
     backoff: Backoff = field(default_factory=Backoff)
 
     @property
@@ -231,7 +240,8 @@ class Charger:
         """Whose delivery brings that connector its default. The last connector needs the highest
         level, so it searches for the form, and it sends a default that is for all."""
         form, last = self.dialect.default_form, self.connectors[-1]
-        return last if form is None or form.whole_charger else connector
+        searching = form is None or last.default_delivery.rechecking
+        return last if searching or (form and form.whole_charger) else connector
 
     def send_again(self, owed_since: float = math.inf) -> None:
         for connector in self.connectors:

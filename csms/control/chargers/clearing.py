@@ -72,7 +72,8 @@ def next_request(installation: Installation, charger: Charger, now: float) -> Re
             spared=busy if done.clearing is Clearing.TIDYING else (),
             steps_done=done.clearing_steps,
         )
-    if charger.table.read_back and done.reads_back and not done.reads_back_wrongly:
+    useful = not (done.reads_back_wrongly or dialect.shares_level(len(charger.connectors)))
+    if charger.table.read_back and done.reads_back and useful:
         for connector in charger.connectors:
             if now >= connector.read_back_at:
                 connector.read_back_at = now + READ_BACK_SECONDS
@@ -126,9 +127,11 @@ def take_schedule(
     explained_a = max(connector.explained_a, _explained_a(connector))
     if min(amps, charger.table.max_a) <= explained_a + TOLERANCE_A:
         idle = connector.transaction is None and explained_a < charger.table.max_a
-        if done.clearing is Clearing.CONTRADICTED and idle:  # a TxProfile would hide the default
+        same = done.contradicted_on in (None, connector.number)
+        if done.clearing is Clearing.CONTRADICTED and idle and same:  # a TxProfile hides the default
             suspect(installation, charger, Clearing.DUE, now)
         return
+    done.contradicted_on = connector.number
     match done.clearing:
         case Clearing.CLEARED:
             suspect(installation, charger, Clearing.WIPE_DUE, now)

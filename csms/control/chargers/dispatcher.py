@@ -13,6 +13,7 @@ from csms.control.chargers.installation import Installation
 from csms.control.safety.ledger import EPS, Ledger
 
 SMALLEST_RAISE_A = 0.5
+LAPSED_SECONDS = -3.0
 REMEMBERED = 8  # unanswered limits, in case the answer is only late
 
 
@@ -51,8 +52,8 @@ class Dispatcher:
         if delivery.in_flight or (held and not delivery.due):
             return
         if search.limit_replaces_default(connector):
-            delivery.due, delivery.owed_since = False, math.inf
-        elif not self._enter(connector, delivery, amps, None, now) and delivery.due:
+            return
+        if not self._enter(connector, delivery, amps, None, now) and delivery.due:
             # A raise that must wait must not leave the default in doubt.
             given_a = min(each.account.given_a(True) for each in connector.charger.connectors)
             if given_a < amps:
@@ -73,9 +74,9 @@ class Dispatcher:
         owed = math.isfinite(delivery.owed_since) or not account.guarded
         stale = held_a and now >= self._renewal(connector, now)
         wanted = stale or (delivery.due and (held_a or owed))
-        if not held_a and not self._outdated(connector, 0.0, None, now):
-            return
-        if wanted and not delivery.in_flight and held_a < amps:
+        if not held_a and connector.waits_under_default:
+            delivery.owed_since = math.inf
+        elif wanted and not delivery.in_flight and held_a < amps:
             self._enter(connector, delivery, held_a, transaction.id, now)
 
     def _wanted(
@@ -100,16 +101,11 @@ class Dispatcher:
     def _outdated(
         self, connector: Connector, amps: float, starts_at: float | None, now: float
     ) -> bool:
-        account, transaction = connector.account, connector.transaction
-        if connector.charger.dialect.moves_default:
-            hold = account.default
-        elif account.transaction.accepted_a is not None or account.transaction.unsure:
-            hold = account.transaction
-        elif transaction and transaction.avoids_zero and not (amps or account.given_a(True)):
+        if not amps and connector.waits_under_default:
             connector.limit_delivery.owed_since = math.inf
-            return False  # it waits under the default
-        else:
-            return True
+            return False
+        account = connector.account
+        hold = account.default if connector.charger.dialect.moves_default else account.transaction
         held_a = hold.accepted_a
         if connector.limit_delivery.due or held_a is None or hold.highest_a(0.0) > held_a:
             return True
@@ -194,6 +190,10 @@ class Dispatcher:
         delivery.expires = self._valid_until if lapses else math.inf
         delivery.ahead_seconds = charger.clock.profile_seconds
         delivery.owed_since, delivery.due = min(delivery.owed_since, now), False
+        valid_seconds = delivery.expires - now if math.isfinite(delivery.expires) else None
+        if valid_seconds is not None and not connector.target_a and connector.transaction:
+            # It refuses to pause, and the minimum must not outlast the room. A lapse pauses it.
+            delivery.expires, valid_seconds = math.inf, LAPSED_SECONDS
         limit_w, phases = watts.written(connector, form, amps, installation.site.voltage)
         delivery.in_flight = connector.unanswered[serial] = SendLimit(
             charger=charger.id,
@@ -206,7 +206,7 @@ class Dispatcher:
             watts=limit_w,
             phases=phases,
             times=_times(connector, form, now),
-            valid_seconds=delivery.expires - now if math.isfinite(delivery.expires) else None,
+            valid_seconds=valid_seconds,
             starts_at=starts_at,
             pause_seconds=starts_at - now if starts_at else 0.0,
             backstop=session is None and _has_backstop(connector, form),

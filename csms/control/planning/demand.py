@@ -43,6 +43,8 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[Claim]]:
             if now < connector.no_pause_until:
                 reserved_a = max(reserved_a, MIN_A)
                 installation.agenda.wake(connector.no_pause_until, now)
+            if connector.charger.dialect.moves_default:  # no later limit undoes a TxProfile's doubt
+                reserved_a = max(reserved_a, account.transaction.highest_a(0.0))
             if connector.unguarded:
                 reserved_a = 0.0
             claims.append(_claim(installation, session, reserved_a, now))

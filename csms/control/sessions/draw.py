@@ -21,12 +21,12 @@ class Draw:
     watts_read: float = 0.0  # not worked out from a current
 
 
-def fewest_phases(draw: Draw, phases: int, voltage: float, max_a: float) -> int | None:
-    """How many phases the car is sure to be using, if the reading says anything of that."""
+def fewest_phases(draw: Draw, phases: int, voltage: float, max_a: float) -> int:
+    """How many phases the reading proves the car to be using."""
     if draw.phases is not None:
         return len(draw.phases)
     needed = math.ceil(draw.watts_read / (voltage * HIGH_VOLTAGE * max_a))
-    return min(needed, phases) if needed > 1 else None
+    return min(max(needed, 1), phases)
 
 
 def measure(reading: Reading, phases: int, voltage: float, allowed_a: float) -> Draw | None:

@@ -157,7 +157,9 @@ class Readings:
         if (transaction := connector.transaction) is None:
             return
         least = fewest_phases(draw, len(charger.phase_rows), session.voltage, charger.table.max_a)
-        spread = least or transaction.least_phases, len(session.car.phases)
+        if draw.phases is None:  # a low power does not show that there are fewer
+            least = max(least, transaction.least_phases)
+        spread = least, len(session.car.phases)
         if spread != (transaction.least_phases, transaction.known_phases):
             transaction.least_phases, transaction.known_phases = spread
             if (form := charger.dialect.limit_form) and form.unit == "W":

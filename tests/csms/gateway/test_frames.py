@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from websockets.exceptions import ConnectionClosed
 
 from csms.control import events
-from csms.control.actions import SendLimit
+from csms.control.actions import ChargerTimes, SendLimit
 from csms.control.chargers.dialect import Dialect
 from csms.control.controller import Controller
 from csms.control.series import iso
 from csms.gateway import connection, frames, payloads, schemas
-from csms.gateway.profiles import set_charging_profile
+from csms.gateway.profiles import backstop, set_charging_profile
 from csms.gateway.secrets import redact
 from testbed.sites import MONDAY, make_site
 from testbed.waiting import until
@@ -63,7 +63,7 @@ def test_any_payload_leaves_the_controller_sound(bodies):
     for second, raw in enumerate(bodies):
         payload = frames.parse(json.dumps([2, "1", "A", raw]).encode()).payload
         orjson.dumps(redact(payload))
-        readings = [reading for reading, _, _ in payloads.readings("CP-1", payload, "meterValue")]
+        readings = [each.reading for each in payloads.readings("CP-1", payload)]
         for event in (
             *readings,
             payloads.booted("CP-1", payload),
@@ -79,10 +79,22 @@ def test_every_limit_is_valid_in_every_form():
     table = make_site(1).chargers[0]
     for form in Dialect().default_forms(table, 1) + Dialect().limit_forms(table, 1):
         for tenths in [0, *range(60, 640)]:
-            payload = set_charging_profile(
-                SendLimit("CP-1", 1, 1, tenths / 10, form, 1, True, 3, 5.0, 5.0, 60), 230
-            )
-            assert schemas.violation("SetChargingProfile", payload) is None
+            times = ChargerTimes(5.0, 5.0, 0.0)
+            limit = SendLimit("CP-1", 1, 1, tenths / 10, form, 1, True, 69 * tenths, 3, times, 60)
+            for payload in set_charging_profile(limit), backstop(limit):
+                assert schemas.violation("SetChargingProfile", payload) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "payload"),
+    [
+        ('{"a":,"b":1}', {"a": None, "b": 1}),
+        ('{"a": [1, 2,], "b": }', {"a": [1, 2], "b": None}),
+        ('{"a":nan,"b":"x:,\\":,}",}', {"a": None, "b": 'x:,":,}'}),
+    ],
+)
+def test_nearly_json_is_mended_outside_its_text(text, payload):
+    assert frames.parse(f'[2,"1","A",{text}]'.encode()).payload == payload
 
 
 async def test_frames_that_are_not_ocpp_disturb_nobody(start):

@@ -76,7 +76,7 @@ async def test_a_refused_tag_is_recorded_and_gets_no_current(start):
                 "idTagInfo": {"status": status}
             }
         await charger.start(tag="bad")
-        assert await until(charger.limits) == [0]
+        assert set(await until(charger.limits)) == {0}
     assert (await world.session(1))["authorized"] is False
 
 

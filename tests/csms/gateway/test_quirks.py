@@ -26,6 +26,9 @@ HARMLESS = {
         Quirk.WATTS_ONLY, Quirk.DEFAULT_PROFILE_ONLY, Quirk.MAX_PROFILE_ONLY, Quirk.OLD_PROFILES,
         Quirk.REJECTS_TRIGGERS, Quirk.NO_SUBPROTOCOL, Quirk.NO_UPGRADE_HEADER, Quirk.NO_BOOT,
         Quirk.DEAF_BEFORE_BOOT, Quirk.READS_AFTER_STOP, Quirk.PASSWORD_IN_CONFIGURATION,
+        Quirk.POWER_ONLY, Quirk.SIGNED_VALUES, Quirk.CLOCK_FAST, Quirk.CLOCK_SLOW,
+        Quirk.HIDES_STACK_LEVEL, Quirk.CLEARS_WHOLE_PURPOSE, Quirk.NO_COMPOSITE,
+        Quirk.COMPOSITE_ZERO, Quirk.IDLE_COMPOSITE_UNKNOWN, Quirk.READING_OVERTAKES,
     ],
     "",
 )  # fmt: skip
@@ -72,7 +75,12 @@ async def test_an_absolute_profile_starts_before_a_clock_that_was_never_set(star
 
 
 async def test_the_site_file_can_name_the_form(start):
-    form = {"profile_unit": "W", "profile_kind": "Absolute", "stack_level": 2}
+    form = {
+        "profile_unit": "W",
+        "profile_kind": "Absolute",
+        "stack_level": 2,
+        "divides_watts": True,
+    }
     world = await start(make_site(1, {"limit_a": 10}, form))
     world.plug(1)
     await world.run(20)
@@ -112,7 +120,7 @@ async def test_with_no_readings_at_all_the_limit_is_assumed(start):
     [
         (Quirk.REJECTS_PROFILES, "rejects every"),
         (Quirk.TX_PROFILE_ONLY, "rejects every default"),
-        (Quirk.ANSWERS_ERROR, "rejects every"),
+        (Quirk.ANSWERS_ERROR, "does not confirm"),
         (Quirk.ANSWERS_NEVER, "does not confirm"),
     ],
 )
@@ -136,7 +144,7 @@ async def test_chargers_that_limit_new_cars_themselves_need_no_default(start):
 
 
 async def test_a_charger_that_ignores_limits_is_noticed_and_made_room_for(start):
-    world = await start(make_site(2, SITE), quirks=[Quirk.IGNORES_LIMITS])
+    world = await start(make_site(2, SITE), quirks=[Quirk.IGNORES_LIMITS, Quirk.NO_COMPOSITE])
     world.plug(1, 2)
     await world.run(60)
     for _ in range(30):

@@ -1,11 +1,16 @@
+import asyncio
 import base64
+import itertools
 import ssl
+from urllib.parse import urlsplit
 
 import pytest
 import trustme
 from websockets.exceptions import InvalidMessage, InvalidStatus
 
 from csms.config.passwords import hash_password
+from csms.store.transfer import copy_database
+from simulators.charger.quirks import Quirk
 from testbed.sites import make_site
 from tests.support.raw import raw_charger
 
@@ -30,10 +35,61 @@ async def test_paths(start):
         f"{root}/depot/CP%201:%C3%B8",
         f"{root}/CP%201:%C3%B8",
         f"{root}//depot/CP%201:%C3%B8/?a=1",
+        f"{root.removesuffix('/ocpp')}/CP%201:%C3%B8",
+        f"{root}/1.6/CP%201:%C3%B8",
+        f"{root}/depot/CP%201:%C3%B8/CP%201:%C3%B8",
+        f"{root.removesuffix('/ocpp')}/steve/websocket/CentralSystemService/CP%201:%C3%B8",
     ):
         assert await status(url) == 101
     for url in f"{root}/depot/CP-9", f"{root}/other/CP%201:%C3%B8", root, f"{root}/a/b/c":
         assert await status(url) == 404
+        await world.run(0)
+        assert f"it asked for {urlsplit(url).path} and" in await world.log()
+
+
+async def test_a_faulty_handshake_leaves_a_trace(start):
+    world = await start(make_site(1), simulated=False)
+    reader, writer = await asyncio.open_connection("127.0.0.1", world.server.port)
+    writer.write(b"GET /CP-1 HTTP/1.1\r\nHost: x\r\n\r\n")
+    assert b" 426 " in await reader.readline()
+    writer.close()
+    await world.run(0)
+    assert "its handshake is faulty" in await world.log()
+
+
+async def test_a_new_key_is_kept_and_ends_the_old_one_once_it_is_used(start, tmp_path):
+    async def statuses(world, *keys):
+        return [await status(f"{world.url}/CP-1", "CP-1", key) for key in keys]
+
+    async def change_key(world, key):
+        change = {"key": "AuthorizationKey", "value": key}
+        reply = await world.api.post("chargers/CP-1/commands/ChangeConfiguration", json=change)
+        world.cut_off(1)
+        return reply.json()["status"]
+
+    async def restart(world, password="old"):
+        await world.run(0)
+        copy_database(
+            str(world.site.services.engine.url), url := f"sqlite:///{tmp_path}/{next(names)}"
+        )
+        return await start(make_site(1, each={"password": password}), url, simulated=False)
+
+    names = map(str, itertools.count())
+    world = await start(make_site(1, each={"password": "old"}))
+    assert await change_key(world, KEY.hex()) == "Accepted"
+    world = await restart(world)
+    assert await statuses(world, b"old", b"other", KEY, b"old") == [101, 401, 101, 401]
+    world = await restart(world)
+    assert await statuses(world, b"old", KEY.hex().encode()) == [401, 101]
+    assert await statuses(await restart(world, "from the file"), KEY, b"from the file") == [
+        401,
+        101,
+    ]
+
+    config, url = make_site(1, each={"password": "old"}), f"sqlite:///{tmp_path}/refusing"
+    world = await start(config, url, quirks=[Quirk.REJECTS_CONFIGURATION])
+    assert await change_key(world, "new") == "Rejected"
+    assert await statuses(world, b"new", b"old") == [401, 101]
 
 
 @pytest.mark.parametrize(

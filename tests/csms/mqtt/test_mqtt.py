@@ -20,6 +20,12 @@ from testbed.waiting import until
     ("table", "payloads", "amps"),
     [
         ({}, [{"l1_a": 1, "l2_a": "2.5", "l3_a": -3}], (1, 2.5, -3)),
+        ({"paths": [["Main.", "I1"]]}, [{"Main.": {"I1": 1.5}}], (1.5,) * 3),
+        (
+            {"paths": [["a.b", 1], "c.d", ["e"]]},
+            [{"a.b": [0, 1], "c": {"d": 2}, "e": 3}],
+            (1, 2, 3),
+        ),
         ({}, [12.5], (12.5,) * 3),
         ({"unit": "W"}, [6900], (10,) * 3),
         ({"unit": "kW", "paths": ["p.0", "p.1", "p.2"]}, [{"p": [2.3, 0, 4.6]}], (10, 0, 20)),
@@ -33,10 +39,8 @@ from testbed.waiting import until
 def test_meter_shapes(table, payloads, amps):
     config = make_site(mqtt={"url": "mqtt://127.0.0.1"}, meter={"topic": "0"} | table)
     parser = MeterParser(config.meter, config.site)
-    *early, last = [
-        parser.read(str(n), json.dumps(each).encode(), 0) for n, each in enumerate(payloads)
-    ]
-    assert not any(early) and last.amps == pytest.approx(amps)
+    read = [parser.read(str(n), json.dumps(each).encode()).amps for n, each in enumerate(payloads)]
+    assert [a for each in read for a in each if a is not None] == pytest.approx(amps)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +49,7 @@ def test_meter_shapes(table, payloads, amps):
 def test_an_unreadable_meter_is_never_taken_for_zero(payload):
     config = make_site(meter={})
     with pytest.raises(InputError):
-        MeterParser(config.meter, config.site).read("", payload, 0)
+        MeterParser(config.meter, config.site).read("", payload)
 
 
 async def retained(client, topic, wanted=lambda payload: True):

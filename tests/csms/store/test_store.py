@@ -83,6 +83,7 @@ async def test_old_readings_are_thinned_and_sessions_are_kept(start, database):
     await world.run(1750, step=30)
     world[1].unplug()
     await world.run(0)
+    world.cut_off(1)
     engine, left = world.site.services.engine, []
     for days in 29, 31, 731:
         world.clock.time = MONDAY + days * DAY

@@ -118,7 +118,10 @@ async def test_bad_requests_get_a_reason(start):
     ended, running = [(await world.session(number))["id"] for number in (1, 2)]
     world[1].unplug()
     await world.run(5)
-    gap = [{"start": iso(MONDAY + hour * 3600), "price": 1} for hour in (0, 1, 3)]
+    gap = [
+        {"start": iso(MONDAY + h * 3600), "end": iso(MONDAY + h * 3600 + 60), "price": 1}
+        for h in (0, 1)
+    ]
     for method, path, body, status, text in [
         ("PUT", "limit", {"limit_a": 33}, 422, "site file's limit of 32 A"),
         ("PUT", "limit", {"limit_a": 1, "limit_kw": 1}, 422, "either"),
@@ -207,3 +210,15 @@ async def test_a_drivers_link_reaches_only_the_present_session(start):
         ).status_code == 409
         await world.api.post("chargers/CP-1/connectors/1/link")
         assert (await phone.get(link)).status_code == 404
+
+
+@pytest.mark.parametrize("left_out", [{5}, {5, 7}, {1, 2, 3, 22}])
+async def test_a_price_with_no_end_lasts_until_the_next(start, left_out):
+    world = await start(make_site(1), simulated=False)
+    hours = [hour for hour in range(24) if hour not in left_out]
+    items = [{"start": iso(MONDAY + hour * 3600), "price": hour} for hour in hours]
+    (await world.api.put("prices", json={"items": items})).raise_for_status()
+    prices = world.site.controller.prices.day_ahead
+    for hour in range(24):
+        assert prices.at(MONDAY + hour * 3600 + 60) == max(h for h in hours if h <= hour)
+    assert prices.edges[-1] == MONDAY + 24 * 3600

@@ -1,0 +1,125 @@
+"""Quiet topics, and breaks in the connection to a real broker."""
+
+import asyncio
+import contextlib
+import json
+
+import aiomqtt
+import pytest
+
+from csms.control.series import iso
+from testbed import services
+from testbed.sites import MONDAY, make_site
+from testbed.waiting import until
+
+GRID_LIMIT, STATUS = "taper/depot/set/grid-limit", "taper/depot/status"
+
+
+class Cable:
+    """Between Taper and the broker."""
+
+    def __init__(self, broker_port):
+        self._broker_port, self._writers, self.plugged = broker_port, [], True
+
+    async def carry(self, reader, writer):
+        async def pump(source, sink):
+            with contextlib.suppress(OSError):
+                while data := await source.read(65536):
+                    sink.write(data)
+            sink.close()
+
+        if not self.plugged:
+            return writer.close()
+        far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self._broker_port)
+        self._writers += [writer, far_writer]
+        return await asyncio.gather(pump(reader, far_writer), pump(far_reader, writer))
+
+    def pull(self):
+        self.plugged = False
+        while self._writers:
+            self._writers.pop().transport.abort()
+
+
+@pytest.fixture
+async def linked(start, tmp_path):
+    """A world, the cable to its broker, and another client of that broker."""
+    async with contextlib.AsyncExitStack() as stack:
+        broker = stack.enter_context(services.mosquitto(tmp_path))
+        client = await stack.enter_async_context(aiomqtt.Client("127.0.0.1", broker.port))
+        proxy = await asyncio.start_server((cable := Cable(broker.port)).carry, "127.0.0.1", 0)
+        stack.callback(proxy.close)
+        stack.callback(cable.pull)
+
+        async def starter(site=None, **tables):
+            url = f"mqtt://127.0.0.1:{proxy.sockets[0].getsockname()[1]}"
+            world = await start(make_site(1, site, mqtt={"url": url}, **tables))
+            await status_becomes(client, b"online")
+            return world, cable, client
+
+        yield starter
+
+
+async def status_becomes(client, wanted):
+    await client.subscribe(STATUS)
+    async for message in client.messages:
+        if message.payload == wanted:
+            return
+
+
+async def send_limit(client, amps, **options):
+    body = json.dumps({"limit_a": amps, "until": iso(MONDAY + 9000)})
+    await client.publish(GRID_LIMIT, body, qos=1, **options)
+
+
+async def test_a_rise_on_one_phase_does_not_wait_for_the_others(linked):
+    meter = {"topic": ["l1", "l2", "l3"], "stale_seconds": 60, "margin_a": 0}
+    world, _, client = await linked({"limit_a": 25}, meter=meter)
+    supply = world.site.controller.supply
+    for topic in meter["topic"]:
+        await client.publish(topic, "0")
+    await until(lambda: not supply.blind(world.clock.time))
+    world.plug(1)
+    await world.run(40)
+    assert world.amps() == [16]
+    await client.publish("l1", "33")
+    await until(lambda: supply.building_a[0] == 17)
+    await world.run(10)
+    assert world.amps() == [8]
+
+
+async def test_a_limit_sent_during_a_break_arrives(linked):
+    world, cable, client = await linked()
+    cable.pull()
+    await status_becomes(client, b"offline")
+    await send_limit(client, 6)
+    cable.plugged = True
+    await until(lambda: world.site.controller.supply.grid_a == 6)
+
+
+@pytest.mark.parametrize("later_by_http", [False, True])
+async def test_a_retained_limit_does_not_overrule_a_later_one(linked, later_by_http):
+    world, cable, client = await linked()
+    supply = world.site.controller.supply
+    await send_limit(client, 25, retain=True)
+    await until(lambda: supply.grid_a == 25)
+    if later_by_http:
+        await world.api.put("grid-limit", json={"limit_a": 6, "until": iso(MONDAY + 9000)})
+    else:
+        for tenths in range(100, 59, -1):
+            await send_limit(client, tenths / 10)
+    await until(lambda: supply.grid_a == 6)
+    cable.pull()
+    await status_becomes(client, b"offline")
+    cable.plugged = True
+    await status_becomes(client, b"online")
+    prices = {"items": [{"start": iso(MONDAY), "price": 1}]}
+    await client.publish("taper/depot/set/prices", json.dumps(prices), qos=1)
+    await until(lambda: world.site.controller.prices.known)  # so the retained one has come too
+    assert supply.grid_a == 6
+
+
+async def test_the_will_of_an_earlier_node_is_corrected(linked):
+    _, _, client = await linked()
+    await client.publish(STATUS, "offline", qos=1, retain=True)
+    await status_becomes(client, b"offline")
+    await status_becomes(client, b"online")
