@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 WITNESS := tests/csms/witness
 
-.PHONY: demo test lint setup bench
+.PHONY: demo test lint setup bench soak
 
 demo: setup
 	$(BIN)/csms demo
@@ -16,6 +16,9 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+soak: setup
+	$(BIN)/python -m testbed.fault_search --seeds 1000 --hours 24
 
 bench: setup
 	$(BIN)/python -m benchmarks.planner

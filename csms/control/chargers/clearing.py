@@ -128,7 +128,7 @@ def take_schedule(
     if min(amps, charger.table.max_a) <= explained_a + TOLERANCE_A:
         idle = connector.transaction is None and explained_a < charger.table.max_a
         same = done.contradicted_on in (None, connector.number)
-        if done.clearing is Clearing.CONTRADICTED and idle and same:  # a TxProfile hides the default
+        if done.clearing is Clearing.CONTRADICTED and idle and same:  # a TxProfile would hide it
             suspect(installation, charger, Clearing.DUE, now)
         return
     done.contradicted_on = connector.number

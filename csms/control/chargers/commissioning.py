@@ -200,7 +200,8 @@ def _take_configuration(
             charger,
             "pre-boot",
             f"{setting} is on. After a power cut it charges with no limit until a server answers "
-            "its boot, and Taper cannot prevent that. Switch the setting off.",
+            "its boot, and Taper cannot prevent that. Switch the setting off, and check that a car "
+            "then gets no current after a power cut with the server stopped.",
         )
     else:
         installation.resolve(charger, "pre-boot")
