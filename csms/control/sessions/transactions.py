@@ -133,6 +133,8 @@ class Transactions:
         """A live reading on the session's connector shows whether it is running."""
         connector, closed_at = session.connector, session.closed_by_its_clock
         flows = draw is not None and draw.least_a >= FLOWING_A
+        # One reading with no current may be the last of a transaction that did end.
+        belied = flows or (named and session.times_reopened > 0)
         if session.record.stopped is not None:
             sampled_before = time is not None and closed_at is not None and time < closed_at
             if sampled_before or connector.transaction or not session.record.estimated:
@@ -142,8 +144,6 @@ class Transactions:
                     connector.lingering.pause_at = connector.lingering.silent_at = now
                     self._agenda.reallocate()
                 return
-            # One reading with no current may be the last of a transaction that did end.
-            belied = flows or session.times_reopened > 0
             session.false_status = connector.status if belied else ""
             self.reopen(session, now).looks_idle = connector.status in IDLE and not belied
         if (transaction := connector.transaction) and (
@@ -151,7 +151,7 @@ class Transactions:
         ):
             was_running = connector.running(now)
             transaction.running_from = min(transaction.running_from, now)
-            if flows or connector.status == "Preparing":
+            if belied or connector.status == "Preparing":
                 transaction.looks_idle = transaction.rebooted = False
             if connector.running(now) and not was_running:
                 if connector.limit_delivery.failures or connector.limit_delivery.rechecking:

@@ -10,7 +10,7 @@ import pytest
 from csms.control.series import iso
 from testbed import services
 from testbed.sites import MONDAY, make_site
-from testbed.waiting import until
+from testbed.waiting import PATIENCE_SECONDS, until
 
 GRID_LIMIT, STATUS = "taper/depot/set/grid-limit", "taper/depot/status"
 
@@ -61,9 +61,10 @@ async def linked(start, tmp_path):
 
 async def status_becomes(client, wanted):
     await client.subscribe(STATUS)
-    async for message in client.messages:
-        if message.payload == wanted:
-            return
+    async with asyncio.timeout(PATIENCE_SECONDS):
+        async for message in client.messages:
+            if message.payload == wanted:
+                return
 
 
 async def send_limit(client, amps, **options):

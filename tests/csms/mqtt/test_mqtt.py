@@ -13,7 +13,7 @@ from csms.mqtt.meter import MeterParser
 from testbed import services
 from testbed.processes import Server, live_fleet
 from testbed.sites import MONDAY, make_site, site_data
-from testbed.waiting import until
+from testbed.waiting import PATIENCE_SECONDS, until
 
 
 @pytest.mark.parametrize(
@@ -54,10 +54,11 @@ def test_an_unreadable_meter_is_never_taken_for_zero(payload):
 
 async def retained(client, topic, wanted=lambda payload: True):
     await client.subscribe(topic)
-    async for message in client.messages:
-        if message.topic.matches(topic) and wanted(message.payload):
-            await client.unsubscribe(topic)
-            return message.payload
+    async with asyncio.timeout(PATIENCE_SECONDS):
+        async for message in client.messages:
+            if message.topic.matches(topic) and wanted(message.payload):
+                await client.unsubscribe(topic)
+                return message.payload
     return None
 
 
@@ -117,13 +118,13 @@ async def test_signals_in_and_state_out_over_tls_with_a_password(start, tmp_path
     with services.mosquitto(tmp_path, *settings) as broker:
         mqtt = {"url": f"mqtts://me:p%40ss@127.0.0.1:{broker.port}", "ca_file": str(ca)}
         world = await start(make_site([{"id": "CP-1"}, {"id": "a+#"}], mqtt=mqtt))
-        world.plug(1)
-        await world.run(10)
         context = ssl.create_default_context(cafile=ca)
         async with aiomqtt.Client(
             "127.0.0.1", broker.port, username="me", password="p@ss", tls_context=context
         ) as client:
             assert await retained(client, "taper/depot/status") == b"online"
+            world.plug(1)
+            await world.run(10)
             for topic, body in {
                 "set/prices": "nonsense",
                 "chargers/CP-1/1/set": {"target_kwh": 17},
