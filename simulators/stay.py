@@ -7,7 +7,7 @@ from typing import Literal
 
 from csms.config.site import ChargerTable, SiteFile
 from csms.control.events import DriverInput
-from csms.control.planning.forecast import Visit
+from csms.control.planning.history import Visit
 from optimizer import Battery
 from simulators.car import Car
 

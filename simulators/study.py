@@ -11,6 +11,7 @@ import numpy as np
 from csms.config.site import SiteFile
 from csms.control.prices import PEAK_SECONDS, Prices
 from csms.control.series import Series
+from optimizer.live.slot import Decision
 from optimizer.problem import Floats
 from simulators.stay import Parked, Stay
 
@@ -59,6 +60,8 @@ class Result:
     peak_kw: float
     overload_a: float = 0.0
     pauses: int = 0
+    promises: dict[str, float | None] = field(default_factory=dict)
+    decisions: list[Decision] = field(default_factory=list)  # SCIP's
 
     @property
     def label(self) -> str:
@@ -103,6 +106,9 @@ class Result:
             "limit_kw": round(study.limit_kw, 3),
             "overload_a": round(self.overload_a, 3),
             "pauses": self.pauses,
+            "promises": self.promises or None,
+            "scip_slots": len(self.decisions),
+            "scip_bettered": sum(decision.gain > 0 for decision in self.decisions),
         } | dict(self._money())
 
     def _money(self) -> Iterator[tuple[str, float]]:

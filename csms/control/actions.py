@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from optimizer import Problem
+from optimizer.live.problem import LiveProblem
+from optimizer.live.slot import SlotProblem
 
 Level = Literal["info", "warning", "error"]
 TX, DEFAULT, MAXIMUM = "TxProfile", "TxDefaultProfile", "ChargePointMaxProfile"
@@ -123,10 +124,18 @@ class StartRemotely:
 
 @dataclass(frozen=True, slots=True)
 class Solve:
-    """Answer with `Solved`; again, if SCIP betters the plan within the budget."""
+    """Answer with `Solved`."""
 
     serial: int
-    problem: Problem
+    problem: LiveProblem
+
+
+@dataclass(frozen=True, slots=True)
+class DecideSlot:
+    """Answer with `SlotDecided`."""
+
+    serial: int
+    problem: SlotProblem
     budget_seconds: float
 
 
@@ -141,4 +150,4 @@ Request = (
     ReadConfiguration | ClearOthers | ClearDefaults | ReadBack | SetMetering | Trigger
     | StartRemotely
 )  # fmt: skip
-Action = SendLimit | Request | Solve | Log
+Action = SendLimit | Request | Solve | DecideSlot | Log

@@ -9,7 +9,7 @@ from csms.control.agenda import Agenda
 from csms.control.chargers import answers, commissioning
 from csms.control.chargers.dispatcher import Dispatcher
 from csms.control.chargers.installation import Installation
-from csms.control.planning.allocation import Policy
+from csms.control.planning.bids import Policy
 from csms.control.planning.base_load import BaseLoad
 from csms.control.planning.demand import default_a
 from csms.control.planning.forecast import Forecasts
@@ -73,6 +73,8 @@ class Controller:
                 grid_meter.take(installation, self.sessions.values(), event, now)
             case events.Solved():
                 self.planner.take_plan(event)
+            case events.SlotDecided():
+                self.planner.decider.take(event)
             case events.StoreChanged():
                 installation.writable = event.writable
                 self._agenda.replan()
@@ -134,6 +136,8 @@ class Controller:
                 self.transactions.follow_limit(connector, 0.0, now)
             self._readings.check_clock(connector, now)
             self._readings.ask_if_silent(session, now)
+            if session.car.rests:
+                statuses.end_offer(self.installation, session, now)
             power_kw += session.metering.power_kw
         if self.prices.tariff.peak_per_kw:
             load_kw = power_kw + self.base_load.kw(now, now)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from csms.control.safety.ledger import Outcome
 from csms.control.series import Series
-from optimizer import Plan
+from optimizer.live.problem import LivePlan
+from optimizer.live.slot import Decision
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,7 +176,14 @@ class SolarForecast:
 @dataclass(frozen=True, slots=True)
 class Solved:
     serial: int
-    plan: Plan | None
+    plan: LivePlan | None
+    error: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class SlotDecided:
+    serial: int
+    decision: Decision | None
     error: str = ""
 
 
@@ -196,5 +204,5 @@ ChargerEvent = (
 Signal = OperatorLimit | GridLimit | MeterRead | PricesGiven | SolarForecast
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered
-    | DriverInput | Solved | StoreChanged | ClockStepped
+    | DriverInput | Solved | SlotDecided | StoreChanged | ClockStepped
 )  # fmt: skip

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Engine, RowMapping, Table, func, select
 
-from csms.control.planning.forecast import SITE_VISITS
+from csms.control.planning.history import SITE_VISITS
 from csms.control.sessions.session import Session
 from csms.store import tables
 from csms.store.database import insert

@@ -1,22 +1,13 @@
 """A problem as the compiled kernels read it."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from optimizer.compiled import compiled
 from optimizer.problem import Floats, Ints, Problem
 
-Function = TypeVar("Function", bound=Callable[..., object])
 EPS = 1e-9
-
-
-def compiled(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
-    except RuntimeError:  # nowhere to write the cache
-        return cast(Function, numba.njit(error_model="numpy")(function))
 
 
 class Layout(NamedTuple):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from optimizer.fast.layout import EPS, Layout, compiled
+from optimizer.compiled import compiled
+from optimizer.fast.layout import EPS, Layout
 from optimizer.problem import Floats, Ints
 
 # The rows of the `bids` array. A car takes WISH - GIVE × price, clipped to FLOOR and CEILING.

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from optimizer.fast.layout import Layout, compiled, taper_cap_kw
+from optimizer.compiled import compiled
+from optimizer.fast.layout import Layout, taper_cap_kw
 from optimizer.fast.market import CEILING, FLOOR, GIVE, WISH, clear
 from optimizer.problem import Floats
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from optimizer.fast.layout import EPS, Layout, compiled
+from optimizer.compiled import compiled
+from optimizer.fast.layout import EPS, Layout
 from optimizer.problem import Bools, Floats
 
 SWAP_TRIES = 6

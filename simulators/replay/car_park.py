@@ -7,13 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-import optimizer
 from csms.config.site import MeterTable, SiteFile
 from csms.control import actions, events
 from csms.control.controller import Controller
-from csms.control.planning.allocation import Policy
+from csms.control.planning.bids import Policy
 from csms.control.safety.ledger import Outcome
 from csms.control.series import Series
+from optimizer.live import planner, slot_scip
+from simulators.replay.promises import PromiseBook
+from optimizer.live.slot import Decision
 from simulators.car import Car
 from simulators.clamp_meters import ClampMeters
 from simulators.stay import Knows, Parked
@@ -37,6 +39,7 @@ class Plug:
     kw: float = 0.0
     close_readings: int = 0
     version: int = 0  # readings that were scheduled under an older one are void
+    status: str = ""
     segment: int = -1  # its latest in the trace
 
 
@@ -55,8 +58,10 @@ class CarPark:
         meter = meter.model_copy(
             update={"stale_seconds": NEVER_SECONDS, "profile_seconds": NEVER_SECONDS}
         )
-        config = study.config.model_copy(update={"meter": meter if study.base_kw.values else None})
-        self._site = config.site
+        self._site = study.config.site.model_copy(update={"budget_seconds": budget_seconds})
+        config = study.config.model_copy(
+            update={"site": self._site, "meter": meter if study.base_kw.values else None}
+        )
         self._controller = Controller(config, policy)
         self._meters = ClampMeters(metered or config)
         self._now = study.start - 60 - self._site.settle_seconds
@@ -65,6 +70,7 @@ class CarPark:
         self._plugs: dict[int, Plug] = {}
         self._trace: list[Segment] = []
         self._pauses = 0
+        self._promises, self._decisions = PromiseBook(), list[Decision]()
         self._power_changed = False
 
     def run(self, progress: Callable[[float], None]) -> Result:
@@ -79,8 +85,9 @@ class CarPark:
             progress((self._now - start) / max(end - start, 1))
         meters, policy = self._meters, self._controller.planner.policy.value
         return Result(
-            study, policy, self._knows, self._trace, meters.peak_kw, meters.overload_a, self._pauses
-        )
+            study, policy, self._knows, self._trace, meters.peak_kw, meters.overload_a,
+            self._pauses, self._promises.judge(study.parked, self._trace), self._decisions,
+        )  # fmt: skip
 
     def _set_up(self) -> None:
         study, history = self._study, self._controller.forecasts.history
@@ -129,9 +136,11 @@ class CarPark:
                     events.LimitAnswered(action.charger, action.connector, action.serial, accepted)
                 )
             case actions.Solve():
-                budget = min(action.budget_seconds, self._budget_seconds)
-                plan = optimizer.plan(action.problem, budget_seconds=budget, integer_slots=4)
-                self._tell(events.Solved(action.serial, plan))
+                self._tell(events.Solved(action.serial, planner.plan(action.problem)))
+                self._promises.see(self._controller.planner.promises.shown, self._now)
+            case actions.DecideSlot():
+                self._decisions.append(slot_scip.decide(action.problem, self._budget_seconds))
+                self._tell(events.SlotDecided(action.serial, self._decisions[-1]))
             case actions.ReadConfiguration():
                 self._tell(events.ConfigurationRead(action.charger))
             case actions.ReadBack():
@@ -168,15 +177,29 @@ class CarPark:
         plug.limit_a, plug.close_readings = limit_a, READINGS_AFTER_A_CHANGE
         plug.kw = plug.car.power_kw(limit_a * plug.kw_per_a)
         self._power_changed = True
+        self._at(self._now, OTHER, partial(self._report_status, plug))
         self._schedule_reading(plug)
+
+    def _report_status(self, plug: Plug) -> None:
+        status = "Charging" if plug.kw else "SuspendedEV" if plug.limit_a else "SuspendedEVSE"
+        if status != plug.status and plug.session in self._plugs:
+            plug.status = status
+            self._tell(events.StatusChanged(plug.parked.charger.id, plug.parked.connector, status))
+
+    def _fill_up(self, plug: Plug, version: int) -> None:
+        if version == plug.version:
+            self._advance(plug)
+            self._report_status(plug)
 
     def _schedule_reading(self, plug: Plug) -> None:
         """Readings keep to the charger's own beat, however the limit changes."""
         plug.version += 1
         beat, wait = self._site.reading_seconds, 0.0
+        steady_seconds = plug.car.steady_hours(plug.limit_a * plug.kw_per_a) * 3600
         if plug.close_readings <= 0:
-            steady_seconds = plug.car.steady_hours(plug.limit_a * plug.kw_per_a) * 3600
             wait = min(STEADY_READING_SECONDS, steady_seconds)
+        if 0 < steady_seconds <= wait + beat:
+            self._at(self._now + steady_seconds + 1e-3, OTHER, partial(self._fill_up, plug, plug.version))
         arrival = plug.parked.stay.arrival
         due = arrival + ((self._now + wait - arrival + 1e-3) // beat + 1) * beat
         if plug.limit_a or plug.close_readings == READINGS_AFTER_A_CHANGE:
@@ -187,8 +210,7 @@ class CarPark:
             return
         before_kw = plug.kw
         self._advance(plug)
-        retried = plug.limit_a and not plug.kw and self._on_offer(plug)
-        changed = plug.kw != before_kw or retried
+        changed = plug.kw != before_kw or not (plug.kw or self._rests(plug))
         plug.close_readings = READINGS_AFTER_A_CHANGE - 1 if changed else plug.close_readings - 1
         amps, phases = plug.kw / plug.kw_per_a, plug.car.phases
         self._tell(
@@ -201,12 +223,11 @@ class CarPark:
                 phase_a=(amps,) * phases + (0.0,) * (3 - phases),
             )
         )
+        self._report_status(plug)
         self._schedule_reading(plug)
 
-    def _on_offer(self, plug: Plug) -> bool:
-        """Whether the controller is about to look at this full car's readings again."""
-        car = self._controller.sessions[plug.session].car
-        return car.retry_at < self._now + 2 * STEADY_READING_SECONDS
+    def _rests(self, plug: Plug) -> bool:
+        return not plug.limit_a or self._controller.sessions[plug.session].car.rests > 0
 
     def _read_meter(self) -> None:
         base, site = self._study.base_kw, self._site

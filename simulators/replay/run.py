@@ -1,9 +1,10 @@
 """Replay one policy."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from csms.control.planning.allocation import Policy
+from csms.control.planning.bids import Policy
 from csms.control.series import Series
 from simulators.replay.car_park import CarPark
 from simulators.stay import Knows
@@ -16,7 +17,7 @@ def replay(
     study: Study,
     policy: str,
     knows: Knows = "truth",
-    budget_seconds: float = 0.0,
+    budget_seconds: float = math.inf,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Result:
     if policy == "hindsight":

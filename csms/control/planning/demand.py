@@ -1,15 +1,21 @@
 """What is free to be shared out, and which cars have a claim on it."""
 
 import math
+from dataclasses import dataclass, field
 
 from csms.config.site import MIN_A
 from csms.control.chargers import watts
 from csms.control.chargers.charger import Compliance
 from csms.control.chargers.installation import Installation
-from csms.control.planning.headroom import Claim, Headroom
 from csms.control.planning.view import SiteView
 from csms.control.safety.ledger import EPS
 from csms.control.sessions.active import ActiveSession
+from optimizer.live.headroom import Claim, Headroom
+
+
+@dataclass(slots=True, eq=False)
+class CarClaim(Claim):
+    session: ActiveSession = field(kw_only=True)
 
 
 def default_a(installation: Installation, capacity_a: list[float]) -> float:
@@ -23,7 +29,7 @@ def default_a(installation: Installation, capacity_a: list[float]) -> float:
     return math.floor(fallback_a * 10) / 10 if min(left_a) >= -EPS else 0.0
 
 
-def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[Claim]]:
+def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]:
     """Set aside what cannot be moved, and list the cars that can."""
     installation = view.installation
     headroom = Headroom(installation.supply.capacity_a(now))
@@ -77,7 +83,7 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[Claim]]:
 
 def _claim(
     installation: Installation, session: ActiveSession, reserved_a: float, now: float
-) -> Claim:
+) -> CarClaim:
     car, connector = session.car, session.connector
     if now >= car.offer_more_at:
         car.offer_more()
@@ -87,10 +93,11 @@ def _claim(
     max_a = min(max(car.cap_a, min_a), rating_a)
     if not installation.writable:  # raises cannot be recorded, so lowering others is a waste
         max_a = min(max_a, connector.limit_a)
-    return Claim(session, connector.account.car_rows, session.kw_per_a, min_a, max_a, reserved_a)
+    rows = connector.account.car_rows
+    return CarClaim(rows, session.kw_per_a, min_a, max_a, reserved_a, session=session)
 
 
-def _start_surely(claim: Claim, left_a: list[float]) -> None:
+def _start_surely(claim: CarClaim, left_a: list[float]) -> None:
     """Under a limit in watts, 6 A may not be enough to start a car whose phases are not known."""
     car = claim.session.car
     if car.starved or not car.has_charged:

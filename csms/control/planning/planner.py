@@ -6,7 +6,10 @@ from enum import Enum, auto
 from csms.control.actions import Solve
 from csms.control.events import Solved
 from csms.control.planning import problem
-from csms.control.planning.allocation import Policy, allocate
+from csms.control.planning.allocation import allocate
+from csms.control.planning.bids import Policy
+from csms.control.planning.decider import Decider
+from csms.control.planning.promises import Promises
 from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView
 
@@ -30,9 +33,11 @@ class Planner:
         self._question: Question | None = None
         self._serial = 0
         self._late_at = math.inf
-        self._boundary = self._asked_at = -math.inf
+        self._boundary = self._slot_began = self._asked_at = -math.inf
         self._planned_for_a: list[float] = []
-        self._budget_seconds = 0.0
+        self._slot_planned = True
+        self.decider = Decider(self._agenda, view.installation.site.budget_seconds)
+        self.promises = Promises(view.forecasts)
 
     @property
     def due(self) -> bool:
@@ -49,7 +54,7 @@ class Planner:
             self._ask(capacity_a, now)
         if self._solver is SolverState.SOLVING:
             self._agenda.wake(self._late_at, now)
-        allocate(self._view, self.policy, self.schedule, now)
+        allocate(self._view, self.policy, self.schedule, self.decider, now)
 
     def take_plan(self, event: Solved) -> None:
         if event.serial != self._serial or self._question is None:
@@ -60,12 +65,17 @@ class Planner:
             self._lose_plan(f"failed ({event.error})")
             return
         self.schedule = Schedule(self._question, event.plan)
+        self.promises.renew(self.schedule, self._view.transactions.active)
+        if not self._slot_planned and self._question.asked_at >= self._slot_began:
+            self._slot_planned = True
+            self.decider.begin_slot()
         if self._failure_logged:
             self._failure_logged = False
             self._agenda.log("info", "The planner is working again.")
 
     def shift_timers(self, seconds: float) -> None:
         self._late_at += seconds
+        self.decider.shift_timers(seconds)
         self._boundary = -math.inf
 
     def _follow_slots(self, now: float) -> None:
@@ -76,7 +86,7 @@ class Planner:
                     if session.connector.limit_a:
                         session.switching.turn = now
             self._boundary = site.slot_start(now) + site.slot_minutes * 60
-            self._budget_seconds = site.budget_seconds
+            self._slot_began, self._slot_planned = now, False
             self._agenda.plan_due = True
         self._agenda.wake(self._boundary, now)
 
@@ -95,15 +105,15 @@ class Planner:
         if self.policy is not Policy.PLANNED or not sessions:
             self._agenda.plan_due, self.schedule = False, None
         elif self._solver is SolverState.IDLE:
-            self._question = problem.ask(self._view, now)
+            self._question = problem.ask(self._view, self.schedule, now)
             self._serial += 1
             self._solver, self._late_at = SolverState.SOLVING, now + LATE_SECONDS
-            solve = Solve(self._serial, self._question.problem, self._budget_seconds)
-            self._agenda.actions.append(solve)
-            self._agenda.plan_due, self._budget_seconds = False, 0.0
+            self._agenda.actions.append(Solve(self._serial, self._question.problem))
+            self._agenda.plan_due = False
 
     def _lose_plan(self, why: str) -> None:
         self.schedule = None
+        self.promises.shown.clear()
         if not self._failure_logged:
             self._agenda.log("error", f"The solver {why}. Charging goes on under equal shares.")
         self._failure_logged = True

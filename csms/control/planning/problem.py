@@ -1,126 +1,208 @@
 """From the site's state to the planner's problem."""
 
+import dataclasses
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from csms.control.planning.demand import gather_claims
-from csms.control.planning.forecast import Expectation
-from csms.control.planning.headroom import Claim
-from csms.control.planning.schedule import Question
+from csms.config.site import MIN_A
+from csms.control.planning import arrivals
+from csms.control.planning.demand import CarClaim, gather_claims
+from csms.control.planning.forecast import Forecast
+from csms.control.planning.history import COLUMNS
+from csms.control.planning.outlook import NORMAL, was_right
+from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView
-from optimizer import Costs, Problem
-from optimizer.problem import Bools, Floats
+from optimizer.live.problem import HERE, LEVELS, Cars, LiveProblem, Tariff
+from optimizer.problem import Floats, Ints
 
-HORIZON_HOURS = 48
-MAX_SLOTS = 300
-QUIET_SHARE = 0.8  # of the spare energy, that cars yet to come may need
-PRICE_MARGIN_SECONDS = 1800  # a car that waits for cheap energy is to be ready this much early
+HORIZON_HOURS, SHORTEST_SLOT_SECONDS = 48, 900
+LATEST = -5  # the quantile of departure up to which the plan looks ahead
+PRICE_MARGIN_SECONDS = 1200  # a car that waits for cheap energy is to be ready this much early
+COMING_SPREAD = 0.2  # of a car that is yet to come, unless its driver's word was right
+QUIET_SHARE = 0.8  # of the spare energy, that unknown cars may need if others are to wait
+RECENT_SECONDS = 7200
+Here = list[tuple[CarClaim, Forecast]]
 
 
-def ask(view: SiteView, now: float) -> Question:
-    site, supply = view.installation.site, view.installation.supply
+def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
+    """The planner's slots count from now. Each has the limits and prices of the clock's slot."""
+    site = view.installation.site
     headroom, claims = gather_claims(view, now)
-    cars = [
-        (claim, expected)
+    here = [
+        (claim, forecast)
         for claim in claims
-        if (expected := view.forecasts.expected(claim.session))
-        and expected.target_kwh > claim.session.delivered_kwh
+        if (forecast := view.forecasts.of(claim.session))
+        and forecast.target_kwh > claim.session.delivered_kwh + 1e-3
         and not claim.session.car.rests
     ]
-    costs_matter = (
-        view.prices.known or view.prices.tariff.peak_per_kw or view.base_load.solar_kw.values
-    )
-    step = site.slot_minutes * 60
-    leaving = np.array([e.departure for _, e in cars])
-    if costs_matter:
-        leaving = np.array([min(e.sure_until or e.departure, e.departure) for _, e in cars])
-        leaving -= np.minimum(PRICE_MARGIN_SECONDS, (leaving - now) / 8)
-    horizon = min(HORIZON_HOURS * 3600, MAX_SLOTS * step)
-    first = site.slot_start(now + 1)
-    departure = np.clip((np.minimum(leaving, now + horizon) - first) // step, 1, None)
-    slots = int(departure.max(initial=1))
-    edges = np.concatenate([[now], first + np.arange(1, slots + 1) * step])
-    hours = np.diff(edges) / 3600
+    step = max(site.slot_minutes * 60, SHORTEST_SLOT_SECONDS)
+    end = max((max(f.departures[LATEST], f.departure) for _, f in here), default=now)
+    slots = math.ceil(min(max(end - now, step), HORIZON_HOURS * 3600) / step)
+    first = site.slot_start(now + 1) if step > SHORTEST_SLOT_SECONDS else (now + 1) // step * step
+    edges = first + np.arange(slots + 1.0) * step
+    limit = _limits(view, headroom.left_a, edges, now)
+    tariff = _tariff(view, edges, now)
 
+    expected = arrivals.expect(view.forecasts.history, now, now + (slots - 0.5) * step)
+    may_wait = tariff is not None and (
+        expected.days > 0 or _room_for_unknown_cars(view, here, limit, step)
+    )
+    if not expected.days:
+        expected = _more_of_the_same(view, here, now)
+    width = max((len(each.account.rows) for each in view.installation.connectors), default=1)
+    parts = _cars_here(here, may_wait, width, now), _cars_coming(view, expected, edges, width, now)
+    cars = Cars(
+        *(
+            np.concatenate([getattr(part, f.name) for part in parts])
+            for f in dataclasses.fields(Cars)
+        )
+    )
+    problem = LiveProblem(
+        cars,
+        target_kwh=np.array([f.target_kwh - claim.session.delivered_kwh for claim, f in here]),
+        leave_hours=np.array([(f.departure - now) / 3600 for _, f in here]),
+        slot_hours=step / 3600,
+        limit=limit,
+        prices=last.prices_from(first, limit.shape) if last else np.zeros_like(limit),
+        days=max(expected.days, 1),
+        tariff=tariff,
+    )
+    places = {claim.session.id: place for place, (claim, _) in enumerate(here)}
+    return Question(problem, now, edges, places)
+
+
+def _limits(view: SiteView, left_a: list[float], edges: Floats, now: float) -> Floats:
+    supply, slots = view.installation.supply, len(edges) - 1
     capacity = np.array(supply.capacity_a(now))
     limit = np.repeat(capacity[:, None], slots, axis=1)
     if view.installation.config.limits or supply.grid_until > now:
         for slot in range(1, slots):
             limit[:, slot] = supply.capacity_between(edges[slot], edges[slot + 1] - 1, now)
-    limit = np.maximum(limit - (capacity - headroom.left_a)[:, None], 0.0)
-    usage = np.zeros((len(capacity), len(cars)))
-    for place, (claim, _) in enumerate(cars):
-        usage[claim.rows, place] = 1 / claim.kw_per_a
+    return np.asarray(np.maximum(limit - (capacity - left_a)[:, None], 0.0))
 
-    min_kw = np.array([claim.min_a * claim.kw_per_a for claim, _ in cars])
-    need_kwh = np.array([_need_kwh(*car) for car in cars])
-    tapers = [_taper(*car) for car in cars]
-    costs = None
-    if costs_matter:
-        site_kw = limit[: site.phases].sum(axis=0) * site.voltage / 1000
-        spare_kwh = np.cumsum(site_kw * hours)[departure.astype(int) - 1] - need_kwh.sum()
-        sure = np.array([e.sure_until is not None for _, e in cars], np.bool_)
-        costs = _costs(view, edges, sure & _quiet_until(view, leaving, spare_kwh, now), now)
-    problem = Problem(
-        arrival=0,
-        departure=departure,
-        # A car stops by itself when it is full, so a last small need is worth one whole slot.
-        need_kwh=np.maximum(need_kwh, min_kw * step / 3600),
-        slots=slots,
-        slot_hours=hours,
-        limit=limit,
-        usage=usage,
-        min_kw=min_kw,
-        max_kw=[claim.max_a * claim.kw_per_a for claim, _ in cars],
-        alpha_kw=[alpha for alpha, _ in tapers],
-        taper_kw_per_kwh=[slope for _, slope in tapers],
-        weight=[claim.session.record.priority for claim, _ in cars],
-        running=[claim.session.connector.limit_a > 0 for claim, _ in cars],
-        costs=costs,
+
+def _tariff(view: SiteView, edges: Floats, now: float) -> Tariff | None:
+    prices, tariff = view.prices, view.prices.tariff
+    if not (prices.known or tariff.peak_per_kw or view.base_load.solar_kw.values):
+        return None
+    slots = list(pairwise([now, *edges[1:].tolist()]))
+    return Tariff(
+        np.array([prices.mean(*slot) if prices.known else 1.0 for slot in slots]),
+        np.array([view.base_load.kw((start + end) / 2, now) for start, end in slots]),
+        tariff.export_price,
+        tariff.peak_per_kw,
+        prices.paid_peak_kw(now),
     )
-    places = {claim.session.id: place for place, (claim, _) in enumerate(cars)}
-    return Question(problem, edges, places, [claim.kw_per_a for claim, _ in cars], need_kwh)
 
 
-def _need_kwh(claim: Claim, expected: Expectation) -> float:
-    need_kwh, car = expected.target_kwh - claim.session.delivered_kwh, claim.session.car
-    return min(need_kwh, car.capped_kw / car.taper_kw_per_kwh) if car.taper_kw_per_kwh else need_kwh
+def _cars_here(here: Here, may_wait: bool, width: int, now: float) -> Cars:
+    claims, forecasts = [claim for claim, _ in here], [forecast for _, forecast in here]
+    sessions, shape = [claim.session for claim in claims], (len(here), len(LEVELS))
+    kw_per_a = np.array([claim.kw_per_a for claim in claims])
+    had_kwh = np.array([session.delivered_kwh for session in sessions])
+    patient = np.array([may_wait and f.outlook.knows_departure for f in forecasts], bool)
+    seconds = np.reshape([f.departures for f in forecasts], shape) - now
+    seconds -= patient[:, None] * np.minimum(PRICE_MARGIN_SECONDS, seconds / 8)
+    alpha_kw, slope = np.reshape([_taper(claim) for claim in claims], (-1, 2)).T
+    return Cars(
+        departure_hours=seconds / 3600,
+        need_kwh=np.reshape([f.needs_kwh for f in forecasts], shape) - had_kwh[:, None],
+        rows=_padded([claim.rows for claim in claims], width),
+        usage=1 / kw_per_a,
+        min_kw=kw_per_a * [claim.min_a for claim in claims],
+        max_kw=kw_per_a * [claim.max_a for claim in claims],
+        alpha_kw=alpha_kw,
+        taper_kw_per_kwh=slope,
+        priority=np.array([session.record.priority for session in sessions]),
+        present_kw=kw_per_a * [session.connector.target_a for session in sessions],
+        patient=patient,
+        alike=np.array([f.outlook.of_a_stranger for f in forecasts], bool),
+        arrival=np.zeros(len(here), np.int64),
+        day=np.full(len(here), HERE),
+        chance=np.ones(len(here)),
+        seed=np.array([session.id for session in sessions], np.int64),
+    )
 
 
-def _taper(claim: Claim, expected: Expectation) -> tuple[float, float]:
+def _cars_coming(
+    view: SiteView, expected: arrivals.Arrivals, edges: Floats, width: int, now: float
+) -> Cars:
+    """They are spread over the empty connectors."""
+    visits, installation, step = expected.visits, view.installation, edges[1] - edges[0]
+    count, connectors = len(visits), installation.connectors
+    connectors = [c for c in connectors if c.charger.online and not c.transaction] or connectors
+    connectors = connectors[:: max(len(connectors) // max(count, 1), 1)]
+    place = np.arange(count) % len(connectors)
+    kw_per_a = np.array([len(c.charger.phase_rows) for c in connectors])[place]
+    kw_per_a = kw_per_a * installation.site.voltage / 1000
+    arrival = np.round((visits["arrival"] - now) / step).astype(np.int64).clip(1, None)
+    told = was_right(visits["stay"], visits["said_stay"])
+    spread = np.exp(COMING_SPREAD * ~told[:, None] * NORMAL)
+    # A car that stays beyond the plan's end can get the rest of its need then.
+    within = np.minimum(((len(edges) - 1 - arrival) * step) / visits["stay"], 1.0)
+    return Cars(
+        departure_hours=(arrival[:, None] * step + visits["stay"][:, None] * spread) / 3600,
+        need_kwh=(visits["wanted_kwh"] * within)[:, None] * spread,
+        rows=_padded([c.account.rows for c in connectors], width)[place],
+        usage=1 / kw_per_a,
+        min_kw=kw_per_a * MIN_A,
+        max_kw=kw_per_a * np.array([c.charger.table.max_a for c in connectors])[place],
+        alpha_kw=np.full(count, np.inf),
+        taper_kw_per_kwh=np.zeros(count),
+        priority=np.ones(count),
+        present_kw=kw_per_a * MIN_A,  # its first charge
+        patient=told,
+        alike=(visits["tagged"] == 0) & np.isnan(visits["said_stay"]),
+        arrival=arrival,
+        day=expected.day,
+        chance=np.full(count, 1 / expected.days if expected.days else 0.0),
+        seed=visits["arrival"].astype(np.int64) % 9973,
+    )
+
+
+def _more_of_the_same(view: SiteView, here: Here, now: float) -> arrivals.Arrivals:
+    """With no history, a stream of arrivals is taken to go on. That is enough of a guess to make
+    promises cautious, but not to take current from a real car: these have no chance."""
+    recent = [
+        (claim.session.record.started, forecast)
+        for claim, forecast in here
+        if claim.session.record.started > now - RECENT_SECONDS
+    ]
+    count = min(2 * max(len(recent) - 1, 0), _empty_connectors(view))
+    visits = np.zeros(count, COLUMNS)
+    for place in range(count):
+        started, forecast = recent[place % len(recent)]
+        visits[place]["arrival"] = now + RECENT_SECONDS * (place + 1) / count
+        visits[place]["stay"] = max(forecast.departure - started, 60)
+        visits[place]["wanted_kwh"] = forecast.target_kwh
+    return arrivals.Arrivals(visits, np.zeros(count, np.int64), 0)
+
+
+def _room_for_unknown_cars(view: SiteView, here: Here, limit: Floats, step: float) -> bool:
+    """Whether there is energy enough for a default car on every empty connector too."""
+    site = view.installation.site
+    spare_kwh = limit[: site.phases].sum() * site.voltage / 1000 * step / 3600
+    spare_kwh -= sum(f.target_kwh - claim.session.delivered_kwh for claim, f in here)
+    return bool(_empty_connectors(view) * site.default_kwh <= QUIET_SHARE * max(spare_kwh, 0))
+
+
+def _empty_connectors(view: SiteView) -> int:
+    return sum(c.charger.online and not c.transaction for c in view.installation.connectors)
+
+
+def _taper(claim: CarClaim) -> tuple[float, float]:
     """The paper's α and β: as measured, else from the state of charge, else none."""
     record, car = claim.session.record, claim.session.car
     if car.taper_kw_per_kwh:
-        alpha_kw, slope = car.capped_kw, car.taper_kw_per_kwh
-    elif (soc := record.soc) is not None:
-        alpha_kw, slope = record.battery.cap_kw(soc), record.battery.taper_kw_per_kwh
-    else:
-        return math.inf, 0.0
-    # Below the minimum the paper's car stops, but a real one goes on if it is offered 6 A.
-    min_kw = claim.min_a * claim.kw_per_a
-    need_kwh = expected.target_kwh - claim.session.delivered_kwh
-    alpha_kw = max(alpha_kw, min_kw)
-    return alpha_kw, min(slope, (alpha_kw - min_kw) / max(need_kwh, 1e-3))
+        return car.capped_kw, car.taper_kw_per_kwh
+    if (soc := record.soc) is not None:
+        return record.battery.cap_kw(soc), record.battery.taper_kw_per_kwh
+    return math.inf, 0.0
 
 
-def _quiet_until(view: SiteView, times: Floats, spare_kwh: Floats, now: float) -> Bools:
-    """Whether the cars that may arrive before each time leave room to put charging off."""
-    coming_kwh = view.forecasts.history.coming_kwh(times, now)
-    if coming_kwh is None:
-        empty = sum(c.charger.online and not c.transaction for c in view.installation.connectors)
-        coming_kwh = np.full(len(times), empty * view.installation.site.default_kwh)
-    return coming_kwh <= QUIET_SHARE * np.maximum(spare_kwh, 0)
-
-
-def _costs(view: SiteView, edges: Floats, patient: Bools, now: float) -> Costs:
-    prices, middles = view.prices, ((edges[:-1] + edges[1:]) / 2).tolist()
-    return Costs(
-        price=[prices.mean(*slot) if prices.known else 1.0 for slot in pairwise(edges.tolist())],
-        base_kw=[view.base_load.kw(time, now) for time in middles],
-        export_price=prices.tariff.export_price,
-        peak_price=prices.tariff.peak_per_kw,
-        paid_peak_kw=prices.paid_peak_kw(now),
-        patient=patient,
-    )
+def _padded(rows: Sequence[Sequence[int]], width: int) -> Ints:
+    padded = [(*each, *[-1] * (width - len(each))) for each in rows]
+    return np.array(padded, np.int64).reshape(-1, width)

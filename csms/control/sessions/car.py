@@ -12,6 +12,7 @@ HEADROOM_A = 0.5
 READINGS = 2  # in a row, before acting on them
 HIGHEST_MIN_A = 10.0
 RETRY_SECONDS = (120, 1200, 3600, 7200)  # after each offer that a resting car did not take
+OFFER_SECONDS = 20  # for a resting car to wake, if its charger says SuspendedEV meanwhile
 OFFER_MORE_SECONDS = 1800
 TAPER_POINTS = 12
 
@@ -91,6 +92,15 @@ class Car:
             self._fit(kwh, draw.kw)
         return changed
 
+    def would_take(self, limit_a: float) -> bool:
+        """Whether the limit is known to be high enough for it."""
+        return limit_a >= min(self._lowest_taken_a, HIGHEST_MIN_A)
+
+    def rest(self, now: float) -> None:
+        self.retry_at = now + RETRY_SECONDS[min(self.rests, len(RETRY_SECONDS) - 1)]
+        self.rests, self._idle = self.rests + 1, 0
+        self.offer_more()
+
     def wake(self) -> bool:
         rested = self.rests > 0
         self.rests, self.retry_at = 0, math.inf
@@ -108,12 +118,10 @@ class Car:
         if self._idle < READINGS or (self.rests and now < self.retry_at):
             return False
         self._idle = 0
-        if not self.rests and limit_a < min(self._lowest_taken_a, HIGHEST_MIN_A, max_a):
+        if not (self.rests or self.would_take(limit_a) or limit_a >= max_a):
             self.min_a = min(math.floor(limit_a) + 2, self._lowest_taken_a, max_a)
             return True
-        self.retry_at = now + RETRY_SECONDS[min(self.rests, len(RETRY_SECONDS) - 1)]
-        self.rests += 1
-        self.offer_more()
+        self.rest(now)
         return True
 
     def _fit(self, kwh: float, kw: float) -> None:

@@ -6,13 +6,14 @@ close a session as an estimate, which a later sign of life undoes, but it frees 
 
 from csms.control import events
 from csms.control.actions import Trigger
-from csms.control.chargers import clearing, commissioning, search
+from csms.control.chargers import clearing, commissioning, search, watts
 from csms.control.chargers.charger import Connector, Probe
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM
 from csms.control.chargers.installation import Installation
 from csms.control.safety.ledger import Outcome
 from csms.control.series import DAY
 from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.car import OFFER_SECONDS
 from csms.control.sessions.transactions import IDLE, Transactions
 
 BUSY = ("Charging", "SuspendedEV", "SuspendedEVSE")
@@ -87,6 +88,16 @@ def see_answer(
         _close(installation, transactions, session, now)
 
 
+def end_offer(installation: Installation, session: ActiveSession, now: float) -> None:
+    """An offer to a resting car keeps current from others, so it does not wait for readings."""
+    connector = session.connector
+    if now >= session.car.retry_at and connector.limit_a and connector.status == "SuspendedEV":
+        ends_at = session.switching.limit_since + OFFER_SECONDS
+        installation.agenda.wake(ends_at, now)
+        if now >= ends_at and connector.charger.online:
+            session.car.rest(now)
+
+
 def _from_before(session: ActiveSession, event: events.StatusChanged) -> bool:
     """Whether the status is older than the session's start. A clock that was reset is not."""
     sent, started = event.charger_time, session.record.charger_started
@@ -117,8 +128,19 @@ def _see_busy(
         clearing.see_car_held_back(installation, connector)
     elif connector.status == "SuspendedEV":
         session.metering.power_kw = session.metering.draw_a = 0.0
+        if before == "Charging" and _stopped_by_itself(session):
+            session.car.rest(now)
+            installation.agenda.reallocate()
     elif before == "SuspendedEV" and session.car.wake():
         installation.agenda.replan()
+
+
+def _stopped_by_itself(session: ActiveSession) -> bool:
+    """Some chargers also say SuspendedEV when it is the limit that has stopped the car."""
+    car, connector = session.car, session.connector
+    settled = not connector.account.transaction.unsure and not connector.account.default.unsure
+    enough = car.would_take(connector.limit_a) and connector.limit_a >= watts.sure_start_a(connector)
+    return settled and enough and car.has_charged and not car.rests
 
 
 def _close(

@@ -1,44 +1,34 @@
 """The current that is left on each row, while an allocation is being made."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
-
-from csms.control.safety.wiring import Rows
-from csms.control.sessions.active import ActiveSession
 
 
 @dataclass(slots=True, eq=False)
 class Claim:
     """One car's part in an allocation."""
 
-    session: ActiveSession
-    rows: Rows
+    rows: tuple[int, ...]
     kw_per_a: float
     min_a: float
     max_a: float
     reserved_a: float  # already set aside for the connector, so free to use
+    ceiling_kw: float = math.inf  # a limit on all cars together that only money sets
     amps: float = 0.0
 
 
 class Headroom:
     def __init__(self, left_a: list[float]) -> None:
         self.left_a = left_a
-        self.left_kw = math.inf  # a limit on the sum that only money sets
-
-    @contextmanager
-    def limited_to(self, kw: float) -> Iterator[None]:
-        """Within it `kw` takes the place of `left_kw`. What is granted counts against both."""
-        before_kw, self.left_kw = self.left_kw, kw
-        yield
-        self.left_kw += before_kw - kw
+        self.total_kw = 0.0
 
     def grant(self, claim: Claim, wanted_a: float) -> None:
         """Raise the claim towards `wanted_a`, in tenths of an amp (7.14), if its minimum fits."""
         if wanted_a <= claim.amps:
             return
-        wanted_a = min(wanted_a, claim.max_a, claim.amps + self.left_kw / claim.kw_per_a)
+        afforded_a = claim.amps + (claim.ceiling_kw - self.total_kw) / claim.kw_per_a
+        wanted_a = min(wanted_a, claim.max_a, afforded_a)
         paid_a = max(claim.amps, claim.reserved_a)
         left_a = min([self.left_a[row] for row in claim.rows])
         amps = math.floor(min(wanted_a, paid_a + left_a) * 10 + 1e-6) / 10
@@ -47,10 +37,10 @@ class Headroom:
         if amps > paid_a:
             for row in claim.rows:
                 self.left_a[row] -= amps - paid_a
-        self.left_kw -= (amps - claim.amps) * claim.kw_per_a
+        self.total_kw += (amps - claim.amps) * claim.kw_per_a
         claim.amps = amps
 
-    def share(self, claims: list[Claim]) -> None:
+    def share(self, claims: Sequence[Claim]) -> None:
         """Switch on as many as fit, in order, then raise the lowest until nothing is left."""
         for claim in claims:
             self.grant(claim, claim.min_a)
@@ -69,7 +59,7 @@ class Headroom:
                 and min([self.left_a[row] for row in claim.rows]) >= 0.1
             ]
 
-    def _level(self, claims: list[Claim]) -> float:
+    def _level(self, claims: Sequence[Claim]) -> float:
         """The highest current that all of them can be brought up to; at least one tenth more."""
         members: dict[int, list[float]] = {}
         for claim in claims:
@@ -81,7 +71,7 @@ class Headroom:
             for count, amps in enumerate(sorted(held), 1):
                 total += amps
                 level = min(level, total / count)
-        if math.isfinite(self.left_kw):
-            spare_a = self.left_kw / sum(claim.kw_per_a for claim in claims)
+        if math.isfinite(left_kw := claims[0].ceiling_kw - self.total_kw):
+            spare_a = left_kw / sum(claim.kw_per_a for claim in claims)
             level = min(level, min(claim.amps for claim in claims) + spare_a)
         return max(level, min(claim.amps for claim in claims) + 0.1)

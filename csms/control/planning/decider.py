@@ -1,0 +1,70 @@
+"""Who solves the slot's problem: SCIP at each boundary, and a greedy rule in between."""
+
+import math
+from enum import Enum, auto
+
+from csms.control.actions import DecideSlot
+from csms.control.agenda import Agenda
+from csms.control.events import SlotDecided
+from csms.control.sessions.active import ActiveSession
+from optimizer.live import slot
+from optimizer.live.slot import Decision, SlotProblem
+
+LATE_SECONDS = 3  # beyond its budget
+
+
+class Stage(Enum):
+    GREEDY = auto()
+    DUE = auto()  # the boundary's plan has come
+    ASKED = auto()  # the cars keep what they have, so that no limit is sent twice
+    BETTER = auto()  # SCIP's answer stands for as long as it beats the greedy one
+
+
+class Decider:
+    def __init__(self, agenda: Agenda, budget_seconds: float) -> None:
+        self._agenda, self._budget_seconds = agenda, budget_seconds
+        self._stage, self._serial, self._late_at = Stage.GREEDY, 0, math.inf
+        self._asked_of: list[int] = []  # session ids
+        self._answer_a: dict[int, float] = {}
+        self._failure_logged = False
+        self.last: Decision | None = None  # at the last boundary, if SCIP made it
+
+    def begin_slot(self) -> None:
+        self._stage = Stage.DUE if self._budget_seconds else Stage.GREEDY
+
+    def choose(
+        self, problem: SlotProblem, sessions: list[ActiveSession], now: float
+    ) -> list[float]:
+        if self._stage is Stage.DUE and problem.bids:
+            self._stage, self._serial = Stage.ASKED, self._serial + 1
+            self._late_at = now + self._budget_seconds + LATE_SECONDS
+            self._asked_of = [session.id for session in sessions]
+            self._agenda.actions.append(DecideSlot(self._serial, problem, self._budget_seconds))
+        if self._stage is Stage.ASKED and now < self._late_at:
+            if self._asked_of == [session.id for session in sessions]:
+                self._agenda.wake(self._late_at, now)
+                return slot.fill(problem, [session.connector.target_a for session in sessions])[0]
+        elif self._stage is Stage.ASKED:
+            self._stage, self.last = Stage.GREEDY, None
+        amps = slot.greedy(problem)
+        if self._stage is Stage.BETTER:
+            standing, _ = slot.fill(problem, [self._answer_a.get(s.id, 0.0) for s in sessions])
+            if problem.worth(standing) >= problem.worth(amps):
+                return standing
+            self._stage = Stage.GREEDY
+        return amps
+
+    def take(self, event: SlotDecided) -> None:
+        if event.serial != self._serial:
+            return
+        self._stage, self.last = Stage.GREEDY, event.decision
+        self._agenda.reallocate()
+        if event.decision is None and not self._failure_logged:
+            self._agenda.log("warning", f"SCIP failed ({event.error}). The greedy answer serves.")
+        self._failure_logged = event.decision is None
+        if event.decision and event.decision.gain:
+            self._stage = Stage.BETTER
+            self._answer_a = dict(zip(self._asked_of, event.decision.amps, strict=True))
+
+    def shift_timers(self, seconds: float) -> None:
+        self._late_at += seconds

@@ -1,0 +1,117 @@
+"""Past visits: the site's latest, and each driver's own."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from csms.config.site import SiteTable
+from csms.control.series import DAY
+from csms.control.sessions.session import Session
+
+SITE_VISITS, OWN_VISITS, MOST_DRIVERS = 3000, 60, 10_000
+SHORT_SHARE, SHORT_KWH = 1.15, 1.0  # what a car that left unfilled is taken to have wanted
+USUAL_GAP_SECONDS = 2 * DAY
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    tag: str
+    arrival: float
+    departure: float
+    kwh: float
+    filled: bool  # otherwise the car may have wanted more than `kwh`
+    stated_departure: float | None = None
+    stated_kwh: float | None = None
+
+    @staticmethod
+    def of(session: Session) -> "Visit":
+        arrival, departure = session.started, session.stopped or session.started
+        began, ended = session.charger_started, session.charger_stopped
+        # Messages from a charger's queue come late, and then its own times are the better ones.
+        plausible = began and ended and began < ended and -120 < arrival - began < 30 * DAY
+        if plausible and began and ended and abs(departure - arrival - (ended - began)) > 120:
+            arrival, departure = began, ended
+        return Visit(
+            session.id_tag,
+            session.arrived or arrival,
+            departure,
+            session.earlier_kwh + session.energy_kwh,
+            session.filled,
+            session.stated_departure,
+            session.stated_kwh,
+        )
+
+
+class Features(NamedTuple):
+    """A visit as numbers, with NaN for what is not known."""
+
+    arrival: float
+    hour: float
+    weekday: float  # an evening counts as the next day
+    gap: float  # the logarithm of the time since the driver's last visit
+    stay: float
+    wanted_kwh: float
+    said_stay: float
+    said_kwh: float
+    tagged: float
+
+
+COLUMNS = np.dtype([(name, np.float64) for name in Features._fields])
+Visits = np.ndarray[tuple[int], np.dtype[np.void]]
+
+
+class History:
+    def __init__(self, site: SiteTable) -> None:
+        self._zone = site.zone
+        self._latest: deque[Features] = deque(maxlen=SITE_VISITS)
+        self._table: Visits | None = None
+        self._own: dict[str, Visits] = {}  # the driver who was here longest ago is first
+
+    def add(self, visit: Visit) -> None:
+        if visit.kwh < 0.1:  # a false start says nothing of the driver
+            return
+        own = self.of_driver(visit.tag)
+        own = own[own["arrival"] != visit.arrival]
+        row = self.features(visit)
+        self._latest.append(row)
+        self._table = None
+        if tag := visit.tag.upper():
+            self._own.pop(tag, None)
+            self._own[tag] = np.append(own[1 - OWN_VISITS :], np.array([row], COLUMNS))
+            if len(self._own) > MOST_DRIVERS:
+                del self._own[next(iter(self._own))]
+
+    def of_driver(self, tag: str) -> Visits:
+        return self._own.get(tag.upper(), np.zeros(0, COLUMNS))
+
+    def of_site(self) -> Visits:
+        if self._table is None:
+            self._table = np.array(self._latest, np.float64).reshape(-1).view(COLUMNS)
+        return self._table
+
+    def features(self, visit: Visit) -> Features:
+        local = datetime.fromtimestamp(visit.arrival, self._zone)
+        said_stay = (visit.stated_departure or 0.0) - visit.arrival
+        before = self.of_driver(visit.tag)["arrival"]
+        before = before[before < visit.arrival]
+        gap = visit.arrival - before.max() if len(before) else USUAL_GAP_SECONDS
+        wanted_kwh = visit.kwh
+        if not visit.filled:
+            wanted_kwh = SHORT_SHARE * visit.kwh + SHORT_KWH
+            if visit.stated_kwh:
+                wanted_kwh = min(wanted_kwh, max(visit.stated_kwh, visit.kwh))
+        return Features(
+            arrival=visit.arrival,
+            hour=local.hour + local.minute / 60,
+            weekday=(local.weekday() + (local.hour >= 15)) % 7,
+            gap=math.log(min(max(gap, DAY / 6), 4 * DAY)),
+            stay=max(visit.departure - visit.arrival, 60.0),
+            wanted_kwh=wanted_kwh,
+            said_stay=said_stay if said_stay >= 60 else math.nan,
+            said_kwh=visit.stated_kwh or math.nan,
+            tagged=bool(visit.tag),
+        )

@@ -1,0 +1,92 @@
+"""Prices first, then each car's value of a kWh now, then what may be promised."""
+
+import time
+
+import numpy as np
+
+from optimizer.live import futures, market, money, paths, slot
+from optimizer.live.problem import HERE, LEVELS, Cars, LivePlan, LiveProblem
+from optimizer.problem import Floats, Ints
+
+UNFAIRNESS = 0.05  # per kWh²: a kWh counts double for a car that would leave 10 kWh short
+BLUR, SHARP = 0.05, 1e-4
+SETTLED = 0.03  # the load's distance from the limits, as a share of them
+MOST_ROUNDS, MOST_WORK = 30, 6e7  # work is rounds × slots × steps, over all cars
+# The share of the limits that reaches cars, in each future: handovers and surprises take the rest.
+ROOM = np.linspace(1.0, 0.9, 20)
+SURE, LIKELY = 18, 13  # places among the futures
+
+
+def plan(problem: LiveProblem) -> LivePlan:
+    started, cars, hours = time.perf_counter(), problem.cars, problem.slot_hours
+    here, slots = len(problem.target_kwh), problem.limit.shape[1]
+    weight = cars.chance
+    rows, max_kw = _binding_rows(cars, problem.limit)
+    departure_slots = cars.departure_hours / hours
+    laid = paths.lay_out(
+        cars.arrival, departure_slots, cars.need_kwh, max_kw, cars.alpha_kw, cars.min_kw,
+        cars.taper_kw_per_kwh, UNFAIRNESS * cars.priority, hours, slots,
+    )  # fmt: skip
+    costs = money.convert(problem.tariff, laid, weight, hours)
+    site = market.Market(rows, (rows >= 0).sum(axis=1), cars.usage, weight, cars.patient, problem.limit, hours)
+
+    prices = np.concatenate([problem.prices, [costs.grid - costs.sun, np.zeros(slots)]])
+    prices[np.setdiff1d(np.arange(len(problem.limit)), rows)] = 0.0
+    values = sharp = np.zeros((len(weight), slots, laid.steps.max(initial=0) + 1))
+    work = max((laid.last - laid.first) @ laid.steps, 1)
+    rounds = int(np.clip(MOST_WORK / work, 3, MOST_ROUNDS))
+    market.clear(site, laid, costs, prices, values, BLUR, SETTLED, rounds)
+
+    value, ceiling_kw = values[:here, 0, 0].copy(), np.full(here, np.inf)
+    if costs.matters:  # a blur would hide small differences in price
+        sharp, price = np.zeros_like(values), np.zeros(slots)
+        for car in np.flatnonzero(cars.patient).tolist():
+            market.car_price(site, laid, costs, prices, car, price)
+            paths.find_values(laid, car, price, SHARP, sharp[car])
+            if car < here:
+                ceiling_kw[car] = money.ceiling_kw(costs, 0, sharp[car, 0, 0])
+                value[car] -= costs.grid[0]
+
+    leave_slots = problem.leave_hours / hours
+    players = futures.Players(
+        departure_slots, cars.need_kwh, cars.min_kw, max_kw, cars.alpha_kw, cars.taper_kw_per_kwh,
+        cars.present_kw, cars.alike, cars.day, cars.seed, problem.target_kwh, leave_slots,
+    )  # fmt: skip
+    seen = futures.play(
+        players, site, laid, costs, values, sharp, ROOM, problem.days, slot.PAUSE_COST,
+        slot.CHANGE_COST,
+    )  # fmt: skip
+    ready_hours = np.sort(seen.ready_slots, axis=0) * hours
+    middle = len(ROOM) // 2
+    alone_kwh = np.sort(seen.goal_kwh, axis=0)[middle] - max_kw[:here] * problem.leave_hours
+    return LivePlan(
+        value=value,
+        ceiling_kw=ceiling_kw,
+        kw=seen.kw,
+        ready_hours=ready_hours[SURE],
+        likely_ready_hours=ready_hours[LIKELY],
+        start_slot=np.sort(seen.start_slot, axis=0)[SURE],
+        shortfall_kwh=np.sort(seen.shortfall_kwh, axis=0)[middle],
+        alone_shortfall_kwh=np.maximum(alone_kwh, 0.0),
+        prices=prices[:-2],
+        seconds=time.perf_counter() - started,
+    )
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from numba's cache."""
+    one, zero, yes = np.ones(1), np.zeros(1, np.int64), np.ones(1, np.bool_)
+    spread = 1 + LEVELS[None]
+    cars = Cars(spread, spread, zero[None], *[one] * 7, yes, yes, zero, zero + HERE, one, zero)  # type: ignore[call-arg, arg-type]
+    plan(LiveProblem(cars, one, one, 1.0, np.ones((1, 2)), np.zeros((1, 2))))
+
+
+def _binding_rows(cars: Cars, limit: Floats) -> tuple[Ints, Floats]:
+    """Without the rows that could carry all their cars. And what each car can ever have."""
+    highest = np.append(limit.max(axis=1), np.inf)
+    max_kw = np.minimum(cars.max_kw, highest[cars.rows].min(axis=1) / cars.usage)
+    max_kw = np.maximum(max_kw, cars.min_kw)
+    wanted = np.zeros(len(highest))
+    np.add.at(wanted, cars.rows, (cars.usage * max_kw)[:, None])
+    binds = wanted > np.append(limit.min(axis=1), np.inf) + 1e-9
+    return -np.sort(-np.where(binds[cars.rows], cars.rows, -1)), max_kw

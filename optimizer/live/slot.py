@@ -1,0 +1,105 @@
+"""Who has how much current now: the decision, and a greedy answer to it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from optimizer.live.headroom import Claim, Headroom
+
+# Both are added to the value of a kWh: for the minimum current, and for the rest of what it has.
+PAUSE_COST, CHANGE_COST = 0.2, 0.03
+MOST_SQUEEZED_IN = 3
+
+
+class Bid(NamedTuple):
+    """A car is off, or between `min_a` and `max_a`. Values are for each kW."""
+
+    rows: tuple[int, ...]
+    kw_per_a: float
+    min_a: float
+    max_a: float
+    reserved_a: float  # up to this it takes nothing from its rows
+    on_value: float  # of its minimum
+    value: float  # of the rest
+    held_a: float = 0.0  # up to this, the rest is worth CHANGE_COST more
+    ceiling_kw: float = math.inf  # for the total of all cars; higher ceilings are served first
+
+
+@dataclass(frozen=True)
+class SlotProblem:
+    left_a: list[float]  # on each row
+    bids: list[Bid]
+
+    def worth(self, amps: Sequence[float]) -> float:
+        return sum(
+            bid.kw_per_a
+            * (
+                bid.on_value * bid.min_a
+                + bid.value * (given_a - bid.min_a)
+                + CHANGE_COST * max(min(given_a, bid.held_a) - bid.min_a, 0.0)
+            )
+            for bid, given_a in zip(self.bids, amps, strict=True)
+            if given_a
+        )
+
+
+@dataclass(frozen=True)
+class Decision:
+    amps: list[float]
+    status: str  # SCIP's: "optimal", or the limit that it reached
+    gain: float  # in worth, as a share of the greedy answer's
+    seconds: float
+
+
+def greedy(problem: SlotProblem) -> list[float]:
+    """The highest values first. A remainder below the minimum would be wasted, so then others
+    make room for one more car, if that pays."""
+    amps, headroom = fill(problem)
+    for _ in range(MOST_SQUEEZED_IN):
+        waiting = [
+            (bid.on_value, -place)
+            for place, bid in enumerate(problem.bids)
+            if not amps[place]
+            and bid.min_a <= bid.max_a
+            and bid.ceiling_kw > headroom.total_kw + 0.1
+            and all(headroom.left_a[row] > 0.15 for row in bid.rows)
+        ]
+        if not waiting:
+            break
+        place = -max(waiting)[1]
+        start = [bid.min_a if given else 0.0 for bid, given in zip(problem.bids, amps, strict=True)]
+        start[place] = problem.bids[place].min_a
+        squeezed, headroom = fill(problem, start)
+        if problem.worth(squeezed) <= problem.worth(amps) + 1e-9:
+            break
+        amps = squeezed
+    return amps
+
+
+def fill(problem: SlotProblem, start: Sequence[float] = ()) -> tuple[list[float], Headroom]:
+    """Give each car its `start` as far as that fits, and then the rest. Equal values share."""
+    headroom = Headroom(list(problem.left_a))
+    claims = [Claim(*bid[:5], bid.ceiling_kw) for bid in problem.bids]
+    steps: dict[tuple[float, float, int], list[Claim]] = defaultdict(list)
+    held_a = {}
+    for claim, bid in zip(claims, problem.bids, strict=True):
+        steps[bid.ceiling_kw, bid.on_value, 2].append(claim)
+        if bid.held_a > bid.min_a:
+            steps[bid.ceiling_kw, min(bid.value + CHANGE_COST, bid.on_value), 1].append(claim)
+            held_a[claim] = bid.held_a
+        steps[bid.ceiling_kw, bid.value, 0].append(claim)
+    order = sorted(steps.items(), reverse=True)
+    if any(start):
+        start_a = dict(zip(claims, start, strict=True))
+        for (_, _, kind), group in order:
+            for claim in group:
+                headroom.grant(claim, min(start_a[claim], claim.min_a if kind else math.inf))
+    for (_, _, kind), group in order:
+        if kind == 0 and len(group) > 1:
+            headroom.share(group)
+            continue
+        for claim in group:
+            headroom.grant(claim, (claim.max_a, held_a.get(claim, 0.0), claim.min_a)[kind])
+    return [claim.amps for claim in claims], headroom

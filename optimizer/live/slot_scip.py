@@ -1,0 +1,100 @@
+"""The slot's decision as a mixed-integer programme, for SCIP."""
+
+import functools
+import math
+import time
+from collections import defaultdict
+from typing import Any
+
+from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
+
+from optimizer.live import slot
+from optimizer.live.slot import Decision, SlotProblem
+
+MOST_NODES = 200  # unlike a time limit, this gives the same answer on every machine
+WORTHWHILE = 1e-3  # of the greedy answer's worth; a smaller gain is not worth new limits
+
+
+def decide(problem: SlotProblem, seconds: float = math.inf) -> Decision:
+    started = time.perf_counter()
+    start = slot.greedy(problem)
+    model = _solver()
+    model.createProbBasic()
+    try:
+        currents = _build(model, problem, start)
+        model.setParam("limits/time", min(max(seconds - (time.perf_counter() - started), 0), 1e9))
+        model.optimize()
+        found = [model.getVal(amps) + 1e-4 for amps in currents] if model.getNSols() else start
+        status = str(model.getStatus())
+    finally:
+        model.freeProb()
+    amps, _ = slot.fill(problem, found)  # in tenths of an amp, and surely within the limits
+    gain = problem.worth(amps) / max(problem.worth(start), 1e-9) - 1
+    if gain < WORTHWHILE:
+        amps, gain = start, 0.0
+    status = "optimal" if status == "gaplimit" else status
+    return Decision(amps, status, gain, time.perf_counter() - started)
+
+
+@functools.cache
+def _solver() -> Any:
+    """Making one takes longer than most solves."""
+    model = Model()
+    model.hideOutput()
+    model.setPresolve(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setParams(
+        {"limits/nodes": MOST_NODES, "limits/gap": WORTHWHILE, "misc/catchctrlc": False}
+        | {"heuristics/simplerounding/freq": 1, "heuristics/rounding/freq": 1}
+        | {"misc/usesymmetry": 0}
+    )
+    model.freeProb()
+    return model
+
+
+def _build(model: Any, problem: SlotProblem, start: list[float]) -> list[Any]:
+    """Returns each car's current."""
+    known: list[tuple[Any, float]] = []
+    currents, loads, powers = [], defaultdict(list), defaultdict(list)
+
+    def variable(value: float, **kind: Any) -> Any:
+        known.append((made := model.addVar(**kind), value))
+        return made
+
+    for bid, start_a in zip(problem.bids, start, strict=True):
+        fits, kw = bid.min_a <= bid.max_a, bid.kw_per_a
+        on = variable(start_a > 0, vtype="B", ub=fits, obj=bid.on_value * bid.min_a * kw)
+        above_a, range_a = max(start_a - bid.min_a, 0.0), max(bid.max_a - bid.min_a, 0.0)
+        held_a = min(max(bid.held_a - bid.min_a, 0.0), range_a)
+        amps = bid.min_a * on
+        for value, width_a, start_part_a in (
+            (bid.value + slot.CHANGE_COST, held_a, min(above_a, held_a)),
+            (bid.value, range_a - held_a, max(above_a - held_a, 0.0)),
+        ):
+            if width_a:
+                part = variable(start_part_a, ub=width_a, obj=value * kw)
+                model.addCons(part <= width_a * on)
+                amps += part
+        currents.append(load := amps)
+        if bid.reserved_a:
+            load = variable(max(start_a - bid.reserved_a, 0.0))
+            model.addCons(load >= amps - bid.reserved_a)
+        for row in bid.rows:
+            loads[row].append(load)
+        powers[bid.ceiling_kw].append((kw * amps, kw * start_a))
+
+    for row, terms in loads.items():
+        model.addCons(quicksum(terms) <= max(problem.left_a[row], 0.0))
+    above_kw = 0.0
+    for ceiling_kw, tier in sorted(powers.items(), reverse=True):
+        if math.isfinite(ceiling_kw):
+            model.addCons(quicksum(power for power, _ in tier) <= max(ceiling_kw - above_kw, 0.0))
+        above_kw += sum(start_kw for _, start_kw in tier)
+
+    model.setMaximize()
+    solution = model.createSol()
+    for made, value in known:
+        model.setSolVal(solution, made, value)
+    model.addSol(solution)
+    return currents
