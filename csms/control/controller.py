@@ -50,6 +50,8 @@ class Controller:
 
     def handle(self, event: events.Event, now: float) -> None:
         installation = self.installation
+        if name := getattr(event, "charger", None):
+            self.chargers[name].at_rest = False
         if isinstance(event, events.Reading | events.StatusChanged | events.Started):
             charger = self.chargers[event.charger]
             commissioning.see_time(installation, charger, event.charger_time, now)
@@ -116,7 +118,8 @@ class Controller:
             dispatcher.send(self._default_a, now)
             self._autostart.send(now)
             for charger in self.chargers.values():
-                commissioning.advance(self.installation, charger, now)
+                if now >= charger.commissioning.idle_until:
+                    commissioning.advance(self.installation, charger, now)
 
     def _take_answer(self, event: events.LimitAnswered, now: float) -> None:
         connector = self.chargers[event.charger].connectors[event.connector - 1]
@@ -130,14 +133,16 @@ class Controller:
         power_kw = 0.0
         for session in self.sessions.values():
             connector = session.connector
-            session.accrue(connector.limit_a, now)
+            if session.car.rests:
+                statuses.end_offer(self.installation, session, now)
+            else:
+                session.accrue(connector.limit_a, now)
             if connector.paused_until is not None and now >= connector.paused_until:
                 connector.paused_until = None
                 self.transactions.follow_limit(connector, 0.0, now)
-            self._readings.check_clock(connector, now)
+            if connector.charger.clock.check_at < math.inf:
+                self._readings.check_clock(connector, now)
             self._readings.ask_if_silent(session, now)
-            if session.car.rests:
-                statuses.end_offer(self.installation, session, now)
             power_kw += session.metering.power_kw
         if self.prices.tariff.peak_per_kw:
             load_kw = power_kw + self.base_load.kw(now, now)

@@ -16,6 +16,9 @@ from optimizer.problem import Bools, Floats, Ints
 
 GOLDEN, SILVER = 0.6180339887, 0.4142135624  # steps that spread draws evenly
 ENOUGH_KWH = 0.02
+# The rows of `state`. FULL is what a car could take, WISH what it needs of that, and COUNTS the
+# share of its power that others lose by it.
+DEPARTURE, NEED, HAD, KW, FULL, WISH, COUNTS, CEILING = range(8)
 
 
 class Players(NamedTuple):
@@ -33,6 +36,13 @@ class Players(NamedTuple):
     leave_slots: Floats
 
 
+class Rule(NamedTuple):
+    values: Floats  # car × slot × step
+    sharp: Floats  # the same with no blur, for money
+    pause_cost: float
+    change_cost: float
+
+
 class Futures(NamedTuple):
     """Future × car, but for `kw`."""
 
@@ -45,156 +55,167 @@ class Futures(NamedTuple):
 
 @compiled
 def play(
-    players: Players, market: Market, paths: Paths, money: Money, values: Floats, sharp: Floats,
-    room: Floats, days: int, pause_cost: float, change_cost: float,
-) -> Futures:  # fmt: skip
-    """`room` is the share of the limits that each future has. `sharp` are values with no blur."""
+    players: Players,
+    market: Market,
+    paths: Paths,
+    money: Money,
+    rule: Rule,
+    room: Floats,
+    days: int,
+) -> Futures:
+    """`room` is the share of the limits that each future has."""
     count, here, slots = len(room), len(players.target_kwh), market.limit.shape[1]
-    by_future, hours = np.full((4, count, here), np.inf), market.hours
+    by_future, cars = np.full((4, count, here), np.inf), len(players.day)
     seen = Futures(by_future[0], by_future[1], by_future[2], by_future[3], np.zeros((here, slots)))
     departures = _draw(players.departure_slots, paths.first, players.seed * GOLDEN, count, 1)
     needs = _draw(players.need_kwh, np.zeros_like(paths.first), players.seed * SILVER, count, 7)
-    cars = len(players.day)
-    active, step, left = (
-        np.zeros(cars, np.int64),
-        np.zeros(cars, np.int64),
-        np.zeros(len(market.limit)),
-    )
-    had, kw, wish, full, takes, ceiling = np.zeros((6, cars))
-    bids = np.zeros(2 * cars)
+    state, step, active = np.zeros((8, cars)), np.zeros(cars, np.int64), np.zeros(cars, np.int64)
+    bids, left = np.zeros(2 * cars), np.zeros(len(market.limit))
+    by_arrival = here + np.argsort(paths.first[here:])
     for future in range(count):
-        departure, need = departures[future], needs[future]
-        had[:], step[:], kw[:] = 0.0, 0, players.present_kw
+        for car in range(cars):
+            state[DEPARTURE, car], state[NEED, car] = departures[future, car], needs[future, car]
+            state[HAD, car], state[KW, car], step[car] = 0.0, players.present_kw[car], 0
         for car in range(here):
-            seen.goal_kwh[future, car] = min(players.target_kwh[car], need[car])
-            seen.shortfall_kwh[future, car] = seen.goal_kwh[future, car]
+            goal_kwh, active[car] = min(players.target_kwh[car], needs[future, car]), car
+            seen.goal_kwh[future, car] = seen.shortfall_kwh[future, car] = goal_kwh
+        size, come = here, 0
         for slot in range(slots):
-            size, alike_value, alike_count = 0, 0.0, 0
-            for car in range(cars):
-                if car >= here and (
-                    players.day[car] != future % days
-                    or not paths.first[car] <= slot < departure[car]
-                ):
-                    continue
-                asked = car < here and slot < players.leave_slots[car]
-                if had[car] >= need[car] - 1e-9 or not (asked or slot < departure[car]):
-                    continue
-                full[car] = full_kwh(
-                    had[car], players.max_kw[car], players.alpha_kw[car], players.min_kw[car],
-                    players.taper[car], hours,
-                ) / hours  # fmt: skip
-                wish[car] = min(full[car], (need[car] - had[car]) / hours)
-                takes[car] = min(max(departure[car] - slot, 0.0) * full[car] / wish[car], 1.0)
-                while step[car] < paths.steps[car] and had[car] >= paths.energy[car, step[car] + 1]:
-                    step[car] += 1
-                value, ceiling[car] = _at(paths, values, car, slot, step[car], had[car]), np.inf
-                if money.matters and market.patient[car]:
-                    worth = _at(paths, sharp, car, slot, step[car], had[car])
-                    ceiling[car] = ceiling_kw(money, slot, worth)
-                    value -= money.grid[slot]
-                if players.alike[car]:
-                    alike_value, alike_count = alike_value + value, alike_count + 1
-                bids[2 * size] = -value - pause_cost * (kw[car] > 0)
-                bids[2 * size + 1] = -value - change_cost * (kw[car] > players.min_kw[car]) + 1e-9
-                active[size], size = car, size + 1
+            while come < len(by_arrival) and paths.first[by_arrival[come]] <= slot:
+                if players.day[by_arrival[come]] == future % days:
+                    active[size], size = by_arrival[come], size + 1
+                come += 1
+            size = _wish(players, state, active[:size], slot, market.hours)
             if size == 0 or active[0] >= here:
                 break
-            for place in range(size if alike_count else 0):
-                car = active[place]
-                if players.alike[car]:
-                    bids[2 * place + 1] = 1e-6 * had[car] - alike_value / alike_count
-                    bids[2 * place] = bids[2 * place + 1] - 1e-3
-
-            for row in range(len(left)):
-                left[row] = market.limit[row, slot]
-            _share(
-                players, market, active[:size], bids, wish, takes, ceiling, room[future], left, kw
-            )
-            for car in active[:size]:
-                if car < here:
-                    _record(
-                        players,
-                        seen,
-                        future,
-                        car,
-                        slot,
-                        had[car],
-                        kw[car],
-                        wish[car],
-                        full[car],
-                        hours,
-                    )
-                    seen.kw[car, slot] += kw[car] * takes[car] / count
-                had[car] += kw[car] * hours
+            if money.matters or not _all_fit(players, market, state, active[:size], slot, left):
+                _bid(players, market, paths, money, rule, state, step, active[:size], slot, bids)
+                _share(players, market, state, active[:size], slot, bids, room[future], left)
+            _record(players, seen, state, active[:size], future, slot, market.hours)
     return seen
 
 
 @compiled
-def _share(
-    players: Players, market: Market, active: Ints, bids: Floats, wish: Floats, takes: Floats,
-    ceiling: Floats, room: float, left: Floats, kw: Floats,
-) -> None:  # fmt: skip
-    """Each car has two bids, lowest first: one to be on, and one for the rest of its wish."""
-    wanted, fits = np.zeros(len(left)), True
+def _wish(players: Players, state: Floats, active: Ints, slot: int, hours: float) -> int:
+    """Keep in `active` the cars that still want energy. Returns how many they are."""
+    size = 0
     for car in active:
-        kw[car], fits = wish[car], fits and ceiling[car] == np.inf
+        stays, short_kwh = state[DEPARTURE, car] - slot, state[NEED, car] - state[HAD, car]
+        asked = car < len(players.leave_slots) and slot < players.leave_slots[car]
+        if short_kwh > 1e-9 and (asked or stays > 0):
+            kwh = full_kwh(
+                state[HAD, car], players.max_kw[car], players.alpha_kw[car], players.min_kw[car],
+                players.taper[car], hours,
+            )  # fmt: skip
+            state[FULL, car], state[WISH, car] = kwh / hours, min(kwh, short_kwh) / hours
+            state[COUNTS, car] = min(max(stays, 0.0) * max(kwh / short_kwh, 1.0), 1.0)
+            active[size], size = car, size + 1
+    return size
+
+
+@compiled
+def _all_fit(
+    players: Players, market: Market, state: Floats, active: Ints, slot: int, load: Floats
+) -> bool:
+    """If so, they are all given their wish."""
+    load[:] = 0.0
+    for car in active:
         for place in range(market.counts[car]):
             row = market.rows[car, place]
-            wanted[row] += market.usage[car] * wish[car]
+            load[row] += market.usage[car] * state[WISH, car]
             least = market.usage[car] * players.min_kw[car]
-            fits = fits and max(wanted[row], least) <= left[row] + 1e-9
-    if fits:
-        return
+            if max(load[row], least) > market.limit[row, slot] + 1e-9:
+                return False
     for car in active:
-        kw[car] = 0.0
+        state[KW, car] = state[WISH, car]
+    return True
+
+
+@compiled
+def _bid(
+    players: Players, market: Market, paths: Paths, money: Money, rule: Rule, state: Floats,
+    step: Ints, active: Ints, slot: int, bids: Floats,
+) -> None:  # fmt: skip
+    """Each car has two bids, lowest first: one to be on, and one for the rest of its wish."""
+    alike_value, alike_count = 0.0, 0
+    for place in range(len(active)):
+        car, value, sharp = active[place], 0.0, 0.0
+        had_kwh, steps = state[HAD, car], paths.steps[car]
+        while step[car] < steps and had_kwh >= paths.energy[car, step[car] + 1]:
+            step[car] += 1
+        low = step[car]
+        if slot < paths.last[car] and low < steps:
+            high = min(low + 1, slot - paths.first[car] + 1, steps - 1)
+            past = had_kwh - paths.energy[car, low]
+            past /= paths.energy[car, low + 1] - paths.energy[car, low]
+            value = rule.values[car, slot, low] * (1 - past) + rule.values[car, slot, high] * past
+            sharp = rule.sharp[car, slot, low] * (1 - past) + rule.sharp[car, slot, high] * past
+        state[CEILING, car] = np.inf
+        if money.matters and market.patient[car]:
+            state[CEILING, car], value = ceiling_kw(money, slot, sharp), value - money.grid[slot]
+        if players.alike[car]:
+            alike_value, alike_count = alike_value + value, alike_count + 1
+        kw = state[KW, car]
+        bids[2 * place + 1] = -value - rule.change_cost * (kw > players.min_kw[car])
+        bids[2 * place] = min(-value - rule.pause_cost * (kw > 0), bids[2 * place + 1]) - 1e-9
+    for place in range(len(active) if alike_count else 0):
+        if players.alike[active[place]]:
+            bids[2 * place + 1] = 1e-6 * state[HAD, active[place]] - alike_value / alike_count
+            bids[2 * place] = bids[2 * place + 1] - 1e-3
+
+
+@compiled
+def _share(
+    players: Players, market: Market, state: Floats, active: Ints, slot: int, bids: Floats,
+    room: float, left: Floats,
+) -> None:  # fmt: skip
+    for row in range(len(left)):
+        left[row] = market.limit[row, slot]
+    for car in active:
+        state[KW, car] = 0.0
     total_kw = 0.0
     for bid in np.argsort(bids[: 2 * len(active)]):
         car, switching_on = active[bid // 2], bid % 2 == 0
-        if not (switching_on or kw[car]):
+        if not (switching_on or state[KW, car]):
             continue
-        free_kw = ceiling[car] - total_kw
+        free_kw = state[CEILING, car] - total_kw
         for place in range(market.counts[car]):
-            row = market.rows[car, place]
-            free_kw = min(free_kw, left[row] / market.usage[car])
-        if switching_on and free_kw < players.min_kw[car] - 1e-9:
-            continue
-        wish_kw = min(players.min_kw[car], wish[car]) if switching_on else wish[car] - kw[car]
-        more_kw = max(min(wish_kw, free_kw), 0.0)
-        kw[car] += more_kw
-        total_kw += more_kw * takes[car]
+            free_kw = min(free_kw, left[market.rows[car, place]] / market.usage[car])
+        more_kw = max(min(state[WISH, car] - state[KW, car], free_kw), 0.0)
+        if switching_on:
+            fits = free_kw >= players.min_kw[car] - 1e-9
+            more_kw = min(more_kw, players.min_kw[car]) if fits else 0.0
+        state[KW, car] += more_kw
+        more_kw *= state[COUNTS, car]
+        total_kw += more_kw
         for place in range(market.counts[car]):
-            row = market.rows[car, place]
-            left[row] -= market.usage[car] * more_kw * takes[car] / room
+            left[market.rows[car, place]] -= market.usage[car] * more_kw / room
 
 
 @compiled
 def _record(
-    players: Players, seen: Futures, future: int, car: int, slot: int, had_kwh: float, kw: float,
-    wish_kw: float, full_kw: float, hours: float,
-) -> None:  # fmt: skip
-    if not kw:
-        return
-    seen.start_slot[future, car] = min(seen.start_slot[future, car], slot)
-    short_kwh = seen.goal_kwh[future, car] - had_kwh
-    slot_kwh = hours * (full_kw if kw >= wish_kw - 1e-9 else kw)
-    if short_kwh <= slot_kwh + ENOUGH_KWH:
-        ready = slot + min(max(short_kwh, 0.0) / slot_kwh, 1.0)
-        seen.ready_slots[future, car] = min(seen.ready_slots[future, car], ready)
-    share = min(players.leave_slots[car] - slot, 1.0)
-    if share > 0:
-        seen.shortfall_kwh[future, car] = max(short_kwh - share * slot_kwh, 0.0)
-
-
-@compiled
-def _at(paths: Paths, values: Floats, car: int, slot: int, step: int, had_kwh: float) -> float:
-    """The value between two steps."""
-    if slot >= paths.last[car] or step >= paths.steps[car]:
-        return 0.0
-    value, known = values[car, slot, step], min(slot - paths.first[car] + 2, paths.steps[car])
-    if step + 1 < known:
-        low, high = paths.energy[car, step], paths.energy[car, step + 1]
-        value += (values[car, slot, step + 1] - value) * (had_kwh - low) / (high - low)
-    return float(value)
+    players: Players,
+    seen: Futures,
+    state: Floats,
+    active: Ints,
+    future: int,
+    slot: int,
+    hours: float,
+) -> None:
+    for car in active:
+        kw = state[KW, car]
+        if kw and car < len(players.target_kwh):
+            seen.kw[car, slot] += kw * state[COUNTS, car] / len(seen.goal_kwh)
+            seen.start_slot[future, car] = min(seen.start_slot[future, car], slot)
+            short_kwh = seen.goal_kwh[future, car] - state[HAD, car]
+            slot_kwh = hours * (state[FULL, car] if kw >= state[WISH, car] - 1e-9 else kw)
+            if short_kwh <= slot_kwh + ENOUGH_KWH:
+                ready = slot + min(max(short_kwh, 0.0) / slot_kwh, 1.0)
+                seen.ready_slots[future, car] = min(seen.ready_slots[future, car], ready)
+            share = min(players.leave_slots[car] - slot, 1.0)
+            if share > 0:
+                seen.shortfall_kwh[future, car] = max(short_kwh - share * slot_kwh, 0.0)
+        state[HAD, car] += kw * hours
 
 
 @compiled

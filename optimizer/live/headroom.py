@@ -25,13 +25,13 @@ class Headroom:
 
     def grant(self, claim: Claim, wanted_a: float) -> None:
         """Raise the claim towards `wanted_a`, in tenths of an amp (7.14), if its minimum fits."""
-        if wanted_a <= claim.amps:
+        had_a = claim.amps
+        if wanted_a <= had_a or claim.max_a <= had_a:
             return
-        afforded_a = claim.amps + (claim.ceiling_kw - self.total_kw) / claim.kw_per_a
-        wanted_a = min(wanted_a, claim.max_a, afforded_a)
-        paid_a = max(claim.amps, claim.reserved_a)
-        left_a = min([self.left_a[row] for row in claim.rows])
-        amps = math.floor(min(wanted_a, paid_a + left_a) * 10 + 1e-6) / 10
+        paid_a = max(had_a, claim.reserved_a)
+        left_a = min(map(self.left_a.__getitem__, claim.rows))
+        afforded_a = had_a + (claim.ceiling_kw - self.total_kw) / claim.kw_per_a
+        amps = math.floor(min(wanted_a, claim.max_a, afforded_a, paid_a + left_a) * 10 + 1e-6) / 10
         if amps < claim.min_a or amps <= claim.amps:
             return
         if amps > paid_a:

@@ -28,7 +28,9 @@ def plan(problem: LiveProblem) -> LivePlan:
         cars.taper_kw_per_kwh, UNFAIRNESS * cars.priority, hours, slots,
     )  # fmt: skip
     costs = money.convert(problem.tariff, laid, weight, hours)
-    site = market.Market(rows, (rows >= 0).sum(axis=1), cars.usage, weight, cars.patient, problem.limit, hours)
+    site = market.Market(
+        rows, (rows >= 0).sum(axis=1), cars.usage, weight, cars.patient, problem.limit, hours
+    )
 
     prices = np.concatenate([problem.prices, [costs.grid - costs.sun, np.zeros(slots)]])
     prices[np.setdiff1d(np.arange(len(problem.limit)), rows)] = 0.0
@@ -52,10 +54,8 @@ def plan(problem: LiveProblem) -> LivePlan:
         departure_slots, cars.need_kwh, cars.min_kw, max_kw, cars.alpha_kw, cars.taper_kw_per_kwh,
         cars.present_kw, cars.alike, cars.day, cars.seed, problem.target_kwh, leave_slots,
     )  # fmt: skip
-    seen = futures.play(
-        players, site, laid, costs, values, sharp, ROOM, problem.days, slot.PAUSE_COST,
-        slot.CHANGE_COST,
-    )  # fmt: skip
+    rule = futures.Rule(values, sharp, slot.PAUSE_COST, slot.CHANGE_COST)
+    seen = futures.play(players, site, laid, costs, rule, ROOM, problem.days)
     ready_hours = np.sort(seen.ready_slots, axis=0) * hours
     middle = len(ROOM) // 2
     alone_kwh = np.sort(seen.goal_kwh, axis=0)[middle] - max_kw[:here] * problem.leave_hours

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 from optimizer.live.headroom import Claim, Headroom
@@ -11,6 +12,10 @@ from optimizer.live.headroom import Claim, Headroom
 # Both are added to the value of a kWh: for the minimum current, and for the rest of what it has.
 PAUSE_COST, CHANGE_COST = 0.2, 0.03
 MOST_SQUEEZED_IN = 3
+
+
+class Step(IntEnum):
+    REST, HOLD, ON = range(3)  # at equal values, the last goes first
 
 
 class Bid(NamedTuple):
@@ -82,24 +87,53 @@ def fill(problem: SlotProblem, start: Sequence[float] = ()) -> tuple[list[float]
     """Give each car its `start` as far as that fits, and then the rest. Equal values share."""
     headroom = Headroom(list(problem.left_a))
     claims = [Claim(*bid[:5], bid.ceiling_kw) for bid in problem.bids]
-    steps: dict[tuple[float, float, int], list[Claim]] = defaultdict(list)
+    if _all_fit(problem):
+        for claim in claims:
+            headroom.grant(claim, claim.max_a)
+        return [claim.amps for claim in claims], headroom
+
+    # A step raises its claims to their minimum, to what they hold, or as far as they go.
+    steps: dict[tuple[float, float, Step], list[Claim]] = defaultdict(list)
     held_a = {}
     for claim, bid in zip(claims, problem.bids, strict=True):
-        steps[bid.ceiling_kw, bid.on_value, 2].append(claim)
+        steps[bid.ceiling_kw, bid.on_value, Step.ON].append(claim)
         if bid.held_a > bid.min_a:
-            steps[bid.ceiling_kw, min(bid.value + CHANGE_COST, bid.on_value), 1].append(claim)
+            value = min(bid.value + CHANGE_COST, bid.on_value)
+            steps[bid.ceiling_kw, value, Step.HOLD].append(claim)
             held_a[claim] = bid.held_a
-        steps[bid.ceiling_kw, bid.value, 0].append(claim)
-    order = sorted(steps.items(), reverse=True)
-    if any(start):
-        start_a = dict(zip(claims, start, strict=True))
-        for (_, _, kind), group in order:
-            for claim in group:
-                headroom.grant(claim, min(start_a[claim], claim.min_a if kind else math.inf))
-    for (_, _, kind), group in order:
-        if kind == 0 and len(group) > 1:
+        if bid.max_a > bid.min_a:
+            steps[bid.ceiling_kw, bid.value, Step.REST].append(claim)
+    order = [(key[2], steps[key]) for key in sorted(steps, reverse=True)]
+    reserved = any(bid.reserved_a for bid in problem.bids)
+    start_a = dict(zip(claims, start, strict=False))
+    for step, group in order if start_a else ():
+        for claim in group:
+            headroom.grant(
+                claim, min(start_a[claim], math.inf if step is Step.REST else claim.min_a)
+            )
+    for step, group in order:
+        if not reserved and max(headroom.left_a) < 0.099:
+            break
+        if step is Step.REST and len(group) > 1:
             headroom.share(group)
             continue
         for claim in group:
-            headroom.grant(claim, (claim.max_a, held_a.get(claim, 0.0), claim.min_a)[kind])
+            to_a = (
+                claim.min_a
+                if step is Step.ON
+                else claim.max_a
+                if step is Step.REST
+                else held_a[claim]
+            )
+            headroom.grant(claim, to_a)
     return [claim.amps for claim in claims], headroom
+
+
+def _all_fit(problem: SlotProblem) -> bool:
+    left_a = list(problem.left_a)
+    for bid in problem.bids:
+        for row in bid.rows:
+            left_a[row] -= bid.max_a
+            if left_a[row] < 0 or bid.ceiling_kw < math.inf:
+                return False
+    return True

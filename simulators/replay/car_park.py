@@ -199,7 +199,9 @@ class CarPark:
         if plug.close_readings <= 0:
             wait = min(STEADY_READING_SECONDS, steady_seconds)
         if 0 < steady_seconds <= wait + beat:
-            self._at(self._now + steady_seconds + 1e-3, OTHER, partial(self._fill_up, plug, plug.version))
+            self._at(
+                self._now + steady_seconds + 1e-3, OTHER, partial(self._fill_up, plug, plug.version)
+            )
         arrival = plug.parked.stay.arrival
         due = arrival + ((self._now + wait - arrival + 1e-3) // beat + 1) * beat
         if plug.limit_a or plug.close_readings == READINGS_AFTER_A_CHANGE:

@@ -118,7 +118,7 @@ class Connector:
     @property
     def unguarded(self) -> bool:
         """Whether Taper has no prospect of limiting the next car."""
-        if self.account.guarded:
+        if self.charger.at_rest or self.account.guarded:
             return False
         charger = self.charger
         return (
@@ -150,8 +150,29 @@ class Connector:
             self.charger.commissioning.unsure_since,
         )
 
+    @property
+    def holds_its_target(self) -> bool:
+        """And has no more than that, with nothing on its way and nothing that lapses."""
+        default, limit, account = (
+            self.charger.default_sender(self).default_delivery,
+            self.limit_delivery,
+            self.account,
+        )
+        if default.due or default.in_flight or account.default.unsure or not account.guarded:
+            return False
+        if self.lingering or self.disobeys or self.standby or math.isfinite(self.waiting_since):
+            return False
+        return self.transaction is None or (
+            account.transaction.accepted_a == self.target_a
+            and not (limit.due or limit.in_flight or account.transaction.unsure)
+            and math.isinf(limit.expires)
+            and self.paused_until is None
+        )
+
     def pinned(self, now: float) -> bool:
         """Whether others must make room for it, since it cannot be told to."""
+        if self.charger.at_rest:
+            return False
         if self.lingering or self.disobeys or not self.charger.online:
             return True
         return now >= self.waiting_since + GRACE_SECONDS
@@ -211,6 +232,9 @@ class Charger:
     phase_rows: tuple[Rows, ...]
     connectors: list[Connector] = field(default_factory=list)
     online: bool = False
+    # It holds all that it should, and nothing has been heard from it since. Most chargers are so
+    # most of the time, and need no looking at until a target changes.
+    at_rest: bool = False
 
     # Stored, with the connectors' accounts.
     seen: bool = False
@@ -244,6 +268,7 @@ class Charger:
         return last if searching or (form and form.whole_charger) else connector
 
     def send_again(self, owed_since: float = math.inf) -> None:
+        self.at_rest = False
         for connector in self.connectors:
             connector.default_delivery.restart(owed_since)
             connector.limit_delivery.restart(owed_since if connector.transaction else math.inf)
@@ -252,6 +277,7 @@ class Charger:
         connector.read_back_at = self.commissioning.idle_until = -math.inf
 
     def shift_timers(self, seconds: float) -> None:
+        self.at_rest = False
         self.clock.shift(seconds)
         self.commissioning.unsure_since += seconds
         self.commissioning.backoff.until += seconds

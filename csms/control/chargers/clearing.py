@@ -171,7 +171,7 @@ def _wipe(installation: Installation, charger: Charger, now: float) -> Request |
 
 
 def _enter(installation: Installation, charger: Charger, state: Clearing) -> None:
-    done = charger.commissioning
+    done, charger.at_rest = charger.commissioning, False
     done.clearing, done.clearing_steps, done.idle_until = state, 0, -math.inf
     if isinstance(done.request, ClearOthers | ClearDefaults):
         done.request = None  # its result would be for the state before

@@ -62,7 +62,7 @@ def handle(installation: Installation, event: events.ChargerEvent, now: float) -
 def advance(installation: Installation, charger: Charger, now: float) -> None:
     """Start the next step. The default profile goes between the first two."""
     done = charger.commissioning
-    if now < done.idle_until or done.request or not charger.online:
+    if done.request or not charger.online:
         return
     if not done.configuration_read:
         _start(installation, charger, ReadConfiguration(charger.id))

@@ -32,7 +32,15 @@ class Dispatcher:
         self._valid_until = installation.supply.valid_until(now)
         start = len(actions)
         for connector in installation.connectors:
-            charger, dialect = connector.charger, connector.charger.dialect
+            charger, account = connector.charger, connector.account
+            if (
+                charger.at_rest
+                and account.default.accepted_a == min(default_a, charger.table.max_a)
+                and (account.transaction.accepted_a or 0.0) == connector.target_a
+                and not connector.standby
+            ):
+                continue
+            charger.at_rest, dialect = False, charger.dialect
             if charger.online and charger.commissioning.configuration_read:
                 if charger.default_sender(connector) is connector:
                     self._send_default(connector, min(default_a, charger.table.max_a), now)
@@ -42,6 +50,8 @@ class Dispatcher:
                     self._send_limit(connector, connector.transaction, now)
             if now < (grace_ends := connector.waiting_since + GRACE_SECONDS) < self.grace_ends:
                 self.grace_ends = grace_ends
+            if charger.online and connector is charger.connectors[-1]:
+                charger.at_rest = all(each.holds_its_target for each in charger.connectors)
         actions[start:] = sorted(
             actions[start:], key=lambda each: isinstance(each, SendLimit) and each.raises
         )

@@ -26,12 +26,13 @@ def allocate(
     else:
         chosen, _ = slot.fill(problem)
     for claim, amps in zip(claims, chosen, strict=True):
-        headroom.grant(claim, amps)
+        if amps:
+            headroom.grant(claim, amps)
 
     for claim in claims:
         connector = claim.session.connector
         # A car that takes less than it may keeps what nobody wants, to show any new appetite.
-        capped = connector.limit_a > claim.amps >= claim.max_a - 0.1
+        capped = claim.max_a - 0.1 <= claim.amps < connector.limit_a
         if capped and view.installation.writable and not claim.session.car.rests:
             claim.max_a = connector.charger.table.max_a
             headroom.grant(claim, connector.limit_a)

@@ -120,7 +120,6 @@ def _within_minimum_time(view: SiteView, session: ActiveSession, now: float) -> 
     until = since + 60 * (
         site.min_on_minutes if session.connector.limit_a else site.min_off_minutes
     )
-    view.installation.agenda.wake(until, now)
     return now < until and (session.connector.limit_a > 0) == (session.connector.target_a > 0)
 
 
@@ -137,7 +136,8 @@ def _on_trial(view: SiteView, session: ActiveSession, now: float) -> bool:
     """A new car's first charge, or an offer to a resting one."""
     car, agenda, switched_at = session.car, view.installation.agenda, session.switching.switched_at
     if car.rests:
-        agenda.wake(car.retry_at, now)
+        if not (session.connector.limit_a and session.connector.status == "SuspendedEV"):
+            agenda.wake(car.retry_at, now)
         return now >= car.retry_at
     if switched_at is None:
         agenda.wake(session.record.started + FIRST_CHARGE_WAIT_SECONDS, now)

@@ -35,11 +35,11 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
     headroom = Headroom(installation.supply.capacity_a(now))
     left_a = headroom.left_a
     new_car_a = default_a(installation, left_a)
-    claims, pinned = [], []
+    claims, unguarded, pinned = [], [], []
     for connector in installation.connectors:
         account, connector.standby = connector.account, None
         session = view.transactions.on(connector) or view.transactions.interrupted.get(connector)
-        reserved_a = min(new_car_a, connector.charger.table.max_a)
+        reserved_a = new_car_a and min(new_car_a, connector.charger.table.max_a)
         if connector.pinned(now):
             reserved_a = account.next_car_a
             for row in account.car_rows:
@@ -52,7 +52,8 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
             if connector.charger.dialect.moves_default:  # no later limit undoes a TxProfile's doubt
                 reserved_a = max(reserved_a, account.transaction.highest_a(0.0))
             if connector.unguarded:
-                reserved_a = 0.0
+                unguarded.append(_claim(installation, session, 0.0, now))
+                continue
             claims.append(_claim(installation, session, reserved_a, now))
         else:
             connector.target_a = 0.0
@@ -65,12 +66,11 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
         over = any(left_a[row] < -EPS for row in connector.account.car_rows)
         if over and connector.compliance is not Compliance.EXCEEDED_ONCE:
             connector.target_a = 0.0
-    for claim in claims:
+    for claim in claims + unguarded:
         _start_surely(claim, left_a)
 
     # The next car on a charger with no default gets its full current, so that is set aside
     # whatever the present one gets. It may as well use it.
-    unguarded = [claim for claim in claims if claim.session.connector.unguarded]
     headroom.share(unguarded)
     for claim in unguarded:
         connector = claim.session.connector
@@ -78,7 +78,7 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
         for row in connector.account.rows:
             used_a = claim.amps if row in claim.rows else 0.0
             left_a[row] -= max(connector.account.next_car_a - used_a, 0.0)
-    return headroom, [claim for claim in claims if not claim.session.connector.unguarded]
+    return headroom, claims
 
 
 def _claim(
@@ -87,7 +87,8 @@ def _claim(
     car, connector = session.car, session.connector
     if now >= car.offer_more_at:
         car.offer_more()
-    installation.agenda.wake(car.offer_more_at, now)
+    elif car.offer_more_at < math.inf:
+        installation.agenda.wake(car.offer_more_at, now)
     rating_a = connector.charger.table.max_a
     min_a = min(car.min_a, rating_a)
     max_a = min(max(car.cap_a, min_a), rating_a)

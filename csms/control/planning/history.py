@@ -1,7 +1,6 @@
 """Past visits: the site's latest, and each driver's own."""
 
 import math
-from collections import deque
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -67,8 +66,8 @@ Visits = np.ndarray[tuple[int], np.dtype[np.void]]
 class History:
     def __init__(self, site: SiteTable) -> None:
         self._zone = site.zone
-        self._latest: deque[Features] = deque(maxlen=SITE_VISITS)
-        self._table: Visits | None = None
+        self._latest: Visits = np.zeros(0, COLUMNS)
+        self._newer: list[Features] = []  # joined to the others when they are next read
         self._own: dict[str, Visits] = {}  # the driver who was here longest ago is first
 
     def add(self, visit: Visit) -> None:
@@ -77,8 +76,7 @@ class History:
         own = self.of_driver(visit.tag)
         own = own[own["arrival"] != visit.arrival]
         row = self.features(visit)
-        self._latest.append(row)
-        self._table = None
+        self._newer.append(row)
         if tag := visit.tag.upper():
             self._own.pop(tag, None)
             self._own[tag] = np.append(own[1 - OWN_VISITS :], np.array([row], COLUMNS))
@@ -89,9 +87,10 @@ class History:
         return self._own.get(tag.upper(), np.zeros(0, COLUMNS))
 
     def of_site(self) -> Visits:
-        if self._table is None:
-            self._table = np.array(self._latest, np.float64).reshape(-1).view(COLUMNS)
-        return self._table
+        if self._newer:
+            self._latest = np.append(self._latest, np.array(self._newer, COLUMNS))[-SITE_VISITS:]
+            self._newer = []
+        return self._latest
 
     def features(self, visit: Visit) -> Features:
         local = datetime.fromtimestamp(visit.arrival, self._zone)

@@ -14,7 +14,7 @@ from csms.control.sessions.draw import FLOWING_A, Draw, fewest_phases, measure
 from csms.control.sessions.transactions import Transactions
 
 AVERAGE_SECONDS = 240  # long enough for a coarse register to show a power
-SILENT_READINGS = 3
+SILENT_READINGS, LONGEST_SILENCE_SECONDS = 3, 1200  # the second, once it has sent some
 
 
 class Readings:
@@ -69,10 +69,9 @@ class Readings:
         if not charger.online or not connector.limit_a:
             return
         patience = self._site.reading_seconds * SILENT_READINGS
-        if "no-readings" in charger.problems or metering.read_at is None:
-            due = max(metering.asked_at, session.switching.limit_since) + patience
-        else:
-            due = metering.asked_at + max(patience, 1200)
+        due = max(metering.asked_at, session.switching.limit_since) + patience
+        if metering.read_at is not None and "no-readings" not in charger.problems:
+            due += max(LONGEST_SILENCE_SECONDS - patience, 0)
         if now < due:
             self._agenda.wake(due, now)
             return
@@ -169,8 +168,11 @@ class Readings:
     def _learn(self, session: ActiveSession, draw: Draw, now: float) -> None:
         car, connector = session.car, session.connector
         charger, limit_a = connector.charger, connector.limit_a
-        if car.see_phases(draw):
-            connector.account.car_rows = charger.rows_of(car.phases)
+        if (
+            car.see_phases(draw)
+            and (rows := charger.rows_of(car.phases)) != connector.account.car_rows
+        ):
+            connector.account.car_rows = rows
             self._installation.changed.add(charger)
             self._agenda.replan()
         self._learn_spread(session, draw)

@@ -127,11 +127,13 @@ def _see_busy(
     if connector.status == "SuspendedEVSE":
         clearing.see_car_held_back(installation, connector)
     elif connector.status == "SuspendedEV":
+        session.accrue(connector.limit_a, now)
         session.metering.power_kw = session.metering.draw_a = 0.0
         if before == "Charging" and _stopped_by_itself(session):
             session.car.rest(now)
             installation.agenda.reallocate()
     elif before == "SuspendedEV" and session.car.wake():
+        session.metering.accrued_at = now
         installation.agenda.replan()
 
 
@@ -139,7 +141,9 @@ def _stopped_by_itself(session: ActiveSession) -> bool:
     """Some chargers also say SuspendedEV when it is the limit that has stopped the car."""
     car, connector = session.car, session.connector
     settled = not connector.account.transaction.unsure and not connector.account.default.unsure
-    enough = car.would_take(connector.limit_a) and connector.limit_a >= watts.sure_start_a(connector)
+    enough = car.would_take(connector.limit_a) and connector.limit_a >= watts.sure_start_a(
+        connector
+    )
     return settled and enough and car.has_charged and not car.rests
 
 

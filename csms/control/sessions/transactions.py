@@ -10,6 +10,7 @@ from csms.control.chargers.charger import QUIET_SECONDS, Charger, Connector, Lin
 from csms.control.chargers.installation import Installation
 from csms.control.prices import Prices
 from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.car import OFFER_SECONDS
 from csms.control.sessions.draw import FLOWING_A, Draw
 from csms.control.sessions.session import Session
 
@@ -203,7 +204,10 @@ class Transactions:
         self._agenda.log("info", text, record.charger)
         self.changed.add(record)
         self._installation.changed.add(charger)
-        self._agenda.replan()
+        if record.filled:  # so it was no part of the plan
+            self._agenda.reallocate()
+        else:
+            self._agenda.replan()
 
     def end_visit(self, connector: Connector) -> None:
         """The car whose transaction was interrupted has left."""
@@ -217,6 +221,7 @@ class Transactions:
         if session := self.active.get(event.session):
             session.record.take_input(event, now)
             session.revision += 1
+            session.accrue(session.connector.limit_a, now)
             session.car.wake()
             self.changed.add(session.record)
             self._agenda.replan()
@@ -233,7 +238,10 @@ class Transactions:
         session.car.limit_changed()
         if (limit_a > 0) != (before_a > 0) and (limit_a or switching.switched_at):
             switching.switched_at = now
-            self._agenda.reallocate()
+            if not session.car.rests:
+                self._agenda.reallocate()
+            elif limit_a and now >= session.car.retry_at:
+                self._agenda.wake(now + OFFER_SECONDS, now)
         if self._installation.config.meter and not limit_a:
             trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
             self._agenda.actions.append(trigger)
