@@ -35,10 +35,11 @@ setup: .venv/compiled
 	@touch $@
 
 # numba's cache does not notice a change in a function that another file calls.
-.venv/compiled: .venv/ready $(wildcard optimizer/fast/*.py)
-	@echo "Compiling the planner, once..."
-	@rm -rf optimizer/fast/__pycache__
-	@$(BIN)/python -c 'from optimizer.fast import warm_up; warm_up()'
+.venv/compiled: .venv/ready $(wildcard optimizer/fast/*.py optimizer/live/*.py)
+	@echo "Compiling the planners, once..."
+	@rm -rf optimizer/fast/__pycache__ optimizer/live/__pycache__
+	@$(BIN)/python -c 'from optimizer.fast import warm_up; warm_up()' & \
+	  $(BIN)/python -c 'from optimizer.live.planner import warm_up; warm_up()' && wait $$!
 	@touch $@
 
 $(WITNESS)/node_modules: $(WITNESS)/package.json

@@ -6,7 +6,8 @@ import pytest
 import uvloop
 from hypothesis import HealthCheck, settings
 
-from optimizer.fast import warm_up
+from optimizer import fast
+from optimizer.live import planner
 from testbed import services
 from testbed.fault_search.server import InlineSolver
 from tests.support.world import open_world
@@ -22,7 +23,10 @@ settings.load_profile("seeded")
 
 
 def pytest_configure():
-    warm_up()  # once, so that the workers and the servers find numba's cache filled
+    """Once, so that the workers and the servers find numba's cache filled."""
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        fast.warm_up()
+        planner.warm_up()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -82,6 +82,7 @@ def restore_charger(
             account.end_transaction()
         account.settling_a, until = saved["settling"]
         account.settling_until = min(until, now + controller.site.settle_seconds)
+        account.default_settling = account.settling_a, account.settling_until
     _fit_site_file(charger, len(data.get("connectors", ())))
 
 

@@ -1,25 +1,18 @@
 """One sentence on why a car is charging or waiting, and until when."""
 
+import math
 from datetime import datetime
-
-import numpy as np
 
 from csms.control.controller import Controller
 from csms.control.sessions.active import ActiveSession
 
-
-def ready_at(controller: Controller, session: ActiveSession) -> float | None:
-    """When the plan has the car at its target, if it gets there."""
-    schedule = controller.planner.schedule
-    if schedule is None or not schedule.meets(session):
-        return None
-    on = np.flatnonzero(schedule.kw(session))
-    return float(schedule.edges[on[-1] + 1]) if len(on) else None
+SHORT_KWH = 0.5
 
 
 def explain(controller: Controller, session: ActiveSession, now: float) -> str:
     connector, schedule = session.connector, controller.planner.schedule
-    expected = controller.forecasts.expected(session)
+    forecast = controller.forecasts.of(session)
+    planned = schedule.cars.get(session.id) if schedule else None
 
     def clock(time: float) -> str:
         form = "%H:%M" if time - now < 20 * 3600 else "%a %H:%M"
@@ -43,7 +36,7 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
         retry = clock(max(session.car.retry_at, now))
         return f"The car seems full; it is offered current again at {retry}."
 
-    reached = expected is not None and session.delivered_kwh >= expected.target_kwh
+    reached = forecast is not None and session.delivered_kwh >= forecast.target_kwh
     if connector.limit_a:
         if not session.car.has_charged:
             return "Starting: a short first charge shows what the car can take."
@@ -51,19 +44,20 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
             return "Past its target, and charging on spare current."
         if session.car.taper_kw_per_kwh:
             return "Nearly full: the battery takes less and less, and others get the rest."
-        if ready := ready_at(controller, session):
+        if ready := controller.planner.promises.ready_at(session, now):
             return f"Charging, and should be ready by {clock(ready)}."
         if schedule is None:
             return "Charging on an equal share, while there is no plan."
-        return "Charging on a fair share: there is too little for it to reach its target."
+        if planned and planned.shortfall_kwh >= SHORT_KWH:
+            return "Charging on a fair share: there is too little for it to reach its target."
+        return "Charging. It is too early to say when it will be ready."
     if connector.target_a:
         return "About to start, as soon as other cars have slowed down."
     if reached:
         return "It has reached its target, and gets more when there is current to spare."
-    on = np.flatnonzero(schedule.kw(session)[1:] if schedule else [])
-    if schedule is None or not len(on):
+    if schedule is None or planned is None or math.isinf(starts_by := schedule.starts_by(session)):
         return "Waiting for spare current."
-    until = clock(float(schedule.edges[on[0] + 1]))
-    if schedule.defers(session):
-        return f"Waiting for cheaper energy until {until}."
-    return f"Waiting until about {until}, while cars that need it more go first."
+    if planned.waits_for_a_price:
+        return f"Waiting for cheaper energy until {clock(starts_by)}."
+    why = "to keep the site's peak down" if planned.saves_money else "while cars that need it more go first"
+    return f"Waiting until {clock(starts_by)} or sooner, {why}." if now < starts_by else f"Waiting, {why}."

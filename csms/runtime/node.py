@@ -44,7 +44,7 @@ class Node:
         self.sites: dict[str, Site] = {}
         self.central_systems: dict[str, SiteCentralSystem] = {}
         self.unknown_chargers: dict[tuple[str | None, str], float] = {}  # when each last tried
-        self.services = Services(clock, engine, Solver(), Solver())
+        self.services = Services(clock, engine, Solver("plan"), Solver("decide"))
         self._leases = Leases(engine, self.configs)
         self._ownership = Ownership(self._leases)
         self.writer = Writer(engine, self._store_changed)
@@ -67,7 +67,8 @@ class Node:
     async def run(self) -> None:
         """The chores. If one fails, so does the server: it must not carry on half alive."""
         async with asyncio.TaskGroup() as chores:
-            chores.create_task(self.services.quick_solver.start())
+            chores.create_task(self.services.planner.start())
+            chores.create_task(self.services.scip.start())
             chores.create_task(_every(TICK_SECONDS, self.tick))
             chores.create_task(_every(10, self._check_connections))
             chores.create_task(self._thin())
@@ -92,8 +93,8 @@ class Node:
         await asyncio.gather(*map(self._drop, list(self.sites)))
         await self.writer.close(seconds=3)
         await self._ownership.release()
-        await self.services.quick_solver.close()
-        await self.services.thorough_solver.close()
+        await self.services.planner.close()
+        await self.services.scip.close()
 
     def tick(self) -> None:
         step = self.services.clock.follow_wall()

@@ -38,8 +38,8 @@ class Services:
 
     clock: Clock
     engine: Engine
-    quick_solver: Solves
-    thorough_solver: Solves  # apart, so that no arrival waits for SCIP
+    planner: Solves
+    scip: Solves  # apart, so that no arrival waits for SCIP
 
 
 class Site:
@@ -65,12 +65,11 @@ class Site:
         self.connections: dict[str, Connection] = {}
         self.sampler = Sampler(self.controller, journal)
         self.thinned_until: float = saved.documents["thinning"].get("readings", 0.0)
-        self.plans_made = 0
+        self.plans_made = self.slots_decided = 0
         self.closed = False
         self._requests: dict[str, Requests] = {}
         self._limits = LimitSender(journal, self.tell, self.now)
         self._tasks: set[asyncio.Task[None]] = set()
-        self._thorough: asyncio.Task[None] | None = None
         self._step_due = False
         self._restore(saved)
 
@@ -134,7 +133,7 @@ class Site:
     def silence(self) -> list[asyncio.Task[None]]:
         """Nothing more is sent after this. Returns the tasks that are winding down."""
         self.closed = True
-        tasks = [*self._tasks, *filter(None, [self._thorough])]
+        tasks = list(self._tasks)
         for task in tasks:
             task.cancel()
         return tasks + [
@@ -180,6 +179,8 @@ class Site:
                     self._spawn(self._limits.send(self._requests[action.charger], action))
                 case actions.Solve():
                     self._spawn(self._solve(action))
+                case actions.DecideSlot():
+                    self._spawn(self._decide_slot(action))
                 case _ if requests := self._requests.get(action.charger):
                     self._spawn(self._request(requests, action))
 
@@ -208,22 +209,18 @@ class Site:
 
     async def _solve(self, request: actions.Solve) -> None:
         try:
-            plan = await self.services.quick_solver.solve(request.problem, 0.0)
+            plan = await self.services.planner.plan(request.problem)
         except SolverError as error:
             self.tell(events.Solved(request.serial, None, str(error)))
             return
         self.plans_made += 1
         self.tell(events.Solved(request.serial, plan))
-        if request.budget_seconds and not plan.proven and not self._thorough:
-            self._thorough = asyncio.create_task(self._solve_thoroughly(request))
 
-    async def _solve_thoroughly(self, request: actions.Solve) -> None:
+    async def _decide_slot(self, request: actions.DecideSlot) -> None:
         try:
-            plan = await self.services.thorough_solver.solve(
-                request.problem, request.budget_seconds
-            )
-            self.tell(events.Solved(request.serial, plan))
+            decision = await self.services.scip.decide(request.problem, request.budget_seconds)
         except SolverError as error:
-            self.log("warning", f"SCIP failed ({error}). The fast path's plan stands.")
-        finally:
-            self._thorough = None
+            self.tell(events.SlotDecided(request.serial, None, str(error)))
+            return
+        self.slots_decided += 1
+        self.tell(events.SlotDecided(request.serial, decision))

@@ -6,12 +6,14 @@ import os
 import pickle
 import sys
 from asyncio.subprocess import PIPE, Process
-from typing import Protocol
+from typing import Literal, Protocol, TypeVar
 
-from optimizer import Plan, Problem
+from optimizer.live.problem import LivePlan, LiveProblem
+from optimizer.live.slot import Decision, SlotProblem
 
 START_SECONDS = 300  # the first start compiles the planner
 HUNG_SECONDS = 15
+Answer = TypeVar("Answer")
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -21,12 +23,15 @@ class SolverError(Exception):
 
 class Solves(Protocol):
     async def start(self) -> None: ...
-    async def solve(self, problem: Problem, budget_seconds: float) -> Plan: ...
+    async def plan(self, problem: LiveProblem) -> LivePlan: ...
+    async def decide(self, problem: SlotProblem, seconds: float) -> Decision: ...
     async def close(self) -> None: ...
 
 
 class Solver:
-    def __init__(self) -> None:
+    def __init__(self, job: Literal["plan", "decide"]) -> None:
+        """Its process loads only what that job needs."""
+        self._job = job
         self._process: Process | None = None
         self._turn = asyncio.Lock()
 
@@ -36,25 +41,31 @@ class Solver:
             with contextlib.suppress(SolverError):
                 await self._ready()
 
-    async def solve(self, problem: Problem, budget_seconds: float) -> Plan:
-        async with self._turn:
-            process = await self._ready()
-            assert process.stdin
-            process.stdin.write(pickle.dumps((problem, budget_seconds)))
-            reply = await self._reply(process, budget_seconds + HUNG_SECONDS)
-        if not isinstance(reply, Plan):
-            raise SolverError(reply)
-        return reply
+    async def plan(self, problem: LiveProblem) -> LivePlan:
+        return await self._solve(LivePlan, HUNG_SECONDS, problem)
+
+    async def decide(self, problem: SlotProblem, seconds: float) -> Decision:
+        return await self._solve(Decision, seconds + HUNG_SECONDS, problem, seconds)
 
     async def close(self) -> None:
         if process := self._kill():
             await process.wait()
 
+    async def _solve(self, kind: type[Answer], seconds: float, *arguments: object) -> Answer:
+        async with self._turn:
+            process = await self._ready()
+            assert process.stdin
+            process.stdin.write(pickle.dumps(arguments))
+            reply = await self._reply(process, seconds)
+        if not isinstance(reply, kind):
+            raise SolverError(reply)
+        return reply
+
     async def _ready(self) -> Process:
         if self._process is None or self._process.returncode is not None:
             try:
                 self._process = await asyncio.create_subprocess_exec(
-                    sys.executable, "-P", "-m", "csms.runtime.solver_worker",
+                    sys.executable, "-P", "-m", "csms.runtime.solver_worker", self._job,
                     stdin=PIPE, stdout=PIPE, env=os.environ | ONE_THREAD,
                     start_new_session=True,  # Ctrl-C is for the server to handle
                 )  # fmt: skip

@@ -1,13 +1,20 @@
-"""A solver process: problems in on standard input, plans out. It ends when its server does."""
+"""A solver process: problems in on standard input, answers out. It ends when its server does."""
 
 import os
 import pickle
 import sys
+from collections.abc import Callable
 
-import optimizer
-from optimizer.models import load_solver
 
-INTEGER_SLOTS = 4  # later ones are planned again before they come
+def load(job: str) -> Callable[..., object]:
+    if job == "decide":
+        from optimizer.live.slot_scip import decide
+
+        return decide
+    from optimizer.live.planner import plan, warm_up
+
+    warm_up()
+    return plan
 
 
 def main() -> None:
@@ -19,14 +26,12 @@ def main() -> None:
         replies.write(len(data).to_bytes(8) + data)
         replies.flush()
 
-    load_solver("auto")
+    solve = load(sys.argv[1])
     reply("ready")
     while True:
-        problem, budget_seconds = pickle.load(sys.stdin.buffer)
+        arguments = pickle.load(sys.stdin.buffer)
         try:
-            reply(
-                optimizer.plan(problem, budget_seconds=budget_seconds, integer_slots=INTEGER_SLOTS)
-            )
+            reply(solve(*arguments))
         except Exception as error:
             reply(f"{type(error).__name__}: {error}")
 

@@ -8,9 +8,12 @@ from csms.control.chargers import verdict
 from csms.control.chargers.charger import Charger
 from csms.control.series import iso
 from csms.control.sessions.session import Session
-from csms.runtime.explain import explain, ready_at
+from csms.runtime.explain import explain
 from csms.runtime.sampler import surroundings
 from csms.runtime.site import Site
+from optimizer.live.problem import LivePlan
+from optimizer.live.slot import Decision
+from optimizer.problem import Floats
 
 View = dict[str, Any]
 NEVER_SEEN = "It has never connected, so Taper cannot limit it. Check its server URL and password."
@@ -20,15 +23,14 @@ OFFLINE = "It is offline and keeps the current that it last held. Check its powe
 def session_view(site: Site, session: Session) -> View:
     controller, zone, now = site.controller, site.config.site.zone, site.now()
     active = controller.sessions.get(session.id)
-    outlook = active and controller.forecasts.outlook(active)
-    expected = active and controller.forecasts.expected(active)
+    expected = controller.forecasts.of(active) if active else None
 
     def when(time: float | None) -> str | None:
         # A charger's clock can say anything.
         return iso(time, zone) if time is not None and -1e9 < time < 1e11 else None
 
     def source(stated: float | None) -> str:
-        learned = outlook and outlook.learned
+        learned = expected and expected.outlook.learned
         return "stated" if stated is not None else "learned" if learned else "default"
 
     target_kwh, target_source = session.stated_kwh, source(session.stated_kwh)
@@ -59,18 +61,20 @@ def session_view(site: Site, session: Session) -> View:
         "target_source": target_source,
         "soc": None if session.soc is None else round(session.soc, 4),
         "priority": session.priority,
+        "expected_kwh": None,
         "shortfall_kwh": None,
         "ready_at": None,
         "reason": None,
     }
     if active:
         connector, schedule = active.connector, controller.planner.schedule
-        short_kwh = schedule.shortfall_kwh(active) if schedule else None
+        planned = schedule.cars.get(active.id) if schedule and not active.car.rests else None
         view |= {
             "limit_a": connector.limit_a,
             "limit_kw": round(connector.limit_a * active.kw_per_a, 2),
-            "shortfall_kwh": short_kwh and round(short_kwh, 2),
-            "ready_at": when(ready_at(controller, active)),
+            "expected_kwh": planned and round(planned.expected_kwh, 2),
+            "shortfall_kwh": planned and round(planned.shortfall_kwh, 2),
+            "ready_at": when(controller.planner.promises.ready_at(active, now)),
             "reason": explain(controller, active, now),
         }
     return view
@@ -128,9 +132,8 @@ def site_view(site: Site) -> View:
         for n, row in enumerate(installation.wiring.rows)
         if row.charger is None
     ]
-    shortfalls = [schedule.shortfall_kwh(s) or 0.0 for s in sessions] if schedule else []
+    planned = [schedule.cars.get(s.id) for s in sessions if not s.car.rests] if schedule else []
     doubt = verdict.doubt(installation, now)
-    plan = schedule.plan if schedule else None
     grid_a = supply.grid_a if now < supply.grid_until else None
     return {
         "name": site.name,
@@ -152,14 +155,25 @@ def site_view(site: Site) -> View:
         "with_problems": sum(bool(c.problems) or not c.online for c in chargers),
         "cars": len(sessions),
         "charging": sum(s.connector.limit_a > 0 and not s.car.rests for s in sessions),
-        "shortfall_kwh": round(sum(shortfalls), 2),
-        "planner": plan and {
-            "seconds": round(plan.seconds, 5),
-            "rms_shortfall_kwh": round(plan.rms_shortfall_kwh, 3),
-            "bound_kwh": round(plan.bound_kwh, 3),
-        },
+        "shortfall_kwh": round(sum(car.shortfall_kwh for car in planned if car), 2),
+        "planner": schedule and _planner_view(schedule.plan, controller.planner.decider.last),
         "circuits": circuits,
-    }  # fmt: skip
+    }
+
+
+def _planner_view(plan: LivePlan, decision: Decision | None) -> View:
+    def rms(kwh: Floats) -> float:
+        return round(float(np.sqrt(kwh @ kwh / max(len(kwh), 1))), 3)
+
+    return {
+        "seconds": round(plan.seconds, 5),
+        "rms_shortfall_kwh": rms(plan.shortfall_kwh),
+        "bound_kwh": rms(np.minimum(plan.alone_shortfall_kwh, plan.shortfall_kwh)),
+        "solver": "scip" if decision else "greedy",
+        "solver_status": decision and decision.status,
+        "solver_gain_percent": decision and round(100 * decision.gain, 2),
+        "solver_seconds": decision and round(decision.seconds, 5),
+    }
 
 
 def planned_steps(site: Site, seconds: float) -> list[View]:

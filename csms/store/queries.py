@@ -4,13 +4,15 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, RowMapping, Table, func, select
+from sqlalchemy import ColumnElement, Engine, RowMapping, Select, Table, func, select
 
-from csms.control.planning.history import SITE_VISITS
+from csms.control.planning.history import OWN_VISITS, SITE_VISITS
 from csms.control.sessions.session import Session
 from csms.store import tables
 from csms.store.database import insert
 from csms.store.records import Row, session_from
+
+MOST_LOADED = 30_000  # past sessions; a takeover waits for them
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,6 @@ class Saved:
 def load_site(engine: Engine, site: str) -> Saved:
     sessions = select(tables.sessions).filter_by(site=site)
     stopped, newest = tables.sessions.c.stopped, tables.sessions.c.id.desc()
-    past = sessions.where(stopped.is_not(None)).filter_by(authorized=True, estimated=False)
     column = tables.sessions.c
     last = select(func.max(column.id)).filter_by(site=site)
     last = last.group_by(column.charger, column.connector).correlate(None)
@@ -37,13 +38,32 @@ def load_site(engine: Engine, site: str) -> Saved:
             documents[row.kind][row.key] = row.data
         chargers = connection.execute(select(tables.chargers).filter_by(site=site)).all()
         running = connection.execute(latest.order_by(newest)).mappings().all()
-        ended = connection.execute(past.order_by(newest).limit(2 * SITE_VISITS)).mappings().all()
+        ended = connection.execute(_history(site)).mappings().all()
     return Saved(
         documents,
         {row.id: row.state for row in chargers},
         [session_from(row) for row in reversed(running)],
         [session_from(row) for row in reversed(ended)],
     )
+
+
+def _history(site: str) -> Select[Any]:
+    """The site's latest sessions and each tag's own, newest first."""
+    column = tables.sessions.c
+    newest = column.id.desc()
+    ranked = (
+        select(
+            column.id,
+            func.row_number().over(order_by=newest).label("of_site"),
+            func.row_number().over(func.upper(column.id_tag), newest).label("of_tag"),
+        )
+        .filter_by(site=site, authorized=True, estimated=False)
+        .where(column.stopped.is_not(None))
+        .subquery()
+    )
+    kept = (ranked.c.of_site <= 2 * SITE_VISITS) | (ranked.c.of_tag <= OWN_VISITS)
+    query = select(tables.sessions).join(ranked, ranked.c.id == column.id).where(kept)
+    return query.order_by(newest).limit(MOST_LOADED)
 
 
 def page(

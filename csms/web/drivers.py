@@ -18,7 +18,7 @@ router = APIRouter(tags=["Drivers"])
 LINK = "/api/sites/{site}/chargers/{charger}/connectors/{connector}/link"
 SHOWN = (
     "id", "energy_kwh", "power_kw", "limit_a", "departure", "departure_source", "target_kwh",
-    "target_source", "soc", "ready_at", "shortfall_kwh", "reason",
+    "target_source", "soc", "ready_at", "expected_kwh", "shortfall_kwh", "reason",
 )  # fmt: skip
 
 

@@ -29,8 +29,9 @@ SITE_GAUGES = {
     "database_ok": ("database_ok", "1 while commits succeed"),
     "meter_silent": ("meter_silent", "1 while the chargers share blind_limit_a"),
     "planner_ok": ("planner_ok", "0 while cars are on equal shares for want of a plan"),
+    "slot_solved_by_scip": ("by_scip", "1 if SCIP decided the last slot, 0 if the greedy rule did"),
     "solve_seconds": ("seconds", "The last plan's time"),
-    "plan_gap_kwh": ("gap_kwh", "The last plan's RMS shortfall above its bound"),
+    "plan_gap_kwh": ("gap_kwh", "The expected RMS shortfall that comes from sharing"),
 }
 CIRCUIT_GAUGES = {
     "circuit_limit_amps": ("available_a", "What the chargers may have"),
@@ -67,6 +68,7 @@ class _Sites(Collector):
                 plan["seconds"],
                 plan["rms_shortfall_kwh"] - plan["bound_kwh"],
             )
+            view["by_scip"] = plan.get("solver") == "scip"
             view["planner_ok"] = bool(view["planner"]) or not view["cars"]
             view["meter_silent"] = view["meter"] == "silent"
         for metric, (field, text) in SITE_GAUGES.items():
@@ -86,7 +88,9 @@ class _Sites(Collector):
         yield owned
         calls = CounterMetricFamily("taper_calls", "Chargers' calls answered", labels=["site"])
         plans = CounterMetricFamily("taper_plans", "Plans made", labels=["site"])
+        slots = CounterMetricFamily("taper_scip_slots", "Slots that SCIP decided", labels=["site"])
         for name, site in self._node.sites.items():
+            slots.add_metric([name], site.slots_decided)
             calls.add_metric([name], self._node.central_systems[name].calls_answered)
             plans.add_metric([name], site.plans_made)
-        yield from (calls, plans)
+        yield from (calls, plans, slots)

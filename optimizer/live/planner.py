@@ -66,6 +66,7 @@ def plan(problem: LiveProblem) -> LivePlan:
         ready_hours=ready_hours[SURE],
         likely_ready_hours=ready_hours[LIKELY],
         start_slot=np.sort(seen.start_slot, axis=0)[SURE],
+        expected_kwh=np.sort(seen.goal_kwh - seen.shortfall_kwh, axis=0)[middle],
         shortfall_kwh=np.sort(seen.shortfall_kwh, axis=0)[middle],
         alone_shortfall_kwh=np.maximum(alone_kwh, 0.0),
         prices=prices[:-2],

@@ -70,7 +70,8 @@ class LivePlan:
     ready_hours: Floats  # by when it has its target or is full, nine times in ten
     likely_ready_hours: Floats  # the same, two times in three
     start_slot: Floats  # by when it has current, nine times in ten
-    shortfall_kwh: Floats  # when it leaves: the median
+    expected_kwh: Floats  # what it gets until it leaves: the median
+    shortfall_kwh: Floats  # what it then lacks: the median
     alone_shortfall_kwh: Floats  # the same, if it could always have its full power
     prices: Floats
     seconds: float

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from optimizer.live.headroom import Claim, Headroom
 
 # Both are added to the value of a kWh: for the minimum current, and for the rest of what it has.
-PAUSE_COST, CHANGE_COST = 0.2, 0.03
+PAUSE_COST, CHANGE_COST = 0.1, 0.03
 MOST_SQUEEZED_IN = 3
 
 

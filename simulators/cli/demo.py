@@ -109,7 +109,7 @@ async def _play(study: Study, database: str, arguments: Namespace) -> tuple[Resu
         url = f"http://localhost:{server.http_port}/login#{token}"
         if not arguments.headless:
             output.warn(f"Dashboard: {url}")
-        await site.services.quick_solver.start()
+        await asyncio.gather(site.services.planner.start(), site.services.scip.start())
         if not (arguments.headless or arguments.no_browser) and _has_desktop():
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         for stay in study.history:

@@ -1,6 +1,7 @@
 """`csms replay` and `csms size`."""
 
 import csv
+import math
 import multiprocessing
 import os
 import signal
@@ -30,9 +31,9 @@ def replay_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--budget-seconds",
         type=flags.number(0),
-        default=0.0,
+        default=math.inf,
         metavar="S",
-        help="SCIP's time at each slot boundary (default: 0, which is repeatable)",
+        help="SCIP's time in each slot; 0 leaves it out (default: only a limit on nodes, which is repeatable)",
     )
     flags.add_knows(parser, "truth")
     parser.add_argument("--report", type=Path, metavar="FILE", help="write an HTML report")
@@ -65,6 +66,8 @@ def replay(arguments: Namespace) -> None:
 def print_results(results: list[Result]) -> None:
     print(comparison.heading(results[0].study))
     output.console().print(output.table(*comparison.of_replays(results)))
+    if promises := comparison.of_promises(results[0]):
+        print(promises)
 
 
 def size_flags(parser: ArgumentParser) -> None:

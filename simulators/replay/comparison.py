@@ -39,6 +39,17 @@ def of_replays(results: list[Result]) -> Grid:
     return [f"At {results[0].study.limit_kw:.4g} kW", *(COLUMNS[key][0] for key in keys)], rows
 
 
+def of_promises(result: Result) -> str:
+    if not (promises := result.promises):
+        return ""
+    margin = promises["median_margin_minutes"]
+    spare = "" if margin is None else f", with a median of {margin:.0f} minutes to spare"
+    return (
+        f'Of {promises["shown"]:,} first "Ready by" times, {promises["kept"]:,} were kept{spare}. '
+        f"{promises['broken']:,} were broken, and {promises['left_early']:,} cars left before theirs."
+    )
+
+
 def of_sizes(sized: list[Sized]) -> Grid:
     rows = []
     for result, enough in sized:

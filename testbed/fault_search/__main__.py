@@ -8,7 +8,7 @@ import traceback
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from optimizer.fast import warm_up
+from optimizer.live.planner import warm_up
 from testbed.fault_search import undo, world
 
 

@@ -77,7 +77,6 @@ def draw(chance, hours):
         "reply_seconds": chance.choice([2, 15]),
         "reading_seconds": reading_seconds,
         "slot_minutes": 60 if slow else 15,
-        "budget_seconds": 0,
         "reserve_unseen": True,
     }
     tables = {"circuits": circuits} | _supply(chance, slow, reading_seconds)

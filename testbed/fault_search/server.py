@@ -8,13 +8,13 @@ import orjson
 from sqlalchemy import StaticPool, create_engine
 from sqlalchemy.exc import OperationalError
 
-import optimizer
 from csms.control import events
 from csms.gateway.connection import Connection
 from csms.runtime.central_system import SiteCentralSystem
 from csms.runtime.site import Services, Site
 from csms.store import queries, tables
 from csms.store.writer import Writer
+from optimizer.live import planner, slot_scip
 from testbed.fault_search.loop import OWNER
 
 TICK_SECONDS = 0.05
@@ -37,13 +37,19 @@ class Database:
 
 
 class InlineSolver:
-    """Saves starting a process."""
+    """Saves starting a process. SCIP has no time limit, so that every run is the same."""
+
+    def __init__(self, job=None):
+        pass
 
     async def start(self):
         pass
 
-    async def solve(self, problem, budget_seconds):
-        return optimizer.plan(problem)
+    async def plan(self, problem):
+        return planner.plan(problem)
+
+    async def decide(self, problem, seconds):
+        return slot_scip.decide(problem)
 
     close = start
 

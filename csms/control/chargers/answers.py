@@ -131,7 +131,8 @@ def _accept(
     found_anew = sent.form not in (best, search.proven(connector, delivery))
     # Refusing a TxProfile proves nothing if it is of 0 A, or if the transaction may have ended.
     moved = sent.session is not None and sent.form.outlasts
-    postponed = moved and delivery.rechecking and not (sent.limit_a and connector.running(now))
+    tried_a = delivery.lowest_refused_a if delivery.failures else sent.limit_a
+    postponed = moved and delivery.rechecking and not (tried_a and connector.running(now))
     outdated = delivery.due  # by something that happened while it was on its way
     delivery.succeed(now)
     delivery.due, delivery.rechecking = outdated or found_anew, found_anew or postponed
@@ -189,6 +190,7 @@ def _fail(
     if sent.starts_at and transaction and refused:
         transaction.no_standby = True  # it may take only one period
         return
+    delivery.lowest_refused_a = min(delivery.lowest_refused_a, sent.limit_a)
     is_proven = sent.form == search.proven(connector, delivery)
     if sent.session and refused and not connector.running(now):
         if not delivery.failures:

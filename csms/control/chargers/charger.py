@@ -284,6 +284,8 @@ class Charger:
         self.commissioning.idle_until = -math.inf
         for connector in self.connectors:
             connector.account.settling_until += seconds
+            earlier_a, until = connector.account.default_settling
+            connector.account.default_settling = earlier_a, until + seconds
             connector.read_back_at += seconds
             connector.no_pause_until += seconds
             connector.default_delivery.shift(seconds)

@@ -39,6 +39,7 @@ class Delivery:
     rechecking: bool = False  # forms that are better than the proven one are tried first
     forms_passed: int = 0  # since the last acceptance
     failures: int = 0
+    lowest_refused_a: float = math.inf
     backoff: Backoff = field(default_factory=Backoff)
     accepted_at: float = -math.inf
     expires: float = math.inf
@@ -56,6 +57,7 @@ class Delivery:
         """Send it again now, from the first choice."""
         self.due, self.owed_since = True, min(self.owed_since, owed_since)
         self.forms_passed = self.failures = 0
+        self.lowest_refused_a = math.inf
         self.backoff = Backoff()
 
     def succeed(self, now: float) -> None:

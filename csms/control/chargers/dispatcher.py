@@ -40,13 +40,13 @@ class Dispatcher:
                 and not connector.standby
             ):
                 continue
-            charger.at_rest, dialect = False, charger.dialect
+            charger.at_rest = False
             if charger.online and charger.commissioning.configuration_read:
                 if charger.default_sender(connector) is connector:
                     self._send_default(connector, min(default_a, charger.table.max_a), now)
                 if connector.lingering:
                     self._end_lingering(connector, connector.lingering, now)
-                elif connector.transaction and (dialect.default_form or dialect.takes_no_default):
+                elif connector.transaction and search.default_is_found(charger):
                     self._send_limit(connector, connector.transaction, now)
             if now < (grace_ends := connector.waiting_since + GRACE_SECONDS) < self.grace_ends:
                 self.grace_ends = grace_ends

@@ -1,7 +1,7 @@
 """The search for a charger's dialect: which form a limit is sent in next."""
 
-from csms.control.actions import DEFAULT, ProfileForm
-from csms.control.chargers.charger import Connector
+from csms.control.actions import DEFAULT, MAXIMUM, ProfileForm
+from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.delivery import Delivery
 
 
@@ -37,6 +37,15 @@ def choices(connector: Connector, delivery: Delivery, now: float) -> list[Profil
     if connector.account.transaction.accepted_a is not None or not running:
         possible = [form for form in possible if not form.outlasts] or possible
     return delivery.choices(possible, known)
+
+
+def default_is_found(charger: Charger) -> bool:
+    """A maximum rules out TxProfiles, so no car gets one before the search has been repeated."""
+    dialect = charger.dialect
+    if dialect.default_form is None:
+        return dialect.takes_no_default
+    doubted = dialect.limit_form is None and charger.connectors[-1].default_delivery.rechecking
+    return dialect.takes_no_default or not (doubted and dialect.default_form.purpose == MAXIMUM)
 
 
 def limit_replaces_default(connector: Connector) -> bool:

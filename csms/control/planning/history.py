@@ -1,6 +1,7 @@
 """Past visits: the site's latest, and each driver's own."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -68,23 +69,20 @@ class History:
         self._zone = site.zone
         self._latest: Visits = np.zeros(0, COLUMNS)
         self._newer: list[Features] = []  # joined to the others when they are next read
-        self._own: dict[str, Visits] = {}  # the driver who was here longest ago is first
+        self._own: dict[str, deque[Features]] = {}  # the driver who was here longest ago is first
 
     def add(self, visit: Visit) -> None:
         if visit.kwh < 0.1:  # a false start says nothing of the driver
             return
-        own = self.of_driver(visit.tag)
-        own = own[own["arrival"] != visit.arrival]
-        row = self.features(visit)
-        self._newer.append(row)
+        self._newer.append(row := self.features(visit))
         if tag := visit.tag.upper():
-            self._own.pop(tag, None)
-            self._own[tag] = np.append(own[1 - OWN_VISITS :], np.array([row], COLUMNS))
+            self._own[tag] = own = self._own.pop(tag, None) or deque(maxlen=OWN_VISITS)
+            own.append(row)
             if len(self._own) > MOST_DRIVERS:
                 del self._own[next(iter(self._own))]
 
     def of_driver(self, tag: str) -> Visits:
-        return self._own.get(tag.upper(), np.zeros(0, COLUMNS))
+        return np.array(list(self._own.get(tag.upper(), ())), COLUMNS)
 
     def of_site(self) -> Visits:
         if self._newer:
@@ -95,9 +93,8 @@ class History:
     def features(self, visit: Visit) -> Features:
         local = datetime.fromtimestamp(visit.arrival, self._zone)
         said_stay = (visit.stated_departure or 0.0) - visit.arrival
-        before = self.of_driver(visit.tag)["arrival"]
-        before = before[before < visit.arrival]
-        gap = visit.arrival - before.max() if len(before) else USUAL_GAP_SECONDS
+        own = self._own.get(visit.tag.upper())
+        gap = visit.arrival - own[-1].arrival if own else USUAL_GAP_SECONDS
         wanted_kwh = visit.kwh
         if not visit.filled:
             wanted_kwh = SHORT_SHARE * visit.kwh + SHORT_KWH

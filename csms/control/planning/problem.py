@@ -71,7 +71,7 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
         tariff=tariff,
     )
     places = {claim.session.id: place for place, (claim, _) in enumerate(here)}
-    return Question(problem, now, edges, places)
+    return Question(problem, now, edges, [claim.session.delivered_kwh for claim, _ in here], places)
 
 
 def _limits(view: SiteView, left_a: list[float], edges: Floats, now: float) -> Floats:

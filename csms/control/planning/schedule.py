@@ -18,16 +18,19 @@ class Question:
     problem: LiveProblem
     asked_at: float
     edges: Floats  # of the clock's slots
+    had_kwh: list[float]
     places: dict[int, int]  # session id to car
 
 
 class CarPlan(NamedTuple):
     value: float
     ceiling_kw: float
+    expected_kwh: float  # over the whole visit
     shortfall_kwh: float
     ready_at: float  # nine times in ten
     likely_ready_at: float
     start_slot: float
+    waits_for_a_price: bool  # or for the sun
 
     @property
     def saves_money(self) -> bool:
@@ -40,10 +43,15 @@ class Schedule:
         self._problem, self._places = question.problem, question.places
         self.has_costs = question.problem.tariff is not None
         ready = self.asked_at + 3600 * np.array([plan.ready_hours, plan.likely_ready_hours])
+        expected_kwh = plan.expected_kwh + question.had_kwh
         columns = np.array(
-            [plan.value, plan.ceiling_kw, plan.shortfall_kwh, *ready, plan.start_slot]
-        )
-        self.cars = dict(zip(self._places, map(CarPlan._make, columns.T.tolist()), strict=True))
+            [plan.value, plan.ceiling_kw, expected_kwh, plan.shortfall_kwh, *ready, plan.start_slot]
+        ).T.tolist()
+        tariff = question.problem.tariff
+        waits = (plan.ceiling_kw <= max(-tariff.base_kw[0], 0) if tariff else np.zeros(len(columns), bool)).tolist()
+        self.cars = {
+            session: CarPlan._make([*columns[place], waits[place]]) for session, place in self._places.items()
+        }
 
     def kw(self, session: ActiveSession) -> Floats:
         place = self._places.get(session.id)
@@ -52,7 +60,7 @@ class Schedule:
     def starts_by(self, session: ActiveSession) -> float:
         """Prices change at the start of a slot. Room may come at any time in it."""
         car = self.cars[session.id]
-        slot = max(car.start_slot + (car.ceiling_kw > 0), 1)
+        slot = max(car.start_slot + (not car.waits_for_a_price), 1)
         return float(self.edges[int(slot)]) if slot < len(self.edges) else math.inf
 
     def latest_start(self, session: ActiveSession, kw: float) -> float:

@@ -54,6 +54,8 @@ class Account:
     transaction: Hold = field(default_factory=Hold)
     settling_a: float = 0.0  # an earlier limit that the car may still be following
     settling_until: float = 0.0
+    # The same for an earlier default: the next car may be here already, with its start in a queue.
+    default_settling: tuple[float, float] = (0.0, 0.0)
     seen_a: float = 0.0  # what a charger that disobeys was measured to allow
     foreign_a: float = 0.0  # what a profile that overrules our default might allow
 
@@ -91,10 +93,10 @@ class Account:
         if serial not in hold.unsure:
             return
         if outcome is Outcome.ACCEPTED:
-            before_a = self.expected_a(now)
+            car_a, next_car_a = self._before(now)
             hold.accepted_a, hold.accepted_serial = hold.unsure[serial], serial
             hold.unsure = {s: a for s, a in hold.unsure.items() if s > serial}
-            self._settle(before_a, now + settle_seconds)
+            self._settle(car_a, next_car_a if hold is self.default else 0.0, now + settle_seconds)
         elif outcome in (Outcome.REJECTED, Outcome.UNSENT):
             del hold.unsure[serial]
         else:
@@ -103,18 +105,24 @@ class Account:
             hold.unsure = {s: a for s, a in hold.unsure.items() if s >= serial or a > limit_a}
 
     def rule_out_foreign(self, now: float, settle_seconds: float) -> None:
-        before_a, self.foreign_a = self.expected_a(now), 0.0
-        self._settle(before_a, now + settle_seconds)
+        before, self.foreign_a = self._before(now), 0.0
+        self._settle(*before, now + settle_seconds)
 
     def end_transaction(self) -> None:
         """Only on evidence that the car has stopped drawing."""
         self.transaction = Hold()
         self.car_rows = self.rows
-        self.seen_a = self.settling_a = self.settling_until = 0.0
+        self.seen_a, (self.settling_a, self.settling_until) = 0.0, self.default_settling
 
-    def _settle(self, before_a: float, until: float) -> None:
-        if self.told_a < before_a:
-            self.settling_a, self.settling_until = before_a, until
+    def _before(self, now: float) -> tuple[float, float]:
+        earlier_a, until = self.default_settling
+        return self.expected_a(now), max(self.next_car_a, earlier_a if now < until else 0.0)
+
+    def _settle(self, car_a: float, next_car_a: float, until: float) -> None:
+        if self.told_a < car_a:
+            self.settling_a, self.settling_until = car_a, until
+        if self.next_car_a < next_car_a:
+            self.default_settling = next_car_a, until
 
 
 class Ledger:

@@ -170,6 +170,7 @@ class Transactions:
         if session is self.on(connector):
             assert connector.transaction
             paused = now <= connector.transaction.paused_at + PAUSE_STOPS_SECONDS
+            paused |= reason == "other" and connector.status == "SuspendedEVSE"  # a limit lapsed
             unmeant = reason in REBOOTS or (paused and reason not in MEANT_STOPS)
             self.close(session, now, estimated=False, interrupted=unmeant)
             return

@@ -14,8 +14,9 @@ const leaveAt = (local) => say({ departure: fromLocalTime(local, latest.timezone
 
 function headline(session, now) {
   if (session.target_kwh != null && session.energy_kwh >= session.target_kwh) return "✓ Your car is ready";
-  if (isShort(session)) return `▲ About ${fixed(session.target_kwh - session.shortfall_kwh, 0)} kWh by ${clock(session.departure, now)}`;
-  return session.ready_at ? `Ready by ${clock(session.ready_at, now)}` : session.power_kw ? "Charging" : "Plugged in";
+  if (session.ready_at) return `Ready by ${clock(session.ready_at, now)}`;
+  if (isShort(session)) return `▲ About ${fixed(session.expected_kwh, 0)} kWh by ${clock(session.departure, now)}`;
+  return session.power_kw ? "Charging" : "Plugged in";
 }
 
 // The next few times of day at which people tend to leave.

@@ -34,9 +34,7 @@ export function overview(base) {
     show(circuits, site.circuits, drawCircuits);
     if (!limitForm.contains(document.activeElement)) setValue(limit, site.operator_limit_a);
     const plan = site.planner;
-    planner.textContent = plan
-      ? `Planned in ${fixed(plan.seconds * 1000)} ms, ${fixed(plan.rms_shortfall_kwh - plan.bound_kwh, 2)} kWh from the bound`
-      : "";
+    planner.textContent = plan ? `Planned in ${fixed(plan.seconds * 1000, 0)} ms. ${solvedBy(plan)}` : "";
 
     const now = Date.parse(site.now) / 1000;
     const state = JSON.stringify([plan?.seconds, site.limit_kw, chart.clientWidth]);
@@ -50,6 +48,11 @@ export function overview(base) {
     }
   }
   return { node: h("div", { class: "stack" }, alerts, body), update };
+}
+
+function solvedBy({ solver, solver_status: status, solver_gain_percent: gain }) {
+  if (solver !== "scip") return "The greedy rule decided this slot";
+  return `SCIP decided this slot${status === "optimal" ? "" : ", unproven"}${gain ? `, ${fixed(gain)}% better than greedy` : ""}`;
 }
 
 function summary(site) {
@@ -66,8 +69,8 @@ function summary(site) {
         : ["Site", "▲ At risk", site.doubt, "warn"],
     ["Charging", `${fixed(site.power_kw)} kW`, `of ${fixed(site.limit_kw)} kW, to ${site.charging} of ${count(site.cars, "car")}`],
     short.length
-      ? ["Leaving short", `▲ ${count(short.length, "car")}`, `${fixed(site.shortfall_kwh)} kWh: ${names}${short.length > 3 ? ", …" : ""}`, "warn"]
-      : ["Leaving short", site.cars && !site.planner ? "Unknown" : "Nobody", site.cars ? "of the cars that are here" : "No cars are here"],
+      ? ["Likely to leave short", `▲ ${count(short.length, "car")}`, `${fixed(site.shortfall_kwh)} kWh: ${names}${short.length > 3 ? ", …" : ""}`, "warn"]
+      : ["Likely to leave short", site.cars && !site.planner ? "Unknown" : "Nobody", site.cars ? "of the cars that are here" : "No cars are here"],
     ["Chargers", `${site.online} of ${site.chargers} online`,
       site.with_problems ? `▲ ${site.with_problems} to look at` : "No problems", site.with_problems ? "warn" : ""],
   ];

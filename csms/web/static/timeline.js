@@ -53,7 +53,7 @@ export function drawTimeline({ now, measured, planned }, site, width) {
     svg("path", { class: "limit", d: line(steps, (step) => y(step.limit_kw)) }),
     priced.length > 0 && [svg("path", { class: "price", d: line(priced, priceY) }), text(LEFT - 6, bottom - 12, "price", "end")],
     svg("path", { class: "now", d: `M${x(now)} 4V${bottom}` }),
-    text(LEFT - 6, 12, "kW", "end"), text(x(now) - 8, 12, "measured", "end"), text(x(now) + 8, 12, "planned", "start"));
+    text(LEFT - 6, 12, "kW", "end"), text(x(now) - 8, 12, "measured", "end"), text(x(now) + 8, 12, "expected of these cars", "start"));
   return [chart, h("p", { class: "legend" },
     h("span", {}, h("i", { class: "cars" }), "a band for each car"),
     h("span", {}, h("i", { class: "limit" }), "limit"),
