@@ -9,8 +9,8 @@ from csms.control.agenda import Agenda
 from csms.control.chargers import answers, commissioning
 from csms.control.chargers.dispatcher import Dispatcher
 from csms.control.chargers.installation import Installation
-from csms.control.planning.bids import Policy
 from csms.control.planning.base_load import BaseLoad
+from csms.control.planning.bids import Policy
 from csms.control.planning.demand import default_a
 from csms.control.planning.forecast import Forecasts
 from csms.control.planning.planner import Planner
@@ -109,12 +109,13 @@ class Controller:
         if due or agenda.reallocation_due or self.planner.due:
             agenda.reallocation_due, agenda.reallocate_at = False, math.inf
             capacity_a = self.supply.capacity_a(now)
-            self._follow_load(now)
+            self._follow_sessions(now)
             self._follow_supply(now)
             self.planner.allocate(capacity_a, now)
             self._default_a = default_a(self.installation, capacity_a)
             dispatcher.due_at = now
         if now >= dispatcher.due_at:
+            self._follow_peak(now)
             dispatcher.send(self._default_a, now)
             self._autostart.send(now)
             for charger in self.chargers.values():
@@ -129,8 +130,7 @@ class Controller:
         self.transactions.follow_limit(connector, before_a, now)
         statuses.see_answer(self.installation, self.transactions, connector, event, now)
 
-    def _follow_load(self, now: float) -> None:
-        power_kw = 0.0
+    def _follow_sessions(self, now: float) -> None:
         for session in self.sessions.values():
             connector = session.connector
             if session.car.rests:
@@ -143,9 +143,11 @@ class Controller:
             if connector.charger.clock.check_at < math.inf:
                 self._readings.check_clock(connector, now)
             self._readings.ask_if_silent(session, now)
-            power_kw += session.metering.power_kw
+
+    def _follow_peak(self, now: float) -> None:
         if self.prices.tariff.peak_per_kw:
-            load_kw = power_kw + self.base_load.kw(now, now)
+            load_kw = self.base_load.kw(now, now)
+            load_kw += sum(s.power_kw(s.connector.limit_a) for s in self.sessions.values())
             self.signals_changed |= self.prices.record_load(load_kw, now)
 
     def _follow_supply(self, now: float) -> None:

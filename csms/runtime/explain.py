@@ -59,5 +59,13 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
         return "Waiting for spare current."
     if planned.waits_for_a_price:
         return f"Waiting for cheaper energy until {clock(starts_by)}."
-    why = "to keep the site's peak down" if planned.saves_money else "while cars that need it more go first"
-    return f"Waiting until {clock(starts_by)} or sooner, {why}." if now < starts_by else f"Waiting, {why}."
+    why = (
+        "to keep the site's peak down"
+        if planned.saves_money
+        else "while cars that need it more go first"
+    )
+    return (
+        f"Waiting until {clock(starts_by)} or sooner, {why}."
+        if now < starts_by
+        else f"Waiting, {why}."
+    )

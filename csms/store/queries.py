@@ -55,7 +55,9 @@ def _history(site: str) -> Select[Any]:
         select(
             column.id,
             func.row_number().over(order_by=newest).label("of_site"),
-            func.row_number().over(func.upper(column.id_tag), newest).label("of_tag"),
+            func.row_number()
+            .over(partition_by=func.upper(column.id_tag), order_by=newest)
+            .label("of_tag"),
         )
         .filter_by(site=site, authorized=True, estimated=False)
         .where(column.stopped.is_not(None))

@@ -67,8 +67,8 @@ def play(
     count, here, slots = len(room), len(players.target_kwh), market.limit.shape[1]
     by_future, cars = np.full((4, count, here), np.inf), len(players.day)
     seen = Futures(by_future[0], by_future[1], by_future[2], by_future[3], np.zeros((here, slots)))
-    departures = _draw(players.departure_slots, paths.first, players.seed * GOLDEN, count, 1)
-    needs = _draw(players.need_kwh, np.zeros_like(paths.first), players.seed * SILVER, count, 7)
+    departures = _draw(players.departure_slots, paths.first, players.seed, GOLDEN, count, 1)
+    needs = _draw(players.need_kwh, np.zeros_like(paths.first), players.seed, SILVER, count, 7)
     state, step, active = np.zeros((8, cars)), np.zeros(cars, np.int64), np.zeros(cars, np.int64)
     bids, left = np.zeros(2 * cars), np.zeros(len(market.limit))
     by_arrival = here + np.argsort(paths.first[here:])
@@ -219,12 +219,14 @@ def _record(
 
 
 @compiled
-def _draw(quantiles: Floats, above: Ints, offset: Floats, count: int, stride: int) -> Floats:
+def _draw(
+    quantiles: Floats, above: Ints, seed: Ints, spread: float, count: int, stride: int
+) -> Floats:
     """For each car one draw from each of `count` equal parts, in an order of its own."""
     drawn = np.zeros((count, len(above)))
     for car in range(len(above)):
         chances = still_possible(quantiles[car] - above[car])
-        level, below, turn = 0, chances[0], int(offset[car] % 1 * count)
+        level, below, turn = 0, chances[0], int(seed[car] * spread % 1 * count)
         for part in range(count):
             while below < (part + 0.5) / count and level < len(chances) - 1:
                 level += 1

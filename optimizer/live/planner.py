@@ -8,7 +8,7 @@ from optimizer.live import futures, market, money, paths, slot
 from optimizer.live.problem import HERE, LEVELS, Cars, LivePlan, LiveProblem
 from optimizer.problem import Floats, Ints
 
-UNFAIRNESS = 0.05  # per kWh²: a kWh counts double for a car that would leave 10 kWh short
+UNFAIRNESS = 0.015  # per kWh²: a kWh counts double for a car that would leave 10 kWh short
 BLUR, SHARP = 0.05, 1e-4
 SETTLED = 0.03  # the load's distance from the limits, as a share of them
 MOST_ROUNDS, MOST_WORK = 30, 6e7  # work is rounds × slots × steps, over all cars
@@ -35,7 +35,7 @@ def plan(problem: LiveProblem) -> LivePlan:
     prices = np.concatenate([problem.prices, [costs.grid - costs.sun, np.zeros(slots)]])
     prices[np.setdiff1d(np.arange(len(problem.limit)), rows)] = 0.0
     values = sharp = np.zeros((len(weight), slots, laid.steps.max(initial=0) + 1))
-    work = max((laid.last - laid.first) @ laid.steps, 1)
+    work = 1 + int((laid.last - laid.first) @ laid.steps)
     rounds = int(np.clip(MOST_WORK / work, 3, MOST_ROUNDS))
     market.clear(site, laid, costs, prices, values, BLUR, SETTLED, rounds)
 
@@ -62,6 +62,7 @@ def plan(problem: LiveProblem) -> LivePlan:
     return LivePlan(
         value=value,
         ceiling_kw=ceiling_kw,
+        peak_kw=max(costs.peak_kw[0] - costs.base_kw[0], 0.0),
         kw=seen.kw,
         ready_hours=ready_hours[SURE],
         likely_ready_hours=ready_hours[LIKELY],

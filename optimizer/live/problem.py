@@ -66,6 +66,7 @@ class LivePlan:
 
     value: Floats  # of a kWh now, where a kWh that would otherwise be lost is worth 1
     ceiling_kw: Floats  # the cars' total power, above which it would rather wait and save money
+    peak_kw: float  # the ceiling that keeps the month's peak down
     kw: Floats  # cars × slots, on average over the futures
     ready_hours: Floats  # by when it has its target or is full, nine times in ten
     likely_ready_hours: Floats  # the same, two times in three

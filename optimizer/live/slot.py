@@ -5,12 +5,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
 
 from optimizer.live.headroom import Claim, Headroom
 
 # Both are added to the value of a kWh: for the minimum current, and for the rest of what it has.
-PAUSE_COST, CHANGE_COST = 0.1, 0.03
+PAUSE_COST, CHANGE_COST = 0.06, 0.02
 MOST_SQUEEZED_IN = 3
 
 
@@ -18,7 +17,8 @@ class Step(IntEnum):
     REST, HOLD, ON = range(3)  # at equal values, the last goes first
 
 
-class Bid(NamedTuple):
+@dataclass(slots=True)
+class Bid:
     """A car is off, or between `min_a` and `max_a`. Values are for each kW."""
 
     rows: tuple[int, ...]
@@ -26,10 +26,16 @@ class Bid(NamedTuple):
     min_a: float
     max_a: float
     reserved_a: float  # up to this it takes nothing from its rows
-    on_value: float  # of its minimum
-    value: float  # of the rest
+    on_value: float = 0.0  # of its minimum
+    value: float = 0.0  # of the rest
     held_a: float = 0.0  # up to this, the rest is worth CHANGE_COST more
-    ceiling_kw: float = math.inf  # for the total of all cars; higher ceilings are served first
+    ceiling_kw: float = math.inf  # for the total of all cars
+    spare: bool = False  # it wants only what nobody else does
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """A ceiling counts the power of those that are served before."""
+        return not self.spare, self.ceiling_kw
 
 
 @dataclass(frozen=True)
@@ -86,23 +92,27 @@ def greedy(problem: SlotProblem) -> list[float]:
 def fill(problem: SlotProblem, start: Sequence[float] = ()) -> tuple[list[float], Headroom]:
     """Give each car its `start` as far as that fits, and then the rest. Equal values share."""
     headroom = Headroom(list(problem.left_a))
-    claims = [Claim(*bid[:5], bid.ceiling_kw) for bid in problem.bids]
+    claims = [
+        Claim(b.rows, b.kw_per_a, b.min_a, b.max_a, b.reserved_a, b.ceiling_kw)
+        for b in problem.bids
+    ]
     if _all_fit(problem):
         for claim in claims:
             headroom.grant(claim, claim.max_a)
         return [claim.amps for claim in claims], headroom
 
     # A step raises its claims to their minimum, to what they hold, or as far as they go.
-    steps: dict[tuple[float, float, Step], list[Claim]] = defaultdict(list)
+    steps: dict[tuple[tuple[bool, float], float, Step], list[Claim]] = defaultdict(list)
     held_a = {}
     for claim, bid in zip(claims, problem.bids, strict=True):
-        steps[bid.ceiling_kw, bid.on_value, Step.ON].append(claim)
+        rank = bid.rank
+        steps[rank, bid.on_value, Step.ON].append(claim)
         if bid.held_a > bid.min_a:
             value = min(bid.value + CHANGE_COST, bid.on_value)
-            steps[bid.ceiling_kw, value, Step.HOLD].append(claim)
+            steps[rank, value, Step.HOLD].append(claim)
             held_a[claim] = bid.held_a
         if bid.max_a > bid.min_a:
-            steps[bid.ceiling_kw, bid.value, Step.REST].append(claim)
+            steps[rank, bid.value, Step.REST].append(claim)
     order = [(key[2], steps[key]) for key in sorted(steps, reverse=True)]
     reserved = any(bid.reserved_a for bid in problem.bids)
     start_a = dict(zip(claims, start, strict=False))

@@ -82,12 +82,12 @@ def _build(model: Any, problem: SlotProblem, start: list[float]) -> list[Any]:
             model.addCons(load >= amps - bid.reserved_a)
         for row in bid.rows:
             loads[row].append(load)
-        powers[bid.ceiling_kw].append((kw * amps, kw * start_a))
+        powers[bid.rank].append((kw * amps, kw * start_a))
 
     for row, terms in loads.items():
         model.addCons(quicksum(terms) <= max(problem.left_a[row], 0.0))
     above_kw = 0.0
-    for ceiling_kw, tier in sorted(powers.items(), reverse=True):
+    for (_, ceiling_kw), tier in sorted(powers.items(), reverse=True):
         if math.isfinite(ceiling_kw):
             model.addCons(quicksum(power for power, _ in tier) <= max(ceiling_kw - above_kw, 0.0))
         above_kw += sum(start_kw for _, start_kw in tier)

@@ -33,7 +33,7 @@ def replay_flags(parser: ArgumentParser) -> None:
         type=flags.number(0),
         default=math.inf,
         metavar="S",
-        help="SCIP's time in each slot; 0 leaves it out (default: only a limit on nodes, which is repeatable)",
+        help="SCIP's time in each slot; 0 leaves it out (default: no limit, to be repeatable)",
     )
     flags.add_knows(parser, "truth")
     parser.add_argument("--report", type=Path, metavar="FILE", help="write an HTML report")

@@ -14,10 +14,10 @@ from csms.control.planning.bids import Policy
 from csms.control.safety.ledger import Outcome
 from csms.control.series import Series
 from optimizer.live import planner, slot_scip
-from simulators.replay.promises import PromiseBook
 from optimizer.live.slot import Decision
 from simulators.car import Car
 from simulators.clamp_meters import ClampMeters
+from simulators.replay.promises import PromiseBook
 from simulators.stay import Knows, Parked
 from simulators.study import Result, Segment, Study
 

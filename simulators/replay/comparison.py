@@ -46,7 +46,7 @@ def of_promises(result: Result) -> str:
     spare = "" if margin is None else f", with a median of {margin:.0f} minutes to spare"
     return (
         f'Of {promises["shown"]:,} first "Ready by" times, {promises["kept"]:,} were kept{spare}. '
-        f"{promises['broken']:,} were broken, and {promises['left_early']:,} cars left before theirs."
+        f"{promises['broken']:,} were broken, and {promises['left_early']:,} cars left sooner."
     )
 
 

@@ -1,11 +1,12 @@
-"""What current is worth to each car now: the plan's value, and the few things that it leaves out."""
+"""What current is worth to each car now: the plan's value, and the little that it leaves out."""
 
+import math
 from collections import defaultdict
 from enum import StrEnum
 from statistics import fmean
 
 from csms.control.planning.demand import CarClaim
-from csms.control.planning.schedule import Schedule
+from csms.control.planning.schedule import CarPlan, Schedule
 from csms.control.planning.view import SiteView
 from csms.control.sessions.active import ActiveSession
 from optimizer.live import slot
@@ -15,8 +16,9 @@ FIRST_CHARGE_SECONDS, FIRST_CHARGE_WAIT_SECONDS = 90, 20
 HURRY_SLACK_SECONDS = 1200
 # The values of a kWh, lowest first. The plan's are added to WANTED.
 RESTING, SPARE, WANTED, TRIAL, HURRIED, OVERDUE_TRIAL = 0.001, 0.01, 0.2, 100.0, 200.0, 400.0
-MINIMUM_TIME_COST = 1.0
+MINIMUM_TIME_COST, ABOUT_TO_LOSE = 0.5, 0.9
 TURN = 1e-6
+LOW_NEED = 8  # a quantile, near a tenth
 
 
 class Policy(StrEnum):
@@ -32,58 +34,67 @@ def make(
     """The claims are in the order of their turn. With no plan, `planned` shares equally."""
     shared = _strangers_values(view, schedule, claims) if schedule else {}
     queue = _queue(view, policy, claims) if policy in (Policy.FCFS, Policy.EDF) else {}
-    bids, overdue = [], False
+    peak_kw = schedule.plan.peak_kw if schedule else math.inf
+    bids, may_jump_the_queue = [], True
     for place, claim in enumerate(claims):
-        session, turn = claim.session, TURN * (len(claims) - place)
-        min_a, max_a, held_a, ceiling_kw = claim.min_a, claim.max_a, 0.0, claim.ceiling_kw
+        session = claim.session
+        bid = Bid(claim.rows, claim.kw_per_a, claim.min_a, claim.max_a, claim.reserved_a)
         planned = schedule.cars.get(session.id) if schedule else None
         if session.car.rests:  # what nobody takes lets it wake by itself
-            min_a = max(session.car.wake_a, min_a)
-            max_a, value, on_value = min(min_a, max_a), RESTING, RESTING + turn
-        elif queue:
-            value = on_value = queue[claim]
+            bid.min_a = max(session.car.wake_a, bid.min_a)
+            bid.max_a, bid.spare, bid.ceiling_kw = min(bid.min_a, bid.max_a), True, peak_kw
+            bid.value = bid.on_value = RESTING
         elif schedule is None:
-            value, on_value = WANTED, WANTED + turn
+            bid.value = bid.on_value = queue.get(claim, WANTED)
         elif planned is None:  # past its target, which is no cut-off
-            value, on_value = SPARE, SPARE + turn
+            bid.value, bid.on_value, bid.spare, bid.ceiling_kw = SPARE, SPARE, True, peak_kw
         else:
-            value = max(WANTED + shared.get(claim, planned.value), 4 * SPARE)
-            on_value, ceiling_kw, on = (
-                value + turn,
-                planned.ceiling_kw,
-                session.connector.target_a > 0,
-            )
-            if on and claim not in shared:
-                on_value, held_a = on_value + slot.PAUSE_COST, session.connector.target_a
-            if _within_minimum_time(view, session, now):
-                value, on_value = (value, on_value + MINIMUM_TIME_COST) if on else (2 * SPARE,) * 2
+            _follow_plan(view, bid, session, planned, shared.get(claim), now)
         if policy is Policy.PLANNED and not session.car.rests and _hurried(view, claim, now):
             # If it cannot have all that it needs, it only has its fair share before the others.
             short = planned is not None and planned.shortfall_kwh > 0.5
-            value = value + 2 * slot.PAUSE_COST if short else HURRIED
-            on_value = max(on_value, value)
+            bid.value = bid.value + 2 * slot.PAUSE_COST if short else HURRIED
+            bid.on_value, bid.spare = max(bid.on_value, bid.value), False
         if _on_trial(view, session, now):
-            on_value = max(on_value, TRIAL + turn)
             # A car that is kept from its first charge may fall asleep for good.
             waited = now >= session.record.started + FIRST_CHARGE_WAIT_SECONDS
-            if waited and not (overdue or session.car.rests):
-                on_value, overdue = OVERDUE_TRIAL, True
-            if ceiling_kw < claim.ceiling_kw:
-                max_a, ceiling_kw = min(min_a, max_a), claim.ceiling_kw
-        bids.append(
-            Bid(
-                claim.rows,
-                claim.kw_per_a,
-                min_a,
-                max_a,
-                claim.reserved_a,
-                on_value,
-                value,
-                held_a,
-                ceiling_kw,
-            )
-        )
+            overdue = waited and may_jump_the_queue and not session.car.rests
+            may_jump_the_queue &= not overdue
+            bid.on_value, bid.spare = max(bid.on_value, OVERDUE_TRIAL if overdue else TRIAL), False
+            if math.isfinite(bid.ceiling_kw):
+                bid.max_a, bid.ceiling_kw = min(bid.min_a, bid.max_a), math.inf
+        bid.on_value += TURN * (len(claims) - place)
+        bids.append(bid)
     return bids
+
+
+def _follow_plan(
+    view: SiteView,
+    bid: Bid,
+    session: ActiveSession,
+    planned: CarPlan,
+    shared: float | None,
+    now: float,
+) -> None:
+    bid.value = bid.on_value = max(
+        WANTED + (planned.value if shared is None else shared), 4 * SPARE
+    )
+    bid.ceiling_kw, target_a = planned.ceiling_kw, session.connector.target_a
+    if target_a and shared is None:
+        bid.on_value, bid.held_a = bid.on_value + slot.PAUSE_COST, target_a
+
+    site, since = view.installation.site, session.switching.switched_at
+    if since is None or (target_a > 0) != (session.connector.limit_a > 0):
+        return
+    until = since + 60 * (site.min_on_minutes if target_a else site.min_off_minutes)
+    if now >= until:
+        return
+    if target_a:
+        bid.on_value += MINIMUM_TIME_COST
+    elif shared is None and planned.value < ABOUT_TO_LOSE:
+        bid.value = bid.on_value = 2 * SPARE
+    if target_a <= bid.min_a:
+        view.installation.agenda.wake(until, now)
 
 
 def _strangers_values(
@@ -95,7 +106,7 @@ def _strangers_values(
         session, forecast = claim.session, view.forecasts.of(claim.session)
         if forecast and forecast.outlook.of_a_stranger and session.id in schedule.cars:
             groups[session.record.priority].append(claim)
-    values = {}
+    values: dict[CarClaim, float] = {}
     for group in groups.values():
         values |= dict.fromkeys(group, fmean(schedule.cars[c.session.id].value for c in group))
     return values
@@ -113,16 +124,6 @@ def _queue(view: SiteView, policy: Policy, claims: list[CarClaim]) -> dict[CarCl
     return {claim: WANTED + 1 / place for place, claim in enumerate(sorted(claims, key=time), 1)}
 
 
-def _within_minimum_time(view: SiteView, session: ActiveSession, now: float) -> bool:
-    site, since = view.installation.site, session.switching.switched_at
-    if since is None:
-        return False
-    until = since + 60 * (
-        site.min_on_minutes if session.connector.limit_a else site.min_off_minutes
-    )
-    return now < until and (session.connector.limit_a > 0) == (session.connector.target_a > 0)
-
-
 def _hurried(view: SiteView, claim: CarClaim, now: float) -> bool:
     forecast, stated = view.forecasts.of(claim.session), claim.session.record.stated_departure
     if not (forecast and forecast.outlook.hurried and stated and now < stated):
@@ -136,6 +137,10 @@ def _on_trial(view: SiteView, session: ActiveSession, now: float) -> bool:
     """A new car's first charge, or an offer to a resting one."""
     car, agenda, switched_at = session.car, view.installation.agenda, session.switching.switched_at
     if car.rests:
+        if car.rests == 1 and (forecast := view.forecasts.of(session)):
+            outlook = forecast.outlook
+            if outlook.knows_need and session.delivered_kwh >= outlook.needs_kwh[LOW_NEED] - 0.1:
+                car.seems_full(now)
         if not (session.connector.limit_a and session.connector.status == "SuspendedEV"):
             agenda.wake(car.retry_at, now)
         return now >= car.retry_at

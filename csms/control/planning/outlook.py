@@ -7,6 +7,7 @@ driver's own visits count in full; all the site's together count as less than on
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +15,15 @@ from csms.config.site import SiteTable
 from csms.control.planning.history import Features, History, Visit, Visits
 from csms.control.series import DAY
 from csms.control.sessions.session import Session
-from optimizer.live.problem import LEVELS
-from optimizer.problem import Floats
+from optimizer.live.problem import CHANCES, LEVELS
+from optimizer.problem import Bools, Floats
 
 NORMAL = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
 DEFAULT_SPREAD = np.exp(0.4 * NORMAL)  # around the site file's default stay and energy
 OWN_ENOUGH, SITE_ENOUGH = 3, 20  # visits
 ON_TIME = 0.03  # a statement this close to the truth was right
 CLOCK_SHARE = 0.9  # how far a later arrival shortens a working day's stay instead of moving it
-HURRY_SECONDS = 2 * 3600
+HURRY_SECONDS, SHORTEST_STAY_SECONDS = 2 * 3600, 600
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,8 +68,8 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
     hurried = stated is not None and stated - session.stated_at <= HURRY_SECONDS
     hurried = hurried and not _cries_wolf(own)
 
-    stays = _stays(this, own, others, site.default_stay_hours * 3600)
-    departures = this.arrival + stays
+    prior = _prior(this.said_stay, site.default_stay_hours * 3600)
+    departures = this.arrival + _mix(this, STAY, _stays(this, own), _stays(this, others), prior)
     # Other people's habits may hurry a car, but they don't make it wait.
     if stated is not None and (hurried or not np.isfinite(own["said_stay"]).any()):
         departures = np.minimum(departures, stated)
@@ -77,7 +78,8 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
         had_kwh = session.earlier_kwh + session.energy_kwh
         needs_kwh = np.full(len(LEVELS), had_kwh + session.battery.room_kwh(session.soc))
     else:
-        needs_kwh = _needs(this, own, others, site.default_kwh)
+        prior = _prior(this.said_kwh, site.default_kwh)
+        needs_kwh = _mix(this, NEED, _needs(this, own), _needs(this, others), prior)
     if session.stated_kwh is not None:  # what a car takes beyond its target is spare current
         needs_kwh = np.minimum(needs_kwh, session.stated_kwh)
 
@@ -92,7 +94,7 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
     )
 
 
-def was_right(outcome: Floats, said: Floats) -> Floats:
+def was_right(outcome: Floats, said: Floats) -> Bools:
     return np.asarray(np.abs(outcome - said) < ON_TIME * said)
 
 
@@ -101,74 +103,73 @@ def _cries_wolf(own: Visits) -> bool:
     return len(hurries) >= 2 and (hurries["stay"] > hurries["said_stay"] + 3600).mean() > 0.5
 
 
-def _stays(this: Features, own: Visits, others: Visits, default: float) -> Floats:
-    said = math.isfinite(this.said_stay)
-
-    def outcomes(visits: Visits) -> tuple[Floats, Floats, Floats]:
-        stays, later_hours = visits["stay"], (this.hour - visits["hour"] + 12) % 24 - 12
-        stays = stays - CLOCK_SHARE * later_hours * np.minimum(stays / 8, 3600)
-        if not said:
-            return np.maximum(stays, 600), np.zeros(len(visits)), np.ones(len(visits))
-        longer = this.said_stay - visits["said_stay"]
-        right = was_right(visits["stay"], visits["said_stay"])
-        stays = np.maximum(stays + STAY.follows_statement * longer, 600)
-        return np.where(right, this.said_stay, stays), longer / 3600, 1.0 - right
-
-    prior = np.full(len(LEVELS), this.said_stay) if said else default * DEFAULT_SPREAD
-    return _mix(this, STAY, (own, *outcomes(own)), (others, *outcomes(others)), prior)
+class Evidence(NamedTuple):
+    visits: Visits
+    outcomes: Floats  # what each says of this visit
+    statement_off: Floats | float = 0.0  # how far its statement was from this one's
+    exact: Bools | bool = False  # its statement was right
 
 
-def _needs(this: Features, own: Visits, others: Visits, default: float) -> Floats:
-    said = math.isfinite(this.said_kwh)
+def _stays(this: Features, visits: Visits) -> Evidence:
+    if said := math.isfinite(this.said_stay):
+        visits = visits[np.isfinite(visits["said_stay"])]  # the others say nothing of statements
+    stays = visits["stay"] - CLOCK_SHARE * _hours_later(this, visits) * np.minimum(
+        visits["stay"] / 8, 3600
+    )
+    if not said:
+        return Evidence(visits, np.maximum(stays, SHORTEST_STAY_SECONDS))
+    longer, right = (
+        this.said_stay - visits["said_stay"],
+        was_right(visits["stay"], visits["said_stay"]),
+    )
+    stays = np.maximum(stays + STAY.follows_statement * longer, SHORTEST_STAY_SECONDS)
+    return Evidence(visits, np.where(right, this.said_stay, stays), longer / 3600, right)
 
-    def outcomes(visits: Visits) -> tuple[Floats, Floats, Floats]:
-        if not said:
-            return visits["wanted_kwh"], np.zeros(len(visits)), np.ones(len(visits))
-        more = np.log(this.said_kwh / visits["said_kwh"])
-        right = visits["wanted_kwh"] > (1 - ON_TIME) * visits["said_kwh"]
-        needs = visits["wanted_kwh"] * np.exp(NEED.follows_statement * more)
-        return np.where(right, this.said_kwh, needs), more, 1.0 - right
 
-    prior = np.full(len(LEVELS), this.said_kwh) if said else default * DEFAULT_SPREAD
-    return _mix(this, NEED, (own, *outcomes(own)), (others, *outcomes(others)), prior)
+def _needs(this: Features, visits: Visits) -> Evidence:
+    if math.isnan(this.said_kwh):
+        return Evidence(visits, visits["wanted_kwh"])
+    visits = visits[np.isfinite(visits["said_kwh"])]
+    more = np.log(this.said_kwh / visits["said_kwh"])
+    right = visits["wanted_kwh"] > (1 - ON_TIME) * visits["said_kwh"]
+    needs = visits["wanted_kwh"] * np.exp(NEED.follows_statement * more)
+    return Evidence(visits, np.where(right, this.said_kwh, needs), more, right)
 
 
-# Visits; what each says of this one; how far its statement was from this one's; 0 if that was right.
-Evidence = tuple[Visits, Floats, Floats, Floats]
+def _prior(said: float, default: float) -> Floats:
+    return np.full(len(LEVELS), said) if math.isfinite(said) else default * DEFAULT_SPREAD
 
 
 def _mix(this: Features, like: Likeness, own: Evidence, others: Evidence, prior: Floats) -> Floats:
     """Until the site has enough visits, `prior` stands in for them."""
-    values, weights = _weigh(this, like, *own)
-    values = (
-        values * (1 + like.blur * np.array([[-1], [0], [1]]) * own[3][_usable(own[2])])
-    ).ravel()
-    weights = np.tile(weights / 3, 3)
-    site_values, site_weights = _weigh(this, like, *others)
-    if len(site_values) < SITE_ENOUGH:
-        site_values, site_weights = prior, np.gradient(LEVELS)
-    near = site_weights > site_weights.max() / 200
-    values = np.append(values, site_values[near])
-    weights = np.append(weights, site_weights[near] * like.site_weight / site_weights[near].sum())
+    site_values, site_weights = prior, CHANCES
+    if len(others.visits) >= SITE_ENOUGH:
+        site_weights = _weigh(this, like, others)
+        near = site_weights > site_weights.max() / 200
+        site_values, site_weights = others.outcomes[near], site_weights[near]
+    blur = np.where(own.exact, 0.0, like.blur) * own.outcomes
+    values = np.concatenate([own.outcomes - blur, own.outcomes, own.outcomes + blur, site_values])
+    weights = np.append(
+        np.tile(_weigh(this, like, own) / 3, 3),
+        site_weights * like.site_weight / site_weights.sum(),
+    )
     order = np.argsort(values)
     below = np.cumsum(weights[order])
     return np.asarray(values[order][np.searchsorted(below, LEVELS * below[-1])])
 
 
-def _usable(statement_off: Floats) -> Floats:
-    """A visit with no statement says nothing of statements."""
-    return np.asarray(np.isfinite(statement_off))
-
-
-def _weigh(
-    this: Features, like: Likeness, visits: Visits, values: Floats, off: Floats, _: Floats
-) -> tuple[Floats, Floats]:
+def _weigh(this: Features, like: Likeness, evidence: Evidence) -> Floats:
+    visits = evidence.visits
     distance = (
         like.per_month * np.minimum(np.abs(this.arrival - visits["arrival"]) / (30 * DAY), 3)
-        + like.per_hour * np.abs((this.hour - visits["hour"] + 12) % 24 - 12)
+        + like.per_hour * np.abs(_hours_later(this, visits))
         + like.other_weekday * (visits["weekday"] != this.weekday)
         + like.other_kind_of_day * ((visits["weekday"] >= 5) != (this.weekday >= 5))
         + like.per_gap * np.abs(this.gap - visits["gap"])
-        + like.per_statement * np.minimum(np.abs(off), 20)
+        + like.per_statement * np.minimum(np.abs(evidence.statement_off), 20)
     )
-    return values[_usable(off)], np.exp(-distance[_usable(off)])
+    return np.asarray(np.exp(-distance))
+
+
+def _hours_later(this: Features, visits: Visits) -> Floats:
+    return np.asarray((this.hour - visits["hour"] + 12) % 24 - 12)

@@ -48,9 +48,14 @@ class Schedule:
             [plan.value, plan.ceiling_kw, expected_kwh, plan.shortfall_kwh, *ready, plan.start_slot]
         ).T.tolist()
         tariff = question.problem.tariff
-        waits = (plan.ceiling_kw <= max(-tariff.base_kw[0], 0) if tariff else np.zeros(len(columns), bool)).tolist()
+        waits = (
+            plan.ceiling_kw <= max(-tariff.base_kw[0], 0)
+            if tariff
+            else np.zeros(len(columns), bool)
+        ).tolist()
         self.cars = {
-            session: CarPlan._make([*columns[place], waits[place]]) for session, place in self._places.items()
+            session: CarPlan._make([*columns[place], waits[place]])
+            for session, place in self._places.items()
         }
 
     def kw(self, session: ActiveSession) -> Floats:

@@ -59,14 +59,18 @@ class ActiveSession:
     def kw_per_a(self) -> float:
         return self.voltage * len(self.car.phases or self.connector.charger.phase_rows) / 1000
 
-    def accrue(self, limit_a: float, now: float) -> None:
-        """Between readings the car goes on as last measured; if never measured, at its limit."""
+    def power_kw(self, limit_a: float) -> float:
+        """As last measured; if not measured under this limit, all that it may take."""
         metering = self.metering
-        kw = metering.power_kw
-        if metering.read_at is None or metering.read_at < self.switching.limit_since:
-            kw = min(limit_a, self.car.cap_a) * self.kw_per_a
-        if not self.car.rests:
-            metering.unmetered_kwh += kw * max(now - metering.accrued_at, 0.0) / 3600
+        measured = metering.read_at is not None and metering.read_at >= self.switching.limit_since
+        if self.car.rests:
+            return 0.0
+        return metering.power_kw if measured else min(limit_a, self.car.cap_a) * self.kw_per_a
+
+    def accrue(self, limit_a: float, now: float) -> None:
+        metering = self.metering
+        hours = max(now - metering.accrued_at, 0.0) / 3600
+        metering.unmetered_kwh += self.power_kw(limit_a) * hours
         metering.accrued_at = now
 
     def shift_timers(self, seconds: float) -> None:

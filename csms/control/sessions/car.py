@@ -12,6 +12,7 @@ HEADROOM_A = 0.5
 READINGS = 2  # in a row, before acting on them
 HIGHEST_MIN_A = 10.0
 RETRY_SECONDS = (120, 1200, 3600, 7200)  # after each offer that a resting car did not take
+FULL_RESTS = 4
 OFFER_SECONDS = 20  # for a resting car to wake, if its charger says SuspendedEV meanwhile
 OFFER_MORE_SECONDS = 1800
 TAPER_POINTS = 12
@@ -100,6 +101,12 @@ class Car:
         self.retry_at = now + RETRY_SECONDS[min(self.rests, len(RETRY_SECONDS) - 1)]
         self.rests, self._idle = self.rests + 1, 0
         self.offer_more()
+
+    def seems_full(self, now: float) -> None:
+        """It has had what it usually wants, so the first, quick offers are left out."""
+        if self.rests < FULL_RESTS:
+            self.rests = FULL_RESTS - 1
+            self.rest(now)
 
     def wake(self) -> bool:
         rested = self.rests > 0

@@ -65,8 +65,8 @@ async def test_statuses_and_transaction_messages_come_in_any_order(start, stampe
     assert [(s["energy_kwh"], s["estimated"], bool(s["stopped"])) for s in sessions] == [
         (5, False, True)
     ] * len(orders)
-    visits = world.site.controller.forecasts.history._rows
-    assert [(visit.kwh, visit.stay) for visit in visits] == [(5, 3600)] * len(orders)
+    visits = world.site.controller.forecasts.history.of_site()
+    assert [(visit["wanted_kwh"], visit["stay"]) for visit in visits] == [(5, 3600)] * len(orders)
 
 
 async def test_a_visit_from_the_queue_is_remembered_by_its_own_times(start):
@@ -75,8 +75,8 @@ async def test_a_visit_from_the_queue_is_remembered_by_its_own_times(start):
         await charger.stop(
             await charger.start(0, time=iso(MONDAY - 9000)), 7000, iso(MONDAY - 1800)
         )
-    (visit,) = world.site.controller.forecasts.history._rows
-    assert (visit.arrival, visit.stay) == (MONDAY - 9000, 7200)
+    (visit,) = world.site.controller.forecasts.history.of_site()
+    assert (visit["arrival"], visit["stay"]) == (MONDAY - 9000, 7200)
 
 
 async def test_signed_values_are_kept_once_and_exported(start, database):

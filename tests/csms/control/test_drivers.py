@@ -1,34 +1,43 @@
+import numpy as np
 import pytest
 
-from csms.control.planning.forecast import History, Visit
+from csms.control.planning import outlook
+from csms.control.planning.history import SITE_VISITS, History, Visit
 from csms.control.sessions.session import Session
+from optimizer.live.problem import LEVELS
 from testbed.sites import MONDAY, make_site
 
 HOUR, DAY = 3600, 86400
+SITE = make_site().site
 
 
-def history(*habits):
+def history(*habits, filled=True):
     """Each habit is a tag, its stay in hours and its kWh, then maybe what it states of both."""
-    made = History(make_site().site)
-    for day in range(1, 13):
+    made = History(SITE)
+    for day in range(12, 0, -1):
         for tag, hours, kwh, *stated in habits:
             arrival = MONDAY - day * DAY
             said = (arrival + stated[0] * HOUR, stated[1]) if stated else ()
-            made.add(Visit(tag, arrival, arrival + hours * HOUR, kwh, True, *said))
+            made.add(Visit(tag, arrival, arrival + hours * HOUR, kwh, filled, *said))
     return made
 
 
-def expect(known, tag, stated=None, after_hours=0):
+def look(known, tag, stated=None):
     session = Session(1, "CP-1", 1, tag, MONDAY, stated_at=MONDAY)
     if stated:
         session.stated_departure, session.stated_kwh = MONDAY + stated[0] * HOUR, stated[1]
-    found = known.outlook(session).expect(0, 11, MONDAY + after_hours * HOUR)
-    return pytest.approx(((found.departure - MONDAY) / HOUR, found.target_kwh), rel=0.06)
+    return outlook.make(known, SITE, session)
+
+
+def expect(*given, level=0.5, **more):
+    found = look(*given, **more)
+    hours = np.interp(level, LEVELS, found.departures - MONDAY) / HOUR
+    return pytest.approx((hours, np.interp(level, LEVELS, found.needs_kwh)), rel=0.07)
 
 
 def test_with_no_history_the_sites_defaults_or_the_drivers_word_hold():
     assert expect(history(), "new") == (8, 20)
-    assert expect(history(), "new", stated=(2, 7)) == (2, 7)
+    assert expect(history(), "new", stated=(2, 7), level=0.01) == (2, 7)
 
 
 def test_a_tags_own_habits_come_before_the_sites():
@@ -38,18 +47,34 @@ def test_a_tags_own_habits_come_before_the_sites():
     assert expect(history(("a", 5, 12), ("b", 5, 12)), "new") == (5, 12)
 
 
+def test_a_regular_may_still_leave_as_early_as_others_do():
+    known = history(("early", 3, 8), ("late", 7, 30))
+    assert expect(known, "late", level=0.01) == (3, 8)
+
+
 def test_overstating_stops_paying():
     known = history(("greedy", 8, 10, 2, 40), ("honest", 2, 15, 2, 15))
-    hours, kwh = expect(known, "greedy", stated=(2, 40)).expected
-    assert hours > 5 and kwh < 12
+    assert expect(known, "greedy", stated=(2, 40)) == (8, 10)
     assert expect(known, "honest", stated=(2, 15)) == (2, 15)
+    assert look(known, "honest", (2, 15)).hurried and not look(known, "greedy", (2, 40)).hurried
+
+
+def test_a_regular_who_is_in_a_hurry_for_once_is_believed():
+    known = history(("a", 9, 10, 6, 20), ("b", 9, 10, 6, 20))
+    assert look(known, "a", (1, 6)).departures.max() == MONDAY + HOUR
 
 
 def test_strangers_habits_never_make_a_new_driver_wait():
     known = history(("a", 9, 10, 3, 10), ("b", 9, 10, 3, 10))
-    assert expect(known, "new", stated=(1, 10)) == (1, 10)
+    assert expect(known, "new", stated=(4, 10), level=0.99) == (4, 10)
 
 
-def test_a_car_that_outstays_every_guess_is_expected_to_leave_soon():
-    hours, _ = expect(history(("a", 3, 8)), "a", after_hours=12).expected
-    assert 12 < hours < 14
+def test_a_driver_is_remembered_however_many_others_have_come_since():
+    known = history(("rare", 3, 8))
+    for number in range(SITE_VISITS):
+        known.add(Visit(f"T{number % 99}", MONDAY - DAY, MONDAY - DAY + 9 * HOUR, 30, True))
+    assert expect(known, "rare", level=0.4) == (3, 8)
+
+
+def test_a_car_that_left_unfilled_wanted_more_than_it_got():
+    assert expect(history(("a", 3, 8), ("b", 3, 8), filled=False), "a") == (3, 10.2)

@@ -12,13 +12,13 @@ from dataclasses import dataclass, field
 
 import pytest
 
-import optimizer
 from csms.config.errors import InputError
 from csms.control import actions, events, snapshot
 from csms.control.controller import Controller
 from csms.control.safety import ledger
 from csms.control.safety.ledger import Outcome
 from csms.control.sessions.session import Session
+from optimizer.live import planner, slot_scip
 from testbed.sites import MONDAY, make_site
 
 SETTLE = 10
@@ -97,7 +97,7 @@ class Model:
                 if action.raises:  # only now must the ledger be on disk
                     self.commit()
                     self.check_raise(action)
-            elif isinstance(action, actions.Solve):
+            elif isinstance(action, actions.Solve | actions.DecideSlot):
                 self.solves.append(action)
             elif isinstance(action, actions.ReadBack):
                 self.tell(events.ScheduleRead(action.charger, action.connector, supported=False))
@@ -147,7 +147,10 @@ class Model:
     def solve(self, fails=False):
         if self.solves:
             asked = self.solves.pop(0)
-            self.tell(events.Solved(asked.serial, None if fails else optimizer.plan(asked.problem)))
+            event, solve = events.SlotDecided, slot_scip.decide
+            if isinstance(asked, actions.Solve):
+                event, solve = events.Solved, planner.plan
+            self.tell(event(asked.serial, None if fails else solve(asked.problem)))
 
     def come_or_go(self, socket):
         name = socket.table.id

@@ -126,7 +126,7 @@ async def test_cars_that_take_turns_keep_the_minimum_times(start):
     world.plug(1, 2, 3)
     await world.run(5)
     for number in 1, 2, 3:
-        await world.state(number, hours=6, kwh=20)
+        await world.state(number, hours=2, kwh=20)
     await world.run(600, step=10)  # the first charges
     switches, before = [], world.amps()
     for _ in range(240):
@@ -165,19 +165,19 @@ async def test_only_a_known_departure_waits_for_cheap_energy(start):
     assert patient["cost"] == pytest.approx(1.1, abs=0.1) and unknown["cost"] == pytest.approx(4.4)
 
 
-@pytest.mark.parametrize(("yesterday_kwh", "amps"), [(5, 0), (150, 16)])
+@pytest.mark.parametrize(("yesterday_kwh", "amps"), [(5, 0), (44, 16)])
 async def test_nobody_waits_for_a_price_if_later_cars_need_the_room(start, yesterday_kwh, amps):
     tariff = {"price": 0.4, "periods": [{"from": "10:00", "to": "14:00", "price": 0.1}]}
-    world = await start(make_site(1, tariff=tariff))
-    arrival = MONDAY - 86400 + 3600
+    world = await start(make_site(2, {"limit_a": 16}, tariff=tariff))
+    arrival = MONDAY - 86400 + 7200
     world.site.controller.forecasts.history.add(
-        Visit("OTHER", arrival, arrival + 9000, yesterday_kwh, True)
+        Visit("OTHER", arrival, arrival + 14400, yesterday_kwh, True)
     )
     world.plug(1)
     await world.run(5)
     await world.state(1, hours=6, kwh=11)
     await world.run(600, step=10)
-    assert world.amps() == [amps]
+    assert world.amps() == [amps, 0]
 
 
 async def test_a_car_is_never_shown_as_shorter_than_its_need(start):

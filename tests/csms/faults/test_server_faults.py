@@ -162,15 +162,21 @@ async def test_postgresql_going_down(tmp_path):
             await survive(server, live, down())
 
 
+async def planner_of(live):
+    return (await live.api.get("../depot")).json()["planner"]
+
+
+def solver_process(server, job):
+    children = psutil.Process(server.process.pid).children()
+    return next(child for child in children if child.cmdline()[-1] == job)
+
+
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGSTOP])
 async def test_a_solver_that_dies_or_hangs(tmp_path, how):
-    async def planned():
-        return (await live.api.get("../depot")).json()["planner"]
-
     async with serving(tmp_path, None, limit_a=30) as (server, live):
         live.plug(1)
-        await until(planned)
-        (worker,) = psutil.Process(server.process.pid).children()
+        await until(lambda: planner_of(live))
+        worker = solver_process(server, "plan")
         worker.suspend()
         live.plug(2, 3)
         await until(lambda: live.amps() == [10, 10, 10])
@@ -178,7 +184,19 @@ async def test_a_solver_that_dies_or_hangs(tmp_path, how):
         await until(lambda: "equal shares" in server.output)
         await until(lambda: not worker.is_running())
         await live.api.delete("limit")
-        await until(planned)
+        await until(lambda: planner_of(live))
+
+
+async def test_the_greedy_rule_serves_while_scip_is_dead(tmp_path):
+    async with serving(tmp_path, None, limit_a=30, budget_seconds=60) as (server, live):
+        (worker := solver_process(server, "decide")).suspend()
+        live.plug(1, 2)
+        await until(lambda: live.amps() == [15, 15, 0])
+        await until(lambda: planner_of(live))
+        worker.kill()
+        await until(lambda: "SCIP failed" in server.output)
+        live.plug(3)
+        await until(lambda: live.amps() == [10, 10, 10])
 
 
 async def test_the_clock_stepping_cuts_no_settle_time_short(tmp_path):
