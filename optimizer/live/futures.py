@@ -14,11 +14,12 @@ from optimizer.live.money import Money, ceiling_kw
 from optimizer.live.paths import Paths, full_kwh, still_possible
 from optimizer.problem import Bools, Floats, Ints
 
-GOLDEN, SILVER = 0.6180339887, 0.4142135624  # steps that spread draws evenly
+GOLDEN, SILVER, BRONZE = 0.6180339887, 0.4142135624, 0.3027756377  # steps that spread draws evenly
+LATE = -10  # the quantile of departure up to which a car is played on
 ENOUGH_KWH = 0.02
 # The rows of `state`. FULL is what a car could take, WISH what it needs of that, and COUNTS the
 # share of its power that others lose by it.
-DEPARTURE, NEED, HAD, KW, FULL, WISH, COUNTS, CEILING = range(8)
+DEPARTURE, NEED, HAD, KW, FULL, WISH, COUNTS, CEILING, LUCK = range(9)
 
 
 class Players(NamedTuple):
@@ -41,6 +42,7 @@ class Rule(NamedTuple):
     sharp: Floats  # the same with no blur, for money
     pause_cost: float
     change_cost: float
+    drift: float  # by how much later plans may move one car's value against another's
 
 
 class Futures(NamedTuple):
@@ -69,13 +71,15 @@ def play(
     seen = Futures(by_future[0], by_future[1], by_future[2], by_future[3], np.zeros((here, slots)))
     departures = _draw(players.departure_slots, paths.first, players.seed, GOLDEN, count, 1)
     needs = _draw(players.need_kwh, np.zeros_like(paths.first), players.seed, SILVER, count, 7)
-    state, step, active = np.zeros((8, cars)), np.zeros(cars, np.int64), np.zeros(cars, np.int64)
+    state, step, active = np.zeros((9, cars)), np.zeros(cars, np.int64), np.zeros(cars, np.int64)
     bids, left = np.zeros(2 * cars), np.zeros(len(market.limit))
     by_arrival = here + np.argsort(paths.first[here:])
     for future in range(count):
         for car in range(cars):
             state[DEPARTURE, car], state[NEED, car] = departures[future, car], needs[future, car]
             state[HAD, car], state[KW, car], step[car] = 0.0, players.present_kw[car], 0
+            turn = (players.seed[car] + 1) * BRONZE + future * GOLDEN
+            state[LUCK, car] = rule.drift * (2 * (turn % 1) - 1)
         for car in range(here):
             goal_kwh, active[car] = min(players.target_kwh[car], needs[future, car]), car
             seen.goal_kwh[future, car] = seen.shortfall_kwh[future, car] = goal_kwh
@@ -101,7 +105,9 @@ def _wish(players: Players, state: Floats, active: Ints, slot: int, hours: float
     size = 0
     for car in active:
         stays, short_kwh = state[DEPARTURE, car] - slot, state[NEED, car] - state[HAD, car]
-        asked = car < len(players.leave_slots) and slot < players.leave_slots[car]
+        asked = car < len(players.leave_slots) and slot < max(
+            players.leave_slots[car], players.departure_slots[car, LATE]
+        )
         if short_kwh > 1e-9 and (asked or stays > 0):
             kwh = full_kwh(
                 state[HAD, car], players.max_kw[car], players.alpha_kw[car], players.min_kw[car],
@@ -109,6 +115,7 @@ def _wish(players: Players, state: Floats, active: Ints, slot: int, hours: float
             )  # fmt: skip
             state[FULL, car], state[WISH, car] = kwh / hours, min(kwh, short_kwh) / hours
             state[COUNTS, car] = min(max(stays, 0.0) * max(kwh / short_kwh, 1.0), 1.0)
+            state[COUNTS, car] *= max(players.min_kw[car] * hours / kwh, 1.0)
             active[size], size = car, size + 1
     return size
 
@@ -155,7 +162,7 @@ def _bid(
             state[CEILING, car], value = ceiling_kw(money, slot, sharp), value - money.grid[slot]
         if players.alike[car]:
             alike_value, alike_count = alike_value + value, alike_count + 1
-        kw = state[KW, car]
+        kw, value = state[KW, car], value + state[LUCK, car] * min(max(value, 0.0), 1.0)
         bids[2 * place + 1] = -value - rule.change_cost * (kw > players.min_kw[car])
         bids[2 * place] = min(-value - rule.pause_cost * (kw > 0), bids[2 * place + 1]) - 1e-9
     for place in range(len(active) if alike_count else 0):
@@ -205,7 +212,7 @@ def _record(
     for car in active:
         kw = state[KW, car]
         if kw and car < len(players.target_kwh):
-            seen.kw[car, slot] += kw * state[COUNTS, car] / len(seen.goal_kwh)
+            seen.kw[car, slot] += kw * min(state[COUNTS, car], 1.0) / len(seen.goal_kwh)
             seen.start_slot[future, car] = min(seen.start_slot[future, car], slot)
             short_kwh = seen.goal_kwh[future, car] - state[HAD, car]
             slot_kwh = hours * (state[FULL, car] if kw >= state[WISH, car] - 1e-9 else kw)

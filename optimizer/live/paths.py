@@ -23,7 +23,7 @@ class Paths(NamedTuple):
     leaves: Floats  # car × slot: the chance that it leaves then
     catches: Floats  # car × slot: the part of `stays` that comes from leaving then
     energy: Floats  # car × step: kWh offered before that step
-    takes: Floats  # car × step: kWh that it is expected to take of it
+    takes: Floats  # car × step: kWh that it is expected to tie up, which is the minimum at least
     loss: Floats  # car × step: the expected loss if it leaves before that step
 
 
@@ -62,6 +62,7 @@ def lay_out(
                 if short > 0:
                     takes[car, step] += chances[level] * min(short, kwh)
                     loss[car, step] += chances[level] * short * (1 + unfairness[car] * short)
+            takes[car, step] *= max(min_kw[car] * hours / kwh, 1.0)
             if takes[car, step] < 1e-9:
                 break
     return Paths(arrival, last, steps, stays, leaves, catches, energy, takes, loss)

@@ -13,14 +13,15 @@ BLUR, SHARP = 0.05, 1e-4
 SETTLED = 0.03  # the load's distance from the limits, as a share of them
 MOST_ROUNDS, MOST_WORK = 30, 6e7  # work is rounds × slots × steps, over all cars
 # The share of the limits that reaches cars, in each future: handovers and surprises take the rest.
-ROOM = np.linspace(1.0, 0.9, 20)
+ROOM = np.linspace(1.0, 0.8, 20)
+DRIFT, WAITING_MARGIN = 0.1, 0.2
 SURE, LIKELY = 18, 13  # places among the futures
 
 
 def plan(problem: LiveProblem) -> LivePlan:
     started, cars, hours = time.perf_counter(), problem.cars, problem.slot_hours
     here, slots = len(problem.target_kwh), problem.limit.shape[1]
-    weight = cars.chance
+    weight = np.where(cars.day == HERE, 1.0, 1 / problem.days)
     rows, max_kw = _binding_rows(cars, problem.limit)
     departure_slots = cars.departure_hours / hours
     laid = paths.lay_out(
@@ -54,10 +55,11 @@ def plan(problem: LiveProblem) -> LivePlan:
         departure_slots, cars.need_kwh, cars.min_kw, max_kw, cars.alpha_kw, cars.taper_kw_per_kwh,
         cars.present_kw, cars.alike, cars.day, cars.seed, problem.target_kwh, leave_slots,
     )  # fmt: skip
-    rule = futures.Rule(values, sharp, slot.PAUSE_COST, slot.CHANGE_COST)
+    rule = futures.Rule(values, sharp, slot.PAUSE_COST, slot.CHANGE_COST, DRIFT)
     seen = futures.play(players, site, laid, costs, rule, ROOM, problem.days)
     ready_hours = np.sort(seen.ready_slots, axis=0) * hours
     middle = len(ROOM) // 2
+    waiting_hours = ready_hours[SURE] - np.sort(seen.goal_kwh, axis=0)[SURE] / max_kw[:here]
     alone_kwh = np.sort(seen.goal_kwh, axis=0)[middle] - max_kw[:here] * problem.leave_hours
     return LivePlan(
         value=value,
@@ -65,6 +67,7 @@ def plan(problem: LiveProblem) -> LivePlan:
         peak_kw=max(costs.peak_kw[0] - costs.base_kw[0], 0.0),
         kw=seen.kw,
         ready_hours=ready_hours[SURE],
+        margin_hours=np.clip(WAITING_MARGIN * waiting_hours, 0.0, 1.0),
         likely_ready_hours=ready_hours[LIKELY],
         start_slot=np.sort(seen.start_slot, axis=0)[SURE],
         expected_kwh=np.sort(seen.goal_kwh - seen.shortfall_kwh, axis=0)[middle],
@@ -79,7 +82,7 @@ def warm_up() -> None:
     """Compile the kernels, or load them from numba's cache."""
     one, zero, yes = np.ones(1), np.zeros(1, np.int64), np.ones(1, np.bool_)
     spread = 1 + LEVELS[None]
-    cars = Cars(spread, spread, zero[None], *[one] * 7, yes, yes, zero, zero + HERE, one, zero)  # type: ignore[call-arg, arg-type]
+    cars = Cars(spread, spread, zero[None], *[one] * 7, yes, yes, zero, zero + HERE, zero)  # type: ignore[call-arg, arg-type]
     plan(LiveProblem(cars, one, one, 1.0, np.ones((1, 2)), np.zeros((1, 2))))
 
 

@@ -31,7 +31,6 @@ class Cars:
     alike: Bools  # nothing tells it from others, so they share equally
     arrival: Ints  # a slot
     day: Ints  # HERE, or which of several equally likely days brings it
-    chance: Floats  # with which it counts towards the prices
     seed: Ints  # so that it meets the same futures in every plan
 
 
@@ -69,6 +68,7 @@ class LivePlan:
     peak_kw: float  # the ceiling that keeps the month's peak down
     kw: Floats  # cars × slots, on average over the futures
     ready_hours: Floats  # by when it has its target or is full, nine times in ten
+    margin_hours: Floats  # to add, since later plans will order the waiting cars differently
     likely_ready_hours: Floats  # the same, two times in three
     start_slot: Floats  # by when it has current, nine times in ten
     expected_kwh: Floats  # what it gets until it leaves: the median

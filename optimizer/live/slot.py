@@ -9,7 +9,7 @@ from enum import IntEnum
 from optimizer.live.headroom import Claim, Headroom
 
 # Both are added to the value of a kWh: for the minimum current, and for the rest of what it has.
-PAUSE_COST, CHANGE_COST = 0.06, 0.02
+PAUSE_COST, CHANGE_COST = 0.07, 0.02
 MOST_SQUEEZED_IN = 3
 
 

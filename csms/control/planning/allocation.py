@@ -1,5 +1,7 @@
 """Who should have how much right now. This only proposes: the ledger decides what goes out."""
 
+import math
+
 from csms.control.chargers.charger import Standby
 from csms.control.planning import bids
 from csms.control.planning.decider import Decider
@@ -29,13 +31,23 @@ def allocate(
         if amps:
             headroom.grant(claim, amps)
 
-    for claim in claims:
+    for claim, bid in zip(claims, problem.bids, strict=True):
         connector = claim.session.connector
-        # A car that takes less than it may keeps what nobody wants, to show any new appetite.
-        capped = claim.max_a - 0.1 <= claim.amps < connector.limit_a
-        if capped and view.installation.writable and not claim.session.car.rests:
+        # A car that seems to take less than it may gets what nobody wants, to show its appetite.
+        if (
+            claim.amps
+            and claim.amps >= bid.max_a - 0.1
+            and not (bid.spare or math.isfinite(bid.ceiling_kw))
+            and view.installation.writable
+        ):
+            wanted_a = max(
+                claim.max_a
+                if claim.session.record.soc is not None and bid.on_value < bids.TRIAL
+                else 0.0,
+                connector.limit_a,
+            )
             claim.max_a = connector.charger.table.max_a
-            headroom.grant(claim, connector.limit_a)
+            headroom.grant(claim, wanted_a)
         connector.target_a = claim.amps
     if schedule and schedule.has_costs:
         _set_standby(schedule, headroom, claims)

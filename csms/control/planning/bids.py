@@ -49,7 +49,9 @@ def make(
         elif planned is None:  # past its target, which is no cut-off
             bid.value, bid.on_value, bid.spare, bid.ceiling_kw = SPARE, SPARE, True, peak_kw
         else:
-            _follow_plan(view, bid, session, planned, shared.get(claim), now)
+            _follow_plan(
+                view, bid, session, planned, shared.get(claim), now
+            )
         if policy is Policy.PLANNED and not session.car.rests and _hurried(view, claim, now):
             # If it cannot have all that it needs, it only has its fair share before the others.
             short = planned is not None and planned.shortfall_kwh > 0.5
@@ -80,6 +82,9 @@ def _follow_plan(
         WANTED + (planned.value if shared is None else shared), 4 * SPARE
     )
     bid.ceiling_kw, target_a = planned.ceiling_kw, session.connector.target_a
+    if (soc := session.record.soc) is not None and not session.car.taper_kw_per_kwh:
+        cap_a = session.record.battery.cap_kw(soc) / bid.kw_per_a
+        bid.max_a = min(bid.max_a, max(cap_a + 0.1, bid.min_a))
     if target_a and shared is None:
         bid.on_value, bid.held_a = bid.on_value + slot.PAUSE_COST, target_a
 

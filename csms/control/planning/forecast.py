@@ -19,6 +19,7 @@ NEARLY_ALL = -4
 OVERDUE_SECONDS, BEYOND_KWH = 5400, 3.0
 EXPONENTIAL = -np.log(1 - LEVELS)
 NEARLY_THERE_KWH = 0.5
+LIKELY_GONE = -14  # a quantile, near three quarters
 
 
 @dataclass(slots=True)
@@ -30,6 +31,11 @@ class Forecast:
     # What is shown: the driver's word, or else the median.
     departure: float = 0.0
     target_kwh: float = 0.0
+
+    @property
+    def latest_promise(self) -> float:
+        """A later time is of no use, since the car will most likely have left."""
+        return max(self.departure, float(self.departures[LIKELY_GONE]))
 
 
 class Forecasts:

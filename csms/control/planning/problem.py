@@ -11,7 +11,6 @@ from csms.config.site import MIN_A
 from csms.control.planning import arrivals
 from csms.control.planning.demand import CarClaim, gather_claims
 from csms.control.planning.forecast import Forecast
-from csms.control.planning.history import COLUMNS
 from csms.control.planning.outlook import NORMAL, was_right
 from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView
@@ -21,7 +20,7 @@ from optimizer.problem import Floats, Ints
 HORIZON_HOURS, SHORTEST_SLOT_SECONDS = 48, 900
 LATEST = -5  # the quantile of departure up to which the plan looks ahead
 PRICE_MARGIN_SECONDS = 1200  # a car that waits for cheap energy is to be ready this much early
-COMING_SPREAD = 0.2  # of a car that is yet to come, unless its driver's word was right
+COMING_SPREAD = 0.3  # of a car that is yet to come, unless its driver's word was right
 QUIET_SHARE = 0.8  # of the spare energy, that unknown cars may need if others are to wait
 RECENT_SECONDS = 7200
 Here = list[tuple[CarClaim, Forecast]]
@@ -47,11 +46,9 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
     tariff = _tariff(view, edges, now)
 
     expected = arrivals.expect(view.forecasts.history, now, now + (slots - 0.5) * step)
-    may_wait = tariff is not None and (
-        expected.days > 0 or _room_for_unknown_cars(view, here, limit, step)
-    )
-    if not expected.days:
-        expected = _more_of_the_same(view, here, now)
+    quiet = expected.days > 0 or _room_for_unknown_cars(view, here, limit, step)
+    streaming = sum(c.session.record.started > now - RECENT_SECONDS for c in claims) > 1
+    may_wait = quiet and tariff is not None
     width = max((len(each.account.rows) for each in view.installation.connectors), default=1)
     parts = _cars_here(here, may_wait, width, now), _cars_coming(view, expected, edges, width, now)
     cars = Cars(
@@ -71,7 +68,14 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
         tariff=tariff,
     )
     places = {claim.session.id: place for place, (claim, _) in enumerate(here)}
-    return Question(problem, now, edges, [claim.session.delivered_kwh for claim, _ in here], places)
+    return Question(
+        problem,
+        now,
+        edges,
+        [claim.session.delivered_kwh for claim, _ in here],
+        quiet or not streaming,
+        places,
+    )
 
 
 def _limits(view: SiteView, left_a: list[float], edges: Floats, now: float) -> Floats:
@@ -122,7 +126,6 @@ def _cars_here(here: Here, may_wait: bool, width: int, now: float) -> Cars:
         alike=np.array([f.outlook.of_a_stranger for f in forecasts], bool),
         arrival=np.zeros(len(here), np.int64),
         day=np.full(len(here), HERE),
-        chance=np.ones(len(here)),
         seed=np.array([session.id for session in sessions], np.int64),
     )
 
@@ -158,27 +161,8 @@ def _cars_coming(
         alike=(visits["tagged"] == 0) & np.isnan(visits["said_stay"]),
         arrival=arrival,
         day=expected.day,
-        chance=np.full(count, 1 / expected.days if expected.days else 0.0),
         seed=visits["arrival"].astype(np.int64) % 9973,
     )
-
-
-def _more_of_the_same(view: SiteView, here: Here, now: float) -> arrivals.Arrivals:
-    """With no history, a stream of arrivals is taken to go on. That is enough of a guess to make
-    promises cautious, but not to take current from a real car: these have no chance."""
-    recent = [
-        (claim.session.record.started, forecast)
-        for claim, forecast in here
-        if claim.session.record.started > now - RECENT_SECONDS
-    ]
-    count = min(2 * max(len(recent) - 1, 0), _empty_connectors(view))
-    visits = np.zeros(count, COLUMNS)
-    for place in range(count):
-        started, forecast = recent[place % len(recent)]
-        visits[place]["arrival"] = now + RECENT_SECONDS * (place + 1) / count
-        visits[place]["stay"] = max(forecast.departure - started, 60)
-        visits[place]["wanted_kwh"] = forecast.target_kwh
-    return arrivals.Arrivals(visits, np.zeros(count, np.int64), 0)
 
 
 def _room_for_unknown_cars(view: SiteView, here: Here, limit: Floats, step: float) -> bool:

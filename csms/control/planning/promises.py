@@ -8,6 +8,7 @@ from csms.control.planning.schedule import Schedule
 from csms.control.sessions.active import ActiveSession
 
 ROUND_SECONDS = 300
+UNFORESEEN_SECONDS = 1800  # how far ahead a time is given while arrivals cannot be foreseen
 EARLIER_SECONDS = 3600  # a time moves forward only by this much or more
 
 
@@ -32,22 +33,27 @@ class Promises:
             else None
         )
 
-    def renew(self, schedule: Schedule | None, sessions: dict[int, ActiveSession]) -> None:
+    def renew(self, schedule: Schedule, sessions: dict[int, ActiveSession]) -> None:
         before, self.shown = self.shown, {}
-        for number, car in schedule.cars.items() if schedule else ():
+        for number, car in schedule.cars.items():
             if not (number in sessions and (forecast := self._forecasts.of(sessions[number]))):
                 continue
-            old = before.get(number)
+            old, latest = before.get(number), forecast.latest_promise
+            if not schedule.foresees and not forecast.outlook.hurried:
+                latest = min(latest, schedule.asked_at + UNFORESEEN_SECONDS)
+            new_at = math.inf
+            if car.ready_at <= latest:
+                new_at = (car.ready_at + car.margin_seconds) // ROUND_SECONDS * ROUND_SECONDS
+                new_at += ROUND_SECONDS
+                new_at = min(
+                    new_at, forecast.departure if car.ready_at <= forecast.departure else latest
+                )
             if (
                 old
                 and abs(old.target_kwh - forecast.target_kwh) < 0.5
-                and car.likely_ready_at <= old.ready_at <= forecast.departure
-                and car.ready_at > old.ready_at - EARLIER_SECONDS
+                and car.likely_ready_at <= old.ready_at <= forecast.latest_promise
+                and new_at > old.ready_at - EARLIER_SECONDS
             ):
                 self.shown[number] = old
-            elif car.ready_at <= forecast.departure:
-                rounded = math.ceil((car.ready_at + MARGIN) / ROUND_SECONDS) * ROUND_SECONDS
-                self.shown[number] = Promise(min(rounded, forecast.departure), forecast.target_kwh)
-
-
-MARGIN = 60
+            elif math.isfinite(new_at):
+                self.shown[number] = Promise(new_at, forecast.target_kwh)

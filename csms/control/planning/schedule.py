@@ -19,6 +19,7 @@ class Question:
     asked_at: float
     edges: Floats  # of the clock's slots
     had_kwh: list[float]
+    foresees: bool  # false while cars stream in and history cannot say how many
     places: dict[int, int]  # session id to car
 
 
@@ -29,6 +30,7 @@ class CarPlan(NamedTuple):
     shortfall_kwh: float
     ready_at: float  # nine times in ten
     likely_ready_at: float
+    margin_seconds: float
     start_slot: float
     waits_for_a_price: bool  # or for the sun
 
@@ -41,11 +43,20 @@ class Schedule:
     def __init__(self, question: Question, plan: LivePlan) -> None:
         self.plan, self.edges, self.asked_at = plan, question.edges, question.asked_at
         self._problem, self._places = question.problem, question.places
+        self.foresees = question.foresees
         self.has_costs = question.problem.tariff is not None
         ready = self.asked_at + 3600 * np.array([plan.ready_hours, plan.likely_ready_hours])
         expected_kwh = plan.expected_kwh + question.had_kwh
         columns = np.array(
-            [plan.value, plan.ceiling_kw, expected_kwh, plan.shortfall_kwh, *ready, plan.start_slot]
+            [
+                plan.value,
+                plan.ceiling_kw,
+                expected_kwh,
+                plan.shortfall_kwh,
+                *ready,
+                3600 * plan.margin_hours,
+                plan.start_slot,
+            ]
         ).T.tolist()
         tariff = question.problem.tariff
         waits = (
