@@ -34,6 +34,7 @@ def clear(
     rows, slots = market.limit.shape
     price, kwh, gives = np.zeros(slots), np.zeros(slots), np.zeros(slots)
     load, give, before = np.zeros_like(prices), np.zeros_like(prices), prices.copy()
+    rise = 0.05
     for done in range(rounds):
         load[:], give[:] = 0.0, 1e-9
         for car in range(len(market.usage)):
@@ -42,16 +43,26 @@ def clear(
             follow(paths, car, price, blur, values[car], kwh, gives)
             _add(market, paths, money, car, kwh, gives, load, give)
 
-        excess = total = 0.0
+        excess = total = paid_excess = paid = 0.0
         for row in range(rows + 2 * money.matters):
             for slot in range(slots):
                 limit, highest = _bounds(market, money, row, slot)
                 over = load[row, slot] - limit
                 if (over > 0 and prices[row, slot] < highest) or (over < 0 < prices[row, slot]):
                     excess, total = excess + abs(over), total + limit
+                if row < rows:
+                    paid_excess, paid = paid_excess + prices[row, slot] * over, paid + prices[row, slot] * limit
                 load[row, slot] = over
-        if excess <= settled * total or done == rounds - 1:
+        level_found = abs(paid_excess) <= settled * paid / 4
+        if (excess <= settled * total and level_found) or done == rounds - 1:
             return done + 1
+
+        # Cars that are sure to stay hardly answer to the level of all prices, so it has its own step.
+        rise = min(1.5 * abs(rise), 0.4) if rise * paid_excess > 0 else abs(rise) / 3 + 0.005
+        rise *= 1.0 if paid_excess > 0 else -1.0
+        if not level_found:
+            prices[:rows] *= 1 + rise
+            before[:rows] *= 1 + rise
 
         for row in range(rows + 2 * money.matters):
             for slot in range(slots):
