@@ -22,6 +22,7 @@ soak: setup
 
 bench: setup
 	$(BIN)/python -m benchmarks.planner
+	$(BIN)/python -m benchmarks.live
 	$(BIN)/python -m benchmarks.messages
 	$(BIN)/python -m benchmarks.reaction
 	$(BIN)/python -m benchmarks.dashboard

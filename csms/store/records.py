@@ -22,7 +22,8 @@ STATE = (
     "capacity_kwh", "continued", "arrived", "earlier_kwh",
 )  # fmt: skip
 REGISTER = (
-    "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "named", "restarted",
+    "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "powered_readings",
+    "named", "restarted",
 )  # fmt: skip
 YEAR_2010 = 1_262_304_000
 
@@ -37,8 +38,9 @@ def session_changes(session: Session) -> Row:
 def session_from(row: RowMapping) -> Session:
     state = dict(row["state"])
     saved = state.pop("register")
-    # Version 1.0.0 did not note whether readings had an id. What it counted must stay.
-    register = Register(row["meter_start_wh"], **{"named": saved["counted_wh"] > 0} | saved)
+    # Version 1.0.0 did not note these. What it counted must stay.
+    unnoted = {"named": saved["counted_wh"] > 0, "powered_readings": 2}
+    register = Register(row["meter_start_wh"], **unnoted | saved)
     columns = {name: row[name] for name in ("id", *FIXED, *CHANGING)}
     return Session(register=register, **columns, **state)
 

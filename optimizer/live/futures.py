@@ -40,6 +40,7 @@ class Players(NamedTuple):
 class Rule(NamedTuple):
     values: Floats  # car × slot × step
     sharp: Floats  # the same with no blur, for money
+    prices: Floats
     pause_cost: float
     change_cost: float
     drift: float  # by how much later plans may move one car's value against another's
@@ -160,9 +161,12 @@ def _bid(
         state[CEILING, car] = np.inf
         if money.matters and market.patient[car]:
             state[CEILING, car], value = ceiling_kw(money, slot, sharp), value - money.grid[slot]
+        value += state[LUCK, car] * min(max(value, 0.0), 1.0)
+        for row_place in range(market.counts[car]):
+            value -= market.usage[car] * rule.prices[market.rows[car, row_place], slot]
         if players.alike[car]:
             alike_value, alike_count = alike_value + value, alike_count + 1
-        kw, value = state[KW, car], value + state[LUCK, car] * min(max(value, 0.0), 1.0)
+        kw = state[KW, car]
         bids[2 * place + 1] = -value - rule.change_cost * (kw > players.min_kw[car])
         bids[2 * place] = min(-value - rule.pause_cost * (kw > 0), bids[2 * place + 1]) - 1e-9
     for place in range(len(active) if alike_count else 0):

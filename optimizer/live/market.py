@@ -51,13 +51,16 @@ def clear(
                 if (over > 0 and prices[row, slot] < highest) or (over < 0 < prices[row, slot]):
                     excess, total = excess + abs(over), total + limit
                 if row < rows:
-                    paid_excess, paid = paid_excess + prices[row, slot] * over, paid + prices[row, slot] * limit
+                    paid_excess, paid = (
+                        paid_excess + prices[row, slot] * over,
+                        paid + prices[row, slot] * limit,
+                    )
                 load[row, slot] = over
         level_found = abs(paid_excess) <= settled * paid / 4
         if (excess <= settled * total and level_found) or done == rounds - 1:
             return done + 1
 
-        # Cars that are sure to stay hardly answer to the level of all prices, so it has its own step.
+        # Cars that are sure to stay hardly answer to the level of prices, so it has its own step.
         rise = min(1.5 * abs(rise), 0.4) if rise * paid_excess > 0 else abs(rise) / 3 + 0.005
         rise *= 1.0 if paid_excess > 0 else -1.0
         if not level_found:

@@ -8,7 +8,9 @@ from optimizer.live import futures, market, money, paths, slot
 from optimizer.live.problem import HERE, LEVELS, Cars, LivePlan, LiveProblem
 from optimizer.problem import Floats, Ints
 
-UNFAIRNESS = 0.015  # per kWh²: a kWh counts double for a car that would leave 10 kWh short
+# The weight of the squared shortfall, per kWh. Where departures are guesses, a high one would chase
+# unlikely outcomes, and leave cars shorter.
+UNFAIRNESS_IF_UNSURE, UNFAIRNESS_IF_SURE = 0.01, 0.03
 BLUR, SHARP = 0.05, 1e-4
 SETTLED = 0.03  # the load's distance from the limits, as a share of them
 MOST_ROUNDS, MOST_WORK = 30, 6e7  # work is rounds × slots × steps, over all cars
@@ -26,7 +28,7 @@ def plan(problem: LiveProblem) -> LivePlan:
     departure_slots = cars.departure_hours / hours
     laid = paths.lay_out(
         cars.arrival, departure_slots, cars.need_kwh, max_kw, cars.alpha_kw, cars.min_kw,
-        cars.taper_kw_per_kwh, UNFAIRNESS * cars.priority, hours, slots,
+        cars.taper_kw_per_kwh, _unfairness(cars, here) * cars.priority, hours, slots,
     )  # fmt: skip
     costs = money.convert(problem.tariff, laid, weight, hours)
     site = market.Market(
@@ -55,7 +57,7 @@ def plan(problem: LiveProblem) -> LivePlan:
         departure_slots, cars.need_kwh, cars.min_kw, max_kw, cars.alpha_kw, cars.taper_kw_per_kwh,
         cars.present_kw, cars.alike, cars.day, cars.seed, problem.target_kwh, leave_slots,
     )  # fmt: skip
-    rule = futures.Rule(values, sharp, slot.PAUSE_COST, slot.CHANGE_COST, DRIFT)
+    rule = futures.Rule(values, sharp, prices, slot.PAUSE_COST, slot.CHANGE_COST, DRIFT)
     seen = futures.play(players, site, laid, costs, rule, ROOM, problem.days)
     ready_hours = np.sort(seen.ready_slots, axis=0) * hours
     middle = len(ROOM) // 2
@@ -63,6 +65,8 @@ def plan(problem: LiveProblem) -> LivePlan:
     alone_kwh = np.sort(seen.goal_kwh, axis=0)[middle] - max_kw[:here] * problem.leave_hours
     return LivePlan(
         value=value,
+        price=cars.usage[:here]
+        * np.where(rows[:here] >= 0, prices[rows[:here], 0], 0.0).sum(axis=1),
         ceiling_kw=ceiling_kw,
         peak_kw=max(costs.peak_kw[0] - costs.base_kw[0], 0.0),
         kw=seen.kw,
@@ -84,6 +88,12 @@ def warm_up() -> None:
     spread = 1 + LEVELS[None]
     cars = Cars(spread, spread, zero[None], *[one] * 7, yes, yes, zero, zero + HERE, zero)  # type: ignore[call-arg, arg-type]
     plan(LiveProblem(cars, one, one, 1.0, np.ones((1, 2)), np.zeros((1, 2))))
+
+
+def _unfairness(cars: Cars, here: int) -> float:
+    sure = np.ptp(cars.departure_hours[:here], axis=1) < 0.25
+    share = sure.sum() / max(here, 1)
+    return float(UNFAIRNESS_IF_UNSURE + share * (UNFAIRNESS_IF_SURE - UNFAIRNESS_IF_UNSURE))
 
 
 def _binding_rows(cars: Cars, limit: Floats) -> tuple[Ints, Floats]:

@@ -64,6 +64,7 @@ class LivePlan:
     """For the cars that are here. A time that cannot be promised is infinite."""
 
     value: Floats  # of a kWh now, where a kWh that would otherwise be lost is worth 1
+    price: Floats  # of a kWh now, on its rows
     ceiling_kw: Floats  # the cars' total power, above which it would rather wait and save money
     peak_kw: float  # the ceiling that keeps the month's peak down
     kw: Floats  # cars × slots, on average over the futures

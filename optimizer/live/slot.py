@@ -30,6 +30,7 @@ class Bid:
     value: float = 0.0  # of the rest
     held_a: float = 0.0  # up to this, the rest is worth CHANGE_COST more
     ceiling_kw: float = math.inf  # for the total of all cars
+    price: float = 0.0  # of a kW on its rows, by the plan: a hint for `greedy`
     spare: bool = False  # it wants only what nobody else does
 
     @property
@@ -65,8 +66,8 @@ class Decision:
 
 
 def greedy(problem: SlotProblem) -> list[float]:
-    """The highest values first. A remainder below the minimum would be wasted, so then others
-    make room for one more car, if that pays."""
+    """The highest values first, less their price. A remainder below the minimum would be wasted,
+    so then the others make room for one more car, if that pays."""
     amps, headroom = fill(problem)
     for _ in range(MOST_SQUEEZED_IN):
         waiting = [
@@ -106,13 +107,13 @@ def fill(problem: SlotProblem, start: Sequence[float] = ()) -> tuple[list[float]
     held_a = {}
     for claim, bid in zip(claims, problem.bids, strict=True):
         rank = bid.rank
-        steps[rank, bid.on_value, Step.ON].append(claim)
+        steps[rank, bid.on_value - bid.price, Step.ON].append(claim)
         if bid.held_a > bid.min_a:
             value = min(bid.value + CHANGE_COST, bid.on_value)
-            steps[rank, value, Step.HOLD].append(claim)
+            steps[rank, value - bid.price, Step.HOLD].append(claim)
             held_a[claim] = bid.held_a
         if bid.max_a > bid.min_a:
-            steps[rank, bid.value, Step.REST].append(claim)
+            steps[rank, bid.value - bid.price, Step.REST].append(claim)
     order = [(key[2], steps[key]) for key in sorted(steps, reverse=True)]
     reserved = any(bid.reserved_a for bid in problem.bids)
     start_a = dict(zip(claims, start, strict=False))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from websockets.exceptions import ConnectionClosed
 
 from csms.control import events
+from csms.control.chargers.delivery import LONGEST_RETRY_SECONDS
 from simulators.car import Car
 from simulators.charger.firmware import Firmware
 from simulators.charger.station import Station
@@ -147,7 +148,9 @@ class World:
                     raise ViolationError(f"the hungry car on {car} has room, but gets nothing")
         outlets = sum(len(station.outlets) for station in self.stations)
         calls = self._server_calls - calls_before
-        if calls > outlets * (40 + 2 * 16 * patience / 12 / site.reading_seconds):
+        seconds = 16 * patience / 12
+        renewals, retries = 2 * seconds / site.reading_seconds, 5 * seconds / LONGEST_RETRY_SECONDS
+        if calls > outlets * (40 + renewals + retries):
             raise ViolationError(f"the server does not come to rest: it made {calls} calls")
 
     async def _drive(self, station, outlet):

@@ -32,25 +32,21 @@ def allocate(
             headroom.grant(claim, amps)
 
     for claim, bid in zip(claims, problem.bids, strict=True):
-        connector = claim.session.connector
-        # A car that seems to take less than it may gets what nobody wants, to show its appetite.
-        if (
-            claim.amps
-            and claim.amps >= bid.max_a - 0.1
-            and not (bid.spare or math.isfinite(bid.ceiling_kw))
-            and view.installation.writable
-        ):
-            wanted_a = max(
-                claim.max_a
-                if claim.session.record.soc is not None and bid.on_value < bids.TRIAL
-                else 0.0,
-                connector.limit_a,
-            )
-            claim.max_a = connector.charger.table.max_a
-            headroom.grant(claim, wanted_a)
-        connector.target_a = claim.amps
+        if claim.amps >= bid.max_a - 0.1 and view.installation.writable:
+            _offer_more(headroom, claim, bid)
+        claim.session.connector.target_a = claim.amps
     if schedule and schedule.has_costs:
         _set_standby(schedule, headroom, claims)
+
+
+def _offer_more(headroom: Headroom, claim: CarClaim, bid: slot.Bid) -> None:
+    """A car that seems to take less than it may gets what nobody wants, to show its appetite."""
+    connector = claim.session.connector
+    if claim.session.car.rests or math.isfinite(bid.ceiling_kw) or bid.on_value >= bids.TRIAL:
+        return
+    headroom.grant(claim, claim.max_a)  # the paper's battery may not be this car's
+    claim.max_a = connector.charger.table.max_a
+    headroom.grant(claim, connector.limit_a)
 
 
 def _set_standby(schedule: Schedule, headroom: Headroom, claims: list[CarClaim]) -> None:

@@ -32,7 +32,7 @@ def make(
     view: SiteView, policy: Policy, schedule: Schedule | None, claims: list[CarClaim], now: float
 ) -> list[Bid]:
     """The claims are in the order of their turn. With no plan, `planned` shares equally."""
-    shared = _strangers_values(view, schedule, claims) if schedule else {}
+    shared = _strangers_plans(view, schedule, claims) if schedule else {}
     queue = _queue(view, policy, claims) if policy in (Policy.FCFS, Policy.EDF) else {}
     peak_kw = schedule.plan.peak_kw if schedule else math.inf
     bids, may_jump_the_queue = [], True
@@ -49,9 +49,7 @@ def make(
         elif planned is None:  # past its target, which is no cut-off
             bid.value, bid.on_value, bid.spare, bid.ceiling_kw = SPARE, SPARE, True, peak_kw
         else:
-            _follow_plan(
-                view, bid, session, planned, shared.get(claim), now
-            )
+            _follow_plan(view, bid, session, shared.get(claim, planned), claim in shared, now)
         if policy is Policy.PLANNED and not session.car.rests and _hurried(view, claim, now):
             # If it cannot have all that it needs, it only has its fair share before the others.
             short = planned is not None and planned.shortfall_kwh > 0.5
@@ -75,17 +73,19 @@ def _follow_plan(
     bid: Bid,
     session: ActiveSession,
     planned: CarPlan,
-    shared: float | None,
+    shares: bool,
     now: float,
 ) -> None:
-    bid.value = bid.on_value = max(
-        WANTED + (planned.value if shared is None else shared), 4 * SPARE
+    bid.value = bid.on_value = max(WANTED + planned.value, 4 * SPARE)
+    bid.price, bid.ceiling_kw, target_a = (
+        planned.price,
+        planned.ceiling_kw,
+        session.connector.target_a,
     )
-    bid.ceiling_kw, target_a = planned.ceiling_kw, session.connector.target_a
     if (soc := session.record.soc) is not None and not session.car.taper_kw_per_kwh:
         cap_a = session.record.battery.cap_kw(soc) / bid.kw_per_a
         bid.max_a = min(bid.max_a, max(cap_a + 0.1, bid.min_a))
-    if target_a and shared is None:
+    if target_a and not shares:
         bid.on_value, bid.held_a = bid.on_value + slot.PAUSE_COST, target_a
 
     site, since = view.installation.site, session.switching.switched_at
@@ -96,25 +96,27 @@ def _follow_plan(
         return
     if target_a:
         bid.on_value += MINIMUM_TIME_COST
-    elif shared is None and planned.value < ABOUT_TO_LOSE:
+    elif not shares and planned.value < ABOUT_TO_LOSE:
         bid.value = bid.on_value = 2 * SPARE
     if target_a <= bid.min_a:
         view.installation.agenda.wake(until, now)
 
 
-def _strangers_values(
+def _strangers_plans(
     view: SiteView, schedule: Schedule, claims: list[CarClaim]
-) -> dict[CarClaim, float]:
+) -> dict[CarClaim, CarPlan]:
     """Guesses from other people's visits rank cars no better than equal shares do."""
     groups = defaultdict(list)
     for claim in claims:
         session, forecast = claim.session, view.forecasts.of(claim.session)
         if forecast and forecast.outlook.of_a_stranger and session.id in schedule.cars:
             groups[session.record.priority].append(claim)
-    values: dict[CarClaim, float] = {}
+    shared: dict[CarClaim, CarPlan] = {}
     for group in groups.values():
-        values |= dict.fromkeys(group, fmean(schedule.cars[c.session.id].value for c in group))
-    return values
+        plans = [schedule.cars[claim.session.id] for claim in group]
+        value, price = fmean(plan.value for plan in plans), fmean(plan.price for plan in plans)
+        shared |= dict.fromkeys(group, plans[0]._replace(value=value, price=price))
+    return shared
 
 
 def _queue(view: SiteView, policy: Policy, claims: list[CarClaim]) -> dict[CarClaim, float]:

@@ -25,6 +25,7 @@ class Question:
 
 class CarPlan(NamedTuple):
     value: float
+    price: float
     ceiling_kw: float
     expected_kwh: float  # over the whole visit
     shortfall_kwh: float
@@ -50,6 +51,7 @@ class Schedule:
         columns = np.array(
             [
                 plan.value,
+                plan.price,
                 plan.ceiling_kw,
                 expected_kwh,
                 plan.shortfall_kwh,

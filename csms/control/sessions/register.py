@@ -14,13 +14,15 @@ class Register:
     odd_wh: float | None = None  # a value that did not fit; the next one shows what it meant
     latest_time: float = 0.0
     integrated_wh: float = 0.0  # from the power readings, for a register that says nothing
+    powered_readings: int = 0
     named: bool = False  # a reading has come with this transaction's id
     restarted: bool = False
 
     @property
     def stuck(self) -> bool:
-        """Absent, or counting kWh under the name of Wh."""
-        return self.integrated_wh > max(500, 100 * self.counted_wh)
+        """Absent, or counting kWh under the name of Wh. One reading of power proves nothing: the
+        car may only just have started."""
+        return self.powered_readings > 1 and self.integrated_wh > max(500, 100 * self.counted_wh)
 
     @property
     def energy_kwh(self) -> float:
@@ -38,6 +40,7 @@ class Register:
         if time is not None and newer:
             if power_w and (gap := time - self.latest_time) <= MAX_GAP_SECONDS:
                 self.integrated_wh += power_w * gap / 3600
+                self.powered_readings += 1
             self.latest_time = time
         if wh is None:
             return

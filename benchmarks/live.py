@@ -1,0 +1,112 @@
+"""The live planner's time for a large site, and what SCIP gains over the greedy answer."""
+
+import math
+import random
+import time
+from dataclasses import replace
+from statistics import mean, median
+
+from benchmarks.report import table, target
+from csms.control import actions, events
+from csms.control.controller import Controller
+from csms.control.planning.history import Visit
+from optimizer.live import planner, slot_scip
+from simulators.paper.scenarios import workplace_day
+from simulators.replay.run import replay
+from simulators.stay import park
+from simulators.study import Study
+from testbed.fault_search.scenario import WIRINGS
+from testbed.sites import MONDAY, make_site
+
+DAY, DAYS = 86400, 10
+
+
+def wired_site(cars, amps_a_car):
+    """Halls of 20 chargers, each with two bays, on rotated phases."""
+    circuits = []
+    for hall in range(cars // 20):
+        circuits.append({"name": f"h{hall}", "limit_a": 24 * amps_a_car})
+        circuits += [{"name": f"h{hall}{bay}", "limit_a": 25, "parent": f"h{hall}"} for bay in "ab"]
+    chargers = [
+        {"id": f"CP-{n}", "circuit": f"h{n // 20}{'ab'[n % 2]}", "wiring": WIRINGS[1 + n % 3]}
+        for n in range(cars)
+    ]
+    return make_site(chargers, {"limit_a": cars * amps_a_car}, circuits=circuits)
+
+
+def gain():
+    """Half of the cars have one phase."""
+    results = {0.0: [], math.inf: []}
+    for seed in range(DAYS):
+        chance = random.Random(seed)
+        stays = [
+            replace(stay, phases=chance.choice([1, 3]), charger=f"CP-{n}")
+            for n, stay in enumerate(workplace_day(40, seed, MONDAY))
+        ]
+        study = Study(*park(wired_site(40, 1.4), stays, 16)[:2])
+        for budget, found in results.items():
+            found.append(replay(study, "planned", "truth", budget))
+    rows = [
+        [
+            name,
+            f"{mean(result.percent for result in found):.2f}",
+            f"{mean(result.summary()['rms_shortfall_kwh'] for result in found):.2f}",
+            f"{mean(result.pauses for result in found) / 40:.2f}",
+        ]
+        for name, found in zip(("Greedy alone", "SCIP"), results.values(), strict=True)
+    ]
+    table(["40 cars", "Delivered, %", "RMS short, kWh", "Pauses a session"], rows)
+    decisions = [decision for result in results[math.inf] for decision in result.decisions]
+    gains = [decision.gain for decision in decisions if decision.gain]
+    print(
+        f"SCIP bettered {len(gains)} of {len(decisions)} slots, by {mean(gains):.1%} on average, "
+        f"proved {mean(each.status == 'optimal' for each in decisions):.0%} optimal, and took "
+        f"{1000 * median(each.seconds for each in decisions):.0f} ms in the median."
+    )
+
+
+def thousand():
+    """1,000 known drivers arrive at once, with two weeks of history and no earlier prices."""
+    controller, chance = Controller(wired_site(1000, 1.4)), random.Random(0)
+    for day in range(14, 0, -1):
+        for n in range(1000):
+            arrival = MONDAY - day * DAY - chance.uniform(0, 3600)
+            stay = 3600 * (4 + n % 6 + chance.gauss(0, 1))
+            visit = Visit(
+                f"T{n}", arrival, arrival + stay, (5 + n % 11) * chance.uniform(0.7, 1.3), True
+            )
+            controller.forecasts.history.add(visit)
+    for n, connector in enumerate(controller.installation.connectors):
+        connector.charger.online = connector.charger.at_rest = True
+        controller.transactions.start(
+            events.Started(connector.charger.id, 1, n + 1, f"T{n}"), MONDAY
+        )
+        connector.account.default.accepted_a = 0.0
+        session = controller.sessions[n + 1]
+        session.car.has_charged, session.switching.switched_at = True, MONDAY - 3600
+
+    def timed(name, work):
+        began = time.perf_counter()
+        result = work()
+        rows.append([name, time.perf_counter() - began])
+        return result
+
+    def asked(kind):
+        return next(action for action in controller.decide(MONDAY) if isinstance(action, kind))
+
+    rows = []
+    planner.warm_up()
+    controller.forecasts.refresh(controller.sessions.values(), MONDAY)  # done as each car arrives
+    solve = timed("Asking", lambda: asked(actions.Solve))
+    plan = timed("The plan", lambda: planner.plan(solve.problem))
+    controller.handle(events.Solved(solve.serial, plan), MONDAY)
+    slot = timed("The greedy answer", lambda: asked(actions.DecideSlot))
+    decision = timed("SCIP", lambda: slot_scip.decide(slot.problem, slot.budget_seconds))
+    table(["1,000 cars", "ms"], [(name, f"{1000 * seconds:.0f}") for name, seconds in rows])
+    total = sum(seconds for _, seconds in rows)
+    target(f"a decision in under a second: {total:.2f} s, SCIP {decision.status}", total < 1)
+
+
+if __name__ == "__main__":
+    thousand()
+    gain()
