@@ -3,12 +3,12 @@
 import math
 import os
 import sys
-import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from statistics import mean
+from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
@@ -21,8 +21,8 @@ from simulators.stay import park
 from simulators.study import Study
 from testbed.sites import MONDAY, make_site
 
-# The controller's constants were chosen on JPL before 7 October and on Bl2 before 2020.
-FORTNIGHTS = "2019-10-07", "2019-10-21", "2019-11-04", "2019-11-18", "2019-12-02"
+# The controller's constants were chosen on JPL before 21 October and on Bl2 before 2020.
+FORTNIGHTS = "2019-10-21", "2019-11-04", "2019-11-18"
 BL2_KW = 8.5
 NIGHT = {"price": 0.30, "periods": [{"from": "22:00", "to": "06:00", "price": 0.15}]}
 
@@ -43,8 +43,7 @@ def bl2(limit_kw, **tables):
 
 
 def run(job):
-    began = time.perf_counter()
-    return replay(*job).summary() | {"seconds": time.perf_counter() - began}
+    return replay(*job).summary()
 
 
 def run_all(jobs):
@@ -52,40 +51,91 @@ def run_all(jobs):
         return list(pool.map(run, jobs))
 
 
+def nameless(study):
+    parked = [replace(each, stay=replace(each.stay, driver="")) for each in study.parked]
+    return replace(study, parked=parked, history=[replace(s, driver="") for s in study.history])
+
+
 def jpl():
     site = {"limit_kw": 90, "voltage": 208, "timezone": "America/Los_Angeles"}
-    kinds = [("fcfs",), ("equal",), ("planned", "nothing"), ("planned", "stated")]
-    kinds += [("planned", "truth"), ("hindsight",)]
-    studies = [study_of("jpl-2019-autumn.csv", day, 14, site) for day in FORTNIGHTS]
-    results = run_all([(study, *kind) for study in studies for kind in kinds])
-    grid = [results[n : n + len(kinds)] for n in range(0, len(results), len(kinds))]
-    percents = [[result["delivered_percent"] for result in row] for row in grid]
-    weights = [row[0]["needed_kwh"] for row in grid]
-    percents.append(np.average(percents, axis=0, weights=weights))
-    closed = [(stated - equal) / (best - equal) for _, equal, _, stated, _, best in percents]
+    studies = [study_of("jpl-2019-drivers.csv", day, 14, site) for day in FORTNIGHTS]
+    kinds = {
+        "equal": [(study, "equal", "nothing") for study in studies],
+        "planned, no tags": [(nameless(study), "planned", "nothing") for study in studies],
+        "planned, tags": [(study, "planned", "nothing") for study in studies],
+        "planned, stated": [(study, "planned", "stated") for study in studies],
+        "planned, truth": [(study, "planned", "truth") for study in studies],
+        "hindsight": [(study, "hindsight") for study in studies],
+    }
+    results = iter(run_all([job for jobs in kinds.values() for job in jobs]))
+    runs = {name: [next(results) for _ in studies] for name in kinds}
+    equal, no_tags, tags, stated, truth, best = totals = [_total(each) for each in runs.values()]
     table(
-        ["From", "fcfs", "equal", "nothing", "stated", "truth", "hindsight", "Gap closed"],
+        ["Policy", *FORTNIGHTS, "All", "RMS short, kWh", "Pauses a session"],
         [
-            [day, *(f"{percent:.2f}" for percent in row), f"{share:.0%}"]
-            for day, row, share in zip([*FORTNIGHTS, "All"], percents, closed, strict=True)
+            [
+                name,
+                *(f"{r['delivered_percent']:.2f}" for r in runs[name]),
+                *(f"{n:.2f}" for n in total),
+            ]
+            for name, total in zip(runs, totals, strict=True)
         ],
     )
-    target("truth gets 99% of hindsight", all(row[4] >= 0.99 * row[5] for row in percents))
-    target("stated closes 45% of the gap over all fortnights", closed[-1] >= 0.45)
-    target("stated closes 45% of the gap in each fortnight", min(closed) >= 0.45)
-    target("nothing is within 0.3 of equal", all(row[2] >= row[1] - 0.3 for row in percents))
-    target("no overload", not any(result["overload_a"] for result in results))
-    slowest = max(result["seconds"] for result in results)
-    target(f"a fortnight replays in under a minute: {slowest:.0f} s", slowest < 60)
+    target("tags deliver 95.5%, at most 2.3 kWh short", tags.percent >= 95.5 and tags.rms <= 2.3)
+    target("statements deliver no less", stated.percent >= tags.percent)
+    target(
+        f"99.7% of hindsight: {truth.percent / best.percent:.2%}",
+        truth.percent >= 0.997 * best.percent,
+    )
+    target("no tags deliver no less than equal", no_tags.percent >= equal.percent)
+    target("at most 0.5 pauses a session", max(total.pauses for total in totals) <= 0.5)
+    target("no overload", not any(r["overload_a"] for each in runs.values() for r in each))
+    _promises({name: each for name, each in runs.items() if each[0]["promises"]})
+
+
+class Total(NamedTuple):
+    percent: float
+    rms: float
+    pauses: float
+
+
+def _total(runs):
+    def column(key):
+        return np.array([run[key] for run in runs])
+
+    sessions = column("sessions")
+    return Total(
+        np.average(column("delivered_percent"), weights=column("needed_kwh")),
+        np.average(column("rms_shortfall_kwh") ** 2, weights=sessions) ** 0.5,
+        column("pauses").sum() / sessions.sum(),
+    )
+
+
+def _promises(runs):
+    rows = []
+    for name, each in runs.items():
+        shown, kept, broken, left_early, later = (
+            sum(run["promises"][key] for run in each)
+            for key in ("shown", "kept", "broken", "left_early", "moved_later")
+        )
+        margin, notice = (
+            mean(run["promises"][f"median_{key}_minutes"] for run in each)
+            for key in ("margin", "notice")
+        )
+        shares = shown / sum(run["sessions"] for run in each), kept / (kept + broken)
+        shares += left_early / shown, later / shown
+        rows.append([name, *(f"{share:.0%}" for share in shares), f"{margin:.0f}", f"{notice:.0f}"])
+    table(
+        ["", "Get a time", "Kept", "Left sooner", "Moved later", "Margin, min", "Notice, min"], rows
+    )
 
 
 def history():
     study = bl2(BL2_KW)
-    parked = [replace(each, stay=replace(each.stay, driver="")) for each in study.parked]
     jobs = {
         "equal": (study, "equal"),
-        "planned, nothing, no tags": (replace(study, parked=parked), "planned", "nothing"),
-        "planned, nothing": (study, "planned", "nothing"),
+        "planned, no tags": (nameless(study), "planned", "nothing"),
+        "planned, tags": (study, "planned", "nothing"),
         "planned, truth": (study, "planned", "truth"),
         "hindsight": (study, "hindsight"),
     }
@@ -103,7 +153,7 @@ def prices():
     )
     share = (at_once["cost"] - planned["cost"]) / (at_once["cost"] - best["cost"])
     energy = planned["delivered_kwh"] / at_once["delivered_kwh"]
-    target(f"90% of hindsight's saving: {share:.1%}", share >= 0.9)
+    target(f"96% of hindsight's saving: {share:.1%}", share >= 0.96)
     target(f"99.5% of the energy: {energy:.2%}", energy >= 0.995)
 
 

@@ -5,6 +5,7 @@ import contextlib
 import logging
 import math
 import ssl
+from collections import deque
 from collections.abc import Iterator
 from urllib.parse import unquote, urlsplit
 
@@ -45,6 +46,7 @@ class Bridge:
         self._meter = MeterParser(meter, site.config.site) if meter else None
         self._retained = Retained(site.retained, site.journal)
         self._heard_at = self._queue_until = -math.inf
+        self._taken: deque[tuple[int, str, int]] = deque(maxlen=100)
         self._complained_at: dict[str, float] = {}
 
     async def run(self) -> None:
@@ -159,6 +161,10 @@ class Bridge:
 
     def _is_news(self, message: aiomqtt.Message) -> bool:
         topic = message.topic.value
+        if message.qos and not message.retain:  # the broker repeats it if our answer was lost
+            if (same := (message.mid, topic, hash(bytes(message.payload)))) in self._taken:
+                return False
+            self._taken.append(same)
         if topic in self._topics.signals:
             return self._retained.is_news(topic, bytes(message.payload), message.retain)
         return topic.startswith(self._topics.root)  # or an earlier site file subscribed to it

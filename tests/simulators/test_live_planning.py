@@ -25,13 +25,13 @@ def study(stays, site=None, history=(), **tables):
 
 
 @pytest.mark.parametrize(
-    ("priorities", "short_kwh"), [({}, [4.9, 4.9, 4.9]), ({"c": 4}, [6.6, 6.6, 1.6])]
+    ("priorities", "short_kwh"), [({}, [9.9, 9.9, 9.9]), ({"c": 4}, [13.2, 13.2, 3.3])]
 )
 def test_with_everything_certain_scarcity_is_shared_as_in_the_paper(priorities, short_kwh):
-    stays = [stay("a", 0, 4, 20), stay("b", 0, 6, 26), stay("c", 0, 6, 35)]
+    stays = [stay("a", 0, 4, 25), stay("b", 0, 6, 31), stay("c", 0, 6, 40)]
     result = replay(study(stays, {"priorities": priorities}), "planned")
-    assert result.shortfalls_kwh() == pytest.approx(short_kwh, abs=0.9)
-    assert sum(result.shortfalls_kwh()) == pytest.approx(81 - 6 * 11.04, abs=0.3)
+    assert result.shortfalls_kwh() == pytest.approx(short_kwh, abs=1.5)  # a pause costs too
+    assert sum(result.shortfalls_kwh()) == pytest.approx(96 - 6 * 11.04, abs=0.3)
 
 
 def test_a_tapering_car_is_started_early_enough():

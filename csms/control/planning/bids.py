@@ -15,7 +15,8 @@ from optimizer.live.slot import Bid
 FIRST_CHARGE_SECONDS, FIRST_CHARGE_WAIT_SECONDS = 90, 20
 HURRY_SLACK_SECONDS = 1200
 # The values of a kWh, lowest first. The plan's are added to WANTED.
-RESTING, SPARE, WANTED, TRIAL, HURRIED, OVERDUE_TRIAL = 0.001, 0.01, 0.2, 100.0, 200.0, 400.0
+RESTING, SPARE, WANTED = 0.001, 0.01, 0.2
+UNPLANNED, TRIAL, HURRIED, OVERDUE_TRIAL = 50.0, 100.0, 200.0, 400.0
 MINIMUM_TIME_COST, ABOUT_TO_LOSE = 0.5, 0.9
 TURN = 1e-6
 LOW_NEED = 8  # a quantile, near a tenth
@@ -46,8 +47,12 @@ def make(
             bid.value = bid.on_value = RESTING
         elif schedule is None:
             bid.value = bid.on_value = queue.get(claim, WANTED)
-        elif planned is None:  # past its target, which is no cut-off
+        elif _past_its_target(view, session, now):  # which is no cut-off
             bid.value, bid.on_value, bid.spare, bid.ceiling_kw = SPARE, SPARE, True, peak_kw
+        elif planned is None:  # it keeps what it has until the plan that includes it comes
+            bid.value = bid.on_value = SPARE
+            if target_a := session.connector.target_a:
+                bid.value, bid.on_value, bid.max_a = UNPLANNED, UNPLANNED, min(bid.max_a, target_a)
         else:
             _follow_plan(view, bid, session, shared.get(claim, planned), claim in shared, now)
         if policy is Policy.PLANNED and not session.car.rests and _hurried(view, claim, now):
@@ -129,6 +134,17 @@ def _queue(view: SiteView, policy: Policy, claims: list[CarClaim]) -> dict[CarCl
         )
 
     return {claim: WANTED + 1 / place for place, claim in enumerate(sorted(claims, key=time), 1)}
+
+
+def _past_its_target(view: SiteView, session: ActiveSession, now: float) -> bool:
+    """A target that was only guessed is raised instead."""
+    forecast, record = view.forecasts.of(session), session.record
+    if forecast is None or (record.stated_kwh is None and record.soc is None):
+        return False
+    left_kwh = forecast.target_kwh - session.delivered_kwh
+    if left_kwh > 0 and (kw := session.power_kw(session.connector.limit_a)):
+        view.installation.agenda.wake(now + 3600 * left_kwh / kw + 30, now)
+    return left_kwh <= 1e-3
 
 
 def _hurried(view: SiteView, claim: CarClaim, now: float) -> bool:

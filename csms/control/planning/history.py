@@ -13,7 +13,6 @@ from csms.control.series import DAY
 from csms.control.sessions.session import Session
 
 SITE_VISITS, OWN_VISITS, MOST_DRIVERS = 3000, 60, 10_000
-SHORT_SHARE, SHORT_KWH = 1.15, 1.0  # what a car that left unfilled is taken to have wanted
 USUAL_GAP_SECONDS = 2 * DAY
 
 
@@ -64,6 +63,11 @@ COLUMNS = np.dtype([(name, np.float64) for name in Features._fields])
 Visits = np.ndarray[tuple[int], np.dtype[np.void]]
 
 
+def if_unfilled(kwh: float) -> float:
+    """What a car that left with that much, and still hungry, is taken to have wanted."""
+    return 1.15 * kwh + 1.0
+
+
 class History:
     def __init__(self, site: SiteTable) -> None:
         self._zone = site.zone
@@ -97,7 +101,7 @@ class History:
         gap = visit.arrival - own[-1].arrival if own else USUAL_GAP_SECONDS
         wanted_kwh = visit.kwh
         if not visit.filled:
-            wanted_kwh = SHORT_SHARE * visit.kwh + SHORT_KWH
+            wanted_kwh = if_unfilled(visit.kwh)
             if visit.stated_kwh:
                 wanted_kwh = min(wanted_kwh, max(visit.stated_kwh, visit.kwh))
         return Features(

@@ -152,7 +152,8 @@ def _close(
 ) -> None:
     connector = session.connector
     rebooted = connector.transaction is not None and connector.transaction.rebooted
-    still_there = connector.status == "Preparing" or (rebooted and connector.status == "Finishing")
+    unmeant = rebooted or not connector.limit_a  # some take a pause for a stop
+    still_there = connector.status == "Preparing" or (unmeant and connector.status == "Finishing")
     transactions.close(session, now, estimated=True, interrupted=still_there)
     if connector.lingering:
         trigger = Trigger(connector.charger.id, connector.number, "MeterValues")

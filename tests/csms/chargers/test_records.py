@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from csms.control.planning.history import if_unfilled
 from csms.control.series import iso
 from simulators.charger.quirks import Quirk as Q
 from testbed.sites import MONDAY, make_site
@@ -66,7 +67,7 @@ async def test_statuses_and_transaction_messages_come_in_any_order(start, stampe
         (5, False, True)
     ] * len(orders)
     visits = world.site.controller.forecasts.history.of_site()
-    assert [(visit["wanted_kwh"], visit["stay"]) for visit in visits] == [(5, 3600)] * len(orders)
+    assert visits[["wanted_kwh", "stay"]].tolist() == [(if_unfilled(5), 3600)] * len(orders)
 
 
 async def test_a_visit_from_the_queue_is_remembered_by_its_own_times(start):

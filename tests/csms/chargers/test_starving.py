@@ -2,6 +2,7 @@
 
 import pytest
 
+from csms.control.planning.history import if_unfilled
 from csms.control.series import iso
 from simulators.charger.quirks import Quirk as Q
 from simulators.charger.uplink import BusyError
@@ -86,9 +87,8 @@ async def test_a_charger_that_stops_at_zero_is_started_again_when_there_is_room(
     await world.run(5)
     (visit,) = world.site.controller.forecasts.history.of_site()
     assert visit["stay"] == pytest.approx(1800, abs=15)
-    assert visit["wanted_kwh"] == pytest.approx(
-        world[1].outlets[0].register_wh / 1000 - 1000, abs=0.002
-    )
+    kwh = world[1].outlets[0].register_wh / 1000 - 1000
+    assert visit["wanted_kwh"] == pytest.approx(if_unfilled(kwh), abs=0.003)
 
 
 async def test_a_session_that_somebody_stopped_is_not_started_again(start):

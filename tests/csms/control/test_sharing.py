@@ -232,3 +232,21 @@ async def test_limits_lapse_to_the_fallback_if_the_server_dies(start, tables):
         world[number].uplink.drop(stay_offline=True)
     await world.run(130)
     assert world.amps() == [6, 6]
+
+
+async def test_a_car_gives_way_as_soon_as_it_has_its_target(start):
+    world = await start(make_site(2, {"limit_a": 16}))
+    world.plug(1, 2)
+    await world.run(5)
+    await world.state(1, hours=0.2, kwh=1)
+    await world.run(500)
+    assert world.amps() == [0, 16]
+
+
+async def test_a_full_car_gives_way_without_waiting_for_readings(start):
+    world = await start(make_site(2, {"limit_a": 16, "reading_seconds": 300}))
+    world.plug(1, kwh=0.6)
+    world.plug(2)
+    await world.run(420)
+    assert world.amps() == [0, 16]
+    world.assert_safe()

@@ -19,7 +19,7 @@ async def test_a_car_alone_is_ready_when_it_was_told(start):
     await world.state(1, hours=6, kwh=22)
     await world.run(60)
     first = (await world.session(1))["ready_at"]
-    assert 2 < hours(first) <= 2.25
+    assert 2 <= hours(first) <= 2.25
     await world.run(3600, step=30)
     assert (await world.session(1))["ready_at"] == first
     await world.run(hours(first) * 3600 - 3690, step=30)

@@ -9,10 +9,12 @@ from sqlalchemy import func, select
 
 from csms.config.errors import InputError, StartError
 from csms.config.load import load_site
+from csms.control.sessions.session import Session
 from csms.runtime.node import thin_site
-from csms.store import tables
+from csms.store import queries, tables
 from csms.store.database import open_database
 from csms.store.journal import NotStoredError
+from csms.store.records import open_session
 from csms.store.transfer import copy_database
 from testbed.sites import MONDAY, make_site
 
@@ -116,3 +118,17 @@ async def test_a_released_database_and_site_file_open_whole(start, tmp_path, rel
     } in await world.items("tags")
     assert (await world.api.get("../depot")).json()["operator_limit_a"] == 30
     assert len(await world.items("chargers/CP-2/readings")) > 5 and "Adopted" in await world.log()
+
+
+def test_a_drivers_old_visits_are_loaded_beside_the_sites_latest(database, monkeypatch):
+    monkeypatch.setattr("csms.store.queries.SITE_VISITS", 2)
+    monkeypatch.setattr("csms.store.queries.OWN_VISITS", 2)
+    engine = open_database(database)
+    with engine.begin() as connection:
+        for n, tag in enumerate(["rare", "RARE", "Rare", *["often"] * 6]):
+            ended = Session(
+                0, "CP-1", 1, tag, MONDAY + n, charger_started=MONDAY + n, stopped=MONDAY + DAY
+            )
+            open_session(connection, "depot", ended)
+    loaded = queries.load_site(engine, "depot").past_sessions
+    assert [each.id_tag for each in loaded] == ["RARE", "Rare", *["often"] * 4]
