@@ -60,7 +60,7 @@ def jpl():
     site = {"limit_kw": 90, "voltage": 208, "timezone": "America/Los_Angeles"}
     studies = [study_of("jpl-2019-drivers.csv", day, 14, site) for day in FORTNIGHTS]
     kinds = {
-        "equal": [(study, "equal", "nothing") for study in studies],
+        "equal": [(nameless(study), "equal", "nothing") for study in studies],
         "planned, no tags": [(nameless(study), "planned", "nothing") for study in studies],
         "planned, tags": [(study, "planned", "nothing") for study in studies],
         "planned, stated": [(study, "planned", "stated") for study in studies],
@@ -133,7 +133,7 @@ def _promises(runs):
 def history():
     study = bl2(BL2_KW)
     jobs = {
-        "equal": (study, "equal"),
+        "equal": (nameless(study), "equal", "nothing"),
         "planned, no tags": (nameless(study), "planned", "nothing"),
         "planned, tags": (study, "planned", "nothing"),
         "planned, truth": (study, "planned", "truth"),

@@ -10,13 +10,13 @@ from optimizer.problem import Floats, Ints
 
 # The weight of the squared shortfall, per kWh. Where departures are guesses, a high one would chase
 # unlikely outcomes, and leave cars shorter.
-UNFAIRNESS_IF_UNSURE, UNFAIRNESS_IF_SURE = 0.01, 0.03
+UNFAIRNESS_IF_UNSURE, UNFAIRNESS_IF_SURE = 0.01, 0.025
 BLUR, SHARP = 0.05, 1e-4
 SETTLED = 0.03  # the load's distance from the limits, as a share of them
 MOST_ROUNDS, MOST_WORK = 30, 6e7  # work is rounds × slots × steps, over all cars
 # The share of the limits that reaches cars, in each future: handovers and surprises take the rest.
-ROOM = np.linspace(1.0, 0.8, 20)
-DRIFT, WAITING_MARGIN = 0.1, 0.2
+ROOM = np.linspace(1.0, 0.7, 20)
+DRIFT, WAITING_MARGIN = 0.1, 0.1
 SURE, LIKELY = 18, 13  # places among the futures
 
 

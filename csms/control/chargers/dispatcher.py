@@ -12,7 +12,8 @@ from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery
 from csms.control.chargers.installation import Installation
 from csms.control.safety.ledger import EPS, Ledger
 
-SMALLEST_RAISE_A = 0.5
+# Every reduction is sent, so raises that are held back add up. But a meter's noise is not followed.
+SMALLEST_RAISE_A, SMALLEST_METERED_RAISE_A = 0.15, 0.5
 LAPSED_SECONDS = -3.0
 REMEMBERED = 8  # unanswered limits, in case the answer is only late
 
@@ -23,6 +24,8 @@ class Dispatcher:
         self._serials = itertools.count(1)
         self._ledger: Ledger | None = None
         self._valid_until = math.inf
+        metered = installation.config.meter is not None
+        self._smallest_raise_a = SMALLEST_METERED_RAISE_A if metered else SMALLEST_RAISE_A
         self.due_at = math.inf  # when there may be something to send for the same targets
         self.grace_ends = math.inf  # when a charger that has not answered becomes pinned
 
@@ -119,7 +122,7 @@ class Dispatcher:
         held_a = hold.accepted_a
         if connector.limit_delivery.due or held_a is None or hold.highest_a(0.0) > held_a:
             return True
-        small_raise = held_a > 0 and 0 < amps - held_a < SMALLEST_RAISE_A
+        small_raise = held_a > 0 and 0 < amps - held_a < self._smallest_raise_a
         if starts_at != connector.paused_until or not (amps == held_a or small_raise):
             return True
         renew_at = self._renewal(connector, now) if amps else math.inf

@@ -137,11 +137,10 @@ def _queue(view: SiteView, policy: Policy, claims: list[CarClaim]) -> dict[CarCl
 
 
 def _past_its_target(view: SiteView, session: ActiveSession, now: float) -> bool:
-    """A target that was only guessed is raised instead."""
-    forecast, record = view.forecasts.of(session), session.record
-    if forecast is None or (record.stated_kwh is None and record.soc is None):
+    """Only for one that was told. A guess is raised instead."""
+    if (forecast := view.forecasts.of(session)) is None or math.isinf(forecast.most_kwh):
         return False
-    left_kwh = forecast.target_kwh - session.delivered_kwh
+    left_kwh = forecast.most_kwh - session.delivered_kwh
     if left_kwh > 0 and (kw := session.power_kw(session.connector.limit_a)):
         view.installation.agenda.wake(now + 3600 * left_kwh / kw + 30, now)
     return left_kwh <= 1e-3

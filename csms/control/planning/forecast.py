@@ -1,5 +1,6 @@
 """What is expected of each car that is here, given that it still is and still wants energy."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -31,6 +32,7 @@ class Forecast:
     # What is shown: the driver's word, or else the median.
     departure: float = 0.0
     target_kwh: float = 0.0
+    most_kwh: float = math.inf  # beyond this it gets only spare current
 
     @property
     def latest_promise(self) -> float:
@@ -72,13 +74,13 @@ def _follow_time(made: Forecast, record: Session, now: float) -> None:
 
 
 def _follow_energy(made: Forecast, record: Session, had_kwh: float) -> None:
-    most_kwh = record.stated_kwh
-    if most_kwh is None and record.soc is not None:
-        most_kwh = float(made.outlook.needs_kwh[-1])
+    told = record.stated_kwh is not None or record.soc is not None
+    made.most_kwh = float(made.outlook.needs_kwh[-1]) if told else math.inf
+    made.most_kwh = max(made.most_kwh, record.stated_kwh or 0.0)
     if made.needs_kwh[NEARLY_ALL] <= had_kwh + 0.05:
-        made.needs_kwh = np.minimum(had_kwh + BEYOND_KWH * EXPONENTIAL, most_kwh or np.inf)
-    if most_kwh is not None:
-        made.target_kwh = most_kwh
+        made.needs_kwh = np.minimum(had_kwh + BEYOND_KWH * EXPONENTIAL, made.most_kwh)
+    if told:
+        made.target_kwh = made.most_kwh if record.stated_kwh is None else record.stated_kwh
     elif made.target_kwh <= had_kwh:
         made.target_kwh = max(_median_above(made.needs_kwh, had_kwh), had_kwh + NEARLY_THERE_KWH)
 

@@ -102,8 +102,8 @@ class History:
         wanted_kwh = visit.kwh
         if not visit.filled:
             wanted_kwh = if_unfilled(visit.kwh)
-            if visit.stated_kwh:
-                wanted_kwh = min(wanted_kwh, max(visit.stated_kwh, visit.kwh))
+            if visit.stated_kwh and visit.kwh <= 1.03 * visit.stated_kwh:
+                wanted_kwh = min(wanted_kwh, visit.stated_kwh)
         return Features(
             arrival=visit.arrival,
             hour=local.hour + local.minute / 60,
@@ -112,6 +112,6 @@ class History:
             stay=max(visit.departure - visit.arrival, 60.0),
             wanted_kwh=wanted_kwh,
             said_stay=said_stay if said_stay >= 60 else math.nan,
-            said_kwh=visit.stated_kwh or math.nan,
+            said_kwh=math.nan if visit.stated_kwh is None else max(visit.stated_kwh, 0.001),
             tagged=bool(visit.tag),
         )

@@ -41,8 +41,8 @@ class Likeness:
     blur: float
 
 
-STAY = Likeness(0.8, 0.4, 0.6, 1.5, 0.3, 0.6, 0.4, 0.8, 0.04)
-NEED = Likeness(0.5, 0.4, 0.3, 0.4, 0.9, 1.8, 0.4, 0.4, 0.06)
+STAY = Likeness(0.8, 0.4, 0.6, 1.5, 0.3, 0.6, 0.25, 0.8, 0.04)
+NEED = Likeness(0.5, 0.4, 0.3, 0.4, 0.9, 1.8, 0.2, 0.4, 0.06)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -80,8 +80,8 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
     else:
         prior = _prior(this.said_kwh, site.default_kwh)
         needs_kwh = _mix(this, NEED, _needs(this, own), _needs(this, others), prior)
-    if session.stated_kwh is not None:  # what a car takes beyond its target is spare current
-        needs_kwh = np.minimum(needs_kwh, session.stated_kwh)
+    if hurried and session.stated_kwh is not None:
+        needs_kwh = np.full(len(LEVELS), session.stated_kwh)
 
     regular = len(own) >= OWN_ENOUGH
     return Outlook(
@@ -100,7 +100,7 @@ def was_right(outcome: Floats, said: Floats) -> Bools:
 
 def _cries_wolf(own: Visits) -> bool:
     hurries = own[own["said_stay"] <= HURRY_SECONDS]
-    return len(hurries) >= 2 and (hurries["stay"] > hurries["said_stay"] + 3600).mean() > 0.5
+    return len(hurries) > 0 and (hurries["stay"] > hurries["said_stay"] + 3600).mean() > 0.5
 
 
 class Evidence(NamedTuple):
@@ -131,8 +131,10 @@ def _needs(this: Features, visits: Visits) -> Evidence:
         return Evidence(visits, visits["wanted_kwh"])
     visits = visits[np.isfinite(visits["said_kwh"])]
     more = np.log(this.said_kwh / visits["said_kwh"])
-    right = visits["wanted_kwh"] > (1 - ON_TIME) * visits["said_kwh"]
+    right = was_right(visits["wanted_kwh"], visits["said_kwh"])
     needs = visits["wanted_kwh"] * np.exp(NEED.follows_statement * more)
+    understated = visits["wanted_kwh"] > visits["said_kwh"]
+    needs = np.where(understated, needs, np.minimum(needs, this.said_kwh))
     return Evidence(visits, np.where(right, this.said_kwh, needs), more, right)
 
 

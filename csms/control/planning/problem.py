@@ -34,7 +34,7 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
         (claim, forecast)
         for claim in claims
         if (forecast := view.forecasts.of(claim.session))
-        and forecast.target_kwh > claim.session.delivered_kwh + 1e-3
+        and forecast.most_kwh > claim.session.delivered_kwh + 1e-3
         and not claim.session.car.rests
     ]
     step = max(site.slot_minutes * 60, SHORTEST_SLOT_SECONDS)
@@ -59,7 +59,9 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
     )
     problem = LiveProblem(
         cars,
-        target_kwh=np.array([f.target_kwh - claim.session.delivered_kwh for claim, f in here]),
+        target_kwh=np.array(
+            [max(f.target_kwh - c.session.delivered_kwh, 0) for c, f in here], float
+        ),
         leave_hours=np.array([(f.departure - now) / 3600 for _, f in here]),
         slot_hours=step / 3600,
         limit=limit,

@@ -38,6 +38,8 @@ class Promises:
         for number, car in schedule.cars.items():
             if not (number in sessions and (forecast := self._forecasts.of(sessions[number]))):
                 continue
+            if sessions[number].delivered_kwh >= forecast.target_kwh:
+                continue
             old, latest = before.get(number), forecast.latest_promise
             if not schedule.foresees and not forecast.outlook.hurried:
                 latest = min(latest, schedule.asked_at + UNFORESEEN_SECONDS)
