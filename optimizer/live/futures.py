@@ -47,7 +47,7 @@ class Rule(NamedTuple):
 
 
 class Futures(NamedTuple):
-    """Future × car, but for `kw`."""
+    """Future × car; `kw` also × slot."""
 
     ready_slots: Floats
     start_slot: Floats
@@ -69,7 +69,9 @@ def play(
     """`room` is the share of the limits that each future has."""
     count, here, slots = len(room), len(players.target_kwh), market.limit.shape[1]
     by_future, cars = np.full((4, count, here), np.inf), len(players.day)
-    seen = Futures(by_future[0], by_future[1], by_future[2], by_future[3], np.zeros((here, slots)))
+    seen = Futures(
+        by_future[0], by_future[1], by_future[2], by_future[3], np.zeros((count, here, slots))
+    )
     departures = _draw(players.departure_slots, paths.first, players.seed, GOLDEN, count, 1)
     needs = _draw(players.need_kwh, np.zeros_like(paths.first), players.seed, SILVER, count, 7)
     state, step, active = np.zeros((9, cars)), np.zeros(cars, np.int64), np.zeros(cars, np.int64)
@@ -216,7 +218,7 @@ def _record(
     for car in active:
         kw = state[KW, car]
         if kw and car < len(players.target_kwh):
-            seen.kw[car, slot] += kw * min(state[COUNTS, car], 1.0) / len(seen.goal_kwh)
+            seen.kw[future, car, slot] = kw * min(state[COUNTS, car], 1.0)
             seen.start_slot[future, car] = min(seen.start_slot[future, car], slot)
             short_kwh = seen.goal_kwh[future, car] - state[HAD, car]
             slot_kwh = hours * (state[FULL, car] if kw >= state[WISH, car] - 1e-9 else kw)

@@ -17,7 +17,8 @@ MOST_ROUNDS, MOST_WORK = 30, 6e7  # work is rounds × slots × steps, over all c
 # The share of the limits that reaches cars, in each future: handovers and surprises take the rest.
 ROOM = np.linspace(1.0, 0.7, 20)
 DRIFT, WAITING_MARGIN = 0.1, 0.1
-SURE, LIKELY = 18, 13  # places among the futures
+SURE, LIKELY = 18, 13  # places among the futures' outcomes, best first
+USUAL = 7  # the futures with most room, from which expected figures come
 
 
 def plan(problem: LiveProblem) -> LivePlan:
@@ -69,13 +70,14 @@ def plan(problem: LiveProblem) -> LivePlan:
         * np.where(rows[:here] >= 0, prices[rows[:here], 0], 0.0).sum(axis=1),
         ceiling_kw=ceiling_kw,
         peak_kw=max(costs.peak_kw[0] - costs.base_kw[0], 0.0),
-        kw=seen.kw,
+        kw=seen.kw[:USUAL].mean(axis=0),
         ready_hours=ready_hours[SURE],
         margin_hours=np.clip(WAITING_MARGIN * waiting_hours, 0.0, 1.0),
         likely_ready_hours=ready_hours[LIKELY],
         start_slot=np.sort(seen.start_slot, axis=0)[SURE],
-        expected_kwh=np.sort(seen.goal_kwh - seen.shortfall_kwh, axis=0)[middle],
-        shortfall_kwh=np.sort(seen.shortfall_kwh, axis=0)[middle],
+        expected_kwh=np.median((seen.goal_kwh - seen.shortfall_kwh)[:USUAL], axis=0),
+        shortfall_kwh=np.median(seen.shortfall_kwh[:USUAL], axis=0),
+        may_fall_short=np.sort(seen.shortfall_kwh, axis=0)[middle] > 0.5,
         alone_shortfall_kwh=np.maximum(alone_kwh, 0.0),
         prices=prices[:-2],
         seconds=time.perf_counter() - started,

@@ -74,6 +74,7 @@ class LivePlan:
     start_slot: Floats  # by when it has current, nine times in ten
     expected_kwh: Floats  # what it gets until it leaves: the median
     shortfall_kwh: Floats  # what it then lacks: the median
+    may_fall_short: Bools  # on a cautious view
     alone_shortfall_kwh: Floats  # the same, if it could always have its full power
     prices: Floats
     seconds: float

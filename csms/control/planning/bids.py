@@ -19,7 +19,6 @@ RESTING, SPARE, WANTED = 0.001, 0.01, 0.2
 UNPLANNED, TRIAL, HURRIED, OVERDUE_TRIAL = 50.0, 100.0, 200.0, 400.0
 MINIMUM_TIME_COST, ABOUT_TO_LOSE = 0.5, 0.9
 TURN = 1e-6
-LOW_NEED = 8  # a quantile, near a tenth
 
 
 class Policy(StrEnum):
@@ -57,7 +56,7 @@ def make(
             _follow_plan(view, bid, session, shared.get(claim, planned), claim in shared, now)
         if policy is Policy.PLANNED and not session.car.rests and _hurried(view, claim, now):
             # If it cannot have all that it needs, it only has its fair share before the others.
-            short = planned is not None and planned.shortfall_kwh > 0.5
+            short = planned is not None and planned.may_fall_short
             bid.value = bid.value + 2 * slot.PAUSE_COST if short else HURRIED
             bid.on_value, bid.spare = max(bid.on_value, bid.value), False
         if _on_trial(view, session, now):
@@ -74,19 +73,11 @@ def make(
 
 
 def _follow_plan(
-    view: SiteView,
-    bid: Bid,
-    session: ActiveSession,
-    planned: CarPlan,
-    shares: bool,
-    now: float,
+    view: SiteView, bid: Bid, session: ActiveSession, planned: CarPlan, shares: bool, now: float
 ) -> None:
     bid.value = bid.on_value = max(WANTED + planned.value, 4 * SPARE)
-    bid.price, bid.ceiling_kw, target_a = (
-        planned.price,
-        planned.ceiling_kw,
-        session.connector.target_a,
-    )
+    bid.price, bid.ceiling_kw = planned.price, planned.ceiling_kw
+    target_a = session.connector.target_a
     if (soc := session.record.soc) is not None and not session.car.taper_kw_per_kwh:
         cap_a = session.record.battery.cap_kw(soc) / bid.kw_per_a
         bid.max_a = min(bid.max_a, max(cap_a + 0.1, bid.min_a))
@@ -159,10 +150,9 @@ def _on_trial(view: SiteView, session: ActiveSession, now: float) -> bool:
     """A new car's first charge, or an offer to a resting one."""
     car, agenda, switched_at = session.car, view.installation.agenda, session.switching.switched_at
     if car.rests:
-        if car.rests == 1 and (forecast := view.forecasts.of(session)):
-            outlook = forecast.outlook
-            if outlook.knows_need and session.delivered_kwh >= outlook.needs_kwh[LOW_NEED] - 0.1:
-                car.seems_full(now)
+        forecast = view.forecasts.of(session) if car.rests == 1 else None
+        if forecast and forecast.outlook.may_be_full(session.delivered_kwh):
+            car.seems_full(now)
         if not (session.connector.limit_a and session.connector.status == "SuspendedEV"):
             agenda.wake(car.retry_at, now)
         return now >= car.retry_at

@@ -20,8 +20,9 @@ from optimizer.problem import Bools, Floats
 
 NORMAL = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
 DEFAULT_SPREAD = np.exp(0.4 * NORMAL)  # around the site file's default stay and energy
+LOW_NEED = 8  # a quantile, near a tenth
 OWN_ENOUGH, SITE_ENOUGH = 3, 20  # visits
-ON_TIME = 0.03  # a statement this close to the truth was right
+ON_TIME, ABOUT_RIGHT = 0.03, 0.12  # how close to the truth a statement was
 CLOCK_SHARE = 0.9  # how far a later arrival shortens a working day's stay instead of moving it
 HURRY_SECONDS, SHORTEST_STAY_SECONDS = 2 * 3600, 600
 
@@ -41,8 +42,8 @@ class Likeness:
     blur: float
 
 
-STAY = Likeness(0.8, 0.4, 0.6, 1.5, 0.3, 0.6, 0.25, 0.8, 0.04)
-NEED = Likeness(0.5, 0.4, 0.3, 0.4, 0.9, 1.8, 0.2, 0.4, 0.06)
+STAY = Likeness(0.8, 0.4, 0.6, 1.5, 0.3, 0.6, 0.1, 0.8, 0.04)
+NEED = Likeness(0.5, 0.4, 0.3, 0.4, 0.9, 1.8, 0.1, 0.4, 0.06)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -59,6 +60,9 @@ class Outlook:
     @property
     def of_a_stranger(self) -> bool:
         return not (self.knows_departure or self.knows_need)
+
+    def may_be_full(self, had_kwh: float) -> bool:
+        return self.knows_need and bool(had_kwh >= self.needs_kwh[LOW_NEED] - 0.1)
 
 
 def make(history: History, site: SiteTable, session: Session) -> Outlook:
@@ -122,7 +126,9 @@ def _stays(this: Features, visits: Visits) -> Evidence:
         this.said_stay - visits["said_stay"],
         was_right(visits["stay"], visits["said_stay"]),
     )
-    stays = np.maximum(stays + STAY.follows_statement * longer, SHORTEST_STAY_SECONDS)
+    stays = np.maximum(
+        stays + _follows(STAY, visits["stay"], visits["said_stay"]) * longer, SHORTEST_STAY_SECONDS
+    )
     return Evidence(visits, np.where(right, this.said_stay, stays), longer / 3600, right)
 
 
@@ -132,10 +138,18 @@ def _needs(this: Features, visits: Visits) -> Evidence:
     visits = visits[np.isfinite(visits["said_kwh"])]
     more = np.log(this.said_kwh / visits["said_kwh"])
     right = was_right(visits["wanted_kwh"], visits["said_kwh"])
-    needs = visits["wanted_kwh"] * np.exp(NEED.follows_statement * more)
+    needs = visits["wanted_kwh"] * np.exp(
+        _follows(NEED, visits["wanted_kwh"], visits["said_kwh"]) * more
+    )
     understated = visits["wanted_kwh"] > visits["said_kwh"]
     needs = np.where(understated, needs, np.minimum(needs, this.said_kwh))
     return Evidence(visits, np.where(right, this.said_kwh, needs), more, right)
+
+
+def _follows(like: Likeness, outcomes: Floats, said: Floats) -> float:
+    """A changed statement is believed in full where statements have mostly been about right."""
+    about_right = np.abs(outcomes - said) < ABOUT_RIGHT * said
+    return 1.0 if about_right.sum() > 0.75 * len(said) + 1 else like.follows_statement
 
 
 def _prior(said: float, default: float) -> Floats:

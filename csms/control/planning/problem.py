@@ -27,7 +27,8 @@ Here = list[tuple[CarClaim, Forecast]]
 
 
 def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
-    """The planner's slots count from now. Each has the limits and prices of the clock's slot."""
+    """The planner's slots count from now, and each has the limits and prices of the clock's slot
+    in which it begins."""
     site = view.installation.site
     headroom, claims = gather_claims(view, now)
     here = [

@@ -29,6 +29,7 @@ class CarPlan(NamedTuple):
     ceiling_kw: float
     expected_kwh: float  # over the whole visit
     shortfall_kwh: float
+    may_fall_short: bool
     ready_at: float  # nine times in ten
     likely_ready_at: float
     margin_seconds: float
@@ -44,32 +45,24 @@ class Schedule:
     def __init__(self, question: Question, plan: LivePlan) -> None:
         self.plan, self.edges, self.asked_at = plan, question.edges, question.asked_at
         self._problem, self._places = question.problem, question.places
-        self.foresees = question.foresees
-        self.has_costs = question.problem.tariff is not None
-        ready = self.asked_at + 3600 * np.array([plan.ready_hours, plan.likely_ready_hours])
-        expected_kwh = plan.expected_kwh + question.had_kwh
-        columns = np.array(
-            [
-                plan.value,
-                plan.price,
-                plan.ceiling_kw,
-                expected_kwh,
-                plan.shortfall_kwh,
-                *ready,
-                3600 * plan.margin_hours,
-                plan.start_slot,
-            ]
-        ).T.tolist()
-        tariff = question.problem.tariff
-        waits = (
-            plan.ceiling_kw <= max(-tariff.base_kw[0], 0)
-            if tariff
-            else np.zeros(len(columns), bool)
-        ).tolist()
-        self.cars = {
-            session: CarPlan._make([*columns[place], waits[place]])
-            for session, place in self._places.items()
-        }
+        self.foresees, tariff = question.foresees, question.problem.tariff
+        self.has_costs = tariff is not None
+        surplus_kw = max(-tariff.base_kw[0], 0.0) if tariff else 0.0
+        columns = (
+            plan.value,
+            plan.price,
+            plan.ceiling_kw,
+            plan.expected_kwh + question.had_kwh,
+            plan.shortfall_kwh,
+            plan.may_fall_short,
+            self.asked_at + 3600 * plan.ready_hours,
+            self.asked_at + 3600 * plan.likely_ready_hours,
+            3600 * plan.margin_hours,
+            plan.start_slot,
+            plan.ceiling_kw <= surplus_kw,
+        )
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        self.cars = dict(zip(self._places, map(CarPlan._make, rows), strict=True))
 
     def kw(self, session: ActiveSession) -> Floats:
         place = self._places.get(session.id)

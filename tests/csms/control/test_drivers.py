@@ -78,3 +78,7 @@ def test_a_driver_is_remembered_however_many_others_have_come_since():
 
 def test_a_car_that_left_unfilled_wanted_more_than_it_got():
     assert expect(history(("a", 3, 8), ("b", 3, 8), filled=False), "a") == (3, 10.2)
+
+
+def test_a_driver_who_is_usually_about_right_is_believed_on_a_short_day():
+    assert expect(history(("a", 8.5, 19, 8, 20)), "a", stated=(4, 10), level=0.7) == (4.5, 9.5)
