@@ -66,6 +66,7 @@ class Uplink:
     ) -> None:
         self._quirks, self._answer, self._greet = quirks, answer, greet
         self.reply_seconds, self.late_seconds, self.retry_seconds = 30.0, 20.0, 1.0
+        self.backlog_seconds = 0.0  # before each message that was queued while offline
         self.queue: deque[Message] = deque()
         self.socket: ClientConnection | None = None
         self.failure = ""
@@ -160,7 +161,7 @@ class Uplink:
         for message in dropped:
             message.otherwise()
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._send_queue(socket))
+            tasks.create_task(self._send_queue(socket, kept if self.backlog_seconds else []))
             while True:
                 try:
                     message = unpack(await socket.recv())
@@ -176,13 +177,15 @@ class Uplink:
                 ):
                     self._reply[1].set_result(message)
 
-    async def _send_queue(self, socket: ClientConnection) -> None:
+    async def _send_queue(self, socket: ClientConnection, backlog: list[Message]) -> None:
         while True:
             if not self.queue:
                 self._work.clear()
                 await self._work.wait()
                 continue
             message = self.queue[0]
+            if any(message is each for each in backlog):
+                await asyncio.sleep(self.backlog_seconds)
             if message.transaction:
                 message.payload["transactionId"] = message.transaction.id or -1
             self._reply = unique_id, waiting = str(next(self._ids)), asyncio.Future[Any]()

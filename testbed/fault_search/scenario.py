@@ -48,6 +48,7 @@ class Scenario:
     seconds: float  # with faults; a calm follows
     stay_seconds: float
     fault_seconds: float  # between faults, on average
+    latecomers: set[str]  # in use before they first connect, and slow to send what they queued
 
 
 def draw(chance, hours):
@@ -85,7 +86,8 @@ def draw(chance, hours):
     except InputError:  # the fallback does not fit
         config = make_site(chargers, site, **tables)
     seconds = hours * 3600
-    return Scenario(config, quirks, seconds, seconds / (6 if slow else 4), seconds / 40)
+    latecomers = set() if slow else {name for name in quirks if chance.random() < 0.1}
+    return Scenario(config, quirks, seconds, seconds / (6 if slow else 4), seconds / 40, latecomers)
 
 
 def _supply(chance, slow, reading_seconds):

@@ -82,6 +82,9 @@ class World:
             station.lag_seconds = site.settle_seconds * chance.choice([0, 0.5, 0.95])
             self.stations.append(station)
             self.links[station] = Link(table.id, chance.choice([0.005, 0.075, 0.3]), self._trace)
+            if table.id in self.scenario.latecomers:
+                station.uplink.backlog_seconds = 0.5
+                self.links[station].down_until = self.scenario.stay_seconds
             self.note(f"{table!r} {sorted(map(str, station.quirks))}")
         self.note(repr(self.config.model_copy(update={"chargers": []})))
         self._server_calls = 0
