@@ -11,7 +11,8 @@ from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 from optimizer.live import slot
 from optimizer.live.slot import Decision, SlotProblem
 
-MOST_NODES = 200  # unlike a time limit, this gives the same answer on every machine
+# Unlike a time limit, one on nodes gives the same answer on every machine.
+MOST_NODES, MOST_NODES_TIMES_CARS = 200, 10_000
 WORTHWHILE = 1e-3  # of the greedy answer's worth; a smaller gain is not worth new limits
 
 
@@ -23,6 +24,9 @@ def decide(problem: SlotProblem, seconds: float = math.inf) -> Decision:
     try:
         currents = _build(model, problem, start)
         model.setParam("limits/time", min(max(seconds - (time.perf_counter() - started), 0), 1e9))
+        model.setParam(
+            "limits/nodes", min(MOST_NODES, 1 + MOST_NODES_TIMES_CARS // (len(start) or 1))
+        )
         model.optimize()
         found = [model.getVal(amps) + 1e-4 for amps in currents] if model.getNSols() else start
         status = str(model.getStatus())
@@ -45,7 +49,7 @@ def _solver() -> Any:
     model.setHeuristics(SCIP_PARAMSETTING.OFF)
     model.setSeparating(SCIP_PARAMSETTING.OFF)
     model.setParams(
-        {"limits/nodes": MOST_NODES, "limits/gap": WORTHWHILE, "misc/catchctrlc": False}
+        {"limits/gap": WORTHWHILE, "misc/catchctrlc": False}
         | {"heuristics/simplerounding/freq": 1, "heuristics/rounding/freq": 1}
         | {"misc/usesymmetry": 0}
     )

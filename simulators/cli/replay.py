@@ -1,6 +1,7 @@
 """`csms replay` and `csms size`."""
 
 import csv
+import gc
 import math
 import multiprocessing
 import os
@@ -43,6 +44,7 @@ def replay_flags(parser: ArgumentParser) -> None:
 def replay(arguments: Namespace) -> None:
     output.check_writable(arguments.trace, arguments.report)
     study = inputs.study_of(arguments, inputs.site_of(arguments))
+    gc.set_threshold(50_000)  # a replay makes hardly any cycles, and looking for them is slow
     compared = arguments.report or not arguments.json
     others = [policy for policy in BASELINES if compared and policy != arguments.policy]
     with _pool(1 if others else 0) as pool, output.progress("Replaying") as advance:

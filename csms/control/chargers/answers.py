@@ -129,10 +129,8 @@ def _accept(
     # they are tried once more, so that a bad moment does not fix a worse dialect.
     best = search.forms(connector, delivery)[0]
     found_anew = sent.form not in (best, search.proven(connector, delivery))
-    # Refusing a TxProfile proves nothing if it is of 0 A, or if the transaction may have ended.
     moved = sent.session is not None and sent.form.outlasts
-    tried_a = delivery.lowest_refused_a if delivery.failures else sent.limit_a
-    postponed = moved and delivery.rechecking and not (tried_a and connector.running(now))
+    postponed = moved and delivery.rechecking and not _conclusive(connector, delivery, sent, now)
     outdated = delivery.due  # by something that happened while it was on its way
     delivery.succeed(now)
     delivery.due, delivery.rechecking = outdated or found_anew, found_anew or postponed
@@ -158,6 +156,17 @@ def _accept(
         connector.default_delivery.due, connector.default_delivery.owed_since = False, math.inf
     if not delivery.rechecking and (installation.config.meter or installation.config.limits):
         installation.note(charger, "no-expiry", NO_EXPIRY)
+
+
+def _conclusive(connector: Connector, delivery: Delivery, sent: SendLimit, now: float) -> bool:
+    """Refusing a TxProfile proves nothing if it is of 0 A, or if the transaction may have ended.
+    But a slow search can itself cost the car its share, and must not then go round for ever."""
+    tried_a = delivery.refused_a or {sent.limit_a}
+    if not (connector.running(now) and max(tried_a)):
+        return False
+    if not min(tried_a):
+        delivery.rounds_cut_short += 1
+    return min(tried_a) > 0 or delivery.rounds_cut_short > 1
 
 
 def _learn_default(
@@ -190,7 +199,7 @@ def _fail(
     if sent.starts_at and transaction and refused:
         transaction.no_standby = True  # it may take only one period
         return
-    delivery.lowest_refused_a = min(delivery.lowest_refused_a, sent.limit_a)
+    delivery.refused_a.add(sent.limit_a)
     is_proven = sent.form == search.proven(connector, delivery)
     if sent.session and refused and not connector.running(now):
         if not delivery.failures:

@@ -39,7 +39,8 @@ class Delivery:
     rechecking: bool = False  # forms that are better than the proven one are tried first
     forms_passed: int = 0  # since the last acceptance
     failures: int = 0
-    lowest_refused_a: float = math.inf
+    refused_a: set[float] = field(default_factory=set)  # since the last acceptance
+    rounds_cut_short: int = 0  # rechecks in which the limit fell to 0 A on the way
     backoff: Backoff = field(default_factory=Backoff)
     accepted_at: float = -math.inf
     expires: float = math.inf
@@ -57,7 +58,7 @@ class Delivery:
         """Send it again now, from the first choice."""
         self.due, self.owed_since = True, min(self.owed_since, owed_since)
         self.forms_passed = self.failures = 0
-        self.lowest_refused_a = math.inf
+        self.refused_a = set()
         self.backoff = Backoff()
 
     def succeed(self, now: float) -> None:
