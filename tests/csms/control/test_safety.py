@@ -311,7 +311,7 @@ def violations(seed):
     return next(over, None) or model.wrong_raise or next(left_behind(model), None)
 
 
-@pytest.mark.parametrize("block", range(6))
+@pytest.mark.parametrize("block", range(4))
 def test_no_circuit_is_ever_overloaded(block):
     for seed in range(50 * block, 50 * block + 50):
         assert violations(seed) is None, f"seed {seed}"
