@@ -56,7 +56,7 @@ class Headroom:
                 claim
                 for claim in rising
                 if claim.amps < claim.max_a - 0.1
-                and min([self.left_a[row] for row in claim.rows]) >= 0.1
+                and min([self.left_a[row] for row in claim.rows]) >= 0.1 - 1e-7
             ]
 
     def _level(self, claims: Sequence[Claim]) -> float:

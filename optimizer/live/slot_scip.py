@@ -3,7 +3,7 @@
 import functools
 import math
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
@@ -14,6 +14,7 @@ from optimizer.live.slot import Decision, SlotProblem
 # Unlike a time limit, one on nodes gives the same answer on every machine.
 MOST_NODES, MOST_NODES_TIMES_CARS = 200, 10_000
 WORTHWHILE = 1e-3  # of the greedy answer's worth; a smaller gain is not worth new limits
+EVEN_COST = 0.004  # of the worth: what sharing evenly may lose
 
 
 def decide(problem: SlotProblem, seconds: float = math.inf) -> Decision:
@@ -33,11 +34,23 @@ def decide(problem: SlotProblem, seconds: float = math.inf) -> Decision:
     finally:
         model.freeProb()
     amps, _ = slot.fill(problem, found)  # in tenths of an amp, and surely within the limits
+    amps = _evened_out(problem, amps)
     gain = problem.worth(amps) / max(problem.worth(start), 1e-9) - 1
     if gain < WORTHWHILE:
         amps, gain = start, 0.0
     status = "optimal" if status == "gaplimit" else status
     return Decision(amps, status, gain, time.perf_counter() - started)
+
+
+def _evened_out(problem: SlotProblem, amps: list[float]) -> list[float]:
+    """SCIP gives one of several cars with the same value all that it can. They should share."""
+    counts = Counter(bid.value for bid, given_a in zip(problem.bids, amps, strict=True) if given_a)
+    start = [
+        min(given_a, bid.min_a) if counts[bid.value] > 1 else given_a
+        for bid, given_a in zip(problem.bids, amps, strict=True)
+    ]
+    even = amps if start == amps else slot.fill(problem, start)[0]
+    return even if problem.worth(even) >= (1 - EVEN_COST) * problem.worth(amps) else amps
 
 
 @functools.cache

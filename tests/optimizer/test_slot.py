@@ -39,6 +39,12 @@ def test_scip_sees_that_one_car_blocks_two_phases_for_others():
     assert decision.gain > 0.5
 
 
+@pytest.mark.parametrize("left_a", [31, 30.999, 25.05])
+def test_scip_leaves_equal_cars_their_equal_shares(left_a):
+    amps = slot_scip.decide(SlotProblem([left_a], [bid(1) for _ in range(3)])).amps
+    assert max(amps) - min(amps) < 0.11 and sum(amps) > left_a - 0.1
+
+
 def test_with_no_time_scip_gives_the_greedy_answer():
     problem = SlotProblem([16, 16, 16], [bid(1.1), bid(1, rows=(0, 1, 2))])
     decision = slot_scip.decide(problem, seconds=0)

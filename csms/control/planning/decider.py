@@ -49,7 +49,7 @@ class Decider:
         amps = slot.greedy(problem)
         if self._stage is Stage.BETTER:
             standing, _ = slot.fill(problem, [self._answer_a.get(s.id, 0.0) for s in sessions])
-            if problem.worth(standing) >= problem.worth(amps):
+            if problem.worth(standing) > problem.worth(amps) + 1e-9:
                 return standing
             self._stage = Stage.GREEDY
         return amps
