@@ -47,7 +47,7 @@ def set_charging_profile(limit: SendLimit) -> Payload:
         profile["validTo"] = wire_time(times.now + limit.valid_seconds)
         schedule["duration"] = max(math.floor(elapsed + limit.valid_seconds), 1)
     if limit.pause_seconds:
-        later = period | {"startPeriod": math.ceil(elapsed + limit.pause_seconds)}
+        later = period | {"startPeriod": max(math.ceil(elapsed + limit.pause_seconds), 1)}
         schedule["chargingSchedulePeriod"] = [period | {"limit": 0}, later]
     return {"connectorId": connector, "csChargingProfiles": profile}
 

@@ -11,6 +11,7 @@ from csms.control.chargers.clock import EARLY_SECONDS
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery
 from csms.control.chargers.installation import Installation
 from csms.control.safety.ledger import EPS, Ledger
+from csms.control.series import DAY
 
 # Every reduction is sent, so raises that are held back add up. But a meter's noise is not followed.
 SMALLEST_RAISE_A, SMALLEST_METERED_RAISE_A = 0.15, 0.5
@@ -245,8 +246,10 @@ def _times(connector: Connector, form: ProfileForm, now: float) -> ChargerTimes:
     table = connector.charger.table
     started = transaction.charger_started if transaction else None
     seconds = 0.0 if started is None else now + clock.shown_seconds - started
+    if seconds < -DAY:  # a reset clock; after a small step back, the start does lie ahead
+        seconds = 0.0
     earliest = min(now, clock.earliest)
     named = table.profile_kind or table.stack_level is not None
     if form.outlasts and not (named or _has_backstop(connector, form)):
         earliest = 0.0  # with nothing under it, it must hold on a clock that has been reset
-    return ChargerTimes(now + clock.profile_seconds, earliest, max(seconds, 0.0))
+    return ChargerTimes(now + clock.profile_seconds, earliest, seconds)
