@@ -91,6 +91,9 @@ class Transactions:
             transaction.running_from = now
         else:
             transaction.looks_idle = connector.status in IDLE
+            if connector.status == "Available":  # the stop may never come, nor another status
+                trigger = Trigger(charger.id, connector.number, "StatusNotification")
+                self._agenda.actions.append(trigger)
         transaction.paused_at = -math.inf if connector.limit_a else now
         self.changed.add(session.record)
         if event.authorized:

@@ -28,3 +28,8 @@ def test_a_fault_that_is_put_back_is_found(fix):
 
 def test_a_seed_replays_exactly():
     assert world.run(2, 0.1) == world.run(2, 0.1)
+
+
+@pytest.mark.parametrize("seed", [330, 377])
+def test_days_on_which_the_soak_found_a_fault(seed):
+    assert world.run(seed, 24).violation is None
