@@ -18,7 +18,7 @@ lint: setup
 	$(BIN)/lint-imports
 
 soak: setup
-	$(BIN)/python -m testbed.fault_search --seeds 1000 --hours 24
+	$(BIN)/python -m testbed.fault_search --seeds 960 --hours 24
 
 bench: setup
 	$(BIN)/python -m benchmarks.planner

@@ -105,8 +105,10 @@ class Account:
             hold.unsure = {s: a for s, a in hold.unsure.items() if s >= serial or a > limit_a}
 
     def rule_out_foreign(self, now: float, settle_seconds: float) -> None:
-        before, self.foreign_a = self._before(now), 0.0
-        self._settle(*before, now + settle_seconds)
+        """Clearing may have removed the present car's own limit for a moment."""
+        car_a, next_car_a = self._before(now)
+        car_a, self.foreign_a = max(car_a, self.foreign_a), 0.0
+        self._settle(car_a, next_car_a, now + settle_seconds)
 
     def end_transaction(self) -> None:
         """Only on evidence that the car has stopped drawing."""
