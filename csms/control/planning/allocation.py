@@ -16,8 +16,8 @@ STANDBY_LATE_SECONDS = 30  # so that, with the link up, the plan comes first
 
 def allocate(
     view: SiteView, policy: bids.Policy, schedule: Schedule | None, decider: Decider, now: float
-) -> None:
-    """Set every connector's `target_a`."""
+) -> set[int]:
+    """Set every connector's `target_a`. Returns the sessions that had a claim."""
     headroom, claims = gather_claims(view, now)
     claims.sort(key=lambda claim: claim.session.switching.turn)
     problem = slot.SlotProblem(
@@ -37,6 +37,7 @@ def allocate(
         claim.session.connector.target_a = claim.amps
     if schedule and schedule.has_costs:
         _set_standby(schedule, headroom, claims)
+    return {claim.session.id for claim in claims}
 
 
 def _offer_more(headroom: Headroom, claim: CarClaim, bid: slot.Bid) -> None:

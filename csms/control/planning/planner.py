@@ -54,7 +54,10 @@ class Planner:
             self._ask(capacity_a, now)
         if self._solver is SolverState.SOLVING:
             self._agenda.wake(self._late_at, now)
-        allocate(self._view, self.policy, self.schedule, self.decider, now)
+        claimants = allocate(self._view, self.policy, self.schedule, self.decider, now)
+        asked = self._question if self.schedule and self._solver is SolverState.IDLE else None
+        if asked and claimants - asked.claimants:  # such as a car whose charger was offline then
+            self._agenda.replan()
 
     def take_plan(self, event: Solved) -> None:
         if event.serial != self._serial or self._question is None:

@@ -78,6 +78,7 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
         [claim.session.delivered_kwh for claim, _ in here],
         quiet or not streaming,
         places,
+        {claim.session.id for claim in claims},
     )
 
 

@@ -21,6 +21,7 @@ class Question:
     had_kwh: list[float]
     foresees: bool  # false while cars stream in and history cannot say how many
     places: dict[int, int]  # session id to car
+    claimants: set[int]  # also those that want nothing more
 
 
 class CarPlan(NamedTuple):

@@ -250,3 +250,16 @@ async def test_a_full_car_gives_way_without_waiting_for_readings(start):
     await world.run(420)
     assert world.amps() == [0, 16]
     world.assert_safe()
+
+
+async def test_a_car_that_a_plan_left_out_while_offline_is_planned_again(start):
+    world = await start(make_site(3, {"limit_a": 30}))
+    world.plug(1, 2)
+    await world.run(30)
+    world.cut_off(1)
+    world.plug(3)
+    await world.run(30)
+    assert world.amps() == [15, 7.5, 7.5]
+    world[1].uplink.restore()
+    await world.run(30)
+    assert world.amps() == [10, 10, 10]
