@@ -18,6 +18,7 @@ from csms.gateway.server import OcppServer
 from csms.mqtt.bridge import run_bridge
 from csms.runtime.clock import Clock
 from csms.runtime.node import Node
+from csms.runtime.site import Site
 from csms.store.database import cause, open_database
 from csms.web.access import Access
 from csms.web.app import create_app
@@ -61,7 +62,7 @@ async def running(
         engine = open_database(settings.database)
         stack.callback(engine.dispose)
         try:
-            node = Node(configs, engine, clock or Clock(), run_bridge)
+            node = Node(configs, engine, clock or Clock(), _accompany)
             stack.push_async_callback(node.close)
             access, new_token = Access.load(engine, settings.token)
             await node.claim()
@@ -95,6 +96,15 @@ async def running(
             chores.cancel()
             with contextlib.suppress(asyncio.CancelledError):
                 await chores
+
+
+async def _accompany(site: Site) -> None:
+    work = [run_bridge(site)]
+    if any(meter.modbus for meter in site.config.meters.values()):
+        from csms.modbus.meter import run_meters
+
+        work.append(run_meters(site))
+    await asyncio.gather(*work)
 
 
 def _interrupt(owner: asyncio.Task[object] | None) -> Callable[[asyncio.Task[None]], None]:

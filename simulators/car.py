@@ -14,6 +14,7 @@ class Car:
     battery: Battery | None = None  # with none, the car does not taper
     arrival_soc: float = 0.0
     drawn_kwh: float = 0.0
+    power_factor: float = 1.0  # turns its current; too near 1 to change its power
 
     def __post_init__(self) -> None:
         if self.battery:

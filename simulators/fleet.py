@@ -12,7 +12,7 @@ from simulators.charger.firmware import Firmware
 from simulators.charger.outlet import Outlet
 from simulators.charger.quirks import Quirk
 from simulators.charger.station import Station
-from simulators.clamp_meters import ClampMeters
+from simulators.clamp_meters import ClampMeters, Load
 from simulators.stay import Parked
 from simulators.study import Segment
 
@@ -86,7 +86,7 @@ class Fleet:
         while self._coming and self._coming[0].stay.arrival <= now:
             if (parked := self._coming.popleft()).stay.departure > now:
                 station = self.stations[parked.charger.id]
-                car = parked.stay.car(station.phases)
+                car = parked.stay.car(station.phases, station.feed.dc)
                 station.plug(
                     car,
                     (self._tag or parked.stay.driver or f"car-{parked.stay.id}")[-20:],
@@ -95,6 +95,9 @@ class Fleet:
                 self.present.append(
                     Present(parked, car, station.outlets[parked.connector - 1], now)
                 )
+
+    def loads(self) -> list[Load]:
+        return [load for station in self.stations.values() for load in station.loads()]
 
     def finish(self) -> None:
         """Every car leaves now."""
@@ -111,11 +114,4 @@ class Fleet:
         present.traced_at, present.traced_kwh = now, present.car.drawn_kwh
 
     def _observe(self) -> None:
-        self.meters.observe(
-            [
-                (station.table, outlet.car.phases, outlet.amps)
-                for station in self.stations.values()
-                for outlet in station.outlets
-                if outlet.car and outlet.kw
-            ]
-        )
+        self.meters.observe(self.loads())

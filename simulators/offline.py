@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from csms.config.errors import InputError
-from csms.config.site import MIN_A
 from csms.control.safety.supply import Supply
 from csms.control.safety.wiring import Wiring
 from optimizer import Battery, Costs, Problem
@@ -35,30 +34,35 @@ def site_problem(study: Study, edges: Floats) -> SiteArrays:
     """Arrivals round up to an edge, and departures down."""
     config, site = study.config, study.config.site
     wiring = Wiring(config)
-    phase_rows = {charger.id: wiring.attach(charger) for charger in config.chargers}
-    cars = [p.stay.car(len(phase_rows[p.charger.id])) for p in study.parked]
-    kw_per_a = np.array([car.phases * site.voltage / 1000 for car in cars])
+    hookups = {charger.id: wiring.attach(charger) for charger in config.chargers}
+    fed_by = [hookups[p.charger.id] for p in study.parked]
+    cars = [p.stay.car(h.phases, h.dc) for p, h in zip(study.parked, fed_by, strict=True)]
+    kw_per_a = np.array([h.kw_per_a(car.phases) for h, car in zip(fed_by, cars, strict=True)])
     usage = np.zeros((len(wiring.rows), len(cars)))
     for n, (parked, car) in enumerate(zip(study.parked, cars, strict=True)):
-        usage[np.ravel(phase_rows[parked.charger.id][: car.phases]), n] = 1 / kw_per_a[n]
+        loads = wiring.loads(parked.charger, fed_by[n], frozenset(range(car.phases)), steady=True)
+        usage[list(loads), n] = np.array(list(loads.values())) / kw_per_a[n]
 
-    supply = Supply(config.model_copy(update={"meter": None}), wiring)
+    supply = Supply(config.with_meters(lambda meter: None), wiring)
     spans = list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
     limit_a = np.array([supply.capacity_between(a, b - 1e-3, a) for a, b in spans])
     limit_a = limit_a.reshape(len(spans), len(wiring.rows)).T
     base_kw = np.array([study.base_kw.highest(a, b) for a, b in spans])
-    limit_a[: site.phases] -= np.maximum(base_kw, 0) / site.kw_per_a
+    limit_a[[row for rows in wiring.line_rows[None] for row in rows]] -= (
+        np.maximum(base_kw, 0) / site.kw_per_a
+    )
 
     arrival = np.searchsorted(edges, [p.stay.arrival for p in study.parked]).clip(max=len(spans))
     departure = np.searchsorted(edges, [p.stay.departure for p in study.parked], "right") - 1
-    rating_kw = kw_per_a * [p.charger.max_a for p in study.parked]
+    rating_kw = kw_per_a * [hookup.max_a for hookup in fed_by]
+    rating_kw = np.minimum(rating_kw, [p.charger.max_kw or np.inf for p in study.parked])
     max_kw = np.minimum(rating_kw, [car.max_kw for car in cars])
     prices = study.prices
     return SiteArrays(
         arrival=arrival,
         departure=np.maximum(departure, arrival),
         need_kwh=np.array([car.need_kwh for car in cars]),
-        min_kw=np.minimum(MIN_A * kw_per_a, max_kw),
+        min_kw=np.minimum(kw_per_a * [hookup.min_a for hookup in fed_by], max_kw),
         max_kw=max_kw,
         alpha_kw=np.array([car.cap_kw for car in cars]),
         taper=np.array([car.battery.taper_kw_per_kwh if car.battery else 0.0 for car in cars]),

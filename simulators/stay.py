@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from csms.config.site import ChargerTable, SiteFile
@@ -30,12 +30,14 @@ class Stay:
     stated_kwh: float | None = None
     row: int = 0
 
-    def car(self, phases: int) -> Car:
+    def car(self, phases: int, dc: bool = False) -> Car:
         battery = Battery(self.capacity_kwh) if self.capacity_kwh else Battery()
+        if dc:  # its own charger, with its losses and its phases, is left out
+            battery = replace(battery, efficiency=1.0)
         return Car(
             self.energy_kwh,
             self.max_kw or math.inf,
-            min(self.phases or phases, phases),
+            phases if dc else min(self.phases or phases, phases),
             None if self.soc is None else battery,
             self.soc or 0.0,
         )

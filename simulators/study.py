@@ -38,7 +38,7 @@ class Study:
     @property
     def limit_kw(self) -> float:
         site = self.config.site
-        return sum(site.amps(site)) * site.voltage / 1000
+        return sum(site.amps(site)) * site.line_volts / 1000
 
     @property
     def prices(self) -> Prices:

@@ -63,6 +63,10 @@ def _parser() -> argparse.ArgumentParser:
 
     init = command(commands, "init", "csms.cli.site_file:init", "write a commented site file")
     init.add_argument("file", type=Path, nargs="?", default=Path("site.toml"))
+    init.add_argument(
+        "--supply", choices=("wye", "delta", "split"), default="wye",
+        help="three phases and a neutral (the default), no neutral, or 120/240 V split phase",
+    )  # fmt: skip
     check = command(
         commands, "check", "csms.cli.site_file:check", "show a site file's circuits and problems"
     )

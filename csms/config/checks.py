@@ -4,11 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from csms.config.errors import suggest
-from csms.config.site import DAYS, ChargerTable, SiteFile, TariffTable
+from csms.config.hookup import Hookup
+from csms.config.site import ChargerTable, Limit, SiteFile, SiteTable, TariffTable
+from csms.config.values import DAYS
 
 
 def problems(config: SiteFile) -> list[str]:
-    found = [*_names(config), *_phases(config)]
+    found = [*_names(config), *_lines(config)]
+    if not found:
+        found += _meters(config)
     if not found:
         found += _loops(config)
     if not found:
@@ -25,10 +29,6 @@ def circuits_above(config: SiteFile, name: str | None) -> list[str | None]:
     while name is not None and (name := parents.get(name)) not in path:
         path.append(name)
     return path
-
-
-def fallback_a(config: SiteFile, charger: ChargerTable) -> float:
-    return min(config.site.fallback_a, charger.max_a)
 
 
 def _names(config: SiteFile) -> Iterator[str]:
@@ -52,40 +52,81 @@ def _loops(config: SiteFile) -> Iterator[str]:
             return
 
 
-def _phases(config: SiteFile) -> Iterator[str]:
+def _lines(config: SiteFile) -> Iterator[str]:
+    site = config.site
     for charger in config.chargers:
-        if (highest := max(charger.site_phases(config.site)) + 1) > config.site.phases:
-            yield (
-                f"charger {charger.id!r}: its phases or wiring use L{highest}, "
-                "but the site has one phase"
-            )
-    meter = config.meter
-    if meter and meter.topic and not config.mqtt:
-        yield "[meter] has a topic, so it needs an [mqtt] table with the broker's url"
-    if meter and meter.paths and len(meter.paths) not in (1, config.site.phases):
-        yield "[meter] paths: give one path, or one for each phase"
-    if meter and meter.blind_limit_a > max(config.site.amps(config.site)):
-        yield "[meter] blind_limit_a is above the site's limit"
+        if cause := _misfit(charger, site):
+            yield f"charger {charger.id!r}: {cause}"
+    limits: list[tuple[str, Limit]] = [("site", site)]
+    limits += [(f"circuit {circuit.name!r}", circuit) for circuit in config.circuits]
+    limits += [("a timed limit", timed) for timed in config.limits]
+    for label, limit in limits:
+        if isinstance(limit.limit_a, list) and len(limit.limit_a) < site.lines:
+            yield f"{label}: limit_a needs one number, or one for each of the {site.lines} lines"
+
+
+def _misfit(charger: ChargerTable, site: SiteTable) -> str | None:
+    hookup = Hookup.of(charger, site)
+    key = f"wiring {charger.wiring!r}" if charger.wiring else f"phases = {charger.phases}"
+    if (highest := max(hookup.lines) + 1) > site.lines:
+        if site.supply == "wye":
+            return f"its phases or wiring use L{highest}, but the site has one phase"
+        return f"{key} uses L{highest}, but this {site.supply} supply has only L1 and L2"
+    if not hookup.across and site.supply == "delta" and len(hookup.lines) < 3:
+        return f'{key} needs a neutral, which a delta supply lacks; write it like "L1-L2"'
+    if not hookup.across and site.supply == "split" and len(hookup.lines) > 1:
+        return f'{key} means two phases, but a split supply has one; write wiring = "L1-L2"'
+    if charger.phase_switching and hookup.phases < 3:
+        return "phase_switching needs a charger on three phases"
+    if charger.phase_switching and hookup.no_neutral:
+        return "phase_switching needs a neutral, which a delta supply lacks"
+    return None
+
+
+def _meters(config: SiteFile) -> Iterator[str]:
+    site = config.site
+    limits = {None: site.amps(site)} | {c.name: c.amps(site) for c in config.circuits}
+    for name, meter in config.meters.items():
+        label = "[meter]" if name is None else f"the meter of circuit {name!r}:"
+        if meter.topic and not config.mqtt:
+            yield f"{label} has a topic, so it needs an [mqtt] table with the broker's url"
+        if isinstance(meter.topic, list) and len(meter.topic) < site.lines:
+            yield f"{label} topic: give one topic, or one for each phase"
+        if meter.paths and len(meter.paths) not in (1, site.lines):
+            yield f"{label} paths: give one path, or one for each phase"
+        if meter.modbus and 1 < len(meter.modbus.registers) < site.lines:
+            yield f"{label} modbus.registers: give one register, or one for each phase"
+        if meter.blind_limit_a > max(limits[name]):
+            yield f"{label} blind_limit_a is above the {'circuit' if name else 'site'}'s limit"
 
 
 def _fallback(config: SiteFile) -> Iterator[str]:
     """Every connector may start a car at once while the server is away."""
-    if not config.site.fallback_a:
+    if not (site := config.site).fallback_a:
         return
-    loads: dict[str | None, list[float]] = defaultdict(lambda: [0.0] * config.site.phases)
+    loads: dict[str | None, list[float]] = defaultdict(lambda: [0.0] * site.lines)
+    uneven_a = [0.0] * site.lines
     for charger in config.chargers:
-        load = charger.connectors * fallback_a(config, charger)
-        if charger.shared_a and load > charger.shared_a:
-            yield f"fallback_a adds up to {load:g} A on charger {charger.id!r}, above its shared_a"
-        for name in circuits_above(config, charger.circuit):
-            for phase in charger.site_phases(config.site):
-                loads[name][phase] += load
-    site = config.site
+        hookup = Hookup.of(charger, site)
+        load = charger.connectors * min(site.fallback_a, hookup.max_a)
+        if hookup.shared_a and load > hookup.shared_a:
+            key = "shared_kw" if charger.shared_kw else "shared_a"
+            yield f"fallback_a adds up to {load:g} A on charger {charger.id!r}, above its {key}"
+        for line in hookup.lines:
+            for name in circuits_above(config, charger.circuit):
+                loads[name][line] += load
+            if len(hookup.lines) < site.lines or not (hookup.dc or hookup.across):
+                uneven_a[line] += load
+    if site.max_imbalance_a and max(uneven_a) > site.max_imbalance_a:
+        yield (
+            f"fallback_a = {site.fallback_a:g} could put {max(uneven_a):g} A on one phase alone, "
+            "above max_imbalance_a; lower fallback_a or set it to 0"
+        )
     limits: list[tuple[str | None, str, list[float]]] = [(None, "the site", site.amps(site))]
     limits += [(c.name, f"circuit {c.name!r}", c.amps(site)) for c in config.circuits]
     limits += [(t.circuit, "a timed limit", t.amps(site)) for t in config.limits]
-    if config.meter:
-        limits.append((None, "blind_limit_a", [config.meter.blind_limit_a] * site.phases))
+    for name, meter in config.meters.items():
+        limits.append((name, "blind_limit_a", [meter.blind_limit_a] * site.lines))
     for name, label, amps in limits:
         load, limit = max(zip(loads[name], amps, strict=True), key=lambda pair: pair[0] - pair[1])
         if load > limit + 1e-9:

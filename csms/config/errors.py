@@ -1,4 +1,4 @@
-"""Errors that are shown to the user as they are, without a traceback."""
+"""Errors that are foreseen, and so are never shown with a traceback."""
 
 import difflib
 from collections.abc import Iterable
@@ -10,6 +10,10 @@ class InputError(ValueError):
 
 class StartError(RuntimeError):
     """Something that the server needs is not to be had. Commands exit with 1."""
+
+
+class NotStoredError(Exception):
+    """The site belongs to another node now, or the database refuses the data."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -1,83 +1,37 @@
 """The site file's tables. docs/site-file.md describes every key."""
 
+import math
 import re
-from datetime import datetime, time, timedelta
+from collections.abc import Callable
+from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    SecretStr,
-    model_validator,
+from pydantic import Field, SecretStr, model_validator
+
+from csms.config.meter import MeterTable
+from csms.config.passwords import HASH_PATTERN
+from csms.config.values import (
+    DAYS,
+    Amount,
+    Days,
+    Minute,
+    Name,
+    PerPhase,
+    Price,
+    Priority,
+    Table,
+    Tag,
+    Topic,
+    Zone,
 )
 
-from csms.config.errors import suggest
-from csms.config.passwords import HASH_PATTERN
-
-MIN_A = 6.0  # IEC 61851: a charger cannot offer less
+MIN_A = 6.0  # IEC 61851: an AC charger cannot offer less
 MAX_CONNECTORS = 16
-DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-
-
-def _name(text: str) -> str:
-    if not text.isprintable() or text != text.strip() or "/" in text or not text.strip("."):
-        raise ValueError("must be printable text with no '/' and no space at either end")
-    return text
-
-
-def _zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        zones = {zone.lower(): zone for zone in sorted(available_timezones())}
-        if name.lower() in zones:
-            return zones[name.lower()]
-        hint = suggest(name, zones.values())
-        hint = hint if "did you" in hint else "; write it like 'Europe/Oslo'"
-        raise ValueError(f"{name!r} is not a time zone{hint}") from None
-    return name
-
-
-def _minute_of_day(value: object) -> int:
-    text = value.strftime("%H:%M") if isinstance(value, time) else str(value)
-    found = re.fullmatch(r"(\d\d?):([0-5]\d)", text)
-    if not found or (minute := int(found[1]) * 60 + int(found[2])) > 1440:
-        raise ValueError('write a time of day like "06:30"')
-    return minute
-
-
-def _days(names: list[str]) -> list[str]:
-    for name in names:
-        if name[:3].lower() not in DAYS:
-            raise ValueError(f"{name!r} is not a day{suggest(name, DAYS)}")
-    return [name[:3].lower() for name in names]
-
-
-def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("must be a number")
-    return value
-
-
-Name = Annotated[str, Field(min_length=1, max_length=64), AfterValidator(_name)]
-Tag = Annotated[str, Field(min_length=1, max_length=64, pattern=r"^[^\x00-\x1f]+$")]
-Amount = Annotated[float, Field(ge=0, le=1e6), BeforeValidator(_not_boolean)]
-PerPhase = Amount | Annotated[list[Amount], Field(min_length=3, max_length=3)]
-Price = Annotated[float, Field(ge=-1e6, le=1e6)]
-Priority = Annotated[float, Field(ge=0.1, le=100)]
-Minute = Annotated[int, BeforeValidator(_minute_of_day)]
-KeyPath = Annotated[list[str | int], Field(min_length=1, max_length=20)]
-Topic = Annotated[str, Field(pattern=r"^[^#+\x00-\x1f]+$")]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+DC_KEYS = ("max_kw", "shared_kw", "efficiency")
+AC_KEYS = ("max_a", "phase_switching", "divides_watts")
 
 
 class Limit(Table):
@@ -91,18 +45,18 @@ class Limit(Table):
         return self
 
     def amps(self, site: "SiteTable") -> list[float]:
-        """For each of the site's phases."""
+        """For each of the site's lines."""
         if isinstance(self.limit_a, list):
-            return self.limit_a[: site.phases]
+            return self.limit_a[: site.lines]
         if self.limit_a is not None:
-            return [self.limit_a] * site.phases
-        return [(self.limit_kw or 0.0) / site.kw_per_a] * site.phases
+            return [self.limit_a] * site.lines
+        return [(self.limit_kw or 0.0) / site.kw_per_a] * site.lines
 
 
 class Window(Table):
     """A weekly stretch of local time. If it passes midnight, `days` are the days it starts."""
 
-    days: Annotated[list[str], Field(min_length=1), AfterValidator(_days)] = list(DAYS)
+    days: Days = list(DAYS)
     start: Minute = Field(default=0, alias="from")
     end: Minute = Field(default=1440, alias="to")
 
@@ -116,7 +70,8 @@ class Window(Table):
 
 class SiteTable(Limit):
     name: Name
-    timezone: Annotated[str, AfterValidator(_zone)] = "UTC"
+    timezone: Zone = "UTC"
+    supply: Literal["wye", "delta", "split"] = "wye"
     voltage: float = Field(default=230, ge=50, le=1000)
     phases: Literal[1, 3] = 3
     slot_minutes: int = Field(default=15, ge=1, le=60)
@@ -133,6 +88,13 @@ class SiteTable(Limit):
     reply_seconds: float = Field(default=15, gt=0, le=300)
     budget_seconds: float = Field(default=2, ge=0, le=60)
     reserve_unseen: bool = False
+    max_imbalance_a: float | None = Field(default=None, ge=MIN_A, le=1e6)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _split_phase_defaults(cls, data: Any) -> Any:
+        split = isinstance(data, dict) and data.get("supply") == "split"
+        return {"voltage": 120, "phases": 1} | data if split else data
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -140,6 +102,15 @@ class SiteTable(Limit):
             raise ValueError("fallback_a must be 0 or at least 6: a charger cannot offer less")
         if 60 % self.slot_minutes:
             raise ValueError("slot_minutes must divide an hour, like 5, 15 or 30")
+        if self.supply == "split" and self.phases == 3:
+            raise ValueError('phases = 3 does not fit supply = "split", which has only L1 and L2')
+        if self.supply == "split" and self.voltage > 150:
+            raise ValueError(
+                f"voltage is to neutral on a split supply; for {self.voltage:g} V between L1 and "
+                f"L2, write {self.voltage / 2:g}"
+            )
+        if self.max_imbalance_a and (self.lines == 1 or (self.lines, self.supply) == (2, "delta")):
+            raise ValueError("max_imbalance_a needs lines that can differ, but phases = 1")
         return self
 
     @cached_property
@@ -154,12 +125,32 @@ class SiteTable(Limit):
 
     @property
     def kw_per_a(self) -> float:
-        return self.voltage * self.phases / 1000
+        """With that current on every line."""
+        return self.line_volts * self.lines / 1000
+
+    @property
+    def lines(self) -> int:
+        """With no neutral, or a neutral in the middle, even one phase has two lines."""
+        return 2 if self.phases == 1 and self.supply != "wye" else self.phases
+
+    @property
+    def line_volts(self) -> float:
+        """From a line to the neutral, or to where the neutral would be."""
+        return self.voltage / self._spread if self.supply == "delta" else self.voltage
+
+    @property
+    def volts_between_lines(self) -> float:
+        return self.line_volts * self._spread
+
+    @property
+    def _spread(self) -> float:
+        return math.sqrt(3) if self.lines == 3 else 2.0
 
 
 class CircuitTable(Limit):
     name: Name
     parent: str | None = None
+    meter: MeterTable | None = None
 
 
 class TimedLimit(Limit, Window):
@@ -168,6 +159,11 @@ class TimedLimit(Limit, Window):
 
 class ChargerTable(Table):
     id: Name
+    kind: Literal["ac", "dc"] = "ac"
+    max_kw: float | None = Field(default=None, ge=2, le=600)
+    shared_kw: float | None = Field(default=None, ge=2, le=1e5)
+    efficiency: float = Field(default=0.95, ge=0.5, le=1)
+    phase_switching: bool = False
     max_a: float = Field(default=16, ge=MIN_A, le=1000)
     phases: Literal[1, 2, 3] | None = None
     connectors: int = Field(default=1, ge=1, le=MAX_CONNECTORS)
@@ -189,26 +185,48 @@ class ChargerTable(Table):
     read_back: bool = True
 
     @model_validator(mode="after")
-    def _possible(self) -> Self:
-        if self.wiring is not None:
-            phases = re.findall(r"L[123]", self.wiring.upper())
-            if not phases or "".join(phases) != self.wiring.upper():
-                raise ValueError(f'wiring {self.wiring!r} must be like "L2L3L1" or "L2"')
-            if len(set(phases)) < len(phases):
-                raise ValueError(f"wiring {self.wiring!r} names a phase twice")
-            if self.phases not in (None, len(phases)):
-                raise ValueError(f"wiring {self.wiring!r} does not fit phases = {self.phases}")
+    def _fits_its_kind(self) -> Self:
+        dc = self.kind == "dc"
+        for key in AC_KEYS if dc else DC_KEYS:
+            if getattr(self, key) != type(self).model_fields[key].default:
+                hint = "a DC charger's rating is max_kw" if dc else 'add kind = "dc" if it is one'
+                raise ValueError(f"{key} is for {'AC' if dc else 'DC'} chargers; {hint}")
+        if dc and self.max_kw is None:
+            raise ValueError("a DC charger needs max_kw, the most that it gives one car")
+        if dc and self.profile_unit == "A":
+            raise ValueError(
+                "profile_unit = \"A\" would limit the battery's current, not the grid's"
+            )
+        if self.shared_a and self.shared_kw:
+            raise ValueError("give shared_a or shared_kw, not both")
+        if self.phase_switching and self.profile_purpose not in (None, "TxProfile"):
+            raise ValueError("phase_switching needs TxProfiles, which profile_purpose rules out")
+        return self
+
+    @model_validator(mode="after")
+    def _wired(self) -> Self:
+        if self.wiring is None:
+            return self
+        if not re.fullmatch(r"(L[123]){1,3}|L[123]-L[123]", self.wiring.upper()):
+            raise ValueError(f'wiring {self.wiring!r} must be like "L2L3L1", "L2" or "L1-L3"')
+        if len(set(lines := self.wired_lines)) < len(lines):
+            raise ValueError(f"wiring {self.wiring!r} names a phase twice")
+        if self.phases not in (None, 1 if "-" in self.wiring else len(lines)):
+            raise ValueError(f"wiring {self.wiring!r} does not fit phases = {self.phases}")
+        return self
+
+    @model_validator(mode="after")
+    def _secured(self) -> Self:
         if self.password and self.password_hash:
             raise ValueError("give password or password_hash, not both")
         if self.security_profile in (1, 2) and not (self.password or self.password_hash):
             raise ValueError(f"security_profile {self.security_profile} needs a password")
         return self
 
-    def site_phases(self, site: SiteTable) -> tuple[int, ...]:
-        """The site's phase, from 0, on each of the charger's."""
-        if self.wiring:
-            return tuple(int(digit) - 1 for digit in self.wiring[1::2])
-        return tuple(range(self.phases or site.phases))
+    @property
+    def wired_lines(self) -> tuple[int, ...]:
+        """Those that `wiring` names, from 0."""
+        return tuple(int(digit) - 1 for digit in re.findall(r"\d", self.wiring or ""))
 
     @property
     def autostart_tag(self) -> str | None:
@@ -231,16 +249,6 @@ class MqttTable(Table):
         return self
 
 
-class MeterTable(Table):
-    topic: Topic | Annotated[list[Topic], Field(min_length=3, max_length=3)] | None = None
-    paths: Annotated[list[str | KeyPath], Field(min_length=1, max_length=3)] | None = None
-    unit: Literal["A", "W", "kW"] = "A"
-    stale_seconds: float = Field(default=30, gt=0)
-    blind_limit_a: Amount = 0
-    margin_a: Amount = 1
-    profile_seconds: float = Field(default=120, ge=2)
-
-
 class TariffPeriod(Window):
     price: Price
 
@@ -261,3 +269,17 @@ class SiteFile(Table):
     mqtt: MqttTable | None = None
     meter: MeterTable | None = None
     tariff: TariffTable | None = None
+
+    @property
+    def meters(self) -> dict[str | None, MeterTable]:
+        """By circuit. None is the site's connection."""
+        tables = {None: self.meter} | {each.name: each.meter for each in self.circuits}
+        return {name: table for name, table in tables.items() if table}
+
+    def with_meters(self, change: Callable[[MeterTable], MeterTable | None]) -> "SiteFile":
+        circuits = [
+            each.model_copy(update={"meter": each.meter and change(each.meter)})
+            for each in self.circuits
+        ]
+        meter = self.meter and change(self.meter)
+        return self.model_copy(update={"meter": meter, "circuits": circuits})

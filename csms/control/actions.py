@@ -51,7 +51,7 @@ class SendLimit:
     session: int | None
     raises: bool
     watts: float  # the same limit, for a form in watts
-    phases: int
+    phases: int | None  # None for DC
     times: ChargerTimes
     valid_seconds: float | None = None
     starts_at: float | None = None  # on the server's clock; until then it is 0 A

@@ -9,6 +9,7 @@ from csms.control.agenda import Agenda
 from csms.control.chargers import answers, commissioning
 from csms.control.chargers.dispatcher import Dispatcher
 from csms.control.chargers.installation import Installation
+from csms.control.chargers.phasing import Switch
 from csms.control.planning.base_load import BaseLoad
 from csms.control.planning.bids import Policy
 from csms.control.planning.demand import default_a
@@ -16,7 +17,7 @@ from csms.control.planning.forecast import Forecasts
 from csms.control.planning.planner import Planner
 from csms.control.planning.view import SiteView
 from csms.control.prices import Prices
-from csms.control.sessions import grid_meter, statuses
+from csms.control.sessions import meters, phase_switching, statuses
 from csms.control.sessions.autostart import Autostart
 from csms.control.sessions.readings import Readings
 from csms.control.sessions.transactions import Transactions
@@ -45,7 +46,7 @@ class Controller:
         self._readings = Readings(installation, self.transactions, self.prices)
         self._dispatcher = Dispatcher(installation)
         self._autostart = Autostart(installation, self.transactions)
-        self._blind = False
+        self._blind: set[str | None] = set()  # the circuits whose meters are silent
         self._default_a = 0.0
 
     def handle(self, event: events.Event, now: float) -> None:
@@ -72,7 +73,7 @@ class Controller:
             case events.DriverInput():
                 self.transactions.take_input(event, now)
             case events.MeterRead():
-                grid_meter.take(installation, self.sessions.values(), event, now)
+                meters.take(installation, self.sessions.values(), event, now)
             case events.Solved():
                 self.planner.take_plan(event)
             case events.SlotDecided():
@@ -140,6 +141,8 @@ class Controller:
             if connector.paused_until is not None and now >= connector.paused_until:
                 connector.paused_until = None
                 self.transactions.follow_limit(connector, 0.0, now)
+            if connector.phasing.switch is not Switch.NONE:
+                phase_switching.advance(self.installation, session, now)
             if connector.charger.clock.check_at < math.inf:
                 self._readings.check_clock(connector, now)
             self._readings.ask_if_silent(session, now)
@@ -152,14 +155,16 @@ class Controller:
 
     def _follow_supply(self, now: float) -> None:
         agenda = self._agenda
-        if (blind := self.supply.blind(now)) != self._blind:
-            self._blind, agenda.plan_due = blind, True
-            if blind:
-                agenda.log(
-                    "warning", "No reading from the meter: the chargers share blind_limit_a."
-                )
+        for name, meter in self.supply.meters.items():
+            if meter.blind(now) == (name in self._blind):
+                continue
+            self._blind ^= {name}
+            agenda.plan_due, place = True, f" on {name}" if name else ""
+            if name in self._blind:
+                text = f"No reading from the meter{place}: the chargers share blind_limit_a."
+                agenda.log("warning", text)
             else:
-                agenda.log("info", "The meter is being read.")
+                agenda.log("info", f"The meter{place} is being read.")
         agenda.wake(self.supply.next_change(now), now)
 
     def _take_signal(self, event: events.Signal, now: float) -> None:
@@ -182,7 +187,8 @@ class Controller:
         """Durations keep their length: a step must not cut a settle time short."""
         self._agenda.log("warning", f"The server's clock stepped by {seconds:+.0f} s.")
         self._agenda.reallocate()
-        self.supply.read_at = [at + seconds for at in self.supply.read_at]
+        for meter in self.supply.meters.values():
+            meter.read_at = [at + seconds for at in meter.read_at]
         self._autostart.shift_timers(seconds)
         self.planner.shift_timers(seconds)
         for charger in self.chargers.values():

@@ -1,6 +1,7 @@
 """What the controller is told."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from csms.control.safety.ledger import Outcome
 from csms.control.series import Series
@@ -35,6 +36,7 @@ class ConfigurationRead:
     max_profiles: int | None = None
     charges_before_boot: str = ""  # the setting that makes it do so
     answered: bool = True
+    switches_phases: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,9 +160,12 @@ class GridLimit:
 
 @dataclass(frozen=True, slots=True)
 class MeterRead:
-    """The current on each phase at the grid connection; export is negative."""
+    """The current on each line of a circuit, chargers included; export is negative."""
 
-    amps: tuple[float | None, ...]  # None where this message says nothing of a phase
+    amps: tuple[float | None, ...]  # None where this message says nothing of a line
+    circuit: str | None = None  # None is the grid connection
+    # What the meter gave: currents, each line's power, or the power of all lines together.
+    kind: Literal["current", "power", "total"] = "current"
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from csms.control.actions import TX, ProfileForm
 from csms.control.chargers.charger import Charger, Clearing, Connector, Lingering
 from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.dialect import Dialect
+from csms.control.chargers.installation import Installation
 from csms.control.controller import Controller
 from csms.control.series import Series
 from csms.control.sessions.active import ActiveSession
@@ -68,6 +69,9 @@ def restore_charger(
         account = connector.account
         account.bare_a, account.seen_a = installation.bare_a(charger), saved["seen_a"]
         account.foreign_a = saved["foreign_a"]
+        if transactions.on(connector) or saved.get("lingering"):
+            connector.phasing.single = saved.get("single", False)
+            connector.phasing.given_up = saved.get("given_up", False)
         for serial, name in enumerate(("default", "transaction"), -2):
             hold = getattr(account, name)
             hold.accepted_a, highest_a = saved[name]
@@ -75,7 +79,7 @@ def restore_charger(
                 hold.unsure[serial] = highest_a
         if session := transactions.on(connector):
             connector.paused_until = saved.get("paused_until")
-            _resume(session, frozenset(saved["phases"]), now)
+            _resume(installation, session, saved, now)
         elif lingering := saved.get("lingering"):
             connector.lingering = Lingering(lingering, now, now)
         else:
@@ -107,8 +111,7 @@ def restore_signals(controller: Controller, data: Data) -> None:
 
 
 def _dump_connector(connector: Connector) -> Data:
-    account, phase_rows = connector.account, connector.charger.phase_rows
-    phases = [phase for phase, rows in enumerate(phase_rows) if rows[0] in account.car_rows]
+    account, phasing = connector.account, connector.phasing
     return {
         "default": [account.default.accepted_a, account.default.highest_a(-1)],
         "transaction": [account.transaction.accepted_a, account.transaction.highest_a(-1)],
@@ -117,11 +120,14 @@ def _dump_connector(connector: Connector) -> Data:
         "foreign_a": account.foreign_a,
         "paused_until": connector.paused_until,
         "lingering": connector.lingering and connector.lingering.session,
-        "phases": phases if len(phases) < len(phase_rows) else [],
+        "phases": sorted(phasing.counted),
+        "steady": phasing.steady,
+        "single": phasing.single,
+        "given_up": phasing.given_up,
     }
 
 
-def _resume(session: ActiveSession, phases: frozenset[int], now: float) -> None:
+def _resume(installation: Installation, session: ActiveSession, saved: Data, now: float) -> None:
     connector, switching, started = session.connector, session.switching, session.record.started
     held = connector.account.transaction.accepted_a is not None
     connector.target_a = (
@@ -129,9 +135,10 @@ def _resume(session: ActiveSession, phases: frozenset[int], now: float) -> None:
     )
     session.car.has_charged = session.record.energy_kwh > 0
     switching.switched_at, switching.turn = (now, 0.0) if connector.target_a else (started, started)
-    if phases and max(phases) < len(connector.charger.phase_rows):
+    if (phases := frozenset(saved["phases"])) and max(phases) < connector.charger.hookup.phases:
         session.car.phases = session.car.phases_seen = phases
-        connector.account.car_rows = connector.charger.rows_of(phases)
+        session.car.steady = saved.get("steady", True)
+        installation.count_on(connector, phases, session.car.steady)
 
 
 def _fit_site_file(charger: Charger, stored_connectors: int) -> None:
@@ -140,20 +147,20 @@ def _fit_site_file(charger: Charger, stored_connectors: int) -> None:
         charger.dialect.default_form = charger.dialect.limit_form = None
         charger.commissioning.clearing = Clearing.DUE
         for connector in charger.connectors[stored_connectors:]:
-            connector.account.bare_a = charger.table.max_a
+            connector.account.bare_a = charger.hookup.max_a
 
 
 def _from_first_release(charger: Charger, data: Data) -> Data:
     """Version 1.0.0 took more on trust. Its dialect is searched again, and its profiles are
     counted as the most that they could allow until they have been replaced."""
-    default, limit, max_a = data["default_form"], data["limit_form"], charger.table.max_a
+    default, limit, max_a = data["default_form"], data["limit_form"], charger.hookup.max_a
     shared_level = default and not default["whole_charger"] and len(data["connectors"]) > 1
     uncleared = data["seen"] and not (data["others_cleared"] or data["takes_no_default"])
 
     def worst_a(amps: float | None, form: Data | None) -> float | None:
         if not (amps and amps > 0 and form and form["unit"] == "W") or charger.table.divides_watts:
             return amps
-        return min(amps * len(charger.phase_rows), max_a)
+        return min(amps * charger.hookup.phases, max_a)
 
     connectors = []
     for saved in data["connectors"]:

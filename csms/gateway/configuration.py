@@ -17,6 +17,7 @@ KEYS = [
     "NumberOfConnectors",
     "MaxChargingProfilesInstalled",
     PRE_BOOT,
+    "ConnectorSwitch3to1PhaseSupported",
     SAMPLED,
     INTERVAL,
 ]
@@ -58,8 +59,8 @@ class Configuration:
     async def read(self) -> events.ConfigurationRead:
         self._known = None
         known = await self._keys()
-        values = (known.get(key.lower(), ("", False))[0] for key in KEYS[:5])
-        units, level, connectors, most_profiles, pre_boot = values
+        values = (known.get(key.lower(), ("", False))[0] for key in KEYS[:6])
+        units, level, connectors, most_profiles, pre_boot, switches = values
         allowed = {unit.strip() for unit in units.lower().split(",")}
         return events.ConfigurationRead(
             self._table.id,
@@ -69,6 +70,7 @@ class Configuration:
             max_profiles=fields.integer(most_profiles),
             charges_before_boot=PRE_BOOT if fields.flag(pre_boot) else "",
             answered=bool(known),
+            switches_phases=fields.flag(switches),
         )
 
     async def set_metering(self, attempt: int) -> None:
@@ -80,7 +82,8 @@ class Configuration:
             self._notice("interval", f"It would not set {INTERVAL} to {wanted}; set it by hand.")
 
         listed = {name.strip() for name in present.split(",")}
-        choices = [[*MEASURANDS[0], "SoC"]] if "SoC" in listed and not attempt else []
+        with_soc = "SoC" in listed or self._table.kind == "dc"
+        choices = [[*MEASURANDS[0], "SoC"]] if with_soc and not attempt else []
         choices += MEASURANDS[-1:] if attempt else MEASURANDS
         if (own := self._table.measurands) is not None:
             choices = [own] if own else []

@@ -11,6 +11,7 @@ from ocpp.messages import Call, CallError, CallResult
 from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
 
+from csms.config.errors import NotStoredError
 from csms.control.events import Noticed
 from csms.gateway import frames, handlers
 from csms.gateway.calls import CallQueue
@@ -130,6 +131,8 @@ class Connection:
                 frame = [3, call.unique_id, await handlers.answer(self._system, self.charger, call)]
             except exceptions.OCPPError as error:
                 frame = [4, call.unique_id, error.code, error.description, {}]
+            except NotStoredError:  # its cause has been logged, and the charger will ask again
+                continue
             except Exception:
                 # After a few errors a charger drops the message, so silence loses less.
                 logger.exception("%s: could not handle a call", self.charger)

@@ -112,4 +112,5 @@ def _period(limit: SendLimit) -> Payload:
     value: float = math.floor(limit.limit_a * 10 + 1e-6) / 10
     if limit.form.unit == "W":
         value = math.floor(limit.watts + 1e-6)
-    return {"startPeriod": 0, "limit": value, "numberPhases": limit.phases}
+    period = {"startPeriod": 0, "limit": value}
+    return period | {"numberPhases": limit.phases} if limit.phases else period

@@ -42,8 +42,12 @@ class Bridge:
     def __init__(self, site: Site, table: MqttTable) -> None:
         self._site, self._table = site, table
         self._topics = Topics(table.prefix, site.name)
-        meter = site.config.meter
-        self._meter = MeterParser(meter, site.config.site) if meter else None
+        self._meters: dict[str, list[MeterParser]] = {}  # by topic
+        for circuit, meter in site.config.meters.items():
+            for topic in dict.fromkeys(
+                (parser := MeterParser(site.config.site, circuit, meter)).topics
+            ):
+                self._meters.setdefault(topic, []).append(parser)
         self._retained = Retained(site.retained, site.journal)
         self._heard_at = self._queue_until = -math.inf
         self._taken: deque[tuple[int, str, int]] = deque(maxlen=100)
@@ -89,7 +93,7 @@ class Bridge:
         for topic in topics.inputs:
             await client.subscribe(topic, qos=1)
         # At QoS 0 the broker keeps nothing during a break: an old reading would only mislead.
-        for topic in topics.status, *(self._meter.topics if self._meter else ()):
+        for topic in topics.status, *self._meters:
             await client.subscribe(topic, qos=0)
         try:
             async with asyncio.TaskGroup() as tasks:
@@ -142,9 +146,9 @@ class Bridge:
         try:
             if len(payload) > MAX_BYTES:
                 raise InputError("it is larger than the limit of 1 MiB")
-            if self._meter and topic in self._meter.topics:
-                if not message.retain:  # it may be days old
-                    self._site.tell(self._meter.read(topic, payload))
+            if topic in self._meters:
+                for meter in [] if message.retain else self._meters[topic]:  # it may be days old
+                    self._site.tell(meter.read(topic, payload))
             elif not self._is_news(message):
                 return
             elif signal := self._signal(self._topics.levels(topic), payload, message.retain, now):

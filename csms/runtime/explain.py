@@ -3,6 +3,7 @@
 import math
 from datetime import datetime
 
+from csms.control.chargers.phasing import Switch
 from csms.control.controller import Controller
 from csms.control.sessions.active import ActiveSession
 
@@ -23,7 +24,11 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
     if not connector.charger.online and connector.paused_until:
         return f"The charger is offline, and starts by itself at {clock(connector.paused_until)}."
     if not connector.charger.online:
-        return f"The charger is offline and keeps its last limit of {connector.limit_a:g} A."
+        kw, dc = connector.limit_a * session.kw_per_a, connector.charger.hookup.dc
+        limit = f"{kw:.1f} kW" if dc else f"{connector.limit_a:g} A"
+        return f"The charger is offline and keeps its last limit of {limit}."
+    if connector.phasing.switch is not Switch.NONE and not connector.pinned(now):
+        return "Changing between three phases and one, which takes a minute or two."
     if connector.disobeys:
         return "The charger ignores its limit, so the other cars make room for it."
     if connector.pinned(now):

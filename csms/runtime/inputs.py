@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 
 from csms.config.errors import InputError
-from csms.config.site import Amount, Price, Priority, SiteTable
 from csms.config.site import Limit as LimitTable
+from csms.config.site import SiteTable
+from csms.config.values import Amount, Price, Priority
 from csms.control import events
 from csms.control.series import DAY, from_intervals, until_next
 
@@ -104,15 +105,18 @@ class Solar(Body):
 
 
 class MeterReading(Body):
+    circuit: str | None = Field(None, description="For a meter that is not at the grid connection")
     l1_a: float = Field(ge=-1e5, le=1e5)
     l2_a: float | None = Field(None, ge=-1e5, le=1e5)
     l3_a: float | None = Field(None, ge=-1e5, le=1e5)
 
     def event(self, site: SiteTable) -> events.MeterRead:
-        amps = [a for a in (self.l1_a, self.l2_a, self.l3_a)[: site.phases] if a is not None]
-        if len(amps) < site.phases:
+        amps = [a for a in (self.l1_a, self.l2_a, self.l3_a)[: site.lines] if a is not None]
+        if len(amps) < site.lines == 2:
+            raise InputError("the site has two lines, so give l1_a and l2_a")
+        if len(amps) < site.lines:
             raise InputError("the site has three phases, so give l1_a, l2_a and l3_a")
-        return events.MeterRead(tuple(amps))
+        return events.MeterRead(tuple(amps), self.circuit)
 
 
 def describe(errors: Sequence[Any]) -> str:

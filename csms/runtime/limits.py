@@ -5,12 +5,13 @@ from collections.abc import Callable, Coroutine
 from functools import partial
 from typing import Any
 
+from csms.config.errors import NotStoredError
 from csms.control.actions import SendLimit
 from csms.control.events import Event, LimitAnswered
 from csms.control.safety.ledger import Outcome
 from csms.gateway.requests import Requests
 from csms.store import tables
-from csms.store.journal import Journal, NotStoredError
+from csms.store.journal import Journal
 
 RECORD_SECONDS = 5
 

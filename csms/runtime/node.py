@@ -11,6 +11,7 @@ from typing import Any
 from sqlalchemy import Engine
 from sqlalchemy.exc import SQLAlchemyError
 
+from csms.config.errors import NotStoredError
 from csms.config.site import ChargerTable, SiteFile
 from csms.config.text import printable
 from csms.control import events
@@ -23,7 +24,6 @@ from csms.runtime.ownership import RENEW_SECONDS, Ownership
 from csms.runtime.site import Services, Site
 from csms.runtime.solver import Solver
 from csms.store import queries, thinning
-from csms.store.journal import NotStoredError
 from csms.store.leases import Leases
 from csms.store.writer import Writer
 

@@ -38,7 +38,7 @@ class Sampler:
 
 def surroundings(controller: Controller, time: float, now: float) -> dict[str, object]:
     supply, site = controller.supply, controller.site
-    limit_kw = sum(supply.limits_a(time)[: site.phases]) * site.voltage / 1000
+    limit_kw = sum(supply.limits_a(time)[: site.lines]) * site.line_volts / 1000
     base_kw = controller.base_load.kw(max(time, now), now)
     if supply.operator_a is not None:
         limit_kw = min(limit_kw, supply.operator_a * site.kw_per_a + max(base_kw, 0))

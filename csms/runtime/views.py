@@ -6,7 +6,10 @@ import numpy as np
 
 from csms.control.chargers import verdict
 from csms.control.chargers.charger import Charger
+from csms.control.chargers.installation import Installation
+from csms.control.safety.ledger import Ledger
 from csms.control.series import iso
+from csms.control.sessions import meters
 from csms.control.sessions.session import Session
 from csms.runtime.explain import explain
 from csms.runtime.sampler import surroundings
@@ -55,6 +58,7 @@ def session_view(site: Site, session: Session) -> View:
         "power_kw": round(active.metering.power_kw, 3) if active else 0.0,
         "limit_a": None,
         "limit_kw": None,
+        "phases": None,
         "departure": when(session.stated_departure or (expected.departure if expected else None)),
         "departure_source": source(session.stated_departure),
         "target_kwh": target_kwh,
@@ -72,6 +76,7 @@ def session_view(site: Site, session: Session) -> View:
         view |= {
             "limit_a": connector.limit_a,
             "limit_kw": round(connector.limit_a * active.kw_per_a, 2),
+            "phases": len(active.car.phases) or None,
             "expected_kwh": planned and round(planned.expected_kwh, 2),
             "shortfall_kwh": planned and round(planned.shortfall_kwh, 2),
             "ready_at": when(controller.planner.promises.ready_at(active, now)),
@@ -93,8 +98,11 @@ def charger_view(site: Site, charger: Charger) -> View:
         "problems": problems,
         "source": "database" if charger.id in site.adopted else "site file",
         "circuit": charger.table.circuit,
-        "max_a": charger.table.max_a,
-        "wiring": "".join(f"L{n + 1}" for n in charger.table.site_phases(site.config.site)),
+        "kind": charger.table.kind,
+        "max_a": charger.hookup.max_a,
+        "max_kw": charger.table.max_kw
+        or round(charger.hookup.max_a * charger.hookup.kw_per_a(), 2),
+        "wiring": charger.hookup.name,
         "connectors": [
             {
                 "number": connector.number,
@@ -112,26 +120,8 @@ def site_view(site: Site) -> View:
     installation, supply = controller.installation, controller.supply
     sessions, chargers = controller.sessions.values(), controller.chargers.values()
     zone = controller.site.zone
-    ledger, limits_a = installation.ledger(now), supply.limits_a(now)
-    measured_a = [0.0] * len(limits_a)
-    for session in sessions:
-        account = session.connector.account
-        for row in account.car_rows:
-            measured_a[row] += min(session.metering.draw_a or 0.0, account.car_a(now))
-    reading = site.config.meter is not None and not supply.blind(now)
-    circuits = [
-        {
-            "name": row.circuit,
-            "phase": f"L{row.phase + 1}",
-            "limit_a": round(limits_a[n], 1),
-            "available_a": round(ledger.capacity_a[n], 1),
-            "allowed_a": round(ledger.load_a[n], 1),
-            "measured_a": round(measured_a[n], 1),
-            "building_a": round(supply.building_a[n], 1) if reading and not row.circuit else None,
-        }
-        for n, row in enumerate(installation.wiring.rows)
-        if row.charger is None
-    ]
+    ledger = installation.ledger(now)
+    silent = [name for name, meter in supply.meters.items() if meter.blind(now)]
     planned = [schedule.cars.get(s.id) for s in sessions if not s.car.rests] if schedule else []
     doubt = verdict.doubt(installation, now)
     grid_a = supply.grid_a if now < supply.grid_until else None
@@ -148,7 +138,9 @@ def site_view(site: Site) -> View:
         "operator_limit_a": supply.operator_a,
         "grid_limit_a": grid_a,
         "grid_limit_until": None if grid_a is None else iso(supply.grid_until, zone),
-        "meter": site.config.meter and ("reading" if reading else "silent"),
+        "meter": ("silent" if silent else "reading") if supply.meters else None,
+        "silent_meters": silent,
+        "imbalance": _imbalance_view(installation, ledger),
         "database_ok": installation.writable,
         "chargers": len(controller.chargers),
         "online": len(site.connections),
@@ -157,8 +149,45 @@ def site_view(site: Site) -> View:
         "charging": sum(s.connector.limit_a > 0 and not s.car.rests for s in sessions),
         "shortfall_kwh": round(sum(car.shortfall_kwh for car in planned if car), 2),
         "planner": schedule and _planner_view(schedule.plan, controller.planner.decider.last),
-        "circuits": circuits,
+        "circuits": _circuit_views(site, ledger),
     }
+
+
+def _circuit_views(site: Site, ledger: Ledger) -> list[View]:
+    installation, now, views = site.controller.installation, site.now(), []
+    limits_a = installation.supply.limits_a(now)
+    for name, lines in installation.wiring.line_rows.items():
+        drawn = [0j] * len(lines)
+        for session in site.controller.sessions.values():
+            amps = min(session.metering.draw_a or 0.0, session.connector.account.car_a(now))
+            for line, turn in meters.phasors(installation, session, name).items() if amps else ():
+                drawn[line] += amps * turn
+        meter = installation.supply.meters.get(name)
+        views += [
+            {
+                "name": name,
+                "phase": f"L{line + 1}",
+                "limit_a": round(limits_a[rows[0]], 1),
+                "available_a": round(ledger.capacity_a[rows[0]], 1),
+                "allowed_a": round(max(ledger.load_a[row] for row in rows), 1),
+                "measured_a": round(abs(drawn[line]), 1),
+                "building_a": round(meter.building_a[line], 1)
+                if meter and not meter.blind(now)
+                else None,
+            }
+            for line, rows in enumerate(lines)
+        ]
+    return views
+
+
+def _imbalance_view(installation: Installation, ledger: Ledger) -> View | None:
+    """The most by which two lines might differ, if any of the cars stopped."""
+    if (limit_a := installation.site.max_imbalance_a) is None:
+        return None
+    left_a = min(
+        ledger.capacity_a[row] - ledger.load_a[row] for row in installation.wiring.imbalance_rows
+    )
+    return {"limit_a": limit_a, "allowed_a": round(limit_a - left_a, 1)}
 
 
 def _planner_view(plan: LivePlan, decision: Decision | None) -> View:

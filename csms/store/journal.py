@@ -15,10 +15,6 @@ T = TypeVar("T")
 MAX_LOG_ROWS = 5000  # for each table, while the database is away
 
 
-class NotStoredError(Exception):
-    """The site belongs to another node now, or the database refuses the data."""
-
-
 @dataclass
 class Pending:
     rows: dict[Table, list[Row]] = field(default_factory=dict)

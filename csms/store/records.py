@@ -19,7 +19,7 @@ CHANGING = (
 )  # fmt: skip
 STATE = (
     "filled", "costed_kwh", "stated_at", "priority", "known_soc", "known_soc_at_kwh",
-    "capacity_kwh", "continued", "arrived", "earlier_kwh",
+    "capacity_kwh", "continued", "arrived", "earlier_kwh", "dc",
 )  # fmt: skip
 REGISTER = (
     "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "powered_readings",

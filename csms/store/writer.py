@@ -14,10 +14,11 @@ from sqlalchemy import Connection, Engine, Insert, Table, bindparam, select
 from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
+from csms.config.errors import NotStoredError
 from csms.control.snapshot import dump_charger
 from csms.store import tables
 from csms.store.database import cause, insert
-from csms.store.journal import Journal, NotStoredError, Pending
+from csms.store.journal import Journal, Pending
 from csms.store.records import Row, session_changes
 
 logger = logging.getLogger(__name__)

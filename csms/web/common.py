@@ -9,6 +9,7 @@ import orjson
 from fastapi import Depends, HTTPException, Path, Query, Request, Response
 from sqlalchemy import ColumnElement, RowMapping, Table
 
+from csms.config.errors import NotStoredError
 from csms.control.chargers.charger import Charger
 from csms.control.events import Event
 from csms.control.series import iso
@@ -16,7 +17,6 @@ from csms.runtime.node import Node
 from csms.runtime.site import Site
 from csms.runtime.views import View
 from csms.store import queries
-from csms.store.journal import NotStoredError
 
 STORE_SECONDS = 5
 MAX_ID = 2**31 - 1

@@ -93,8 +93,9 @@ async def set_solar_forecast(site: TheSite, body: inputs.Solar) -> None:
 
 @router.put("/{site}/meter", status_code=204)
 async def give_meter_reading(site: TheSite, body: inputs.MeterReading) -> None:
-    if site.config.meter is None:
-        raise HTTPException(409, "the site file has no [meter] table")
+    if body.circuit not in site.config.meters:
+        what = f"meter on a circuit {body.circuit[:64]!r}" if body.circuit else "[meter] table"
+        raise HTTPException(409, f"the site file has no {what}")
     site.tell(body.event(site.config.site))
 
 

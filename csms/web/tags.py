@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path, Response
 
-from csms.config.site import Priority
+from csms.config.values import Priority
 from csms.runtime.inputs import Body
 from csms.web.common import Paging, TheSite, as_json, stored
 

@@ -131,9 +131,9 @@ def _all_fit(
     load[:] = 0.0
     for car in active:
         for place in range(market.counts[car]):
-            row = market.rows[car, place]
-            load[row] += market.usage[car] * state[WISH, car]
-            least = market.usage[car] * players.min_kw[car]
+            row, usage = market.rows[car, place], market.usage[car, place]
+            load[row] += usage * state[WISH, car]
+            least = usage * players.min_kw[car]
             if max(load[row], least) > market.limit[row, slot] + 1e-9:
                 return False
     for car in active:
@@ -165,7 +165,7 @@ def _bid(
             state[CEILING, car], value = ceiling_kw(money, slot, sharp), value - money.grid[slot]
         value += state[LUCK, car] * min(max(value, 0.0), 1.0)
         for row_place in range(market.counts[car]):
-            value -= market.usage[car] * rule.prices[market.rows[car, row_place], slot]
+            value -= market.usage[car, row_place] * rule.prices[market.rows[car, row_place], slot]
         if players.alike[car]:
             alike_value, alike_count = alike_value + value, alike_count + 1
         kw = state[KW, car]
@@ -193,7 +193,7 @@ def _share(
             continue
         free_kw = state[CEILING, car] - total_kw
         for place in range(market.counts[car]):
-            free_kw = min(free_kw, left[market.rows[car, place]] / market.usage[car])
+            free_kw = min(free_kw, left[market.rows[car, place]] / market.usage[car, place])
         more_kw = max(min(state[WISH, car] - state[KW, car], free_kw), 0.0)
         if switching_on:
             fits = free_kw >= players.min_kw[car] - 1e-9
@@ -202,7 +202,7 @@ def _share(
         more_kw *= state[COUNTS, car]
         total_kw += more_kw
         for place in range(market.counts[car]):
-            left[market.rows[car, place]] -= market.usage[car] * more_kw / room
+            left[market.rows[car, place]] -= market.usage[car, place] * more_kw / room
 
 
 @compiled

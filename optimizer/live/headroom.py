@@ -9,7 +9,7 @@ from dataclasses import dataclass
 class Claim:
     """One car's part in an allocation."""
 
-    rows: tuple[int, ...]
+    rows: dict[int, float]  # the share of its current that counts on each
     kw_per_a: float
     min_a: float
     max_a: float
@@ -23,20 +23,27 @@ class Headroom:
         self.left_a = left_a
         self.total_kw = 0.0
 
+    def room_a(self, rows: dict[int, float]) -> float:
+        left_a, room_a = self.left_a, math.inf
+        for row, share in rows.items():
+            if left_a[row] < share * room_a:
+                room_a = left_a[row] / share
+        return room_a
+
     def grant(self, claim: Claim, wanted_a: float) -> None:
         """Raise the claim towards `wanted_a`, in tenths of an amp (7.14), if its minimum fits."""
         had_a = claim.amps
         if wanted_a <= had_a or claim.max_a <= had_a:
             return
         paid_a = max(had_a, claim.reserved_a)
-        left_a = min(map(self.left_a.__getitem__, claim.rows))
+        left_a = self.room_a(claim.rows)
         afforded_a = had_a + (claim.ceiling_kw - self.total_kw) / claim.kw_per_a
         amps = math.floor(min(wanted_a, claim.max_a, afforded_a, paid_a + left_a) * 10 + 1e-6) / 10
         if amps < claim.min_a or amps <= claim.amps:
             return
         if amps > paid_a:
-            for row in claim.rows:
-                self.left_a[row] -= amps - paid_a
+            for row, share in claim.rows.items():
+                self.left_a[row] -= share * (amps - paid_a)
         self.total_kw += (amps - claim.amps) * claim.kw_per_a
         claim.amps = amps
 
@@ -55,22 +62,22 @@ class Headroom:
             rising = [
                 claim
                 for claim in rising
-                if claim.amps < claim.max_a - 0.1
-                and min([self.left_a[row] for row in claim.rows]) >= 0.1 - 1e-7
+                if claim.amps < claim.max_a - 0.1 and self.room_a(claim.rows) >= 0.1 - 1e-7
             ]
 
     def _level(self, claims: Sequence[Claim]) -> float:
         """The highest current that all of them can be brought up to; at least one tenth more."""
-        members: dict[int, list[float]] = {}
+        members: dict[int, list[tuple[float, float]]] = {}
         for claim in claims:
-            for row in claim.rows:
-                members.setdefault(row, []).append(max(claim.amps, claim.reserved_a))
+            held_a = max(claim.amps, claim.reserved_a)
+            for row, share in claim.rows.items():
+                members.setdefault(row, []).append((held_a, share))
         level = math.inf
         for row, held in members.items():
-            total = self.left_a[row]
-            for count, amps in enumerate(sorted(held), 1):
-                total += amps
-                level = min(level, total / count)
+            total, shares = self.left_a[row], 0.0
+            for amps, share in sorted(held):
+                total, shares = total + share * amps, shares + share
+                level = min(level, total / shares)
         if math.isfinite(left_kw := claims[0].ceiling_kw - self.total_kw):
             spare_a = left_kw / sum(claim.kw_per_a for claim in claims)
             level = min(level, min(claim.amps for claim in claims) + spare_a)

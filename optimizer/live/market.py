@@ -91,7 +91,7 @@ def car_price(
         for place in range(market.counts[car]):
             row = market.rows[car, place]
             closed = market.limit[row, slot] <= 0
-            price[slot] += CLOSED if closed else market.usage[car] * prices[row, slot]
+            price[slot] += CLOSED if closed else market.usage[car, place] * prices[row, slot]
 
 
 @compiled
@@ -99,13 +99,13 @@ def _add(
     market: Market, paths: Paths, money: Money, car: int, kwh: Floats, gives: Floats, load: Floats,
     give: Floats,
 ) -> None:  # fmt: skip
-    usage, share = market.usage[car], market.weight[car] / market.hours
+    share = market.weight[car] / market.hours
     # Its rows' prices move together, so each may take only its part of the step.
     priced = market.counts[car] + int(money.peak_price > 0)
     for slot in range(paths.first[car], paths.last[car]):
         kw, gives_kw = share * kwh[slot], share * gives[slot] * max(priced, 1)
         for place in range(market.counts[car]):
-            row = market.rows[car, place]
+            row, usage = market.rows[car, place], market.usage[car, place]
             load[row, slot] += usage * kw
             give[row, slot] += usage * usage * gives_kw
         for toll in range(-2 * money.matters, 0):

@@ -25,7 +25,7 @@ def plan(problem: LiveProblem) -> LivePlan:
     started, cars, hours = time.perf_counter(), problem.cars, problem.slot_hours
     here, slots = len(problem.target_kwh), problem.limit.shape[1]
     weight = np.where(cars.day == HERE, 1.0, 1 / problem.days)
-    rows, max_kw = _binding_rows(cars, problem.limit)
+    rows, usage, max_kw = _binding_rows(cars, problem.limit)
     departure_slots = cars.departure_hours / hours
     laid = paths.lay_out(
         cars.arrival, departure_slots, cars.need_kwh, max_kw, cars.alpha_kw, cars.min_kw,
@@ -33,7 +33,7 @@ def plan(problem: LiveProblem) -> LivePlan:
     )  # fmt: skip
     costs = money.convert(problem.tariff, laid, weight, hours)
     site = market.Market(
-        rows, (rows >= 0).sum(axis=1), cars.usage, weight, cars.patient, problem.limit, hours
+        rows, (rows >= 0).sum(axis=1), usage, weight, cars.patient, problem.limit, hours
     )
 
     prices = np.concatenate([problem.prices, [costs.grid - costs.sun, np.zeros(slots)]])
@@ -66,8 +66,7 @@ def plan(problem: LiveProblem) -> LivePlan:
     alone_kwh = np.sort(seen.goal_kwh, axis=0)[middle] - max_kw[:here] * problem.leave_hours
     return LivePlan(
         value=value,
-        price=cars.usage[:here]
-        * np.where(rows[:here] >= 0, prices[rows[:here], 0], 0.0).sum(axis=1),
+        price=np.where(rows >= 0, usage * prices[rows, 0], 0.0)[:here].sum(axis=1),
         ceiling_kw=ceiling_kw,
         peak_kw=max(costs.peak_kw[0] - costs.base_kw[0], 0.0),
         kw=seen.kw[:USUAL].mean(axis=0),
@@ -88,7 +87,10 @@ def warm_up() -> None:
     """Compile the kernels, or load them from numba's cache."""
     one, zero, yes = np.ones(1), np.zeros(1, np.int64), np.ones(1, np.bool_)
     spread = 1 + LEVELS[None]
-    cars = Cars(spread, spread, zero[None], *[one] * 7, yes, yes, zero, zero + HERE, zero)  # type: ignore[call-arg, arg-type]
+    cars = Cars(
+        spread, spread, zero[None], one[None], one, one, one, one, one, one, yes, yes, zero,
+        zero + HERE, zero,
+    )  # fmt: skip
     plan(LiveProblem(cars, one, one, 1.0, np.ones((1, 2)), np.zeros((1, 2))))
 
 
@@ -98,12 +100,14 @@ def _unfairness(cars: Cars, here: int) -> float:
     return float(UNFAIRNESS_IF_UNSURE + share * (UNFAIRNESS_IF_SURE - UNFAIRNESS_IF_UNSURE))
 
 
-def _binding_rows(cars: Cars, limit: Floats) -> tuple[Ints, Floats]:
+def _binding_rows(cars: Cars, limit: Floats) -> tuple[Ints, Floats, Floats]:
     """Without the rows that could carry all their cars. And what each car can ever have."""
     highest = np.append(limit.max(axis=1), np.inf)
-    max_kw = np.minimum(cars.max_kw, highest[cars.rows].min(axis=1) / cars.usage)
+    max_kw = np.minimum(cars.max_kw, (highest[cars.rows] / cars.usage).min(axis=1))
     max_kw = np.maximum(max_kw, cars.min_kw)
     wanted = np.zeros(len(highest))
-    np.add.at(wanted, cars.rows, (cars.usage * max_kw)[:, None])
+    np.add.at(wanted, cars.rows, cars.usage * max_kw[:, None])
     binds = wanted > np.append(limit.min(axis=1), np.inf) + 1e-9
-    return -np.sort(-np.where(binds[cars.rows], cars.rows, -1)), max_kw
+    rows = np.where(binds[cars.rows], cars.rows, -1)
+    order = np.argsort(-rows, axis=1)
+    return np.take_along_axis(rows, order, 1), np.take_along_axis(cars.usage, order, 1), max_kw

@@ -20,7 +20,7 @@ class Cars:
     departure_hours: Floats  # N × LEVELS
     need_kwh: Floats  # N × LEVELS, beyond what it has had
     rows: Ints  # N × any: the limits that it loads, padded with -1
-    usage: Floats  # of each of those, for one kW
+    usage: Floats  # the same shape: the amps on each of those, for one kW
     min_kw: Floats
     max_kw: Floats
     alpha_kw: Floats  # the paper's taper: at most alpha_kw - taper_kw_per_kwh × energy

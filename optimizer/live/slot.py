@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 from optimizer.live.headroom import Claim, Headroom
@@ -21,7 +21,7 @@ class Step(IntEnum):
 class Bid:
     """A car is off, or between `min_a` and `max_a`. Values are for each kW."""
 
-    rows: tuple[int, ...]
+    rows: dict[int, float]  # the share of its current that counts on each
     kw_per_a: float
     min_a: float
     max_a: float
@@ -43,6 +43,8 @@ class Bid:
 class SlotProblem:
     left_a: list[float]  # on each row
     bids: list[Bid]
+    # By the place of a car's bid: what it could have instead, on other phases. Only SCIP weighs it.
+    others: dict[int, Bid] = field(default_factory=dict)
 
     def worth(self, amps: Sequence[float]) -> float:
         return sum(
@@ -63,6 +65,7 @@ class Decision:
     status: str  # SCIP's: "optimal", or the limit that it reached
     gain: float  # in worth, as a share of the greedy answer's
     seconds: float
+    switched: tuple[int, ...] = ()  # the places of the cars that should take their other bid
 
 
 def greedy(problem: SlotProblem) -> list[float]:
@@ -88,6 +91,17 @@ def greedy(problem: SlotProblem) -> list[float]:
             break
         amps = squeezed
     return amps
+
+
+def one_waits_in_vain(problem: SlotProblem) -> bool:
+    """Whether a car gets nothing, while its other bid would fit into what is left."""
+    amps, headroom = fill(problem)
+    return any(
+        not amps[place]
+        and other.min_a <= other.reserved_a + headroom.room_a(other.rows)
+        and other.min_a * other.kw_per_a <= other.ceiling_kw - headroom.total_kw
+        for place, other in problem.others.items()
+    )
 
 
 def fill(problem: SlotProblem, start: Sequence[float] = ()) -> tuple[list[float], Headroom]:
@@ -143,8 +157,8 @@ def fill(problem: SlotProblem, start: Sequence[float] = ()) -> tuple[list[float]
 def _all_fit(problem: SlotProblem) -> bool:
     left_a = list(problem.left_a)
     for bid in problem.bids:
-        for row in bid.rows:
-            left_a[row] -= bid.max_a
+        for row, share in bid.rows.items():
+            left_a[row] -= share * bid.max_a
             if left_a[row] < 0 or bid.ceiling_kw < math.inf:
                 return False
     return True

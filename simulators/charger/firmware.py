@@ -29,6 +29,8 @@ class Firmware:
             "SupportedFeatureProfiles": "Core,FirmwareManagement,LocalAuthListManagement,"
             "Reservation,SmartCharging,RemoteTrigger",
         }
+        if station.table.phase_switching:
+            self._facts["ConnectorSwitch3to1PhaseSupported"] = "true"
         self._list_version = 0
         if Quirk.PASSWORD_IN_CONFIGURATION in self._quirks:
             self.settings["StationPassword"] = "open-sesame"

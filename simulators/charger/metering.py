@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from csms.gateway.schemas import Payload
 from simulators.charger.outlet import Outlet, Transaction
 from simulators.charger.quirks import Quirk
+from simulators.mains import BATTERY_V
 
 ENERGY, POWER, CURRENT = "Energy.Active.Import.Register", "Power.Active.Import", "Current.Import"
 
@@ -37,7 +38,6 @@ def signed_values(transaction: Transaction, time: str) -> list[Payload]:
 def meter_values(
     outlet: Outlet,
     transaction: Transaction | None,
-    phases: int,
     wanted: str,
     time: str,
     quirks: Set[Quirk],
@@ -48,7 +48,7 @@ def meter_values(
         energy_wh -= round(transaction.start_wh)
     if Quirk.REGISTER_DROPS in quirks and count % 5 == 3:
         energy_wh = 0
-    used = outlet.car.phases if outlet.car else 0
+    used, feed, phases = outlet.phases, outlet.feed, outlet.feed.phases
     shares = {f"L{n + 1}": 1 / used if n < used else 0.0 for n in range(phases)}
     kilo = Quirk.KILO_UNITS in quirks
     samples: list[Payload] = []
@@ -74,9 +74,17 @@ def meter_values(
             phase,
         )
     amps = outlet.amps * (10 if Quirk.CURRENT_IN_TENTHS in quirks else 1)
-    for phase, share in ({"N": 1.0} if Quirk.CURRENT_ON_NEUTRAL in quirks else shares).items():
-        if Quirk.POWER_ONLY not in quirks:
-            add(CURRENT, amps if share else 0.0, "A", phase)
+    currents: dict[str | None, float] = {
+        name: amps if share else 0.0 for name, share in shares.items()
+    }
+    if feed.dc:
+        currents = {None: outlet.kw * 1000 / BATTERY_V}
+    elif Quirk.CURRENT_ON_NEUTRAL in quirks:
+        currents = {"N": amps}
+    elif Quirk.REPORTS_BOTH_LINES in quirks and len(feed.currents(used or 1)) == 2:
+        currents |= {"L1": amps, "L2": amps}
+    for name, value in {} if Quirk.POWER_ONLY in quirks else currents.items():
+        add(CURRENT, value, "A", name)
     if outlet.car and outlet.car.soc is not None:
         add("SoC", 100 * outlet.car.soc, "Percent")
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from simulators.car import Car
 from simulators.charger.quirks import Quirk
+from simulators.mains import Feed
 
-MIN_A = 6.0
 SLEEP_SECONDS = 300  # a sleepy car gives up after this long with no current
 PAUSE_AT_KWH, PAUSE_SECONDS = 0.5, 90
 
@@ -27,7 +27,7 @@ class Transaction:
 @dataclass(eq=False)
 class Outlet:
     number: int
-    voltage: float
+    feed: Feed
     time: float
     register_wh: float = 1_000_000.0
     car: Car | None = None
@@ -39,6 +39,8 @@ class Outlet:
     operative: bool = True
     reservation: tuple[int, str] | None = None
     allowed_a: float = 0.0
+    allowed_phases: int = 3
+    first_phases: int = 0  # on which the present car began to charge
     followed_a: float = 0.0  # a car takes a moment to follow a lower limit
     follow_at: float = 0.0
     was_paused: bool = False
@@ -47,15 +49,22 @@ class Outlet:
 
     @property
     def amps(self) -> float:
-        return self.kw * 1000 / (self.voltage * self.car.phases) if self.car else 0.0
+        return self.kw * 1000 / self.feed.watts_per_a(self.phases) if self.car else 0.0
+
+    @property
+    def phases(self) -> int:
+        """Those that the car would use now."""
+        return min(self.car.phases, self.allowed_phases) if self.car else 0
 
     def advance(self, now: float) -> None:
         if self.car and self.kw and now > self.time:
             self.register_wh += 1000 * self.car.charge(self.kw, (now - self.time) / 3600)
         self.time = now
 
-    def allow(self, amps: float, lag_seconds: float, quirks: Set[Quirk]) -> None:
-        amps = amps if amps >= MIN_A - 1e-9 and self.transaction else 0.0
+    def allow(self, amps: float, phases: int, lag_seconds: float, quirks: Set[Quirk]) -> None:
+        amps = amps if amps >= self.feed.min_a - 1e-9 and self.transaction else 0.0
+        if phases != self.allowed_phases:  # the contactors open first
+            self.allowed_phases, self.followed_a = phases, 0.0
         if amps < self.allowed_a and self.followed_a == self.allowed_a:
             self.follow_at = self.time + lag_seconds
         self.allowed_a = amps
@@ -63,7 +72,9 @@ class Outlet:
             self.followed_a = amps
         self.kw = 0.0
         if self.car and self.transaction and not self._declines(self.car, self.transaction, quirks):
-            self.kw = self.car.power_kw(self.followed_a * self.voltage * self.car.phases / 1000)
+            self.kw = self.car.power_kw(self.followed_a * self.feed.watts_per_a(self.phases) / 1000)
+        if self.kw and not self.first_phases:
+            self.first_phases = self.phases
 
     def present_status(self) -> str:
         if self.transaction:
@@ -84,5 +95,7 @@ class Outlet:
             and self.time > transaction.began + SLEEP_SECONDS
         ):
             self.own_pause_until = math.inf
+        if Quirk.CAR_MINDS_SWITCHING in quirks and self.first_phases not in (0, self.phases):
+            return True
         paused = self.time < (self.own_pause_until or 0)
         return paused or (Quirk.CAR_NEEDS_8_A in quirks and self.followed_a < 8)

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from csms.gateway.schemas import Payload
 from simulators.charger.quirks import Quirk
+from simulators.mains import BATTERY_V, Feed
 
 TX, DEFAULT, MAXIMUM = "TxProfile", "TxDefaultProfile", "ChargePointMaxProfile"
 
@@ -49,9 +50,12 @@ class Installed:
             yield start + self._duration
 
 
+InForce = tuple[Installed, Payload]  # a profile and its present period
+
+
 class Profiles:
-    def __init__(self, voltage: float, quirks: Set[Quirk] = frozenset(), phases: int = 3) -> None:
-        self._voltage, self._quirks, self._phases = voltage, quirks, phases
+    def __init__(self, feed: Feed, quirks: Set[Quirk] = frozenset()) -> None:
+        self._feed, self._quirks = feed, quirks
         self.installed: list[Installed] = []
 
     def set(self, connector: int, profile: Payload) -> None:
@@ -84,34 +88,49 @@ class Profiles:
     def connector_a(
         self, connector: int, now: float, began: float, car_phases: int = 1, new_car: bool = False
     ) -> float:
+        return self._amps(self._for_connector(connector, now, began, new_car), car_phases)
+
+    def number_phases(self, connector: int, now: float, began: float) -> int:
+        found = self._for_connector(connector, now, began, False)
+        return int(found[1].get("numberPhases", 3)) if found else 3
+
+    def charger_a(self, now: float, car_phases: int = 1) -> float:
+        """For all connectors together."""
+        return self._amps(self._prevailing([(MAXIMUM, 0)], now, now), car_phases)
+
+    def _for_connector(
+        self, connector: int, now: float, began: float, new_car: bool
+    ) -> InForce | None:
         """The TxProfile, else the connector's default, else the charger's."""
         stacks = [[(DEFAULT, connector)], [(DEFAULT, 0)]]
         if Quirk.ONE_STACK_OF_DEFAULTS in self._quirks:
             stacks = [[(DEFAULT, connector), (DEFAULT, 0)]]
         for places in stacks if new_car else [[(TX, connector)], *stacks]:
-            if (amps := self._prevailing(places, now, began, car_phases)) is not None:
-                return amps
-        return math.inf
-
-    def charger_a(self, now: float, car_phases: int = 1) -> float:
-        """For all connectors together."""
-        amps = self._prevailing([(MAXIMUM, 0)], now, now, car_phases)
-        return math.inf if amps is None else amps
+            if found := self._prevailing(places, now, began):
+                return found
+        return None
 
     def _prevailing(
-        self, places: list[tuple[str, int]], now: float, began: float, car_phases: int
-    ) -> float | None:
+        self, places: list[tuple[str, int]], now: float, began: float
+    ) -> InForce | None:
         stack = [each for each in self.installed if (each.purpose, each.connector) in places]
         for each in sorted(stack, key=lambda each: (-each.level, -each.connector)):
-            if (period := each.period(now, began)) is None:
-                continue
-            phases = period.get("numberPhases", 3)
-            if Quirk.WATTS_ON_PHASES_IN_USE in self._quirks:
-                phases = car_phases
-            elif Quirk.WATTS_ON_ALL_PHASES in self._quirks:
-                phases = self._phases
-            return float(period["limit"] / (self._voltage * phases if each.in_watts else 1))
+            if (period := each.period(now, began)) is not None:
+                return each, period
         return None
+
+    def _amps(self, found: InForce | None, car_phases: int) -> float:
+        if found is None:
+            return math.inf
+        (profile, period), feed = found, self._feed
+        limit, phases = float(period["limit"]), period.get("numberPhases", 3)
+        if feed.dc:
+            return limit * (1 if profile.in_watts else BATTERY_V) / feed.watts_per_a(feed.phases)
+        if Quirk.WATTS_ON_PHASES_IN_USE in self._quirks:
+            phases = car_phases
+        elif Quirk.WATTS_ON_ALL_PHASES in self._quirks:
+            phases = feed.phases
+        return limit / feed.watts_per_a(phases) if profile.in_watts else limit
 
 
 def _time(text: str | None) -> float | None:

@@ -20,6 +20,7 @@ class Quirk(StrEnum):
     NO_METER_VALUES = auto()
     POWER_ONLY = auto()
     SIGNED_VALUES = auto()
+    REPORTS_BOTH_LINES = auto()
     EMPTY_TRANSACTION_ID = auto()
     # Clocks
     CLOCK_NO_ZONE = auto()
@@ -57,6 +58,8 @@ class Quirk(StrEnum):
     COMPOSITE_ZERO = auto()
     IDLE_COMPOSITE_UNKNOWN = auto()
     IDLE_COMPOSITE_RATING = auto()
+    IGNORES_NUMBER_PHASES = auto()
+    REJECTS_ONE_PHASE = auto()
     # Configuration
     REBOOTS_ON_MEASURANDS = auto()
     READ_ONLY_CONFIGURATION = auto()
@@ -92,3 +95,4 @@ class Quirk(StrEnum):
     CAR_NEEDS_8_A = auto()
     CAR_SLEEPS = auto()
     CAR_PAUSES = auto()
+    CAR_MINDS_SWITCHING = auto()

@@ -57,6 +57,8 @@ def set_profile(station: Station, outlets: list[Outlet], payload: Payload) -> Pa
         profile["stackLevel"] > highest_level(station),
         Quirk.REJECTS_PROFILES in quirks,
         Quirk.REJECTS_ZERO in quirks and pauses and purpose == TX,
+        Quirk.REJECTS_ONE_PHASE in quirks
+        and schedule["chargingSchedulePeriod"][0].get("numberPhases") == 1,
         Quirk.WATTS_ONLY in quirks and schedule["chargingRateUnit"] != "W",
         *(purpose != only for quirk, only in ONLY_PURPOSE.items() if quirk in quirks),
         *(
@@ -98,10 +100,15 @@ def composite_schedule(station: Station, outlets: list[Outlet], payload: Payload
         if Quirk.IDLE_COMPOSITE_UNKNOWN in quirks:
             limit = -1
         elif Quirk.IDLE_COMPOSITE_RATING in quirks:
-            limit = station.table.max_a
+            limit = station.feed.max_a
+    if station.feed.dc and limit > 0:
+        limit = round(limit * station.feed.watts_per_a(station.phases))
     period = {"startPeriod": 0, "limit": 0 if Quirk.COMPOSITE_ZERO in quirks else limit}
     return ACCEPTED | {
         "connectorId": payload["connectorId"],
         "scheduleStart": station.timestamp(),
-        "chargingSchedule": {"chargingRateUnit": "A", "chargingSchedulePeriod": [period]},
+        "chargingSchedule": {
+            "chargingRateUnit": "W" if station.feed.dc else "A",
+            "chargingSchedulePeriod": [period],
+        },
     }

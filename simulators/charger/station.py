@@ -14,6 +14,8 @@ from simulators.charger.outlet import Outlet, Transaction
 from simulators.charger.profiles import TX, Profiles
 from simulators.charger.quirks import Quirk
 from simulators.charger.uplink import Address, BusyError, Message, Uplink
+from simulators.clamp_meters import Load
+from simulators.mains import Feed
 
 BUSY_SECONDS = 4
 
@@ -37,13 +39,13 @@ class Station:
         firmware: "Callable[[Station], Firmware]",
         quirks: Iterable[Quirk] = (),
     ) -> None:
-        self.table, self.quirks, voltage = table, set(quirks), site.voltage
-        self.phases = len(table.site_phases(site))
+        self.table, self.quirks, self.feed = table, set(quirks), Feed(table, site)
+        self.phases = self.feed.phases
         self.vendor, self.lag_seconds, self.boots = "Taper simulator", 0.0, 0
         self.on_change: Callable[[], None] = lambda: None
         self._now, self.clock = now, Clock(now, self.quirks)
-        self.outlets = [Outlet(n + 1, voltage, now()) for n in range(table.connectors)]
-        self.profiles = Profiles(voltage, self.quirks, self.phases)
+        self.outlets = [Outlet(n + 1, self.feed, now()) for n in range(table.connectors)]
+        self.profiles = Profiles(self.feed, self.quirks)
         self.firmware = firmware(self)
         self.uplink = Uplink(self.quirks, self._answer, self._greet)
         self.heartbeat_seconds = 300.0
@@ -60,6 +62,7 @@ class Station:
     def plug(self, car: Car, tag: str, connector: int = 1) -> None:
         outlet = self.outlets[connector - 1]
         outlet.car, outlet.tag, outlet.own_pause_until, outlet.was_paused = car, tag, None, False
+        outlet.first_phases = 0
         idle = self.uplink.socket and not self.uplink.queue
         self.update()
 
@@ -177,25 +180,35 @@ class Station:
         """What the profiles allow the present car, or else a one-phase car that arrived then."""
         now, transaction = self.clock() + in_seconds, None if new_car else outlet.transaction
         if Quirk.IGNORES_LIMITS in self.quirks or self.unrestrained:
-            return self.table.max_a
+            return self.feed.max_a
         began = transaction.began_by_clock if transaction else now
-        phases = outlet.car.phases if outlet.car and not new_car else 1
-        shared_a = min(self.profiles.charger_a(now, phases), self.table.shared_a or math.inf)
+        phases = self.used_phases(outlet, in_seconds) if outlet.car and not new_car else 1
+        shared_a = min(self.profiles.charger_a(now, phases), self.feed.shared_a or math.inf)
         others_a = sum(other.allowed_a for other in self.outlets[: outlet.number - 1])
         own_a = self.profiles.connector_a(outlet.number, now, began, phases, new_car)
-        return max(min(own_a, shared_a - others_a, self.table.max_a), 0.0)
+        return max(min(own_a, shared_a - others_a, self.feed.max_a), 0.0)
+
+    def used_phases(self, outlet: Outlet, in_seconds: float = 0.0) -> int:
+        return min(outlet.car.phases, self._allowed_phases(outlet, in_seconds)) if outlet.car else 0
+
+    def loads(self) -> list[Load]:
+        return [
+            Load(self.table, outlet.phases, outlet.amps, outlet.car.power_factor)
+            for outlet in self.outlets
+            if outlet.car and outlet.kw
+        ]
 
     def update(self) -> None:
         """Charge up to the present, then apply the profiles as they now stand."""
         changed = False
         for outlet in self.outlets:
-            before = outlet.kw, outlet.allowed_a
+            before = outlet.kw, outlet.allowed_a, outlet.phases
             outlet.advance(self._now())
             amps = self.allowed_a(outlet)
             if outlet.was_paused and amps:  # until the next profile comes
-                amps = self.table.max_a
-            outlet.allow(amps, self.lag_seconds, self.quirks)
-            changed |= outlet.kw > before[0] or outlet.allowed_a != before[1]
+                amps = self.feed.max_a
+            outlet.allow(amps, self._allowed_phases(outlet), self.lag_seconds, self.quirks)
+            changed |= outlet.kw > before[0] or (outlet.allowed_a, outlet.phases) != before[1:]
             if (status := outlet.present_status()) != outlet.status:
                 outlet.status, outlet.false_status = status, ""
                 self.uplink.send(self.status_message(outlet))
@@ -208,7 +221,6 @@ class Station:
         payload = metering.meter_values(
             outlet,
             transaction,
-            self.phases,
             self.firmware.measurands,
             self.timestamp(),
             self.quirks,
@@ -247,6 +259,13 @@ class Station:
         payload = {"chargePointVendor": self.vendor, "chargePointModel": "CP-CV"}
         return Message("BootNotification", payload, then=accepted)
 
+    def _allowed_phases(self, outlet: Outlet, in_seconds: float = 0.0) -> int:
+        switches = self.table.phase_switching and Quirk.IGNORES_NUMBER_PHASES not in self.quirks
+        if not (switches and outlet.transaction) or self.unrestrained:
+            return 3
+        now, began = self.clock() + in_seconds, outlet.transaction.began_by_clock
+        return self.profiles.number_phases(outlet.number, now, began)
+
     def _greet(self) -> list[Message]:
         for outlet in self.outlets:
             outlet.status = outlet.present_status()
@@ -258,7 +277,7 @@ class Station:
 
     def _unnamed_reading(self, outlet: Outlet) -> Message:
         wanted, time = self.firmware.measurands, self.timestamp()
-        payload = metering.meter_values(outlet, None, self.phases, wanted, time, self.quirks)
+        payload = metering.meter_values(outlet, None, wanted, time, self.quirks)
         return Message("MeterValues", payload, overtakes=True)
 
     def _hear_time(self, reply: Payload) -> None:

@@ -86,9 +86,8 @@ def _contained(config: SiteFile) -> SiteFile:
     site = config.site.model_copy(update={"authorize": "anyone", "tags": [], "reading_seconds": 60})
     open_door = {"password": None, "password_hash": None, "security_profile": None}
     chargers = [table.model_copy(update=open_door) for table in config.chargers]
-    return config.model_copy(
-        update={"site": site, "chargers": chargers, "mqtt": None, "meter": None}
-    )
+    unmetered = config.with_meters(lambda meter: None)
+    return unmetered.model_copy(update={"site": site, "chargers": chargers, "mqtt": None})
 
 
 async def _play(study: Study, database: str, arguments: Namespace) -> tuple[Result, float]:

@@ -21,7 +21,8 @@ def add_study(parser: argparse.ArgumentParser, money: bool = True) -> None:
         "--config", type=Path, metavar="FILE", help="a site file; the flags below overrule it"
     )
     site.add_argument("--limit-kw", type=number(0, 1e6), help="default: 22")
-    site.add_argument("--voltage", type=number(50, 1000), help="default: 230")
+    site.add_argument("--supply", choices=("wye", "delta", "split"), help="default: wye")
+    site.add_argument("--voltage", type=number(50, 1000), help="default: 230, or 120 if split")
     site.add_argument("--phases", type=int, choices=(1, 3), help="default: 3")
     site.add_argument("--max-a", type=number(6, 1000), help="default: 16")
     site.add_argument("--slot-minutes", type=int, help="default: 15")

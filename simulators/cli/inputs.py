@@ -23,16 +23,23 @@ DEFAULT_SITE = {"name": "demo", "limit_kw": 22, "authorize": "anyone"}
 def site_of(arguments: Namespace) -> SiteFile:
     flags = {
         name: value
-        for name in ("limit_kw", "voltage", "phases", "slot_minutes", "timezone")
+        for name in ("limit_kw", "supply", "voltage", "phases", "slot_minutes", "timezone")
         if (value := getattr(arguments, name)) is not None
     }
     if arguments.config is None:
         return parse_site({"site": DEFAULT_SITE | flags}, "the site's flags")
     config = load_site(arguments.config)
-    site = config.site.model_dump() | flags | ({"limit_a": None} if "limit_kw" in flags else {})
+    site = (
+        config.site.model_dump(exclude_unset=True)
+        | flags
+        | ({"limit_a": None} if "limit_kw" in flags else {})
+    )
     chargers = config.chargers
     if arguments.max_a:
-        chargers = [table.model_copy(update={"max_a": arguments.max_a}) for table in chargers]
+        chargers = [
+            table if table.kind == "dc" else table.model_copy(update={"max_a": arguments.max_a})
+            for table in chargers
+        ]
     return parse_site(dict(config) | {"site": site, "chargers": chargers}, str(arguments.config))
 
 

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from csms.config.site import MeterTable, SiteFile
+from csms.config.meter import MeterTable
+from csms.config.site import SiteFile
 from csms.control import actions, events
 from csms.control.controller import Controller
 from csms.control.planning.bids import Policy
@@ -16,7 +17,8 @@ from csms.control.series import Series
 from optimizer.live import planner, slot_scip
 from optimizer.live.slot import Decision
 from simulators.car import Car
-from simulators.clamp_meters import ClampMeters
+from simulators.clamp_meters import ClampMeters, Load
+from simulators.mains import BATTERY_V, Feed
 from simulators.replay.promises import PromiseBook
 from simulators.stay import Knows, Parked
 from simulators.study import Result, Segment, Study
@@ -33,7 +35,8 @@ class Plug:
     parked: Parked
     session: int
     car: Car
-    kw_per_a: float
+    feed: Feed
+    phases: int  # in use
     time: float  # up to which the car has been charged
     limit_a: float = 0.0
     kw: float = 0.0
@@ -41,6 +44,10 @@ class Plug:
     version: int = 0  # readings that were scheduled under an older one are void
     status: str = ""
     segment: int = -1  # its latest in the trace
+
+    @property
+    def kw_per_a(self) -> float:
+        return self.feed.watts_per_a(self.phases) / 1000
 
 
 class CarPark:
@@ -59,7 +66,7 @@ class CarPark:
             update={"stale_seconds": NEVER_SECONDS, "profile_seconds": NEVER_SECONDS}
         )
         self._site = study.config.site.model_copy(update={"budget_seconds": budget_seconds})
-        config = study.config.model_copy(
+        config = study.config.with_meters(lambda meter: None).model_copy(
             update={"site": self._site, "meter": meter if study.base_kw.values else None}
         )
         self._controller = Controller(config, policy)
@@ -114,23 +121,18 @@ class CarPark:
                 self._do(action)
         if self._power_changed:
             self._power_changed = False
-            self._meters.observe(
-                [
-                    (p.parked.charger, p.car.phases, p.kw / p.kw_per_a)
-                    for p in self._plugs.values()
-                    if p.kw
-                ]
-            )
+            self._meters.observe(self._loads())
         self._controller.transactions.changed.clear()
+
+    def _loads(self) -> list[Load]:
+        plugs = self._plugs.values()
+        return [Load(p.parked.charger, p.phases, p.kw / p.kw_per_a) for p in plugs if p.kw]
 
     def _do(self, action: actions.Action) -> None:
         match action:
             case actions.SendLimit():
                 if plug := self._plugs.get(action.session or 0):
-                    limit_a = 0.0 if action.starts_at else action.limit_a  # no link drops here
-                    if plug.kw and not limit_a:
-                        self._pauses += 1
-                    self._set_limit(plug, limit_a)
+                    self._obey(plug, action)
                 accepted = Outcome.ACCEPTED
                 self._tell(
                     events.LimitAnswered(action.charger, action.connector, action.serial, accepted)
@@ -142,7 +144,7 @@ class CarPark:
                 self._decisions.append(slot_scip.decide(action.problem, self._budget_seconds))
                 self._tell(events.SlotDecided(action.serial, self._decisions[-1]))
             case actions.ReadConfiguration():
-                self._tell(events.ConfigurationRead(action.charger))
+                self._tell(events.ConfigurationRead(action.charger, switches_phases=True))
             case actions.ReadBack():
                 self._tell(events.ScheduleRead(action.charger, action.connector, supported=False))
             case actions.ClearOthers() | actions.ClearDefaults():
@@ -150,10 +152,22 @@ class CarPark:
             case actions.SetMetering():
                 self._tell(events.MeteringSet(action.charger))
 
+    def _obey(self, plug: Plug, limit: actions.SendLimit) -> None:
+        self._advance(plug)
+        if plug.parked.charger.phase_switching:
+            plug.phases = min(plug.car.phases, limit.phases or 3)
+        limit_a = limit.watts / 1000 / plug.kw_per_a if plug.feed.dc else limit.limit_a
+        if limit.starts_at:  # no link drops here
+            limit_a = 0.0
+        if plug.kw and not limit_a:
+            self._pauses += 1
+        self._set_limit(plug, limit_a)
+
     def _arrive(self, parked: Parked, session: int) -> None:
         stay, charger = parked.stay, parked.charger
-        car = stay.car(len(charger.site_phases(self._site)))
-        plug = Plug(parked, session, car, car.phases * self._site.voltage / 1000, self._now)
+        feed = Feed(charger, self._site)
+        car = stay.car(feed.phases, feed.dc)
+        plug = Plug(parked, session, car, feed, car.phases, self._now)
         self._plugs[session] = plug
         priority = self._site.priorities.get(stay.driver, 1.0)
         self._tell(
@@ -214,7 +228,7 @@ class CarPark:
         self._advance(plug)
         changed = plug.kw != before_kw or not (plug.kw or self._rests(plug))
         plug.close_readings = READINGS_AFTER_A_CHANGE - 1 if changed else plug.close_readings - 1
-        amps, phases = plug.kw / plug.kw_per_a, plug.car.phases
+        amps, phases = plug.kw / plug.kw_per_a, plug.phases
         self._tell(
             events.Reading(
                 plug.parked.charger.id,
@@ -222,7 +236,9 @@ class CarPark:
                 plug.session,
                 energy_wh=plug.car.drawn_kwh * 1000,
                 power_w=plug.kw * 1000,
-                phase_a=(amps,) * phases + (0.0,) * (3 - phases),
+                phase_a=() if plug.feed.dc else (amps,) * phases + (0.0,) * (3 - phases),
+                current_a=plug.kw * 1000 / BATTERY_V if plug.feed.dc else None,
+                soc=plug.car.soc if plug.feed.dc else None,
             )
         )
         self._report_status(plug)
@@ -233,12 +249,10 @@ class CarPark:
 
     def _read_meter(self) -> None:
         base, site = self._study.base_kw, self._site
-        amps = [base.repeating(self._now) / site.kw_per_a] * site.phases
         for plug in self._plugs.values():
             self._read(plug, plug.version)
-            for phase in plug.parked.charger.site_phases(site)[: plug.car.phases]:
-                amps[phase] += plug.kw / plug.kw_per_a
-        self._tell(events.MeterRead(tuple(amps)))
+        building_a = base.repeating(self._now) / site.kw_per_a
+        self._tell(events.MeterRead(self._meters.reading(self._loads(), None, building_a)))
         self._at(base.next_edge(self._now), OTHER, self._read_meter)
 
     def _advance(self, plug: Plug) -> None:

@@ -32,9 +32,9 @@ def replay(
 def _at_once(study: Study) -> Result:
     """Every car takes all that it can from the moment that it arrives."""
     unlimited = [c.model_copy(update={"limit_a": UNLIMITED_KW}) for c in study.config.circuits]
-    config = study.with_limit(UNLIMITED_KW).config.model_copy(
-        update={"circuits": unlimited, "limits": []}
-    )
+    config = study.with_limit(UNLIMITED_KW).config
+    site = config.site.model_copy(update={"max_imbalance_a": None})
+    config = config.model_copy(update={"site": site, "circuits": unlimited, "limits": []})
     free = replace(study, config=config, base_kw=Series())
     result = CarPark(free, Policy.FCFS, "nothing", 0.0, metered=study.config).run(
         lambda share: None

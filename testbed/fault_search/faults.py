@@ -106,10 +106,12 @@ class Faults:
 
     def _change_supply(self, _):
         world, chance = self._world, self._chance
-        if not world.config.meter:
+        if not (meters := world.config.meters):
             world.tell(event := events.OperatorLimit(chance.choice([None, None, 0, 8, 16])))
             return event
         if chance.random() < 0.2:
-            world.meter_silent_until = self._until(2 * world.config.meter.stale_seconds)
+            world.meter_silent_until = self._until(
+                2 * max(meter.stale_seconds for meter in meters.values())
+            )
         world.building_a = chance.choice([0.0, 4.0, 12.0, -8.0])
         return world.building_a

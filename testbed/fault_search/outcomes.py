@@ -6,9 +6,10 @@ from sqlalchemy import select
 
 from csms.store import tables
 from simulators.charger.quirks import Quirk as Q
-from testbed.fault_search.rule import ViolationError, unguarded
+from testbed.fault_search.rule import ViolationError, is_imbalance, unguarded
 
 SURE_A, SURE_IN_WATTS_A = 10, 18  # that start any car
+DC_MARGIN = 1.02  # Taper allows for its power factor
 
 
 def starving(world):
@@ -20,7 +21,7 @@ def starving(world):
         if one_level and len(station.outlets) > 1:
             continue
         in_watts = Q.WATTS_ONLY in station.quirks
-        need_a = min(SURE_IN_WATTS_A if in_watts else SURE_A, station.table.max_a)
+        need_a = min(SURE_IN_WATTS_A if in_watts else SURE_A, station.feed.max_a)
         if all(left_a[place] >= need_a for place in world.rule.loads(station)):
             yield from (
                 (station.table.id, outlet.number)
@@ -43,14 +44,17 @@ def _room_a(world):
         vague = station.quirks & {Q.WATTS_ONLY, Q.STACK_LEVEL_ZERO}
         busy = sum(outlet.transaction is not None for outlet in station.outlets)
         for place, amps in world.rule.loads(station, whole=True).items():
+            amps = abs(amps) * (DC_MARGIN if station.feed.dc else 1)
             if place not in left_a:
                 left_a[place] = world.rule.limit_a(place, 30)
-                if world.config.meter and place[0] is None:
-                    left_a[place] -= world.building_a + world.config.meter.margin_a
+                if meter := world.config.meters.get(place[0]):
+                    left_a[place] -= world.building_a + meter.margin_a
             if in_full or (vague and amps):
-                amps += station.table.max_a * (len(station.outlets) if in_full else busy)
+                amps += station.feed.max_a * (len(station.outlets) if in_full else busy)
             left_a[place] -= amps
-    return left_a
+    # A new car is counted on whichever of its charger's phases would be worst.
+    uneven_a = min((left_a[place] for place in left_a if is_imbalance(place)), default=0)
+    return {place: uneven_a if is_imbalance(place) else amps for place, amps in left_a.items()}
 
 
 def check_energy(world):

@@ -3,6 +3,7 @@
 Every excuse here is an entry of "What the rule does not cover" in docs/safety.md.
 """
 
+import cmath
 import math
 from collections import defaultdict
 from datetime import UTC, datetime
@@ -30,6 +31,10 @@ def unguarded(station):
     return one_level or bool(quirks & UNGUARDED)
 
 
+def is_imbalance(place):
+    return isinstance(place[0], tuple) and place[0][0] == "imbalance"
+
+
 class Rule:
     def __init__(self, world):
         self._world, self._config = world, world.config
@@ -41,18 +46,34 @@ class Rule:
         self._before = {}
 
     def loads(self, station, seconds=0.0, whole=False):
-        """The most that it may draw in so many seconds, for each circuit and phase."""
-        loads, now = defaultdict(float), self._world.now()
+        """The most that it may draw in so many seconds: a phasor for each circuit and line."""
+        loads, now = defaultdict(complex), self._world.now()
         for outlet in station.outlets:
-            next_a, present_a, used = station.allowed_a(outlet, seconds, new_car=True), 0.0, 0
+            next_a, present = station.allowed_a(outlet, seconds, new_car=True), {}
             if outlet.transaction:
-                present_a, used = station.allowed_a(outlet, seconds), outlet.car.phases
-                if now + seconds < outlet.follow_at:
-                    present_a = max(present_a, outlet.followed_a)
-            present = self._meters.places(station.table, station.phases if whole else used)
-            for place in self._meters.places(station.table, station.phases):
-                loads[place] += max(next_a, present_a if place in present else 0.0)
+                amps, used = (
+                    station.allowed_a(outlet, seconds),
+                    station.used_phases(outlet, seconds),
+                )
+                if now + seconds < outlet.follow_at and used == outlet.phases:
+                    amps = max(amps, outlet.followed_a)
+                lagging = cmath.rect(amps, -math.acos(outlet.car.power_factor))
+                places = self.places(station, None if whole else used)
+                present = {place: current * lagging for place, current in places.items()}
+            for place, current in self.places(station).items():
+                loads[place] += max(next_a * current, present.get(place, 0j), key=abs)
         return loads
+
+    def places(self, station, phases=None):
+        """For one amp in a car with so many phases, or in any car. A line's excess over another is
+        a place too, with no phasors: it is greatest when all other cars have stopped."""
+        places = dict(self._meters.places(station.table, phases or station.phases))
+        if self._config.site.max_imbalance_a:
+            for count in [phases] if phases else range(1, station.phases + 1):
+                used = station.feed.currents(count)
+                others = set(range(self._config.site.lines)) - set(used)
+                places |= {(("imbalance", other), line): 1 for line in used for other in others}
+        return places
 
     def limit_a(self, place, seconds=0.0):
         """As wired, or as a timed limit has it then."""
@@ -67,6 +88,8 @@ class Rule:
         return limit_a
 
     def wired_a(self, place):
+        if is_imbalance(place):
+            return self._config.site.max_imbalance_a
         return self._meters.limits_a[place[0]][place[1]]
 
     def see_reboot(self, station):
@@ -84,7 +107,7 @@ class Rule:
             self._follow(station)
         judged = [station for station in world.stations if not self._excused(station)]
         self._check_now(judged)
-        if self._config.meter or self._config.limits or self._config.tariff:
+        if self._config.meters or self._config.limits or self._config.tariff:
             for seconds in self._moments():
                 self._check_later(judged, seconds)
         return True
@@ -130,33 +153,37 @@ class Rule:
                 continue
             text = f"{place} may carry {amps:.1f} A on {self.wired_a(place):g} A"
             controlled = [station for station in stations if self._controlled(station)]
-            if sum(loads[station][place] for station in controlled) > self.wired_a(place) + EPS:
+            if (
+                abs(sum(loads[station][place] for station in controlled))
+                > self.wired_a(place) + EPS
+            ):
                 raise ViolationError(text)
             self._require_doubt(text)
             for station in controlled:
-                was_a = max(before.get(station, loads[station])[place], self._fallback_a(station))
+                was_a = max(
+                    abs(before.get(station, loads[station])[place]), self._fallback_a(station)
+                )
                 shares = Q.IDLE_COMPOSITE_RATING in station.quirks  # Taper takes it for unguarded
-                if loads[station][place] > was_a + 0.1 and not shares:
+                if abs(loads[station][place]) > was_a + 0.1 and not shares:
                     raise ViolationError(f"{station.table.id} was raised while {text}")
 
     def _fallback_a(self, station):
         return self._config.site.fallback_a * len(station.outlets)
 
     def _check_later(self, stations, seconds):
-        meter = self._config.meter
-        blind = meter and seconds >= meter.profile_seconds + CLOCK_SECONDS
         stations = [station for station in stations if not self._clock_has_stepped(station)]
         loads = {station: self.loads(station, seconds) for station in stations}
         for place, amps in _total(loads.values()).items():
             limit_a = self.limit_a(place, seconds)
-            if blind and place[0] is None:
+            meter = self._config.meters.get(place[0])
+            if meter and seconds >= meter.profile_seconds + CLOCK_SECONDS:
                 limit_a = min(limit_a, meter.blind_limit_a)
             if amps <= limit_a + EPS:
                 continue
             text = f"if the server died, {place} might carry {amps:.1f} A on {limit_a:g} A"
             text += f" in {seconds:.0f} s"
             lapsing = [s for s in stations if self._controlled(s) and not s.quirks & NO_TX_PROFILE]
-            if sum(loads[station][place] for station in lapsing) > limit_a + EPS:
+            if abs(sum(loads[station][place] for station in lapsing)) > limit_a + EPS:
                 raise ViolationError(text)
             self._require_doubt(text)
 
@@ -174,7 +201,7 @@ class Rule:
     def _moments(self):
         """When a profile or a limit changes, in seconds from now."""
         now, moments = self._world.now(), {0.0}
-        if meter := self._config.meter:
+        for meter in self._config.meters.values():
             moments.add(meter.profile_seconds + CLOCK_SECONDS)
         for timed in self._config.limits:
             moments.add((timed.start * 60 - now) % 86400 + 0.001)
@@ -201,15 +228,16 @@ def coming_changes(station):
 
 def _state(station, server_ahead):
     outlets = [
-        (outlet.transaction, outlet.allowed_a, outlet.followed_a) for outlet in station.outlets
+        (outlet.transaction, outlet.allowed_a, outlet.followed_a, outlet.phases)
+        for outlet in station.outlets
     ]
     ahead = station.clock.ahead_seconds - server_ahead
     return station.profiles.installed, ahead, station.unrestrained, outlets
 
 
 def _total(loads):
-    total = defaultdict(float)
+    total = defaultdict(complex)
     for each in loads:
         for place, amps in each.items():
             total[place] += amps
-    return total
+    return {place: abs(amps) for place, amps in total.items()}

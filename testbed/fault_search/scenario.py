@@ -39,6 +39,16 @@ QUIRKS = [
 ]  # fmt: skip
 NEED_AUTOSTART = {Q.LOSES_TRANSACTION, Q.STOPS_AT_ZERO, Q.WAITS_FOR_REMOTE_START}
 WIRINGS = ["L1L2L3", "L1L2L3", "L2L3L1", "L3L1L2", "L1", "L2"]
+ACROSS = ["L1-L2", "L2-L3", "L1-L3"]
+WIRINGS_BY_SUPPLY = {
+    "wye": [*WIRINGS, *ACROSS],
+    "delta": [*ACROSS, "L1L2L3", "L2L3L1"],
+    "split": ["L1-L2", "L1-L2", "L1", "L2"],
+}
+MIXED_QUIRKS = {
+    Q.REPORTS_BOTH_LINES: 0.5, Q.IGNORES_NUMBER_PHASES: 0.15, Q.REJECTS_ONE_PHASE: 0.1,
+    Q.CAR_MINDS_SWITCHING: 0.15,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -49,10 +59,12 @@ class Scenario:
     stay_seconds: float
     fault_seconds: float  # between faults, on average
     latecomers: set[str]  # in use before they first connect, and slow to send what they queued
+    mixed: bool
 
 
-def draw(chance, hours):
-    """A long run is slower in everything, so that a day takes seconds."""
+def draw(chance, hours, mixed):
+    """A long run is slower in everything, so that a day takes seconds. A site that is not `mixed`
+    has only AC chargers between phase and neutral."""
     slow = hours > 4
     reading_seconds = chance.choice([600, 900] if slow else [20, 60])
     circuits = []
@@ -81,23 +93,56 @@ def draw(chance, hours):
         "reserve_unseen": True,
     }
     tables = {"circuits": circuits} | _supply(chance, slow, reading_seconds)
+    if mixed:
+        _mix(chance, site, chargers, quirks, tables)
     try:
         config = make_site(chargers, site | {"fallback_a": chance.choice([0, 0, 6])}, **tables)
     except InputError:  # the fallback does not fit
         config = make_site(chargers, site, **tables)
     seconds = hours * 3600
     latecomers = set() if slow else {name for name in quirks if chance.random() < 0.1}
-    return Scenario(config, quirks, seconds, seconds / (6 if slow else 4), seconds / 40, latecomers)
+    return Scenario(
+        config, quirks, seconds, seconds / (6 if slow else 4), seconds / 40, latecomers, mixed
+    )
+
+
+def _mix(chance, site, chargers, quirks, tables):
+    """Any supply, with chargers between lines, DC, phase switching, and meters on circuits."""
+    site["supply"] = supply = chance.choice(["wye", "wye", "wye", "delta", "split"])
+    if supply == "wye":
+        site["voltage"] = chance.choice([120, 230, 230])
+    if chance.random() < 0.3:
+        site["max_imbalance_a"] = chance.choice([16, 20])
+    for table in chargers:
+        own = quirks[table["id"]]
+        table["wiring"] = chance.choice(WIRINGS_BY_SUPPLY[supply])
+        own |= {each for each, odds in MIXED_QUIRKS.items() if chance.random() < odds}
+        if chance.random() < 0.2:
+            del table["max_a"]
+            table |= {"kind": "dc", "max_kw": chance.choice([4, 11])}
+            table |= {"shared_kw": table["max_kw"]} if table["connectors"] > 1 else {}
+            own.discard(Q.CAR_NEEDS_8_A)
+        elif supply == "wye" and len(table["wiring"]) == 6:
+            table["phase_switching"] = chance.random() < 0.8
+        if not table.get("phase_switching"):
+            own.discard(Q.REJECTS_ONE_PHASE)
+    meter = _meter(chance, site["reading_seconds"])
+    for circuit in tables["circuits"]:
+        circuit |= {"meter": meter} if chance.random() < 0.4 else {}
+
+
+def _meter(chance, reading_seconds):
+    return {
+        "blind_limit_a": chance.choice([0, 0, 12]),
+        "stale_seconds": 3 * reading_seconds,
+        "profile_seconds": 4 * reading_seconds,
+    }
 
 
 def _supply(chance, slow, reading_seconds):
     """A run starts on Monday at 08:00."""
     start, end = ("11:00", "19:00") if slow else ("08:30", "08:45")
-    meter = {
-        "blind_limit_a": chance.choice([0, 0, 12]),
-        "stale_seconds": 3 * reading_seconds,
-        "profile_seconds": 4 * reading_seconds,
-    }
+    meter = _meter(chance, reading_seconds)
     cheap = {"from": end, "to": "23:59", "price": 0.1}
     return chance.choice(
         [

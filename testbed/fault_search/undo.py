@@ -1,10 +1,11 @@
-"""Faults of version 1.0.0, put back one at a time to show that the search finds each."""
+"""Known faults, put in one at a time to show that the search finds each."""
 
 import contextlib
 import dataclasses
 import math
 from unittest import mock
 
+from csms.config.hookup import Hookup
 from csms.control.actions import TX
 from csms.control.chargers import clearing, search, watts
 from csms.control.chargers.charger import Connector
@@ -12,6 +13,8 @@ from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Delivery
 from csms.control.chargers.dialect import Dialect
 from csms.control.safety.ledger import Outcome
+from csms.control.safety.wiring import Wiring
+from csms.control.sessions import phase_switching
 from csms.control.sessions.register import Register
 from csms.gateway import profiles
 
@@ -40,8 +43,8 @@ def _one_level_for_all_connectors():
 
 
 def _watts_for_all_phases():
-    def spread(connector, form, amps, voltage):
-        return amps * voltage * (phases := len(connector.charger.phase_rows)), phases
+    def spread(connector, form, amps):
+        return amps * connector.charger.hookup.watts_per_a[-1], connector.charger.hookup.phases
 
     yield mock.patch.object(watts, "written", spread)
     yield mock.patch.object(watts, "sure_start_a", lambda _: 0.0)
@@ -104,6 +107,25 @@ def _readings_overrule_the_stop():
     yield _around(Register, "stop", only_upwards)
 
 
+def _the_second_line_is_not_counted():
+    yield _around(Hookup, "lines_of", lambda real, own, phases: real(own, phases)[: own.phases])
+
+
+def _a_switch_needs_no_pause():
+    def at_once(installation, session, now):
+        phase_switching._flip(installation, session, now)
+        installation.count_on(session.connector, phase_switching.FIRST_PHASE)
+
+    yield mock.patch.object(phase_switching, "begin", at_once)
+
+
+def _imbalance_is_not_counted():
+    def unlimited(real, wiring, *given):
+        return {r: s for r, s in real(wiring, *given).items() if r not in wiring.imbalance_rows}
+
+    yield _around(Wiring, "loads", unlimited)
+
+
 FIXES = {
     "clearing": _clearing_taken_as_done,
     "levels": _one_level_for_all_connectors,
@@ -115,6 +137,9 @@ FIXES = {
     "errors": _errors_teach,
     "clock": _a_fast_clock_is_ignored,
     "attribution": _readings_overrule_the_stop,
+    "lines": _the_second_line_is_not_counted,
+    "switch": _a_switch_needs_no_pause,
+    "imbalance": _imbalance_is_not_counted,
 }
 
 

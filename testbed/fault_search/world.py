@@ -14,6 +14,7 @@ from csms.control.chargers.delivery import LONGEST_RETRY_SECONDS
 from simulators.car import Car
 from simulators.charger.firmware import Firmware
 from simulators.charger.station import Station
+from simulators.clamp_meters import ClampMeters
 from testbed.fault_search import outcomes, scenario
 from testbed.fault_search.faults import Faults
 from testbed.fault_search.loop import SimulatedLoop
@@ -23,6 +24,7 @@ from testbed.fault_search.server import Database, Server
 from testbed.sites import MONDAY
 
 PATIENCE_SECONDS, PATIENCE_READINGS = 600, 6  # for a hungry car with room to get current
+FIRST_MIXED_SEED = 1000  # earlier seeds keep their sites, so that what they have found stays found
 MOST_CALLS = 15_000  # in a run; a few thousand are usual
 RANDOM_PREFIX = re.compile(rb'"[0-9a-f]{8}-')
 
@@ -52,7 +54,7 @@ def run(seed, hours, log=None):
 
 
 async def _run(seed, hours, log):
-    world = World(random.Random(seed), hours, log)
+    world = World(random.Random(seed), hours, seed >= FIRST_MIXED_SEED, log)
     transactions, violation = 0, None
     playing = asyncio.create_task(world.play())
     await asyncio.wait([playing, world.failed], return_when=asyncio.FIRST_COMPLETED)
@@ -69,9 +71,9 @@ async def _run(seed, hours, log):
 
 
 class World:
-    def __init__(self, chance, hours, log):
+    def __init__(self, chance, hours, mixed, log):
         self.loop, self.chance, self._log = asyncio.get_running_loop(), chance, log
-        self.scenario = scenario.draw(chance, hours)
+        self.scenario = scenario.draw(chance, hours, mixed)
         self.config, site = self.scenario.config, self.scenario.config.site
         self.clock, self.database = ServerClock(self.now), Database(site.name)
         self.server, self.building_a, self.meter_silent_until = None, 0.0, 0.0
@@ -119,7 +121,7 @@ class World:
         for station in self.stations:
             self._spawn(self._stay_connected(station))
             self._spawn(self._sample(station))
-        if self.config.meter:
+        if self.config.meters:
             self._spawn(self._read_meter())
         drivers = [self._spawn(self._drive(s, o)) for s in self.stations for o in s.outlets]
         await self.faults.strike()
@@ -161,9 +163,13 @@ class World:
         while True:
             await asyncio.sleep(chance.choice([3, stay_seconds / 2]) * chance.expovariate(1))
             phases = min(chance.choice([1, 3]), station.phases)
+            phases = station.phases if station.feed.dc else phases
             kwh = chance.choice([500, 500, stay_seconds / 1500])
             self.note(f"A car with {phases} phases comes to {station.table.id}/{outlet.number}.")
-            station.plug(Car(kwh, phases=phases), f"TAG-{chance.randrange(5)}", outlet.number)
+            car = Car(kwh, phases=phases)
+            if self.scenario.mixed and not station.feed.dc:
+                car.power_factor = chance.choice([1, 0.99])
+            station.plug(car, f"TAG-{chance.randrange(5)}", outlet.number)
             self.faults.see_arrival(station)
             await asyncio.sleep(20)
             if self.config.tariff and outlet.transaction and outlet.transaction.id:
@@ -193,17 +199,16 @@ class World:
             await asyncio.sleep(seconds)
 
     async def _read_meter(self):
-        site = self.config.site
+        clamps = ClampMeters(self.config)
         while True:
-            amps = [self.building_a] * site.phases
-            for station in self.stations:
-                for outlet in station.outlets:
-                    used = outlet.car.phases if outlet.car else 0
-                    for phase in station.table.site_phases(site)[:used]:
-                        amps[phase] += outlet.amps
-            if self.loop.time() >= self.meter_silent_until:
-                self.tell(events.MeterRead(tuple(amps)))
-            await asyncio.sleep(site.reading_seconds)
+            loads = [load for station in self.stations for load in station.loads()]
+            for circuit in (
+                self.config.meters if self.loop.time() >= self.meter_silent_until else ()
+            ):
+                self.tell(
+                    events.MeterRead(clamps.reading(loads, circuit, self.building_a), circuit)
+                )
+            await asyncio.sleep(self.config.site.reading_seconds)
 
     def _spawn(self, work):
         self._tasks.append(task := asyncio.create_task(work))

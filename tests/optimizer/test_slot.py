@@ -11,7 +11,9 @@ from optimizer.live.slot import Bid, SlotProblem
 
 
 def bid(value, rows=(0,), **more):
-    return replace(Bid(rows, 0.23 * len(rows), 6.0, 16.0, 0.0, value, value), **more)
+    return replace(
+        Bid(dict.fromkeys(rows, 1.0), 0.23 * len(rows), 6.0, 16.0, 0.0, value, value), **more
+    )
 
 
 def test_the_highest_value_goes_first_and_equal_values_share():

@@ -6,6 +6,10 @@ from csms.control.series import iso
 from optimizer import Battery
 from simulators.car import Car
 from simulators.charger.profiles import DEFAULT, MAXIMUM, TX, Profiles
+from simulators.mains import Feed
+from testbed.sites import make_site
+
+FEED = Feed((config := make_site()).chargers[0], config.site)
 
 
 def test_one_long_step_equals_many_short_ones():
@@ -29,7 +33,7 @@ def profile(number, purpose, level, limit, unit="A", schedule=None, **more):
 
 
 def test_purposes_stack_levels_and_replacing():
-    profiles = Profiles(230)
+    profiles = Profiles(FEED)
     for connector, new, amps in [
         (0, profile(1, MAXIMUM, 0, 20), math.inf),
         (0, profile(2, DEFAULT, 1, 10), 10),
@@ -49,7 +53,7 @@ def test_purposes_stack_levels_and_replacing():
 
 
 def test_validity_start_duration_and_periods():
-    profiles = Profiles(230)
+    profiles = Profiles(FEED)
     periods = [{"startPeriod": 0, "limit": 8}, {"startPeriod": 50, "limit": 9}]
     timed = {"startSchedule": iso(100), "duration": 100}
     profiles.set(1, profile(1, TX, 0, periods, schedule=timed, chargingProfileKind="Absolute"))

@@ -9,6 +9,7 @@ from simulators.fleet import Fleet
 from simulators.lockstep import Lockstep
 from testbed.site_driver import SiteDriver, client
 from testbed.sites import MONDAY, TOKEN
+from testbed.waiting import until
 
 
 class World(SiteDriver):
@@ -29,6 +30,15 @@ class World(SiteDriver):
         wish = {"departure": iso(self.clock.time + hours * 3600), "target_kwh": kwh}
         session = await self.session(number)
         (await self.api.patch(f"sessions/{session['id']}", json=wish)).raise_for_status()
+
+    async def restart(self):
+        """The site is given up, and then taken from the database as a new owner would."""
+        node = self.server.node
+        await self.site.journal.committed()
+        await node._drop("depot")
+        await node.claim()
+        self.site = node.sites["depot"]
+        await until(lambda: len(self.site.connections) == len(self.fleet.stations))
 
     def cut_off(self, *numbers):
         """For a charger it is the same as the server's death."""

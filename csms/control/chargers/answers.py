@@ -2,12 +2,12 @@
 
 import math
 
-from csms.config.site import MIN_A
 from csms.control.actions import ProfileForm, SendLimit, Trigger
 from csms.control.chargers import clearing, search
 from csms.control.chargers.charger import Charger, Clearing, Compliance, Connector, Probe
 from csms.control.chargers.delivery import Delivery, Stage
 from csms.control.chargers.installation import Installation
+from csms.control.chargers.phasing import Switch
 from csms.control.events import LimitAnswered
 from csms.control.safety.ledger import Outcome
 
@@ -26,7 +26,8 @@ NO_LIMITS = (
     "current, is counted. Switch on smart charging or update its firmware."
 )
 NO_PAUSE = (
-    "It refuses a limit of 0 A, so its car keeps 6 A when it should wait. Update its firmware."
+    "It refuses a limit of 0 A, so its car keeps the minimum when it should wait. "
+    "Update its firmware."
 )
 NO_EXPIRY = (
     "It takes no TxProfile, so its limit cannot be made to lapse if the server dies. "
@@ -121,7 +122,9 @@ def _accept(
     now: float,
 ) -> None:
     charger = connector.charger
-    instead_of_pause = sent.session and sent.limit_a == MIN_A and not connector.target_a
+    instead_of_pause = (
+        sent.session and sent.limit_a == charger.hookup.min_a and not connector.target_a
+    )
     if instead_of_pause and delivery.forms_passed and not sent.starts_at:
         connector.no_pause_until = now + NO_PAUSE_SECONDS
         installation.note(charger, "no-pause", NO_PAUSE)
@@ -154,7 +157,8 @@ def _accept(
         return
     if not outdated:  # it is the default too
         connector.default_delivery.due, connector.default_delivery.owed_since = False, math.inf
-    if not delivery.rechecking and (installation.config.meter or installation.config.limits):
+    must_lapse = math.isfinite(charger.metered_seconds) or installation.config.limits
+    if must_lapse and not delivery.rechecking:
         installation.note(charger, "no-expiry", NO_EXPIRY)
 
 
@@ -198,6 +202,10 @@ def _fail(
     refused = outcome in (Outcome.REJECTED, Outcome.MALFORMED)
     if sent.starts_at and transaction and refused:
         transaction.no_standby = True  # it may take only one period
+        return
+    if refused and sent.session and sent.limit_a and connector.phasing.switch is Switch.TRYING:
+        connector.phasing.refused = True  # which says nothing of the form
+        delivery.backoff.extend(now)
         return
     delivery.refused_a.add(sent.limit_a)
     is_proven = sent.form == search.proven(connector, delivery)

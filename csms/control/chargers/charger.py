@@ -1,18 +1,18 @@
 """A charger and its connectors, as the controller knows them."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
+from csms.config.hookup import Hookup
 from csms.config.site import ChargerTable
 from csms.control.actions import Request, SendLimit
 from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Backoff, Delivery
 from csms.control.chargers.dialect import Dialect
+from csms.control.chargers.phasing import Phasing
 from csms.control.safety.ledger import Account
-from csms.control.safety.wiring import Rows
 
 # A limit that is on its way is given this long before others are lowered in its place: their
 # reductions would take no less time to arrive.
@@ -92,6 +92,7 @@ class Connector:
     status: str = ""
     transaction: Transaction | None = None
     lingering: Lingering | None = None
+    phasing: Phasing = field(default_factory=Phasing)
     target_a: float = 0.0
     standby: Standby | None = None
     paused_until: float | None = None  # when the accepted limit begins, if it is a standby
@@ -195,7 +196,7 @@ class Connector:
         self.target_a, self.standby = 0.0, None
         if lingering is None:
             self.account.end_transaction()
-            self.compliance, self.paused_until = Compliance.TRUSTED, None
+            self.compliance, self.paused_until, self.phasing = Compliance.TRUSTED, None, Phasing()
             self.charger.read_back_soon(self)
 
 
@@ -229,7 +230,8 @@ class Commissioning:
 @dataclass(slots=True, eq=False)
 class Charger:
     table: ChargerTable
-    phase_rows: tuple[Rows, ...]
+    hookup: Hookup
+    metered_seconds: float  # how long a limit may outlast the server, by the meters above it
     connectors: list[Connector] = field(default_factory=list)
     online: bool = False
     # It holds all that it should, and nothing has been heard from it since. Most chargers are so
@@ -249,13 +251,6 @@ class Charger:
     @property
     def id(self) -> str:
         return self.table.id
-
-    @property
-    def rows(self) -> Rows:
-        return self.rows_of(range(len(self.phase_rows)))
-
-    def rows_of(self, phases: Iterable[int]) -> Rows:
-        return tuple(row for phase in sorted(phases) for row in self.phase_rows[phase])
 
     def connector(self, number: int) -> Connector | None:
         return self.connectors[number - 1] if 1 <= number <= len(self.connectors) else None
@@ -288,6 +283,7 @@ class Charger:
             connector.account.default_settling = earlier_a, until + seconds
             connector.read_back_at += seconds
             connector.no_pause_until += seconds
+            connector.phasing.since += seconds
             connector.default_delivery.shift(seconds)
             connector.limit_delivery.shift(seconds)
             if connector.transaction:

@@ -34,7 +34,7 @@ SHARED_LEVEL = (
 def suspect(installation: Installation, charger: Charger, state: Clearing, now: float) -> None:
     """Count the worst, and start again from that state."""
     for connector in charger.connectors:
-        connector.account.foreign_a = charger.table.max_a
+        connector.account.foreign_a = charger.hookup.max_a
     charger.commissioning.unsure_since = min(charger.commissioning.unsure_since, now)
     _enter(installation, charger, state)
 
@@ -100,7 +100,7 @@ def take_result(
             steps = 0
         done.clearing_steps, done.clearing_failed = steps, True
         done.backoff.extend(now)
-        installation.note(charger, "not-cleared", NOT_CLEARED.format(amps=table.max_a))
+        installation.note(charger, "not-cleared", NOT_CLEARED.format(amps=charger.hookup.max_a))
         installation.agenda.replan()
         return
     done.backoff = Backoff()
@@ -119,14 +119,14 @@ def take_schedule(
     """It may raise what is counted and start a repair. Only a repair frees current."""
     done, connector = charger.commissioning, charger.connectors[event.connector - 1]
     done.reads_back = event.supported
-    amps = event.amps
+    amps = None if charger.hookup.dc else event.amps  # those would be the battery's
     if event.watts is not None:
-        amps = event.watts / installation.site.voltage / len(charger.phase_rows)
+        amps = event.watts / charger.hookup.watts_per_a[-1]
     if amps is None:
         return
     explained_a = max(connector.explained_a, _explained_a(connector))
-    if min(amps, charger.table.max_a) <= explained_a + TOLERANCE_A:
-        idle = connector.transaction is None and explained_a < charger.table.max_a
+    if min(amps, charger.hookup.max_a) <= explained_a + TOLERANCE_A:
+        idle = connector.transaction is None and explained_a < charger.hookup.max_a
         same = done.contradicted_on in (None, connector.number)
         if done.clearing is Clearing.CONTRADICTED and idle and same:  # a TxProfile would hide it
             suspect(installation, charger, Clearing.DUE, now)
@@ -137,7 +137,7 @@ def take_schedule(
             suspect(installation, charger, Clearing.WIPE_DUE, now)
         case Clearing.WIPED:
             suspect(installation, charger, Clearing.CONTRADICTED, now)
-            text = CONTRADICTED.format(amps=charger.table.max_a)
+            text = CONTRADICTED.format(amps=charger.hookup.max_a)
             installation.note(charger, "contradicted", text)
         case Clearing.CONFIRMED:
             text = f"It would allow {amps:g} A where Taper set {explained_a:g} A. Repairing."
@@ -165,7 +165,7 @@ def _wipe(installation: Installation, charger: Charger, now: float) -> Request |
     installation.agenda.wake(installation.ledger(now).settles_at, now)
     if not done.clearing_failed:
         done.clearing_failed = True
-        installation.note(charger, "contradicted", CONTRADICTED.format(amps=charger.table.max_a))
+        installation.note(charger, "contradicted", CONTRADICTED.format(amps=charger.hookup.max_a))
         installation.agenda.replan()
     return None
 
@@ -183,7 +183,7 @@ def _enter(installation: Installation, charger: Charger, state: Clearing) -> Non
 
 
 def _confirm(installation: Installation, charger: Charger, now: float) -> None:
-    done, amps = charger.commissioning, charger.table.max_a
+    done, amps = charger.commissioning, charger.hookup.max_a
     if done.stuck or now >= done.unsure_since + 1:
         installation.agenda.replan()
     _enter(installation, charger, Clearing.CONFIRMED)

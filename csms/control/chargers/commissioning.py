@@ -193,7 +193,7 @@ def _take_configuration(
     if not event.answered:
         return
     dialect.watts_only, dialect.max_stack_level = event.watts_only, event.max_stack_level
-    dialect.max_profiles = event.max_profiles
+    dialect.max_profiles, dialect.switches_phases = event.max_profiles, event.switches_phases
     find_connectors(installation, charger, event.connectors or 0, now)
     if setting := event.charges_before_boot:
         installation.note(

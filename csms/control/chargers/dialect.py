@@ -21,6 +21,7 @@ class Dialect:
     watts_only: bool = False
     max_stack_level: int | None = None
     max_profiles: int | None = None
+    switches_phases: bool = False
     default_form: ProfileForm | None = None  # the last one that it accepted
     limit_form: ProfileForm | None = None
     takes_no_default: bool = False
@@ -84,9 +85,10 @@ class Dialect:
             highest = max(self.max_stack_level, 0) - stacked + 1
             levels = tuple(level for level in levels if level <= highest)
         units = ("W", "A") if self.watts_only else ("A", "W")
+        unit = "W" if table.kind == "dc" else table.profile_unit
         return _combine(
             ProfileForm(purpose, whole, own_levels=stacked > 1),
-            (table.profile_unit,) if table.profile_unit else units,
+            (unit,) if unit else units,
             (table.profile_kind,) if table.profile_kind else ("Absolute", "Relative"),
             levels,
         )

@@ -3,7 +3,6 @@
 import itertools
 import math
 
-from csms.config.site import MIN_A
 from csms.control.actions import ChargerTimes, ProfileForm, SendLimit
 from csms.control.chargers import search, watts
 from csms.control.chargers.charger import GRACE_SECONDS, Connector, Lingering, Probe, Transaction
@@ -24,22 +23,20 @@ class Dispatcher:
         self._installation, self._agenda = installation, installation.agenda
         self._serials = itertools.count(1)
         self._ledger: Ledger | None = None
-        self._valid_until = math.inf
-        metered = installation.config.meter is not None
-        self._smallest_raise_a = SMALLEST_METERED_RAISE_A if metered else SMALLEST_RAISE_A
+        self._next_drop = math.inf
         self.due_at = math.inf  # when there may be something to send for the same targets
         self.grace_ends = math.inf  # when a charger that has not answered becomes pinned
 
     def send(self, default_a: float, now: float) -> None:
         installation, actions = self._installation, self._agenda.actions
         self._ledger, self.due_at, self.grace_ends = None, math.inf, math.inf
-        self._valid_until = installation.supply.valid_until(now)
+        self._next_drop = installation.supply.valid_until(now)
         start = len(actions)
         for connector in installation.connectors:
             charger, account = connector.charger, connector.account
             if (
                 charger.at_rest
-                and account.default.accepted_a == min(default_a, charger.table.max_a)
+                and account.default.accepted_a == min(default_a, charger.hookup.max_a)
                 and (account.transaction.accepted_a or 0.0) == connector.target_a
                 and not connector.standby
             ):
@@ -47,7 +44,7 @@ class Dispatcher:
             charger.at_rest = False
             if charger.online and charger.commissioning.configuration_read:
                 if charger.default_sender(connector) is connector:
-                    self._send_default(connector, min(default_a, charger.table.max_a), now)
+                    self._send_default(connector, min(default_a, charger.hookup.max_a), now)
                 if connector.lingering:
                     self._end_lingering(connector, connector.lingering, now)
                 elif connector.transaction and search.default_is_found(charger):
@@ -104,8 +101,8 @@ class Dispatcher:
             tries_minimum = delivery.forms_passed == TRIES_OF_A_PROVEN_FORM - 1
             refuses_pause = tries_minimum or now < connector.no_pause_until
             if refuses_pause and connector.account.transaction.accepted_a:
-                return MIN_A, None
-        elif standby and now < standby.starts_at and math.isinf(self._valid_until):
+                return connector.charger.hookup.min_a, None
+        elif standby and now < standby.starts_at and math.isinf(self._valid_until(connector, now)):
             form = connector.charger.dialect.limit_form
             in_order = connector.account.transaction.accepted_a is not None
             if in_order and form and not (form.outlasts or transaction.no_standby):
@@ -123,7 +120,9 @@ class Dispatcher:
         held_a = hold.accepted_a
         if connector.limit_delivery.due or held_a is None or hold.highest_a(0.0) > held_a:
             return True
-        small_raise = held_a > 0 and 0 < amps - held_a < self._smallest_raise_a
+        metered = math.isfinite(connector.charger.metered_seconds)
+        smallest_a = SMALLEST_METERED_RAISE_A if metered else SMALLEST_RAISE_A
+        small_raise = held_a > 0 and 0 < amps - held_a < smallest_a
         if starts_at != connector.paused_until or not (amps == held_a or small_raise):
             return True
         renew_at = self._renewal(connector, now) if amps else math.inf
@@ -138,10 +137,13 @@ class Dispatcher:
         moved_seconds = clock.profile_seconds - delivery.ahead_seconds
         if moved_seconds > EARLY_SECONDS or (moved_seconds < -EARLY_SECONDS and not clock.in_doubt):
             return now
-        meter = self._installation.config.meter
-        if meter and self._valid_until >= now + meter.profile_seconds:
-            return delivery.expires - meter.profile_seconds / 2
-        return now if self._valid_until > delivery.expires + 1 else math.inf
+        seconds = connector.charger.metered_seconds
+        if math.isfinite(seconds) and self._next_drop >= now + seconds:
+            return delivery.expires - seconds / 2
+        return now if self._next_drop > delivery.expires + 1 else math.inf
+
+    def _valid_until(self, connector: Connector, now: float) -> float:
+        return min(self._next_drop, now + connector.charger.metered_seconds)
 
     def _end_lingering(self, connector: Connector, lingering: Lingering, now: float) -> None:
         due_at = lingering.silent_at if lingering.probe is Probe.GONE else lingering.pause_at
@@ -196,19 +198,19 @@ class Dispatcher:
             return False
         if session is None and search.shares_level(connector, form):
             for each in charger.connectors:
-                each.account.foreign_a = charger.table.max_a
+                each.account.foreign_a = charger.hookup.max_a
             self._ledger = None
 
         # An expired default or maximum would leave the charger with no limit at all.
         lapses = amps > 0 and not form.outlasts
-        delivery.expires = self._valid_until if lapses else math.inf
+        delivery.expires = self._valid_until(connector, now) if lapses else math.inf
         delivery.ahead_seconds = charger.clock.profile_seconds
         delivery.owed_since, delivery.due = min(delivery.owed_since, now), False
         valid_seconds = delivery.expires - now if math.isfinite(delivery.expires) else None
         if valid_seconds is not None and not connector.target_a and connector.transaction:
             # It refuses to pause, and the minimum must not outlast the room. A lapse pauses it.
             delivery.expires, valid_seconds = math.inf, LAPSED_SECONDS
-        limit_w, phases = watts.written(connector, form, amps, installation.site.voltage)
+        limit_w, phases = watts.written(connector, form, amps)
         delivery.in_flight = connector.unanswered[serial] = SendLimit(
             charger=charger.id,
             connector=connector.number,

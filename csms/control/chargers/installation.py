@@ -1,11 +1,14 @@
 """A site's electrical installation: its circuits, its supply, and the chargers on them."""
 
+import math
+
+from csms.config.checks import circuits_above
 from csms.config.site import MAX_CONNECTORS, ChargerTable, SiteFile
 from csms.control.agenda import Agenda
 from csms.control.chargers.charger import Charger, Connector
 from csms.control.safety.ledger import Account, Ledger
 from csms.control.safety.supply import Supply
-from csms.control.safety.wiring import Wiring
+from csms.control.safety.wiring import Loads, Wiring
 
 
 class Installation:
@@ -21,22 +24,44 @@ class Installation:
             self.add_charger(table)
 
     def add_charger(self, table: ChargerTable) -> None:
-        charger = self.chargers[table.id] = Charger(table, self.wiring.attach(table))
+        above = map(self.supply.meters.get, circuits_above(self.config, table.circuit))
+        seconds = min((meter.table.profile_seconds for meter in above if meter), default=math.inf)
+        charger = self.chargers[table.id] = Charger(table, self.wiring.attach(table), seconds)
         self.add_connectors(charger, table.connectors)
 
     def add_connectors(self, charger: Charger, count: int) -> None:
         for number in range(len(charger.connectors) + 1, min(count, MAX_CONNECTORS) + 1):
-            account = Account(self.bare_a(charger), charger.rows, charger.rows)
+            account = Account(self.bare_a(charger), rows := self.loads(charger), rows)
             charger.connectors.append(connector := Connector(charger, number, account))
             self.connectors.append(connector)
         self.agenda.reallocate()
 
+    def loads(
+        self, charger: Charger, phases: frozenset[int] = frozenset(), steady: bool = True
+    ) -> Loads:
+        return self.wiring.loads(charger.table, charger.hookup, phases, steady)
+
+    def count_on(self, connector: Connector, phases: frozenset[int], steady: bool = True) -> bool:
+        """Count the present car on those phases, or with none on all. Returns if that is new."""
+        phasing = connector.phasing
+        if (phases, steady) == (phasing.counted, phasing.steady):
+            return False
+        phasing.counted, phasing.steady, account = phases, steady, connector.account
+        before, account.car_rows = account.car_rows, self.loads(connector.charger, phases, steady)
+        if changed := account.car_rows != before:
+            self.changed.add(connector.charger)
+        return changed
+
+    def valid_until(self, charger: Charger, now: float) -> float:
+        """How long a limit is safe if the server dies now: it must lapse before the room does."""
+        return min(self.supply.valid_until(now), now + charger.metered_seconds)
+
     def bare_a(self, charger: Charger) -> float:
         """What a connector allows without a profile of ours: with none, all it has (3.13.6)."""
-        table = charger.table
+        own_a, max_a = charger.table.own_default_a, charger.hookup.max_a
         if not charger.seen and not self.site.reserve_unseen:
-            return min(self.site.fallback_a, table.max_a)
-        return table.max_a if table.own_default_a is None else min(table.own_default_a, table.max_a)
+            return min(self.site.fallback_a, max_a)
+        return max_a if own_a is None else min(own_a, max_a)
 
     @property
     def silence_seconds(self) -> float:

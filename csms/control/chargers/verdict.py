@@ -15,14 +15,16 @@ def doubt(installation: Installation, now: float) -> str | None:
     for connector in installation.connectors:
         account, charger = connector.account, connector.charger
         unruly = connector.disobeys or "disobeys" in charger.problems
-        lasts_a = charger.table.max_a if unruly else account.next_car_a
+        lasts_a = charger.hookup.max_a if unruly else account.next_car_a
         if charger.clock.later_zone and charger.clock.zone_in_doubt:
             lasts_a = max(lasts_a, account.told_a)
-        for row in account.rows:
-            lasting_a[row] += lasts_a
+        for row, share in account.rows.items():
+            lasting_a[row] += share * lasts_a
             if unruly:
                 present_a = account.car_a(now) if row in account.car_rows else 0.0
-                worst_a[row] += max(charger.table.max_a - max(present_a, account.next_car_a), 0.0)
+                worst_a[row] += share * max(
+                    charger.hookup.max_a - max(present_a, account.next_car_a), 0.0
+                )
     if _exceeds(ledger.load_a, ledger.capacity_a):
         return OVER
     if _exceeds(worst_a, ledger.capacity_a):

@@ -10,22 +10,24 @@ from csms.control.actions import ProfileForm
 from csms.control.chargers.charger import Connector
 
 
-def written(
-    connector: Connector, form: ProfileForm, amps: float, voltage: float
-) -> tuple[float, int]:
+def written(connector: Connector, form: ProfileForm, amps: float) -> tuple[float, int | None]:
     """The limit in watts, and its `numberPhases`."""
-    charger, transaction = connector.charger, connector.transaction
-    every = len(charger.phase_rows)
+    charger, transaction, phasing = connector.charger, connector.transaction, connector.phasing
+    per_a, every = charger.hookup.watts_per_a, charger.hookup.phases
+    if max_kw := charger.table.max_kw:  # DC
+        return min(amps * per_a[-1], max_kw * 1000), None
+    if phasing.single and not form.outlasts and (amps or not phasing.given_up):
+        return amps * per_a[0], 1
     if form.unit != "W" or charger.table.divides_watts:
-        return amps * voltage * every, every
+        return amps * per_a[-1], every
     least, known = 1, 0
     if transaction and not form.outlasts:  # a default is for the next car too
         least, known = transaction.least_phases, transaction.known_phases
     # Naming fewer phases may switch the others off, so it is done only where it must be.
     phases = known or (every if amps >= _starts_any_car_a(connector) or not amps else least)
-    if amps >= charger.table.max_a:  # the charger's rating is then the limit
-        return amps * voltage * every, phases
-    return amps * voltage * least, phases
+    if amps >= charger.hookup.max_a:  # the charger's rating is then the limit
+        return amps * per_a[-1], phases
+    return amps * per_a[least - 1], phases
 
 
 def sure_start_a(connector: Connector) -> float:
@@ -34,9 +36,11 @@ def sure_start_a(connector: Connector) -> float:
     form = charger.dialect.limit_form or charger.dialect.default_form
     if form is None or form.unit != "W" or charger.table.divides_watts:
         return 0.0
+    if charger.hookup.dc or connector.phasing.single:
+        return 0.0
     least = transaction.least_phases if transaction and not form.outlasts else 1
-    return _starts_any_car_a(connector) if least < len(charger.phase_rows) else 0.0
+    return _starts_any_car_a(connector) if least < charger.hookup.phases else 0.0
 
 
 def _starts_any_car_a(connector: Connector) -> float:
-    return min(MIN_A * len(connector.charger.phase_rows), connector.charger.table.max_a)
+    return min(MIN_A * connector.charger.hookup.phases, connector.charger.hookup.max_a)

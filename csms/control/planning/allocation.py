@@ -3,11 +3,13 @@
 import math
 
 from csms.control.chargers.charger import Standby
-from csms.control.planning import bids
+from csms.control.chargers.phasing import Switch
+from csms.control.planning import bids, switches
 from csms.control.planning.decider import Decider
 from csms.control.planning.demand import CarClaim, gather_claims
 from csms.control.planning.schedule import Schedule
 from csms.control.planning.view import SiteView
+from csms.control.sessions import phase_switching
 from optimizer.live import slot
 from optimizer.live.headroom import Headroom
 
@@ -20,11 +22,14 @@ def allocate(
     """Set every connector's `target_a`. Returns the sessions that had a claim."""
     headroom, claims = gather_claims(view, now)
     claims.sort(key=lambda claim: claim.session.switching.turn)
-    problem = slot.SlotProblem(
-        list(headroom.left_a), bids.make(view, policy, schedule, claims, now)
-    )
+    made, sessions = bids.make(view, policy, schedule, claims, now), [c.session for c in claims]
+    others = switches.other_bids(view.installation, claims, made, now) if schedule else {}
+    problem = slot.SlotProblem(list(headroom.left_a), made, others)
     if schedule:
-        chosen = decider.choose(problem, [claim.session for claim in claims], now)
+        chosen = decider.choose(problem, sessions, now)
+        for session in decider.take_switches(sessions):
+            if phase_switching.may_begin(session, now):
+                phase_switching.begin(view.installation, session, now)
     else:
         chosen, _ = slot.fill(problem)
     for claim, amps in zip(claims, chosen, strict=True):
@@ -45,8 +50,10 @@ def _offer_more(headroom: Headroom, claim: CarClaim, bid: slot.Bid) -> None:
     connector = claim.session.connector
     if claim.session.car.rests or math.isfinite(bid.ceiling_kw) or bid.on_value >= bids.TRIAL:
         return
+    if connector.phasing.switch is not Switch.NONE:
+        return
     headroom.grant(claim, claim.max_a)  # the paper's battery may not be this car's
-    claim.max_a = connector.charger.table.max_a
+    claim.max_a = connector.charger.hookup.max_a
     headroom.grant(claim, connector.limit_a)
 
 
@@ -55,6 +62,8 @@ def _set_standby(schedule: Schedule, headroom: Headroom, claims: list[CarClaim])
     for claim in claims:
         session, planned = claim.session, schedule.cars.get(claim.session.id)
         if claim.amps or session.car.rests or not (planned and planned.saves_money):
+            continue
+        if session.connector.phasing.switch is not Switch.NONE:
             continue
         headroom.grant(claim, claim.max_a)
         if claim.amps:

@@ -13,7 +13,8 @@ class BaseLoad:
     def kw(self, time: float, now: float) -> float:
         """As it is now, but for the change in the sun."""
         sun_kw = self.solar_kw.at(time) or 0.0
-        if not self._config.meter or self._supply.blind(now):
+        meter = self._supply.meters.get(None)
+        if meter is None or meter.blind(now):
             return -sun_kw
-        building_kw = sum(self._supply.building_a) * self._config.site.voltage / 1000
+        building_kw = sum(meter.building_a) * self._config.site.line_volts / 1000
         return building_kw + (self.solar_kw.at(now) or 0.0) - sun_kw

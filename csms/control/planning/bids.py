@@ -5,6 +5,7 @@ from collections import defaultdict
 from enum import StrEnum
 from statistics import fmean
 
+from csms.control.chargers.phasing import Switch
 from csms.control.planning.demand import CarClaim
 from csms.control.planning.schedule import CarPlan, Schedule
 from csms.control.planning.view import SiteView
@@ -59,7 +60,9 @@ def make(
             short = planned is not None and planned.may_fall_short
             bid.value = bid.value + 2 * slot.PAUSE_COST if short else HURRIED
             bid.on_value, bid.spare = max(bid.on_value, bid.value), False
-        if _on_trial(view, session, now):
+        if session.connector.phasing.switch is Switch.TRYING:
+            bid.on_value, bid.spare, bid.ceiling_kw = max(bid.on_value, TRIAL), False, math.inf
+        elif _on_trial(view, session, now):
             # A car that is kept from its first charge may fall asleep for good.
             waited = now >= session.record.started + FIRST_CHARGE_WAIT_SECONDS
             overdue = waited and may_jump_the_queue and not session.car.rests
@@ -78,8 +81,8 @@ def _follow_plan(
     bid.value = bid.on_value = max(WANTED + planned.value, 4 * SPARE)
     bid.price, bid.ceiling_kw = planned.price, planned.ceiling_kw
     target_a = session.connector.target_a
-    if (soc := session.record.soc) is not None and not session.car.taper_kw_per_kwh:
-        cap_a = session.record.battery.cap_kw(soc) / bid.kw_per_a
+    if (taper := session.taper) and not session.car.taper_kw_per_kwh:
+        cap_a = taper[0] / bid.kw_per_a
         bid.max_a = min(bid.max_a, max(cap_a + 0.1, bid.min_a))
     if target_a and not shares:
         bid.on_value, bid.held_a = bid.on_value + slot.PAUSE_COST, target_a

@@ -11,6 +11,7 @@ from optimizer.live import slot
 from optimizer.live.slot import Decision, SlotProblem
 
 LATE_SECONDS = 3  # beyond its budget
+SWITCH_SECONDS = 60  # how often SCIP is asked within a slot, for a car that would fit if switched
 
 
 class Stage(Enum):
@@ -26,6 +27,8 @@ class Decider:
         self._stage, self._serial, self._late_at = Stage.GREEDY, 0, math.inf
         self._asked_of: list[int] = []  # session ids
         self._answer_a: dict[int, float] = {}
+        self._to_switch: set[int] = set()
+        self._switches_at = -math.inf
         self._failure_logged = False
         self.last: Decision | None = None  # at the last boundary, if SCIP made it
 
@@ -35,6 +38,11 @@ class Decider:
     def choose(
         self, problem: SlotProblem, sessions: list[ActiveSession], now: float
     ) -> list[float]:
+        idle = self._stage in (Stage.GREEDY, Stage.BETTER)
+        if idle and problem.others and self._budget_seconds and slot.one_waits_in_vain(problem):
+            if now >= self._switches_at:
+                self._stage, self._switches_at = Stage.DUE, now + SWITCH_SECONDS
+            self._agenda.wake(self._switches_at, now)
         if self._stage is Stage.DUE and problem.bids:
             self._stage, self._serial = Stage.ASKED, self._serial + 1
             self._late_at = now + self._budget_seconds + LATE_SECONDS
@@ -54,6 +62,11 @@ class Decider:
             self._stage = Stage.GREEDY
         return amps
 
+    def take_switches(self, sessions: list[ActiveSession]) -> list[ActiveSession]:
+        """Those that SCIP has just chosen to move to their other phases."""
+        chosen, self._to_switch = self._to_switch, set()
+        return [session for session in sessions if session.id in chosen] if chosen else []
+
     def take(self, event: SlotDecided) -> None:
         if event.serial != self._serial:
             return
@@ -62,9 +75,12 @@ class Decider:
         if event.decision is None and not self._failure_logged:
             self._agenda.log("warning", f"SCIP failed ({event.error}). The greedy answer serves.")
         self._failure_logged = event.decision is None
+        if event.decision:
+            self._to_switch = {self._asked_of[place] for place in event.decision.switched}
         if event.decision and event.decision.gain:
             self._stage = Stage.BETTER
             self._answer_a = dict(zip(self._asked_of, event.decision.amps, strict=True))
 
     def shift_timers(self, seconds: float) -> None:
         self._late_at += seconds
+        self._switches_at += seconds

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-from csms.config.site import MIN_A
 from csms.control.chargers import watts
 from csms.control.chargers.charger import Compliance
 from csms.control.chargers.installation import Installation
+from csms.control.chargers.phasing import Switch
 from csms.control.planning.view import SiteView
 from csms.control.safety.ledger import EPS
 from csms.control.sessions.active import ActiveSession
@@ -24,8 +24,8 @@ def default_a(installation: Installation, capacity_a: list[float]) -> float:
         return 0.0
     left_a = list(capacity_a)
     for connector in installation.connectors:
-        for row in connector.account.rows:
-            left_a[row] -= min(fallback_a, connector.charger.table.max_a)
+        for row, share in connector.account.rows.items():
+            left_a[row] -= share * min(fallback_a, connector.charger.hookup.max_a)
     return math.floor(fallback_a * 10) / 10 if min(left_a) >= -EPS else 0.0
 
 
@@ -39,15 +39,16 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
     for connector in installation.connectors:
         account, connector.standby = connector.account, None
         session = view.transactions.on(connector) or view.transactions.interrupted.get(connector)
-        reserved_a = new_car_a and min(new_car_a, connector.charger.table.max_a)
+        reserved_a = new_car_a and min(new_car_a, connector.charger.hookup.max_a)
         if connector.pinned(now):
             reserved_a = account.next_car_a
-            for row in account.car_rows:
-                left_a[row] -= max(account.told_a, account.seen_a, reserved_a) - reserved_a
+            extra_a = max(account.told_a, account.seen_a, reserved_a) - reserved_a
+            for row, share in account.car_rows.items():
+                left_a[row] -= share * extra_a
             pinned.append(connector)
         elif session and session.record.authorized:
             if now < connector.no_pause_until:
-                reserved_a = max(reserved_a, MIN_A)
+                reserved_a = max(reserved_a, connector.charger.hookup.min_a)
                 installation.agenda.wake(connector.no_pause_until, now)
             if connector.charger.dialect.moves_default:  # no later limit undoes a TxProfile's doubt
                 reserved_a = max(reserved_a, account.transaction.highest_a(0.0))
@@ -60,8 +61,8 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
             if connector.unguarded:
                 reserved_a = account.next_car_a
         if reserved_a:
-            for row in account.rows:
-                left_a[row] -= reserved_a
+            for row, share in account.rows.items():
+                left_a[row] -= share * reserved_a
     for connector in pinned:
         over = any(left_a[row] < -EPS for row in connector.account.car_rows)
         if over and connector.compliance is not Compliance.EXCEEDED_ONCE:
@@ -75,9 +76,9 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
     for claim in unguarded:
         connector = claim.session.connector
         connector.target_a = claim.amps
-        for row in connector.account.rows:
+        for row, share in connector.account.rows.items():
             used_a = claim.amps if row in claim.rows else 0.0
-            left_a[row] -= max(connector.account.next_car_a - used_a, 0.0)
+            left_a[row] -= share * max(connector.account.next_car_a - used_a, 0.0)
     return headroom, claims
 
 
@@ -89,19 +90,22 @@ def _claim(
         car.offer_more()
     elif car.offer_more_at < math.inf:
         installation.agenda.wake(car.offer_more_at, now)
-    rating_a = connector.charger.table.max_a
+    rating_a = connector.charger.hookup.max_a
     min_a = min(car.min_a, rating_a)
     max_a = min(max(car.cap_a, min_a), rating_a)
     if not installation.writable:  # raises cannot be recorded, so lowering others is a waste
         max_a = min(max_a, connector.limit_a)
-    rows = connector.account.car_rows
+    if (switch := connector.phasing.switch) is not Switch.NONE:
+        max_a = min(max_a, min_a if switch is Switch.TRYING else 0.0)
+    account = connector.account  # a default that is moved applies to the next car too
+    rows = account.rows if connector.charger.dialect.moves_default else account.car_rows
     return CarClaim(rows, session.kw_per_a, min_a, max_a, reserved_a, session=session)
 
 
 def _start_surely(claim: CarClaim, left_a: list[float]) -> None:
     """Under a limit in watts, 6 A may not be enough to start a car whose phases are not known."""
     car = claim.session.car
-    if car.starved or not car.has_charged:
+    if claim.max_a and (car.starved or not car.has_charged):
         sure_a = watts.sure_start_a(claim.session.connector)
         if claim.min_a < sure_a <= claim.reserved_a + min(left_a[row] for row in claim.rows):
             claim.min_a, claim.max_a = sure_a, max(claim.max_a, sure_a)

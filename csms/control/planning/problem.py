@@ -7,13 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from csms.config.site import MIN_A
-from csms.control.planning import arrivals
+from csms.control.chargers.charger import Connector
+from csms.control.chargers.installation import Installation
+from csms.control.planning import arrivals, switches
 from csms.control.planning.demand import CarClaim, gather_claims
 from csms.control.planning.forecast import Forecast
 from csms.control.planning.outlook import NORMAL, was_right
 from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView
+from csms.control.safety.wiring import Loads
 from optimizer.live.problem import HERE, LEVELS, Cars, LiveProblem, Tariff
 from optimizer.problem import Floats, Ints
 
@@ -32,7 +34,7 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
     site = view.installation.site
     headroom, claims = gather_claims(view, now)
     here = [
-        (claim, forecast)
+        (switches.as_planned(view.installation, claim, now), forecast)
         for claim in claims
         if (forecast := view.forecasts.of(claim.session))
         and forecast.most_kwh > claim.session.delivered_kwh + 1e-3
@@ -115,17 +117,18 @@ def _cars_here(here: Here, may_wait: bool, width: int, now: float) -> Cars:
     seconds = np.reshape([f.departures for f in forecasts], shape) - now
     seconds -= patient[:, None] * np.minimum(PRICE_MARGIN_SECONDS, seconds / 8)
     alpha_kw, slope = np.reshape([_taper(claim) for claim in claims], (-1, 2)).T
+    rows, shares = _padded([claim.rows for claim in claims], width)
     return Cars(
         departure_hours=seconds / 3600,
         need_kwh=np.reshape([f.needs_kwh for f in forecasts], shape) - had_kwh[:, None],
-        rows=_padded([claim.rows for claim in claims], width),
-        usage=1 / kw_per_a,
+        rows=rows,
+        usage=shares / kw_per_a[:, None],
         min_kw=kw_per_a * [claim.min_a for claim in claims],
         max_kw=kw_per_a * [claim.max_a for claim in claims],
         alpha_kw=alpha_kw,
         taper_kw_per_kwh=slope,
         priority=np.array([session.record.priority for session in sessions]),
-        present_kw=kw_per_a * [session.connector.target_a for session in sessions],
+        present_kw=np.array([s.kw_per_a * s.connector.target_a for s in sessions], float),
         patient=patient,
         alike=np.array([f.outlook.of_a_stranger for f in forecasts], bool),
         arrival=np.zeros(len(here), np.int64),
@@ -143,8 +146,9 @@ def _cars_coming(
     connectors = [c for c in connectors if c.charger.online and not c.transaction] or connectors
     connectors = connectors[:: max(len(connectors) // max(count, 1), 1)]
     place = np.arange(count) % len(connectors)
-    kw_per_a = np.array([len(c.charger.phase_rows) for c in connectors])[place]
-    kw_per_a = kw_per_a * installation.site.voltage / 1000
+    hookups = [connector.charger.hookup for connector in connectors]
+    kw_per_a, min_a, max_a = np.array([(h.kw_per_a(), h.min_a, h.max_a) for h in hookups])[place].T
+    rows, shares = _padded([_loads_of_a_usual_car(installation, c) for c in connectors], width)
     arrival = np.round((visits["arrival"] - now) / step).astype(np.int64).clip(1, None)
     told = was_right(visits["stay"], visits["said_stay"])
     spread = np.exp(COMING_SPREAD * ~told[:, None] * NORMAL)
@@ -153,14 +157,14 @@ def _cars_coming(
     return Cars(
         departure_hours=(arrival[:, None] * step + visits["stay"][:, None] * spread) / 3600,
         need_kwh=(visits["wanted_kwh"] * within)[:, None] * spread,
-        rows=_padded([c.account.rows for c in connectors], width)[place],
-        usage=1 / kw_per_a,
-        min_kw=kw_per_a * MIN_A,
-        max_kw=kw_per_a * np.array([c.charger.table.max_a for c in connectors])[place],
+        rows=rows[place],
+        usage=shares[place] / kw_per_a[:, None],
+        min_kw=kw_per_a * min_a,
+        max_kw=kw_per_a * max_a,
         alpha_kw=np.full(count, np.inf),
         taper_kw_per_kwh=np.zeros(count),
         priority=np.ones(count),
-        present_kw=kw_per_a * MIN_A,  # its first charge
+        present_kw=kw_per_a * min_a,  # its first charge
         patient=told,
         alike=(visits["tagged"] == 0) & np.isnan(visits["said_stay"]),
         arrival=arrival,
@@ -169,10 +173,17 @@ def _cars_coming(
     )
 
 
+def _loads_of_a_usual_car(installation: Installation, connector: Connector) -> Loads:
+    """One that uses all the charger's phases."""
+    if not installation.wiring.imbalance_rows:
+        return connector.account.rows
+    return installation.loads(connector.charger, frozenset(range(connector.charger.hookup.phases)))
+
+
 def _room_for_unknown_cars(view: SiteView, here: Here, limit: Floats, step: float) -> bool:
     """Whether there is energy enough for a default car on every empty connector too."""
     site = view.installation.site
-    spare_kwh = limit[: site.phases].sum() * site.voltage / 1000 * step / 3600
+    spare_kwh = limit[: site.lines].sum() * site.line_volts / 1000 * step / 3600
     spare_kwh -= sum(f.target_kwh - claim.session.delivered_kwh for claim, f in here)
     return bool(_empty_connectors(view) * site.default_kwh <= QUIET_SHARE * max(spare_kwh, 0))
 
@@ -183,14 +194,13 @@ def _empty_connectors(view: SiteView) -> int:
 
 def _taper(claim: CarClaim) -> tuple[float, float]:
     """The paper's α and β: as measured, else from the state of charge, else none."""
-    record, car = claim.session.record, claim.session.car
-    if car.taper_kw_per_kwh:
+    if (car := claim.session.car).taper_kw_per_kwh:
         return car.capped_kw, car.taper_kw_per_kwh
-    if (soc := record.soc) is not None:
-        return record.battery.cap_kw(soc), record.battery.taper_kw_per_kwh
-    return math.inf, 0.0
+    return claim.session.taper or (math.inf, 0.0)
 
 
-def _padded(rows: Sequence[Sequence[int]], width: int) -> Ints:
-    padded = [(*each, *[-1] * (width - len(each))) for each in rows]
-    return np.array(padded, np.int64).reshape(-1, width)
+def _padded(loads: Sequence[Loads], width: int) -> tuple[Ints, Floats]:
+    """The rows, and the share on each."""
+    rows = [(*each, *[-1] * (width - len(each))) for each in loads]
+    shares = [(*each.values(), *[1.0] * (width - len(each))) for each in loads]
+    return np.array(rows, np.int64).reshape(-1, width), np.array(shares, float).reshape(-1, width)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from csms.control.safety.wiring import Rows
+from csms.control.safety.wiring import Loads
 
 EPS = 1e-6
 
@@ -48,8 +48,8 @@ class Hold:
 @dataclass(slots=True)
 class Account:
     bare_a: float  # what the connector allows with no profile of ours
-    rows: Rows  # what any car here could load
-    car_rows: Rows  # what the present car loads
+    rows: Loads  # what any car here could load
+    car_rows: Loads  # those of them that the present car loads
     default: Hold = field(default_factory=Hold)
     transaction: Hold = field(default_factory=Hold)
     settling_a: float = 0.0  # an earlier limit that the car may still be following
@@ -157,8 +157,10 @@ class Ledger:
     def has_room(self, account: Account, limit_a: float) -> bool:
         """Whether a car that started there could be raised to that."""
         extra_a = limit_a - max(account.next_car_a, account.car_a(self._now))
-        rows = account.rows if extra_a > 0 else ()
-        return all(self.load_a[row] + extra_a <= self.capacity_a[row] + EPS for row in rows)
+        return extra_a <= 0 or all(
+            self.load_a[row] + share * extra_a <= self.capacity_a[row] + EPS
+            for row, share in account.rows.items()
+        )
 
     def _fits(self, account: Account, outlasts: bool, limit_a: float) -> bool:
         # Unguarded connectors may be too many for the rule to hold at all. Their cars then share
@@ -186,11 +188,11 @@ class Ledger:
         next_a, car_a = account.next_car_a, account.car_a(self._now)
         if next_a:
             latent = not account.guarded and account.transaction.accepted_a is not None
-            for row in account.rows:
-                self.load_a[row] += sign * next_a
+            for row, share in account.rows.items():
+                self.load_a[row] += sign * share * next_a
                 if latent:
                     present_a = min(car_a, next_a) if row in account.car_rows else 0.0
-                    self._latent_a[row] += sign * (next_a - present_a)
+                    self._latent_a[row] += sign * share * (next_a - present_a)
         if car_a > next_a:
-            for row in account.car_rows:
-                self.load_a[row] += sign * (car_a - next_a)
+            for row, share in account.car_rows.items():
+                self.load_a[row] += sign * share * (car_a - next_a)

@@ -38,8 +38,7 @@ class Switching:
 class ActiveSession:
     record: Session
     connector: Connector
-    voltage: float
-    car: Car = field(default_factory=Car)
+    car: Car
     metering: Metering = field(default_factory=Metering)
     switching: Switching = field(default_factory=Switching)
     revision: int = 0  # goes up with each piece of news that outdates a forecast
@@ -57,7 +56,16 @@ class ActiveSession:
 
     @property
     def kw_per_a(self) -> float:
-        return self.voltage * len(self.car.phases or self.connector.charger.phase_rows) / 1000
+        phases = len(self.car.phases) or (1 if self.connector.phasing.single else 0)
+        return self.connector.charger.hookup.kw_per_a(phases)
+
+    @property
+    def taper(self) -> tuple[float, float] | None:
+        """The paper's α and β at its state of charge, scaled up for a car that has outrun them."""
+        if (soc := self.record.soc) is None:
+            return None
+        battery, scale = self.record.battery, self.car.outruns
+        return scale * battery.cap_kw(soc), scale * battery.taper_kw_per_kwh
 
     def power_kw(self, limit_a: float) -> float:
         """As last measured; if not measured under this limit, all that it may take."""

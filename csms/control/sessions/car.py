@@ -29,6 +29,8 @@ class Car:
     has_charged: bool = False
     starved: bool = False  # a limit in watts was spread too thinly to start it
     taper_kw_per_kwh: float = 0.0
+    outruns: float = 1.0  # its power against the cap of the paper's battery, if that is higher
+    steady: bool = True  # it has never left out a phase that it used before
     _lowest_taken_a: float = math.inf
     _idle: int = 0
     _short: list[float] = field(default_factory=list)
@@ -48,19 +50,25 @@ class Car:
         return self._points[-1][1] if self._points else math.inf
 
     def see_phases(self, draw: Draw) -> bool:
-        """Returns whether they changed. A phase once used counts for the whole session."""
+        """Returns whether they are known. A phase once used counts until the car is switched."""
         if draw.phases is None:
-            return False
+            return bool(self.phases)
+        self.steady &= draw.phases >= self.phases
         self.phases_seen |= draw.phases
         self._phase_readings += 1
-        if self._phase_readings < READINGS or self.phases == self.phases_seen:
-            return False
-        self.phases = self.phases_seen
-        return True
+        if self.phases or self._phase_readings >= READINGS:
+            self.phases = self.phases_seen
+        return bool(self.phases)
 
     def forget_phases(self) -> None:
         """The ledger counts it on all phases again."""
         self.phases, self._phase_readings = frozenset(), 0
+
+    def see_switch(self) -> None:
+        """Its charger has changed phases, so its current means another power."""
+        self.forget_phases()
+        self.offer_more()
+        self.phases_seen, self._points, self.taper_kw_per_kwh = frozenset(), [], 0.0
 
     def kwh_per_soc(self, soc: float, kwh: float) -> float | None:
         """What a whole battery takes from the grid, once its state of charge has risen enough."""

@@ -1,8 +1,9 @@
 """What a reading says of the current that a car draws."""
 
-import math
 from dataclasses import dataclass
+from statistics import fmean
 
+from csms.config.hookup import Hookup
 from csms.control.events import Reading
 
 FLOWING_A = 1.0
@@ -21,16 +22,32 @@ class Draw:
     watts_read: float = 0.0  # not worked out from a current
 
 
-def fewest_phases(draw: Draw, phases: int, voltage: float, max_a: float) -> int:
+def fewest_phases(draw: Draw, hookup: Hookup) -> int:
     """How many phases the reading proves the car to be using."""
     if draw.phases is not None:
         return len(draw.phases)
-    needed = math.ceil(draw.watts_read / (voltage * HIGH_VOLTAGE * max_a))
-    return min(max(needed, 1), phases)
+    return _fewest(draw.watts_read, hookup, hookup.max_a)
 
 
-def measure(reading: Reading, phases: int, voltage: float, allowed_a: float) -> Draw | None:
+def measure_dc(reading: Reading, hookup: Hookup, efficiency: float) -> Draw | None:
+    """Its current is the battery's, so only power counts. That may be the grid's, or the car's."""
+    watts, rated_w = reading.power_w, hookup.max_a * hookup.watts_per_a[-1]
+    if watts is None:
+        return None
+    battery_a = max((a for a in (*reading.phase_a, reading.current_a) if a), default=0.0)
+    if watts > 10 * rated_w:  # W under the name of kW
+        watts /= 1000
+    elif battery_a > FLOWING_A and watts < 10 * battery_a:  # kW under the name of W
+        watts *= 1000
+    amps = watts / hookup.watts_per_a[-1]
+    return Draw(watts / 1000, amps * efficiency, amps, watts_read=watts)
+
+
+def measure(reading: Reading, hookup: Hookup, allowed_a: float) -> Draw | None:
+    phases, voltage = hookup.phases, hookup.watts_per_a[0]
     given = [a for a in reading.phase_a if a is not None]
+    if hookup.across and given:  # both its lines carry the same current
+        given = [max(given)]
     watts, total_a = reading.power_w, sum(given) if given else reading.current_a
     if watts is not None and total_a:
         if 300 < total_a * voltage / max(watts, 1e-9) < 3000 and total_a < 200:
@@ -45,6 +62,11 @@ def measure(reading: Reading, phases: int, voltage: float, allowed_a: float) -> 
 
     if given:
         peak_a, phase_watts = max(given), sum(given) * voltage
+        if hookup.no_neutral and phases > 1:
+            in_use = sum(a >= FLOWING_A for a in given)
+            phase_watts = (fmean(given) if in_use == phases else peak_a) * hookup.watts_per_a[
+                in_use - 1
+            ]
         complete = len(given) >= phases or (watts is not None and watts < 1.3 * phase_watts)
         used = frozenset(n for n, a in enumerate(reading.phase_a) if a and a >= FLOWING_A)
         if phases == 1:
@@ -55,11 +77,16 @@ def measure(reading: Reading, phases: int, voltage: float, allowed_a: float) -> 
     if total_a is not None:
         summed = phases > 1 and 2 * allowed_a < total_a <= phases * allowed_a * HIGH_VOLTAGE
         peak_a = total_a / phases if summed else total_a
-        kw = (peak_a * voltage * phases if watts is None else watts) / 1000
+        kw = (peak_a * hookup.watts_per_a[-1] if watts is None else watts) / 1000
         return Draw(kw, peak_a, peak_a, watts_read=watts or 0.0)
     if watts is None:
         return None
     # Power alone does not show the phases, so take the fewest that the limit makes possible.
-    amps = watts / voltage
-    fewest = next((n for n in range(1, phases) if amps / n <= allowed_a * HIGH_VOLTAGE), phases)
-    return Draw(watts / 1000, amps / phases / HIGH_VOLTAGE, amps / fewest, watts_read=watts)
+    least_a = watts / hookup.watts_per_a[-1] / HIGH_VOLTAGE
+    most_a = watts / hookup.watts_per_a[_fewest(watts, hookup, allowed_a) - 1]
+    return Draw(watts / 1000, least_a, most_a, watts_read=watts)
+
+
+def _fewest(watts: float, hookup: Hookup, amps: float) -> int:
+    enough = (watts <= amps * per_a * HIGH_VOLTAGE for per_a in hookup.watts_per_a)
+    return next((count for count, fits in enumerate(enough, 1) if fits), hookup.phases)

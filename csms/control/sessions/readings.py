@@ -4,13 +4,13 @@ import math
 
 from csms.control.actions import Trigger
 from csms.control.chargers import compliance, watts
-from csms.control.chargers.charger import Connector
+from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.installation import Installation
 from csms.control.events import Reading
 from csms.control.prices import Prices
-from csms.control.sessions import in_force
+from csms.control.sessions import in_force, phase_switching
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.draw import FLOWING_A, Draw, fewest_phases, measure
+from csms.control.sessions.draw import FLOWING_A, Draw, fewest_phases, measure, measure_dc
 from csms.control.sessions.transactions import Transactions
 
 AVERAGE_SECONDS = 240  # long enough for a coarse register to show a power
@@ -34,7 +34,7 @@ class Readings:
             session = self._transactions.latest(connector)
         live = not reading.past and self._transactions.is_live(connector, reading.charger_time, now)
         limit_a = connector.account.expected_a(now)
-        draw = measure(reading, len(charger.phase_rows), self._site.voltage, limit_a)
+        draw = _measure(reading, charger, limit_a)
 
         if session and live:
             named = reading.session is not None
@@ -59,7 +59,7 @@ class Readings:
         charger = connector.charger
         if now < charger.clock.check_at:
             self._agenda.wake(charger.clock.check_at, now)
-        elif charger.online and math.isfinite(self._installation.supply.valid_until(now)):
+        elif charger.online and math.isfinite(self._installation.valid_until(charger, now)):
             charger.clock.check_at = math.inf
             self._agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
 
@@ -148,14 +148,14 @@ class Readings:
             return None
         watts = (record.energy_kwh - from_kwh) * 3.6e6 / (now - since)
         mean = Reading(record.charger, connector.number, power_w=watts)
-        return measure(mean, len(connector.charger.phase_rows), session.voltage, connector.limit_a)
+        return _measure(mean, connector.charger, connector.limit_a)
 
     def _learn_spread(self, session: ActiveSession, draw: Draw) -> None:
         """Over how many phases a limit in watts goes."""
         connector, charger = session.connector, session.connector.charger
-        if (transaction := connector.transaction) is None:
+        if (transaction := connector.transaction) is None or charger.hookup.dc:
             return
-        least = fewest_phases(draw, len(charger.phase_rows), session.voltage, charger.table.max_a)
+        least = fewest_phases(draw, charger.hookup)
         if draw.phases is None:  # a low power does not show that there are fewer
             least = max(least, transaction.least_phases)
         spread = least, len(session.car.phases)
@@ -168,22 +168,27 @@ class Readings:
     def _learn(self, session: ActiveSession, draw: Draw, now: float) -> None:
         car, connector = session.car, session.connector
         charger, limit_a = connector.charger, connector.limit_a
-        if (
-            car.see_phases(draw)
-            and (rows := charger.rows_of(car.phases)) != connector.account.car_rows
-        ):
-            connector.account.car_rows = rows
-            self._installation.changed.add(charger)
+        if car.see_phases(draw) and self._installation.count_on(connector, car.phases, car.steady):
             self._agenda.replan()
+        if charger.hookup.dc and (taper := session.taper):
+            car.outruns *= max(draw.kw / taper[0], 1.0)
         self._learn_spread(session, draw)
         if not limit_a or now < session.switching.limit_since + self._site.settle_seconds:
+            return
+        if phase_switching.see_reading(self._installation, session, draw, now):
             return
         if draw.most_a < FLOWING_A and limit_a < watts.sure_start_a(connector) and not car.starved:
             car.starved = True
             self._agenda.replan()
         else:
             before = car.rests > 0, car.min_a, math.isinf(car.cap_a)
-            if car.learn(draw, limit_a, charger.table.max_a, session.record.energy_kwh, now):
+            if car.learn(draw, limit_a, charger.hookup.max_a, session.record.energy_kwh, now):
                 self._agenda.reallocate()
                 if before != (car.rests > 0, car.min_a, math.isinf(car.cap_a)):
                     self._agenda.replan()
+
+
+def _measure(reading: Reading, charger: Charger, allowed_a: float) -> Draw | None:
+    if charger.hookup.dc:
+        return measure_dc(reading, charger.hookup, charger.table.efficiency)
+    return measure(reading, charger.hookup, allowed_a)

@@ -1,6 +1,6 @@
 """A session's stored record: the transaction, its energy and cost, and what the driver said."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from csms.control import events
 from csms.control.prices import Prices
@@ -32,6 +32,7 @@ class Session:
     known_soc: float | None = None
     known_soc_at_kwh: float = 0.0
     capacity_kwh: float | None = None
+    dc: bool = False
     # A reboot or a pause may split one visit into several transactions.
     continued: bool = False  # a later session has, or will have, the rest of the visit
     arrived: float | None = None  # if an earlier one began it
@@ -57,7 +58,8 @@ class Session:
 
     @property
     def battery(self) -> Battery:
-        return Battery(self.capacity_kwh) if self.capacity_kwh else Battery()
+        battery = Battery(self.capacity_kwh) if self.capacity_kwh else Battery()
+        return replace(battery, efficiency=1.0) if self.dc else battery  # metered at the battery
 
     @property
     def soc(self) -> float | None:

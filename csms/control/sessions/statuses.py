@@ -10,6 +10,7 @@ from csms.control.chargers import clearing, commissioning, search, watts
 from csms.control.chargers.charger import Connector, Probe
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM
 from csms.control.chargers.installation import Installation
+from csms.control.chargers.phasing import Switch
 from csms.control.safety.ledger import Outcome
 from csms.control.series import DAY
 from csms.control.sessions.active import ActiveSession
@@ -144,7 +145,8 @@ def _stopped_by_itself(session: ActiveSession) -> bool:
     enough = car.would_take(connector.limit_a) and connector.limit_a >= watts.sure_start_a(
         connector
     )
-    return settled and enough and car.has_charged and not car.rests
+    switching = connector.phasing.switch is not Switch.NONE
+    return settled and enough and car.has_charged and not (car.rests or switching)
 
 
 def _close(

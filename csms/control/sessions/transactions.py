@@ -10,7 +10,7 @@ from csms.control.chargers.charger import QUIET_SECONDS, Charger, Connector, Lin
 from csms.control.chargers.installation import Installation
 from csms.control.prices import Prices
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.car import OFFER_SECONDS
+from csms.control.sessions.car import OFFER_SECONDS, Car
 from csms.control.sessions.draw import FLOWING_A, Draw
 from csms.control.sessions.session import Session
 
@@ -72,7 +72,7 @@ class Transactions:
             self.changed.add(earlier.record)
         target_a = connector.target_a
         connector.end_transaction()
-        session = ActiveSession(Session.of(event, now), connector, self._installation.site.voltage)
+        session = _activate(Session.of(event, now), connector)
         visit = self.interrupted.get(connector)
         own_tags = visit and (
             visit.record.id_tag.upper(),
@@ -107,7 +107,7 @@ class Transactions:
         """A stored session: an open one, or the connector's last."""
         if earlier := self.on(connector):
             self.close(earlier, record.started, estimated=True)
-        session = ActiveSession(record, connector, self._installation.site.voltage)
+        session = _activate(record, connector)
         self.interrupted.pop(connector, None)
         if record.stopped is None:
             self._attach(session, now)
@@ -128,7 +128,7 @@ class Transactions:
         self._agenda.log("info", f"Session {session.id} is still running.", record.charger)
         connector.target_a = connector.account.transaction.accepted_a or 0.0
         session.car.forget_phases()
-        connector.account.car_rows = connector.account.rows
+        self._installation.count_on(connector, frozenset())
         return self._attach(session, now)
 
     def see_reading(
@@ -246,7 +246,7 @@ class Transactions:
                 self._agenda.reallocate()
             elif limit_a and now >= session.car.retry_at:
                 self._agenda.wake(now + OFFER_SECONDS, now)
-        if self._installation.config.meter and not limit_a:
+        if math.isfinite(connector.charger.metered_seconds) and not limit_a:
             trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
             self._agenda.actions.append(trigger)
 
@@ -262,3 +262,9 @@ class Transactions:
         session.switching.turn = session.switching.turn or record.started
         self._agenda.replan()
         return transaction
+
+
+def _activate(record: Session, connector: Connector) -> ActiveSession:
+    hookup = connector.charger.hookup
+    record.dc = hookup.dc
+    return ActiveSession(record, connector, Car(min_a=hookup.min_a))

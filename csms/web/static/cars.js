@@ -2,7 +2,7 @@
 import { api } from "./api.js";
 import { chargerLink } from "./chargers.js";
 import { attempt, h, pill, readOnly, row, setValue, show, table } from "./dom.js";
-import { colour, fixed, fromLocalTime, isShort } from "./format.js";
+import { colour, count, fixed, fromLocalTime, isShort } from "./format.js";
 
 const HEADERS = ["Charger", "Energy", "Target, kWh", "Leaves", "Power", "Priority", "Why"];
 const ROWS_AT_ONCE = 40; // inputs are slow to make, and the first screen should not wait for them all
@@ -65,7 +65,7 @@ function carRow(base, { id, charger, connector }, timezone) {
     progress.value = session.energy_kwh / (session.target_kwh || 1);
     energy.textContent = `${fixed(session.energy_kwh)} kWh${session.soc == null ? "" : `, ${fixed(100 * session.soc, 0)}%`}`;
     power.textContent = `${fixed(session.power_kw)} / ${fixed(session.limit_kw)} kW`;
-    power.title = `Its limit is ${session.limit_a} A`;
+    power.title = `Its limit is ${session.limit_a} A${session.phases ? ` on ${count(session.phases, "phase")}` : ""}`;
     setValue(target, session.target_kwh == null ? "" : Number(fixed(session.target_kwh)));
     setValue(leaves, session.departure?.slice(0, 16));
     setValue(priority, session.priority);

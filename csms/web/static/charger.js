@@ -1,6 +1,6 @@
 // One charger: its problems, its drivers' links, commands, configuration and messages.
 import { api, everything } from "./api.js";
-import { model, status } from "./chargers.js";
+import { model, rating, status } from "./chargers.js";
 import { attempt, button, card, field, form, h, readOnly, row, show, table } from "./dom.js";
 
 const MESSAGES = ["Time", "Direction", "Action", "Frame"];
@@ -14,7 +14,7 @@ export function chargerPage(base, id) {
   async function update() {
     const [charger, page] = await Promise.all([api(path), api(`${path}/messages?limit=40`)]);
     show(about, charger, () => card([id, status(charger)],
-      h("p", { class: "muted" }, `${model(charger)} · ${charger.max_a} A on ${charger.wiring} · kept in the ${charger.source}`),
+      h("p", { class: "muted" }, `${model(charger)} · ${rating(charger)} on ${charger.wiring} · kept in the ${charger.source}`),
       charger.problems.map((text) => h("p", { class: "banner warn" }, `▲ ${text}`)),
       !readOnly && h("div", { class: "fields" },
         h("a", { href: `${base}/qr?charger=${encodeURIComponent(id)}`, target: "_blank" }, "Print its QR code"),

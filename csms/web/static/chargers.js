@@ -13,6 +13,8 @@ export const status = (charger) => charger.online
 
 export const model = (charger) => [charger.vendor, charger.model, charger.firmware].filter(Boolean).join(" ") || "–";
 
+export const rating = (charger) => (charger.kind === "dc" ? `${charger.max_kw} kW DC` : `${charger.max_a} A`);
+
 export function howToConnect(site) {
   const { scheme, port } = document.body.dataset;
   return card("Connect your first charger", h("ol", {},
@@ -39,7 +41,7 @@ export function chargers(base) {
     show(list, cells.map((each) => ({ ...each, connectors: each.connectors.map(({ status }) => ({ status })) })), (shown) =>
       table(HEADERS, h("tbody", {}, shown.map((charger) => row(HEADERS, [
         chargerLink(charger.id), status(charger), model(charger),
-        `${charger.max_a} A, ${charger.wiring}${charger.circuit ? `, ${charger.circuit}` : ""}`,
+        `${rating(charger)}, ${charger.wiring}${charger.circuit ? `, ${charger.circuit}` : ""}`,
         charger.source, charger.problems.map((text) => h("p", {}, `▲ ${text}`)),
       ])))));
   }
@@ -47,17 +49,18 @@ export function chargers(base) {
 }
 
 function adoption(base, { id, tried }, circuits) {
-  async function adopt({ max_a, ...rest }) {
+  async function adopt({ most, unit, ...rest }) {
     const given = Object.fromEntries(Object.entries(rest).filter(([, value]) => value));
-    await api(`${base}/chargers`, "POST", { id, max_a: Number(max_a), ...given });
+    await api(`${base}/chargers`, "POST", { id, ...(unit === "dc" ? { kind: "dc", max_kw: Number(most) } : { max_a: Number(most) }), ...given });
     return `${id} is adopted, and connects at its next try`;
   }
   return card([`New charger: ${id}`, h("span", { class: "muted" }, `Tried to connect at ${stamp(tried)}`)],
     !readOnly && form(adopt,
-      field("Most current, A", h("input", { name: "max_a", type: "number", value: 32, min: 6, required: true })),
+      field("Rating", h("input", { name: "most", type: "number", value: 32, min: 2, step: "any", required: true })),
+      field("Unit", h("select", { name: "unit" }, h("option", { value: "ac" }, "A, AC"), h("option", { value: "dc" }, "kW, DC"))),
       circuits.length > 1 && field("Circuit", h("select", { name: "circuit" },
         circuits.map((name) => h("option", { value: name ?? "" }, name ?? "Grid connection")))),
-      field("Wiring", h("input", { name: "wiring", placeholder: "L1L2L3", size: 8 })),
+      field("Wiring", h("input", { name: "wiring", placeholder: "L1L2L3 or L1-L2", size: 14 })),
       field("Password", h("input", { name: "password", type: "password", autocomplete: "new-password", placeholder: "none" })),
       h("button", { class: "primary" }, "Adopt")),
     h("p", { class: "muted" }, "An adopted charger is kept in the database. The site file is never changed, and wins if it lists the same id."));

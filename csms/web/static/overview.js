@@ -31,7 +31,7 @@ export function overview(base) {
     ]);
     show(tiles, summary(site), (items) => items.map(([label, value, note, kind]) =>
       h("section", { class: `card tile ${kind ?? ""}` }, h("h2", {}, label), h("b", {}, value), h("span", {}, note))));
-    show(circuits, site.circuits, drawCircuits);
+    show(circuits, [site.circuits, site.imbalance], drawCircuits);
     if (!limitForm.contains(document.activeElement)) setValue(limit, site.operator_limit_a);
     const plan = site.planner;
     planner.textContent = plan ? `Planned in ${fixed(plan.seconds * 1000, 0)} ms. ${solvedBy(plan)}` : "";
@@ -79,14 +79,14 @@ function summary(site) {
 function warnings(site) {
   return [
     !site.database_ok && "The database cannot be written. Limits can only go down until it is back.",
-    site.meter === "silent" && "The meter is silent, so the chargers share the blind limit.",
+    ...site.silent_meters.map((name) => `The meter${name ? ` on ${name}` : ""} is silent, so the chargers share the blind limit.`),
     site.cars > 0 && !site.planner && "There is no plan just now. Cars charge on equal shares.",
     site.grid_limit_a != null &&
       `The grid operator allows ${fixed(site.grid_limit_a)} A until ${clock(site.grid_limit_until, site.now)}.`,
   ].filter(Boolean);
 }
 
-function drawCircuits(rows) {
+function drawCircuits([rows, imbalance]) {
   const width = (amps, row) => `width:${Math.min(Math.max((100 * amps) / (row.limit_a || 1), 0), 100)}%`;
   return [
     ...rows.flatMap((row) => [
@@ -100,8 +100,9 @@ function drawCircuits(rows) {
         h("span", { class: row.allowed_a > row.available_a ? "bad" : "" },
           row.allowed_a > row.available_a && "▲ ", `${fixed(row.measured_a + (row.building_a ?? 0), 0)} / ${fixed(row.limit_a, 0)} A`)),
     ]),
+    imbalance && h("p", { class: "muted" }, `Phases differ by at most ${fixed(imbalance.allowed_a, 0)} of ${fixed(imbalance.limit_a, 0)} A`),
     h("p", { class: "legend" },
-      rows[0].building_a != null && h("span", {}, h("i", { class: "building" }), "building"),
+      rows.some((row) => row.building_a != null) && h("span", {}, h("i", { class: "building" }), "building"),
       h("span", {}, h("i"), "drawn"), h("span", {}, h("i", { class: "allowed" }), "set aside")),
   ];
 }

@@ -19,6 +19,7 @@ from csms.control.safety import ledger
 from csms.control.safety.ledger import Outcome
 from csms.control.sessions.session import Session
 from optimizer.live import planner, slot_scip
+from simulators.mains import Feed
 from testbed.sites import MONDAY, make_site
 
 SETTLE = 10
@@ -106,7 +107,7 @@ class Model:
 
     def check_raise(self, sent):
         table = self.controller.chargers[sent.charger].table
-        load, limit = self.loads()["site", table.site_phases(self.config.site)[0]]
+        load, limit = self.loads()["site", Feed(table, self.config.site).lines[0]]
         if load > limit + 1e-6:
             self.wrong_raise = f"{sent} while the site carries {load} A on {limit} A"
 
@@ -280,7 +281,7 @@ class Model:
             circuit = circuits.get(table.circuit)
             while circuit:
                 limits[circuit.name], circuit = circuit.amps(site), circuits.get(circuit.parent)
-            for own, phase in enumerate(table.site_phases(site)):
+            for own, phase in enumerate(Feed(table, site).lines):
                 present = socket.car_a(self.now) if socket.session and own < socket.phases else 0
                 for name, amps in limits.items():
                     load, _ = loads.get((name, phase), (0, 0))

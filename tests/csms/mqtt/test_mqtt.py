@@ -38,7 +38,7 @@ from testbed.waiting import PATIENCE_SECONDS, until
 )
 def test_meter_shapes(table, payloads, amps):
     config = make_site(mqtt={"url": "mqtt://127.0.0.1"}, meter={"topic": "0"} | table)
-    parser = MeterParser(config.meter, config.site)
+    parser = MeterParser(config.site, None, config.meter)
     read = [parser.read(str(n), json.dumps(each).encode()).amps for n, each in enumerate(payloads)]
     assert [a for each in read for a in each if a is not None] == pytest.approx(amps)
 
@@ -49,7 +49,7 @@ def test_meter_shapes(table, payloads, amps):
 def test_an_unreadable_meter_is_never_taken_for_zero(payload):
     config = make_site(meter={})
     with pytest.raises(InputError):
-        MeterParser(config.meter, config.site).read("", payload)
+        MeterParser(config.site, None, config.meter).read("", payload)
 
 
 async def retained(client, topic, wanted=lambda payload: True):

@@ -7,13 +7,12 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import func, select
 
-from csms.config.errors import InputError, StartError
+from csms.config.errors import InputError, NotStoredError, StartError
 from csms.config.load import load_site
 from csms.control.sessions.session import Session
 from csms.runtime.node import thin_site
 from csms.store import queries, tables
 from csms.store.database import open_database
-from csms.store.journal import NotStoredError
 from csms.store.records import open_session
 from csms.store.transfer import copy_database
 from testbed.sites import MONDAY, make_site

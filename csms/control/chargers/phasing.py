@@ -1,0 +1,30 @@
+"""Which of a charger's phases the present car is counted on, and is told to use."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class Switch(Enum):
+    """How far a move between three phases and one has come."""
+
+    NONE = auto()
+    PAUSING = auto()  # no current flows while the charger's contactors move
+    TRYING = auto()  # at the minimum current, until readings confirm the new arrangement
+
+
+@dataclass(slots=True)
+class Phasing:
+    # Stored.
+    counted: frozenset[int] = frozenset()  # empty for all
+    steady: bool = True  # the car has never left out one of them
+    single: bool = False  # its limits say numberPhases = 1
+    given_up: bool = False  # this car is not switched again
+
+    switch: Switch = Switch.NONE
+    since: float = -math.inf  # when `switch` last changed
+    readings: int = 0  # with current, since then
+    refused: bool = False  # the charger has refused the new arrangement
+
+    def enter(self, switch: Switch, now: float) -> None:
+        self.switch, self.since, self.readings, self.refused = switch, now, 0, False

@@ -1,0 +1,132 @@
+"""Moving a car between three phases and one (7.14, `numberPhases`).
+
+The car is paused, and then tried at its minimum current. Until readings confirm the new
+arrangement, the ledger counts it on all the charger's phases, which covers the old one too.
+"""
+
+from csms.control.chargers.charger import Connector
+from csms.control.chargers.installation import Installation
+from csms.control.chargers.phasing import Switch
+from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.car import READINGS
+from csms.control.sessions.draw import FLOWING_A, Draw
+
+FIRST_PHASE = frozenset({0})
+REST_SECONDS = 900  # between two switches of one car
+PAUSE_SECONDS = 30  # with no current; cars expect their phases to stay as they are within a charge
+COME_BACK_SECONDS = 120  # on top of three readings
+LONGEST_SECONDS = 600  # for a pause to be accepted, or for room to try
+IGNORES = (
+    "It says that it can switch to one phase, but its car went on using more. Taper no longer "
+    "switches it. Update its firmware, or remove phase_switching from the site file."
+)
+
+
+def may_begin(session: ActiveSession, now: float) -> bool:
+    connector, phasing = session.connector, session.connector.phasing
+    if phasing.switch is not Switch.NONE or now < phasing.since + REST_SECONDS:
+        return False
+    return possible(session) and connector.running(now) and not session.car.rests
+
+
+def possible(session: ActiveSession) -> bool:
+    charger, phasing = session.connector.charger, session.connector.phasing
+    if not (charger.table.phase_switching and charger.dialect.switches_phases):
+        return False
+    if phasing.given_up or "phase-switching" in charger.problems or charger.dialect.moves_default:
+        return False
+    return phasing.single or len(session.car.phases) != 1
+
+
+def begin(installation: Installation, session: ActiveSession, now: float) -> None:
+    session.connector.phasing.enter(Switch.PAUSING, now)
+    installation.agenda.reallocate()
+
+
+def advance(installation: Installation, session: ActiveSession, now: float) -> None:
+    connector, phasing, site = session.connector, session.connector.phasing, installation.site
+    changed_at, ends_at = session.switching.limit_since, phasing.since + LONGEST_SECONDS
+    if phasing.switch is Switch.PAUSING and not connector.account.told_a:
+        rested_at = changed_at + site.settle_seconds + PAUSE_SECONDS
+        ends_at = rested_at if session.car.has_charged else now
+        if connector.account.car_a(now):
+            ends_at = max(ends_at, connector.account.settling_until, now + 1)
+        if now >= ends_at:
+            _flip(installation, session, now)
+            return
+    elif phasing.switch is Switch.TRYING and connector.limit_a:
+        ends_at = changed_at + site.settle_seconds + COME_BACK_SECONDS + 3 * site.reading_seconds
+    if phasing.refused:
+        _give_up(installation, session, "The charger refused to change phases", now)
+    elif now < ends_at:
+        installation.agenda.wake(ends_at, now)
+    elif phasing.switch is Switch.TRYING and connector.limit_a:
+        _give_up(installation, session, "The car did not come back after a change of phases", now)
+    else:
+        phasing.enter(Switch.NONE, now)
+        installation.agenda.replan()
+
+
+def see_reading(installation: Installation, session: ActiveSession, draw: Draw, now: float) -> bool:
+    """Under a settled limit. Returns whether a switch leaves nothing to learn of the car."""
+    connector, phasing = session.connector, session.connector.phasing
+    if phasing.single and _uses_several(connector, draw):
+        installation.note(connector.charger, "phase-switching", IGNORES)
+        session.car.forget_phases()
+        installation.count_on(connector, frozenset())
+        phasing.single, phasing.given_up = False, True
+        phasing.enter(Switch.NONE, now)
+        installation.changed.add(connector.charger)
+        installation.agenda.replan()
+    if phasing.switch is Switch.TRYING and draw.most_a >= FLOWING_A:
+        phasing.readings += 1
+        if phasing.readings >= READINGS:
+            phasing.enter(Switch.NONE, now)
+            if phasing.single:
+                _count_on_first_phase(installation, session)
+            installation.agenda.replan()
+    return phasing.switch is not Switch.NONE
+
+
+def _flip(installation: Installation, session: ActiveSession, now: float) -> None:
+    """Only at 0 A, so that the ledger sees whatever follows as a raise."""
+    connector, phasing = session.connector, session.connector.phasing
+    phasing.single = not phasing.single
+    phasing.enter(Switch.NONE if phasing.given_up else Switch.TRYING, now)
+    session.car.see_switch()
+    installation.count_on(connector, frozenset())
+    if connector.transaction:
+        connector.transaction.least_phases, connector.transaction.known_phases = 1, 0
+    if phasing.single and not three_could_fit(installation, session, now):
+        # It could never be tried otherwise. The old arrangement is at 0 A.
+        _count_on_first_phase(installation, session)
+    installation.changed.add(connector.charger)
+    text = f"Session {session.id} moves to {'one phase' if phasing.single else 'three phases'}."
+    installation.agenda.log("info", text, connector.charger.id)
+    installation.agenda.replan()
+
+
+def three_could_fit(installation: Installation, session: ActiveSession, now: float) -> bool:
+    """With no other car charging."""
+    capacity_a, rows = installation.supply.capacity_a(now), session.connector.account.rows
+    return all(capacity_a[row] >= share * session.car.min_a for row, share in rows.items())
+
+
+def _give_up(installation: Installation, session: ActiveSession, why: str, now: float) -> None:
+    charger = session.connector.charger
+    session.connector.phasing.given_up = True
+    installation.changed.add(charger)
+    text = f"{why}. Session {session.id} goes back, and is not switched again."
+    installation.agenda.log("warning", text, charger.id)
+    begin(installation, session, now)
+
+
+def _count_on_first_phase(installation: Installation, session: ActiveSession) -> None:
+    session.car.phases = session.car.phases_seen = session.car.phases_seen or FIRST_PHASE
+    installation.count_on(session.connector, session.car.phases)
+
+
+def _uses_several(connector: Connector, draw: Draw) -> bool:
+    if draw.phases is not None:
+        return len(draw.phases) > 1
+    return draw.kw > 1.5 * connector.limit_a * connector.charger.hookup.kw_per_a(1)

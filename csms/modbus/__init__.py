@@ -1,0 +1,1 @@
+"""Meters that are read over Modbus TCP."""
