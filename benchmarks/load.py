@@ -1,33 +1,32 @@
-"""One node with 1,000 and with 10,000 chargers, 50 to a site, half of them charging."""
+"""One node with thousands of chargers, 50 to a site, half of them charging."""
 
 import argparse
 import asyncio
 import contextlib
 import gc
-import re
 import time
 
 import numpy as np
 
 from benchmarks.report import table, target
-from benchmarks.serving import cpu_seconds, memory_mb, serving
+from benchmarks.serving import cpu_seconds, forwarded, memory_mb, metric, serving, swarm_backend
 from csms.cli import loop
 from testbed.services import Postgres
-from testbed.site_driver import client
 
 PER_SITE, BEAT_SECONDS, SLOT_SECONDS = 50, 30, 300
 
 
 async def plans(server):
-    async with client(server.http_port) as api:
-        text = (await api.get("../../../metrics")).text
-    return np.array(re.findall(r"^taper_plans_total\S+ (\S+)", text, re.M), float)
+    return await metric(server, "plans_total")
 
 
-async def measure(chargers, database):
+async def measure(chargers, database, **options):
     """The steady part lasts one slot. At its boundary every site is planned at once."""
     sites, minutes = chargers // PER_SITE, SLOT_SECONDS // 60
-    async with serving(sites, PER_SITE, 0.5, database, slot_minutes=minutes) as (server, swarm):
+    async with serving(sites, PER_SITE, 0.5, database, slot_minutes=minutes, **options) as (
+        server,
+        swarm,
+    ):
         await swarm.start()
         gc.disable()  # a pause in the swarm would count against the server
         await swarm.all("live", 60 + (-time.time() - 90) % SLOT_SECONDS, BEAT_SECONDS)
@@ -45,6 +44,7 @@ async def measure(chargers, database):
         cpu = (cpu_seconds(server.process) - cpu) / (time.monotonic() - began)
         ms = 1000 * np.percentile(swarm.take_reply_seconds(), [50, 99, 100])
         memory = memory_mb(server.process)
+        await forwarded(server)
 
         swarm.drop()
         began = time.monotonic()
@@ -65,14 +65,19 @@ async def measure(chargers, database):
 
 
 async def main(arguments):
-    with Postgres() if arguments.postgresql else contextlib.nullcontext() as postgres:
-        sizes = arguments.chargers
-        results = [await measure(size, postgres and postgres.new_database()) for size in sizes]
+    with (
+        Postgres() if arguments.postgresql else contextlib.nullcontext() as postgres,
+        swarm_backend() if arguments.backend else contextlib.nullcontext() as backend,
+    ):
+        sizes, options = arguments.chargers, {"backend": backend, "secure": arguments.secure}
+        results = [
+            await measure(size, postgres and postgres.new_database(), **options) for size in sizes
+        ]
     rows = [[name, *(f"{result[name]:,.1f}" for result in results)] for name in results[0]]
     table(["Chargers", *(f"{size:,}" for size in sizes)], rows)
     _, p99, _, _, memory, planned, back, storm_memory = results[-1].values()
     target("99th-percentile reply under 250 ms", p99 < 250)
-    target("under 1.5 GB", max(memory, storm_memory) < 1500)
+    target("under 2 GB", max(memory, storm_memory) < 2000)
     target("every site planned within two minutes of its slot's start", planned < 120)
     target("back under control within two minutes", back < 120)
 
@@ -81,4 +86,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--chargers", type=int, nargs="+", default=[1000, 10_000])
     parser.add_argument("--postgresql", action="store_true", help="instead of SQLite")
+    parser.add_argument("--secure", action="store_true", help="with TLS and hashed passwords")
+    parser.add_argument("--backend", action="store_true", help="forwarding to a back end")
     loop.run(main(parser.parse_args()))

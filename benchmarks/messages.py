@@ -5,7 +5,7 @@ import sys
 import time
 
 from benchmarks.report import table, target
-from benchmarks.serving import cpu_seconds, serving
+from benchmarks.serving import cpu_seconds, forwarded, serving, swarm_backend
 from benchmarks.swarm import Charger, Swarm
 from csms.cli import loop
 from testbed.services import Daemon
@@ -24,30 +24,44 @@ async def flood(swarm, seconds):
     return len(swarm.take_reply_seconds())
 
 
-async def measure(swarm, process):
+async def measure(swarm, server):
+    """The time to forward what has queued up meanwhile counts too."""
+    process = server.process
     await flood(swarm, 5)
+    await forwarded(server)
     before, began = cpu_seconds(process), time.monotonic()
     count = await flood(swarm, SECONDS)
+    await forwarded(server)
     return 1e6 * (cpu_seconds(process) - before) / count, count / (time.monotonic() - began)
 
 
 async def main():
     async with serving(1, CHARGERS, 1) as (server, swarm):
         await swarm.start()
-        ours = await measure(swarm, server.process)
+        ours = await measure(swarm, server)
+    with swarm_backend() as url:
+        async with serving(1, CHARGERS, 1, backend=url) as (server, swarm):
+            await swarm.start()
+            forwarding = await measure(swarm, server)
     port = free_port()
     with Daemon([sys.executable, "-m", "benchmarks.bare_server", str(port)], port) as daemon:
         swarm = Swarm(Charger(f"ws://127.0.0.1:{port}/{n}", True) for n in range(CHARGERS))
         await swarm.all("connect")
         await swarm.all("plug")
-        bare = await measure(swarm, daemon.process)
+        bare = await measure(swarm, daemon)
         swarm.drop()
-    rows = ("Taper, with SQLite and control", *ours), ("Bare `ocpp` and `websockets`", *bare)
+    rows = [
+        ("Taper, with SQLite and control", *ours),
+        ("The same, forwarding to a back end", *forwarding),
+        ("Bare `ocpp` and `websockets`", *bare),
+    ]
     table(
         ["Server", "CPU per message, µs", "Messages a second"],
         [(name, f"{cpu:,.0f}", f"{rate:,.0f}") for name, cpu, rate in rows],
     )
-    target(f"at most a third of the bare server: {ours[0] / bare[0]:.2f}", ours[0] <= bare[0] / 3)
+    target(f"at most an eighth of the bare server: {ours[0] / bare[0]:.3f}", ours[0] <= bare[0] / 8)
+    ratio = forwarding[0] / ours[0]
+    target(f"forwarding at most doubles it: {ratio:.2f}", ratio <= 2)
 
 
 if __name__ == "__main__":

@@ -26,8 +26,8 @@ def now():
 class Charger:
     """Accepts every call. Its car draws whatever it is allowed."""
 
-    def __init__(self, url, charging):
-        self.url, self.charging = url, charging
+    def __init__(self, url, charging, tls=None):
+        self.url, self.charging, self._tls = url, charging, tls
         self.transaction, self.limit_a, self.energy_wh = None, 0.0, 0.0
         self.socket, self.reply_seconds = None, []
         self._ids = itertools.count()
@@ -90,6 +90,7 @@ class Charger:
 
     async def _open(self):
         options = {"compression": None, "ping_interval": None, "proxy": None, "open_timeout": 30}
+        options |= {"ssl": self._tls} if self._tls else {}
         for _ in range(20):
             with contextlib.suppress(OSError, InvalidHandshake):
                 return await connect(self.url, subprotocols=["ocpp1.6"], **options)

@@ -17,7 +17,9 @@ from csms.config.site import SiteFile
 from csms.gateway.server import OcppServer
 from csms.mqtt.bridge import run_bridge
 from csms.runtime.clock import Clock
+from csms.runtime.local_lists import run_local_lists
 from csms.runtime.node import Node
+from csms.runtime.services import Security
 from csms.runtime.site import Site
 from csms.store.database import cause, open_database
 from csms.web.access import Access
@@ -34,6 +36,9 @@ class Settings:
     tls_cert: Path | None = None
     tls_key: Path | None = None
     tls_client_ca: Path | None = None
+    plain_port: int | None = None  # with TLS on the other, for chargers that have not moved to it
+    signing_ca: Path | None = None
+    signing_key: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -55,22 +60,28 @@ async def running(
     configs: list[SiteFile], settings: Settings, clock: Clock | None = None
 ) -> AsyncIterator[Running]:
     tls = _tls(settings, configs)
+    security = Security(bool(tls), bool(settings.tls_client_ca), _signer(settings))
     async with contextlib.AsyncExitStack() as stack:
         ocpp_socket = stack.enter_context(_bind(settings.host, settings.port, "--port"))
         http_socket = stack.enter_context(_bind(settings.host, settings.http_port, "--http-port"))
         port, http_port = ocpp_socket.getsockname()[1], http_socket.getsockname()[1]
+        listeners = [(ocpp_socket, tls)]
+        if settings.plain_port is not None:
+            plain = stack.enter_context(_bind(settings.host, settings.plain_port, "--plain-port"))
+            listeners.append((plain, None))
         engine = open_database(settings.database)
         stack.callback(engine.dispose)
         try:
-            node = Node(configs, engine, clock or Clock(), _accompany)
+            node = Node(configs, engine, clock or Clock(), _accompany, security)
             stack.push_async_callback(node.close)
             access, new_token = Access.load(engine, settings.token)
             await node.claim()
         except SQLAlchemyError as error:
             raise StartError(f"cannot use the database: {cause(error)}") from None
 
-        ocpp = await OcppServer(node).open(ocpp_socket, tls)
-        stack.callback(ocpp.close, close_connections=False)
+        ocpp = OcppServer(node)
+        for listener in listeners:
+            stack.callback((await ocpp.open(*listener)).close, close_connections=False)
         http = _Http(
             uvicorn.Config(
                 create_app(node, access, "wss" if tls else "ws", port),
@@ -100,6 +111,8 @@ async def running(
 
 async def _accompany(site: Site) -> None:
     work = [run_bridge(site)]
+    if site.config.site.local_list:
+        work.append(run_local_lists(site))
     if any(meter.modbus for meter in site.config.meters.values()):
         from csms.modbus.meter import run_meters
 
@@ -127,6 +140,16 @@ def _bind(host: str, port: int, flag: str) -> socket.socket:
         ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def _signer(settings: Settings) -> Callable[[str, str], str] | None:
+    if not (settings.signing_ca or settings.signing_key):
+        return None
+    if not (settings.signing_ca and settings.signing_key):
+        raise InputError("give both --signing-ca and --signing-key")
+    from csms.gateway.certificates import Authority
+
+    return Authority(settings.signing_ca, settings.signing_key).sign
 
 
 def _tls(settings: Settings, configs: list[SiteFile]) -> ssl.SSLContext | None:

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import os
 import signal
+import ssl
 import subprocess
 import sys
 import time
@@ -11,6 +12,7 @@ from datetime import datetime
 from pathlib import Path
 
 import httpx
+import trustme
 
 from csms.config.load import parse_site
 from simulators.fleet import Fleet
@@ -31,7 +33,7 @@ def csms(*arguments, **options):
 class Server:
     def __init__(self, folder, data, database, **environment):
         self.port, self.http_port = free_port(), free_port()
-        self.config = parse_site(data)
+        self.config, self._tls = parse_site(data), None
         self.log_path = folder / f"server-{self.port}.log"
         self.arguments = [
             "serve", "--config", write_site(folder / "site.toml", data), "--db", database,
@@ -45,11 +47,22 @@ class Server:
             self.process = subprocess.Popen(command, stdout=log, stderr=log, env=self._environment)
         await until(lambda: self.healthy(health))
 
+    def use_tls(self, folder):
+        """Returns what a client needs to trust it."""
+        authority, path = trustme.CA(), folder / "server.pem"
+        authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(path)
+        authority.configure_trust(tls := ssl.create_default_context())
+        self._tls, self.arguments = tls, [*self.arguments, "--tls-cert", path]
+        return tls
+
+    def client(self):
+        return client(self.http_port, self._tls)
+
     async def healthy(self, path="/healthz"):
         assert self.process.poll() is None, self.output
         with contextlib.suppress(httpx.TransportError):
-            async with client(self.http_port) as api:
-                return (await api.get(f"http://127.0.0.1:{self.http_port}{path}")).is_success
+            async with self.client() as api:
+                return (await api.get(f"../../..{path}")).is_success
 
     async def stop(self, how=signal.SIGKILL):
         self.process.send_signal(how)

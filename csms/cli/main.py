@@ -86,6 +86,11 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument(
         "--tls-client-ca", type=Path, metavar="PEM", help="who signs chargers' certificates"
     )
+    serve.add_argument("--plain-port", type=int, help="also take chargers here, without TLS")
+    serve.add_argument(
+        "--signing-ca", type=Path, metavar="PEM", help="sign chargers' requests for certificates"
+    )
+    serve.add_argument("--signing-key", type=Path, metavar="PEM", help="that CA's key")
 
     for entry in entry_points(group="csms.commands"):
         entry.load()(commands)

@@ -36,7 +36,8 @@ async def _serve(configs: list[SiteFile], arguments: Namespace) -> None:
 
     settings = Settings(
         arguments.db, arguments.host, arguments.port, arguments.http_port, None,
-        arguments.tls_cert, arguments.tls_key, arguments.tls_client_ca,
+        arguments.tls_cert, arguments.tls_key, arguments.tls_client_ca, arguments.plain_port,
+        arguments.signing_ca, arguments.signing_key,
     )  # fmt: skip
     async with running(configs, settings) as server:
         # Full collections walk every connection's objects, and hold up all replies meanwhile.

@@ -109,7 +109,12 @@ def _notes(config: SiteFile) -> Iterator[str]:
         yield f"anyone can connect as these, which have no password: {', '.join(open_ids)}."
     if not config.chargers:
         yield "there are no chargers yet. List them, or adopt them in the dashboard."
-    if site.authorize == "listed" and not site.tags:
+    if config.backend and config.backend.url.startswith("ws:"):
+        yield "the back end's url has no TLS, so passwords and tags cross the network in the clear."
+    hashed = [c.id for c in config.chargers if c.password_hash and not c.backend_password]
+    if config.backend and hashed:
+        yield f"these have no backend_password, so the back end gets none: {', '.join(hashed)}."
+    if site.authorize == "listed" and not (site.tags or config.backend):
         yield "no tags are listed, so nobody can charge until one is added in the dashboard."
     to_neutral = [c.id for c in config.chargers if c.kind == "ac" and not Hookup.of(c, site).across]
     if site.voltage < 150 and site.supply != "delta" and to_neutral:

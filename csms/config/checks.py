@@ -17,6 +17,8 @@ def problems(config: SiteFile) -> list[str]:
         found += _loops(config)
     if not found:
         found += _fallback(config)
+    if config.backend and config.site.local_list:
+        found.append("site.local_list does not fit [backend], which keeps the chargers' lists")
     if config.tariff:
         found += _tariff(config.tariff)
     return found
@@ -33,7 +35,9 @@ def circuits_above(config: SiteFile, name: str | None) -> list[str | None]:
 
 def _names(config: SiteFile) -> Iterator[str]:
     circuits = [circuit.name for circuit in config.circuits]
-    for kind, names in ("circuit", circuits), ("charger", [c.id for c in config.chargers]):
+    ids = [charger.id for charger in config.chargers]
+    renamed = [c.backend_id or c.id for c in config.chargers] if len(set(ids)) == len(ids) else []
+    for kind, names in ("circuit", circuits), ("charger", ids), ("backend_id", renamed):
         for name, count in Counter(names).items():
             if count > 1:
                 yield f"{kind} {name!r} is listed {count} times"

@@ -88,6 +88,8 @@ class SiteTable(Limit):
     reply_seconds: float = Field(default=15, gt=0, le=300)
     budget_seconds: float = Field(default=2, ge=0, le=60)
     reserve_unseen: bool = False
+    one_session_per_tag: bool = False
+    local_list: bool = False
     max_imbalance_a: float | None = Field(default=None, ge=MIN_A, le=1e6)
 
     @model_validator(mode="before")
@@ -173,6 +175,8 @@ class ChargerTable(Table):
     password: Annotated[SecretStr, Field(min_length=1)] | None = None
     password_hash: str | None = Field(default=None, pattern=HASH_PATTERN, repr=False)
     security_profile: Literal[1, 2, 3] | None = None
+    backend_id: Name | None = None
+    backend_password: Annotated[SecretStr, Field(min_length=1)] | None = None
     autostart: bool | Annotated[Tag, Field(max_length=20)] = False
     own_default_a: Amount | None = None
     measurands: list[str] | None = None
@@ -249,6 +253,24 @@ class MqttTable(Table):
         return self
 
 
+class BackendTable(Table):
+    url: str = Field(max_length=2000)
+    ca_file: str | None = None
+    authorize_seconds: float = Field(default=4, gt=0, le=25)
+    reply_seconds: float = Field(default=60, gt=0, le=600)
+    retry_seconds: float = Field(default=3, gt=0, le=300)
+
+    @model_validator(mode="after")
+    def _url(self) -> Self:
+        url = urlsplit(self.url)
+        plain = self.url.isascii() and self.url.isprintable() and " " not in self.url
+        if url.scheme not in ("ws", "wss") or not url.hostname or url.port == 0 or not plain:
+            raise ValueError('url must be like "wss://billing.example.com/ocpp"')
+        if "@" in url.netloc:
+            raise ValueError("url must hold no password; give each charger's backend_password")
+        return self
+
+
 class TariffPeriod(Window):
     price: Price
 
@@ -269,6 +291,7 @@ class SiteFile(Table):
     mqtt: MqttTable | None = None
     meter: MeterTable | None = None
     tariff: TariffTable | None = None
+    backend: BackendTable | None = None
 
     @property
     def meters(self) -> dict[str | None, MeterTable]:

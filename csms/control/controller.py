@@ -38,7 +38,7 @@ class Controller:
         self.forecasts = Forecasts(config.site)
         self.transactions = Transactions(installation, self.prices, self.forecasts.learn)
         self.sessions = self.transactions.active
-        view = SiteView(
+        view = self.view = SiteView(
             installation, self.transactions, self.forecasts, self.prices, self.base_load
         )
         self.planner = Planner(view, policy)
@@ -70,6 +70,8 @@ class Controller:
             case events.StatusChanged():
                 statuses.take(installation, self.transactions, event, now)
                 self._autostart.see_status(event)
+            case events.Judged():
+                self.transactions.judge(event)
             case events.DriverInput():
                 self.transactions.take_input(event, now)
             case events.MeterRead():

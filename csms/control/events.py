@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from csms.control.caps import Cap, Criteria
 from csms.control.safety.ledger import Outcome
 from csms.control.series import Series
 from optimizer.live.problem import LivePlan
@@ -104,6 +105,8 @@ class Started:
     meter_wh: float | None = None
     charger_time: float | None = None
     priority: float = 1.0
+    driver: str = ""
+    forwarded: bool = False  # to a back end
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +138,26 @@ class LimitAnswered:
     connector: int
     serial: int
     outcome: Outcome
+
+
+@dataclass(frozen=True, slots=True)
+class Judged:
+    """The back end's word on a session that has begun."""
+
+    session: int
+    authorized: bool
+
+
+@dataclass(frozen=True, slots=True)
+class CapSet:
+    charger: str
+    cap: Cap
+
+
+@dataclass(frozen=True, slots=True)
+class CapsCleared:
+    charger: str
+    criteria: Criteria
 
 
 @dataclass(frozen=True, slots=True)
@@ -204,10 +227,10 @@ class ClockStepped:
 
 ChargerEvent = (
     Connected | Disconnected | Booted | ConfigurationRead | ConfigurationChanged | TimeGiven
-    | OthersCleared | ScheduleRead | MeteringSet | Noticed
+    | OthersCleared | ScheduleRead | MeteringSet | Noticed | CapSet | CapsCleared
 )  # fmt: skip
 Signal = OperatorLimit | GridLimit | MeterRead | PricesGiven | SolarForecast
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered
-    | DriverInput | Solved | SlotDecided | StoreChanged | ClockStepped
+    | Judged | DriverInput | Solved | SlotDecided | StoreChanged | ClockStepped
 )  # fmt: skip

@@ -4,6 +4,7 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from csms.control.actions import TX, ProfileForm
+from csms.control.caps import Cap
 from csms.control.chargers.charger import Charger, Clearing, Connector, Lingering
 from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.dialect import Dialect
@@ -35,6 +36,7 @@ def dump_charger(charger: Charger) -> Data:
             "rechecking": charger.connectors[-1].default_delivery.rechecking,
             "clock": {name: getattr(charger.clock, name) for name in CLOCK},
             "problems": dict(charger.problems),
+            "caps": [asdict(cap) for cap in charger.caps.held],
             "connectors": [_dump_connector(connector) for connector in charger.connectors],
         }
     )
@@ -57,6 +59,9 @@ def restore_charger(
             setattr(owner, name, data.get(name, getattr(owner, name)))
     for name in FORMS:
         setattr(charger.dialect, name, ProfileForm(**data[name]) if data.get(name) else None)
+    charger.caps.held = [
+        Cap(**cap | {"periods": tuple(map(tuple, cap["periods"]))}) for cap in data.get("caps", ())
+    ]
     charger.problems = data.get("problems", {})
     charger.commissioning.clearing = Clearing(data.get("clearing", Clearing.DUE))
     charger.clock = ChargerClock(**data.get("clock", {}))

@@ -4,7 +4,7 @@ import asyncio
 import base64
 import binascii
 import hashlib
-from typing import Protocol
+from typing import Any, Protocol
 
 from websockets import Request
 
@@ -24,6 +24,14 @@ class ChargerKeys(Protocol):
 
     def used(self, table: ChargerTable, hashed: str) -> None: ...
 
+    def profile(self, table: ChargerTable) -> int:
+        """The lowest security profile with which it may connect; 0 for none."""
+
+    def offered_profile(self, table: ChargerTable) -> int:
+        """A higher one that it has been told to move to; 0 for none."""
+
+    def reached(self, table: ChargerTable, profile: int) -> None: ...
+
 
 class Authenticator:
     def __init__(self) -> None:
@@ -34,9 +42,18 @@ class Authenticator:
     ) -> str:
         """Why it may not come in, or nothing."""
         tls = connection.transport.get_extra_info("ssl_object")
-        if table.security_profile in (2, 3) and tls is None:
+        offered = keys.offered_profile(table)
+        if offered and not await self._objection(offered, tls, request, table, keys):
+            keys.reached(table, offered)  # from now on, nothing less will do (whitepaper A05)
+            return ""
+        return await self._objection(keys.profile(table), tls, request, table, keys)
+
+    async def _objection(
+        self, profile: int, tls: Any, request: Request, table: ChargerTable, keys: ChargerKeys
+    ) -> str:
+        if profile >= 2 and tls is None:
             return "it did not use TLS"
-        if table.security_profile == 3:
+        if profile == 3:
             subject = (tls.getpeercert() or {}).get("subject", ())
             names = [value for part in subject for key, value in part if key == "commonName"]
             return "" if table.id in names else "it showed no certificate with its id as the name"
@@ -47,7 +64,7 @@ class Authenticator:
                 return ""
         in_use = keys.in_use(table) or table.password_hash
         if not (in_use or table.password):
-            return ""
+            return "it has no password" if profile else ""
         if given is None:
             return "it gave no password, or not its id as the user name"
         if in_use:

@@ -1,4 +1,4 @@
-"""Our calls to one charger: one at a time (OCPP-J 4.1.1), the most urgent first."""
+"""Our calls on one connection: one at a time (OCPP-J 4.1.1), the most urgent first."""
 
 import asyncio
 import heapq
@@ -36,10 +36,11 @@ class NoReplyError(CallFailedError):
 
 
 class RefusedError(CallFailedError):
-    """The charger answered with a CALLERROR."""
+    """A CALLERROR, as it came or as it is to be sent."""
 
     def __init__(self, code: str, description: str) -> None:
         super().__init__(f"the charger answered {code}: {description}")
+        self.code, self.description = code, description
         self.unsupported = code in ("NotImplemented", "NotSupported")
         self.blames_payload = code.endswith("Violation")
 
@@ -78,10 +79,11 @@ class CallQueue:
         urgency: Urgency = Urgency.OTHER,
         replaces: Hashable = None,
         late: Callable[[Payload], None] | None = None,
+        relayed: bool = False,
     ) -> asyncio.Future[Payload]:
         """A call that is still queued under the same `replaces` is dropped. `late` gets a reply
-        that comes after `seconds`."""
-        if cause := schemas.violation(action, payload):
+        that comes after `seconds`. A payload that is `relayed` goes as it is, valid or not."""
+        if not relayed and (cause := schemas.violation(action, payload)):
             raise ValueError(f"an invalid {action} was about to be sent: {cause}")
         order = next(self._order)
         call = Call(f"{self._prefix}-{order}", action, payload)

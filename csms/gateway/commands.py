@@ -30,11 +30,50 @@ COMMANDS: dict[str, schemas.Payload] = {
         "location": "https://firmware.example.com/charger.bin",
         "retrieveDate": "2030-01-01T12:00:00Z",
     },
+    "SetChargingProfile": {
+        "connectorId": 0,
+        "csChargingProfiles": {
+            "chargingProfileId": 1,
+            "stackLevel": 0,
+            "chargingProfilePurpose": "TxDefaultProfile",
+            "chargingProfileKind": "Relative",
+            "chargingSchedule": {
+                "chargingRateUnit": "A",
+                "chargingSchedulePeriod": [{"startPeriod": 0, "limit": 10}],
+            },
+        },
+    },
+    "ClearChargingProfile": {"id": 1},
+    # The security extension
+    "ExtendedTriggerMessage": {"requestedMessage": "SignChargePointCertificate"},
+    "GetInstalledCertificateIds": {"certificateType": "CentralSystemRootCertificate"},
+    "InstallCertificate": {
+        "certificateType": "CentralSystemRootCertificate",
+        "certificate": "-----BEGIN CERTIFICATE-----\n…",
+    },
+    "DeleteCertificate": {
+        "certificateHashData": {
+            "hashAlgorithm": "SHA256",
+            "issuerNameHash": "…",
+            "issuerKeyHash": "…",
+            "serialNumber": "…",
+        }
+    },
+    "GetLog": {
+        "logType": "SecurityLog",
+        "requestId": 1,
+        "log": {"remoteLocation": "https://logs.example.com/"},
+    },
+    "SignedUpdateFirmware": {
+        "requestId": 1,
+        "firmware": {
+            "location": "https://firmware.example.com/charger.bin",
+            "retrieveDateTime": "2030-01-01T12:00:00Z",
+            "signingCertificate": "-----BEGIN CERTIFICATE-----\n…",
+            "signature": "…",
+        },
+    },
 }
-WHY_NOT = (
-    "would get round the ledger that keeps the circuits within their limits. "
-    "Change the site's limit, or the session's departure, target or priority, instead."
-)
 
 
 class UnknownCommandError(Exception):
@@ -50,12 +89,8 @@ class InvalidCommandError(Exception):
 
 
 def check(action: str, payload: schemas.Payload) -> None:
-    if action in ("SetChargingProfile", "ClearChargingProfile"):
-        raise UnsafeCommandError(f"{action} {WHY_NOT}")
     if action not in COMMANDS:
         raise UnknownCommandError(f"there is no command {action[:50]!r}{suggest(action, COMMANDS)}")
-    if action == "RemoteStartTransaction" and "chargingProfile" in payload:
-        raise UnsafeCommandError(f"A remote start with a charging profile {WHY_NOT}")
     if cause := schemas.violation(action, payload):
         raise InvalidCommandError(f"not a valid {action} request: {cause}")
 

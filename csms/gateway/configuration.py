@@ -24,6 +24,13 @@ KEYS = [
 CONFIGURATION_SECONDS = 5  # the default profile waits for this
 
 
+def with_needed(measurands: str, table: ChargerTable) -> list[str]:
+    """That list, and whatever else Taper reads."""
+    needed = MEASURANDS[0] + (["SoC"] if table.kind == "dc" else [])
+    given = [name for name in map(str.strip, measurands.split(",")) if name]
+    return list(dict.fromkeys(given + (needed if table.measurands is None else table.measurands)))
+
+
 class Configuration:
     def __init__(
         self,
@@ -31,7 +38,10 @@ class Configuration:
         site: SiteTable,
         table: ChargerTable,
         tell: Callable[[events.Event], None],
+        shared: bool,
     ) -> None:
+        """If the readings are `shared` with a back end, none that it gets is switched off."""
+        self._shared = shared
         self._calls, self._site, self._table, self._tell = calls, site, table, tell
         self._known: dict[str, tuple[str, bool]] | None = None  # value and whether read-only
 
@@ -84,11 +94,13 @@ class Configuration:
         listed = {name.strip() for name in present.split(",")}
         with_soc = "SoC" in listed or self._table.kind == "dc"
         choices = [[*MEASURANDS[0], "SoC"]] if with_soc and not attempt else []
+        if self._shared and not attempt:
+            choices.insert(0, with_needed(present, self._table))
         choices += MEASURANDS[-1:] if attempt else MEASURANDS
         if (own := self._table.measurands) is not None:
             choices = [own] if own else []
         for choice in [] if fixed else choices:
-            if listed >= set(choice) and len(listed) <= 10:
+            if listed >= set(choice) and (self._shared or len(listed) <= 10):
                 return
             if await self._change(SAMPLED, ",".join(choice)):
                 return

@@ -1,4 +1,4 @@
-"""One charger's connection: read its frames, answer its calls in order, and carry ours."""
+"""A connection to a charger or a back end: read its frames, answer its calls, and carry ours."""
 
 import asyncio
 import contextlib
@@ -6,16 +6,15 @@ import logging
 from collections import deque
 
 import orjson
-from ocpp import exceptions
 from ocpp.messages import Call, CallError, CallResult
+from websockets.asyncio.connection import Connection as WebSocket
 from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
 
 from csms.config.errors import NotStoredError
-from csms.control.events import Noticed
-from csms.gateway import frames, handlers
-from csms.gateway.calls import CallQueue
-from csms.gateway.central_system import CentralSystem
+from csms.gateway import frames
+from csms.gateway.calls import CallQueue, RefusedError
+from csms.gateway.central_system import Peer
 from csms.gateway.handlers import HEARTBEAT_SECONDS
 
 logger = logging.getLogger(__name__)
@@ -45,7 +44,7 @@ class Socket(ServerConnection):
 
 
 class Connection:
-    def __init__(self, socket: Socket, charger: str, system: CentralSystem) -> None:
+    def __init__(self, socket: WebSocket, charger: str, system: Peer) -> None:
         self.charger = charger
         self.calls = CallQueue(self._send_call)
         self._socket, self._system = socket, system
@@ -76,6 +75,10 @@ class Connection:
             opening.cancel()
             self.close()
 
+    @property
+    def ended(self) -> bool:
+        return self._closing is not None
+
     def close(self, code: int = 1000, reason: str = "") -> asyncio.Task[None]:
         if self._closing is None:
             self.calls.close()
@@ -85,6 +88,7 @@ class Connection:
         return self._closing
 
     def check_life(self) -> None:
+        assert isinstance(self._socket, Socket)
         now = _now()
         if (silence := now - self._socket.heard_at) > SILENT_SECONDS:
             self._socket.transport.abort()
@@ -128,8 +132,9 @@ class Connection:
             frame: list[object] = [2, call.unique_id, call.action, call.payload]
             self._system.log_frame(self.charger, True, call.action, frame)
             try:
-                frame = [3, call.unique_id, await handlers.answer(self._system, self.charger, call)]
-            except exceptions.OCPPError as error:
+                reply = await self._system.answer(self.charger, call.action, call.payload)
+                frame = [3, call.unique_id, reply]
+            except RefusedError as error:
                 frame = [4, call.unique_id, error.code, error.description, {}]
             except NotStoredError:  # its cause has been logged, and the charger will ask again
                 continue
@@ -151,7 +156,7 @@ class Connection:
             await self._send("", [4, error.unique_id, "FormationViolation", str(error), {}])
 
     def _notice(self, kind: str, text: str) -> None:
-        self._system.tell(Noticed(self.charger, kind, text))
+        self._system.notice(self.charger, kind, text)
 
     def _delay(self, size: int) -> float:
         now = _now()

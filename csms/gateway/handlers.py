@@ -2,13 +2,13 @@
 
 from collections.abc import Awaitable, Callable
 
-from ocpp import exceptions
 from ocpp.messages import Call
 from ocpp.v16.enums import Action
 
 from csms.config.text import printable
 from csms.control import events
 from csms.gateway import fields, payloads, schemas
+from csms.gateway.calls import RefusedError
 from csms.gateway.central_system import CentralSystem
 from csms.gateway.profiles import wire_time
 from csms.gateway.schemas import Payload
@@ -17,28 +17,28 @@ from csms.gateway.secrets import redact
 HEARTBEAT_SECONDS = 60
 
 
-async def answer(system: CentralSystem, charger: str, call: Call) -> Payload:
+async def answer(system: CentralSystem, charger: str, action: str, payload: Payload) -> Payload:
     """Transaction messages are answered only once they are committed."""
-    if (handler := HANDLERS.get(call.action)) is None:
-        known = call.action in list(Action)
-        error = exceptions.NotSupportedError if known else exceptions.NotImplementedError
-        raise error(f"Taper does not take {printable(call.action, 50)} from a charger")
-    kind = f"form-{call.action}"
-    if not system.has_problem(charger, kind) and not schemas.is_valid(call.action, call.payload):
-        cause = printable(schemas.violation(call.action, call.payload) or "", 200)
-        text = f"Its {call.action} does not follow OCPP 1.6 ({cause})."
+    if (handler := HANDLERS.get(action)) is None:
+        raise unknown_action(action, "a charger")
+    kind = f"form-{action}"
+    if not system.has_problem(charger, kind) and not schemas.is_valid(action, payload):
+        cause = printable(schemas.violation(action, payload) or "", 200)
+        text = f"Its {action} does not follow OCPP 1.6 ({cause})."
         text += " What is readable is used; newer firmware may mend it."
         system.tell(events.Noticed(charger, kind, text))
-    reply = await handler(system, charger, call)
+    reply = await handler(system, charger, Call("", action, payload))
     system.calls_answered += 1
     return reply
 
 
+def unknown_action(action: str, sender: str) -> RefusedError:
+    code = "NotSupported" if action in list(Action) else "NotImplemented"
+    return RefusedError(code, f"Taper does not take {printable(action, 50)} from {sender}")
+
+
 async def _authorize(system: CentralSystem, charger: str, call: Call) -> Payload:
-    tag = payloads.id_tag(call.payload)
-    if (status := system.tag_status(charger, tag)) != "Accepted":
-        system.log("warning", f"The tag {tag!r} was refused as {status.lower()}.", charger)
-    return {"idTagInfo": {"status": status}}
+    return {"idTagInfo": await system.authorize(charger, payloads.id_tag(call.payload))}
 
 
 async def _boot_notification(system: CentralSystem, charger: str, call: Call) -> Payload:
@@ -74,9 +74,15 @@ async def _security_event(system: CentralSystem, charger: str, call: Call) -> Pa
     return {}
 
 
+async def _sign_certificate(system: CentralSystem, charger: str, call: Call) -> Payload:
+    accepted = system.sign_certificate(charger, str(fields.get(call.payload, "csr")))
+    return {"status": "Accepted" if accepted else "Rejected"}
+
+
 async def _start_transaction(system: CentralSystem, charger: str, call: Call) -> Payload:
-    transaction, status = await system.start_transaction(payloads.started(charger, call.payload))
-    return {"transactionId": transaction, "idTagInfo": {"status": status}}
+    start = payloads.started(charger, call.payload)
+    transaction, info = await system.start_transaction(start, call.payload)
+    return {"transactionId": transaction, "idTagInfo": info}
 
 
 async def _status_notification(system: CentralSystem, charger: str, call: Call) -> Payload:
@@ -88,7 +94,7 @@ async def _stop_transaction(system: CentralSystem, charger: str, call: Call) -> 
     await system.take_readings(charger, payloads.transaction_data(charger, call.payload))
     await system.stop_transaction(payloads.stopped(charger, call.payload), call.payload)
     tag = payloads.id_tag(call.payload)
-    return {"idTagInfo": {"status": system.tag_status(charger, tag)}} if tag else {}
+    return {"idTagInfo": system.tag_info(charger, tag)} if tag else {}
 
 
 HANDLERS: dict[str, Callable[[CentralSystem, str, Call], Awaitable[Payload]]] = {
@@ -101,6 +107,7 @@ HANDLERS: dict[str, Callable[[CentralSystem, str, Call], Awaitable[Payload]]] = 
     Action.log_status_notification: _progress_notification,
     Action.meter_values: _meter_values,
     Action.security_event_notification: _security_event,
+    Action.sign_certificate: _sign_certificate,
     Action.signed_firmware_status_notification: _progress_notification,
     Action.start_transaction: _start_transaction,
     Action.status_notification: _status_notification,

@@ -83,3 +83,8 @@ def id_tag(payload: Payload) -> str:
 def meter_wh(payload: Payload, key: str) -> float | None:
     wh = fields.number(fields.get(payload, key))
     return wh if wh is not None and wh >= 0 else None
+
+
+def with_transaction(payload: Payload, number: int | None) -> Payload:
+    rest = {key: value for key, value in payload.items() if key.lower() != "transactionid"}
+    return rest if number is None else rest | {"transactionId": number}

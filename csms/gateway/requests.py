@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from csms.config.site import ChargerTable, SiteTable
+from csms.config.site import ChargerTable, SiteFile
 from csms.control import actions, events
 from csms.control.safety.ledger import Outcome
 from csms.gateway import commands, profiles
@@ -25,12 +25,12 @@ class Requests:
     def __init__(
         self,
         calls: CallQueue,
-        site: SiteTable,
+        config: SiteFile,
         table: ChargerTable,
         tell: Callable[[events.Event], None],
     ) -> None:
-        self._calls, self._site = calls, site
-        self._configuration = Configuration(calls, site, table, tell)
+        self._calls, self._site = calls, config.site
+        self._configuration = Configuration(calls, config.site, table, tell, bool(config.backend))
 
     async def run(self, request: actions.Request) -> events.Event | None:
         """A charger's refusal never holds up the next step. If the connection ends, there is no

@@ -138,7 +138,8 @@ class Bridge:
             for connector in charger.connectors:
                 session = site.controller.transactions.on(connector)
                 view = views.session_view(site, session.record) if session else {}
-                view.pop("id_tag", None)  # a tag is a key
+                for private in "id_tag", "driver":  # a tag is a key
+                    view.pop(private, None)
                 yield self._topics.session(charger.id, connector.number), view
 
     def _take(self, message: aiomqtt.Message) -> None:

@@ -7,16 +7,23 @@ from dataclasses import replace
 from functools import partial
 
 import orjson
-from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy import Connection
+from websockets.asyncio.connection import Connection as WebSocket
 
+from csms.config.errors import InputError
 from csms.config.text import printable
 from csms.control import events
+from csms.control.controller import Controller
 from csms.control.sessions.session import Session
+from csms.gateway import commands, handlers
+from csms.gateway.connection import Connection as OcppConnection
 from csms.gateway.meter_values import MeterValue
 from csms.gateway.schemas import Payload
 from csms.gateway.secrets import redact
+from csms.runtime.backend.relay import Relay
 from csms.runtime.site import Site
-from csms.store import queries, records, tables
+from csms.store import records, tables
+from csms.store.queries import Saved
 
 ROUTINE = ("MeterValues", "Heartbeat")  # kept as messages only while somebody is looking
 WATCH_SECONDS = 60
@@ -25,11 +32,36 @@ WRONG_CLOCK_SECONDS = 1800
 
 
 class SiteCentralSystem:
-    def __init__(self, site: Site, may_speak: Callable[[], Coroutine[None, None, None]]) -> None:
-        self._site, self._controller = site, site.controller
+    def __init__(
+        self, site: Site, saved: Saved, may_speak: Callable[[], Coroutine[None, None, None]]
+    ) -> None:
+        self._site = site
         self.now, self.tell, self.log, self.may_speak = site.now, site.tell, site.log, may_speak
         self.calls_answered = 0
         self._watched: dict[str, float] = {}
+        self.relay = Relay(site, saved, self)
+        self.relay.open()
+
+    @property
+    def _controller(self) -> Controller:
+        return self._site.controller
+
+    async def serve(self, socket: WebSocket, charger: str) -> None:
+        """Until the connection ends."""
+        asyncio.get_running_loop().call_soon(self.relay.see_connection, charger)
+        try:
+            await self._site.serve(OcppConnection(socket, charger, self))
+        finally:
+            self.relay.see_connection(charger)
+
+    async def answer(self, charger: str, action: str, payload: Payload) -> Payload:
+        answering = handlers.answer(self, charger, action, payload)
+        if self.relay.on:
+            return await self.relay.pass_on(charger, action, payload, answering)
+        return await answering
+
+    def notice(self, charger: str, kind: str, text: str) -> None:
+        self.tell(events.Noticed(charger, kind, text))
 
     @property
     def storing(self) -> bool:
@@ -43,7 +75,7 @@ class SiteCentralSystem:
         self._watched[charger] = time.monotonic() + WATCH_SECONDS
 
     def log_frame(self, charger: str, incoming: bool, action: str, frame: list[object]) -> None:
-        if action in ROUTINE and self._watched.get(charger, 0.0) < time.monotonic():
+        if action.startswith(ROUTINE) and self._watched.get(charger, 0.0) < time.monotonic():
             return
         row = {"time": self.now(), "charger": charger, "incoming": incoming}
         text = orjson.dumps(redact(frame)).decode()[:LONGEST_MESSAGE]
@@ -55,34 +87,126 @@ class SiteCentralSystem:
             self.tell(events.TimeGiven(charger))
         return self.now()
 
-    def tag_status(self, charger: str, tag: str, shown_at: float | None = None) -> str:
-        automatic = self._controller.chargers[charger].table.autostart_tag
-        if automatic and tag.upper() == automatic.upper():
-            return "Blocked" if self._site.tags.get(tag).blocked else "Accepted"
-        return self._site.tags.status(charger, tag, shown_at)
+    def tag_info(self, charger: str, tag: str, shown_at: float | None = None) -> Payload:
+        tags, automatic = self._site.tags, self._controller.chargers[charger].table.autostart_tag
+        info = tags.info(charger, tag, shown_at, self.relay.on)
+        if automatic and tag.upper() == automatic.upper() and not self.relay.on:
+            return {"status": "Blocked" if info["status"] == "Blocked" else "Accepted"}
+        return info
+
+    async def authorize(self, charger: str, tag: str) -> Payload:
+        asks = self.relay.on and not self._site.tags.get(tag).blocked
+        info = (asks and await self.relay.authorize(charger, tag)) or self.tag_info(charger, tag)
+        if (status := info["status"]) != "Accepted":
+            self._site.tags.note_refusal(charger, tag, status)
+            self.log("warning", f"The tag {tag!r} was refused as {status.lower()}.", charger)
+        return info
+
+    def sign_certificate(self, charger: str, request: str) -> bool:
+        site, sign = self._site, self._site.services.security.sign
+        try:
+            if sign is None:
+                raise InputError("the server has no --signing-ca")
+            if not site.keys.proves_itself(self._controller.chargers[charger].table):
+                raise InputError("it has no password, so anyone could ask in its name")
+            chain = sign(request, charger)
+        except InputError as error:
+            self.log("warning", f"Its request for a certificate was refused: {error}.", charger)
+            return False
+        site.spawn(self._send_certificate(charger, chain))
+        return True
 
     async def committed(self) -> None:
         await self._site.journal.committed()
 
-    async def start_transaction(self, start: events.Started) -> tuple[int, str]:
-        site, clock = self._site, self._controller.chargers[start.charger].clock
-        shown_at = start.charger_time and start.charger_time - clock.ahead_seconds
-        status = self.tag_status(start.charger, start.id_tag, shown_at)
-        if not start.connector and len(self._controller.chargers[start.charger].connectors) == 1:
+    async def start_transaction(
+        self, start: events.Started, payload: Payload
+    ) -> tuple[int, Payload]:
+        site, charger = self._site, self._controller.chargers[start.charger]
+        if not start.connector and len(charger.connectors) == 1:
             start = replace(start, connector=1)
-        priority = site.tags.get(start.id_tag).priority
-        start = replace(start, authorized=status == "Accepted", priority=priority)
+        shown_at = start.charger_time and start.charger_time - charger.clock.ahead_seconds
+        info, tag = (
+            self.tag_info(start.charger, start.id_tag, shown_at),
+            site.tags.get(start.id_tag),
+        )
+        if info["status"] == "Accepted" and self._in_use_elsewhere(start):
+            info = info | {"status": "ConcurrentTx"}
+        start = replace(
+            start, authorized=info["status"] == "Accepted", priority=tag.priority,
+            driver=tag.driver or "", forwarded=self.relay.on,
+        )  # fmt: skip
         fresh = Session.of(start, self.now())
-        opening = site.journal.run(partial(records.open_session, site=site.name, session=fresh))
+        if self.relay.on:
+            opening = self._open_forwarded(fresh, payload, info)
+        else:
+            opening = site.journal.run(partial(records.open_session, site=site.name, session=fresh))
 
         def begin(_: object) -> None:  # also if the connection has dropped in the meantime
-            if not opening.exception() and (stored := opening.result()).stopped is None:
+            if (
+                not opening.cancelled()
+                and not opening.exception()
+                and (stored := opening.result()).stopped is None
+            ):
                 site.tell(replace(start, session=stored.id, authorized=stored.authorized))
+                if self.relay.on:
+                    self.relay.link(start.charger).enforce(stored.id)
 
         session = await _then(opening, begin)
-        if session.authorized != start.authorized:  # a repeat gets the first answer
-            status = "Accepted" if session.authorized else "Invalid"
-        return session.id, status
+        if session.authorized != (info["status"] == "Accepted"):  # a repeat gets the first answer
+            info["status"] = "Accepted" if session.authorized else "Invalid"
+        if info["status"] in ("Invalid", "Expired"):
+            site.tags.note_refusal(start.charger, start.id_tag, info["status"])
+        return session.id, info
+
+    def _open_forwarded(
+        self, fresh: Session, payload: Payload, info: Payload
+    ) -> asyncio.Future[Session]:
+        """The start joins the outbox in its session's own commit, and so only once. If the back
+        end's word comes soon, it is put into `info`."""
+        site, link = self._site, self.relay.link(fresh.charger)
+        row = link.outbox.next_row("StartTransaction", payload)
+
+        def open_session(connection: Connection) -> Session:
+            if (session := records.open_session(connection, site.name, fresh)) is fresh:
+                connection.execute(tables.outbox.insert(), row | {"session": session.id})
+            return session
+
+        async def judged(opening: asyncio.Future[Session]) -> Session:
+            session = await opening
+            settled = (
+                self.relay.just_authorized(fresh.charger, fresh.id_tag)
+                or site.tags.get(fresh.id_tag).blocked
+            )
+            if session is fresh and not settled and (verdict := await link.verdict(session.id)):
+                info.clear()
+                info.update(verdict)
+                session.authorized = verdict["status"] == "Accepted"
+            return session
+
+        return asyncio.create_task(judged(site.journal.run(open_session)))
+
+    def _in_use_elsewhere(self, start: events.Started) -> bool:
+        automatic = self._controller.chargers[start.charger].table.autostart_tag or ""
+        if (
+            not self._controller.site.one_session_per_tag
+            or start.id_tag.upper() == automatic.upper()
+        ):
+            return False
+        return any(
+            record.authorized
+            and record.id_tag.upper() == start.id_tag.upper()
+            and (record.charger, record.connector) != (start.charger, start.connector)
+            for record in (session.record for session in self._controller.sessions.values())
+        )
+
+    async def _send_certificate(self, charger: str, chain: str) -> None:
+        if connection := self._site.connections.get(charger):
+            payload, seconds = {"certificateChain": chain}, self._controller.site.reply_seconds
+            reply = await connection.calls.attempt("CertificateSigned", payload, seconds)
+            taken = commands.status(reply) == "accepted"
+            text = f"It has {'taken' if taken else 'not taken'} a newly signed certificate."
+            self.log("info" if taken else "warning", text, charger)
 
     async def take_readings(self, charger: str, values: list[MeterValue]) -> None:
         known, journal = self._controller.chargers[charger], self._site.journal
@@ -110,7 +234,7 @@ class SiteCentralSystem:
         site, controller, charger = self._site, self._controller, stop.charger
         if controller.transactions.find(controller.chargers[charger], stop.session):
             self.tell(stop)
-        elif session := await self._earlier_session(charger, stop.session):
+        elif session := await site.stored_session(charger, stop.session):
             session.take_stop(stop, self.now())
             session.add_cost(controller.prices, session.stopped or self.now())
             site.journal.save({session}, set())
@@ -121,20 +245,6 @@ class SiteCentralSystem:
             text = f"It stopped a transaction that it never started here, at {stop.meter_wh} Wh."
             self.log("warning", f"{text} The message is kept among the stray stops.", charger)
         await site.journal.committed()
-
-    async def _earlier_session(self, charger: str, session_id: int | None) -> Session | None:
-        site = self._site
-        while session_id is not None:
-            await site.journal.committed()
-            try:
-                session = await asyncio.to_thread(
-                    queries.find_session, site.services.engine, site.name, session_id
-                )
-            except SQLAlchemyError:
-                await asyncio.sleep(1)
-                continue
-            return session if session and session.charger == charger else None
-        return None
 
 
 async def _then(future: asyncio.Future[Session], callback: Callable[[object], None]) -> Session:

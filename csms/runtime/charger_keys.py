@@ -1,4 +1,4 @@
-"""Chargers' passwords that were changed over OCPP. Only their hashes are kept."""
+"""Chargers' passwords and security profiles that were changed over OCPP. Only hashes are kept."""
 
 import functools
 import hashlib
@@ -25,31 +25,50 @@ class StoredKeys:
         return list(self._of(table).get("offered", ()))
 
     def offer(self, table: ChargerTable, hashed: str) -> None:
-        self._put(table, self.in_use(table), [*self.offered(table), hashed][-MOST_OFFERED:])
+        self._put(table, offered=[*self.offered(table), hashed][-MOST_OFFERED:])
 
     def withdraw(self, table: ChargerTable, hashed: str) -> None:
-        self._put(table, self.in_use(table), [h for h in self.offered(table) if h != hashed])
+        self._put(table, offered=[h for h in self.offered(table) if h != hashed])
 
     def used(self, table: ChargerTable, hashed: str) -> None:
         if hashed in (offered := self.offered(table)):
-            self._put(table, hashed, offered[offered.index(hashed) + 1 :])
+            self._put(table, in_use=hashed, offered=offered[offered.index(hashed) + 1 :])
+
+    def profile(self, table: ChargerTable) -> int:
+        return max(table.security_profile or 0, int(self._of(table).get("profile", 0)))
+
+    def offered_profile(self, table: ChargerTable) -> int:
+        offered = int(self._of(table).get("offered_profile", 0))
+        return offered if offered > self.profile(table) else 0
+
+    def offer_profile(self, table: ChargerTable, profile: int) -> None:
+        self._put(table, offered_profile=profile)
+
+    def reached(self, table: ChargerTable, profile: int) -> None:
+        self._put(table, profile=profile)
+
+    def proves_itself(self, table: ChargerTable) -> bool:
+        """Whether whoever has connected as that charger has shown any credentials."""
+        return bool(
+            table.password or table.password_hash or self.in_use(table) or self.profile(table)
+        )
 
     def _of(self, table: ChargerTable) -> dict[str, Any]:
         stored: dict[str, Any] = self._stored.get(table.id, {})
         return stored if stored and stored["replaces"] == _fingerprint(table) else {}
 
-    def _put(self, table: ChargerTable, in_use: str | None, offered: list[str]) -> None:
-        data = {"replaces": _fingerprint(table), "in_use": in_use, "offered": offered}
+    def _put(self, table: ChargerTable, **changes: object) -> None:
+        data = self._of(table) | changes | {"replaces": _fingerprint(table)}
         self._stored[table.id] = data
         self._journal.put("key", table.id, data)
 
 
 def _fingerprint(table: ChargerTable) -> str:
     if table.password:
-        return _stretch(table.password.get_secret_value(), table.id)
+        return stretch(table.password.get_secret_value(), table.id)
     return table.password_hash or ""
 
 
 @functools.cache
-def _stretch(password: str, charger: str) -> str:
+def stretch(password: str, charger: str) -> str:
     return hashlib.pbkdf2_hmac("sha256", password.encode(), charger.encode(), ROUNDS).hex()

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from csms.control.chargers.phasing import Switch
 from csms.control.controller import Controller
+from csms.control.planning.capping import cap_a
 from csms.control.sessions.active import ActiveSession
 
 SHORT_KWH = 0.5
@@ -41,6 +42,14 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
         retry = clock(max(session.car.retry_at, now))
         return f"The car seems full; it is offered current again at {retry}."
 
+    if connector.charger.caps.held:
+        capped_a = cap_a(controller.view, session, now)
+        if not capped_a:
+            return (
+                "Waiting: a charging profile from the operator or the back end allows no current."
+            )
+        if capped_a - 0.2 < connector.limit_a < connector.charger.hookup.max_a:
+            return "Charging, held back by a charging profile from the operator or the back end."
     reached = forecast is not None and session.delivered_kwh >= forecast.target_kwh
     if connector.limit_a:
         if not session.car.has_charged:

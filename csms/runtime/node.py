@@ -15,13 +15,14 @@ from csms.config.errors import NotStoredError
 from csms.config.site import ChargerTable, SiteFile
 from csms.config.text import printable
 from csms.control import events
-from csms.gateway.connection import Connection, Socket
+from csms.gateway.connection import Socket
 from csms.gateway.server import HandshakeError
 from csms.runtime.central_system import SiteCentralSystem
 from csms.runtime.charger_keys import StoredKeys
 from csms.runtime.clock import Clock
 from csms.runtime.ownership import RENEW_SECONDS, Ownership
-from csms.runtime.site import Services, Site
+from csms.runtime.services import Security, Services
+from csms.runtime.site import Site
 from csms.runtime.solver import Solver
 from csms.store import queries, thinning
 from csms.store.leases import Leases
@@ -37,14 +38,19 @@ Companion = Callable[[Site], Coroutine[Any, Any, None]]
 
 class Node:
     def __init__(
-        self, configs: list[SiteFile], engine: Engine, clock: Clock, companion: Companion
+        self,
+        configs: list[SiteFile],
+        engine: Engine,
+        clock: Clock,
+        companion: Companion,
+        security: Security,
     ) -> None:
         """`companion` runs beside each site for as long as this node owns it."""
         self.configs = {config.site.name: config for config in configs}
         self.sites: dict[str, Site] = {}
         self.central_systems: dict[str, SiteCentralSystem] = {}
         self.unknown_chargers: dict[tuple[str | None, str], float] = {}  # when each last tried
-        self.services = Services(clock, engine, Solver("plan"), Solver("decide"))
+        self.services = Services(clock, engine, Solver("plan"), Solver("decide"), security)
         self._leases = Leases(engine, self.configs)
         self._ownership = Ownership(self._leases)
         self.writer = Writer(engine, self._store_changed)
@@ -147,7 +153,7 @@ class Node:
     async def admit(self, socket: Socket) -> None:
         name, charger = socket.charger
         if (site := self.sites.get(name)) and not site.closed:
-            await site.serve(Connection(socket, charger, self.central_systems[name]))
+            await self.central_systems[name].serve(socket, charger)
 
     async def _take(self, name: str, token: int) -> None:
         try:
@@ -158,16 +164,16 @@ class Node:
             raise
         journal = self.writer.journal(name, token)
         site = self.sites[name] = Site(self.configs[name], saved, journal, self.services)
-        self.central_systems[name] = SiteCentralSystem(site, self._ownership.may_speak)
+        self.central_systems[name] = SiteCentralSystem(site, saved, self._ownership.may_speak)
         self._companions[name] = asyncio.create_task(self._companion(site))
         site.tell(events.StoreChanged(self.writer.failure is None))
         site.log("info", "This server now controls the site.")
 
     async def _drop(self, name: str) -> None:
         site, companion = self.sites.pop(name), self._companions.pop(name)
-        del self.central_systems[name]
+        relay = self.central_systems.pop(name).relay
         companion.cancel()
-        await asyncio.gather(site.close(), companion, return_exceptions=True)
+        await asyncio.gather(site.close(), relay.close(), companion, return_exceptions=True)
 
     def _store_changed(self, failure: str | None) -> None:
         for site in self.sites.values():

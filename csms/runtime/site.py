@@ -4,10 +4,9 @@ import asyncio
 import logging
 from collections import defaultdict
 from collections.abc import Coroutine
-from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Engine
+from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError, StartError
 from csms.config.load import with_chargers
@@ -16,30 +15,22 @@ from csms.config.site import SiteFile
 from csms.control import actions, events, snapshot
 from csms.control.chargers.charger import Charger
 from csms.control.controller import Controller
+from csms.control.sessions.session import Session
 from csms.gateway.connection import Connection
 from csms.gateway.requests import Requests
+from csms.runtime.backend_state import LinkState
 from csms.runtime.charger_keys import StoredKeys
-from csms.runtime.clock import Clock
 from csms.runtime.driver_links import DriverLinks
 from csms.runtime.limits import LimitSender, stored
 from csms.runtime.sampler import Sampler
-from csms.runtime.solver import SolverError, Solves
+from csms.runtime.services import Services
+from csms.runtime.solver import SolverError
 from csms.runtime.tags import Tags
-from csms.store import tables
+from csms.store import queries, tables
 from csms.store.journal import Journal
 from csms.store.queries import Saved
 
 logger = logging.getLogger("csms")
-
-
-@dataclass(frozen=True)
-class Services:
-    """What a node's sites share."""
-
-    clock: Clock
-    engine: Engine
-    planner: Solves
-    scip: Solves  # apart, so that no arrival waits for SCIP
 
 
 class Site:
@@ -67,6 +58,7 @@ class Site:
         self.thinned_until: float = saved.documents["thinning"].get("readings", 0.0)
         self.plans_made = self.slots_decided = 0
         self.closed = False
+        self.backend_links: dict[str, LinkState] = {}
         self._requests: dict[str, Requests] = {}
         self._limits = LimitSender(journal, self.tell, self.now)
         self._tasks: set[asyncio.Task[None]] = set()
@@ -121,7 +113,7 @@ class Site:
             old.close(1000, "a newer connection took over")
         self.connections[charger] = connection
         table = self.controller.chargers[charger].table
-        self._requests[charger] = Requests(connection.calls, self.config.site, table, self.tell)
+        self._requests[charger] = Requests(connection.calls, self.config, table, self.tell)
         self.tell(events.Connected(charger))
         try:
             await connection.run()
@@ -129,6 +121,20 @@ class Site:
             if self.connections.get(charger) is connection:
                 del self.connections[charger], self._requests[charger]
                 self.tell(events.Disconnected(charger))
+
+    async def stored_session(self, charger: str, session_id: int | None) -> Session | None:
+        """Only one of that charger's own. It waits for the database."""
+        while session_id is not None:
+            await self.journal.committed()
+            try:
+                session = await asyncio.to_thread(
+                    queries.find_session, self.services.engine, self.name, session_id
+                )
+            except SQLAlchemyError:
+                await asyncio.sleep(1)
+                continue
+            return session if session and session.charger == charger else None
+        return None
 
     def silence(self) -> list[asyncio.Task[None]]:
         """Nothing more is sent after this. Returns the tasks that are winding down."""
@@ -176,13 +182,13 @@ class Site:
                 case actions.Log():
                     self.log(action.level, action.text, action.charger)
                 case actions.SendLimit():
-                    self._spawn(self._limits.send(self._requests[action.charger], action))
+                    self.spawn(self._limits.send(self._requests[action.charger], action))
                 case actions.Solve():
-                    self._spawn(self._solve(action))
+                    self.spawn(self._solve(action))
                 case actions.DecideSlot():
-                    self._spawn(self._decide_slot(action))
+                    self.spawn(self._decide_slot(action))
                 case _ if requests := self._requests.get(action.charger):
-                    self._spawn(self._request(requests, action))
+                    self.spawn(self._request(requests, action))
 
     def _save(self) -> None:
         controller = self.controller
@@ -195,7 +201,7 @@ class Site:
             controller.signals_changed = False
             self.journal.put("signals", "", snapshot.dump_signals(controller))
 
-    def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
+    def spawn(self, work: Coroutine[Any, Any, None]) -> None:
         self._tasks.add(task := asyncio.create_task(work))
         task.add_done_callback(self._tasks.discard)
 

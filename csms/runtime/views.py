@@ -1,5 +1,6 @@
 """The state as the API, the pages and MQTT show it."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from csms.control.safety.ledger import Ledger
 from csms.control.series import iso
 from csms.control.sessions import meters
 from csms.control.sessions.session import Session
+from csms.runtime.backend_state import LinkState
 from csms.runtime.explain import explain
 from csms.runtime.sampler import surroundings
 from csms.runtime.site import Site
@@ -46,6 +48,7 @@ def session_view(site: Site, session: Session) -> View:
         "charger": session.charger,
         "connector": session.connector,
         "id_tag": session.id_tag,
+        "driver": session.driver or site.tags.get(session.id_tag).driver,
         "authorized": session.authorized,
         "started": when(session.started),
         "stopped": when(session.stopped),
@@ -103,6 +106,14 @@ def charger_view(site: Site, charger: Charger) -> View:
         "max_kw": charger.table.max_kw
         or round(charger.hookup.max_a * charger.hookup.kw_per_a(), 2),
         "wiring": charger.hookup.name,
+        "security_profile": site.keys.profile(charger.table) or None,
+        "backend": asdict(site.backend_links.get(charger.id) or LinkState())
+        if site.config.backend
+        else None,
+        "caps": [
+            {"source": cap.source, "id": cap.id, "connector": cap.connector, "purpose": cap.purpose}
+            for cap in charger.caps.held
+        ],
         "connectors": [
             {
                 "number": connector.number,
@@ -141,6 +152,7 @@ def site_view(site: Site) -> View:
         "meter": ("silent" if silent else "reading") if supply.meters else None,
         "silent_meters": silent,
         "imbalance": _imbalance_view(installation, ledger),
+        "backend": _backend_view(site),
         "database_ok": installation.writable,
         "chargers": len(controller.chargers),
         "online": len(site.connections),
@@ -178,6 +190,18 @@ def _circuit_views(site: Site, ledger: Ledger) -> list[View]:
             for line, rows in enumerate(lines)
         ]
     return views
+
+
+def _backend_view(site: Site) -> View | None:
+    if site.config.backend is None:
+        return None
+    links = site.backend_links.values()
+    return {
+        "connected": sum(link.connected for link in links),
+        "failing": sum(bool(link.problem) and not link.connected for link in links),
+        "backlog": sum(link.backlog for link in links),
+        "set_aside": sum(link.set_aside for link in links),
+    }
 
 
 def _imbalance_view(installation: Installation, ledger: Ledger) -> View | None:

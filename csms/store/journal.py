@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection, Table, Update
 
 from csms.control.chargers.charger import Charger
 from csms.control.sessions.session import Session
@@ -18,6 +18,7 @@ MAX_LOG_ROWS = 5000  # for each table, while the database is away
 @dataclass
 class Pending:
     rows: dict[Table, list[Row]] = field(default_factory=dict)
+    updates: dict[Update, list[Row]] = field(default_factory=dict)
     sessions: set[Session] = field(default_factory=set)
     chargers: set[Charger] = field(default_factory=set)
     documents: dict[tuple[str, str], Any] = field(default_factory=dict)
@@ -29,6 +30,8 @@ class Pending:
     def absorb(self, newer: "Pending") -> None:
         for table, rows in newer.rows.items():
             self.rows.setdefault(table, []).extend(rows)
+        for statement, rows in newer.updates.items():
+            self.updates.setdefault(statement, []).extend(rows)
         self.sessions |= newer.sessions
         self.chargers |= newer.chargers
         self.documents |= newer.documents
@@ -53,6 +56,11 @@ class Journal:
         """A row that nobody has been promised, and that may be dropped to bound memory."""
         if len(self.pending.rows.get(table, ())) < MAX_LOG_ROWS:
             self.add(table, row)
+
+    def update(self, statement: Update, row: Row) -> None:
+        """It is committed without delay, though nobody waits for it."""
+        self.pending.updates.setdefault(statement, []).append(row)
+        self._notify(self, True)
 
     def save(self, sessions: set[Session], chargers: set[Charger]) -> None:
         self.pending.sessions |= sessions

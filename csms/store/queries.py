@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Engine, RowMapping, Select, Table, func, s
 
 from csms.control.planning.history import OWN_VISITS, SITE_VISITS
 from csms.control.sessions.session import Session
-from csms.store import tables
+from csms.store import outbox, tables
 from csms.store.database import insert
 from csms.store.records import Row, session_from
 
@@ -23,6 +23,7 @@ class Saved:
     chargers: dict[str, Row]
     latest_sessions: list[Session]  # the open ones, and each connector's last
     past_sessions: list[Session]
+    outboxes: dict[str, outbox.Tally]
 
 
 def load_site(engine: Engine, site: str) -> Saved:
@@ -39,11 +40,13 @@ def load_site(engine: Engine, site: str) -> Saved:
         chargers = connection.execute(select(tables.chargers).filter_by(site=site)).all()
         running = connection.execute(latest.order_by(newest)).mappings().all()
         ended = connection.execute(_history(site)).mappings().all()
+        outboxes = outbox.tallies(connection, site)
     return Saved(
         documents,
         {row.id: row.state for row in chargers},
         [session_from(row) for row in reversed(running)],
         [session_from(row) for row in reversed(ended)],
+        outboxes,
     )
 
 

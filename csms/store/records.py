@@ -12,14 +12,14 @@ from csms.control.sessions.session import Session
 from csms.store import tables
 
 Row = dict[str, Any]
-FIXED = ("charger", "connector", "id_tag", "authorized", "started", "charger_started")
+FIXED = ("charger", "connector", "id_tag", "started", "charger_started")
 CHANGING = (
     "stopped", "charger_stopped", "stop_reason", "estimated", "cost", "stated_departure",
-    "stated_kwh",
+    "stated_kwh", "authorized",
 )  # fmt: skip
 STATE = (
     "filled", "costed_kwh", "stated_at", "priority", "known_soc", "known_soc_at_kwh",
-    "capacity_kwh", "continued", "arrived", "earlier_kwh", "dc",
+    "capacity_kwh", "continued", "arrived", "earlier_kwh", "dc", "driver", "forwarded",
 )  # fmt: skip
 REGISTER = (
     "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "powered_readings",
@@ -50,11 +50,7 @@ def open_session(connection: Connection, site: str, session: Session) -> Session
     table = tables.sessions
     row = {name: getattr(session, name) for name in FIXED}
     row |= {"site": site, "meter_start_wh": session.register.start_wh}
-    same = [
-        table.c[name] == value
-        for name, value in row.items()
-        if name not in ("started", "authorized")
-    ]
+    same = [table.c[name] == value for name, value in row.items() if name != "started"]
     if (session.charger_started or 0) < YEAR_2010:
         # With no clock, a new start can look just like a finished one.
         same.append(table.c.stopped.is_(None) | table.c.estimated)

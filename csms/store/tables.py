@@ -122,6 +122,22 @@ stray_stops = Table(
     Index("stray_stops_once", "site", "charger", "digest", unique=True),
 )
 
+# What each charger has said, in order, for the back end. An answered row is kept only for a while,
+# and without its payload, so that a charger's repeat is known for one.
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("site", Text, primary_key=True),
+    Column("charger", Text, primary_key=True),
+    Column("serial", BigInteger, primary_key=True, autoincrement=False),
+    Column("time", Double, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("payload", Text),
+    Column("session", Integer),
+    Column("digest", BigInteger),
+    Column("refusal", Text),  # why it has been set aside
+)
+
 limits = Table(
     "limits",
     metadata,

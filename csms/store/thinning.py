@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection, Table, func, select
 
-from csms.store import tables
+from csms.store import outbox, tables
 
 DAY = 86400
 FULL_READINGS_DAYS = 30  # after that, one for each connector and quarter of an hour
@@ -18,7 +18,7 @@ CHUNK = 2000  # rows at a time, so that chargers' commits never wait long
 
 def thin(connection: Connection, site: str, now: float, thinned_until: float) -> tuple[float, bool]:
     """Do a little. Returns how far readings are thinned, and whether there is more to do."""
-    more = False
+    more = outbox.thin(connection, site)
     for table, days in KEEP_DAYS.items():
         old = select(table.c.id).filter_by(site=site).where(table.c.time < now - days * DAY)
         gone = connection.execute(table.delete().where(table.c.id.in_(old.limit(CHUNK))))

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Insert, Table, bindparam, select
+from sqlalchemy import Connection, Engine, Insert, Table, Update, bindparam, select
 from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
@@ -157,11 +157,16 @@ def _take(journal: Journal) -> _Part:
 def _write_rows(connection: Connection, parts: list[_Part]) -> None:
     dialect = connection.dialect.name
     added: dict[Table, list[Row]] = defaultdict(list)
+    updated: dict[Update, list[Row]] = defaultdict(list)
     for part in parts:
         for table, rows in part.pending.rows.items():
             added[table] += rows
+        for statement, rows in part.pending.updates.items():
+            updated[statement] += rows
     for table, rows in added.items():
         connection.execute(_adding(dialect, table), rows)
+    for statement, rows in updated.items():
+        connection.execute(statement, rows)
     if rows := [row for part in parts for row in part.sessions]:
         connection.execute(UPDATE_SESSION, rows)
     _replace(connection, tables.chargers, "state", [row for part in parts for row in part.chargers])

@@ -1,7 +1,10 @@
 """Routes for chargers: their state, their messages, commands, and adopting new ones."""
 
+import asyncio
+from collections.abc import Awaitable
 from typing import Annotated, Any
 
+import orjson
 from fastapi import APIRouter, Body, HTTPException, Response
 
 from csms.control.series import iso
@@ -9,8 +12,8 @@ from csms.gateway import commands
 from csms.gateway.calls import NoReplyError, NotSentError, RefusedError
 from csms.gateway.secrets import redact
 from csms.runtime import views
-from csms.runtime.commands import send
-from csms.store import tables
+from csms.runtime.commands import rotate_key, send
+from csms.store import outbox, tables
 from csms.web.common import Paging, TheCharger, TheNode, TheSite, as_json, stored
 
 router = APIRouter(prefix="/api", tags=["Chargers"])
@@ -105,8 +108,40 @@ async def send_command(
     payload: Annotated[dict[str, Any] | None, Body()] = None,
 ) -> Response:
     """The body is the OCPP request's payload, and the result is the charger's reply."""
+    return as_json(redact(await _reply(send(site, charger, action, payload or {}))))
+
+
+@router.post(f"{CHARGER}/password")
+async def rotate_password(site: TheSite, charger: TheCharger) -> Response:
+    """Give the charger a new random password. It is shown this once, and only its hash is kept."""
+    return as_json(await _reply(rotate_key(site, charger)))
+
+
+@router.get(f"{CHARGER}/set-aside")
+async def list_set_aside(site: TheSite, charger: TheCharger, pager: Paging) -> Response:
+    """Messages that the back end would not take, oldest first."""
+    place = site.services.engine, site.name, charger.id
+    rows = await asyncio.to_thread(outbox.set_aside, *place, pager.cursor or 0, pager.size + 1)
+    items = [
+        {"time": iso(row["time"], site.config.site.zone), "payload": orjson.loads(row["payload"])}
+        | {name: row[name] for name in ("action", "session", "refusal")}
+        for row in rows[: pager.size]
+    ]
+    return pager.page(items, rows[-2]["serial"] if len(rows) > pager.size else None)
+
+
+@router.post(f"{CHARGER}/set-aside")
+async def send_set_aside_again(site: TheSite, node: TheNode, charger: TheCharger) -> Response:
+    if not (relay := node.central_systems[site.name].relay).on:
+        raise HTTPException(409, "the site file has no [backend] table")
+    await stored(site)
+    count = await (link := relay.link(charger.id)).outbox.take_up_again()
+    link.wake()
+    return as_json({"messages": count})
+
+
+async def _reply(sending: Awaitable[dict[str, Any]]) -> dict[str, Any]:
     try:
-        reply = await send(site, charger, action, payload or {})
+        return await sending
     except tuple(STATUSES) as error:
         raise HTTPException(STATUSES[type(error)], redact(str(error))) from None
-    return as_json(redact(reply))

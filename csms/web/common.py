@@ -76,7 +76,7 @@ class Pager:
     def of(self, items: Sequence[Any], view: Callable[[Any], View]) -> Response:
         start = self.cursor or 0
         end = start + self.size
-        return self._page(
+        return self.page(
             [view(item) for item in items[start:end]], end if end < len(items) else None
         )
 
@@ -99,9 +99,9 @@ class Pager:
             queries.page, site.services.engine, table, site.name, self.cursor, self.size + 1, *where
         )
         more = rows[self.size - 1]["id"] if len(rows) > self.size else None
-        return self._page([(view or plain)(row) for row in rows[: self.size]], more)
+        return self.page([(view or plain)(row) for row in rows[: self.size]], more)
 
-    def _page(self, items: list[View], cursor: int | None) -> Response:
+    def page(self, items: list[View], cursor: int | None) -> Response:
         following = cursor and str(self.request.url.include_query_params(cursor=cursor))
         return as_json({"items": items, "next": following})
 

@@ -33,6 +33,11 @@ SITE_GAUGES = {
     "solve_seconds": ("seconds", "The last plan's time"),
     "plan_gap_kwh": ("gap_kwh", "The expected RMS shortfall that comes from sharing"),
 }
+BACKEND_GAUGES = {
+    "connected": "1 while Taper is connected to the back end as this charger",
+    "backlog": "Messages that wait to be forwarded",
+    "set_aside": "Messages that the back end would not take",
+}
 CIRCUIT_GAUGES = {
     "circuit_limit_amps": ("available_a", "What the chargers may have"),
     "circuit_allowed_amps": ("allowed_a", "The most that the chargers may be allowing"),
@@ -82,6 +87,13 @@ class _Sites(Collector):
                 for row in view["circuits"]:
                     gauge.add_metric([name, row["name"] or "", row["phase"]], row[field])
             yield gauge
+        for field, text in BACKEND_GAUGES.items():
+            gauge = GaugeMetricFamily(f"taper_backend_{field}", text, labels=["site", "charger"])
+            for name, site in self._node.sites.items():
+                for charger, link in site.backend_links.items():
+                    gauge.add_metric([name, charger], getattr(link, field))
+            if gauge.samples:
+                yield gauge
         owned = GaugeMetricFamily("taper_site_owned", "1 on the node that owns it", labels=["site"])
         for name in self._node.configs:
             owned.add_metric([name], name in sites)

@@ -4,35 +4,77 @@ from dataclasses import asdict
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path, Response
+from pydantic import Field
 
+from csms.config.errors import InputError, suggest
 from csms.config.values import Priority
-from csms.runtime.inputs import Body
+from csms.control.series import iso
+from csms.runtime.inputs import Body, Moment
+from csms.runtime.site import Site
+from csms.runtime.tags import Tag
+from csms.runtime.views import View
 from csms.web.common import Paging, TheSite, as_json, stored
 
-router = APIRouter(prefix="/api/sites/{site}/tags", tags=["Tags"])
-TagName = Annotated[str, Path(min_length=1, max_length=64, pattern=r"^[^\x00-\x1f]+$")]
+router = APIRouter(prefix="/api/sites/{site}", tags=["Tags"])
+TEXT = r"^[^\x00-\x1f]+$"
+TagName = Annotated[str, Path(min_length=1, max_length=64, pattern=TEXT)]
 
 
 class TagChange(Body):
+    """The last four stay as they are unless they are given; null removes one."""
+
     blocked: bool = False
     priority: Priority = 1.0
+    driver: str | None = Field(None, max_length=100, pattern=TEXT, description="Tags may share one")
+    expires: Moment | None = None
+    parent: str | None = Field(
+        None,
+        max_length=20,
+        pattern=TEXT,
+        description="Any tag with the same parent may stop this one's session",
+    )
+    chargers: list[str] | None = Field(
+        None, min_length=1, max_length=2000, description="Only on these"
+    )
 
 
-@router.get("")
+@router.get("/tags")
 async def list_tags(site: TheSite, pager: Paging) -> Response:
-    return pager.of(site.tags.all(), asdict)
+    return pager.of(site.tags.all(), lambda tag: _view(site, tag))
 
 
-@router.put("/{tag:path}")
+@router.get("/refused-tags")
+async def list_refused_tags(site: TheSite, pager: Paging) -> Response:
+    """The last few, newest first."""
+    zone = site.config.site.zone
+    return pager.of(
+        list(site.tags.refused.items())[::-1],
+        lambda each: {"tag": each[0], **each[1]._asdict(), "time": iso(each[1].time, zone)},
+    )
+
+
+@router.put("/tags/{tag:path}")
 async def set_tag(site: TheSite, tag: TagName, body: TagChange) -> Response:
     """It applies from the tag's next session."""
-    site.tags.put(tag, body.blocked, body.priority)
+    for charger in body.chargers or ():
+        if charger not in (known := site.controller.chargers):
+            raise InputError(f"chargers: there is no {charger[:64]!r}{suggest(charger, known)}")
+    changes = body.model_dump(include={"blocked", "priority", *body.model_fields_set})
+    if body.expires:
+        changes["expires"] = body.expires.timestamp()
+    if body.driver:
+        changes["driver"] = " ".join(body.driver.split()) or None
+    site.tags.put(tag, **changes)
     await stored(site)
-    return as_json(asdict(site.tags.get(tag)))
+    return as_json(_view(site, site.tags.get(tag)))
 
 
-@router.delete("/{tag:path}", status_code=204)
+@router.delete("/tags/{tag:path}", status_code=204)
 async def forget_tag(site: TheSite, tag: TagName) -> None:
     if not site.tags.forget(tag):
         raise HTTPException(404, "this tag is not in the database; edit the site file instead")
     await stored(site)
+
+
+def _view(site: Site, tag: Tag) -> View:
+    return asdict(tag) | {"expires": tag.expires and iso(tag.expires, site.config.site.zone)}

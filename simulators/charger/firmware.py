@@ -20,18 +20,21 @@ class Firmware:
     def __init__(self, station: Station) -> None:
         self._station, self._quirks = station, station.quirks
         self.settings = {SAMPLED: metering.ENERGY, INTERVAL: "60", "AuthorizationKey": ""}
+        self.settings |= {"LocalAuthorizeOffline": "false", "SecurityProfile": "0"}
         self._facts = {
             "NumberOfConnectors": str(len(station.outlets)),
             "ChargeProfileMaxStackLevel": str(smart_charging.HIGHEST_STACK_LEVEL),
             "ChargingScheduleAllowedChargingRateUnit": "W"
             if Quirk.WATTS_ONLY in self._quirks
             else "Current,Power",
+            "SendLocalListMaxLength": "20",
             "SupportedFeatureProfiles": "Core,FirmwareManagement,LocalAuthListManagement,"
             "Reservation,SmartCharging,RemoteTrigger",
         }
         if station.table.phase_switching:
             self._facts["ConnectorSwitch3to1PhaseSupported"] = "true"
         self._list_version = 0
+        self.local_list: dict[str, Payload | None] = {}
         if Quirk.PASSWORD_IN_CONFIGURATION in self._quirks:
             self.settings["StationPassword"] = "open-sesame"
         if Quirk.OLD_PROFILES in self._quirks:
@@ -176,6 +179,10 @@ class Firmware:
         if payload["updateType"] == "Differential" and payload["listVersion"] <= self._list_version:
             return {"status": "VersionMismatch"}
         self._list_version = payload["listVersion"]
+        if payload["updateType"] == "Full":
+            self.local_list = {}
+        for entry in payload.get("localAuthorizationList", ()):
+            self.local_list[entry["idTag"]] = entry.get("idTagInfo")
         return ACCEPTED
 
     # These two only report the steps: the simulator fetches and uploads nothing.

@@ -20,6 +20,7 @@ class Faults:
             self._cut: 5, self._slow: 3, self._mood: 4, self._reboot: 4, self._step_clock: 2,
             self._kill: 2, self._fail_database: 1, self._change_supply: 3,
         }  # fmt: skip
+        kinds |= {self._fail_backend: 5} if world.backend else {}
         for station in world.stations:
             if chance.random() < 0.3:
                 fault = chance.choice([self._mood, self._slow])
@@ -103,6 +104,9 @@ class Faults:
     def _fail_database(self, _):
         self._world.database.down_until = self._until(2, 45)
         return self._world.database.down_until
+
+    def _fail_backend(self, _):
+        return self._world.backend.strike(self._until(2, 45, self._world.scenario.stay_seconds))
 
     def _change_supply(self, _):
         world, chance = self._world, self._chance

@@ -6,6 +6,7 @@ from sqlalchemy import select
 
 from csms.store import tables
 from simulators.charger.quirks import Quirk as Q
+from testbed.fault_search.backend import REFUSED_TAG
 from testbed.fault_search.rule import ViolationError, is_imbalance, unguarded
 
 SURE_A, SURE_IN_WATTS_A = 10, 18  # that start any car
@@ -26,7 +27,9 @@ def starving(world):
             yield from (
                 (station.table.id, outlet.number)
                 for outlet in station.outlets
-                if outlet.car and not (outlet.car.full or outlet.kw or _invisible(station, outlet))
+                if outlet.car
+                and not (outlet.car.full or outlet.kw or _invisible(station, outlet))
+                and not (world.backend and outlet.tag == REFUSED_TAG)
             )
 
 

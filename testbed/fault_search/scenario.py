@@ -107,7 +107,7 @@ def draw(chance, hours, mixed):
 
 
 def _mix(chance, site, chargers, quirks, tables):
-    """Any supply, with chargers between lines, DC, phase switching, and meters on circuits."""
+    """Any supply, with chargers between lines, DC, phase switching, meters and a back end."""
     site["supply"] = supply = chance.choice(["wye", "wye", "wye", "delta", "split"])
     if supply == "wye":
         site["voltage"] = chance.choice([120, 230, 230])
@@ -126,6 +126,8 @@ def _mix(chance, site, chargers, quirks, tables):
             table["phase_switching"] = chance.random() < 0.8
         if not table.get("phase_switching"):
             own.discard(Q.REJECTS_ONE_PHASE)
+    if chance.random() < 0.4:
+        tables["backend"] = {"url": "ws://backend.invalid"}
     meter = _meter(chance, site["reading_seconds"])
     for circuit in tables["circuits"]:
         circuit |= {"meter": meter} if chance.random() < 0.4 else {}

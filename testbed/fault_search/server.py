@@ -9,9 +9,9 @@ from sqlalchemy import StaticPool, create_engine
 from sqlalchemy.exc import OperationalError
 
 from csms.control import events
-from csms.gateway.connection import Connection
 from csms.runtime.central_system import SiteCentralSystem
-from csms.runtime.site import Services, Site
+from csms.runtime.services import Services
+from csms.runtime.site import Site
 from csms.store import queries, tables
 from csms.store.writer import Writer
 from optimizer.live import planner, slot_scip
@@ -55,24 +55,25 @@ class InlineSolver:
 
 
 class Server:
-    def __init__(self, config, database, clock):
+    def __init__(self, config, database, clock, dial):
         self.tasks, self.alive = {}, True
         self._database, self._loop = database, asyncio.get_running_loop()
         self._tick_at, self._tick = math.inf, None
         self._context = contextvars.copy_context()
         self._context.run(OWNER.set, self)
-        self._context.run(self._start, config, clock)
+        self._context.run(self._start, config, clock, dial)
 
-    def _start(self, config, clock):
+    def _start(self, config, clock, dial):
         engine, name = self._database.engine, config.site.name
         writer = Writer(engine, lambda failure: self.site.tell(events.StoreChanged(not failure)))
-        services = Services(clock, engine, InlineSolver(), InlineSolver())
-        self.site = Site(config, queries.load_site(engine, name), writer.journal(name, 1), services)
-        self._system = SiteCentralSystem(self.site, self._may_speak)
+        services = Services(clock, engine, InlineSolver(), InlineSolver(), dial=dial)
+        saved = queries.load_site(engine, name)
+        self.site = Site(config, saved, writer.journal(name, 1), services)
+        self._system = SiteCentralSystem(self.site, saved, self._may_speak)
 
     def admit(self, charger, socket):
         def serve():
-            self._loop.create_task(self.site.serve(Connection(socket, charger, self._system)))
+            self._loop.create_task(self._system.serve(socket, charger))
 
         self._context.run(serve)
 

@@ -17,6 +17,8 @@ from csms.control.safety.wiring import Wiring
 from csms.control.sessions import phase_switching
 from csms.control.sessions.register import Register
 from csms.gateway import profiles
+from csms.runtime.backend import outbox
+from csms.runtime.backend.memory import Memory
 
 
 def _around(owner, name, change):
@@ -126,6 +128,14 @@ def _imbalance_is_not_counted():
     yield _around(Wiring, "loads", unlimited)
 
 
+def _a_repeat_is_forwarded():
+    yield mock.patch.object(outbox, "REPEATS", 0)
+
+
+def _ids_are_not_translated():
+    yield mock.patch.object(Memory, "see_use", lambda _, session: session)
+
+
 FIXES = {
     "clearing": _clearing_taken_as_done,
     "levels": _one_level_for_all_connectors,
@@ -140,6 +150,8 @@ FIXES = {
     "lines": _the_second_line_is_not_counted,
     "switch": _a_switch_needs_no_pause,
     "imbalance": _imbalance_is_not_counted,
+    "repeats": _a_repeat_is_forwarded,
+    "ids": _ids_are_not_translated,
 }
 
 

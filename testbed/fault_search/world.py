@@ -16,6 +16,7 @@ from simulators.charger.firmware import Firmware
 from simulators.charger.station import Station
 from simulators.clamp_meters import ClampMeters
 from testbed.fault_search import outcomes, scenario
+from testbed.fault_search.backend import Backend
 from testbed.fault_search.faults import Faults
 from testbed.fault_search.loop import SimulatedLoop
 from testbed.fault_search.network import Link
@@ -90,6 +91,7 @@ class World:
             self.note(f"{table!r} {sorted(map(str, station.quirks))}")
         self.note(repr(self.config.model_copy(update={"chargers": []})))
         self._server_calls = 0
+        self.backend = Backend(self, self._record) if self.config.backend else None
         self.rule, self.faults = Rule(self), Faults(self)
         self.loop.on_idle = self._on_idle
         self.loop.set_exception_handler(self._on_error)
@@ -106,12 +108,15 @@ class World:
             self.server.tell(event)
 
     def start_server(self):
-        self.server = self.server or Server(self.config, self.database, self.clock)
+        dial = self.backend and self.backend.dial
+        self.server = self.server or Server(self.config, self.database, self.clock, dial)
 
     def kill_server(self):
         if self.server:
             self.server.kill()
         self.server = None
+        if self.backend:
+            self.backend.see_trouble(self.loop.time())
         for link in self.links.values():
             if link.server:
                 link.server.abort()
@@ -128,12 +133,16 @@ class World:
         for task in drivers:
             task.cancel()
         await self._calm()
+        if self.backend:
+            self.backend.check_refused()
         for station in self.stations:
             for outlet in station.outlets:
                 station.unplug(outlet.number)
         await asyncio.sleep(120)
         if invalid := [each for station in self.stations for each in station.uplink.invalid]:
             raise ViolationError(f"the server broke a schema: {invalid[0]}")
+        if self.backend:
+            self.backend.check()
         return outcomes.check_energy(self)
 
     async def _calm(self):
@@ -217,6 +226,9 @@ class World:
 
     def _trace(self, charger, direction, frame):
         self._server_calls += direction == "<-" and frame.startswith(b"[2")
+        self._record(charger, direction, frame)
+
+    def _record(self, charger, direction, frame):
         self.digest.update(b"%f" % self.loop.time() + RANDOM_PREFIX.sub(b"", frame, 1))
         self.note(self._log and f"{charger} {direction} {frame.decode()}")
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from csms.config.hookup import Hookup
 from csms.config.site import ChargerTable
 from csms.control.actions import Request, SendLimit
+from csms.control.caps import Caps
 from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Backoff, Delivery
 from csms.control.chargers.dialect import Dialect
@@ -246,6 +247,7 @@ class Charger:
     clock: ChargerClock = field(default_factory=ChargerClock)
     commissioning: Commissioning = field(default_factory=Commissioning)
     dialect: Dialect = field(default_factory=Dialect)
+    caps: Caps = field(default_factory=Caps)
     problems: dict[str, str] = field(default_factory=dict)
 
     @property

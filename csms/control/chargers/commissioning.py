@@ -38,6 +38,12 @@ def handle(installation: Installation, event: events.ChargerEvent, now: float) -
             installation.agenda.log("warning", text, charger.id)
         case events.Booted():
             _boot(installation, charger, event, now)
+        case events.CapSet():
+            charger.caps.held = [*charger.caps.kept_beside(event.cap), event.cap]
+            installation.agenda.replan()
+        case events.CapsCleared():
+            charger.caps.clear(event.criteria)
+            installation.agenda.replan()
         case events.ConfigurationChanged():
             done.configuration_due = True
         case events.ConfigurationRead():

@@ -50,10 +50,8 @@ def _offer_more(headroom: Headroom, claim: CarClaim, bid: slot.Bid) -> None:
     connector = claim.session.connector
     if claim.session.car.rests or math.isfinite(bid.ceiling_kw) or bid.on_value >= bids.TRIAL:
         return
-    if connector.phasing.switch is not Switch.NONE:
-        return
     headroom.grant(claim, claim.max_a)  # the paper's battery may not be this car's
-    claim.max_a = connector.charger.hookup.max_a
+    claim.max_a = claim.rating_a
     headroom.grant(claim, connector.limit_a)
 
 
@@ -63,7 +61,10 @@ def _set_standby(schedule: Schedule, headroom: Headroom, claims: list[CarClaim])
         session, planned = claim.session, schedule.cars.get(claim.session.id)
         if claim.amps or session.car.rests or not (planned and planned.saves_money):
             continue
-        if session.connector.phasing.switch is not Switch.NONE:
+        if (
+            session.connector.phasing.switch is not Switch.NONE
+            or session.connector.charger.caps.held
+        ):
             continue
         headroom.grant(claim, claim.max_a)
         if claim.amps:

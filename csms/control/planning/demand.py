@@ -7,6 +7,7 @@ from csms.control.chargers import watts
 from csms.control.chargers.charger import Compliance
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
+from csms.control.planning.capping import present_cap_a
 from csms.control.planning.view import SiteView
 from csms.control.safety.ledger import EPS
 from csms.control.sessions.active import ActiveSession
@@ -16,6 +17,8 @@ from optimizer.live.headroom import Claim, Headroom
 @dataclass(slots=True, eq=False)
 class CarClaim(Claim):
     session: ActiveSession = field(kw_only=True)
+    rating_a: float = field(kw_only=True)  # the most that it may be offered now
+    appetite_a: float = field(kw_only=True)  # the most that it would take, whatever holds it now
 
 
 def default_a(installation: Installation, capacity_a: list[float]) -> float:
@@ -53,9 +56,9 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
             if connector.charger.dialect.moves_default:  # no later limit undoes a TxProfile's doubt
                 reserved_a = max(reserved_a, account.transaction.highest_a(0.0))
             if connector.unguarded:
-                unguarded.append(_claim(installation, session, 0.0, now))
+                unguarded.append(_claim(view, session, 0.0, now))
                 continue
-            claims.append(_claim(installation, session, reserved_a, now))
+            claims.append(_claim(view, session, reserved_a, now))
         else:
             connector.target_a = 0.0
             if connector.unguarded:
@@ -82,30 +85,34 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
     return headroom, claims
 
 
-def _claim(
-    installation: Installation, session: ActiveSession, reserved_a: float, now: float
-) -> CarClaim:
-    car, connector = session.car, session.connector
+def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: float) -> CarClaim:
+    installation, car, connector = view.installation, session.car, session.connector
     if now >= car.offer_more_at:
         car.offer_more()
     elif car.offer_more_at < math.inf:
         installation.agenda.wake(car.offer_more_at, now)
     rating_a = connector.charger.hookup.max_a
     min_a = min(car.min_a, rating_a)
-    max_a = min(max(car.cap_a, min_a), rating_a)
+    appetite_a = min(max(car.cap_a, min_a), rating_a)
     if not installation.writable:  # raises cannot be recorded, so lowering others is a waste
-        max_a = min(max_a, connector.limit_a)
+        rating_a = min(rating_a, connector.limit_a)
+        appetite_a = min(appetite_a, rating_a)
     if (switch := connector.phasing.switch) is not Switch.NONE:
-        max_a = min(max_a, min_a if switch is Switch.TRYING else 0.0)
+        rating_a = min(rating_a, min_a if switch is Switch.TRYING else 0.0)
+    rating_a = min(rating_a, present_cap_a(view, session, now))
     account = connector.account  # a default that is moved applies to the next car too
     rows = account.rows if connector.charger.dialect.moves_default else account.car_rows
-    return CarClaim(rows, session.kw_per_a, min_a, max_a, reserved_a, session=session)
+    return CarClaim(
+        rows, session.kw_per_a, min_a, min(appetite_a, rating_a), reserved_a,
+        session=session, rating_a=rating_a, appetite_a=appetite_a,
+    )  # fmt: skip
 
 
 def _start_surely(claim: CarClaim, left_a: list[float]) -> None:
     """Under a limit in watts, 6 A may not be enough to start a car whose phases are not known."""
     car = claim.session.car
-    if claim.max_a and (car.starved or not car.has_charged):
+    if car.starved or not car.has_charged:
         sure_a = watts.sure_start_a(claim.session.connector)
-        if claim.min_a < sure_a <= claim.reserved_a + min(left_a[row] for row in claim.rows):
+        room_a = min(left_a[row] for row in claim.rows)
+        if claim.min_a < sure_a <= min(claim.rating_a, claim.reserved_a + room_a):
             claim.min_a, claim.max_a = sure_a, max(claim.max_a, sure_a)

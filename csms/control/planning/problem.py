@@ -10,6 +10,7 @@ import numpy as np
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.planning import arrivals, switches
+from csms.control.planning.capping import cap_a
 from csms.control.planning.demand import CarClaim, gather_claims
 from csms.control.planning.forecast import Forecast
 from csms.control.planning.outlook import NORMAL, was_right
@@ -46,6 +47,7 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
     first = site.slot_start(now + 1) if step > SHORTEST_SLOT_SECONDS else (now + 1) // step * step
     edges = first + np.arange(slots + 1.0) * step
     limit = _limits(view, headroom.left_a, edges, now)
+    limit = _with_caps(view, here, limit, edges, now)
     tariff = _tariff(view, edges, now)
 
     expected = arrivals.expect(view.forecasts.history, now, now + (slots - 0.5) * step)
@@ -53,6 +55,7 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
     streaming = sum(c.session.record.started > now - RECENT_SECONDS for c in claims) > 1
     may_wait = quiet and tariff is not None
     width = max((len(each.account.rows) for each in view.installation.connectors), default=1)
+    width += len(limit) > len(headroom.left_a)
     parts = _cars_here(here, may_wait, width, now), _cars_coming(view, expected, edges, width, now)
     cars = Cars(
         *(
@@ -92,6 +95,19 @@ def _limits(view: SiteView, left_a: list[float], edges: Floats, now: float) -> F
         for slot in range(1, slots):
             limit[:, slot] = supply.capacity_between(edges[slot], edges[slot + 1] - 1, now)
     return np.asarray(np.maximum(limit - (capacity - left_a)[:, None], 0.0))
+
+
+def _with_caps(view: SiteView, here: Here, limit: Floats, edges: Floats, now: float) -> Floats:
+    """Each capped car is put on a row of its own, with the mean of its cap in each slot."""
+    rows: list[Floats] = []
+    for claim, _ in here:
+        if claim.session.connector.charger.caps.held:
+            claim.rows = claim.rows | {len(limit) + len(rows): 1.0}
+            step = edges[1] - edges[0]
+            times = (now + step * np.arange(0.5, 3 * (len(edges) - 1)) / 3).tolist()
+            amps = [min(cap_a(view, claim.session, time), claim.max_a) for time in times]
+            rows.append(np.reshape(amps, (-1, 3)).mean(axis=1))
+    return np.vstack([limit, *rows]) if rows else limit
 
 
 def _tariff(view: SiteView, edges: Floats, now: float) -> Tariff | None:

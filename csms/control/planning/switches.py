@@ -10,6 +10,7 @@ from optimizer.live.slot import Bid
 
 # A switch takes time and wears contactors, so it must bring clearly more.
 WORTH_AFTER_A_SWITCH = 0.85
+ALL_PHASES = frozenset(range(3))
 
 
 def other_bids(
@@ -22,38 +23,36 @@ def other_bids(
         if not connector.charger.table.phase_switching or bid.spare or not installation.writable:
             continue
         if phase_switching.may_begin(claim.session, now):
-            hookup, to_three = connector.charger.hookup, connector.phasing.single
-            kw_per_a = hookup.kw_per_a(0 if to_three else 1)
-            held_back = bid.max_a < hookup.max_a  # by its battery, which minds the power
-            others[place] = replace(
-                bid,
-                rows=installation.loads(
-                    connector.charger, frozenset(range(3)) if to_three else FIRST_PHASE
-                ),
-                kw_per_a=kw_per_a,
-                max_a=min(max(bid.max_a * bid.kw_per_a / kw_per_a, bid.min_a), hookup.max_a)
-                if held_back
-                else bid.max_a,
-                on_value=WORTH_AFTER_A_SWITCH * bid.on_value,
-                value=WORTH_AFTER_A_SWITCH * bid.value,
-                held_a=0.0,
-            )
+            others[place] = _switched(installation, claim, bid)
     return others
 
 
+def _switched(installation: Installation, claim: CarClaim, bid: Bid) -> Bid:
+    connector = claim.session.connector
+    phases = ALL_PHASES if connector.phasing.single else FIRST_PHASE
+    kw_per_a, max_a = connector.charger.hookup.kw_per_a(len(phases)), claim.rating_a
+    if bid.max_a < claim.rating_a:  # its battery holds it back, and that minds only the power
+        max_a = min(max(bid.max_a * bid.kw_per_a / kw_per_a, bid.min_a), max_a)
+    return replace(
+        bid,
+        rows=installation.loads(connector.charger, phases),
+        kw_per_a=kw_per_a,
+        max_a=max_a,
+        on_value=WORTH_AFTER_A_SWITCH * bid.on_value,
+        value=WORTH_AFTER_A_SWITCH * bid.value,
+        held_a=0.0,
+    )
+
+
 def as_planned(installation: Installation, claim: CarClaim, now: float) -> CarClaim:
-    """A car that can be switched may have anything from one phase's least to three's most."""
-    session = claim.session
-    hookup, min_a = session.connector.charger.hookup, claim.min_a
+    """Without what holds it back only for now. If it can be switched, it may have anything from
+    one phase's least to three phases' most."""
+    session, max_a = claim.session, claim.appetite_a
     if not phase_switching.possible(session):
-        return (
-            replace(claim, max_a=max(claim.max_a, min_a))
-            if not claim.max_a and installation.writable
-            else claim
-        )
-    max_a = min(max(session.car.cap_a, min_a), hookup.max_a)
+        return claim if claim.max_a >= max_a else replace(claim, max_a=max_a)
+    charger = session.connector.charger
     if not phase_switching.three_could_fit(installation, session, now):
-        rows = installation.loads(session.connector.charger, FIRST_PHASE)
-        return replace(claim, rows=rows, kw_per_a=hookup.kw_per_a(1), max_a=max_a)
-    rows = installation.loads(session.connector.charger, frozenset(range(3)))
-    return replace(claim, rows=rows, kw_per_a=hookup.kw_per_a(), min_a=min_a / 3, max_a=max_a)
+        rows = installation.loads(charger, FIRST_PHASE)
+        return replace(claim, rows=rows, kw_per_a=charger.hookup.kw_per_a(1), max_a=max_a)
+    rows, kw_per_a = installation.loads(charger, ALL_PHASES), charger.hookup.kw_per_a()
+    return replace(claim, rows=rows, kw_per_a=kw_per_a, min_a=claim.min_a / 3, max_a=max_a)

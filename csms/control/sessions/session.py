@@ -33,6 +33,8 @@ class Session:
     known_soc_at_kwh: float = 0.0
     capacity_kwh: float | None = None
     dc: bool = False
+    driver: str = ""  # the tag's, when the session began
+    forwarded: bool = False  # to a back end
     # A reboot or a pause may split one visit into several transactions.
     continued: bool = False  # a later session has, or will have, the rest of the visit
     arrived: float | None = None  # if an earlier one began it
@@ -50,6 +52,8 @@ class Session:
             charger_started=start.charger_time,
             register=Register(start.meter_wh, start.meter_wh),
             priority=start.priority,
+            driver=start.driver,
+            forwarded=start.forwarded,
         )
 
     @property

@@ -87,6 +87,9 @@ class Transactions:
         else:
             self.end_visit(connector)
         transaction = self._attach(session, now)
+        if charger.caps.held:
+            charger.caps.see_start(connector.number, session.id, now)
+            self._installation.changed.add(charger)
         if self.is_live(connector, event.charger_time, now):
             transaction.running_from = now
         else:
@@ -167,6 +170,7 @@ class Transactions:
         if session is None or (session.record.stopped and not session.record.estimated):
             return
         record, connector, reason = session.record, session.connector, event.reason.lower()
+        connector.charger.caps.see_stop(session.id)
         record.take_stop(event, now)
         record.add_cost(self._prices, now)
         self.changed.add(record)
@@ -219,6 +223,18 @@ class Transactions:
             session.record.continued = False
             self.changed.add(session.record)
             self._on_departure(session.record)
+            self._agenda.replan()
+
+    def judge(self, event: events.Judged) -> None:
+        session = self.active.get(event.session)
+        if session and session.record.authorized != event.authorized:
+            session.record.authorized = event.authorized
+            self.changed.add(session.record)
+            verdict = "accepted" if event.authorized else "refused, and gets no more current"
+            text = f"The back end has answered: session {session.id} is {verdict}."
+            self._agenda.log(
+                "info" if event.authorized else "warning", text, session.record.charger
+            )
             self._agenda.replan()
 
     def take_input(self, event: events.DriverInput, now: float) -> None:

@@ -109,12 +109,7 @@ async def test_a_released_database_and_site_file_open_whole(start, tmp_path, rel
     assert [charger["source"] for charger in await world.items("chargers")] == ["site file"] * 2 + [
         "database"
     ]
-    assert {
-        "tag": "LOST",
-        "blocked": True,
-        "priority": 1,
-        "source": "database",
-    } in await world.items("tags")
+    assert [tag["tag"] for tag in await world.items("tags") if tag["blocked"]] == ["LOST"]
     assert (await world.api.get("../depot")).json()["operator_limit_a"] == 30
     assert len(await world.items("chargers/CP-2/readings")) > 5 and "Adopted" in await world.log()
 

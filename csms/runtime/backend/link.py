@@ -1,0 +1,316 @@
+"""One charger's connection to the back end. The charger is never kept waiting for long."""
+
+import asyncio
+import contextlib
+import zlib
+from collections.abc import Awaitable, Callable
+
+import orjson
+
+from csms.config.errors import NotStoredError
+from csms.config.site import BackendTable
+from csms.config.text import printable
+from csms.control import events
+from csms.control.chargers.charger import Charger
+from csms.gateway import commands, fields, payloads
+from csms.gateway.calls import CallFailedError, NoReplyError, RefusedError, Urgency
+from csms.gateway.central_system import Peer
+from csms.gateway.client import DialError
+from csms.gateway.connection import Connection
+from csms.gateway.profiles import wire_time
+from csms.gateway.schemas import Payload
+from csms.runtime import tags
+from csms.runtime.backend.commands import Commands
+from csms.runtime.backend.memory import Known, Memory
+from csms.runtime.backend.outbox import Entry, Outbox
+from csms.runtime.backend_state import LinkState
+from csms.runtime.site import Site
+
+LONGEST_WAIT_SECONDS = 300
+STEADY_SECONDS = 60  # a connection that lasts so long starts the waits from the shortest again
+ATTEMPTS = 10  # for a message that the back end fails on, over about twenty minutes
+OTHER_ATTEMPTS = 4  # for one that is not of a transaction, and so must not hold those up
+USUAL_HEARTBEAT_SECONDS = 300.0
+LATE_SECONDS = 30
+
+
+class Link:
+    def __init__(
+        self,
+        site: Site,
+        name: str,
+        chargers_end: Peer,
+        state: LinkState,
+        outbox: Outbox,
+        memory: Memory,
+    ) -> None:
+        self.outbox, self.memory = outbox, memory
+        self._site, self._name, self._chargers_end, self._state = site, name, chargers_end, state
+        self._commands = Commands(site, memory, self._beat_soon)
+        self._connection: Connection | None = None
+        self._work = asyncio.Event()
+        self._verdicts: dict[int, asyncio.Future[Payload | None]] = {}  # for starts that wait
+        self._heartbeat_seconds, self._heartbeat_at = USUAL_HEARTBEAT_SECONDS, 0.0
+        self._boot_at, self._failures = 0.0, 0
+
+    @property
+    def _charger(self) -> Charger:
+        return self._site.controller.chargers[self._name]
+
+    @property
+    def _table(self) -> BackendTable:
+        assert self._site.config.backend
+        return self._site.config.backend
+
+    @property
+    def wanted(self) -> bool:
+        """While the charger is offline, it is offline to the back end too."""
+        return self._name in self._site.connections or not self.outbox.empty
+
+    def wake(self) -> None:
+        self._work.set()
+
+    async def ask(self, action: str, payload: Payload) -> Payload | None:
+        """The back end's reply, unless it takes longer than a driver should wait."""
+        if self._connection is None:
+            return None
+        call = self._connection.calls.call
+        with contextlib.suppress(CallFailedError, TimeoutError):
+            async with asyncio.timeout(self._table.authorize_seconds):
+                while self._booting and self._boot_at <= _now() and self._connection:
+                    await asyncio.sleep(0.05)
+                if not self._booting:
+                    return await call(
+                        action, payload, self._table.reply_seconds, Urgency.RAISE, relayed=True
+                    )
+        return None
+
+    async def verdict(self, session: int) -> Payload | None:
+        """On a start that is in the outbox, if it comes as quickly as an Authorize must."""
+        self.wake()
+        if not self._state.connected or self._booting or self._failures:
+            return None
+        waiting = self._verdicts[session] = asyncio.get_running_loop().create_future()
+        try:
+            await asyncio.wait([waiting], timeout=self._table.authorize_seconds)
+        finally:
+            self._verdicts.pop(session, None)
+        return waiting.result() if waiting.done() else None
+
+    async def run(self) -> None:
+        failures = 0
+        while True:
+            while not self.wanted:
+                await self._rest(None)
+            began = _now()
+            try:
+                await self._converse(failures)
+                continue
+            except DialError as error:
+                why = str(error)
+            except NoReplyError:
+                why = "it stopped answering"
+            except (CallFailedError, NotStoredError):
+                why = "it closed the connection"
+            failures = 0 if _now() > began + STEADY_SECONDS else failures
+            self._complain(f"No connection to the back end: {why}. Its messages are kept for it.")
+            await asyncio.sleep(self._wait_seconds(failures))
+            failures += 1
+
+    # What the connection needs of its end.
+
+    @property
+    def storing(self) -> bool:
+        return self._chargers_end.storing
+
+    def notice(self, charger: str, kind: str, text: str) -> None:
+        self._complain(f"On the connection to the back end: {text}")
+
+    def log_frame(self, charger: str, incoming: bool, action: str, frame: list[object]) -> None:
+        self._chargers_end.log_frame(charger, incoming, f"{action} (back end)", frame)
+
+    async def may_speak(self) -> None:
+        await self._chargers_end.may_speak()
+        if self._site.closed:
+            raise asyncio.CancelledError
+
+    async def answer(self, charger: str, action: str, payload: Payload) -> Payload:
+        return await self._commands.answer(self._charger, action, payload)
+
+    @property
+    def _booting(self) -> bool:
+        """Until its boot is accepted, a charger may send nothing else (4.2)."""
+        return self.memory.boot is not None
+
+    async def _converse(self, failures: int) -> None:
+        """Returns if the link is no longer wanted."""
+        table, passwords = self._charger.table, self.memory.passwords(self._charger.table)
+        password = passwords[failures % len(passwords)]
+        socket = await self._site.services.dial(self._table, table.backend_id or table.id, password)
+        connection = self._connection = Connection(socket, self._name, self)
+        connection.calls.open()
+        reading = asyncio.create_task(connection.run())
+        reading.add_done_callback(lambda _: self.wake())
+        self._state.connected, self._boot_at, self._heartbeat_at = (
+            True,
+            0.0,
+            _now() + self._heartbeat_seconds,
+        )
+        if self._state.problem:
+            self._state.problem = None
+            self._site.log("info", "Connected to the back end.", self._name)
+        try:
+            while self.wanted:
+                if connection.ended:
+                    raise CallFailedError
+                await self._step(connection)
+        finally:
+            self._connection, self._state.connected = None, False
+            for waiting in self._verdicts.values():
+                if not waiting.done():
+                    waiting.set_result(None)
+            connection.close()
+
+    async def _step(self, connection: Connection) -> None:
+        async def call(action: str, payload: Payload) -> Payload:
+            return await connection.calls.call(
+                action, payload, self._table.reply_seconds, relayed=True
+            )
+
+        self._work.clear()
+        if self._booting:
+            await (self._boot(call) if _now() >= self._boot_at else self._rest(self._boot_at))
+        elif entry := await self.outbox.head():
+            await self._forward(entry, call)
+        elif _now() >= self._heartbeat_at:
+            self._heartbeat_at = _now() + self._heartbeat_seconds
+            with contextlib.suppress(RefusedError):
+                await call("Heartbeat", {})
+        else:
+            await self._rest(self._heartbeat_at)
+
+    async def _boot(self, call: Callable[[str, Payload], Awaitable[Payload]]) -> None:
+        reply, boot = {}, self.memory.boot or {}
+        with contextlib.suppress(RefusedError):
+            reply = await call("BootNotification", boot)
+        interval = max(fields.integer(reply.get("interval")) or 0, 0)
+        if (status := commands.status(reply)) != "accepted":
+            self._boot_at = _now() + (min(interval, 3600) or 10 * self._table.retry_seconds)
+            self._complain(f"The back end has not accepted its boot ({status or 'an error'}).")
+            return
+        self._state.problem, self._heartbeat_seconds = None, interval or USUAL_HEARTBEAT_SECONDS
+        self._heartbeat_at = _now() + self._heartbeat_seconds
+        if self.memory.boot is boot:
+            self.memory.set_boot(None)
+
+    async def _forward(
+        self, entry: Entry, call: Callable[[str, Payload], Awaitable[Payload]]
+    ) -> None:
+        payload, starts = orjson.loads(entry.payload), entry.action == "StartTransaction"
+        if entry.session is not None and not starts:
+            if (backend_id := self.memory.see_use(entry.session)) is not None:
+                payload = payloads.with_transaction(payload, backend_id)
+            elif await self._site.stored_session(self._name, entry.session):
+                self._set_aside(entry, "the start of its transaction has not been taken")
+                return
+            # Otherwise the id is the back end's own, from before Taper stood in between.
+        if entry.action == "StatusNotification" and self._site.now() > entry.time + LATE_SECONDS:
+            payload.setdefault("timestamp", wire_time(entry.time))  # or it would be taken for now
+        try:
+            reply = await call(entry.action, payload)
+            if starts and fields.integer(fields.get(reply, "transactionId")) is None:
+                raise RefusedError("FormationViolation", "its reply has no transactionId")
+        except RefusedError as error:
+            await self._fail(entry, error)
+            return
+        self._failures = 0
+        self.outbox.finish(entry)
+        info = tags.id_tag_info(reply)
+        if info and (tag := payloads.id_tag(payload)):
+            self._site.tags.remember(tag, info)
+        if starts and entry.session is not None:
+            self._take_verdict(
+                entry.session, fields.integer(fields.get(reply, "transactionId")) or 0, info
+            )
+
+    async def _fail(self, entry: Entry, error: RefusedError) -> None:
+        """An error that blames the message would only come again."""
+        self._failures += 1
+        why = printable(f"it answered {error.code}: {error.description}", 200)
+        of_a_transaction = entry.action in ("StartTransaction", "StopTransaction", "MeterValues")
+        if error.unsupported and not of_a_transaction:  # such as a security event
+            self._failures = 0
+            self.outbox.finish(entry)
+        elif (
+            error.unsupported
+            or error.blames_payload
+            or self._failures >= (ATTEMPTS if of_a_transaction else OTHER_ATTEMPTS)
+        ):
+            self._set_aside(entry, why)
+        else:
+            await asyncio.sleep(self._wait_seconds(self._failures - 1))
+
+    def _set_aside(self, entry: Entry, why: str) -> None:
+        if not self._state.set_aside:
+            text = f"A {entry.action} for the back end is set aside, and kept: {why}."
+            self._site.log("warning", text, self._name)
+        self._failures = 0
+        self.outbox.finish(entry, why)
+
+    def _take_verdict(self, session: int, backend_id: int, info: Payload | None) -> None:
+        accepted = info is None or info["status"] == "Accepted"
+        self.memory.add(session, Known(backend_id, accepted))
+        if (waiting := self._verdicts.get(session)) and not waiting.done():
+            waiting.set_result(info)
+            return
+        self.enforce(session)
+
+    def enforce(self, session: int) -> None:
+        """A refused transaction that Taper had let start loses its current, and is stopped."""
+        active, known = (
+            self._site.controller.sessions.get(session),
+            self.memory.sessions.get(session),
+        )
+        if active is None or known is None or active.record.authorized == known.accepted:
+            return
+        if known.accepted and self._site.tags.get(active.record.id_tag).blocked:
+            return
+        self._site.tell(events.Judged(session, known.accepted))
+        if not known.accepted:
+            self._site.spawn(self._stop(session))
+
+    async def _stop(self, session: int) -> None:
+        await self._site.journal.committed()  # the reduction goes first
+        if connection := self._site.connections.get(self._name):
+            seconds = self._site.config.site.reply_seconds
+            await connection.calls.attempt(
+                "RemoteStopTransaction", {"transactionId": session}, seconds
+            )
+
+    def _beat_soon(self, seconds: float | None) -> None:
+        self._heartbeat_seconds = seconds or self._heartbeat_seconds
+        self._heartbeat_at = _now() + (seconds or 0.5)  # after the reply to the trigger
+        self.wake()
+
+    async def _rest(self, until: float | None) -> None:
+        timer = asyncio.get_running_loop().call_at(until + 1e-3, self.wake) if until else None
+        await self._work.wait()
+        self._work.clear()
+        if timer:
+            timer.cancel()
+
+    def _wait_seconds(self, failures: int) -> float:
+        """Each charger's waits differ, so that a site does not knock all at once."""
+        own = 0.75 + zlib.crc32(self._name.encode()) % 100 / 200
+        return float(
+            min(self._table.retry_seconds * 2 ** min(failures, 20), LONGEST_WAIT_SECONDS) * own
+        )
+
+    def _complain(self, text: str) -> None:
+        if self._state.problem is None:
+            self._site.log("warning", text, self._name)
+        self._state.problem = text
+
+
+def _now() -> float:
+    return asyncio.get_running_loop().time()

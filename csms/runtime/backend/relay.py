@@ -1,0 +1,108 @@
+"""What of a charger's calls goes on to the back end, and how the back end's word comes back."""
+
+import asyncio
+from collections.abc import Awaitable
+
+from csms.gateway import payloads
+from csms.gateway.central_system import Peer
+from csms.gateway.schemas import Payload
+from csms.runtime import tags
+from csms.runtime.backend.link import Link
+from csms.runtime.backend.memory import Memory
+from csms.runtime.backend.outbox import Outbox
+from csms.runtime.backend_state import LinkState
+from csms.runtime.site import Site
+from csms.store.outbox import Tally
+from csms.store.queries import Saved
+
+# StartTransaction is stored with its session, and BootNotification goes ahead of everything.
+COMMITTED = ("MeterValues", "StopTransaction", "SecurityEventNotification")
+NOTIFICATIONS = (
+    "StatusNotification", "DiagnosticsStatusNotification", "FirmwareStatusNotification",
+    "LogStatusNotification", "SignedFirmwareStatusNotification",
+)  # fmt: skip
+FRESH_SECONDS = 120  # a start need not wait for a tag that was authorised so lately
+
+
+class Relay:
+    def __init__(self, site: Site, saved: Saved, chargers_end: Peer) -> None:
+        self._site, self._chargers_end = site, chargers_end
+        self._tallies, self._memories = saved.outboxes, saved.documents["backend"]
+        self._links: dict[str, Link] = {}
+        self._tasks: dict[str, asyncio.Task[None]] = {}
+        self._asked: dict[str, tuple[str, float]] = {}  # by charger: the last tag, and when
+
+    @property
+    def on(self) -> bool:
+        return self._site.config.backend is not None
+
+    def open(self) -> None:
+        """For chargers that have messages waiting, or that are connected already."""
+        for name in self._site.controller.chargers if self.on else ():
+            if name in self._tallies or name in self._links or name in self._site.connections:
+                for session in list((link := self.link(name)).memory.sessions):
+                    link.enforce(session)
+
+    async def close(self) -> None:
+        tasks, self._tasks = list(self._tasks.values()), {}
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    def link(self, name: str) -> Link:
+        site = self._site
+        if (link := self._links.get(name)) is None:
+            state = site.backend_links[name] = LinkState()
+            outbox = Outbox(site, name, self._tallies.pop(name, Tally()), state)
+            memory = Memory(site, name, self._memories.pop(name, {}))
+            link = self._links[name] = Link(site, name, self._chargers_end, state, outbox, memory)
+        if name not in self._tasks and not site.closed:
+            self._tasks[name] = asyncio.create_task(link.run())
+        return link
+
+    def see_connection(self, name: str) -> None:
+        if self.on and name in self._site.controller.chargers:
+            self.link(name).wake()
+
+    async def pass_on(
+        self, name: str, action: str, payload: Payload, answering: Awaitable[Payload]
+    ) -> Payload:
+        """Around Taper's own answer. A transaction message goes into the same commit as Taper's
+        own record of it."""
+        link = self.link(name)
+        try:
+            if action in COMMITTED:
+                self._add_once(link, name, action, payload)
+            elif action in NOTIFICATIONS:
+                link.outbox.add(action, payload, None, once=False)
+            elif action == "BootNotification":
+                link.memory.set_boot(payload)
+            changes = link.outbox.changes
+            reply = await answering
+            if action in COMMITTED:
+                link.outbox.see_commit(changes)
+            if action == "DataTransfer":
+                return await link.ask(action, payload) or {"status": "Rejected"}
+            return reply
+        finally:
+            link.wake()
+
+    async def authorize(self, name: str, tag: str) -> Payload | None:
+        reply = await self.link(name).ask("Authorize", {"idTag": tag})
+        if info := reply and tags.id_tag_info(reply):
+            self._site.tags.remember(tag, info)
+            self._asked[name] = tag.upper(), self._site.now()
+        return info or None
+
+    def just_authorized(self, name: str, tag: str) -> bool:
+        asked, at = self._asked.get(name, ("", 0.0))
+        return asked == tag.upper() and self._site.now() < at + FRESH_SECONDS
+
+    def _add_once(self, link: Link, name: str, action: str, payload: Payload) -> None:
+        controller, number = self._site.controller, payloads.transaction(payload)
+        session = controller.transactions.find(controller.chargers[name], number)
+        if session and not session.record.forwarded:  # it began before the site had a back end
+            if action == "StopTransaction":
+                return
+            payload, number = payloads.with_transaction(payload, None), None
+        link.outbox.add(action, payload, number, once=True)
