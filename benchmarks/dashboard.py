@@ -15,7 +15,7 @@ from testbed.browser import chromium
 from testbed.site_driver import client
 from testbed.sites import TOKEN
 
-CHARGERS, READINGS, VIEWERS = 200, 1_000_000, 20
+CHARGERS, READINGS, SESSIONS, VIEWERS = 200, 1_000_000, 100_000, 20
 DRAWN = """rows => document.querySelectorAll(".cars tbody tr").length >= rows
     && document.querySelector(".chart svg") && performance.now()"""
 
@@ -34,6 +34,21 @@ def store_history(database):
         data |= {"building_kw": 0, "price": None}
         rows = [{"site": "depot", "time": now - n * 300, "data": data} for n in range(1, 500)]
         connection.execute(tables.samples.insert(), rows)
+        rows = [
+            {"site": "depot", "charger": "CP-1", "connector": 1, "id_tag": f"TAG-{n % 500}"}
+            | {"started": now - 7200, "stopped": now - n / 100, "stop_reason": "Local"}
+            | {"authorized": True, "estimated": False, "energy_kwh": 9.5, "cost": 2.1, "state": {}}
+            for n in range(SESSIONS)
+        ]
+        connection.execute(tables.sessions.insert(), rows)
+
+
+async def statement_ms(server):
+    """The worst case: every stored session ended in this month."""
+    async with client(server.http_port) as api:
+        began = time.perf_counter()
+        (await api.get("statement")).raise_for_status()
+        return 1000 * (time.perf_counter() - began)
 
 
 async def first_view_ms(server):
@@ -80,10 +95,12 @@ async def main():
         alone, watched = [await reply_ms(server, swarm, viewers) for viewers in (0, VIEWERS)]
         living = asyncio.create_task(swarm.all("live", 600, 30))
         first, whole = await first_view_ms(server)
+        statement = median([await statement_ms(server) for _ in range(5)])
         living.cancel()
     rows = [(n, *(f"{ms:.1f}" for ms in each)) for n, each in ((0, alone), (VIEWERS, watched))]
     table(["Open dashboards", "Median reply to chargers, ms", "99th percentile, ms"], rows)
     target(f"the first view within a second: {first:.0f} ms (every row: {whole:.0f})", first < 1000)
+    target(f"a statement within a second: {statement:.0f} ms", statement < 1000)
     target("viewers add under 25 ms to the 99th percentile", watched[1] < alone[1] + 25)
 
 

@@ -41,7 +41,7 @@ async def main(folder):
                 gc.collect()
                 sizes = [each.memory_info().rss / 1e6 for each in (process, *process.children())]
                 rows.append(
-                    (day, server.node.central_systems["depot"].calls_answered, sizes[0], sum(sizes))
+                    (day, server.node.owned["depot"].system.calls_answered, sizes[0], sum(sizes))
                 )
     table(
         ["Day", "Messages answered", "Server and fleet, MB", "With solvers, MB"],

@@ -5,8 +5,8 @@ import contextlib
 import os
 import socket
 import ssl
-from collections.abc import AsyncIterator, Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import uvicorn
@@ -17,10 +17,10 @@ from csms.config.site import SiteFile
 from csms.gateway.server import OcppServer
 from csms.mqtt.bridge import run_bridge
 from csms.runtime.clock import Clock
-from csms.runtime.local_lists import run_local_lists
 from csms.runtime.node import Node
 from csms.runtime.services import Security
 from csms.runtime.site import Site
+from csms.runtime.site_files import SiteFiles, check_security
 from csms.store.database import cause, open_database
 from csms.web.access import Access
 from csms.web.app import create_app
@@ -39,6 +39,7 @@ class Settings:
     plain_port: int | None = None  # with TLS on the other, for chargers that have not moved to it
     signing_ca: Path | None = None
     signing_key: Path | None = None
+    site_files: Mapping[str, Path] = field(default_factory=dict)  # by site, for reloading
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,10 @@ class _Http(uvicorn.Server):
 async def running(
     configs: list[SiteFile], settings: Settings, clock: Clock | None = None
 ) -> AsyncIterator[Running]:
-    tls = _tls(settings, configs)
+    tls = _tls(settings)
     security = Security(bool(tls), bool(settings.tls_client_ca), _signer(settings))
+    for config in configs:
+        check_security(config, security)
     async with contextlib.AsyncExitStack() as stack:
         ocpp_socket = stack.enter_context(_bind(settings.host, settings.port, "--port"))
         http_socket = stack.enter_context(_bind(settings.host, settings.http_port, "--http-port"))
@@ -72,7 +75,13 @@ async def running(
         engine = open_database(settings.database)
         stack.callback(engine.dispose)
         try:
-            node = Node(configs, engine, clock or Clock(), _accompany, security)
+            node = Node(
+                SiteFiles(configs, settings.site_files),
+                engine,
+                clock or Clock(),
+                _accompany,
+                security,
+            )
             stack.push_async_callback(node.close)
             access, new_token = Access.load(engine, settings.token)
             await node.claim()
@@ -111,8 +120,6 @@ async def running(
 
 async def _accompany(site: Site) -> None:
     work = [run_bridge(site)]
-    if site.config.site.local_list:
-        work.append(run_local_lists(site))
     if any(meter.modbus for meter in site.config.meters.values()):
         from csms.modbus.meter import run_meters
 
@@ -152,12 +159,9 @@ def _signer(settings: Settings) -> Callable[[str, str], str] | None:
     return Authority(settings.signing_ca, settings.signing_key).sign
 
 
-def _tls(settings: Settings, configs: list[SiteFile]) -> ssl.SSLContext | None:
-    profiles = {charger.security_profile for config in configs for charger in config.chargers}
-    if 3 in profiles and not settings.tls_client_ca:
-        raise InputError("a charger has security_profile 3, which needs --tls-client-ca")
+def _tls(settings: Settings) -> ssl.SSLContext | None:
     if settings.tls_cert is None:
-        if 2 in profiles or settings.tls_key or settings.tls_client_ca:
+        if settings.tls_key or settings.tls_client_ca:
             raise InputError("TLS, which security profiles 2 and 3 use, needs --tls-cert")
         return None
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)

@@ -45,6 +45,7 @@ class Fleet:
         self.present: list[Present] = []
         self.trace: list[Segment] = []
         self.pauses = 0
+        self.outages: dict[str, list[float]] = {}  # by charger: from when until when
         self._tag = site.tags[0] if site.tags else None
         self._coming = deque(p for p in parked if p.stay.departure > p.stay.arrival)
 
@@ -72,6 +73,11 @@ class Fleet:
         now = self._now()
         for station in self.stations.values():
             station.tick()
+        for name, (start, end) in self.outages.items():
+            if start <= now < end:
+                self.stations[name].uplink.drop(stay_offline=True)
+            else:
+                self.stations[name].uplink.restore()
         for present in list(self.present):
             leaves = now >= present.parked.stay.departure
             on = present.outlet.allowed_a > 0
@@ -81,7 +87,7 @@ class Fleet:
             if leaves:
                 self.stations[present.parked.charger.id].unplug(present.parked.connector)
                 self.present.remove(present)
-            if leaves or now >= present.traced_at + 300:
+            if leaves or now // 300 > present.traced_at // 300:
                 self._trace(present, now)
         while self._coming and self._coming[0].stay.arrival <= now:
             if (parked := self._coming.popleft()).stay.departure > now:

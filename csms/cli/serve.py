@@ -1,9 +1,12 @@
 """`csms serve`."""
 
+import asyncio
 import gc
 import logging
+import signal
 import sys
 from argparse import Namespace
+from collections.abc import Awaitable, Callable
 from pathlib import Path
 
 from csms.cli import loop
@@ -13,31 +16,34 @@ from csms.config.site import SiteFile
 
 
 def serve(arguments: Namespace) -> None:
-    configs = _load(arguments.config)
+    configs, paths = _load(arguments.config)
     logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
     logging.getLogger("csms").setLevel(logging.INFO)
     sys.setswitchinterval(0.001)  # the database thread must not wait long for a busy event loop
-    loop.run(_serve(configs, arguments))
+    loop.run(_serve(configs, paths, arguments))
 
 
-def _load(paths: list[Path]) -> list[SiteFile]:
+def _load(paths: list[Path]) -> tuple[list[SiteFile], dict[str, Path]]:
     configs: dict[str, SiteFile] = {}
+    sources = {}
     for given in paths:
         for path in (sorted(given.glob("*.toml")) or [given]) if given.is_dir() else [given]:
             config = load_site(path)
             if configs.setdefault(config.site.name, config) is not config:
                 raise InputError(f"{path}: another file already has the site {config.site.name!r}")
-    return list(configs.values())
+            sources[config.site.name] = path
+    return list(configs.values()), sources
 
 
-async def _serve(configs: list[SiteFile], arguments: Namespace) -> None:
-    stop = loop.stop_signal()
+async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Namespace) -> None:
+    stop, hung_up = loop.stop_signal(), asyncio.Event()
+    asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hung_up.set)
     from csms.server import Settings, running
 
     settings = Settings(
         arguments.db, arguments.host, arguments.port, arguments.http_port, None,
         arguments.tls_cert, arguments.tls_key, arguments.tls_client_ca, arguments.plain_port,
-        arguments.signing_ca, arguments.signing_key,
+        arguments.signing_ca, arguments.signing_key, paths,
     )  # fmt: skip
     async with running(configs, settings) as server:
         # Full collections walk every connection's objects, and hold up all replies meanwhile.
@@ -52,5 +58,13 @@ async def _serve(configs: list[SiteFile], arguments: Namespace) -> None:
             print(f"API token: {server.new_token}")
             print("Keep it: it is shown only once. `csms new-token` replaces it.")
         sys.stdout.flush()
+        reloading = asyncio.create_task(_reload_on(hung_up, server.node.reload_all))
         await stop.wait()
+        reloading.cancel()
     logging.getLogger("csms").info("Stopped. The chargers keep their limits.")
+
+
+async def _reload_on(hung_up: asyncio.Event, reload: Callable[[], Awaitable[None]]) -> None:
+    while await hung_up.wait():
+        hung_up.clear()
+        await reload()

@@ -1,5 +1,6 @@
 """The site file's tables. docs/site-file.md describes every key."""
 
+import logging
 import math
 import re
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, SecretStr, model_validator
+from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from csms.config.meter import MeterTable
 from csms.config.passwords import HASH_PATTERN
@@ -271,6 +272,22 @@ class BackendTable(Table):
         return self
 
 
+def _apprise_url(url: SecretStr) -> SecretStr:
+    import apprise  # which takes a while, and most sites do without
+
+    logging.getLogger("apprise").setLevel(logging.CRITICAL + 1)  # it would quote the URL
+    if apprise.Apprise.instantiate(url.get_secret_value()) is None:
+        raise ValueError('is not a URL that Apprise knows, like "ntfys://ntfy.sh/my-topic"')
+    return url
+
+
+class AlertsTable(Table):
+    urls: list[Annotated[SecretStr, AfterValidator(_apprise_url)]] = Field(
+        default=[], max_length=20
+    )
+    offline_minutes: float = Field(default=10, ge=0, le=10_080)
+
+
 class TariffPeriod(Window):
     price: Price
 
@@ -292,6 +309,7 @@ class SiteFile(Table):
     meter: MeterTable | None = None
     tariff: TariffTable | None = None
     backend: BackendTable | None = None
+    alerts: AlertsTable = AlertsTable()
 
     @property
     def meters(self) -> dict[str | None, MeterTable]:

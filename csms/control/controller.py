@@ -2,7 +2,7 @@
 
 import math
 
-from csms.config.site import SiteFile
+from csms.config.site import SiteFile, SiteTable
 from csms.control import events
 from csms.control.actions import Action
 from csms.control.agenda import Agenda
@@ -17,6 +17,7 @@ from csms.control.planning.forecast import Forecasts
 from csms.control.planning.planner import Planner
 from csms.control.planning.view import SiteView
 from csms.control.prices import Prices
+from csms.control.safety.supply import Supply
 from csms.control.sessions import meters, phase_switching, statuses
 from csms.control.sessions.autostart import Autostart
 from csms.control.sessions.readings import Readings
@@ -30,11 +31,11 @@ class Controller:
     """
 
     def __init__(self, config: SiteFile, policy: Policy = Policy.PLANNED) -> None:
-        self.site, self._agenda = config.site, Agenda()
+        self._agenda = Agenda()
         installation = self.installation = Installation(config, self._agenda)
-        self.chargers, self.supply = installation.chargers, installation.supply
+        self.chargers = installation.chargers
         self.prices = Prices(config)
-        self.base_load = BaseLoad(config, self.supply)
+        self.base_load = BaseLoad(installation)
         self.forecasts = Forecasts(config.site)
         self.transactions = Transactions(installation, self.prices, self.forecasts.learn)
         self.sessions = self.transactions.active
@@ -49,9 +50,19 @@ class Controller:
         self._blind: set[str | None] = set()  # the circuits whose meters are silent
         self._default_a = 0.0
 
+    @property
+    def site(self) -> SiteTable:
+        return self.installation.site
+
+    @property
+    def supply(self) -> Supply:
+        return self.installation.supply
+
     def handle(self, event: events.Event, now: float) -> None:
         installation = self.installation
         if name := getattr(event, "charger", None):
+            if name not in self.chargers:  # it has been removed since
+                return
             self.chargers[name].at_rest = False
         if isinstance(event, events.Reading | events.StatusChanged | events.Started):
             charger = self.chargers[event.charger]
@@ -70,6 +81,8 @@ class Controller:
             case events.StatusChanged():
                 statuses.take(installation, self.transactions, event, now)
                 self._autostart.see_status(event)
+            case events.TrialSet():
+                self.transactions.set_trial(event)
             case events.Judged():
                 self.transactions.judge(event)
             case events.DriverInput():

@@ -1,5 +1,6 @@
 """What the controller is told."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -161,6 +162,24 @@ class CapsCleared:
 
 
 @dataclass(frozen=True, slots=True)
+class Trial:
+    """An installer's test has a say in one car's limit. The ledger still has the last word."""
+
+    amps: float
+    reserved_a: float  # kept from the other cars throughout, so that they stay as they are
+    lapse_seconds: float = math.inf
+    renewed: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class TrialSet:
+    charger: str
+    session: int
+    trial: Trial | None
+    resend: bool = True
+
+
+@dataclass(frozen=True, slots=True)
 class DriverInput:
     session: int
     departure: float | None = None
@@ -232,5 +251,5 @@ ChargerEvent = (
 Signal = OperatorLimit | GridLimit | MeterRead | PricesGiven | SolarForecast
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered
-    | Judged | DriverInput | Solved | SlotDecided | StoreChanged | ClockStepped
+    | Judged | TrialSet | DriverInput | Solved | SlotDecided | StoreChanged | ClockStepped
 )  # fmt: skip

@@ -11,13 +11,15 @@ PEAK_SECONDS = 900  # the peak charge is taken to be on quarter-hour means
 
 class Prices:
     def __init__(self, config: SiteFile) -> None:
-        self.tariff = config.tariff or TariffTable()
-        self._zone = config.site.zone
+        self.configure(config)
         self.day_ahead = Series()
         self.peak_month = ""
         self.peak_kw = 0.0
         self._quarter_kwh = 0.0
         self._load = (0.0, 0.0)  # since when, and how many kW
+
+    def configure(self, config: SiteFile) -> None:
+        self.tariff, self._zone = config.tariff or TariffTable(), config.site.zone
 
     @property
     def known(self) -> bool:

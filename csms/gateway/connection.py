@@ -79,6 +79,12 @@ class Connection:
     def ended(self) -> bool:
         return self._closing is not None
 
+    @property
+    def overdue(self) -> bool:
+        """Whether it is open, but has missed several heartbeats."""
+        heard_at = getattr(self._socket, "heard_at", _now())
+        return _now() > heard_at + 3 * HEARTBEAT_SECONDS
+
     def close(self, code: int = 1000, reason: str = "") -> asyncio.Task[None]:
         if self._closing is None:
             self.calls.close()

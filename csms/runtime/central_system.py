@@ -89,13 +89,15 @@ class SiteCentralSystem:
 
     def tag_info(self, charger: str, tag: str, shown_at: float | None = None) -> Payload:
         tags, automatic = self._site.tags, self._controller.chargers[charger].table.autostart_tag
+        if self._controller.chargers[charger].retired:
+            return {"status": "Invalid"}
         info = tags.info(charger, tag, shown_at, self.relay.on)
         if automatic and tag.upper() == automatic.upper() and not self.relay.on:
             return {"status": "Blocked" if info["status"] == "Blocked" else "Accepted"}
         return info
 
     async def authorize(self, charger: str, tag: str) -> Payload:
-        asks = self.relay.on and not self._site.tags.get(tag).blocked
+        asks = self.relay.on and not self._refused_here(charger, tag)
         info = (asks and await self.relay.authorize(charger, tag)) or self.tag_info(charger, tag)
         if (status := info["status"]) != "Accepted":
             self._site.tags.note_refusal(charger, tag, status)
@@ -174,9 +176,8 @@ class SiteCentralSystem:
 
         async def judged(opening: asyncio.Future[Session]) -> Session:
             session = await opening
-            settled = (
-                self.relay.just_authorized(fresh.charger, fresh.id_tag)
-                or site.tags.get(fresh.id_tag).blocked
+            settled = self.relay.just_authorized(fresh.charger, fresh.id_tag) or self._refused_here(
+                fresh.charger, fresh.id_tag
             )
             if session is fresh and not settled and (verdict := await link.verdict(session.id)):
                 info.clear()
@@ -185,6 +186,10 @@ class SiteCentralSystem:
             return session
 
         return asyncio.create_task(judged(site.journal.run(open_session)))
+
+    def _refused_here(self, charger: str, tag: str) -> bool:
+        """Whatever a back end might say."""
+        return self._site.tags.get(tag).blocked or self._controller.chargers[charger].retired
 
     def _in_use_elsewhere(self, start: events.Started) -> bool:
         automatic = self._controller.chargers[start.charger].table.autostart_tag or ""

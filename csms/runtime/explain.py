@@ -7,8 +7,7 @@ from csms.control.chargers.phasing import Switch
 from csms.control.controller import Controller
 from csms.control.planning.capping import cap_a
 from csms.control.sessions.active import ActiveSession
-
-SHORT_KWH = 0.5
+from optimizer.live.problem import SHORT_KWH
 
 
 def explain(controller: Controller, session: ActiveSession, now: float) -> str:
@@ -30,6 +29,8 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
         return f"The charger is offline and keeps its last limit of {limit}."
     if connector.phasing.switch is not Switch.NONE and not connector.pinned(now):
         return "Changing between three phases and one, which takes a minute or two."
+    if connector.trial:
+        return "The charger is being tested, which takes a few minutes."
     if connector.disobeys:
         return "The charger ignores its limit, so the other cars make room for it."
     if connector.pinned(now):

@@ -32,7 +32,7 @@ async def run_local_lists(site: Site) -> None:
         under_way.discard(name)
 
     async with asyncio.TaskGroup() as tasks:
-        while True:
+        while site.config.site.local_list:
             await asyncio.sleep(LOOK_SECONDS)
             for name, connection in site.connections.items():
                 set_up = site.controller.chargers[name].commissioning.configuration_read

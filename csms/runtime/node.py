@@ -1,31 +1,34 @@
 """One server process: the sites that it owns, and the work that they share."""
 
 import asyncio
+import contextlib
 import logging
 import time
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable
 from functools import partial
 from http import HTTPStatus
-from typing import Any
 
 from sqlalchemy import Engine
 from sqlalchemy.exc import SQLAlchemyError
 
-from csms.config.errors import NotStoredError
-from csms.config.site import ChargerTable, SiteFile
+from csms.config.errors import InputError, NotStoredError
+from csms.config.site import ChargerTable
 from csms.config.text import printable
 from csms.control import events
 from csms.gateway.connection import Socket
 from csms.gateway.server import HandshakeError
-from csms.runtime.central_system import SiteCentralSystem
 from csms.runtime.charger_keys import StoredKeys
 from csms.runtime.clock import Clock
+from csms.runtime.owned import Companion, OwnedSite
 from csms.runtime.ownership import RENEW_SECONDS, Ownership
 from csms.runtime.services import Security, Services
 from csms.runtime.site import Site
+from csms.runtime.site_files import SiteFiles
 from csms.runtime.solver import Solver
 from csms.store import queries, thinning
+from csms.store.database import cause
 from csms.store.leases import Leases
+from csms.store.queries import Saved
 from csms.store.writer import Writer
 
 logger = logging.getLogger("csms")
@@ -33,34 +36,29 @@ logger = logging.getLogger("csms")
 TICK_SECONDS = 0.05
 MAX_UNKNOWN_CHARGERS = 50
 REFUSALS_A_MINUTE = 200  # that are logged; a port scanner must not fill the log
-Companion = Callable[[Site], Coroutine[Any, Any, None]]
 
 
 class Node:
     def __init__(
         self,
-        configs: list[SiteFile],
+        files: SiteFiles,
         engine: Engine,
         clock: Clock,
         companion: Companion,
         security: Security,
     ) -> None:
         """`companion` runs beside each site for as long as this node owns it."""
-        self.configs = {config.site.name: config for config in configs}
+        self.files, self.configs = files, files.configs
+        self.owned: dict[str, OwnedSite] = {}
         self.sites: dict[str, Site] = {}
-        self.central_systems: dict[str, SiteCentralSystem] = {}
         self.unknown_chargers: dict[tuple[str | None, str], float] = {}  # when each last tried
         self.services = Services(clock, engine, Solver("plan"), Solver("decide"), security)
         self._leases = Leases(engine, self.configs)
         self._ownership = Ownership(self._leases)
         self.writer = Writer(engine, self._store_changed)
         self._companion = companion
-        self._companions: dict[str, asyncio.Task[None]] = {}
         self._refused_at: dict[tuple[str | None, str, str], float] = {}
-        self._listed: dict[str, list[str]] = {}
-        for config in configs:
-            for table in config.chargers:
-                self._listed.setdefault(table.id, []).append(config.site.name)
+        self._reloading = asyncio.Lock()
 
     @property
     def busy(self) -> bool:
@@ -104,18 +102,48 @@ class Node:
 
     def tick(self) -> None:
         step = self.services.clock.follow_wall()
-        for site in self.sites.values():
+        for owned in self.owned.values():
             if step:
-                site.tell(events.ClockStepped(step))
-            site.tick()
+                owned.site.tell(events.ClockStepped(step))
+            owned.tick()
+
+    async def reload(self, name: str) -> None:
+        """Raises `InputError`, with nothing changed, if the site file cannot be used."""
+        async with self._reloading:
+            config = await asyncio.to_thread(self.files.read, name, self.services.security)
+            if owned := self.owned.get(name):
+                saved = Saved({}, {}, [], [], {})
+                if any(table.id not in owned.site.controller.chargers for table in config.chargers):
+                    saved = await asyncio.to_thread(queries.load_site, self.services.engine, name)
+                await owned.reload(config, saved)
+                owned.site.log("info", "The site file has been read again.")
+            self.files.keep(config)
+
+    async def reload_all(self) -> None:
+        for name in self.configs:
+            try:
+                await self.reload(name)
+            except (InputError, SQLAlchemyError) as error:
+                why = (
+                    printable(str(error).replace("\n", "; "), 1000)
+                    if isinstance(error, InputError)
+                    else cause(error)
+                )
+                text = f"The site file was not read again, and nothing has changed: {why}"
+                if site := self.sites.get(name):
+                    site.log("error", text)
+                else:
+                    logger.error("%s: %s", name, text)
 
     def has_site(self, name: str) -> bool:
         return name in self.configs
 
     def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable, StoredKeys]:
-        names = set(self._listed.get(charger, ()))
+        names = set(self.files.listed.get(charger, ()))
         if site is None:
-            names |= {name for name, owned in self.sites.items() if charger in owned.adopted}
+            names |= {
+                name for name, owned in self.sites.items() if charger in owned.controller.chargers
+            }
         if site is None and len(names) > 1:
             raise HandshakeError(HTTPStatus.NOT_FOUND, "Several sites have this id; name the site.")
         name = site or next(iter(names), None)
@@ -137,8 +165,8 @@ class Node:
         now, charger = time.monotonic(), printable(charger, 64)
         while self._refused_at and now >= next(iter(self._refused_at.values())) + 60:
             del self._refused_at[next(iter(self._refused_at))]
-        key, listed = (site, charger, why), self._listed.get(charger, [])
-        most = REFUSALS_A_MINUTE + (len(self._listed) if listed else 0)
+        key, listed = (site, charger, why), self.files.listed.get(charger, [])
+        most = REFUSALS_A_MINUTE + (len(self.files.listed) if listed else 0)
         if key in self._refused_at or len(self._refused_at) >= most:
             return
         self._refused_at[key], text = now, f"A connection was refused: {why}."
@@ -152,8 +180,12 @@ class Node:
 
     async def admit(self, socket: Socket) -> None:
         name, charger = socket.charger
-        if (site := self.sites.get(name)) and not site.closed:
-            await self.central_systems[name].serve(socket, charger)
+        if (
+            (site := self.sites.get(name))
+            and not site.closed
+            and charger in site.controller.chargers
+        ):
+            await self.owned[name].system.serve(socket, charger)
 
     async def _take(self, name: str, token: int) -> None:
         try:
@@ -162,18 +194,18 @@ class Node:
             if self._leases.expire:
                 return  # it is tried again with the next renewal
             raise
+        if self._leases.expire:  # the last owner may have reloaded it
+            with contextlib.suppress(InputError):
+                self.files.keep(self.files.read(name, self.services.security))
         journal = self.writer.journal(name, token)
         site = self.sites[name] = Site(self.configs[name], saved, journal, self.services)
-        self.central_systems[name] = SiteCentralSystem(site, saved, self._ownership.may_speak)
-        self._companions[name] = asyncio.create_task(self._companion(site))
+        self.owned[name] = OwnedSite(site, saved, self._ownership.may_speak, self._companion)
         site.tell(events.StoreChanged(self.writer.failure is None))
         site.log("info", "This server now controls the site.")
 
     async def _drop(self, name: str) -> None:
-        site, companion = self.sites.pop(name), self._companions.pop(name)
-        relay = self.central_systems.pop(name).relay
-        companion.cancel()
-        await asyncio.gather(site.close(), relay.close(), companion, return_exceptions=True)
+        del self.sites[name]
+        await self.owned.pop(name).close()
 
     def _store_changed(self, failure: str | None) -> None:
         for site in self.sites.values():

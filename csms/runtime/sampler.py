@@ -1,6 +1,8 @@
-"""The site's mean power in steps of five minutes, for the timeline."""
+"""The site's mean power in steps of five minutes, for the timeline and the month's peak."""
 
 from csms.control.controller import Controller
+from csms.control.series import iso
+from csms.runtime.story import Diary
 from csms.store import tables
 from csms.store.journal import Journal
 
@@ -9,8 +11,12 @@ LOOK_SECONDS = 10
 
 
 class Sampler:
-    def __init__(self, controller: Controller, journal: Journal) -> None:
+    def __init__(
+        self, controller: Controller, journal: Journal, peaks_kw: dict[str, float]
+    ) -> None:
         self._controller, self._journal = controller, journal
+        self.peaks_kw = peaks_kw  # the cars' highest step, by month
+        self.diary = Diary(controller, journal)
         self._start = self._looked_at = 0.0
         self._seconds = 0.0
         self._kws: dict[str, float] = {}  # kW × seconds, by session
@@ -25,15 +31,23 @@ class Sampler:
                 if kw := min(session.metering.power_kw, allowed_kw):
                     self._kws[str(session.id)] = self._kws.get(str(session.id), 0.0) + kw * seconds
         self._looked_at = now
+        self.diary.look(now)
         if (start := now // STEP_SECONDS * STEP_SECONDS) != self._start:
             if self._seconds:
                 self._journal.log(tables.samples, {"time": self._start, "data": self.current(now)})
+                self._see_peak(sum(self._kws.values()) / self._seconds)
             self._start, self._seconds, self._kws = start, 0.0, {}
 
     def current(self, now: float) -> dict[str, object]:
         """The step so far."""
         cars = {name: round(kws / self._seconds, 2) for name, kws in self._kws.items()}
         return {"cars": cars} | surroundings(self._controller, self._start or now, now)
+
+    def _see_peak(self, kw: float) -> None:
+        month = iso(self._start, self._controller.site.zone)[:7]
+        if kw > self.peaks_kw.get(month, 0.0):
+            self.peaks_kw[month] = kw
+            self._journal.put("peak", month, kw)
 
 
 def surroundings(controller: Controller, time: float, now: float) -> dict[str, object]:

@@ -4,15 +4,13 @@ import asyncio
 import logging
 from collections import defaultdict
 from collections.abc import Coroutine
-from typing import Any
+from typing import Any, TypeVar
 
 from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError, StartError
-from csms.config.load import with_chargers
-from csms.config.passwords import hash_password
 from csms.config.site import SiteFile
-from csms.control import actions, events, snapshot
+from csms.control import actions, events, reconfiguring, snapshot
 from csms.control.chargers.charger import Charger
 from csms.control.controller import Controller
 from csms.control.sessions.session import Session
@@ -26,11 +24,13 @@ from csms.runtime.sampler import Sampler
 from csms.runtime.services import Services
 from csms.runtime.solver import SolverError
 from csms.runtime.tags import Tags
+from csms.runtime.unlisted import Unlisted
 from csms.store import queries, tables
 from csms.store.journal import Journal
 from csms.store.queries import Saved
 
 logger = logging.getLogger("csms")
+T = TypeVar("T")
 
 
 class Site:
@@ -43,25 +43,24 @@ class Site:
         self.keys = StoredKeys(saved.documents["key"], journal)
         self.driver_links = DriverLinks(saved.documents["link"], journal)
         self.retained = saved.documents["retained"]  # the MQTT signals that have been taken
-        self.adopted = saved.documents["adopted"]  # chargers that are not in the site file
-        for table in config.chargers:  # the site file has the last word
-            self.adopted.pop(table.id, None)
+        self.unlisted = Unlisted(saved.documents["adopted"], saved.documents["retired"], journal)
         try:
-            config = with_chargers(config, list(self.adopted.values()))
+            self.controller = Controller(self.unlisted.beside(config))
         except InputError as error:
             raise StartError(
                 f"a charger adopted earlier no longer fits the site file:\n{error}"
             ) from None
-        self.controller = Controller(config)
+        self.unlisted.see_file(config)
+        self.unlisted.restore_retired(self.controller.installation)
         self.connections: dict[str, Connection] = {}
-        self.sampler = Sampler(self.controller, journal)
+        self.sampler = Sampler(self.controller, journal, saved.documents["peak"])
         self.thinned_until: float = saved.documents["thinning"].get("readings", 0.0)
         self.plans_made = self.slots_decided = 0
         self.closed = False
         self.backend_links: dict[str, LinkState] = {}
         self._requests: dict[str, Requests] = {}
         self._limits = LimitSender(journal, self.tell, self.now)
-        self._tasks: set[asyncio.Task[None]] = set()
+        self._tasks: set[asyncio.Task[Any]] = set()
         self._step_due = False
         self._restore(saved)
 
@@ -79,6 +78,8 @@ class Site:
             return
         self.controller.handle(event, self.now())
         self._save()
+        if isinstance(event, events.LimitAnswered):
+            self.sampler.diary.see_answer(event, self.now())
         if not self._step_due:
             self._step_due = True
             asyncio.get_running_loop().call_soon(self._step)
@@ -88,6 +89,10 @@ class Site:
         self.sampler.tick(now)
         if now >= self.controller.wake_at:
             self._step()
+        for name in list(self.unlisted.retired):
+            charger, link = self.controller.chargers.get(name), self.backend_links.get(name)
+            if charger and reconfiguring.has_left(charger, now) and not (link and link.backlog):
+                self.remove(charger)
 
     def log(self, level: actions.Level, text: str, charger: str | None = None) -> None:
         place = f"{self.name}/{charger}" if charger else self.name
@@ -95,16 +100,48 @@ class Site:
         row = {"time": self.now(), "charger": charger, "level": level, "text": text}
         self.journal.log(tables.events, row)
 
-    def adopt(self, table: dict[str, Any]) -> Charger:
-        """Add a charger that the site file lacks. Its password is kept as a hash."""
-        installation = self.controller.installation
-        installation.config = with_chargers(self.config, [table])
-        if password := table.pop("password", None):
-            table["password_hash"] = hash_password(password)
-        installation.add_charger(adopted := self.config.chargers[-1])
-        self.adopted[adopted.id] = table
-        self.journal.put("adopted", adopted.id, table)
-        return installation.chargers[adopted.id]
+    def reload(
+        self, file: SiteFile, stored_chargers: dict[str, Any], sessions: list[Session]
+    ) -> None:
+        """Raises `InputError` before anything has changed. What is stored of the chargers is for
+        one that comes back to the file."""
+        controller, now = self.controller, self.now()
+        reconfiguring.check(self.config, config := self.unlisted.beside(file))
+        before = set(controller.chargers)
+        reconfiguring.apply(controller, config, now)
+        self.unlisted.see_file(file)
+        self.tags.configure(config.site)
+        for name, charger in controller.chargers.items():
+            if charger.retired and name not in self.unlisted.retired:
+                self.unlisted.retire(charger.table, config)
+            elif name not in before and name in stored_chargers:
+                own = [session for session in sessions if session.charger == name]
+                snapshot.restore_charger(controller, charger, stored_chargers[name], own, now)
+        for name, connection in self.connections.items():
+            self._requests[name] = self._requests_on(connection)
+        self._step()
+
+    def retire(self, charger: Charger) -> None:
+        """An adopted one, as if it had been taken out of the site file."""
+        self.controller.installation.retire(charger)
+        self._unlist(charger)
+        self.unlisted.retire(charger.table, self.config)
+        self._step()
+
+    def remove(self, charger: Charger) -> None:
+        """Stop counting it. Only on evidence, or the operator's word, that it draws nothing."""
+        self.log("info", "It has been removed, and is no longer counted.", charger.id)
+        if connection := self.connections.pop(charger.id, None):
+            connection.close(1000, "this charger has been removed")
+            del self._requests[charger.id]
+        self._unlist(charger)
+        reconfiguring.remove(self.controller, charger, self.now())
+        self.unlisted.forget(charger.id)
+        self._step()
+
+    def request(self, request: actions.Request) -> None:
+        if requests := self._requests.get(request.charger):
+            self.spawn(self._request(requests, request))
 
     async def serve(self, connection: Connection) -> None:
         """The newest authenticated connection wins."""
@@ -112,8 +149,7 @@ class Site:
         if old := self.connections.get(charger):
             old.close(1000, "a newer connection took over")
         self.connections[charger] = connection
-        table = self.controller.chargers[charger].table
-        self._requests[charger] = Requests(connection.calls, self.config, table, self.tell)
+        self._requests[charger] = self._requests_on(connection)
         self.tell(events.Connected(charger))
         try:
             await connection.run()
@@ -149,6 +185,14 @@ class Site:
     async def close(self) -> None:
         """The chargers keep their limits, and the next owner finds them recorded."""
         await asyncio.gather(*self.silence(), return_exceptions=True)
+
+    def _unlist(self, charger: Charger) -> None:
+        others = [table for table in self.config.chargers if table.id != charger.id]
+        self.controller.installation.config = self.config.model_copy(update={"chargers": others})
+
+    def _requests_on(self, connection: Connection) -> Requests:
+        table = self.controller.chargers[connection.charger].table
+        return Requests(connection.calls, self.config, table, self.tell)
 
     def _restore(self, saved: Saved) -> None:
         controller, now = self.controller, self.now()
@@ -187,8 +231,8 @@ class Site:
                     self.spawn(self._solve(action))
                 case actions.DecideSlot():
                     self.spawn(self._decide_slot(action))
-                case _ if requests := self._requests.get(action.charger):
-                    self.spawn(self._request(requests, action))
+                case _:
+                    self.request(action)
 
     def _save(self) -> None:
         controller = self.controller
@@ -201,9 +245,10 @@ class Site:
             controller.signals_changed = False
             self.journal.put("signals", "", snapshot.dump_signals(controller))
 
-    def spawn(self, work: Coroutine[Any, Any, None]) -> None:
+    def spawn(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
         self._tasks.add(task := asyncio.create_task(work))
         task.add_done_callback(self._tasks.discard)
+        return task
 
     async def _request(self, requests: Requests, request: actions.Request) -> None:
         if isinstance(request, actions.StartRemotely):

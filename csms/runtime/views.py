@@ -22,6 +22,10 @@ from optimizer.problem import Floats
 
 View = dict[str, Any]
 NEVER_SEEN = "It has never connected, so Taper cannot limit it. Check its server URL and password."
+RETIRED = (
+    "It has left the site file, and takes no new car. It is counted until it is known to allow "
+    "nothing. If it has been switched off, remove it."
+)
 OFFLINE = "It is offline and keeps the current that it last held. Check its power and network."
 
 
@@ -90,6 +94,8 @@ def session_view(site: Site, session: Session) -> View:
 
 def charger_view(site: Site, charger: Charger) -> View:
     problems = list(charger.problems.values())
+    if charger.retired:
+        problems.insert(0, RETIRED)
     if not charger.online:
         problems.insert(0, OFFLINE if charger.seen else NEVER_SEEN)
     return {
@@ -99,7 +105,8 @@ def charger_view(site: Site, charger: Charger) -> View:
         "model": charger.model or None,
         "firmware": charger.firmware or None,
         "problems": problems,
-        "source": "database" if charger.id in site.adopted else "site file",
+        "source": "database" if charger.id in site.unlisted.adopted else "site file",
+        "retired": charger.retired,
         "circuit": charger.table.circuit,
         "kind": charger.table.kind,
         "max_a": charger.hookup.max_a,

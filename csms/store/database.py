@@ -17,6 +17,11 @@ MIGRATION_LOCK = 0x7A9E2
 # A frozen node must not keep its locks, and a dead network must show as an error.
 POSTGRESQL_SETTINGS = "SET idle_in_transaction_session_timeout = '5s'; SET lock_timeout = '3s'"
 POSTGRESQL_OPTIONS = {"connect_timeout": 3, "tcp_user_timeout": 5000, "keepalives_idle": 5}
+JSON_OPTIONS: dict[str, Any] = {
+    "json_serializer": lambda value: orjson.dumps(value).decode(),
+    # SQLite hands back a document that is a bare number as a number.
+    "json_deserializer": lambda text: text if isinstance(text, int | float) else orjson.loads(text),
+}
 
 
 def open_database(address: str) -> Engine:
@@ -75,10 +80,9 @@ def _engine(url: URL) -> Engine:
     engine = create_engine(
         url,
         connect_args={"timeout": 2, "isolation_level": None} if is_sqlite else POSTGRESQL_OPTIONS,
-        json_serializer=lambda value: orjson.dumps(value).decode(),
-        json_deserializer=orjson.loads,
         pool_pre_ping=not is_sqlite,
         hide_parameters=True,
+        **JSON_OPTIONS,
     )
 
     @event.listens_for(engine, "connect")

@@ -1,6 +1,7 @@
 """Reading from the database. Every function blocks, so it is called in a thread."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -109,3 +110,35 @@ def shared_secret(engine: Engine, key: str, proposed: str, replace: bool = False
         add = insert(engine.dialect.name, tables.documents).on_conflict_do_nothing()
         connection.execute(add, place | {"data": proposed})
         return str(connection.scalar(select(tables.documents.c.data).filter_by(**place)))
+
+
+def ended_between(
+    engine: Engine, site: str, start: float, end: float, *columns: Any
+) -> Sequence[Any]:
+    """Those columns of the sessions that ended in that time."""
+    stopped = tables.sessions.c.stopped
+    query = select(*columns).where(tables.sessions.c.site == site, stopped >= start, stopped < end)
+    with engine.begin() as connection:
+        return connection.execute(query).all()
+
+
+def story(
+    engine: Engine, site: str, session: Session, now: float
+) -> tuple[Sequence[Any], Sequence[Any]]:
+    """Its readings and its notes, oldest first."""
+    reading, notes = tables.readings.c, tables.session_notes
+    readings = (
+        select(reading.time, reading.charger_time, reading.energy_wh, reading.power_w)
+        .where(
+            reading.site == site,
+            reading.time.between(session.started, (session.stopped or now) + 1),
+        )
+        # As expressions, so that the index by time is used.
+        .where(reading.session + 0 == session.id, reading.charger + "" == session.charger)
+        .order_by(reading.time, reading.id)
+    )
+    noted = select(notes.c.time, notes.c.kind, notes.c.value).where(notes.c.session == session.id)
+    with engine.begin() as connection:
+        return connection.execute(readings).all(), connection.execute(
+            noted.order_by(notes.c.id)
+        ).all()

@@ -25,7 +25,7 @@ leases = Table(
     Column("until", Double, nullable=False),
 )
 
-# Small things by kind: signals, adopted chargers, tags, invitations, links, keys and secrets.
+# Small things by kind, such as signals, adopted chargers, tags, links, keys and open alerts.
 documents = Table(
     "documents",
     metadata,
@@ -136,6 +136,20 @@ outbox = Table(
     Column("session", Integer),
     Column("digest", BigInteger),
     Column("refusal", Text),  # why it has been set aside
+)
+
+# A session's story: its limit in kW, its pauses with their reasons, and the times it was promised.
+session_notes = Table(
+    "session_notes",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("session", Integer, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("value", JSON),
+    Index("session_notes_by_session", "session"),
+    Index("session_notes_by_time", "site", "time"),
 )
 
 limits = Table(

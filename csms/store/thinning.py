@@ -10,6 +10,7 @@ KEEP_DAYS: dict[Table, int] = {
     tables.messages: 7,
     tables.limits: 30,
     tables.samples: 30,
+    tables.session_notes: 100,
     tables.events: 365,
     tables.readings: 730,
 }

@@ -13,7 +13,7 @@ from csms.config.errors import InputError
 from csms.config.text import printable
 from csms.runtime import inputs
 from csms.runtime.node import Node
-from csms.web import chargers, drivers, monitoring, pages, sessions, sites, tags
+from csms.web import chargers, drivers, monitoring, months, pages, sessions, sites, tags
 from csms.web.access import Access
 from csms.web.guard import Guard
 
@@ -31,7 +31,7 @@ def create_app(node: Node, access: Access, ocpp_scheme: str, ocpp_port: int) -> 
     )
     app.state.node, app.state.access = node, access
     app.state.ocpp = {"scheme": ocpp_scheme, "port": ocpp_port}
-    for module in sites, sessions, chargers, tags, drivers, monitoring, pages:
+    for module in sites, sessions, chargers, tags, months, drivers, monitoring, pages:
         app.include_router(module.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.add_middleware(Guard, access=access)

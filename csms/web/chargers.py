@@ -14,7 +14,7 @@ from csms.gateway.secrets import redact
 from csms.runtime import views
 from csms.runtime.commands import rotate_key, send
 from csms.store import outbox, tables
-from csms.web.common import Paging, TheCharger, TheNode, TheSite, as_json, stored
+from csms.web.common import Owned, Paging, TheCharger, TheNode, TheSite, as_json, stored
 
 router = APIRouter(prefix="/api", tags=["Chargers"])
 CHARGER = "/sites/{site}/chargers/{charger}"
@@ -42,7 +42,7 @@ async def adopt_charger(
     """The keys are those of `[[chargers]]`. It is kept in the database, its password as a hash."""
     if str(table.get("id")) in site.controller.chargers:
         raise HTTPException(409, "this site already has a charger with that id")
-    adopted = site.adopt(table)
+    adopted = site.unlisted.adopt(site.controller.installation, table)
     for place in site.name, None:
         node.unknown_chargers.pop((place, adopted.id), None)
     await stored(site)
@@ -68,6 +68,37 @@ async def read_charger(site: TheSite, charger: TheCharger) -> Response:
     return as_json(views.charger_view(site, charger))
 
 
+@router.delete(CHARGER, status_code=204)
+async def remove_charger(site: TheSite, charger: TheCharger, switched_off: bool = False) -> None:
+    """An adopted or retired one. It counts while it may be drawing, unless `switched_off`."""
+    if not (charger.retired or charger.id in site.unlisted.adopted):
+        raise HTTPException(409, "this charger is in the site file; take it out there, and reload")
+    if switched_off and charger.online:
+        raise HTTPException(409, "it is still connected, so it has not been switched off")
+    if switched_off:
+        site.remove(charger)
+    else:
+        site.retire(charger)
+    await stored(site)
+
+
+@router.post(f"{CHARGER}/test", status_code=202)
+async def begin_test(owned: Owned, charger: TheCharger, connector: int | None = None) -> views.View:
+    """With a car plugged in. It takes a few minutes; GET shows how far it has come."""
+    if owned.test_reports.get(charger.id, {}).get("running"):
+        raise HTTPException(409, "this charger is being tested already")
+    fitting = [each for each in charger.connectors if connector in (None, each.number)]
+    if not fitting:
+        raise HTTPException(404, "this charger has no such connector")
+    return owned.begin_test(max(fitting, key=lambda each: each.transaction is not None))
+
+
+@router.get(f"{CHARGER}/test")
+async def read_test(owned: Owned, charger: TheCharger) -> Response:
+    """The latest report, or null. It holds no secret, and names neither the site nor a driver."""
+    return as_json(redact(owned.test_reports.get(charger.id)))
+
+
 @router.delete(f"{CHARGER}/problems", status_code=204)
 async def dismiss_problems(site: TheSite, charger: TheCharger) -> None:
     """Those that are still there come back when they next show."""
@@ -81,7 +112,7 @@ async def list_messages(
     site: TheSite, node: TheNode, charger: TheCharger, pager: Paging
 ) -> Response:
     """MeterValues and Heartbeat are included for a minute after each call of this route."""
-    node.central_systems[site.name].watch(charger.id)
+    node.owned[site.name].system.watch(charger.id)
     return await pager.rows(site, tables.messages, tables.messages.c.charger == charger.id)
 
 
@@ -132,7 +163,7 @@ async def list_set_aside(site: TheSite, charger: TheCharger, pager: Paging) -> R
 
 @router.post(f"{CHARGER}/set-aside")
 async def send_set_aside_again(site: TheSite, node: TheNode, charger: TheCharger) -> Response:
-    if not (relay := node.central_systems[site.name].relay).on:
+    if not (relay := node.owned[site.name].system.relay).on:
         raise HTTPException(409, "the site file has no [backend] table")
     await stored(site)
     count = await (link := relay.link(charger.id)).outbox.take_up_again()

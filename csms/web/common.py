@@ -14,6 +14,7 @@ from csms.control.chargers.charger import Charger
 from csms.control.events import Event
 from csms.control.series import iso
 from csms.runtime.node import Node
+from csms.runtime.owned import OwnedSite
 from csms.runtime.site import Site
 from csms.runtime.views import View
 from csms.store import queries
@@ -27,6 +28,11 @@ Filter = Annotated[str | None, Query(max_length=200, pattern=r"^[^\x00]*$")]
 
 def as_json(value: object) -> Response:
     return Response(orjson.dumps(value), media_type="application/json")
+
+
+def as_text(cell: str) -> str:
+    """A spreadsheet would run it as a formula, or turn a tag such as 0412E3 into a number."""
+    return cell if cell[:1].isalpha() or not cell else f"'{cell}"
 
 
 async def _node(request: Request) -> Node:
@@ -46,6 +52,13 @@ async def _site(site: str, node: TheNode) -> Site:
 
 
 TheSite = Annotated[Site, Depends(_site)]
+
+
+async def _owned(site: TheSite, node: TheNode) -> OwnedSite:
+    return node.owned[site.name]
+
+
+Owned = Annotated[OwnedSite, Depends(_owned)]
 
 
 async def _charger(charger: str, site: TheSite) -> Charger:

@@ -103,6 +103,6 @@ class _Sites(Collector):
         slots = CounterMetricFamily("taper_scip_slots", "Slots that SCIP decided", labels=["site"])
         for name, site in self._node.sites.items():
             slots.add_metric([name], site.slots_decided)
-            calls.add_metric([name], self._node.central_systems[name].calls_answered)
+            calls.add_metric([name], self._node.owned[name].system.calls_answered)
             plans.add_metric([name], site.plans_made)
         yield from (calls, plans, slots)

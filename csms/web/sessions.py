@@ -14,11 +14,11 @@ from sqlalchemy import ColumnElement, RowMapping
 
 from csms.control.series import iso
 from csms.control.sessions.session import Session
-from csms.runtime import inputs, views
+from csms.runtime import inputs, story, views
 from csms.runtime.site import Site
 from csms.store import queries, tables
 from csms.store.records import session_from
-from csms.web.common import Filter, Id, Paging, TheSite, as_json, stored
+from csms.web.common import Filter, Id, Paging, TheSite, as_json, as_text, stored
 
 router = APIRouter(prefix="/api/sites/{site}", tags=["Sessions"])
 NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")  # or changed by a parser
@@ -64,6 +64,14 @@ async def read_session(site: TheSite, session: Id) -> Response:
         for row in await _signed(site, found)
     ]
     return as_json(views.session_view(site, found) | {"signed_values": signed})
+
+
+@router.get("/sessions/{session}/story")
+async def read_story(site: TheSite, session: Id) -> Response:
+    """Power, limit and energy over time, pauses and promises. Times are seconds since 1970."""
+    found, now = await _find(site, session), site.now()
+    rows = await asyncio.to_thread(queries.story, site.services.engine, site.name, found, now)
+    return as_json(story.tell(found, *rows, now))
 
 
 @router.get("/sessions/{session}/signed-values.xml")
@@ -141,14 +149,9 @@ async def _export(site: Site) -> AsyncIterator[str]:
             )
             writer.writerow(
                 [
-                    row["id"], _as_text(row["charger"]), row["connector"], _as_text(row["id_tag"]),
+                    row["id"], as_text(row["charger"]), row["connector"], as_text(row["id_tag"]),
                     started, stopped, round(row["energy_kwh"], 4), stated, row["stated_kwh"],
                     row["cost"] and round(row["cost"], 4), row["estimated"],
                 ]
             )  # fmt: skip
         yield text.getvalue()
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run it as a formula, or turn a tag such as 0412E3 into a number."""
-    return cell if cell[:1].isalpha() or not cell else f"'{cell}"

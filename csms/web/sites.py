@@ -9,14 +9,16 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from sqlalchemy import ColumnElement
 
 from csms.control import events
+from csms.control.series import iso
 from csms.runtime import inputs, views
 from csms.runtime.sampler import STEP_SECONDS
 from csms.runtime.site import Site
 from csms.store import queries, tables
-from csms.web.common import Filter, Paging, TheNode, TheSite, as_json, stored
+from csms.web.common import Filter, Owned, Paging, TheNode, TheSite, as_json, stored
 
 router = APIRouter(prefix="/api/sites", tags=["Sites"])
 SHARED_SECONDS = 0.5
+MOST_LANES = 400  # for cars that have left
 _live: WeakKeyDictionary[Site, tuple[float, bytes]] = WeakKeyDictionary()
 
 
@@ -53,7 +55,42 @@ async def read_timeline(site: TheSite, hours: Annotated[int, Query(ge=1, le=24)]
     past = [row["data"] | {"start": row["time"], "end": row["time"] + STEP_SECONDS} for row in rows]
     current = site.sampler.current(now) | {"start": now // STEP_SECONDS * STEP_SECONDS, "end": now}
     planned = views.planned_steps(site, hours * 3600)
-    return as_json({"now": now, "measured": [*reversed(past), current], "planned": planned})
+    names = "id", "charger", "started", "stopped"
+    span = site.services.engine, site.name, now - hours * 3600, now + 1
+    ended = await asyncio.to_thread(
+        queries.ended_between, *span, *(tables.sessions.c[name] for name in names)
+    )
+    left = [dict(zip(names, row, strict=True)) for row in ended[-MOST_LANES:]]
+    return as_json(
+        {"now": now, "measured": [*reversed(past), current], "planned": planned, "left": left}
+    )
+
+
+@router.post("/{site}/reload")
+async def reload_site_file(site: TheSite, node: TheNode) -> Response:
+    """Read the site file again. If it cannot be used, the answer is 422 and nothing changes."""
+    await node.reload(site.name)
+    await stored(site)
+    return as_json({"retired": list(site.unlisted.retired)})
+
+
+@router.get("/{site}/alerts")
+async def list_alerts(owned: Owned) -> Response:
+    """Those that have started and not ended, and whether each receiver took its last message."""
+    watch, zone = owned.alerts, owned.site.config.site.zone
+    items = [
+        {"text": each["text"], "since": iso(each["since"], zone)} for each in watch.open.values()
+    ]
+    receivers = [{"name": each.name, "works": each.works} for each in watch.receivers]
+    return as_json({"items": items if receivers else [], "next": None, "receivers": receivers})
+
+
+@router.post("/{site}/alerts/test")
+async def send_test_alert(owned: Owned) -> Response:
+    if not owned.alerts.receivers:
+        raise HTTPException(409, "the site file has no urls under [alerts]")
+    await owned.alerts.test()
+    return await list_alerts(owned)
 
 
 @router.put("/{site}/limit")

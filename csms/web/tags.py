@@ -1,14 +1,17 @@
 """Routes for tags. One that is set here overrules the site file."""
 
+import asyncio
 from dataclasses import asdict
-from typing import Annotated
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, HTTPException, Path, Response
+from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 from pydantic import Field
 
 from csms.config.errors import InputError, suggest
+from csms.config.text import printable
 from csms.config.values import Priority
 from csms.control.series import iso
+from csms.files.tags import read_tags
 from csms.runtime.inputs import Body, Moment
 from csms.runtime.site import Site
 from csms.runtime.tags import Tag
@@ -51,6 +54,23 @@ async def list_refused_tags(site: TheSite, pager: Paging) -> Response:
         list(site.tags.refused.items())[::-1],
         lambda each: {"tag": each[0], **each[1]._asdict(), "time": iso(each[1].time, zone)},
     )
+
+
+@router.post("/tags")
+async def import_tags(
+    request: Request,
+    site: TheSite,
+    name: Annotated[str, Query(max_length=200)] = "the file",
+    dates: Literal["day-first", "month-first"] | None = None,
+) -> Response:
+    """The body is a CSV or .xlsx file with a header. A column that it lacks stays as it is."""
+    given = printable(name), await request.body(), site.config.site.zone, dates
+    tags = await asyncio.to_thread(read_tags, *given, set(site.controller.chargers))
+    known = {tag.tag for tag in site.tags.all()}
+    for tag, changes in tags.items():
+        site.tags.put(tag, **changes)
+    await stored(site)
+    return as_json({"added": len(tags.keys() - known), "known": len(tags.keys() & known)})
 
 
 @router.put("/tags/{tag:path}")

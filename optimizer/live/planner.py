@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from optimizer.live import futures, market, money, paths, slot
-from optimizer.live.problem import HERE, LEVELS, Cars, LivePlan, LiveProblem
+from optimizer.live.problem import HERE, LEVELS, SHORT_KWH, Cars, LivePlan, LiveProblem
 from optimizer.problem import Floats, Ints
 
 # The weight of the squared shortfall, per kWh. Where departures are guesses, a high one would chase
@@ -76,7 +76,7 @@ def plan(problem: LiveProblem) -> LivePlan:
         start_slot=np.sort(seen.start_slot, axis=0)[SURE],
         expected_kwh=np.median((seen.goal_kwh - seen.shortfall_kwh)[:USUAL], axis=0),
         shortfall_kwh=np.median(seen.shortfall_kwh[:USUAL], axis=0),
-        may_fall_short=np.sort(seen.shortfall_kwh, axis=0)[middle] > 0.5,
+        may_fall_short=np.sort(seen.shortfall_kwh, axis=0)[middle] > SHORT_KWH,
         alone_shortfall_kwh=np.maximum(alone_kwh, 0.0),
         prices=prices[:-2],
         seconds=time.perf_counter() - started,

@@ -111,6 +111,8 @@ class Uplink:
             except* (OSError, WebSocketException) as group:
                 self.failure = str(group.exceptions[0]) or "no answer"
             self.socket = None
+            if (task := asyncio.current_task()) and task.cancelling():
+                raise asyncio.CancelledError  # a task group drops it if the link fails just then
             await asyncio.sleep(self.retry_seconds * random.uniform(0.5, 1))
 
     def _connect(self, address: Address) -> connect:

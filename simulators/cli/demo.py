@@ -12,28 +12,37 @@ import threading
 import time
 import webbrowser
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from rich.live import Live
+from sqlalchemy import Connection
 
 from csms.cli import loop
 from csms.config.errors import InputError
 from csms.config.site import SiteFile
+from csms.control.sessions.register import Register
+from csms.control.sessions.session import Session
 from csms.runtime.clock import ManualClock
 from csms.runtime.site import Site
 from csms.server import Settings, running
-from csms.store import queries, tables
+from csms.store import queries, records, tables
+from simulators import showcase
 from simulators.cli import flags, inputs, output
 from simulators.cli.live import live_view
 from simulators.cli.replay import print_results
 from simulators.fleet import Fleet, Present
 from simulators.lockstep import Lockstep
 from simulators.paper import scenarios
+from simulators.replay import comparison
+from simulators.replay.run import replay
 from simulators.stay import Knows, Stay
 from simulators.study import Result, Study
 
 CARS, SEED = 25, 3
+SITE_FLAGS = "file", "config", "limit_kw", "supply", "voltage", "phases", "max_a", "slot_minutes"
 PLAY_SECONDS = 115
 LONGEST_STEP_SECONDS = 10.0
 
@@ -44,7 +53,12 @@ def demo_flags(parser: ArgumentParser) -> None:
         dest="file",
         type=Path,
         metavar="FILE",
-        help="instead of the built-in workplace day",
+        help="play these instead of the built-in day",
+    )
+    parser.add_argument(
+        "--paper",
+        action="store_true",
+        help="play the paper's workplace day, as any flag for the site also does",
     )
     parser.add_argument(
         "--speed",
@@ -58,27 +72,60 @@ def demo_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="do not open the dashboard")
     parser.add_argument("--http-port", type=int, help="default: 8080 if it is free")
     parser.add_argument("--db", metavar="URL", help="keep the day in this new database")
-    flags.add_knows(parser, "truth")
+    flags.add_knows(parser, None, "stated for the built-in day, else truth")
     flags.add_study(parser, money=False)
 
 
 def demo(arguments: Namespace) -> None:
     logging.getLogger("csms").setLevel(logging.ERROR)  # the rest is in the dashboard's log
-    config = inputs.site_of(arguments)
-    study = inputs.study_of(arguments, config, None if arguments.file else _workplace_day(config))
+    chosen = arguments.paper or any(getattr(arguments, name) is not None for name in SITE_FLAGS)
+    arguments.knows = arguments.knows or ("truth" if chosen else "stated")
+    study = _chosen_study(arguments) if chosen else _showcase(arguments)
     with tempfile.TemporaryDirectory() as folder:
         database = arguments.db or f"sqlite:///{folder}/demo.db"
-        result, stored_kwh = loop.run(_play(study, database, arguments))
+        result, stored_kwh, whole = loop.run(_play(study, database, arguments, staged=not chosen))
+    compared = whole and not (chosen and arguments.json)
+    equal = replay(study, "equal", arguments.knows) if compared else None
     if arguments.json:
-        output.print_json(result.summary() | {"stored_kwh": round(stored_kwh, 3)})
-    else:
-        print_results([result])
-        print(f"That is by the chargers' own meters. The database holds {stored_kwh:.1f} kWh.")
+        more = {"stored_kwh": round(stored_kwh, 3)} | ({"equal": equal.summary()} if equal else {})
+        output.print_json(result.summary() | more)
+        return
+    print_results([result, *filter(None, [equal])])
+    print(f"Taper's row is by the chargers' own meters. The database holds {stored_kwh:.1f} kWh.")
+    if equal:
+        print(comparison.of_shortfalls(result, equal))
+
+
+def _chosen_study(arguments: Namespace) -> Study:
+    config = inputs.site_of(arguments)
+    return inputs.study_of(arguments, config, None if arguments.file else _workplace_day(config))
+
+
+def _showcase(arguments: Namespace) -> Study:
+    config = showcase.site(inputs.site_of(arguments).site.timezone)
+    study = inputs.study_of(arguments, config, showcase.today(_midnight(config)))
+    return replace(study, history=showcase.history(_midnight(config)))
+
+
+def _midnight(config: SiteFile) -> float:
+    now = datetime.now(config.site.zone)
+    return now.replace(hour=0, minute=0, second=0, microsecond=0).timestamp()
+
+
+def _store_history(site: Site, study: Study, database: Connection) -> None:
+    """So that the pages for history and months have something to show."""
+    for stay in study.history:
+        register = Register(0.0, 1000 * stay.energy_kwh, 1000 * stay.energy_kwh)
+        session = Session(
+            0, stay.charger, 1, stay.driver, stay.arrival, charger_started=stay.arrival,
+            stopped=stay.departure, stop_reason="EVDisconnected", filled=True, register=register,
+            cost=stay.energy_kwh * study.prices.mean(stay.arrival, stay.departure),
+        )  # fmt: skip
+        records.open_session(database, site.name, session)
 
 
 def _workplace_day(config: SiteFile) -> list[Stay]:
-    midnight = datetime.now(config.site.zone).replace(hour=0, minute=0, second=0, microsecond=0)
-    return scenarios.workplace_day(CARS, SEED, midnight.timestamp())
+    return scenarios.workplace_day(CARS, SEED, _midnight(config))
 
 
 def _contained(config: SiteFile) -> SiteFile:
@@ -90,7 +137,10 @@ def _contained(config: SiteFile) -> SiteFile:
     return unmetered.model_copy(update={"site": site, "chargers": chargers, "mqtt": None})
 
 
-async def _play(study: Study, database: str, arguments: Namespace) -> tuple[Result, float]:
+async def _play(
+    study: Study, database: str, arguments: Namespace, staged: bool
+) -> tuple[Result, float, bool]:
+    """Returns the result, the kWh in the database, and whether the day was played to its end."""
     stop, config = loop.stop_signal(), _contained(study.config)
     clock = ManualClock(config.site.slot_start(study.start - 120))
     token = os.environ.get("CSMS_API_TOKEN") or secrets.token_urlsafe(12)
@@ -113,6 +163,12 @@ async def _play(study: Study, database: str, arguments: Namespace) -> tuple[Resu
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         for stay in study.history:
             site.controller.forecasts.history.add(stay.visit(arguments.knows))
+        if staged:
+            for parked in study.parked:
+                site.tags.put(parked.stay.driver, driver=showcase.driver_of(parked.stay.driver))
+            await site.journal.run(partial(_store_history, site, study))
+            name, *hours = showcase.DROPOUT
+            fleet.outages[name] = [_midnight(config) + 3600 * hour for hour in hours]
         async with fleet.connected(f"ws://127.0.0.1:{server.port}/ocpp"):
             await _run(study, Lockstep(clock, server.node, fleet), site, stop, url, arguments)
         rows = queries.page(site.services.engine, tables.sessions, site.name, None, 10**9)
@@ -126,7 +182,8 @@ async def _play(study: Study, database: str, arguments: Namespace) -> tuple[Resu
         meters.overload_a,
         fleet.pauses,
     )
-    return result, sum(row["energy_kwh"] for row in rows)
+    today = (row["energy_kwh"] for row in rows if row["started"] >= study.start)
+    return result, sum(today), not stop.is_set()
 
 
 async def _run(

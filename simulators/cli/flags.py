@@ -9,8 +9,10 @@ from pathlib import Path
 KNOWS = ("truth", "stated", "nothing")
 
 
-def add_knows(parser: argparse.ArgumentParser, default: str | None) -> None:
-    text = f"what the controller is told of each car (default: {default or 'each in turn'})"
+def add_knows(
+    parser: argparse.ArgumentParser, default: str | None, otherwise: str = "each in turn"
+) -> None:
+    text = f"what the controller is told of each car (default: {default or otherwise})"
     parser.add_argument("--knows", choices=KNOWS, default=default, help=text)
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from csms.config.errors import InputError
 from csms.control.series import Series, from_intervals
-from simulators.files.numbers import POWER, PRICE, number_reader
+from csms.files.numbers import POWER, PRICE, number_reader
+from csms.files.table import read_table
+from csms.files.times import TimeReader
 from simulators.files.sessions import Dialect
-from simulators.files.table import read_table
-from simulators.files.times import TimeReader
 
 TIMES = {
     "start": ["start", "time", "timestamp", "datetime", "starttime", "from", "date", "hour"],

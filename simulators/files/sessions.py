@@ -8,9 +8,9 @@ from pathlib import Path
 
 from csms.config.errors import InputError, suggest
 from csms.config.text import printable
-from simulators.files.numbers import ENERGY, POWER, SHARE, number_reader
-from simulators.files.table import Table, read_table
-from simulators.files.times import TimeReader
+from csms.files.numbers import ENERGY, POWER, SHARE, number_reader
+from csms.files.table import Table, read_table
+from csms.files.times import TimeReader
 from simulators.stay import Stay
 
 MAX_KWH, MAX_DAYS = 2000, 366

@@ -3,6 +3,7 @@
 from typing import Any
 
 from csms.control.series import iso
+from optimizer.live.problem import SHORT_KWH
 from simulators.replay.sizing import Sized
 from simulators.study import Result, Study
 
@@ -47,6 +48,17 @@ def of_promises(result: Result) -> str:
     return (
         f'Of {promises["shown"]:,} first "Ready by" times, {promises["kept"]:,} were kept{spare}. '
         f"{promises['broken']:,} were broken, and {promises['left_early']:,} cars left sooner."
+    )
+
+
+def of_shortfalls(planned: Result, equal: Result) -> str:
+    def told(result: Result) -> str:
+        short = [kwh for kwh in result.shortfalls_kwh() if kwh >= SHORT_KWH]
+        cars = f"{len(short)} car{'s' if len(short) > 1 else ''}"
+        return f"{cars} short, by {sum(short):.1f} kWh in all" if short else "no car short"
+
+    return (
+        f"Taper left {told(planned)}. Equal shares, replayed on the same day, leave {told(equal)}."
     )
 
 

@@ -38,7 +38,7 @@ class Backend:
             s.table.id: Link(f"{s.table.id} (back end)", 0.03, trace) for s in world.stations
         }
         self._heard, self._said = defaultdict(list), defaultdict(list)
-        self._ids, self._tasks = itertools.count(1), []  # they are the same numbers as Taper's
+        self._ids, self._tasks = itertools.count(3), []  # which overlap with Taper's
         self._begun = {}  # by our id: the charger, and the start
         self._starts = {}  # by the charger and Taper's id
         self._last = {}
@@ -91,15 +91,15 @@ class Backend:
             for message, _ in said:
                 if message not in theirs:
                     raise ViolationError(f"the back end missed, or heard out of order: {message}")
-            ids = dict(heard)
+            named = {(message, self._begun.get(number)) for message, number in heard}
             for message, start in said:
-                if start and self._begun.get(ids[message]) != (name, start):
+                if start and (message, (name, start)) not in named:
                     raise ViolationError(f"the back end has another transaction's id on {message}")
 
     def _see_said(self, name, message, reply):
         if message.action == "StartTransaction":
             self._starts[name, reply["transactionId"]] = _plain(message.action, message.payload)
-        if message.action in OF_TRANSACTIONS:
+        if message.action in OF_TRANSACTIONS and not message.overtakes:
             plain, said = _plain(message.action, message.payload), self._said[name]
             named = not (message.action == "MeterValues" and _loses_ids(self._world, name))
             start = named and self._starts.get((name, message.payload.get("transactionId")))
@@ -131,7 +131,11 @@ class Backend:
     def _hear(self, name, message, number):
         last, at = self._last.get(name, (None, 0.0))
         self._last[name] = (message, number), self._loop.time()
-        if last == (message, number) and at > self.troubled_until and not self._world.failed.done():
+        if (
+            last == (message, number)
+            and at > self.troubled_until + 1
+            and not self._world.failed.done()
+        ):
             self._world.failed.set_exception(ViolationError(f"the back end heard twice: {message}"))
         self._heard[name].append((message, number))
 

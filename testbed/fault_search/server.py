@@ -4,7 +4,6 @@ import asyncio
 import contextvars
 import math
 
-import orjson
 from sqlalchemy import StaticPool, create_engine
 from sqlalchemy.exc import OperationalError
 
@@ -13,6 +12,7 @@ from csms.runtime.central_system import SiteCentralSystem
 from csms.runtime.services import Services
 from csms.runtime.site import Site
 from csms.store import queries, tables
+from csms.store.database import JSON_OPTIONS
 from csms.store.writer import Writer
 from optimizer.live import planner, slot_scip
 from testbed.fault_search.loop import OWNER
@@ -26,8 +26,7 @@ class Database:
         self.engine = create_engine(
             "sqlite://",
             poolclass=StaticPool,
-            json_serializer=lambda value: orjson.dumps(value).decode(),
-            json_deserializer=orjson.loads,
+            **JSON_OPTIONS,
         )
         tables.metadata.create_all(self.engine)
         with self.engine.begin() as connection:

@@ -217,6 +217,13 @@ def test_the_demo_agrees_with_its_meters(sessions):
     assert summary["stored_kwh"] == pytest.approx(summary["delivered_kwh"], abs=0.01)
 
 
+def test_the_demo_shows_what_planning_is_worth():
+    summary = json.loads(csms("demo", "--headless", "--json").stdout)
+    assert summary["rms_shortfall_kwh"] < 0.1 and summary["overload_a"] == 0
+    assert summary["equal"]["delivered_percent"] < 90 and summary["cost"] < summary["equal"]["cost"]
+    assert summary["stored_kwh"] == pytest.approx(summary["delivered_kwh"], abs=0.05)
+
+
 def test_the_demo_plays_a_real_day(data_dir):
     day = "--sessions", data_dir / "jpl-2019-autumn.csv", "--from", "2019-10-08", "--days", 1
     summary = json.loads(csms("demo", "--headless", "--json", *day, *JPL).stdout)

@@ -31,14 +31,14 @@ class World(SiteDriver):
         session = await self.session(number)
         (await self.api.patch(f"sessions/{session['id']}", json=wish)).raise_for_status()
 
-    async def restart(self):
+    async def restart(self, online=None):
         """The site is given up, and then taken from the database as a new owner would."""
         node = self.server.node
         await self.site.journal.committed()
         await node._drop("depot")
         await node.claim()
         self.site = node.sites["depot"]
-        await until(lambda: len(self.site.connections) == len(self.fleet.stations))
+        await until(lambda: len(self.site.connections) == (online or len(self.fleet.stations)))
 
     def cut_off(self, *numbers):
         """For a charger it is the same as the server's death."""

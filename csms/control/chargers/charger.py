@@ -13,6 +13,7 @@ from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Backoff, Delivery
 from csms.control.chargers.dialect import Dialect
 from csms.control.chargers.phasing import Phasing
+from csms.control.events import Trial
 from csms.control.safety.ledger import Account
 
 # A limit that is on its way is given this long before others are lowered in its place: their
@@ -94,6 +95,7 @@ class Connector:
     transaction: Transaction | None = None
     lingering: Lingering | None = None
     phasing: Phasing = field(default_factory=Phasing)
+    trial: Trial | None = None
     target_a: float = 0.0
     standby: Standby | None = None
     paused_until: float | None = None  # when the accepted limit begins, if it is a standby
@@ -194,7 +196,7 @@ class Connector:
 
     def end_transaction(self, lingering: Lingering | None = None) -> None:
         self.transaction, self.lingering, self.limit_delivery = None, lingering, Delivery()
-        self.target_a, self.standby = 0.0, None
+        self.target_a, self.standby, self.trial = 0.0, None, None
         if lingering is None:
             self.account.end_transaction()
             self.compliance, self.paused_until, self.phasing = Compliance.TRUSTED, None, Phasing()
@@ -235,6 +237,7 @@ class Charger:
     metered_seconds: float  # how long a limit may outlast the server, by the meters above it
     connectors: list[Connector] = field(default_factory=list)
     online: bool = False
+    retired: bool = False  # it has left the site file, but may still be drawing
     # It holds all that it should, and nothing has been heard from it since. Most chargers are so
     # most of the time, and need no looking at until a target changes.
     at_rest: bool = False
@@ -253,6 +256,10 @@ class Charger:
     @property
     def id(self) -> str:
         return self.table.id
+
+    def default_a(self, site_a: float) -> float:
+        """What a new car gets here, where the site's default is that."""
+        return 0.0 if self.retired else min(site_a, self.hookup.max_a)
 
     def connector(self, number: int) -> Connector | None:
         return self.connectors[number - 1] if 1 <= number <= len(self.connectors) else None

@@ -36,7 +36,7 @@ class Dispatcher:
             charger, account = connector.charger, connector.account
             if (
                 charger.at_rest
-                and account.default.accepted_a == min(default_a, charger.hookup.max_a)
+                and account.default.accepted_a == charger.default_a(default_a)
                 and (account.transaction.accepted_a or 0.0) == connector.target_a
                 and not connector.standby
             ):
@@ -44,7 +44,7 @@ class Dispatcher:
             charger.at_rest = False
             if charger.online and charger.commissioning.configuration_read:
                 if charger.default_sender(connector) is connector:
-                    self._send_default(connector, min(default_a, charger.hookup.max_a), now)
+                    self._send_default(connector, charger.default_a(default_a), now)
                 if connector.lingering:
                     self._end_lingering(connector, connector.lingering, now)
                 elif connector.transaction and search.default_is_found(charger):
@@ -134,6 +134,8 @@ class Dispatcher:
         delivery, clock = connector.limit_delivery, connector.charger.clock
         if math.isinf(delivery.expires) and connector.paused_until is None:
             return math.inf
+        if connector.trial and not connector.trial.renewed:
+            return math.inf
         moved_seconds = clock.profile_seconds - delivery.ahead_seconds
         if moved_seconds > EARLY_SECONDS or (moved_seconds < -EARLY_SECONDS and not clock.in_doubt):
             return now
@@ -143,7 +145,8 @@ class Dispatcher:
         return now if self._next_drop > delivery.expires + 1 else math.inf
 
     def _valid_until(self, connector: Connector, now: float) -> float:
-        return min(self._next_drop, now + connector.charger.metered_seconds)
+        trial_seconds = connector.trial.lapse_seconds if connector.trial else math.inf
+        return min(self._next_drop, now + connector.charger.metered_seconds, now + trial_seconds)
 
     def _end_lingering(self, connector: Connector, lingering: Lingering, now: float) -> None:
         due_at = lingering.silent_at if lingering.probe is Probe.GONE else lingering.pause_at

@@ -3,6 +3,7 @@
 import math
 
 from csms.config.checks import circuits_above
+from csms.config.hookup import Hookup
 from csms.config.site import MAX_CONNECTORS, ChargerTable, SiteFile
 from csms.control.agenda import Agenda
 from csms.control.chargers.charger import Charger, Connector
@@ -23,11 +24,33 @@ class Installation:
         for table in config.chargers:
             self.add_charger(table)
 
-    def add_charger(self, table: ChargerTable) -> None:
+    def rewire(self, config: SiteFile) -> None:
+        """Every charger must then be attached again."""
+        before, self.config, self.site, self.wiring = (
+            self.supply,
+            config,
+            config.site,
+            Wiring(config),
+        )
+        self.supply = Supply(config, self.wiring)
+        self.supply.take_over(before)
+
+    def attach(self, table: ChargerTable) -> tuple[Hookup, float]:
+        """Its hookup, and how long its limits may outlast the server."""
         above = map(self.supply.meters.get, circuits_above(self.config, table.circuit))
         seconds = min((meter.table.profile_seconds for meter in above if meter), default=math.inf)
-        charger = self.chargers[table.id] = Charger(table, self.wiring.attach(table), seconds)
+        return self.wiring.attach(table), seconds
+
+    def add_charger(self, table: ChargerTable) -> Charger:
+        charger = self.chargers[table.id] = Charger(table, *self.attach(table))
         self.add_connectors(charger, table.connectors)
+        return charger
+
+    def retire(self, charger: Charger) -> None:
+        charger.retired, charger.at_rest = True, False
+        for connector in charger.connectors:
+            connector.account.bare_a = self.bare_a(charger)
+        self.agenda.replan()
 
     def add_connectors(self, charger: Charger, count: int) -> None:
         for number in range(len(charger.connectors) + 1, min(count, MAX_CONNECTORS) + 1):
@@ -60,7 +83,7 @@ class Installation:
         """What a connector allows without a profile of ours: with none, all it has (3.13.6)."""
         own_a, max_a = charger.table.own_default_a, charger.hookup.max_a
         if not charger.seen and not self.site.reserve_unseen:
-            return min(self.site.fallback_a, max_a)
+            return 0.0 if charger.retired else min(self.site.fallback_a, max_a)
         return max_a if own_a is None else min(own_a, max_a)
 
     @property

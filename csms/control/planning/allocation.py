@@ -61,9 +61,11 @@ def _set_standby(schedule: Schedule, headroom: Headroom, claims: list[CarClaim])
         session, planned = claim.session, schedule.cars.get(claim.session.id)
         if claim.amps or session.car.rests or not (planned and planned.saves_money):
             continue
+        connector = session.connector
         if (
-            session.connector.phasing.switch is not Switch.NONE
-            or session.connector.charger.caps.held
+            connector.phasing.switch is not Switch.NONE
+            or connector.trial
+            or connector.charger.caps.held
         ):
             continue
         headroom.grant(claim, claim.max_a)

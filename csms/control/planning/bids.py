@@ -60,7 +60,10 @@ def make(
             short = planned is not None and planned.may_fall_short
             bid.value = bid.value + 2 * slot.PAUSE_COST if short else HURRIED
             bid.on_value, bid.spare = max(bid.on_value, bid.value), False
-        if session.connector.phasing.switch is Switch.TRYING:
+        if session.connector.trial:
+            bid = Bid(claim.rows, claim.kw_per_a, claim.min_a, claim.rating_a, claim.reserved_a)
+            bid.value = bid.on_value = OVERDUE_TRIAL
+        elif session.connector.phasing.switch is Switch.TRYING:
             bid.on_value, bid.spare, bid.ceiling_kw = max(bid.on_value, TRIAL), False, math.inf
         elif _on_trial(view, session, now):
             # A car that is kept from its first charge may fall asleep for good.

@@ -23,7 +23,7 @@ class Stage(Enum):
 
 class Decider:
     def __init__(self, agenda: Agenda, budget_seconds: float) -> None:
-        self._agenda, self._budget_seconds = agenda, budget_seconds
+        self._agenda, self.budget_seconds = agenda, budget_seconds
         self._stage, self._serial, self._late_at = Stage.GREEDY, 0, math.inf
         self._asked_of: list[int] = []  # session ids
         self._answer_a: dict[int, float] = {}
@@ -33,21 +33,21 @@ class Decider:
         self.last: Decision | None = None  # at the last boundary, if SCIP made it
 
     def begin_slot(self) -> None:
-        self._stage = Stage.DUE if self._budget_seconds else Stage.GREEDY
+        self._stage = Stage.DUE if self.budget_seconds else Stage.GREEDY
 
     def choose(
         self, problem: SlotProblem, sessions: list[ActiveSession], now: float
     ) -> list[float]:
         idle = self._stage in (Stage.GREEDY, Stage.BETTER)
-        if idle and problem.others and self._budget_seconds and slot.one_waits_in_vain(problem):
+        if idle and problem.others and self.budget_seconds and slot.one_waits_in_vain(problem):
             if now >= self._switches_at:
                 self._stage, self._switches_at = Stage.DUE, now + SWITCH_SECONDS
             self._agenda.wake(self._switches_at, now)
         if self._stage is Stage.DUE and problem.bids:
             self._stage, self._serial = Stage.ASKED, self._serial + 1
-            self._late_at = now + self._budget_seconds + LATE_SECONDS
+            self._late_at = now + self.budget_seconds + LATE_SECONDS
             self._asked_of = [session.id for session in sessions]
-            self._agenda.actions.append(DecideSlot(self._serial, problem, self._budget_seconds))
+            self._agenda.actions.append(DecideSlot(self._serial, problem, self.budget_seconds))
         if self._stage is Stage.ASKED and now < self._late_at:
             if self._asked_of == [session.id for session in sessions]:
                 self._agenda.wake(self._late_at, now)

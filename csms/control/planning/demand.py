@@ -28,7 +28,7 @@ def default_a(installation: Installation, capacity_a: list[float]) -> float:
     left_a = list(capacity_a)
     for connector in installation.connectors:
         for row, share in connector.account.rows.items():
-            left_a[row] -= share * min(fallback_a, connector.charger.hookup.max_a)
+            left_a[row] -= share * connector.charger.default_a(fallback_a)
     return math.floor(fallback_a * 10) / 10 if min(left_a) >= -EPS else 0.0
 
 
@@ -42,7 +42,7 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
     for connector in installation.connectors:
         account, connector.standby = connector.account, None
         session = view.transactions.on(connector) or view.transactions.interrupted.get(connector)
-        reserved_a = new_car_a and min(new_car_a, connector.charger.hookup.max_a)
+        reserved_a = new_car_a and connector.charger.default_a(new_car_a)
         if connector.pinned(now):
             reserved_a = account.next_car_a
             extra_a = max(account.told_a, account.seen_a, reserved_a) - reserved_a
@@ -55,6 +55,8 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
                 installation.agenda.wake(connector.no_pause_until, now)
             if connector.charger.dialect.moves_default:  # no later limit undoes a TxProfile's doubt
                 reserved_a = max(reserved_a, account.transaction.highest_a(0.0))
+            if connector.trial:
+                reserved_a = max(reserved_a, connector.trial.reserved_a)
             if connector.unguarded:
                 unguarded.append(_claim(view, session, 0.0, now))
                 continue
@@ -100,6 +102,8 @@ def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: float
     if (switch := connector.phasing.switch) is not Switch.NONE:
         rating_a = min(rating_a, min_a if switch is Switch.TRYING else 0.0)
     rating_a = min(rating_a, present_cap_a(view, session, now))
+    if connector.trial:
+        rating_a = min(rating_a, connector.trial.amps)
     account = connector.account  # a default that is moved applies to the next car too
     rows = account.rows if connector.charger.dialect.moves_default else account.car_rows
     return CarClaim(

@@ -45,6 +45,9 @@ class Forecasts:
         self.history, self._site = History(site), site
         self._made: dict[int, Forecast] = {}  # by session id
 
+    def configure(self, site: SiteTable) -> None:
+        self._site, self.history.zone = site, site.zone
+
     def of(self, session: ActiveSession) -> Forecast | None:
         return self._made.get(session.id)
 

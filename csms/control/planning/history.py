@@ -70,7 +70,7 @@ def if_unfilled(kwh: float) -> float:
 
 class History:
     def __init__(self, site: SiteTable) -> None:
-        self._zone = site.zone
+        self.zone = site.zone
         self._latest: Visits = np.zeros(0, COLUMNS)
         self._newer: list[Features] = []  # joined to the others when they are next read
         self._own: dict[str, deque[Features]] = {}  # the driver who was here longest ago is first
@@ -95,7 +95,7 @@ class History:
         return self._latest
 
     def features(self, visit: Visit) -> Features:
-        local = datetime.fromtimestamp(visit.arrival, self._zone)
+        local = datetime.fromtimestamp(visit.arrival, self.zone)
         said_stay = (visit.stated_departure or 0.0) - visit.arrival
         own = self._own.get(visit.tag.upper())
         gap = visit.arrival - own[-1].arrival if own else USUAL_GAP_SECONDS

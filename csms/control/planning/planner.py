@@ -76,6 +76,11 @@ class Planner:
             self._failure_logged = False
             self._agenda.log("info", "The planner is working again.")
 
+    def start_afresh(self) -> None:
+        """The site file has changed. The last plan serves until the next."""
+        self.decider.budget_seconds = self._view.installation.site.budget_seconds
+        self._boundary = -math.inf
+
     def shift_timers(self, seconds: float) -> None:
         self._late_at += seconds
         self.decider.shift_timers(seconds)

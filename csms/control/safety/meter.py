@@ -9,6 +9,7 @@ class Meter:
     def __init__(self, table: MeterTable, lines: int) -> None:
         self.table = table
         self.building_a = [0.0] * lines
+        self.read_a = [0.0] * lines
         self.read_at = [-math.inf] * lines
 
     def blind(self, now: float) -> bool:
@@ -29,7 +30,7 @@ class Meter:
             building_a = read_a - least_a[line]
             if self._heard(line, now):
                 building_a = min(max(was_a, read_a - most_a[line]), building_a)
-            self.building_a[line], self.read_at[line] = building_a, now
+            self.building_a[line], self.read_a[line], self.read_at[line] = building_a, read_a, now
 
     def left_a(self, line: int, limit_a: float, now: float) -> float:
         """What the chargers may have of that limit."""

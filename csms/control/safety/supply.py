@@ -26,6 +26,17 @@ class Supply:
         self.grid_until = 0.0
         self.meters = {name: Meter(each, config.site.lines) for name, each in config.meters.items()}
 
+    def take_over(self, before: "Supply") -> None:
+        """The signals and readings that were taken under an earlier site file."""
+        self.operator_a, self.grid_a, self.grid_until = (
+            before.operator_a,
+            before.grid_a,
+            before.grid_until,
+        )
+        for name in self.meters.keys() & before.meters.keys():
+            before.meters[name].table = self.meters[name].table
+            self.meters[name] = before.meters[name]
+
     def capacity_a(self, now: float) -> list[float]:
         """For each row. A timed limit counts from a little before it starts."""
         return self.capacity_between(now, now + self._lead, now)

@@ -14,6 +14,8 @@ class Metering:
 
     power_kw: float = 0.0
     draw_a: float | None = None
+    highest_kw: float = 0.0
+    held_back: bool = True  # at that power it was the limit that held it, not the car
     read_at: float | None = None
     interval_seconds: float = 0.0  # between the last two
     asked_at: float = 0.0
@@ -66,6 +68,16 @@ class ActiveSession:
             return None
         battery, scale = self.record.battery, self.car.outruns
         return scale * battery.cap_kw(soc), scale * battery.taper_kw_per_kwh
+
+    @property
+    def free_kw(self) -> float:
+        """What it would draw with no limit."""
+        if not self.metering.held_back:
+            return self.metering.highest_kw
+        hookup = self.connector.charger.hookup
+        return hookup.max_a * (
+            hookup.kw_per_a() if self.connector.phasing.single else self.kw_per_a
+        )
 
     def power_kw(self, limit_a: float) -> float:
         """As last measured; if not measured under this limit, all that it may take."""

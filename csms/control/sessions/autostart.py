@@ -64,7 +64,7 @@ class Autostart:
         if not (self._new_cars or interrupted):
             return
         for connector in self._installation.connectors:
-            if not connector.charger.online or connector.transaction:
+            if not connector.charger.online or connector.transaction or connector.charger.retired:
                 continue
             session = interrupted.get(connector)
             if session and not session.record.estimated:

@@ -26,7 +26,9 @@ def may_begin(session: ActiveSession, now: float) -> bool:
     connector, phasing = session.connector, session.connector.phasing
     if phasing.switch is not Switch.NONE or now < phasing.since + REST_SECONDS:
         return False
-    return possible(session) and connector.running(now) and not session.car.rests
+    return (
+        possible(session) and connector.running(now) and not (session.car.rests or connector.trial)
+    )
 
 
 def possible(session: ActiveSession) -> bool:

@@ -10,6 +10,7 @@ from csms.control.events import Reading
 from csms.control.prices import Prices
 from csms.control.sessions import in_force, phase_switching
 from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.car import UNUSED_A
 from csms.control.sessions.draw import FLOWING_A, Draw, fewest_phases, measure, measure_dc
 from csms.control.sessions.transactions import Transactions
 
@@ -22,7 +23,7 @@ class Readings:
         self, installation: Installation, transactions: Transactions, prices: Prices
     ) -> None:
         self._installation, self._transactions, self._prices = installation, transactions, prices
-        self._site, self._agenda = installation.site, installation.agenda
+        self._agenda = installation.agenda
 
     def take(self, reading: Reading, now: float) -> None:
         charger = self._installation.chargers[reading.charger]
@@ -48,7 +49,7 @@ class Readings:
             return
         if draw:
             compliance.check(self._installation, connector, draw.least_a, draw.most_a, limit_a)
-        if running:
+        if running and not connector.trial:
             in_force.check(self._installation, running, draw, now)
         if running and draw:
             running.metering.draw_a, running.metering.read_at = draw.most_a, now
@@ -68,7 +69,7 @@ class Readings:
         charger = connector.charger
         if not charger.online or not connector.limit_a:
             return
-        patience = self._site.reading_seconds * SILENT_READINGS
+        patience = self._installation.site.reading_seconds * SILENT_READINGS
         due = max(metering.asked_at, session.switching.limit_since) + patience
         if metering.read_at is not None and "no-readings" not in charger.problems:
             due += max(LONGEST_SILENCE_SECONDS - patience, 0)
@@ -140,7 +141,7 @@ class Readings:
         """For a charger that reports energy alone: the mean power since the limit settled."""
         record, connector = session.record, session.connector
         since, from_kwh = session.metering.average_from or (0.0, 0.0)
-        usable = since >= session.switching.limit_since + self._site.settle_seconds
+        usable = since >= session.switching.limit_since + self._installation.site.settle_seconds
         if record.register.last_wh is None or (usable and now - since < AVERAGE_SECONDS):
             return None
         session.metering.average_from = now, record.energy_kwh
@@ -173,9 +174,15 @@ class Readings:
         if charger.hookup.dc and (taper := session.taper):
             car.outruns *= max(draw.kw / taper[0], 1.0)
         self._learn_spread(session, draw)
-        if not limit_a or now < session.switching.limit_since + self._site.settle_seconds:
+        if (
+            not limit_a
+            or now < session.switching.limit_since + self._installation.site.settle_seconds
+        ):
             return
-        if phase_switching.see_reading(self._installation, session, draw, now):
+        if draw.kw > session.metering.highest_kw:
+            session.metering.highest_kw = draw.kw
+            session.metering.held_back = draw.most_a >= limit_a - UNUSED_A
+        if phase_switching.see_reading(self._installation, session, draw, now) or connector.trial:
             return
         if draw.most_a < FLOWING_A and limit_a < watts.sure_start_a(connector) and not car.starved:
             car.starved = True

@@ -7,6 +7,8 @@ from csms.control.prices import Prices
 from csms.control.sessions.register import Register
 from optimizer import Battery
 
+WEEK = 7 * 86400
+
 
 @dataclass(slots=True, eq=False)
 class Session:
@@ -25,6 +27,9 @@ class Session:
     register: Register = field(default_factory=Register)
     cost: float | None = None
     costed_kwh: float = 0.0
+    cost_at_once: float | None = None  # had it charged at full power from its start
+    first_promise: list[float] | None = None  # the first "Ready by" time, and its kWh
+    reached_at: float | None = None  # when it had that much, or was full
     stated_departure: float | None = None
     stated_at: float = 0.0
     stated_kwh: float | None = None
@@ -100,6 +105,13 @@ class Session:
         self.stopped = self.stopped or now
         self.charger_stopped, self.stop_reason = stop.charger_time, stop.reason
         self.estimated = False
+
+    def compare_cost(self, prices: Prices, kw: float) -> None:
+        if self.cost is not None and self.energy_kwh > 0:
+            seconds = min(3600 * self.energy_kwh / kw, (self.stopped or 0.0) - self.started, WEEK)
+            self.cost_at_once = self.energy_kwh * prices.mean(
+                self.started, self.started + max(seconds, 1)
+            )
 
     def add_cost(self, prices: Prices, time: float) -> None:
         """Of the energy that has no cost yet, at the price of that time."""

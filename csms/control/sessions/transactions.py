@@ -173,6 +173,7 @@ class Transactions:
         connector.charger.caps.see_stop(session.id)
         record.take_stop(event, now)
         record.add_cost(self._prices, now)
+        record.compare_cost(self._prices, session.free_kw)
         self.changed.add(record)
         if session is self.on(connector):
             assert connector.transaction
@@ -223,6 +224,14 @@ class Transactions:
             session.record.continued = False
             self.changed.add(session.record)
             self._on_departure(session.record)
+            self._agenda.replan()
+
+    def set_trial(self, event: events.TrialSet) -> None:
+        if session := self.active.get(event.session):
+            session.connector.trial = event.trial
+            session.connector.limit_delivery.due |= event.resend
+            session.car.wake()
+            session.car.offer_more()
             self._agenda.replan()
 
     def judge(self, event: events.Judged) -> None:

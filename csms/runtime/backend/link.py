@@ -65,7 +65,8 @@ class Link:
     @property
     def wanted(self) -> bool:
         """While the charger is offline, it is offline to the back end too."""
-        return self._name in self._site.connections or not self.outbox.empty
+        known = self._name in self._site.controller.chargers
+        return known and (self._name in self._site.connections or not self.outbox.empty)
 
     def wake(self) -> None:
         self._work.set()
@@ -273,7 +274,9 @@ class Link:
         )
         if active is None or known is None or active.record.authorized == known.accepted:
             return
-        if known.accepted and self._site.tags.get(active.record.id_tag).blocked:
+        if known.accepted and (
+            self._charger.retired or self._site.tags.get(active.record.id_tag).blocked
+        ):
             return
         self._site.tell(events.Judged(session, known.accepted))
         if not known.accepted:

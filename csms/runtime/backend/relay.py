@@ -48,6 +48,8 @@ class Relay:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+        for state in self._site.backend_links.values():
+            state.problem = None
 
     def link(self, name: str) -> Link:
         site = self._site

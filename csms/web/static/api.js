@@ -1,10 +1,14 @@
 const TIMEOUT_MS = 4000;
 
-export async function api(path, method = "GET", body = undefined) {
+export const api = (path, method = "GET", body = undefined) => request(path, method, JSON.stringify(body), "application/json");
+
+export const upload = (path, file) => request(path, "POST", file, "application/octet-stream");
+
+async function request(path, method, body, type) {
   const response = await fetch(path, {
     method,
-    body: JSON.stringify(body),
-    headers: { "Content-Type": "application/json", "X-Requested-With": "taper" },
+    body,
+    headers: { "Content-Type": type, "X-Requested-With": "taper" },
     signal: method === "GET" ? AbortSignal.timeout(TIMEOUT_MS) : undefined,
   });
   const result = await response.json().catch(() => null);

@@ -1,10 +1,10 @@
 // One row for each car, updated in place so that an edit is never interrupted.
 import { api } from "./api.js";
-import { chargerLink } from "./chargers.js";
+import { chargerLink, sessionLink } from "./chargers.js";
 import { attempt, h, pill, readOnly, row, setValue, show, table } from "./dom.js";
-import { colour, count, fixed, fromLocalTime, isShort } from "./format.js";
+import { count, fixed, fromLocalTime, isShort } from "./format.js";
 
-const HEADERS = ["Charger", "Energy", "Target, kWh", "Leaves", "Power", "Priority", "Why"];
+const HEADERS = ["Charger", "Session", "Energy", "Target, kWh", "Leaves", "Power", "Priority", "Why"];
 const ROWS_AT_ONCE = 40; // inputs are slow to make, and the first screen should not wait for them all
 const natural = new Intl.Collator("en", { numeric: true }).compare;
 
@@ -36,7 +36,7 @@ export function carsTable(base) {
   return { node: h("div", { class: "cars" }, list, empty), update };
 }
 
-function carRow(base, { id, charger, connector }, timezone) {
+function carRow(base, { id, charger, connector, driver }, timezone) {
   function editor(name, label, attributes, convert) {
     const input = h("input", { ...attributes, disabled: readOnly, "aria-label": `${label} on ${charger}` });
     let edited = false;
@@ -57,7 +57,7 @@ function carRow(base, { id, charger, connector }, timezone) {
   const [energy, power, why] = [h("span"), h("span"), h("span")];
   const [targetSource, leavesSource] = [h("small"), h("small")];
   const node = row(HEADERS, [
-    [h("i", { class: "swatch", style: `background:${colour(id)}` }), chargerLink(charger), connector > 1 && ` · ${connector}`],
+    [chargerLink(charger), connector > 1 && ` · ${connector}`], sessionLink(id, driver ?? `Session ${id}`),
     [progress, energy], [target, targetSource], [leaves, leavesSource], power, priority, why,
   ]);
 

@@ -3,9 +3,15 @@ import { card, field, form, h, pill, readOnly, row, show, table } from "./dom.js
 import { stamp } from "./format.js";
 
 const HEADERS = ["Charger", "Status", "Model", "Wiring", "Kept in", "Problems"];
-const PLAIN = { SuspendedEVSE: "Waiting", SuspendedEV: "Paused by the car" };
+export const PLAIN = { SuspendedEVSE: "Waiting", SuspendedEV: "Paused by the car", Unavailable: "Out of service" };
 
 export const chargerLink = (id) => h("a", { href: `#charger/${encodeURIComponent(id)}` }, id);
+
+export const sessionLink = (id, words = id) => h("a", { href: `#session/${id}` }, words);
+
+export const backendLink = ({ connected, problem, backlog, set_aside: setAside }) => pill(
+  `${connected ? "⇄ Back end" : "○ No back end"}${backlog ? `, ${backlog} waiting` : ""}${setAside ? `, ${setAside} refused` : ""}`,
+  problem || setAside ? "warn" : connected ? "good" : "");
 
 export const status = (charger) => charger.online
   ? pill(`● ${charger.connectors.map((connector) => PLAIN[connector.status] ?? connector.status ?? "Online").join(", ")}`, "good")
@@ -40,7 +46,7 @@ export function chargers(base) {
     const cells = items.toSorted((a, b) => Boolean(b.problems.length) - Boolean(a.problems.length));
     show(list, cells.map((each) => ({ ...each, connectors: each.connectors.map(({ status }) => ({ status })) })), (shown) =>
       table(HEADERS, h("tbody", {}, shown.map((charger) => row(HEADERS, [
-        chargerLink(charger.id), status(charger), model(charger),
+        chargerLink(charger.id), [status(charger), charger.backend && backendLink(charger.backend)], model(charger),
         `${rating(charger)}, ${charger.wiring}${charger.circuit ? `, ${charger.circuit}` : ""}`,
         charger.source, charger.problems.map((text) => h("p", {}, `▲ ${text}`)),
       ])))));

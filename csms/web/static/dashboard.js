@@ -3,11 +3,16 @@ import { chargerPage } from "./charger.js";
 import { chargers } from "./chargers.js";
 import { $, h } from "./dom.js";
 import { history, log } from "./lists.js";
+import { month } from "./month.js";
 import { overview } from "./overview.js";
+import { sessionPage } from "./session.js";
+import { sitePage } from "./site.js";
 import { tags } from "./tags.js";
+import { testPage } from "./test.js";
 
 // A page takes the site's API path, and returns its element and a function that updates it.
-const PAGES = { overview, chargers, charger: chargerPage, tags, log, history };
+const PAGES = { overview, chargers, charger: chargerPage, test: testPage, session: sessionPage, tags, log, history, month, site: sitePage };
+const UNDER = { charger: "chargers", test: "chargers", session: "history" };
 let page, base;
 
 function open() {
@@ -17,7 +22,7 @@ function open() {
   page = PAGES[known](base, decodeURIComponent(argument ?? ""));
   $("#view").replaceChildren(page.node);
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash.startsWith(`#${known}`) ? "page" : null;
+    link.ariaCurrent = link.hash === `#${UNDER[known] ?? known}` ? "page" : null;
   }
 }
 
@@ -42,7 +47,7 @@ function reopen() {
 addEventListener("hashchange", reopen);
 $("#site").addEventListener("change", (event) => {
   localStorage.setItem("site", event.target.value);
-  location.hash.startsWith("#charger/") ? (location.hash = "chargers") : reopen();
+  location.hash.includes("/") ? (location.hash = "overview") : reopen();
 });
 $("#logout").addEventListener("click", () => api("/logout", "POST").then(() => location.assign("/login")));
 poll(refresh, 1000);

@@ -39,10 +39,21 @@ export function table(headers, body) {
 export const row = (headers, cells) =>
   h("tr", {}, cells.map((cell, place) => h("td", { "data-label": headers[place] }, cell)));
 
-// Redraw only on a change, so that focus and selected text survive polling.
+export const list = (headers, items, ifEmpty, cells) => items.length
+  ? table(headers, h("tbody", {}, items.map((item, place) => row(headers, cells(item, place)))))
+  : h("p", { class: "muted" }, ifEmpty);
+
+export const tiles = (items) => h("div", { class: "tiles" }, items.map(([label, value, note, kind]) =>
+  h("section", { class: `card tile ${kind ?? ""}` }, h("h2", {}, label), h("b", {}, value), h("span", {}, note))));
+
+// Redraw only on a change, so that selected text survives polling. The focus keeps its place.
 export function show(node, data, draw) {
   const state = JSON.stringify(data);
-  if (node.shown !== state) node.replaceChildren(...[draw(data)].flat().filter(Boolean));
+  if (node.shown === state) return;
+  const controls = () => [...node.querySelectorAll("a, button, input, select")];
+  const focused = node.contains(document.activeElement) ? controls().indexOf(document.activeElement) : -1;
+  node.replaceChildren(...[draw(data)].flat().filter(Boolean));
+  controls()[focused]?.focus({ preventScroll: true });
   node.shown = state;
 }
 

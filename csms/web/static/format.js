@@ -28,7 +28,11 @@ export function fromLocalTime(text, timeZone) {
 
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 
-// Green to violet, which leaves amber and red to the warnings.
-export const colour = (session) => `hsl(${155 + ((session * 47) % 115)} 50% ${[42, 66, 54][session % 3]}%)`;
+export const money = (amount, currency) => (amount == null ? "–" : `${fixed(amount, 2)} ${currency}`.trim());
+
+export function duration(seconds) {
+  const minutes = Math.round(seconds / 60);
+  return seconds < 60 ? `${Math.round(seconds)} s` : minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
 
 export const isShort = (session) => session.shortfall_kwh >= 0.5;

@@ -1,14 +1,14 @@
 import { api } from "./api.js";
 import { carsTable } from "./cars.js";
 import { howToConnect } from "./chargers.js";
-import { attempt, button, card, field, form, h, readOnly, setValue, show } from "./dom.js";
+import { attempt, button, card, field, form, h, readOnly, setValue, show, tiles } from "./dom.js";
 import { clock, count, fixed, isShort } from "./format.js";
 import { drawTimeline } from "./timeline.js";
 
 const TIMELINE_SECONDS = 20;
 
 export function overview(base) {
-  const [alerts, tiles, circuits, chart] = ["stack", "tiles", "circuits", "chart"].map((name) => h("div", { class: name }));
+  const [alerts, figures, circuits, chart] = ["stack", "", "circuits", "chart"].map((name) => h("div", { class: name }));
   const planner = h("span", { class: "muted" });
   const limit = h("input", { name: "amps", type: "number", min: 0, step: "any", required: true, placeholder: "none" });
   const cars = carsTable(base);
@@ -18,8 +18,8 @@ export function overview(base) {
     h("button", {}, "Set"),
     button("Lift", () => attempt(() => api(`${base}/limit`, "DELETE").then(() => "Limit lifted"))),
   );
-  const body = h("div", { class: "stack" }, tiles,
-    h("div", { class: "split" }, card(["Power", planner], chart), card("Circuits", circuits, !readOnly && limitForm)),
+  const body = h("div", { class: "stack" }, figures,
+    h("div", { class: "split" }, card(["The day", planner], chart), card("Circuits", circuits, !readOnly && limitForm)),
     card("Cars", cars.node));
   let drawn = {};
 
@@ -29,17 +29,16 @@ export function overview(base) {
       !site.chargers && howToConnect(site.name),
       ...texts.map((text) => h("p", { class: "banner warn" }, `▲ ${text}`)),
     ]);
-    show(tiles, summary(site), (items) => items.map(([label, value, note, kind]) =>
-      h("section", { class: `card tile ${kind ?? ""}` }, h("h2", {}, label), h("b", {}, value), h("span", {}, note))));
+    show(figures, summary(site), tiles);
     show(circuits, [site.circuits, site.imbalance], drawCircuits);
     if (!limitForm.contains(document.activeElement)) setValue(limit, site.operator_limit_a);
     const plan = site.planner;
     planner.textContent = plan ? `Planned in ${fixed(plan.seconds * 1000, 0)} ms. ${solvedBy(plan)}` : "";
 
     const now = Date.parse(site.now) / 1000;
-    const state = JSON.stringify([plan?.seconds, site.limit_kw, chart.clientWidth]);
+    const state = JSON.stringify([plan?.seconds, site.cars, site.limit_kw, chart.clientWidth]);
     const stale = site.chargers && (state !== drawn.state || now - drawn.now > TIMELINE_SECONDS);
-    const timeline = stale && api(`${base}/timeline`);
+    const timeline = stale && api(`${base}/timeline?hours=12`);
     const width = chart.clientWidth; // before the table changes, which would force a layout
     cars.update(site);
     if (timeline) {
@@ -80,6 +79,8 @@ function warnings(site) {
   return [
     !site.database_ok && "The database cannot be written. Limits can only go down until it is back.",
     ...site.silent_meters.map((name) => `The meter${name ? ` on ${name}` : ""} is silent, so the chargers share the blind limit.`),
+    site.backend?.failing > 0 && `The back end is away for ${count(site.backend.failing, "charger")}. ${count(site.backend.backlog, "message")} kept for it; charging goes on.`,
+    site.backend?.set_aside > 0 && `The back end has refused ${count(site.backend.set_aside, "message")}. See Chargers.`,
     site.cars > 0 && !site.planner && "There is no plan just now. Cars charge on equal shares.",
     site.grid_limit_a != null &&
       `The grid operator allows ${fixed(site.grid_limit_a)} A until ${clock(site.grid_limit_until, site.now)}.`,

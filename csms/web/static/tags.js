@@ -1,27 +1,90 @@
-import { api, everything } from "./api.js";
-import { attempt, button, card, field, form, h, pill, readOnly, row, show, table } from "./dom.js";
+// Tags and their drivers: one at a time, from a refusal, or from a list.
+import { api, everything, upload } from "./api.js";
+import { chargerLink } from "./chargers.js";
+import { attempt, button, card, field, form, h, list, pill, readOnly, show } from "./dom.js";
+import { count, fromLocalTime, stamp } from "./format.js";
 
-const HEADERS = ["Tag", "Status", "Priority", "Kept in", "Change"];
+const MOST_SHOWN = 200;
 
 export function tags(base) {
-  const list = h("div");
+  const known = h("div"), refused = h("div");
   const path = (tag) => `${base}/tags/${encodeURIComponent(tag)}`;
-  const save = async (tag, blocked, priority) => void (await api(path(tag), "PUT", { blocked, priority }));
-  const add = form(
-    ({ tag, priority }, node) => save(tag.trim(), false, Number(priority)).then(() => node.reset()),
-    field("Tag", h("input", { name: "tag", required: true, maxlength: 64 })),
+  const save = async (tag, values) => void (await api(path(tag), "PUT", values));
+  const search = h("input", { type: "search", "aria-label": "Find a tag or driver", placeholder: "Find", oninput: () => dispatchEvent(new Event("changed")) });
+  let timezone, editing;
+
+  function submit({ tag, driver, priority, expires, parent, chargers }, node) {
+    const was = editing?.tag === tag.trim().toUpperCase() ? editing : {};
+    const until = was.expires?.startsWith(expires) ? was.expires : new Date(Date.parse(fromLocalTime(`${expires || "2000-01-01"}T23:59`, timezone)) + 59e3);
+    const only = chargers.split(",").map((name) => name.trim()).filter(Boolean);
+    return save(tag.trim(), {
+      blocked: was.blocked ?? false, priority: Number(priority), driver: driver.trim() || null,
+      expires: expires ? until : null, parent: parent.trim() || null, chargers: only.length ? only : null,
+    }).then(() => ((editing = null), node.reset()));
+  }
+  const editor = form(submit,
+    field("Tag", h("input", { name: "tag", required: true, maxlength: 64, size: 14 })),
+    field("Driver", h("input", { name: "driver", maxlength: 100 })),
     field("Priority", h("input", { name: "priority", type: "number", value: 1, min: 0.1, step: "any" })),
-    h("button", { class: "primary" }, "Add"),
-  );
-  const draw = ({ tag, blocked, priority, source }) => row(HEADERS, [
-    h("code", {}, tag), blocked ? pill("✕ Blocked", "bad") : pill("✓ Allowed", "good"), priority, source,
+    field("Valid until", h("input", { name: "expires", type: "date" })),
+    field("Parent tag", h("input", { name: "parent", maxlength: 20, size: 10 })),
+    field("Only on chargers", h("input", { name: "chargers", placeholder: "all", size: 14 })),
+    h("button", { class: "primary" }, "Save"));
+  function edit(each) {
+    const values = { ...(editing = each), expires: each.expires?.slice(0, 10), chargers: each.chargers?.join(", ") };
+    for (const input of editor.querySelectorAll("input")) input.value = values[input.name] ?? "";
+    editor.elements.driver.focus();
+  }
+
+  const cells = (now) => (each) => [
+    h("code", {}, each.tag), each.driver,
+    each.blocked ? pill("✕ Blocked", "bad") : each.expires && Date.parse(each.expires) <= Date.parse(now) ? pill("Expired", "warn") : pill("✓ Allowed", "good"),
+    [each.priority !== 1 && `priority ${each.priority}`, each.expires && `until ${each.expires.slice(0, 10)}`, each.parent && `parent ${each.parent}`,
+      each.chargers && `on ${each.chargers.join(", ")}`].filter(Boolean).join(" · "),
+    each.source,
     !readOnly && [
-      button(blocked ? "Allow" : "Block", () => attempt(() => save(tag, !blocked, priority))),
-      source === "database" && button("Forget", () => attempt(() => api(path(tag), "DELETE"))),
+      button("Edit", () => edit(each)),
+      button(each.blocked ? "Allow" : "Block", () => attempt(() => save(each.tag, { blocked: !each.blocked, priority: each.priority }))),
+      each.source === "database" && button("Forget", () => attempt(() => api(path(each.tag), "DELETE"))),
     ],
-  ]);
-  const update = async () => show(list, await everything(`${base}/tags`), (items) =>
-    items.length ? table(HEADERS, h("tbody", {}, items.map(draw))) : h("p", { class: "muted" }, "No tags yet."));
+  ];
+
+  async function update(site) {
+    const [items, refusals] = await Promise.all([everything(`${base}/tags?limit=2000`), everything(`${base}/refused-tags`)]);
+    const wanted = search.value.toLowerCase(), found = items.filter((each) => `${each.tag} ${each.driver ?? ""}`.toLowerCase().includes(wanted));
+    timezone = site.timezone;
+    show(known, [found.slice(0, MOST_SHOWN), found.length], ([shown]) => [
+      list(["Tag", "Driver", "Status", "Terms", "Kept in", "Change"], shown, items.length ? "None is like that." : "No tags yet.", cells(site.now)),
+      found.length > shown.length && h("p", { class: "muted" }, `And ${found.length - shown.length} more. Search to find them.`),
+    ]);
+    const listed = new Map(items.map((each) => [each.tag, each]));
+    show(refused, refusals, () => refusals.length > 0 && card("Just refused", list(["Tag", "Charger", "When", "As", "Change"], refusals, "", (each) => [
+      h("code", {}, each.tag), chargerLink(each.charger), stamp(each.time), each.status,
+      !readOnly && !site.backend && (listed.has(each.tag) ? button("Edit", () => edit(listed.get(each.tag))) : button("Add", () => attempt(() => save(each.tag, {})), { class: "primary" })),
+    ])));
+  }
   const note = "Changes here are kept in the database, overrule the site file, and apply from the tag's next session.";
-  return { node: card("Tags", h("p", { class: "muted" }, note), !readOnly && add, list), update };
+  return {
+    node: h("div", { class: "stack" }, refused, card(["Tags", search], h("p", { class: "muted" }, note), !readOnly && editor, known), !readOnly && importer(base)),
+    update,
+  };
+}
+
+function importer(base) {
+  const outcome = h("p", { role: "status" });
+  async function submit({ file, dates }) {
+    try {
+      const { added, known } = await upload(`${base}/tags?${new URLSearchParams({ name: file.name.slice(0, 200), ...(dates && { dates }) })}`, file);
+      return (outcome.textContent = `${count(added, "tag")} added, and ${known} brought up to date.`);
+    } catch (error) {
+      outcome.textContent = error.message;
+      throw error;
+    }
+  }
+  return card("Import a list",
+    h("p", { class: "muted" }, "CSV or .xlsx, up to 1 MiB, with a column Tag. It may also have Driver, Expires, Parent, Chargers, Priority and Blocked."),
+    form(submit, field("File", h("input", { name: "file", type: "file", required: true })),
+      field("Dates", h("select", { name: "dates" }, h("option", { value: "" }, "As the file shows"), h("option", { value: "day-first" }, "Day first"), h("option", { value: "month-first" }, "Month first"))),
+      h("button", {}, "Import")),
+    outcome);
 }

@@ -1,62 +1,83 @@
-// The measured past and the planned future, stacked by car on top of the building's load.
-import { h, svg } from "./dom.js";
-import { colour, fixed, localTime } from "./format.js";
+// The day at a glance: the site's load, limit and price, and under that a lane for each car.
+import { box, LEFT, legend, stepLine, text, timeAxis, timeScale, valueScale } from "./chart.js";
+import { svg } from "./dom.js";
+import { count, fixed, isShort, localTime } from "./format.js";
 
-const LEFT = 40, TOP = 22, PLOT = 210, PRICE = 44;
+const TOP = 22, PLOT = 130, PRICE = 40, AXIS = 26;
+const CHARGING_KW = 0.3, PLANNED_KW = 1;
+const seconds = (iso) => Date.parse(iso) / 1000;
 
-export function drawTimeline({ now, measured, planned }, site, width) {
-  const steps = [...measured, ...planned];
-  const end = planned.at(-1).end, start = now - (end - now);
-  const priced = steps.filter((step) => step.price != null);
+export function drawTimeline({ now, measured, planned, left }, site, width) {
+  const cars = [
+    ...left.map((car) => ({ ...car, end: car.stopped })),
+    ...site.sessions.map((car) => ({ ...car, started: seconds(car.started), end: car.departure ? seconds(car.departure) : now })),
+  ].sort((a, b) => a.started - b.started || a.id - b.id);
+  const furthest = planned.at(-1).end;
+  const end = Math.min(furthest, Math.max(now + 7200, ...cars.map((car) => car.end + 1800)));
+  const start = Math.max(2 * now - furthest, Math.min(now - 3600, ...cars.map((car) => car.started - 900)));
+  const x = timeScale(start, end, width);
+  const within = (steps) => steps.filter((step) => step.end > start && step.start < end);
+  const past = within(measured), future = within(planned).map((step) => ({ ...step, start: Math.max(step.start, now) }));
+
+  const load = drawLoad(past, future, x, width);
+  const lanes = drawLanes(cars, past, future, x, load.bottom + AXIS, now, site.timezone);
+  const label = `Power and cars over time: now ${fixed(site.power_kw)} of ${fixed(site.limit_kw)} kW, with ${count(site.cars, "car")}`;
+  return [
+    svg("svg", { width, height: lanes.bottom + 4, role: "img", "aria-label": label },
+      load.nodes, timeAxis(start, end, x, load.bottom + 16, site.timezone), lanes.nodes,
+      svg("path", { class: "now", d: `M${x(now)} 16V${load.bottom}M${x(now)} ${load.bottom + AXIS - 3}V${lanes.bottom}` }), text(x(now), 11, "now")),
+    legend(["", "charged"], ["planned", "planned"], cars.length && ["stay", "plugged in"], cars.length && ["leaves", "expected to leave"],
+      cars.some(isShort) && ["short", "likely to leave short"], ["limit", "limit"],
+      past.some((step) => step.building_kw) && ["building", "building"],
+      load.prices && ["price", `price, ${load.prices.map((price) => fixed(price, 2)).join(" to ")} ${site.currency}`]),
+  ];
+}
+
+function drawLoad(past, future, x, width) {
+  const steps = [...past, ...future], priced = steps.filter((step) => step.price != null);
   const total = (step) => Object.values(step.cars).reduce((sum, kw) => sum + kw, step.building_kw);
   const highest = Math.max(1, ...steps.map((step) => Math.max(step.limit_kw, total(step)))) * 1.08;
-  const lowest = Math.min(0, ...steps.map((step) => step.building_kw));
-  const x = (time) => LEFT + ((width - LEFT - 4) * (Math.max(time, start) - start)) / (end - start);
-  const y = (kw) => TOP + (PLOT * (highest - kw)) / (highest - lowest);
-  const bottom = TOP + PLOT + (priced.length ? PRICE : 0);
-  const box = (step, from, to) => `M${x(step.start)} ${y(from)}H${x(step.end)}V${y(to)}H${x(step.start)}Z`;
-  const line = (some, height) => some.map((step, n) =>
-    `${n && step.start <= some[n - 1].end ? "L" : "M"}${x(step.start)} ${height(step)}H${x(step.end)}`).join("");
-  const text = (atX, atY, words, anchor = "middle") => svg("text", { x: atX, y: atY, "text-anchor": anchor }, words);
-  const chargers = new Map(site.sessions.map((session) => [String(session.id), session.charger]));
-
-  function layers(some, name) {
-    const paths = new Map();
-    for (const step of some) {
-      let level = step.building_kw;
-      for (const [id, kw] of Object.entries(step.cars)) {
-        paths.set(id, (paths.get(id) ?? "") + box(step, level, (level += kw)));
-      }
-    }
-    return svg("g", { class: name }, [...paths].map(([id, d]) =>
-      svg("path", { d, fill: colour(id) }, svg("title", {}, `${chargers.get(id) ?? "Ended"}, session ${id}`))));
-  }
-
-  const grid = [];
-  const size = 10 ** Math.floor(Math.log10((highest - lowest) / 3));
-  const tick = size * [5, 2, 1].find((times) => size * times <= (highest - lowest) / 3);
-  for (let kw = Math.ceil(lowest / tick) * tick; kw < highest; kw += tick) {
-    grid.push(svg("path", { class: "grid", d: `M${LEFT} ${y(kw)}H${width}` }), text(LEFT - 6, y(kw) + 4, fixed(kw, tick < 1 ? 1 : 0), "end"));
-  }
-  for (let time = Math.ceil(start / 900) * 900; time < end - 1800; time += 900) {
-    const label = localTime(time * 1000, site.timezone).slice(11);
-    if (label.endsWith(":00") && label.slice(0, 2) % (width < 600 ? 4 : 2) === 0) grid.push(text(x(time), bottom + 18, label));
-  }
-
-  const prices = priced.map((step) => step.price), cheapest = Math.min(...prices), dearest = Math.max(...prices);
+  const { y, grid } = valueScale(Math.min(0, ...steps.map((step) => step.building_kw)), highest, TOP, PLOT, width, "kW");
+  const area = (some, name, from, to) =>
+    svg("path", { class: name, d: some.map((step) => box(x(step.start), x(step.end), y(from(step)), y(to(step)))).join("") });
+  const building = (step) => step.building_kw, bottom = TOP + PLOT + (priced.length ? PRICE : 0);
+  const cheapest = Math.min(...priced.map((step) => step.price)), dearest = Math.max(...priced.map((step) => step.price));
   const priceY = (step) => bottom - 4 - (PRICE - 20) * (dearest > cheapest ? (step.price - cheapest) / (dearest - cheapest) : 0.5);
-  const chart = svg("svg", { width, height: bottom + 24, role: "img", "aria-label": `Power over time: now ${fixed(site.power_kw)} of ${fixed(site.limit_kw)} kW` },
-    grid,
-    svg("path", { class: "building", d: steps.map((step) => box(step, 0, step.building_kw)).join("") }),
-    layers(measured, "measured"),
-    layers(planned, "planned"),
-    svg("path", { class: "limit", d: line(steps, (step) => y(step.limit_kw)) }),
-    priced.length > 0 && [svg("path", { class: "price", d: line(priced, priceY) }), text(LEFT - 6, bottom - 12, "price", "end")],
-    svg("path", { class: "now", d: `M${x(now)} 4V${bottom}` }),
-    text(LEFT - 6, 12, "kW", "end"), text(x(now) - 8, 12, "measured", "end"), text(x(now) + 8, 12, "expected of these cars", "start"));
-  return [chart, h("p", { class: "legend" },
-    h("span", {}, h("i", { class: "cars" }), "a band for each car"),
-    h("span", {}, h("i", { class: "limit" }), "limit"),
-    steps.some((step) => step.building_kw) && h("span", {}, h("i", { class: "building" }), "building"),
-    priced.length > 0 && h("span", {}, h("i", { class: "price" }), `price, ${fixed(cheapest, 2)} to ${fixed(dearest, 2)} ${site.currency}`))];
+  const nodes = [
+    grid, area(steps, "building", () => 0, building), area(past, "charged", building, total), area(future, "planned", building, total),
+    svg("path", { class: "limit", d: stepLine(steps, x, (step) => y(step.limit_kw)) }),
+    priced.length > 0 && [svg("path", { class: "price", d: stepLine(priced, x, priceY) }), text(LEFT - 6, bottom - 10, "price", "end")],
+  ];
+  return { nodes, bottom, prices: priced.length ? [cheapest, dearest] : null };
+}
+
+// Many cars get thin lanes with no names, which a pointer reveals.
+function drawLanes(cars, past, future, x, top, now, timezone) {
+  const pitch = cars.length <= 10 ? 22 : cars.length <= 24 ? 15 : cars.length <= 45 ? 11 : cars.length <= 100 ? 5 : 3;
+  const thickness = pitch - (pitch > 5 ? 4 : 1);
+  const paths = { stay: "", charged: "", planned: "", leaves: "", short: "" };
+  const clock = (time) => localTime(time * 1000, timezone).slice(11);
+  const links = cars.map((car, place) => {
+    const y = top + place * pitch, bar = (from, to) => box(x(from), x(Math.max(to, from)), y, y + thickness);
+    const until = car.stopped ?? Math.max(car.end, now);
+    paths.stay += bar(car.started, until);
+    for (const [name, steps, least] of [["charged", past, CHARGING_KW], ["planned", future, PLANNED_KW]]) {
+      for (const [from, to] of runs(steps, (step) => step.cars[car.id] >= least)) paths[name] += bar(Math.max(from, car.started), Math.min(to, until));
+    }
+    if (!car.stopped) paths[isShort(car) ? "short" : "leaves"] += box(x(until) - (isShort(car) ? 7 : 3), x(until), y - 1, y + thickness + 1);
+    const about = `${car.charger}${car.driver ? `, ${car.driver}` : ""}: came ${clock(car.started)}, ${car.stopped ? "left" : "expected to leave"} ${clock(until)}`;
+    return svg("a", { href: `#session/${car.id}`, tabindex: -1, class: "lane" }, svg("title", {}, about),
+      svg("rect", { x: 0, y: y - 1, width: "100%", height: pitch }),
+      pitch > 5 && text(LEFT - 6, y + thickness / 2 + 4, car.charger.length > 8 ? `…${car.charger.slice(-7)}` : car.charger, "end"));
+  });
+  return { nodes: [Object.entries(paths).map(([name, d]) => svg("path", { class: name, d })), links], bottom: top + cars.length * pitch };
+}
+
+function runs(steps, holds) {
+  const found = [];
+  for (const step of steps.filter(holds)) {
+    if (found.length && step.start <= found.at(-1)[1]) found.at(-1)[1] = step.end;
+    else found.push([step.start, step.end]);
+  }
+  return found;
 }

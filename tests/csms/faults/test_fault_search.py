@@ -8,7 +8,8 @@ HOURS = 0.5
 # The first seed that finds each fault, if it is put back.
 FOUND_BY = {
     "clearing": 37, "levels": 1, "watts": 5, "duration": 5, "refusals": 34, "absolute": 0,
-    "lingering": 64, "errors": 8, "clock": 21, "attribution": 11,
+    "lingering": 64, "errors": 8, "clock": 21, "attribution": 11, "lines": 1004,
+    "switch": 1131, "imbalance": 1006, "repeats": 1009, "ids": 1000,
 }  # fmt: skip
 ENDLESS_SEARCH = 48
 

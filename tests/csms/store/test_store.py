@@ -91,6 +91,8 @@ async def test_old_readings_are_thinned_and_sessions_are_kept(start, database):
         await thin_site(world.site)
         left.append([count(engine, t) for t in (tables.readings, tables.messages, tables.sessions)])
     assert left == [[58, 0, 1], [2, 0, 1], [0, 0, 1]]
+    await world.site.journal.committed()
+    assert queries.load_site(engine, "depot").documents["thinning"]["readings"] > MONDAY
 
 
 @pytest.mark.parametrize(

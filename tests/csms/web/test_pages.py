@@ -4,37 +4,10 @@ import pytest
 from playwright.async_api import expect
 from websockets.exceptions import InvalidStatus
 
-from testbed.browser import chromium
-from testbed.sites import TOKEN, make_site
+from testbed.sites import make_site
 from testbed.waiting import until
+from tests.support.pages import HTML, log_in, reaches
 from tests.support.raw import raw_charger
-
-HTML = "<img src=x onerror=alert(1)>"
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-async def page():
-    async with chromium() as browser:
-        page = await browser.new_page(
-            timezone_id="Asia/Tokyo", viewport={"width": 1400, "height": 900}
-        )
-        page.errors = []
-        page.on("console", lambda line: line.type == "error" and page.errors.append(line.text))
-        page.on("pageerror", lambda error: page.errors.append(str(error)))
-        yield page
-
-
-async def log_in(page, world):
-    await page.goto(f"http://127.0.0.1:{world.server.http_port}/")
-    await page.get_by_label("API token").fill(TOKEN)
-    await page.keyboard.press("Enter")
-    await expect(page.locator("#clock")).to_contain_text("Live")
-
-
-async def reaches(world, amps):
-    await world.run(5)
-    return world.amps() == amps
 
 
 async def test_the_live_view_and_an_edit_by_keyboard(start, page):
@@ -45,7 +18,7 @@ async def test_the_live_view_and_an_edit_by_keyboard(start, page):
     await world.run(120)
     await expect(page.locator(".cars tbody tr")).to_have_count(2)
     await expect(page.locator(".tiles")).to_contain_text("✓ Safe")
-    await expect(page.locator("svg .planned path")).to_have_count(2)
+    await expect(page.locator("svg .lane")).to_have_count(2)
 
     await page.get_by_label("Departure on CP-2").fill("2026-03-02T10:00")
     await page.keyboard.press("Enter")
@@ -91,7 +64,7 @@ async def test_adopting_a_charger_whose_vendor_is_html(start, page):
         await page.get_by_role("button", name="Send").click()
         await expect(page.locator("pre")).to_contain_text("Accepted")
         await charger.call("DataTransfer", {"vendorId": HTML})
-        await expect(page.locator("tbody")).to_contain_text(HTML)
+        await expect(page.locator("tbody").last).to_contain_text(HTML)
     assert await page.locator("main img").count() == 0
     await page.goto(page.url.split("#")[0] + "api/docs")
     await expect(page.get_by_text("/api/sites/{site}/limit").first).to_be_visible()

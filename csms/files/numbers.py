@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from csms.config.errors import InputError
-from simulators.files.table import Column
+from csms.files.table import Column
 
 ENERGY = {"": 1.0, "kwh": 1.0, "wh": 0.001, "mwh": 1000.0}
 POWER = {"": 1.0, "kw": 1.0, "w": 0.001}

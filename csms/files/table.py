@@ -39,12 +39,14 @@ def read_table(
     names: Mapping[str, Sequence[str]],
     required: Sequence[str],
     chosen: Mapping[str, str] | None = None,
+    data: bytes | None = None,
 ) -> Table:
-    """`names` lists each field's known headers, best first; `chosen` overrides them."""
+    """`names` lists each field's known headers, best first; `chosen` overrides them. With `data`,
+    the path is only a name."""
     can_choose, chosen = chosen is not None, chosen or {}
     best: tuple[int, list[str], dict[str, int]] = (-1, [], {})
     try:
-        for rows in _readings(path):
+        for rows in _readings(path, read_bytes(path, MAX_MB) if data is None else data):
             for _, header in islice(rows, HEADER_WITHIN):
                 places = _match(header, names, chosen)
                 if all(field in places for field in (*required, *chosen)):
@@ -116,9 +118,8 @@ def _collect(path: Path, header: list[str], places: dict[str, int], rows: Rows) 
     return table
 
 
-def _readings(path: Path) -> Iterator[Rows]:
+def _readings(path: Path, data: bytes) -> Iterator[Rows]:
     """Each way that the file might be read: every sheet, or every separator."""
-    data = read_bytes(path, MAX_MB)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or encrypted Excel file; save it as .xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):

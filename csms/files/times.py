@@ -12,13 +12,16 @@ from csms.config.errors import InputError
 
 SHORT_DATE = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
 CLOCK = re.compile(r"\d:\d\d|\d ?[ap]\.?m|T\d{4}", re.IGNORECASE)
+FLAGS = "Say --dates day-first or --dates month-first."
 EXCEL_DAY_ZERO = datetime.fromisoformat("1899-12-30")
 
 
 class TimeReader:
     """The order of day and month is decided for the file as a whole."""
 
-    def __init__(self, path: Path, cells: Iterable[str], zone: tzinfo, order: str | None) -> None:
+    def __init__(
+        self, path: Path, cells: Iterable[str], zone: tzinfo, order: str | None, advice: str = FLAGS
+    ) -> None:
         self._zone = zone
         self.repeated_hours = 0
         dates = [found for cell in cells if (found := SHORT_DATE.match(cell))]
@@ -31,7 +34,7 @@ class TimeReader:
                 if day_first
                 else f"{doubtful!r} could have the day or the month first"
             )
-            raise InputError(f"{path}: {cause}. Say --dates day-first or --dates month-first.")
+            raise InputError(f"{path}: {cause}. {advice}")
         self._day_first = order == "day-first" if order else not month_first
 
     def read(self, cell: str, after: float | None = None, utc: bool = False) -> float:

@@ -1,0 +1,1 @@
+"""Tell the operator when something goes wrong, and when it is over."""

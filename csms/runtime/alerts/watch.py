@@ -1,0 +1,83 @@
+"""One message when a condition starts and one when it ends. Those that come together are joined."""
+
+import asyncio
+import math
+from typing import Any
+
+from csms.runtime.alerts import conditions
+from csms.runtime.alerts.receivers import Message, Receiver
+from csms.runtime.site import Site
+
+LOOK_SECONDS = 1.0
+OVER_SECONDS = 3  # for which it must stay away, so that one that flaps is told once
+QUIET_SECONDS, LONGEST_WAIT_SECONDS = 2, 15  # for more of the same storm
+BURST, SECONDS_EACH = 8, 120  # messages at once, and then how often
+MOST_LINES = 20
+
+
+class Watch:
+    def __init__(self, site: Site, stored: dict[str, Any]) -> None:
+        self._site, self._began, self._looked_at = site, site.now(), -math.inf
+        self.receivers: list[Receiver] = []
+        self.open: dict[str, dict[str, Any]] = stored  # those that have been told
+        self._since: dict[str, float] = {}  # when each last came, or went
+        self._news: list[tuple[bool, str]] = []  # whether it is bad, and the text
+        self._first_news_at = self._last_news_at = 0.0
+        self._credit, self._failing = float(BURST), set[Receiver]()
+
+    async def run(self) -> None:
+        self.receivers = [Receiver(*each) for each in enumerate(self._site.config.alerts.urls, 1)]
+        await asyncio.gather(*(receiver.run() for receiver in self.receivers))
+
+    def tick(self) -> None:
+        now = self._site.now()
+        if not self.receivers or 0 <= (seconds := now - self._looked_at) < LOOK_SECONDS:
+            return
+        self._looked_at, self._credit = (
+            now,
+            min(self._credit + max(seconds, 0) / SECONDS_EACH, BURST),
+        )
+        self._compare(conditions.present(self._site, now - self._began), now)
+        due = min(self._last_news_at + QUIET_SECONDS, self._first_news_at + LONGEST_WAIT_SECONDS)
+        if self._news and now >= due and self._credit >= 1:
+            message, self._news, self._credit = self._message(), [], self._credit - 1
+            for receiver in self.receivers:
+                receiver.post(message)
+        failing = {receiver for receiver in self.receivers if receiver.works is False}
+        for receiver in failing - self._failing:
+            self._site.log("warning", f"{receiver.name} did not take an alert.")
+        self._failing = failing
+
+    async def test(self) -> list[bool]:
+        message = Message(f"Taper {self._site.name}: a test", "Alerts reach you here.", "info")
+        return list(await asyncio.gather(*(each.send(message) for each in self.receivers)))
+
+    def _compare(self, found: dict[str, conditions.Condition], now: float) -> None:
+        changing = [key for key in found if key not in self.open]
+        changing += [key for key in self.open if key not in found]
+        self._since = {key: min(self._since.get(key, now), now) for key in changing}
+        for key, since in list(self._since.items()):
+            condition = found.get(key)
+            if now < since + (condition.after_seconds if condition else OVER_SECONDS):
+                continue
+            del self._since[key]
+            if condition:
+                self.open[key] = {"text": condition.text, "over": condition.over, "since": since}
+            self._first_news_at = self._first_news_at if self._news else now
+            self._last_news_at = now
+            self._news.append(
+                (True, condition.text) if condition else (False, self.open.pop(key)["over"])
+            )
+            self._site.journal.put("alert", key, self.open.get(key))
+
+    def _message(self) -> Message:
+        texts, bad = [text for _, text in self._news], sum(is_bad for is_bad, _ in self._news)
+        counts = [f"{bad} new"] * bool(bad) + [f"{len(texts) - bad} over"] * (bad < len(texts))
+        title = (
+            texts[0].partition(". ")[0].removesuffix(".")
+            if len(texts) == 1
+            else f"alerts, {' and '.join(counts)}"
+        )
+        more = [f"And {len(texts) - MOST_LINES} more."] if len(texts) > MOST_LINES else []
+        body = "\n".join(texts[:MOST_LINES] + more)
+        return Message(f"Taper {self._site.name}: {title}", body, "failure" if bad else "success")

@@ -1,0 +1,93 @@
+"""A site that this node owns, with all that runs beside it."""
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from csms.config.site import SiteFile
+from csms.control.chargers.charger import Connector
+from csms.runtime.alerts.watch import Watch
+from csms.runtime.central_system import SiteCentralSystem
+from csms.runtime.charger_test import ChargerTest
+from csms.runtime.local_lists import run_local_lists
+from csms.runtime.site import Site
+from csms.store.queries import Saved
+
+Companion = Callable[[Site], Coroutine[Any, Any, None]]
+
+
+class OwnedSite:
+    def __init__(
+        self,
+        site: Site,
+        saved: Saved,
+        may_speak: Callable[[], Coroutine[None, None, None]],
+        companion: Companion,
+    ) -> None:
+        self.site, self.system = site, SiteCentralSystem(site, saved, may_speak)
+        self.alerts = Watch(site, saved.documents["alert"])
+        self.test_reports: dict[str, dict[str, Any]] = saved.documents["test"]  # by charger
+        self._tests: list[ChargerTest] = []
+        self._companion = companion
+        self._tasks: dict[str, tuple[object, asyncio.Task[None]]] = {}
+        self._start_tasks()
+
+    def tick(self) -> None:
+        self.site.tick()
+        self.alerts.tick()
+        for test in self._tests:
+            test.tick()
+        if self._tests:
+            self._tests = [test for test in self._tests if test.report["running"]]
+
+    def begin_test(self, connector: Connector) -> dict[str, Any]:
+        self._tests.append(test := ChargerTest(self.site, connector))
+        self.test_reports[connector.charger.id] = test.report
+        return test.report
+
+    async def reload(self, config: SiteFile, saved: Saved) -> None:
+        """Raises `InputError` before anything has changed."""
+        before = _for_the_backend(self.site.config)
+        self.site.reload(config, saved.chargers, saved.latest_sessions)
+        self._start_tasks()
+        if _for_the_backend(self.site.config) != before:
+            await self.system.relay.close()
+            self.system.relay.open()
+
+    async def close(self) -> None:
+        tasks = [task for _, task in self._tasks.values()]
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(
+            self.site.close(), self.system.relay.close(), *tasks, return_exceptions=True
+        )
+
+    def _start_tasks(self) -> None:
+        """Each is started again if its part of the site file has changed."""
+        site, config = self.site, self.site.config
+        ids = [table.id for table in config.chargers] if config.mqtt else []
+        wanted: dict[str, tuple[object, Callable[[], Coroutine[Any, Any, None]]]] = {
+            "signals": ((config.mqtt, config.meters, ids), lambda: self._companion(site)),
+            "alerts": (config.alerts.urls, self.alerts.run),
+            "local lists": (config.site.local_list, lambda: run_local_lists(site)),
+        }
+        for name, (settings, work) in wanted.items():
+            if (running := self._tasks.get(name)) is None or running[0] != settings:
+                self._tasks[name] = (
+                    settings,
+                    asyncio.create_task(_after(running and running[1], work)),
+                )
+
+
+async def _after(
+    earlier: asyncio.Task[None] | None, work: Callable[[], Coroutine[Any, Any, None]]
+) -> None:
+    if earlier:
+        earlier.cancel()
+        await asyncio.wait([earlier])
+    await work()
+
+
+def _for_the_backend(config: SiteFile) -> object:
+    own = {(c.id, c.backend_id, c.backend_password or c.password) for c in config.chargers}
+    return config.backend and (config.backend, {each for each in own if any(each[1:])})

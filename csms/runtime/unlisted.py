@@ -1,0 +1,66 @@
+"""The chargers that are not in the site file: adopted ones, and retired ones that still count."""
+
+from typing import Any
+
+from csms.config.hookup import Hookup
+from csms.config.load import with_chargers
+from csms.config.passwords import hash_password
+from csms.config.site import ChargerTable, SiteFile
+from csms.control.chargers.charger import Charger
+from csms.control.chargers.installation import Installation
+from csms.store.journal import Journal
+
+Stored = dict[str, dict[str, Any]]
+
+
+class Unlisted:
+    def __init__(self, adopted: Stored, retired: Stored, journal: Journal) -> None:
+        self.adopted, self.retired, self._journal = adopted, retired, journal
+
+    def beside(self, config: SiteFile) -> SiteFile:
+        """With the adopted ones. The site file has the last word. Raises `InputError`."""
+        listed = {table.id for table in config.chargers}
+        return with_chargers(config, [t for name, t in self.adopted.items() if name not in listed])
+
+    def see_file(self, config: SiteFile) -> None:
+        for table in config.chargers:
+            if table.id in self.adopted or table.id in self.retired:
+                self.forget(table.id)
+
+    def restore_retired(self, installation: Installation) -> None:
+        for stored in self.retired.values():
+            circuit = (
+                stored.get("circuit")
+                if stored.get("circuit") in installation.wiring.line_rows
+                else None
+            )
+            table = ChargerTable.model_validate(stored | {"circuit": circuit})
+            if max(Hookup.of(table, installation.site).lines) < installation.site.lines:
+                installation.retire(installation.add_charger(table))
+
+    def adopt(self, installation: Installation, given: dict[str, Any]) -> Charger:
+        installation.config = with_chargers(installation.config, [given])
+        table = installation.config.chargers[-1]
+        self.adopted[table.id] = _as_stored(table, installation.config)
+        self._journal.put("adopted", table.id, self.adopted[table.id])
+        return installation.add_charger(table)
+
+    def retire(self, table: ChargerTable, config: SiteFile) -> None:
+        self.forget(table.id)
+        self.retired[table.id] = _as_stored(table, config)
+        self._journal.put("retired", table.id, self.retired[table.id])
+
+    def forget(self, charger: str) -> None:
+        for kind, stored in ("adopted", self.adopted), ("retired", self.retired):
+            if stored.pop(charger, None):
+                self._journal.put(kind, charger, None)
+
+
+def _as_stored(table: ChargerTable, config: SiteFile) -> dict[str, Any]:
+    """Its own password is kept as a hash. One that a back end must be shown cannot be."""
+    data = table.model_dump(exclude_defaults=True, exclude={"password", "backend_password"})
+    if table.password:
+        data["password_hash"] = hash_password(table.password.get_secret_value())
+    if secret := table.backend_password or (table.password if config.backend else None):
+        data["backend_password"] = secret.get_secret_value()
+    return data
