@@ -2,13 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 WITNESS := tests/csms/witness
 
-.PHONY: demo test lint setup bench soak
+.PHONY: demo test lint setup bench soak compile
 
-demo: setup
+demo: .venv/product
 	$(BIN)/csms demo
 
-test: lint
-	@if command -v npm >/dev/null; then $(MAKE) -s $(WITNESS)/node_modules; fi
+test: setup
+	@$(MAKE) -s -j3 lint compile $$(command -v npm >/dev/null && echo $(WITNESS)/node_modules)
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: setup
@@ -26,19 +26,36 @@ bench: setup
 	$(BIN)/python -m benchmarks.messages
 	$(BIN)/python -m benchmarks.reaction
 	$(BIN)/python -m benchmarks.dashboard
+	$(BIN)/python -m benchmarks.sunny_day
 
-setup: .venv/compiled
+setup: .venv/tools
 
-.venv/ready: pyproject.toml
+compile: .venv/compiled
+
+# uv installs several times faster than pip, but does not read pip's settings. So pip is next.
+install = $(BIN)/uv pip install --quiet --native-tls --python $(BIN)/python --editable $(1) \
+  || $(BIN)/pip install --quiet --editable $(1)
+
+.venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Taper needs Python 3.11 or later")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	-$(BIN)/pip install --quiet uv
+
+.venv/installed: pyproject.toml | .venv/pyvenv.cfg
+	$(call install,.)
 	@touch $@
 
 # numba's cache does not notice a change in a function that another file calls.
-.venv/compiled: .venv/ready $(wildcard optimizer/fast/*.py optimizer/live/*.py)
-	@echo "Compiling the planners, once..."
+.venv/product: .venv/installed $(wildcard optimizer/fast/*.py optimizer/live/*.py)
 	@rm -rf optimizer/fast/__pycache__ optimizer/live/__pycache__
+	@touch $@
+
+.venv/tools: pyproject.toml | .venv/product
+	$(call install,'.[dev]')
+	@touch $@
+
+.venv/compiled: .venv/product | .venv/tools
+	@echo "Compiling the planners, once..."
 	@$(BIN)/python -c 'from optimizer.fast import warm_up; warm_up()' & \
 	  $(BIN)/python -c 'from optimizer.live.planner import warm_up; warm_up()' && wait $$!
 	@touch $@

@@ -39,13 +39,16 @@ class Server:
             "serve", "--config", write_site(folder / "site.toml", data), "--db", database,
             "--host", "127.0.0.1", "--port", str(self.port), "--http-port", str(self.http_port),
         ]  # fmt: skip
-        self._environment = os.environ | {"CSMS_API_TOKEN": TOKEN} | environment
+        self.environment = os.environ | {"CSMS_API_TOKEN": TOKEN} | environment
 
     async def start(self, health="/healthz"):
         with self.log_path.open("a") as log:
             command = [*CSMS, *self.arguments]
-            self.process = subprocess.Popen(command, stdout=log, stderr=log, env=self._environment)
+            self.process = subprocess.Popen(command, stdout=log, stderr=log, env=self.environment)
         await until(lambda: self.healthy(health))
+
+    def forget(self, *variables):
+        self.environment = {k: v for k, v in self.environment.items() if k not in variables}
 
     def use_tls(self, folder):
         """Returns what a client needs to trust it."""

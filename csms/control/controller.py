@@ -89,6 +89,8 @@ class Controller:
                 self.transactions.take_input(event, now)
             case events.MeterRead():
                 meters.take(installation, self.sessions.values(), event, now)
+            case events.SolverPreparing():
+                self.planner.wait_for_first_start()
             case events.Solved():
                 self.planner.take_plan(event)
             case events.SlotDecided():

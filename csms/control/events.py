@@ -221,6 +221,11 @@ class SolarForecast:
 
 
 @dataclass(frozen=True, slots=True)
+class SolverPreparing:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
 class Solved:
     serial: int
     plan: LivePlan | None
@@ -251,5 +256,6 @@ ChargerEvent = (
 Signal = OperatorLimit | GridLimit | MeterRead | PricesGiven | SolarForecast
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered
-    | Judged | TrialSet | DriverInput | Solved | SlotDecided | StoreChanged | ClockStepped
+    | Judged | TrialSet | DriverInput | SolverPreparing | Solved | SlotDecided | StoreChanged
+    | ClockStepped
 )  # fmt: skip

@@ -1,5 +1,6 @@
 """Find the header and the rows, whatever the separator or the title above them."""
 
+import contextlib
 import csv
 import io
 import re
@@ -17,6 +18,10 @@ HEADER_WITHIN = 50
 UNITS = ("eurmwh", "eurkwh", "permwh", "perkwh", "kwh", "mwh", "wh", "kw", "w", "percent", "utc")
 MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-"}
 Rows = Iterator[tuple[int, list[str]]]
+
+
+class NoColumnError(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -40,16 +45,19 @@ def read_table(
     required: Sequence[str],
     chosen: Mapping[str, str] | None = None,
     data: bytes | None = None,
+    having: Sequence[str] = (),
 ) -> Table:
     """`names` lists each field's known headers, best first; `chosen` overrides them. With `data`,
-    the path is only a name."""
+    the path is only a name. The header must have the titles in `having`."""
     can_choose, chosen = chosen is not None, chosen or {}
     best: tuple[int, list[str], dict[str, int]] = (-1, [], {})
     try:
         for rows in _readings(path, read_bytes(path, MAX_MB) if data is None else data):
             for _, header in islice(rows, HEADER_WITHIN):
                 places = _match(header, names, chosen)
-                if all(field in places for field in (*required, *chosen)):
+                if all(field in places for field in (*required, *chosen)) and {*having} <= {
+                    *header
+                }:
                     return _collect(path, header, places, rows)
                 score = 1000 * len(places) + len(header)
                 best = max(best, (score, header, places), key=lambda found: found[0])
@@ -63,7 +71,28 @@ def read_table(
     if field in chosen:
         raise InputError(f"{path}: no column {chosen[field]!r}{suggest(chosen[field], titles)}")
     hint = f"Rename one{f', or name it with --column {field}=HEADER' * can_choose}."
-    raise InputError(f"{path}: no column for {field} among {', '.join(titles[:25])}. {hint}")
+    raise NoColumnError(f"{path}: no column for {field} among {', '.join(titles[:25])}. {hint}")
+
+
+def first_cells(path: Path, data: bytes, count: int = 200) -> dict[str, list[str]]:
+    """By title. The header is taken to be the first of the rows with the most filled cells."""
+    best: list[list[str]] = []
+    for reading in _readings(path, data):
+        rows = []
+        with contextlib.suppress(csv.Error):  # `read_table` says what is wrong
+            rows += [cells[:MAX_COLUMNS] for _, cells in islice(reading, HEADER_WITHIN + count)]
+        widths = [sum(map(bool, cells)) for cells in rows[:HEADER_WITHIN]]
+        # A nameless first column, as pandas and R write, makes the header one shorter.
+        start = next(
+            (n for n, width in enumerate(widths) if width >= max(max(widths) - 1, 3)), None
+        )
+        if start is not None and (not best or len(rows[start]) > len(best[0])):
+            best = rows[start:]
+    return {
+        title: [cells[place] if place < len(cells) else "" for cells in best[1:]]
+        for place, title in enumerate(best[0] if best else [])
+        if _key(title)
+    }
 
 
 def _key(title: str) -> str:

@@ -66,6 +66,7 @@ class TimeReader:
                 rest = re.sub(r"^[ ,T]*(\d\d?)\.(\d\d)\b\.?", r"\1:\2:", cell[date.end() :])
                 year = date[4] if len(date[4]) == 4 else f"20{date[4]}"
                 cell = f"{year}-{month:0>2}-{day:0>2} {rest.strip(' ,T:')}"
+            cell = re.sub(r"^00(?=\d\d-)", "20", cell)  # a short year, as R pads it
             if not CLOCK.search(cell):
                 raise ValueError
             try:

@@ -65,6 +65,8 @@ class Bridge:
                 if not failures:
                     why = printable(str(group.exceptions[0]))
                     self._site.log("warning", f"No connection to the MQTT broker: {why}. Retrying.")
+            if (task := asyncio.current_task()) and task.cancelling():
+                raise asyncio.CancelledError  # a task group drops it if the link fails just then
             await asyncio.sleep(min(0.25 * 2 ** min(failures, 9), LONGEST_RETRY_SECONDS))
             failures += 1
 

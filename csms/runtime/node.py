@@ -71,7 +71,7 @@ class Node:
     async def run(self) -> None:
         """The chores. If one fails, so does the server: it must not carry on half alive."""
         async with asyncio.TaskGroup() as chores:
-            chores.create_task(self.services.planner.start())
+            chores.create_task(self._prepare())
             chores.create_task(self.services.scip.start())
             chores.create_task(_every(TICK_SECONDS, self.tick))
             chores.create_task(_every(10, self._check_connections))
@@ -79,6 +79,14 @@ class Node:
             while self._leases.expire:
                 await asyncio.sleep(RENEW_SECONDS)
                 await self.claim()
+
+    async def _prepare(self) -> None:
+        text = "Preparing the planner: it is compiled once after an install. Charging has begun."
+        notice = asyncio.get_running_loop().call_later(4, logger.info, text)
+        try:
+            await self.services.planner.start()
+        finally:
+            notice.cancel()
 
     async def claim(self) -> None:
         if (tokens := await self._ownership.claim()) is None:

@@ -259,6 +259,8 @@ class Site:
             self.tell(event)
 
     async def _solve(self, request: actions.Solve) -> None:
+        if self.services.planner.preparing:
+            self.tell(events.SolverPreparing())
         try:
             plan = await self.services.planner.plan(request.problem)
         except SolverError as error:

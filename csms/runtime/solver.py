@@ -22,6 +22,8 @@ class SolverError(Exception):
 
 
 class Solves(Protocol):
+    preparing: bool  # until its first process has started, or has failed to
+
     async def start(self) -> None: ...
     async def plan(self, problem: LiveProblem) -> LivePlan: ...
     async def decide(self, problem: SlotProblem, seconds: float) -> Decision: ...
@@ -34,6 +36,7 @@ class Solver:
         self._job = job
         self._process: Process | None = None
         self._turn = asyncio.Lock()
+        self.preparing = True
 
     async def start(self) -> None:
         """Optional: the first solve would start the process too."""
@@ -69,9 +72,11 @@ class Solver:
                     stdin=PIPE, stdout=PIPE, env=os.environ | ONE_THREAD,
                     start_new_session=True,  # Ctrl-C is for the server to handle
                 )  # fmt: skip
+                await self._reply(self._process, START_SECONDS)
             except OSError as error:
                 raise SolverError(f"its process cannot start: {error}") from None
-            await self._reply(self._process, START_SECONDS)
+            finally:
+                self.preparing = False
         return self._process
 
     async def _reply(self, process: Process, seconds: float) -> object:

@@ -167,6 +167,7 @@ def site_view(site: Site) -> View:
         "cars": len(sessions),
         "charging": sum(s.connector.limit_a > 0 and not s.car.rests for s in sessions),
         "shortfall_kwh": round(sum(car.shortfall_kwh for car in planned if car), 2),
+        "preparing": site.services.planner.preparing,
         "planner": schedule and _planner_view(schedule.plan, controller.planner.decider.last),
         "circuits": _circuit_views(site, ledger),
     }

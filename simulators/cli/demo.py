@@ -158,7 +158,10 @@ async def _play(
         url = f"http://localhost:{server.http_port}/login#{token}"
         if not arguments.headless:
             output.warn(f"Dashboard: {url}")
+        text = "Preparing the planner, once. That takes about half a minute."
+        notice = asyncio.get_running_loop().call_later(4, output.warn, text)
         await asyncio.gather(site.services.planner.start(), site.services.scip.start())
+        notice.cancel()
         if not (arguments.headless or arguments.no_browser) and _has_desktop():
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         for stay in study.history:

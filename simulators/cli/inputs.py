@@ -12,6 +12,7 @@ from csms.config.load import load_site, parse_site
 from csms.config.site import SiteFile
 from csms.control.series import Series, iso
 from simulators.cli.output import warn
+from simulators.files.columns import taken_for
 from simulators.files.series import read_base_load, read_prices
 from simulators.files.sessions import Dialect, Skipped, read_sessions
 from simulators.stay import Stay, park
@@ -91,6 +92,10 @@ def _read(
     arguments: Namespace, dialect: Dialect, strict: bool
 ) -> tuple[list[Stay], list[Stay], int]:
     path, sessions = arguments.file, read_sessions(arguments.file, dialect)
+    if sessions.recognised:
+        warn(
+            f"{path}: took {taken_for(sessions.recognised)}. --column FIELD=HEADER overrules that."
+        )
     arrivals = [stay.arrival for stay in sessions.stays]
     start, end = -math.inf, math.inf
     if arrivals and (arguments.first_day or arguments.days):

@@ -22,6 +22,7 @@ from simulators.study import Result, Study
 
 POLICIES = ("planned", "equal", "fcfs", "edf", "uncontrolled", "hindsight")
 BASELINES = ("equal", "hindsight")
+COLLECT_AFTER = 50_000  # a replay makes hardly any cycles, and looking for them is slow
 Job = tuple[Result, str, Knows, float, float]
 
 
@@ -44,7 +45,7 @@ def replay_flags(parser: ArgumentParser) -> None:
 def replay(arguments: Namespace) -> None:
     output.check_writable(arguments.trace, arguments.report)
     study = inputs.study_of(arguments, inputs.site_of(arguments))
-    gc.set_threshold(50_000)  # a replay makes hardly any cycles, and looking for them is slow
+    gc.set_threshold(COLLECT_AFTER)
     compared = arguments.report or not arguments.json
     others = [policy for policy in BASELINES if compared and policy != arguments.policy]
     with _pool(1 if others else 0) as pool, output.progress("Replaying") as advance:
@@ -138,8 +139,12 @@ def _size_each(
 def _pool(workers: int) -> AbstractContextManager[Pool | None]:
     if not workers:
         return nullcontext()
-    ignore_ctrl_c = signal.SIGINT, signal.SIG_IGN  # the parent ends them
-    return multiprocessing.get_context("spawn").Pool(workers, signal.signal, ignore_ctrl_c)
+    return multiprocessing.get_context("spawn").Pool(workers, _start_worker)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends them
+    gc.set_threshold(COLLECT_AFTER)
 
 
 def _baseline(study: Study, policy: str, knows: Knows) -> Result | None:

@@ -1,19 +1,22 @@
 """A sessions file. docs/sessions-files.md lists what is understood."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, tzinfo
 from pathlib import Path
 
 from csms.config.errors import InputError, suggest
-from csms.config.text import printable
+from csms.config.text import printable, read_bytes
 from csms.files.numbers import ENERGY, POWER, SHARE, number_reader
-from csms.files.table import Table, read_table
+from csms.files.table import MAX_MB, NoColumnError, Table, first_cells, read_table
 from csms.files.times import TimeReader
+from simulators.files import acn, columns
 from simulators.stay import Stay
 
 MAX_KWH, MAX_DAYS = 2000, 366
+REQUIRED = "arrival", "departure", "energy_kwh"
+REGISTER = ENERGY | {"": 0.001}  # OCPP counts in Wh
 HEADERS = {
     field: names.split()
     for field, names in {
@@ -28,13 +31,18 @@ HEADERS = {
         "capacity_kwh": "capacity batterycapacity battery",
         "energy_kwh": "energy deliveredenergy energydelivered kwhdelivered delivered el "
         "totalenergy chargedenergy energycharged energyconsumed consumption charged kwh wh",
-        "id": "id sessionid session transactionid",
+        "id": "id sessionid session transactionid transactionpk",
         "driver": "driver driverid userid user idtag tag rfid",
-        "charger": "charger chargerid stationid station chargepoint chargepointid evseid",
+        "charger": "charger chargerid stationid station chargepoint chargepointid evseid "
+        "chargeboxid",
         "max_kw": "max maxpower",
         "phases": "phases",
         "soc": "soc stateofcharge initialsoc startsoc arrivalsoc",
         "claimed": "claimed",
+        "arrival_date": "startdate arrivaldate",
+        "departure_date": "enddate stopdate departuredate",
+        "meter_start": "",
+        "meter_stop": "",
     }.items()
 }
 # The units that a column may have, and the range of its values.
@@ -45,6 +53,8 @@ NUMBERS: dict[str, tuple[Mapping[str, float], float, float]] = {
     "max_kw": (POWER, 0.1, 2000),
     "phases": ({"": 1}, 1, 3),
     "soc": (SHARE, 0, 1),
+    "meter_start": (REGISTER, 0, 10**10),
+    "meter_stop": (REGISTER, 0, 10**10),
 }
 
 
@@ -72,6 +82,7 @@ class Sessions:
     stays: list[Stay] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     repeated_hours: int = 0
+    recognised: dict[str, str] = field(default_factory=dict)  # titles that were not known, by field
 
 
 class MissingError(ValueError):
@@ -84,8 +95,9 @@ def read_sessions(path: Path, dialect: Dialect) -> Sessions:
             raise InputError(f"--column: there is no field {name!r}{suggest(name, HEADERS)}")
     filters = {f"where {title}": title for title in dialect.where}
     # A column that is filtered on may be a field as well, so it is matched apart.
-    kept = read_table(path, {}, [], filters) if filters else None
-    table = read_table(path, HEADERS, ["arrival", "departure", "energy_kwh"], dialect.columns)
+    data = acn.as_csv(path, read_bytes(path, MAX_MB))
+    kept = read_table(path, {}, [], filters, data) if filters else None
+    table, recognised = _table(path, data, dialect.columns)
     wanted = set(table.lines)
     if kept:
         for name, title in filters.items():
@@ -98,7 +110,11 @@ def read_sessions(path: Path, dialect: Dialect) -> Sessions:
                     f"{path}: no row has {title} = {value!r}{suggest(value, set(cells))}"
                 )
 
-    reader, sessions, ids = _RowReader(table, dialect), Sessions(), Counter[str]()
+    reader, sessions, ids = (
+        _RowReader(table, dialect),
+        Sessions(recognised=recognised),
+        Counter[str](),
+    )
     for index, line in enumerate(table.lines):
         if line not in wanted:
             continue
@@ -115,6 +131,52 @@ def read_sessions(path: Path, dialect: Dialect) -> Sessions:
             sessions.skipped.append(Skipped(line, str(error), arrival, wrong))
     sessions.repeated_hours = reader.times.repeated_hours
     return sessions
+
+
+def _table(path: Path, data: bytes, chosen: Mapping[str, str]) -> tuple[Table, dict[str, str]]:
+    """A known header is believed if its values fit. The other columns are recognised."""
+
+    def read(
+        required: Sequence[str], named: Mapping[str, str], titles: Sequence[str] = ()
+    ) -> Table:
+        table = read_table(path, HEADERS, required, named, data, titles)
+        for name in columns.TIMES:
+            if name in table.columns and f"{name}_date" in table.columns:
+                columns.join_day_and_time(table.columns[f"{name}_date"], table.columns[name])
+        return table
+
+    def believed(table: Table) -> dict[str, str]:
+        return {
+            name: column.title
+            for name, column in table.columns.items()
+            if name in chosen or name not in REQUIRED or columns.holds(name, column.cells)
+        }
+
+    try:
+        exact = read(REQUIRED, chosen)
+        if believed(exact).keys() >= set(REQUIRED):
+            return exact, {}
+        failure = None
+    except NoColumnError as error:
+        exact, failure = None, error
+    sample = first_cells(path, data)
+    try:
+        if not sample:
+            raise failure or InputError(path)
+        known = believed(exact or read([], chosen, titles=list(sample)))
+        recognised = columns.recognise(path, sample, known)
+    except InputError:
+        if exact is None:
+            raise
+        return exact, {}  # its rows will say what is wrong with them
+    settled = {name: title for name, title in known.items() if name in (*REQUIRED, *chosen)}
+    table = read([], settled | recognised)
+    for name, title in recognised.items():
+        if "wh" in columns.words_of(title).split():
+            table.columns[name] = replace(table.columns[name], unit="wh")
+    if "energy_kwh" not in settled | recognised:
+        table.columns.pop("energy_kwh", None)
+    return table, recognised
 
 
 class _RowReader:
@@ -156,6 +218,14 @@ class _RowReader:
             raise MissingError(f"{name} is missing")
         return value
 
+    def energy_kwh(self, index: int) -> float:
+        if "energy_kwh" in self._table.columns:
+            return self.needed("energy_kwh", index, self.number)
+        start, stop = (self.needed(f"meter_{end}", index, self.number) for end in ("start", "stop"))
+        if not 0 <= stop - start <= MAX_KWH:
+            raise ValueError(f"the meter did not advance by 0 to {MAX_KWH} kWh")
+        return round(stop - start, 6)
+
     def stay(self, index: int, name: str, arrival: float) -> Stay:
         if index in self._table.overlong:
             raise ValueError("it has more cells than the header; is a decimal comma unquoted?")
@@ -170,7 +240,7 @@ class _RowReader:
             row=index,
             arrival=arrival,
             departure=departure,
-            energy_kwh=self.needed("energy_kwh", index, self.number),
+            energy_kwh=self.energy_kwh(index),
             driver=printable(self.text("driver", index), 64),
             charger=self.text("charger", index),
             max_kw=self.optional("max_kw", index, self.number),

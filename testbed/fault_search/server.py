@@ -38,6 +38,8 @@ class Database:
 class InlineSolver:
     """Saves starting a process. SCIP has no time limit, so that every run is the same."""
 
+    preparing = False
+
     def __init__(self, job=None):
         pass
 

@@ -67,7 +67,7 @@ def test_local_times_across_daylight_saving(read):
     ("text", "message"),
     [
         ("", "empty"),
-        ("arrival,departure,cost\n", "no column for energy_kwh.*--column"),
+        ("arrival,departure,cost\n", "(?s)no column for energy_kwh.*--column"),
         ("arrival,arrival,departure,kwh\n", "two columns"),
         (HEADER + "01/02/2026 08:00,01/02/2026 09:00,1", "--dates day-first"),
         (HEADER + "13/02/2026 08:00,02/14/2026 09:00,1", "different places"),

@@ -20,6 +20,7 @@ REPLAN_A, REPLAN_SECONDS = 2.0, 60  # a moving building load is worth a new plan
 class SolverState(Enum):
     IDLE = auto()
     SOLVING = auto()
+    PREPARING = auto()  # its first start takes longer than a solve may, and that is no fault
     LATE = auto()  # it is still solving, but the last plan is too old to follow
 
 
@@ -59,9 +60,16 @@ class Planner:
         if asked and claimants - asked.claimants:  # such as a car whose charger was offline then
             self._agenda.replan()
 
+    def wait_for_first_start(self) -> None:
+        if self._solver is SolverState.SOLVING:
+            self._solver = SolverState.PREPARING
+            self._agenda.log("info", "The planner is preparing. Until then, cars get equal shares.")
+
     def take_plan(self, event: Solved) -> None:
         if event.serial != self._serial or self._question is None:
             return
+        if self._solver is SolverState.PREPARING:
+            self._agenda.replan()  # the question is old by now
         self._solver = SolverState.IDLE
         self._agenda.reallocate()
         if event.plan is None:

@@ -81,7 +81,8 @@ function warnings(site) {
     ...site.silent_meters.map((name) => `The meter${name ? ` on ${name}` : ""} is silent, so the chargers share the blind limit.`),
     site.backend?.failing > 0 && `The back end is away for ${count(site.backend.failing, "charger")}. ${count(site.backend.backlog, "message")} kept for it; charging goes on.`,
     site.backend?.set_aside > 0 && `The back end has refused ${count(site.backend.set_aside, "message")}. See Chargers.`,
-    site.cars > 0 && !site.planner && "There is no plan just now. Cars charge on equal shares.",
+    site.preparing && "The planner is preparing, which takes about half a minute after an install. Until then, cars charge safely on equal shares.",
+    site.cars > 0 && !site.planner && !site.preparing && "There is no plan just now. Cars charge on equal shares.",
     site.grid_limit_a != null &&
       `The grid operator allows ${fixed(site.grid_limit_a)} A until ${clock(site.grid_limit_until, site.now)}.`,
   ].filter(Boolean);

@@ -15,7 +15,7 @@ import pytest
 from simulators.charger.quirks import Quirk
 from testbed import services
 from testbed.processes import Server, csms, live_fleet
-from testbed.sites import site_data
+from testbed.sites import make_site, site_data
 from testbed.waiting import free_port, until
 
 QUICK = {"settle_seconds": 0.3, "reading_seconds": 1, "min_on_minutes": 0, "min_off_minutes": 0}
@@ -181,7 +181,7 @@ async def test_a_solver_that_dies_or_hangs(tmp_path, how):
         live.plug(2, 3)
         await until(lambda: live.amps() == [10, 10, 10])
         worker.send_signal(how)
-        await until(lambda: "equal shares" in server.output)
+        await until(lambda: "goes on under equal shares" in server.output)
         await until(lambda: not worker.is_running())
         await live.api.delete("limit")
         await until(lambda: planner_of(live))
@@ -242,3 +242,28 @@ async def test_mistakes_at_the_start_get_one_clear_message(tmp_path):
             ran = await serve(*more)
             assert ran.returncode == 1 and text in ran.stderr
             assert ran.stderr.count("\n") == 1 and "hidden" not in ran.stderr
+
+
+async def test_a_first_start_is_preparing_and_no_error(start):
+    world, compiled = await start(make_site(2, {"limit_a": 20})), asyncio.Event()
+    solver = world.site.services.planner
+    solver.preparing, plan = True, solver.plan
+    solver.plan = lambda problem: _after(compiled, plan, problem)
+    world.plug(1, 2)
+    for _ in range(12):  # not `run`, which would wait for the plan
+        world.clock.time += 5
+        world.fleet.tick()
+        world.server.node.tick()
+        await until(lambda: not world.fleet.busy)
+    await until(lambda: world.amps() == [10, 10])
+    assert (await world.view())["preparing"]
+    solver.preparing = False
+    compiled.set()
+    await world.run(10)
+    assert (await world.view())["planner"]
+    assert "is preparing" in (log := await world.log()) and "is late" not in log
+
+
+async def _after(event, work, *arguments):
+    await event.wait()
+    return await work(*arguments)
