@@ -21,7 +21,7 @@ async def plans(server):
 
 
 async def measure(chargers, database, **options):
-    """The steady part lasts one slot. At its boundary every site is planned at once."""
+    """The steady part ends 90 s after a slot's boundary, at which every site is planned at once."""
     sites, minutes = chargers // PER_SITE, SLOT_SECONDS // 60
     async with serving(sites, PER_SITE, 0.5, database, slot_minutes=minutes, **options) as (
         server,
@@ -29,11 +29,12 @@ async def measure(chargers, database, **options):
     ):
         await swarm.start()
         gc.disable()  # a pause in the swarm would count against the server
-        await swarm.all("live", 60 + (-time.time() - 90) % SLOT_SECONDS, BEAT_SECONDS)
+        await swarm.all("live", 60, BEAT_SECONDS)
         swarm.take_reply_seconds()
         cpu, began = cpu_seconds(server.process), time.monotonic()
-        living = asyncio.create_task(swarm.all("live", SLOT_SECONDS, BEAT_SECONDS))
-        await asyncio.sleep(-time.time() % SLOT_SECONDS - 3)
+        to_boundary = (-time.time() - 5) % SLOT_SECONDS + 5
+        living = asyncio.create_task(swarm.all("live", to_boundary + 90, BEAT_SECONDS))
+        await asyncio.sleep(to_boundary - 3)
         before = await plans(server)
         await asyncio.sleep(3)
         boundary = time.monotonic()
@@ -78,7 +79,7 @@ async def main(arguments):
     _, p99, _, _, memory, planned, back, storm_memory = results[-1].values()
     target("99th-percentile reply under 250 ms", p99 < 250)
     target("under 2 GB", max(memory, storm_memory) < 2000)
-    target("every site planned within two minutes of its slot's start", planned < 120)
+    target("every site planned within a minute of its slot's start", planned < 60)
     target("back under control within two minutes", back < 120)
 
 
