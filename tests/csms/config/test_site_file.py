@@ -123,3 +123,11 @@ def test_a_stray_byte_spoils_no_other_letter_and_is_reported(tmp_path, caplog):
     site = load_site(path).site
     assert (site.name, site.timezone) == ("Sør", "Europe/Oslo")
     assert "line 5: not UTF-8" in caplog.text
+
+
+def test_the_example_for_each_supply_loads(tmp_path):
+    text, found = (Path(__file__).parents[3] / "docs" / "supplies.md").read_text(), set()
+    for part in text.split("```toml")[1:]:
+        (path := tmp_path / "site.toml").write_text(part.split("```")[0])
+        found.add(load_site(path).site.supply)
+    assert found == {"wye", "delta", "split"}

@@ -9,6 +9,7 @@ from sqlalchemy import func, select
 
 from csms.config.errors import InputError, NotStoredError, StartError
 from csms.config.load import load_site
+from csms.config.site import AlertsTable
 from csms.control.sessions.session import Session
 from csms.runtime.node import thin_site
 from csms.store import queries, tables
@@ -101,16 +102,25 @@ async def test_old_readings_are_thinned_and_sessions_are_kept(start, database):
 async def test_a_released_database_and_site_file_open_whole(start, tmp_path, release, database):
     with contextlib.closing(sqlite3.connect(tmp_path / "old.db")) as connection:
         connection.executescript((release / "database.sql").read_text())
+        names = {row[0] for row in connection.execute("SELECT name FROM sqlite_master")}
+        counts = {
+            name: connection.execute(f"SELECT count(*) FROM {name}").fetchone()[0]
+            for name in names & tables.metadata.tables.keys() - {"leases"}
+        }
     copy_database(f"sqlite:///{tmp_path}/old.db", database)
-    world = await start(
-        load_site(release / "site.toml"), database, simulated=False, at=MONDAY + 700
-    )
+    with open_database(database).connect() as connection:
+        for name, count in counts.items():
+            assert connection.exec_driver_sql(f"SELECT count(*) FROM {name}").scalar() == count
+    config = load_site(release / "site.toml")
+    # Its other hosts are examples.
+    config = config.with_meters(lambda meter: meter.model_copy(update={"modbus": None}))
+    config = config.model_copy(update={"backend": None, "alerts": AlertsTable()})
+    world = await start(config, database, simulated=False, at=MONDAY + 700)
     running, ended = await world.items("sessions")
     assert (ended["energy_kwh"], ended["cost"], bool(ended["stopped"])) == (0.5, 0.15, True)
     assert (running["target_kwh"], running["limit_a"], running["stopped"]) == (12, 16, None)
-    assert [charger["source"] for charger in await world.items("chargers")] == ["site file"] * 2 + [
-        "database"
-    ]
+    sources = [charger["source"] for charger in await world.items("chargers")]
+    assert sources == ["site file"] * len(config.chargers) + ["database"]
     assert [tag["tag"] for tag in await world.items("tags") if tag["blocked"]] == ["LOST"]
     assert (await world.api.get("../depot")).json()["operator_limit_a"] == 30
     assert len(await world.items("chargers/CP-2/readings")) > 5 and "Adopted" in await world.log()
