@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 WITNESS := tests/csms/witness
+# uv writes no bytecode, so without this every process would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint setup bench soak compile
 
@@ -9,7 +11,7 @@ demo: .venv/product
 
 test: setup
 	@$(MAKE) -s -j3 lint compile $$(command -v npm >/dev/null && echo $(WITNESS)/node_modules)
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n $$(($$(nproc) + 1)) --dist worksteal  # one more, since some tests mostly wait
 
 lint: setup
 	$(BIN)/ruff check .

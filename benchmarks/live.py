@@ -10,6 +10,7 @@ from benchmarks.report import table, target
 from csms.control import actions, events
 from csms.control.controller import Controller
 from csms.control.planning.history import Visit
+from csms.control.series import DAY
 from optimizer.live import planner, slot_scip
 from simulators.paper.scenarios import workplace_day
 from simulators.replay.run import replay
@@ -18,7 +19,7 @@ from simulators.study import Study
 from testbed.fault_search.scenario import WIRINGS
 from testbed.sites import MONDAY, make_site
 
-DAY, DAYS = 86400, 10
+DAYS = 10
 
 
 def wired_site(cars, amps_a_car):

@@ -59,7 +59,7 @@ def read_tags(
 def _tag(cell: str) -> str:
     if re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", cell):
         raise ValueError(f"a spreadsheet has rounded the tag to {cell}; format that column as text")
-    if not 0 < len(cell) <= 64 or not cell.isprintable():
+    if len(cell) > 64 or not cell.isprintable() or not re.search(r"\w", cell):
         raise ValueError("the tag is missing, or is not a line of up to 64 characters")
     return cell.upper()
 

@@ -7,6 +7,8 @@ import random
 import resource
 import signal
 import sqlite3
+import subprocess
+import sys
 
 import psutil
 import psycopg
@@ -189,12 +191,17 @@ async def test_a_solver_that_dies_or_hangs(tmp_path, how):
 
 async def test_the_greedy_rule_serves_while_scip_is_dead(tmp_path):
     async with serving(tmp_path, None, limit_a=30, budget_seconds=60) as (server, live):
-        (worker := solver_process(server, "decide")).suspend()
+        solver_process(server, "decide").suspend()
         live.plug(1, 2)
         await until(lambda: live.amps() == [15, 15, 0])
         await until(lambda: planner_of(live))
-        worker.kill()
-        await until(lambda: "SCIP failed" in server.output)
+
+        def fails():  # one that dies before its first problem is replaced without a word
+            with contextlib.suppress(StopIteration, IndexError, psutil.Error):
+                solver_process(server, "decide").kill()
+            return "SCIP failed" in server.output
+
+        await until(fails)
         live.plug(3)
         await until(lambda: live.amps() == [10, 10, 10])
 
@@ -267,3 +274,10 @@ async def test_a_first_start_is_preparing_and_no_error(start):
 async def _after(event, work, *arguments):
     await event.wait()
     return await work(*arguments)
+
+
+def test_the_server_itself_loads_no_solver_and_no_plotting():
+    code = "import sys, csms.cli.serve, csms.server; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "csms.gateway.server" in loaded
+    assert not loaded & {"cvxpy", "matplotlib", "numba", "pyscipopt", "scipy"}

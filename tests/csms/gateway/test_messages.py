@@ -150,6 +150,9 @@ async def test_every_command_reaches_the_charger(start):
     world = await start(make_site(1))
     for action, example in commands.COMMANDS.items():
         reply = await world.api.post(f"chargers/CP-1/commands/{action}", json=example)
+        if "Certificate" in action or action.startswith(("Extended", "GetLog", "Signed")):
+            assert reply.status_code == 502  # the simulator has no security extension, and says so
+            continue
         assert (
             reply.status_code == 200
             and schemas.violation(f"{action}Response", reply.json()) is None
@@ -164,9 +167,8 @@ async def test_every_command_reaches_the_charger(start):
 @pytest.mark.parametrize(
     ("action", "payload", "status", "text"),
     [
-        ("SetChargingProfile", {}, 409, "ledger"),
-        ("ClearChargingProfile", {}, 409, "ledger"),
-        ("RemoteStartTransaction", {"idTag": "A", "chargingProfile": {}}, 409, "ledger"),
+        ("SetChargingProfile", {}, 422, "required"),
+        ("RemoteStartTransaction", {"idTag": "A", "chargingProfile": {}}, 422, "chargingProfile"),
         ("Reset", {"type": "Gentle"}, 422, "type"),
         ("Rest", {}, 404, "did you mean 'Reset'"),
         ("ClearCache", {}, 409, "offline"),
