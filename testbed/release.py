@@ -83,7 +83,8 @@ async def surface(folder, environment):
             async with live_fleet(server.config, server.port, server.http_port) as live:
                 await _use(live)
                 found |= await _routes(live.api) | await _topics(broker.port)
-    return sorted(found)
+    # What a list happens to hold just now is no name.
+    return sorted(name for name in found if not re.search(r"\[\]$|/messages .*\.frame.", name))
 
 
 async def _use(live):
