@@ -51,9 +51,11 @@ export function show(node, data, draw) {
   const state = JSON.stringify(data);
   if (node.shown === state) return;
   const controls = () => [...node.querySelectorAll("a, button, input, select")];
-  const focused = node.contains(document.activeElement) ? controls().indexOf(document.activeElement) : -1;
+  const active = document.activeElement, alike = () => controls().filter((each) => each.textContent === active?.textContent);
+  const [place, among] = node.contains(active) ? [controls().indexOf(active), alike().indexOf(active)] : [-1, -1];
   node.replaceChildren(...[draw(data)].flat().filter(Boolean));
-  controls()[focused]?.focus({ preventScroll: true });
+  // By its words first, or Enter could land on another action that has moved into its place.
+  (alike()[among] ?? controls()[place])?.focus({ preventScroll: true });
   node.shown = state;
 }
 
