@@ -14,6 +14,7 @@ from csms.cli import loop
 from testbed.services import Postgres
 
 PER_SITE, BEAT_SECONDS, SLOT_SECONDS = 50, 30, 300
+ARRIVALS_A_SECOND = 100
 
 
 async def plans(server):
@@ -27,9 +28,9 @@ async def measure(chargers, database, **options):
         server,
         swarm,
     ):
-        await swarm.start()
         gc.disable()  # a pause in the swarm would count against the server
-        await swarm.all("live", 60, BEAT_SECONDS)
+        await swarm.start(arrival_seconds=chargers / ARRIVALS_A_SECOND / 2)
+        await swarm.all("live", 120, BEAT_SECONDS)  # until every car has had its first charge
         swarm.take_reply_seconds()
         cpu, began = cpu_seconds(server.process), time.monotonic()
         to_boundary = (-time.time() - 5) % SLOT_SECONDS + 5

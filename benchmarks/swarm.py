@@ -39,8 +39,9 @@ class Charger:
         await self.call("BootNotification", {"chargePointVendor": "Swarm", "chargePointModel": "1"})
         await self._send_status()
 
-    async def plug(self):
+    async def plug(self, within_seconds=0):
         if self.charging:
+            await asyncio.sleep(random.uniform(0, within_seconds))
             start = {"connectorId": 1, "idTag": "TAG", "meterStart": 0, "timestamp": now()}
             self.transaction = (await self.call("StartTransaction", start))["transactionId"]
 
@@ -126,10 +127,10 @@ class Swarm(list):
             while not all(getattr(charger, attribute) for charger in self):
                 await asyncio.sleep(0.2)
 
-    async def start(self):
+    async def start(self, arrival_seconds=0):
         await self.all("connect")
         await self.until_all("set_up")
-        await self.all("plug")
+        await self.all("plug", arrival_seconds)
         await self.until_all("controlled")
 
     def take_reply_seconds(self):

@@ -38,6 +38,8 @@ def _load(paths: list[Path]) -> tuple[list[SiteFile], dict[str, Path]]:
 async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Namespace) -> None:
     stop, hung_up = loop.stop_signal(), asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hung_up.set)
+    # Full collections walk every connection's objects, and hold up all replies meanwhile.
+    gc.set_threshold(20_000, 20, 100)
     from csms.server import Settings, running
 
     settings = Settings(
@@ -46,9 +48,7 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
         arguments.signing_ca, arguments.signing_key, paths,
     )  # fmt: skip
     async with running(configs, settings) as server:
-        # Full collections walk every connection's objects, and hold up all replies meanwhile.
         gc.freeze()
-        gc.set_threshold(20_000, 20, 100)
         host = "localhost" if settings.host in ("0.0.0.0", "::") else settings.host
         secure = "s" if settings.tls_cert else ""
         site = configs[0].site.name if len(configs) == 1 else "<site>"

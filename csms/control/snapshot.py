@@ -1,5 +1,6 @@
 """The part of a site's state that outlives the server, as plain data."""
 
+import functools
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -28,18 +29,16 @@ DIALECT = tuple(each.name for each in fields(Dialect) if each.name not in FORMS)
 def dump_charger(charger: Charger) -> Data:
     data = {name: getattr(charger, name) for name in IDENTITY}
     data |= {name: getattr(charger.commissioning, name) for name in COMMISSIONING}
-    return (
-        data
-        | asdict(charger.dialect)
-        | {
-            "clearing": charger.commissioning.clearing.value,
-            "rechecking": charger.connectors[-1].default_delivery.rechecking,
-            "clock": {name: getattr(charger.clock, name) for name in CLOCK},
-            "problems": dict(charger.problems),
-            "caps": [asdict(cap) for cap in charger.caps.held],
-            "connectors": [_dump_connector(connector) for connector in charger.connectors],
-        }
-    )
+    data |= {name: getattr(charger.dialect, name) for name in DIALECT}
+    data |= {name: _dump_form(getattr(charger.dialect, name)) for name in FORMS}
+    return data | {
+        "clearing": charger.commissioning.clearing.value,
+        "rechecking": charger.connectors[-1].default_delivery.rechecking,
+        "clock": {name: getattr(charger.clock, name) for name in CLOCK},
+        "problems": dict(charger.problems),
+        "caps": [asdict(cap) for cap in charger.caps.held],
+        "connectors": [_dump_connector(connector) for connector in charger.connectors],
+    }
 
 
 def restore_charger(
@@ -113,6 +112,11 @@ def restore_signals(controller: Controller, data: Data) -> None:
     controller.base_load.solar_kw = Series(*map(tuple, data["solar_kw"]))
     prices.day_ahead = Series(*map(tuple, data["day_ahead"]))
     prices.peak_month, prices.peak_kw = data["peak"]
+
+
+@functools.lru_cache
+def _dump_form(form: ProfileForm | None) -> Data | None:
+    return asdict(form) if form else None
 
 
 def _dump_connector(connector: Connector) -> Data:

@@ -20,7 +20,7 @@ ASSUMED_STACK_LEVEL = 10
 
 
 def wire_time(time: float) -> str:
-    return f"{datetime.fromtimestamp(min(max(time, 0), 2.5e11), UTC):%Y-%m-%dT%H:%M:%S}Z"
+    return datetime.fromtimestamp(min(max(time, 0), 2.5e11), UTC).isoformat()[:19] + "Z"
 
 
 def set_charging_profile(limit: SendLimit) -> Payload:

@@ -23,6 +23,8 @@ def is_valid(name: str, payload: object) -> bool:
 
 def violation(name: str, payload: object) -> str | None:
     """Where and how the payload breaks its schema. Values are left out: one may be a password."""
+    if is_valid(name, payload):
+        return None
     for error in _validator(name).iter_errors(payload):
         place = ".".join(map(str, error.instance_path)) or "the payload"
         rule = error.schema_path[-1]

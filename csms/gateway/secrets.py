@@ -1,5 +1,6 @@
 """Keep passwords out of logs and replies."""
 
+import functools
 import re
 from typing import Any
 
@@ -18,11 +19,13 @@ def redact(value: Any) -> Any:
         return [redact(item) for item in value]
     if not isinstance(value, dict):
         return value
-    named = next((v for k, v in value.items() if k.lower() == "key"), None)
-    secret = isinstance(named, str) and SECRET_KEY.search(named[:200])
-    return {
-        key: HIDDEN
-        if (secret and key.lower() == "value") or SECRET_KEY.search(key[:200])
-        else redact(item)
-        for key, item in value.items()
-    }
+    shown = {key: HIDDEN if _is_secret(key[:200]) else redact(item) for key, item in value.items()}
+    for key, named in value.items():
+        if key.lower() == "key" and isinstance(named, str) and _is_secret(named[:200]):
+            return {key: HIDDEN if key.lower() == "value" else item for key, item in shown.items()}
+    return shown
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_secret(key: str) -> bool:
+    return bool(SECRET_KEY.search(key))

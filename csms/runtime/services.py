@@ -1,7 +1,7 @@
 """What a node's sites share."""
 
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sqlalchemy import Engine
 from websockets.asyncio.connection import Connection as WebSocket
@@ -9,6 +9,7 @@ from websockets.asyncio.connection import Connection as WebSocket
 from csms.config.site import BackendTable
 from csms.gateway import client
 from csms.runtime.clock import Clock
+from csms.runtime.pace import Pace
 from csms.runtime.solver import Solves
 
 
@@ -27,3 +28,4 @@ class Services:
     scip: Solves  # apart, so that no arrival waits for SCIP
     security: Security = Security()
     dial: Callable[[BackendTable, str, bytes | None], Awaitable[WebSocket]] = client.dial
+    pace: Pace = field(default_factory=Pace)

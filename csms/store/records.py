@@ -1,10 +1,11 @@
 """Sessions and readings as rows, and back."""
 
+import functools
 import hashlib
 from typing import Any
 
 import orjson
-from sqlalchemy import Connection, RowMapping, select
+from sqlalchemy import Connection, RowMapping, Select, bindparam, select
 
 from csms.control.events import Reading
 from csms.control.sessions.register import Register
@@ -26,7 +27,9 @@ REGISTER = (
     "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "powered_readings",
     "named", "restarted",
 )  # fmt: skip
+OPTIONAL = "charger_started", "meter_start_wh"  # in a start
 YEAR_2010 = 1_262_304_000
+ADD_SESSION = tables.sessions.insert().returning(tables.sessions.c.id)
 
 
 def session_changes(session: Session) -> Row:
@@ -48,18 +51,24 @@ def session_from(row: RowMapping) -> Session:
 
 def open_session(connection: Connection, site: str, session: Session) -> Session:
     """Insert it and give it its id, or find the one that this start repeats."""
-    table = tables.sessions
     row = {name: getattr(session, name) for name in FIXED}
     row |= {"site": site, "meter_start_wh": session.register.start_wh}
-    same = [table.c[name] == value for name, value in row.items() if name != "started"]
-    if (session.charger_started or 0) < YEAR_2010:
-        # With no clock, a new start can look just like a finished one.
-        same.append(table.c.stopped.is_(None) | table.c.estimated)
-    if first := connection.execute(select(table).where(*same).limit(1)).mappings().first():
+    start = {name: value for name, value in row.items() if name != "started" and value is not None}
+    same = _same_start(frozenset(start), clockless=(session.charger_started or 0) < YEAR_2010)
+    if first := connection.execute(same, start).mappings().first():
         return session_from(first)
-    statement = table.insert().values(row | session_changes(session)).returning(table.c.id)
-    session.id = connection.execute(statement).scalar_one()
+    session.id = connection.execute(ADD_SESSION, row | session_changes(session)).scalar_one()
     return session
+
+
+@functools.cache
+def _same_start(known: frozenset[str], clockless: bool) -> Select[Any]:
+    table = tables.sessions
+    same = [table.c[name] == bindparam(name) for name in sorted(known)]
+    same += [table.c[name].is_(None) for name in sorted({*OPTIONAL} - known)]
+    if clockless:  # a new start can then look just like a finished one
+        same.append(table.c.stopped.is_(None) | table.c.estimated)
+    return select(table).where(*same).limit(1)
 
 
 def reading_row(reading: Reading, entry: object, readable: bool, now: float) -> Row:

@@ -61,6 +61,7 @@ class Writer:
         self._engine = engine.execution_options(writes=True)
         self._on_health = on_health
         self._thread = ThreadPoolExecutor(1, "writer")
+        self._jobs_done = 0
         self._sites: set[str] = set()
         self._dirty: set[Journal] = set()
         self._work, self._hurry = asyncio.Event(), asyncio.Event()
@@ -101,17 +102,25 @@ class Writer:
     async def _commit(self, parts: list[_Part]) -> None:
         loop = asyncio.get_running_loop()
         patience = STALLED_SECONDS + STALLED_SECONDS_PER_ROW * sum(part.size for part in parts)
-        alarm = loop.call_later(patience, self._set_failure, "it does not answer")
+        self._watch(patience)
         try:
             results = await loop.run_in_executor(self._thread, self._write, parts)
         except Exception as error:
-            alarm.cancel()
+            self._alarm.cancel()
             await self._recover(parts, error)
             return
-        alarm.cancel()
+        self._alarm.cancel()
         self._set_failure(None)
         for part in parts:
             _finish(part.pending, results.get(part.journal))
+
+    def _watch(self, patience: float, jobs_seen: int | None = None) -> None:
+        """A long commit is no failure for as long as its jobs get done."""
+        if jobs_seen == self._jobs_done:
+            self._set_failure("it does not answer")
+        else:
+            loop = asyncio.get_running_loop()
+            self._alarm = loop.call_later(patience, self._watch, patience, self._jobs_done)
 
     async def _recover(self, parts: list[_Part], error: Exception) -> None:
         outage = isinstance(error, DBAPIError | PoolTimeoutError)
@@ -141,7 +150,14 @@ class Writer:
             held = {(row.site, row.token) for row in rows}
             owned = [part for part in parts if (part.journal.site, part.journal.token) in held]
             _write_rows(connection, owned)
-            return {p.journal: [job(connection) for job, _ in p.pending.jobs] for p in owned}
+            return {p.journal: self._do_jobs(connection, p.pending) for p in owned}
+
+    def _do_jobs(self, connection: Connection, pending: Pending) -> list[Any]:
+        results = []
+        for job, _ in pending.jobs:
+            results.append(job(connection))
+            self._jobs_done += 1
+        return results
 
 
 def _take(journal: Journal) -> _Part:

@@ -121,19 +121,21 @@ def size(arguments: Namespace) -> None:
 def _size_each(
     study: Study, wanted: list[tuple[str, Knows]], percent: float, advance: Callable[[float], None]
 ) -> list[sizing.Sized]:
-    free, guess_kw = run.replay(study, "uncontrolled"), 0.0
+    free, bound = run.replay(study, "uncontrolled"), None
     if any(policy not in ("uncontrolled", "hindsight") for policy, _ in wanted):
-        # Hindsight is quick to size, and the best policies need only a little more.
-        with suppress(InputError):
-            bound, _ = sizing.smallest(free, "hindsight", "truth", percent)
-            guess_kw = 1.02 * bound.study.limit_kw
-    jobs = [(free, policy, knows, percent, guess_kw) for policy, knows in wanted]
-    sized = []
+        with suppress(
+            InputError
+        ):  # hindsight is quick to size, and shows the others where to start
+            bound = sizing.smallest(free, "hindsight", "truth", percent)
+    bound_kw = bound[0].study.limit_kw if bound else 0.0
+    sized = {each: bound for each in wanted if bound and each[0] == "hindsight"}
+    left = [each for each in wanted if each not in sized]
+    jobs = [(free, *each, percent, sizing.first_guess_kw(bound_kw, *each)) for each in left]
     with _pool(min(len(jobs), os.cpu_count() or 1)) as pool:
-        for found in pool.imap(_smallest, jobs) if pool else ():
-            sized.append(found)
-            advance(len(sized) / len(jobs))
-    return sized
+        for each, found in zip(left, pool.imap(_smallest, jobs) if pool else (), strict=True):
+            sized[each] = found
+            advance(len(sized) / len(wanted))
+    return [sized[each] for each in wanted]
 
 
 def _pool(workers: int) -> AbstractContextManager[Pool | None]:

@@ -15,6 +15,13 @@ GUESSES = 7  # after which the search bisects, so that a rough curve cannot hold
 Sized = tuple[Result, bool]  # the replay at the limit found, and whether that is enough
 
 
+def first_guess_kw(hindsight_kw: float, policy: str, knows: Knows) -> float:
+    """The less a policy knows, the more it usually needs."""
+    if policy in ("equal", "fcfs"):
+        return 1.35 * hindsight_kw
+    return (1.01 if (policy, knows) == ("planned", "truth") else 1.15) * hindsight_kw
+
+
 def smallest(free: Result, policy: str, knows: Knows, percent: float, guess_kw: float = 0) -> Sized:
     """Size the study of `free`, which is its uncontrolled replay."""
     study, peak_kw = free.study, _peak_kw(free)
@@ -40,7 +47,7 @@ def search(
     A larger connection can now and then deliver a little less, so there may be several answers.
     """
     low, high = 0.0, math.inf  # in steps: the largest known to be short, the smallest enough
-    goal, guess = _root(percent), guess_kw * STEPS_PER_KW
+    goal, guess = _shortfall(percent), guess_kw * STEPS_PER_KW
     tried: list[tuple[float, float]] = []
     while high > (above_low := max(math.floor(low * (1 + PRECISION)), low + 1)):
         # A try nearer than this to a known limit teaches little; one just here can end the search.
@@ -53,26 +60,27 @@ def search(
             return None
         else:
             low = limit
-        tried.append((limit, _root(delivered)))
+        tried.append((limit, _shortfall(delivered)))
         guess = _next_guess(tried, goal, low, high)
     return high / STEPS_PER_KW
 
 
 def _next_guess(tried: list[tuple[float, float]], goal: float, low: float, high: float) -> float:
-    """The root of the shortfall is close to linear in the limit, so a secant finds it quickly."""
-    short = sorted((point for point in tried if point[1] > 0), key=lambda p: abs(p[1] - goal))
+    """The shortfall is close to a power of the limit, so a secant of their logarithms finds it."""
+    short = sorted((p for p in tried if p[1] > 0), key=lambda p: abs(p[1] ** 0.5 - goal**0.5))
     if short and len(tried) < GUESSES:
         x0, y0 = short[0]
-        guess = x0 * (1 + 0.15 * (y0 - goal))  # a typical slope, until there are two points
-        if len(short) > 1 and (y1 := short[1][1]) != y0:
-            guess = x0 + (goal - y0) * (short[1][0] - x0) / (y1 - y0)
+        guess = x0 * (1 + 0.12 * (math.sqrt(y0) - math.sqrt(goal)))  # a typical slope
+        if len(short) > 1 and goal and (y1 := short[1][1]) != y0:
+            share = math.log(goal / y0) / math.log(y1 / y0)
+            guess = x0 * math.exp(min(share * math.log(short[1][0] / x0), 2))
         if low * (1 - PRECISION) < guess < min(high * (1 + PRECISION), 3 * x0):
             return guess
     return (low + high) / 2 if math.isfinite(high) else low * 1.4
 
 
-def _root(percent: float) -> float:
-    return math.sqrt(max(100 - percent - 1e-6, 0.0))
+def _shortfall(percent: float) -> float:
+    return max(100 - percent - 1e-6, 0.0)
 
 
 def _enough(delivered: float, percent: float) -> bool:
