@@ -52,6 +52,8 @@ class Ownership:
             try:
                 tokens = attempt.result()
             except SQLAlchemyError as error:
+                if asked < began:  # an old failure says nothing of the database now
+                    return await self.claim()
                 why = cause(error)
             else:
                 self._speak_until = max(self._speak_until, asked + LEASE_SECONDS - 1)

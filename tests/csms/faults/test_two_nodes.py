@@ -3,9 +3,13 @@
 import asyncio
 import contextlib
 import signal
+import threading
+from types import SimpleNamespace
 
 import pytest
+from sqlalchemy.exc import SQLAlchemyError
 
+from csms.runtime import ownership
 from testbed.processes import HAPROXY_CONFIG, STANDBY, two_nodes
 from testbed.waiting import until
 from tests.support.raw import meter_values, raw_charger
@@ -45,6 +49,23 @@ async def test_the_owner_is_frozen_past_its_lease_and_thawed(cluster):
         await direct.socket.wait_closed()
         assert direct.replies.empty() and len(direct.calls) == calls
     assert not await a.healthy() and await b.healthy()
+
+
+async def test_a_renewal_that_a_freeze_broke_is_not_taken_for_an_outage(monkeypatch):
+    thawed = threading.Event()
+
+    def claim():
+        if thawed.is_set():
+            return {}  # another node has the site by now
+        thawed.wait()
+        raise SQLAlchemyError("terminating connection due to idle-in-transaction timeout")
+
+    owner = ownership.Ownership(SimpleNamespace(expire=True, claim=claim))
+    monkeypatch.setattr(ownership, "ATTEMPT_SECONDS", 0.2)
+    assert await owner.claim() is None
+    monkeypatch.setattr(ownership, "ATTEMPT_SECONDS", 90)
+    thawed.set()
+    assert await owner.claim() == {}
 
 
 async def test_a_rolling_restart_interrupts_no_charging(cluster):
