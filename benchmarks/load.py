@@ -4,7 +4,9 @@ import argparse
 import asyncio
 import contextlib
 import gc
+import re
 import time
+from collections import Counter
 
 import numpy as np
 
@@ -29,7 +31,10 @@ async def measure(chargers, database, **options):
         swarm,
     ):
         gc.disable()  # a pause in the swarm would count against the server
-        await swarm.start(arrival_seconds=chargers / ARRIVALS_A_SECOND / 2)
+        began = time.monotonic()
+        await swarm.meet()
+        met = time.monotonic() - began
+        await swarm.fill(chargers / 2 / ARRIVALS_A_SECOND)
         await swarm.all("live", 120, BEAT_SECONDS)  # until every car has had its first charge
         swarm.take_reply_seconds()
         cpu, began = cpu_seconds(server.process), time.monotonic()
@@ -54,7 +59,11 @@ async def measure(chargers, database, **options):
         await swarm.until_all("controlled")
         back, storm_memory = time.monotonic() - began, memory_mb(server.process)
         gc.enable()
+        errors = Counter(re.findall(r" ERROR +(?:site-\d+: |depot: )?(.*)", server.output))
+        for text, count in errors.items():
+            print(f"The server logged {count} times: {text}")
     return {
+        "All connected and set up for the first time, s": met,
         "Median reply, ms": ms[0],
         "99th percentile, ms": ms[1],
         "Slowest, ms": ms[2],
@@ -77,7 +86,7 @@ async def main(arguments):
         ]
     rows = [[name, *(f"{result[name]:,.1f}" for result in results)] for name in results[0]]
     table(["Chargers", *(f"{size:,}" for size in sizes)], rows)
-    _, p99, _, _, memory, planned, back, storm_memory = results[-1].values()
+    _, _, p99, _, _, memory, planned, back, storm_memory = results[-1].values()
     target("99th-percentile reply under 250 ms", p99 < 250)
     target("under 2 GB", max(memory, storm_memory) < 2000)
     target("every site planned within a minute of its slot's start", planned < 60)

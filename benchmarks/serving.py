@@ -5,6 +5,7 @@ import contextlib
 import re
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -36,13 +37,17 @@ async def serving(
 
         def data_of(name):
             listed = [{"id": f"CP-{n + 1}"} for n in range(chargers)]
-            for table in listed if secure else ():  # each has a salt of its own
-                table["password_hash"] = hash_password(PASSWORD)
+            if secure:  # each has a salt of its own
+                with ThreadPoolExecutor() as threads:
+                    hashes = threads.map(hash_password, [PASSWORD] * chargers)
+                for table, hashed in zip(listed, hashes, strict=True):
+                    table["password_hash"] = hashed
             return site_data(listed, site | {"name": name}, **tables)
 
         async with Server(folder, data_of("depot"), database) as server:
             if secure:
                 tls = server.use_tls(folder)
+                tls.set_ecdh_curve("prime256v1")  # a handshake's cost depends much on the curve
             for name in names[1:]:
                 server.arguments += ["--config", write_site(folder / f"{name}.toml", data_of(name))]
             await server.start(f"/healthz?site={max(names)}")

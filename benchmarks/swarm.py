@@ -92,10 +92,10 @@ class Charger:
     async def _open(self):
         options = {"compression": None, "ping_interval": None, "proxy": None, "open_timeout": 30}
         options |= {"ssl": self._tls} if self._tls else {}
-        for _ in range(20):
+        for attempt in range(1, 30):
             with contextlib.suppress(OSError, InvalidHandshake):
                 return await connect(self.url, subprotocols=["ocpp1.6"], **options)
-            await asyncio.sleep(random.uniform(1, 5))
+            await asyncio.sleep(random.uniform(1, 5 * min(attempt, 6)))
         raise ConnectionError(self.url)
 
     async def _send_status(self):
@@ -127,9 +127,15 @@ class Swarm(list):
             while not all(getattr(charger, attribute) for charger in self):
                 await asyncio.sleep(0.2)
 
-    async def start(self, arrival_seconds=0):
+    async def start(self):
+        await self.meet()
+        await self.fill()
+
+    async def meet(self):
         await self.all("connect")
         await self.until_all("set_up")
+
+    async def fill(self, arrival_seconds=0):
         await self.all("plug", arrival_seconds)
         await self.until_all("controlled")
 

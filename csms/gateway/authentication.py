@@ -4,6 +4,8 @@ import asyncio
 import base64
 import binascii
 import hashlib
+import os
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol
 
 from websockets import Request
@@ -36,6 +38,9 @@ class ChargerKeys(Protocol):
 class Authenticator:
     def __init__(self) -> None:
         self._verified: dict[str, bytes] = {}  # by hash, so that reconnecting is cheap
+        self._checks: dict[str, asyncio.Task[bool]] = {}  # at most one for each hash
+        # Threads of its own, so that no query waits behind them, and a core is left for the rest.
+        self._threads = ThreadPoolExecutor(max((os.cpu_count() or 1) - 1, 1), "passwords")
 
     async def objection(
         self, connection: Socket, request: Request, table: ChargerTable, keys: ChargerKeys
@@ -75,12 +80,25 @@ class Authenticator:
         return "" if right else "its password was wrong"
 
     async def _matches(self, given: bytes, hashed: str) -> bool:
+        """After a start, thousands may queue here for longer than a charger waits. So a check goes
+        on when its charger has hung up, and the next attempt finds it done."""
         digest = hashlib.sha256(given).digest()
-        if self._verified.get(hashed) != digest:
-            if not await asyncio.to_thread(passwords.matches_hash, given, hashed):
-                return False
-            self._verified[hashed] = digest
+        while self._verified.get(hashed) != digest:
+            if hashed not in self._checks:
+                self._checks[hashed] = asyncio.create_task(self._check(given, digest, hashed))
+                return await asyncio.shield(self._checks[hashed])
+            await asyncio.wait([self._checks[hashed]])
         return True
+
+    async def _check(self, given: bytes, digest: bytes, hashed: str) -> bool:
+        loop = asyncio.get_running_loop()
+        try:
+            right = await loop.run_in_executor(self._threads, passwords.matches_hash, given, hashed)
+        finally:
+            del self._checks[hashed]
+        if right:
+            self._verified[hashed] = digest
+        return right
 
 
 def _password(request: Request, charger: str) -> bytes | None:

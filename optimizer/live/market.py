@@ -26,7 +26,7 @@ class Market(NamedTuple):
 def clear(
     market: Market, paths: Paths, money: Money, prices: Floats, values: Floats, blur: float,
     settled: float, rounds: int,
-) -> int:  # fmt: skip
+) -> None:  # fmt: skip
     """Move `prices` by accelerated dual ascent, and leave each car's `values` at those prices.
 
     The last two rows of `prices` are the tolls for passing the solar surplus and the peak.
@@ -58,7 +58,7 @@ def clear(
                 load[row, slot] = over
         level_found = abs(paid_excess) <= settled * paid / 4
         if (excess <= settled * total and level_found) or done == rounds - 1:
-            return done + 1
+            return
 
         # Cars that are sure to stay hardly answer to the level of prices, so it has its own step.
         rise = min(1.5 * abs(rise), 0.4) if rise * paid_excess > 0 else abs(rise) / 3 + 0.005
@@ -76,7 +76,6 @@ def clear(
                 prices[row, slot], before[row, slot] = min(max(onwards, 0.0), highest), moved
         if prices[rows + 1].sum() * market.hours > money.peak_price > 0:
             money.peak_kw[0] *= 1.04
-    return rounds
 
 
 @compiled

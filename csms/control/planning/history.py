@@ -14,6 +14,7 @@ from csms.control.sessions.session import Session
 
 SITE_VISITS, OWN_VISITS, MOST_DRIVERS = 3000, 60, 10_000
 USUAL_GAP_SECONDS = 2 * DAY
+ON_TIME, ABOUT_RIGHT = 0.03, 0.12  # how close to the truth a statement was
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +103,7 @@ class History:
         wanted_kwh = visit.kwh
         if not visit.filled:
             wanted_kwh = if_unfilled(visit.kwh)
-            if visit.stated_kwh and visit.kwh <= 1.03 * visit.stated_kwh:
+            if visit.stated_kwh and visit.kwh <= (1 + ON_TIME) * visit.stated_kwh:
                 wanted_kwh = min(wanted_kwh, visit.stated_kwh)
         return Features(
             arrival=visit.arrival,

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csms.config.site import SiteTable
-from csms.control.planning.history import Features, History, Visit, Visits
+from csms.control.planning.history import ABOUT_RIGHT, ON_TIME, Features, History, Visit, Visits
 from csms.control.series import DAY
 from csms.control.sessions.session import Session
 from optimizer.live.problem import CHANCES, LEVELS
@@ -22,7 +22,6 @@ NORMAL = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
 DEFAULT_SPREAD = np.exp(0.4 * NORMAL)  # around the site file's default stay and energy
 LOW_NEED = 8  # a quantile, near a tenth
 OWN_ENOUGH, SITE_ENOUGH = 3, 20  # visits
-ON_TIME, ABOUT_RIGHT = 0.03, 0.12  # how close to the truth a statement was
 CLOCK_SHARE = 0.9  # how far a later arrival shortens a working day's stay instead of moving it
 HURRY_SECONDS, SHORTEST_STAY_SECONDS = 2 * 3600, 600
 

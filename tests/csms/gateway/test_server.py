@@ -2,13 +2,16 @@ import asyncio
 import base64
 import itertools
 import ssl
+import threading
 from urllib.parse import urlsplit
 
 import pytest
 import trustme
 from websockets.exceptions import InvalidMessage, InvalidStatus
 
+from csms.config import passwords
 from csms.config.passwords import hash_password
+from csms.gateway.authentication import Authenticator
 from csms.store.transfer import copy_database
 from simulators.charger.quirks import Quirk
 from testbed.sites import make_site
@@ -104,6 +107,24 @@ async def test_passwords(start, stored, caplog):
     await world.run(0)
     shown = await world.log() + caplog.text + repr(world.site.config)
     assert "was refused" in shown and "guess-1234" not in shown and KEY.hex() not in shown
+
+
+async def test_a_password_is_hashed_once_though_its_charger_hangs_up(monkeypatch):
+    hashed, tried, release = hash_password("secret"), [], threading.Event()
+    matches = passwords.matches_hash
+
+    def slowly(given, stored):
+        tried.append(given)
+        return release.wait() and matches(given, stored)
+
+    monkeypatch.setattr(passwords, "matches_hash", slowly)
+    check = Authenticator()._matches
+    first = asyncio.create_task(check(b"secret", hashed))
+    await until(lambda: tried)
+    first.cancel()
+    later = asyncio.gather(check(b"wrong", hashed), check(b"secret", hashed))
+    release.set()
+    assert await later == [False, True] and tried == [b"secret", b"wrong"]
 
 
 async def test_only_the_right_password_takes_over_a_connection(start):
