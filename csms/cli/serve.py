@@ -40,6 +40,9 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
     asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hung_up.set)
     # Full collections walk every connection's objects, and hold up all replies meanwhile.
     gc.set_threshold(20_000, 20, 100)
+    # The database's thread gives up the interpreter for each row, and waits this long to get it
+    # back from a busy event loop. With the usual 5 ms, a large commit takes many seconds.
+    sys.setswitchinterval(0.0005)
     from csms.server import Settings, running
 
     settings = Settings(

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import logging
 import time
 from collections.abc import Callable
@@ -35,6 +36,7 @@ logger = logging.getLogger("csms")
 
 TICK_SECONDS = 0.05
 MAX_UNKNOWN_CHARGERS = 50
+SWEEP_AFTER = 1000  # connections that have ended
 REFUSALS_A_MINUTE = 200  # that are logged; a port scanner must not fill the log
 
 
@@ -58,6 +60,7 @@ class Node:
         self.writer = Writer(engine, self._store_changed)
         self._companion = companion
         self._refused_at: dict[tuple[str | None, str, str], float] = {}
+        self._ended = 0  # connections, since memory was last swept
         self._reloading = asyncio.Lock()
 
     @property
@@ -194,6 +197,7 @@ class Node:
             and charger in site.controller.chargers
         ):
             await self.owned[name].system.serve(socket, charger)
+            self._ended += 1
 
     async def _take(self, name: str, token: int) -> None:
         try:
@@ -230,6 +234,10 @@ class Node:
         for site in self.sites.values():
             for connection in site.connections.values():
                 connection.check_life()
+        # Each that has ended leaves up to 50 kB in cycles. `csms serve` seldom looks for those.
+        if self._ended >= max(SWEEP_AFTER, sum(len(s.connections) for s in self.sites.values())):
+            self._ended = 0
+            gc.collect()
 
     async def _thin(self) -> None:
         while True:

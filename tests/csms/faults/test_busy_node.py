@@ -1,7 +1,9 @@
 """A node with more to do than time to do it."""
 
 import asyncio
+import gc
 import threading
+import weakref
 
 from csms.control import events
 from csms.runtime.pace import LONGEST_REST_SECONDS, Pace
@@ -51,3 +53,19 @@ async def test_a_long_commit_is_a_failure_only_once_its_jobs_stop(start):
         release.set()
     await held
     assert writer.failure is None
+
+
+async def test_ended_connections_are_freed(start, monkeypatch):
+    monkeypatch.setattr("csms.runtime.node.SWEEP_AFTER", 1)
+    world = await start(make_site(1))
+    await world.run(10)
+    connection = weakref.ref(world.site.connections["CP-1"])
+    gc.disable()
+    try:
+        world.cut_off(1)
+        await until(lambda: not (world.site.connections or world.site.busy))
+        await until(lambda: connection() is None or connection()._closing.done())
+        world.server.node._check_connections()
+        assert connection() is None
+    finally:
+        gc.enable()

@@ -15,6 +15,7 @@ from csms.gateway.authentication import Authenticator
 from csms.store.transfer import copy_database
 from simulators.charger.quirks import Quirk
 from testbed.sites import make_site
+from testbed.waiting import until
 from tests.support.raw import raw_charger
 
 KEY = bytes(range(200, 220))
