@@ -16,7 +16,7 @@ from csms.cli import loop
 from testbed.services import Postgres
 
 PER_SITE, BEAT_SECONDS, SLOT_SECONDS = 50, 30, 300
-ARRIVALS_A_SECOND = 100
+ARRIVALS_A_SECOND, FIRST_CHARGES_SECONDS = 50, 120
 
 
 async def plans(server):
@@ -34,8 +34,9 @@ async def measure(chargers, database, **options):
         began = time.monotonic()
         await swarm.meet()
         met = time.monotonic() - began
-        await swarm.fill(chargers / 2 / ARRIVALS_A_SECOND)
-        await swarm.all("live", 120, BEAT_SECONDS)  # until every car has had its first charge
+        await swarm.all(
+            "arrive", chargers / 2 / ARRIVALS_A_SECOND, FIRST_CHARGES_SECONDS, BEAT_SECONDS
+        )
         swarm.take_reply_seconds()
         cpu, began = cpu_seconds(server.process), time.monotonic()
         to_boundary = (-time.time() - 5) % SLOT_SECONDS + 5

@@ -39,9 +39,13 @@ class Charger:
         await self.call("BootNotification", {"chargePointVendor": "Swarm", "chargePointModel": "1"})
         await self._send_status()
 
-    async def plug(self, within_seconds=0):
+    async def arrive(self, within_seconds, then_seconds, beat):
+        await asyncio.sleep(wait := random.uniform(0, within_seconds))
+        await self.plug()
+        await self.live(within_seconds - wait + then_seconds, beat)
+
+    async def plug(self):
         if self.charging:
-            await asyncio.sleep(random.uniform(0, within_seconds))
             start = {"connectorId": 1, "idTag": "TAG", "meterStart": 0, "timestamp": now()}
             self.transaction = (await self.call("StartTransaction", start))["transactionId"]
 
@@ -129,15 +133,12 @@ class Swarm(list):
 
     async def start(self):
         await self.meet()
-        await self.fill()
+        await self.all("plug")
+        await self.until_all("controlled")
 
     async def meet(self):
         await self.all("connect")
         await self.until_all("set_up")
-
-    async def fill(self, arrival_seconds=0):
-        await self.all("plug", arrival_seconds)
-        await self.until_all("controlled")
 
     def take_reply_seconds(self):
         seconds = [each for charger in self for each in charger.reply_seconds]

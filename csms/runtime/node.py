@@ -211,14 +211,14 @@ class Node:
                 self.files.keep(self.files.read(name, self.services.security))
         journal = self.writer.journal(name, token)
         site = self.sites[name] = Site(self.configs[name], saved, journal, self.services)
-        self.services.pace.sites = len(self.sites)
+        self.services.pace.shared = len(self.sites) > 1
         self.owned[name] = OwnedSite(site, saved, self._ownership.may_speak, self._companion)
         site.tell(events.StoreChanged(self.writer.failure is None))
         site.log("info", "This server now controls the site.")
 
     async def _drop(self, name: str) -> None:
         del self.sites[name]
-        self.services.pace.sites = len(self.sites)
+        self.services.pace.shared = len(self.sites) > 1
         await self.owned.pop(name).close()
 
     def _store_changed(self, failure: str | None) -> None:

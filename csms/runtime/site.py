@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from collections import defaultdict
 from collections.abc import Coroutine
 from typing import Any, TypeVar
@@ -32,6 +31,7 @@ from csms.store.queries import Saved
 
 logger = logging.getLogger("csms")
 T = TypeVar("T")
+# These may lower the supply, so they wait for no other site.
 URGENT = events.MeterRead, events.OperatorLimit, events.GridLimit, events.StoreChanged
 
 
@@ -64,7 +64,6 @@ class Site:
         self._limits = LimitSender(journal, self.tell, self.now)
         self._tasks: set[asyncio.Task[Any]] = set()
         self._step_due = False
-        self._rests_until = 0.0
         self._restore(saved)
 
     @property
@@ -76,28 +75,26 @@ class Site:
         return self._step_due or bool(self._tasks)
 
     def tell(self, event: events.Event) -> None:
-        """The controller decides once for all the events of one turn of the event loop, or of
-        one rest. What may call for a reduction does not wait for a rest to end."""
+        """The controller decides once for all the events that come before its turn."""
         if self.closed:
             return
         self.controller.handle(event, self.now())
         self._save()
         if isinstance(event, events.LimitAnswered):
             self.sampler.diary.see_answer(event, self.now())
-        if self._resting and isinstance(event, URGENT):
-            self._rests_until, self._step_due = 0.0, False
-        if not self._step_due:
-            self._step_due, loop = True, asyncio.get_running_loop()
-            if self._resting:
-                loop.call_later(self._rests_until - time.monotonic(), self._step)
-            else:
-                loop.call_soon(self._step)
+        if isinstance(event, URGENT) and self.services.pace.shared:
+            self._step_due = True
+            asyncio.get_running_loop().call_soon(self._step)
+        self._queue_step()
 
     def tick(self) -> None:
         now = self.now()
         self.sampler.tick(now)
-        if now >= self.controller.wake_at and not self._resting:
-            self._step()
+        if now >= self.controller.wake_at:
+            if self.services.pace.shared:
+                self._queue_step()
+            else:
+                self._step()
         for name in list(self.unlisted.retired):
             charger, link = self.controller.chargers.get(name), self.backend_links.get(name)
             if charger and reconfiguring.has_left(charger, now) and not (link and link.backlog):
@@ -195,9 +192,10 @@ class Site:
         """The chargers keep their limits, and the next owner finds them recorded."""
         await asyncio.gather(*self.silence(), return_exceptions=True)
 
-    @property
-    def _resting(self) -> bool:
-        return time.monotonic() < self._rests_until
+    def _queue_step(self) -> None:
+        if not self._step_due:
+            self._step_due = True
+            self.services.pace.queue(self._step)
 
     def _unlist(self, charger: Charger) -> None:
         others = [table for table in self.config.chargers if table.id != charger.id]
@@ -232,9 +230,7 @@ class Site:
         self._step_due = False
         if self.closed:
             return
-        began = time.monotonic()
         todo = self.controller.decide(self.now())
-        self._rests_until = began + self.services.pace.rest_seconds(time.monotonic() - began)
         self._save()
         for action in todo:
             match action:

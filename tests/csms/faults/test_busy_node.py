@@ -4,28 +4,40 @@ import asyncio
 import gc
 import threading
 import weakref
+from functools import partial
 
 from csms.control import events
-from csms.runtime.pace import LONGEST_REST_SECONDS, Pace
+from csms.runtime.pace import Pace
 from testbed.sites import make_site
 from testbed.waiting import until
 
 
-def test_a_site_rests_longer_the_more_sites_there_are():
-    pace, rests = Pace(), []
-    for pace.sites in 1, 11, 10_000:
-        rests.append(pace.rest_seconds(0.005))
-    assert rests == [0, 0.1, LONGEST_REST_SECONDS]
+async def test_sites_decide_in_turn_with_room_for_messages_between(monkeypatch):
+    monkeypatch.setattr("csms.runtime.pace.TURN_SECONDS", -1)  # every decision fills a turn
+    pace, done, loop = Pace(), [], asyncio.get_running_loop()
+    pace.shared = True
+
+    def decide(site):
+        done.append(site)
+        loop.call_soon(done.append, "message")
+        if site == "b":
+            raise RuntimeError("a fault in one site")
+
+    loop.set_exception_handler(lambda *_: None)
+    for site in "abc":
+        pace.queue(partial(decide, site))
+    await until(lambda: len(done) == 6)
+    assert done == ["a", "message", "b", "message", "c", "message"]
 
 
-async def test_a_resting_site_waits_with_a_new_car_but_not_with_a_lower_limit(start):
+async def test_a_new_car_waits_for_its_sites_turn_but_a_lower_limit_does_not(start):
     world = await start(make_site(2))
+    world.site.services.pace.shared = True
     world.plug(1)
     await world.run(60)
-    world.site.services.pace.rest_seconds = lambda _: 1e6
-    world.site.tell(events.Noticed("CP-1", "any", "It leads to a decision, and so to a rest."))
-    await world.lockstep.rest()
+    assert world.amps() == [16, 0]
 
+    world.site.services.pace.queue = lambda _: None  # its turn never comes
     world.plug(2)
     await until(lambda: len(world.site.controller.sessions) == 2)
     world.server.node.tick()
