@@ -20,7 +20,7 @@ from csms.gateway.frames import MAX_BYTES
 
 OCPP = "ocpp1.6"
 # In a longer queue, every charger would have given up by the time that its turn came.
-BACKLOG = 1024
+BACKLOG, TLS_BACKLOG = 4096, 1024
 # Chargers add such steps to the path by themselves.
 NOT_A_SITE = re.compile(r"(ocpp)?[-_]?[vj]?[\d._]*j?|json|wss?|websocket|central.*", re.I)
 # Its records quote frames and headers, and port scanners fill it with tracebacks.
@@ -54,7 +54,7 @@ class OcppServer:
         return await serve(
             self._handle,
             sock=listener,
-            backlog=BACKLOG,
+            backlog=TLS_BACKLOG if tls else BACKLOG,
             ssl=tls,
             create_connection=Socket,
             process_request=self._check,
