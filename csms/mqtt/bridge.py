@@ -33,6 +33,15 @@ QUIET = logging.getLogger(f"{__name__}.aiomqtt")  # failures go to the operator'
 QUIET.setLevel(logging.CRITICAL)
 
 
+def _is_no_late_write(record: logging.LogRecord) -> bool:
+    """aiomqtt asks to write a turn later, by when a broker that hung up has closed the socket."""
+    closed = record.exc_info is not None and isinstance(record.exc_info[1], OSError)
+    return not (closed and "add_writer" in record.getMessage())
+
+
+logging.getLogger("asyncio").addFilter(_is_no_late_write)
+
+
 async def run_bridge(site: Site) -> None:
     if site.config.mqtt:
         await Bridge(site, site.config.mqtt).run()

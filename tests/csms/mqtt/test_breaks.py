@@ -3,6 +3,8 @@
 import asyncio
 import contextlib
 import json
+import os
+import socket
 
 import aiomqtt
 import pytest
@@ -124,3 +126,13 @@ async def test_the_will_of_an_earlier_node_is_corrected(linked):
     await client.publish(STATUS, "offline", qos=1, retain=True)
     await status_becomes(client, b"offline")
     await status_becomes(client, b"online")
+
+
+async def test_a_write_to_a_broker_that_has_hung_up_leaves_no_traceback(caplog):
+    loop = asyncio.get_running_loop()
+    with socket.socket() as closed:
+        number = closed.fileno()
+    loop.call_soon(loop.add_writer, number, print)  # as aiomqtt does
+    loop.call_soon(os.close, number)  # any other failure is still logged
+    await asyncio.sleep(0)
+    assert "Exception in callback" in caplog.text and "add_writer" not in caplog.text
