@@ -35,8 +35,8 @@ QUIET.setLevel(logging.CRITICAL)
 
 def _is_no_late_write(record: logging.LogRecord) -> bool:
     """aiomqtt asks to write a turn later, by when a broker that hung up has closed the socket."""
-    closed = record.exc_info is not None and isinstance(record.exc_info[1], OSError)
-    return not (closed and "add_writer" in record.getMessage())
+    error = record.exc_info[1] if record.exc_info else None
+    return not (isinstance(error, OSError) and "add_writer" in record.getMessage())
 
 
 logging.getLogger("asyncio").addFilter(_is_no_late_write)
