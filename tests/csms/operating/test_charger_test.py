@@ -45,9 +45,8 @@ async def test_a_good_charger_passes_beside_a_neighbour_and_within_the_limit(sta
     world.plug(1, 2, tag="PRIVATE")
     report = await report_of(world)
     assert steps(report, "not tested") == ["phases"] and not steps(report, "failed")
-    assert (
-        "within 10 s" in report["steps"][1]["text"] or "within 12 s" in report["steps"][1]["text"]
-    )
+    # The car takes 10 s, and the clock moves in steps of 2 s.
+    assert any(f"within {seconds} s" in report["steps"][1]["text"] for seconds in (8, 10, 12))
     assert not any(word in json.dumps(report) for word in ("s3cret", "PRIVATE", "depot"))
     assert world.amps() == [10, 10] and await world.problems(1) == ""
     await world.restart()
