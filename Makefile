@@ -4,7 +4,7 @@ WITNESS := tests/csms/witness
 # uv writes no bytecode, so without this every process would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint setup bench soak compile
+.PHONY: demo test quick lint setup bench soak compile
 
 demo: .venv/product
 	$(BIN)/csms demo
@@ -12,6 +12,11 @@ demo: .venv/product
 test: setup
 	@$(MAKE) -s -j3 lint compile $$(command -v npm >/dev/null && echo $(WITNESS)/node_modules)
 	$(BIN)/pytest -n $$(($$(nproc) + 1)) --dist worksteal  # one more, since some tests mostly wait
+
+# The linters, and the tests that take seconds.
+quick: setup
+	@$(MAKE) -s -j2 lint compile
+	$(BIN)/pytest -n $$(nproc) -q tests/optimizer tests/csms/control tests/csms/config
 
 lint: setup
 	$(BIN)/ruff check .
@@ -21,6 +26,7 @@ lint: setup
 
 soak: setup
 	$(BIN)/python -m testbed.fault_search --seeds 960 --hours 24
+	$(BIN)/python -m testbed.site_search --seeds 300
 
 bench: setup
 	$(BIN)/python -m benchmarks.planner

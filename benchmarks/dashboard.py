@@ -6,12 +6,12 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.report import table, target
 from benchmarks.serving import serving
 from csms.cli import loop
 from csms.store import tables
 from csms.store.database import open_database
 from testbed.browser import chromium
+from testbed.report import table, target
 from testbed.site_driver import client
 from testbed.sites import TOKEN
 

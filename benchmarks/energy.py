@@ -6,6 +6,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
@@ -13,12 +14,13 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.report import table, target
 from simulators.files.sessions import Dialect, read_sessions
+from simulators.habits import NAMED, Habits
 from simulators.paper.scenarios import workplace_day
 from simulators.replay.run import replay
 from simulators.stay import park
 from simulators.study import Study
+from testbed.report import table, target
 from testbed.sites import MONDAY, make_site
 
 # The controller's constants were chosen on JPL before 21 October and on Bl2 before 2020.
@@ -130,6 +132,77 @@ def _promises(runs):
     )
 
 
+def real_cars():
+    """Each driver has a car of their own, with its own highest power."""
+    jpl_site = {"limit_kw": 90, "voltage": 208, "timezone": "America/Los_Angeles"}
+    studies = {
+        "JPL, 4 days from 4 November": study_of("jpl-2019-cars.csv", "2019-11-04", 4, jpl_site),
+        "JPL, 4 days from 18 November": study_of("jpl-2019-cars.csv", "2019-11-18", 4, jpl_site),
+        "Oslo, 14 days from 4 November": oslo(),
+    }
+    kinds = ("planned", "nothing"), ("planned", "truth"), ("hindsight",)
+    results = iter(run_all([(study, *kind) for study in studies.values() for kind in kinds]))
+    rows = []
+    for name, study in studies.items():
+        tags, truth, best = (next(results) for _ in kinds)
+        equal = ideal_equal_percent(study)
+        row = [name, f"{equal:.2f}"]
+        for run in tags, truth:
+            closed = (run["delivered_percent"] - equal) / (best["delivered_percent"] - equal)
+            kept = run["promises"]["kept"] / (run["promises"]["kept"] + run["promises"]["broken"])
+            row += [f"{run['delivered_percent']:.2f} ({closed:.0%})", f"{kept:.0%}"]
+            row += [f"{run['pauses'] / run['sessions']:.2f}"]
+        rows.append([*row, f"{best['delivered_percent']:.2f}"])
+    each = ["kept", "pauses"]
+    table(["", "Ideal equal shares", "Tags", *each, "Truth", *each, "Hindsight"], rows)
+
+
+def oslo(**tables):
+    return study_of("oslo-cars.csv", "2019-11-04", 14, {"limit_kw": 13.5}, **tables)
+
+
+def ideal_equal_percent(study):
+    """With no minimum current, and with what a slow or full car leaves handed on at once."""
+    stays = [parked.stay for parked in study.parked]
+    arrival, departure = np.array([(stay.arrival, stay.departure) for stay in stays]).T
+    rating_kw = 32 * study.config.site.kw_per_a
+    max_kw = np.array([min(stay.max_kw or rating_kw, rating_kw) for stay in stays])
+    left_kwh = np.array([stay.energy_kwh for stay in stays])
+    for now in np.arange(study.start, study.end, 60.0):
+        here = np.flatnonzero((arrival <= now) & (now < departure) & (left_kwh > 0))
+        wanted_kwh, room_kwh = np.minimum(max_kw[here] / 60, left_kwh[here]), study.limit_kw / 60
+        for served, place in enumerate(np.argsort(wanted_kwh)):
+            kwh = min(wanted_kwh[place], room_kwh / (len(here) - served))
+            left_kwh[here[place]] -= kwh
+            room_kwh -= kwh
+    return 100 * (1 - left_kwh.sum() / sum(stay.energy_kwh for stay in stays))
+
+
+def habits():
+    """Every fifth driver's car has the habit, and Taper has not seen it before."""
+    site = {"limit_kw": 90, "voltage": 208, "timezone": "America/Los_Angeles"}
+    study = study_of("jpl-2019-drivers.csv", "2019-11-04", 14, site)
+    drivers = set(sorted({parked.stay.driver for parked in study.parked} - {""})[::5])
+    names = ["", *NAMED]
+    with ProcessPoolExecutor() as pool:
+        shares = pool.map(partial(_with_habit, study, drivers), names)
+        rows = [(name or "none", f"{share:.1%}") for name, share in zip(names, shares, strict=True)]
+    table(["Habit", "Of their need"], rows)
+
+
+def _with_habit(study, drivers, name):
+    parked = [
+        replace(each, stay=replace(each.stay, habits=NAMED.get(name, Habits())))
+        if each.stay.driver in drivers
+        else each
+        for each in study.parked
+    ]
+    delivered = replay(replace(study, parked=parked), "planned", "nothing").delivered_kwh()
+    stays = [each.stay for each in parked if each.stay.driver in drivers]
+    got_kwh = sum(min(delivered[stay.id], stay.energy_kwh) for stay in stays)
+    return got_kwh / sum(stay.energy_kwh for stay in stays)
+
+
 def history():
     study = bl2(BL2_KW)
     jobs = {
@@ -156,6 +229,14 @@ def prices():
     target(f"96% of hindsight's saving: {share:.1%}", share >= 0.96)
     target(f"99.5% of the energy: {energy:.2%}", energy >= 0.995)
 
+    free, priced = (bl2(22), study), (oslo(), oslo(tariff=NIGHT))
+    results = iter(run_all([(each, "planned", "nothing") for each in (*free, *priced)]))
+    for name in "Bl2", "Oslo":
+        without, cheap = next(results), next(results)
+        lost = without["delivered_percent"] - cheap["delivered_percent"]
+        text = f"{name}, tags alone: a tariff costs {lost:.2f} points, at {cheap['cost']:,.2f}"
+        target(text, lost <= 1)
+
 
 def taking_back():
     def percent(cars, policy, knows):
@@ -168,7 +249,7 @@ def taking_back():
     for cars in 15, 25:
         for job in ("equal", "nothing"), ("fcfs", "nothing"), ("planned", "truth"):
             with mock.patch(
-                "csms.control.sessions.car.UNUSED_A", math.inf
+                "csms.control.sessions.appetite.UNUSED_A", math.inf
             ):  # until the car is full
                 kept = percent(cars, *job)
             rows.append([cars, job[0], f"{kept:.2f}", f"{percent(cars, *job):.2f}"])
@@ -176,7 +257,7 @@ def taking_back():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (taking_back, history, prices, jpl)}
+    parts = {part.__name__: part for part in (taking_back, history, prices, jpl, real_cars, habits)}
     if "CSMS_DATA_DIR" not in os.environ:
         sys.exit("Set CSMS_DATA_DIR to the folder with the measured sessions.")
     for name in sys.argv[1:] or parts:

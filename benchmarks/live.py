@@ -6,7 +6,6 @@ import time
 from dataclasses import replace
 from statistics import mean, median
 
-from benchmarks.report import table, target
 from csms.control import actions, events
 from csms.control.controller import Controller
 from csms.control.planning.history import Visit
@@ -17,12 +16,14 @@ from simulators.replay.run import replay
 from simulators.stay import park
 from simulators.study import Study
 from testbed.fault_search.scenario import WIRINGS
+from testbed.report import table, target
 from testbed.sites import MONDAY, make_site
 
 DAYS = 10
+MIDDAY = {"price": 0.3, "periods": [{"from": "10:00", "to": "14:00", "price": 0.15}]}
 
 
-def wired_site(cars, amps_a_car):
+def wired_site(cars, amps_a_car, **tables):
     """Halls of 20 chargers, each with two bays, on rotated phases."""
     circuits = []
     for hall in range(cars // 20):
@@ -32,7 +33,7 @@ def wired_site(cars, amps_a_car):
         {"id": f"CP-{n}", "circuit": f"h{n // 20}{'ab'[n % 2]}", "wiring": WIRINGS[1 + n % 3]}
         for n in range(cars)
     ]
-    return make_site(chargers, {"limit_a": cars * amps_a_car}, circuits=circuits)
+    return make_site(chargers, {"limit_a": cars * amps_a_car}, circuits=circuits, **tables)
 
 
 def gain():
@@ -66,9 +67,9 @@ def gain():
     )
 
 
-def thousand():
+def thousand(amps_a_car=1.4, **tables):
     """1,000 known drivers arrive at once, with two weeks of history and no earlier prices."""
-    controller, chance = Controller(wired_site(1000, 1.4)), random.Random(0)
+    controller, chance = Controller(wired_site(1000, amps_a_car, **tables)), random.Random(0)
     for day in range(14, 0, -1):
         for n in range(1000):
             arrival = MONDAY - day * DAY - chance.uniform(0, 3600)
@@ -110,4 +111,5 @@ def thousand():
 
 if __name__ == "__main__":
     thousand()
+    thousand(6, tariff=MIDDAY | {"peak_per_kw": 8})
     gain()

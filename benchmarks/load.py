@@ -10,9 +10,9 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.report import table, target
 from benchmarks.serving import cpu_seconds, forwarded, memory_mb, metric, serving, swarm_backend
 from csms.cli import loop
+from testbed.report import table, target
 from testbed.services import Postgres
 
 PER_SITE, BEAT_SECONDS, SLOT_SECONDS = 50, 30, 300

@@ -4,10 +4,10 @@ import asyncio
 import sys
 import time
 
-from benchmarks.report import table, target
 from benchmarks.serving import cpu_seconds, forwarded, serving, swarm_backend
 from benchmarks.swarm import Charger, Swarm
 from csms.cli import loop
+from testbed.report import table, target
 from testbed.services import Daemon
 from testbed.waiting import free_port
 

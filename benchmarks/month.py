@@ -6,7 +6,6 @@ import tempfile
 
 import psutil
 
-from benchmarks.report import table, target
 from csms.cli import loop
 from csms.control.series import DAY
 from csms.runtime.clock import ManualClock
@@ -16,6 +15,7 @@ from simulators.fleet import Fleet
 from simulators.lockstep import Lockstep
 from simulators.paper.scenarios import workplace_day
 from simulators.stay import park
+from testbed.report import table, target
 from testbed.sites import MONDAY, make_site
 
 CARS, DAYS = 25, 30

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 
 import optimizer
-from benchmarks.report import table, target
 from optimizer.problem import tolerance_kwh
 from simulators.paper.scenarios import SCENARIOS
+from testbed.report import table, target
 
 KW_PER_CAR = 0.65
 

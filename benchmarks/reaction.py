@@ -9,10 +9,10 @@ from pathlib import Path
 
 import aiomqtt
 
-from benchmarks.report import target
 from csms.cli import loop
 from testbed import services
 from testbed.processes import Server, live_fleet, two_nodes
+from testbed.report import target
 from testbed.sites import site_data
 from testbed.waiting import until
 

@@ -1,12 +1,21 @@
 """The paper's three profiles (section III), and the workflow that chooses between them."""
 
-import copy
 import time
 from typing import get_args
 
 import numpy as np
 
-from optimizer.problem import Floats, Model, Plan, Problem, ProblemError, Solver, tolerance_kwh
+from optimizer.problem import (
+    Floats,
+    Model,
+    Plan,
+    Problem,
+    ProblemError,
+    Solver,
+    taper_lines,
+    tolerance_kwh,
+    without_taper,
+)
 
 SCIP_SECONDS = 20.0
 
@@ -37,7 +46,7 @@ def plan(
     load_solver(solver)
     started = time.perf_counter()
     if model != "soc-dependent":
-        kw, bound = _solve(_without_taper(problem), solver, budget_seconds, integer_slots)
+        kw, bound = _solve(without_taper(problem), solver, budget_seconds, integer_slots)
         if model == "realistic":
             kw = realistic(problem, kw)
         elif model == "auto":
@@ -56,8 +65,9 @@ def realistic(problem: Problem, kw: Floats) -> Floats:
     """What tapering cars take of the schedule `kw` (equations 21 to 23)."""
     taken = np.zeros_like(kw)
     energy_kwh = np.zeros(problem.cars)
+    alpha_kw, slopes = taper_lines(problem)
     for slot, hours in enumerate(problem.slot_hours):
-        cap_kw = problem.alpha_kw - problem.taper_kw_per_kwh * energy_kwh
+        cap_kw = (alpha_kw - slopes * energy_kwh[:, None]).min(axis=1)
         taken[:, slot] = np.clip(cap_kw, 0, kw[:, slot])
         energy_kwh += taken[:, slot] * hours
     return taken
@@ -71,13 +81,6 @@ def load_solver(solver: Solver) -> None:
         from optimizer.fast import warm_up
 
         warm_up()
-
-
-def _without_taper(problem: Problem) -> Problem:
-    ideal = copy.copy(problem)
-    ideal.alpha_kw = np.full(problem.cars, np.inf)
-    ideal.taper_kw_per_kwh = np.zeros(problem.cars)
-    return ideal
 
 
 def _solve(

@@ -1,10 +1,14 @@
 """What goes into the planner and what comes out."""
 
+import copy
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from optimizer import taper
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -13,6 +17,7 @@ Model = Literal["ideal", "realistic", "soc-dependent", "auto"]
 Solver = Literal["auto", "scip", "reference"]
 
 MAX_CELLS = 20_000_000
+MAX_CURVE_POINTS = 8
 TOLERANCE_KWH = 0.10
 TOLERANCE_SHARE = 0.02
 
@@ -47,6 +52,10 @@ class Problem:
     `usage @ power <= limit`, where `usage` is R × N (a row of ones by default) and `limit` is a
     number, K values or R × K. The objective is the sum of `weight * shortfall²`. `running` marks
     the cars that are charging as the first slot begins, so that they are not paused needlessly.
+
+    `curves` has None or a charging curve for each car, as on DC: 2 to 8 points of (kWh drawn so
+    far, highest kW), which fall ever more steeply. A slot's power keeps to the curve at the middle
+    of the slot's energy.
     """
 
     def __init__(
@@ -67,6 +76,7 @@ class Problem:
         weight: ArrayLike = 1.0,
         running: ArrayLike = False,
         costs: Costs | None = None,
+        curves: Sequence[ArrayLike | None] | None = None,
     ) -> None:
         self.cars = cars = int(np.size(need_kwh))
         self.need_kwh = _array("need_kwh", need_kwh, (cars,))
@@ -94,6 +104,7 @@ class Problem:
         self.taper_kw_per_kwh = _array("taper_kw_per_kwh", taper_kw_per_kwh, (cars,))
         self.weight = _array("weight", weight, (cars,), least=1e-6)
         self.running: Bools = _array("running", running, (cars,)) > 0
+        self._curves = _curves(curves, cars, self.slot_hours.max(initial=0.0))
 
         self.priced = costs is not None
         costs = costs or Costs()
@@ -140,6 +151,23 @@ class Plan:
         return self.rms_shortfall_kwh <= self.bound_kwh + tolerance_kwh(self.bound_kwh)
 
 
+def taper_lines(problem: Problem) -> tuple[Floats, Floats]:
+    """α and β as cars × lines: the paper's own, and then those of the car's curve."""
+    alpha_kw, slopes = problem.alpha_kw[:, None], problem.taper_kw_per_kwh[:, None]
+    if not any(problem._curves):
+        return alpha_kw.copy(), slopes.copy()
+    curve_kw, curve_slopes = taper.as_arrays(problem._curves)
+    return np.hstack([alpha_kw, curve_kw]), np.hstack([slopes, curve_slopes])
+
+
+def without_taper(problem: Problem) -> Problem:
+    ideal = copy.copy(problem)
+    ideal.alpha_kw = np.full(problem.cars, np.inf)
+    ideal.taper_kw_per_kwh = np.zeros(problem.cars)
+    ideal._curves = []
+    return ideal
+
+
 def tolerance_kwh(bound_kwh: float) -> float:
     return max(TOLERANCE_KWH, TOLERANCE_SHARE * bound_kwh)
 
@@ -162,3 +190,41 @@ def _slots(name: str, value: ArrayLike, cars: int) -> Ints:
     if (array % 1).any():
         raise ProblemError(f"{name} must be whole slot numbers")
     return array.astype(np.int64)
+
+
+def _curves(
+    curves: Sequence[ArrayLike | None] | None, cars: int, hours: float
+) -> list[taper.Taper]:
+    if curves is None:
+        return []
+    if not isinstance(curves, Sequence | np.ndarray) or len(curves) != cars:
+        raise ProblemError(f"curves must have a curve or None for each of the {cars} cars")
+    return [
+        () if points is None else _mid_slot(_curve(f"curves[{car}]", points), hours)
+        for car, points in enumerate(curves)
+    ]
+
+
+def _curve(name: str, given: ArrayLike) -> taper.Taper:
+    try:
+        points = np.array(given, np.float64)
+    except (TypeError, ValueError):
+        points = np.zeros(0)
+    if points.shape[1:] != (2,) or not 2 <= len(points) <= MAX_CURVE_POINTS:
+        raise ProblemError(f"{name} must be 2 to {MAX_CURVE_POINTS} points of (kWh, kW)")
+    kwh = _array(f"the kWh of {name}", points[:, 0], (len(points),), least=-1e12)
+    _array(f"the kW of {name}", points[:, 1], (len(points),))
+    if (np.diff(kwh) <= 0).any():
+        raise ProblemError(f"the kWh of {name} must rise from point to point")
+    lines = taper.through(points.tolist())
+    if (np.diff([0.0, *(line.slope for line in lines)]) < -1e-9).any():
+        raise ProblemError(f"{name} must be concave: it never rises, and falls ever more steeply")
+    return lines
+
+
+def _mid_slot(lines: taper.Taper, hours: float) -> taper.Taper:
+    """A DC car fills by half in one slot, so its cap at the slot's start would be far too high."""
+    return tuple(
+        taper.Line(max(kw, 0.0) / (1 + slope * hours / 2), slope / (1 + slope * hours / 2))
+        for kw, slope in lines
+    )

@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from optimizer.problem import Floats, Problem, ProblemError
+from optimizer.problem import Floats, Problem, ProblemError, taper_lines
 
 MAX_VARIABLES = 50_000
 
@@ -31,10 +31,11 @@ def solve(problem: Problem, seconds: float) -> tuple[Floats, float]:
         a_load @ p <= problem.limit.ravel(),  # 18
         a_energy @ p <= problem.need_kwh,  # 19
     ]
-    for car in np.flatnonzero(np.isfinite(problem.alpha_kw)):
+    alpha_kw, slopes = taper_lines(problem)
+    for car, line in np.argwhere(np.isfinite(alpha_kw)):
         # One row more than equation 25, so that the last slot cannot overfill the battery either.
-        b = np.eye(k + 1, k) + np.tri(k + 1, k, -1) * problem.taper_kw_per_kwh[car] * hours
-        constraints.append(b @ p[car * k : (car + 1) * k] <= problem.alpha_kw[car])  # 26
+        b = np.eye(k + 1, k) + np.tri(k + 1, k, -1) * slopes[car, line] * hours
+        constraints.append(b @ p[car * k : (car + 1) * k] <= alpha_kw[car, line])  # 26
     f = cp.sum_squares(cp.multiply(np.sqrt(problem.weight), a_energy @ p - problem.need_kwh))  # 16
 
     program = cp.Problem(cp.Minimize(f), constraints)

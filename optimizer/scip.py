@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import Model, quicksum
 
-from optimizer.problem import Floats, Problem
+from optimizer.problem import Floats, Problem, taper_lines
 
 
 def improve(
@@ -27,10 +27,12 @@ def improve(
         known.append((made := model.addVar(**kind), value))
         return made
 
+    alpha_kw, slopes = taper_lines(problem)
     for car, shortfall in enumerate(problem.shortfall_kwh(start)):
         if time.perf_counter() > deadline:
             return start, 0.0
         rows = np.flatnonzero(problem.usage[:, car]).tolist()
+        lines = np.flatnonzero(np.isfinite(alpha_kw[car])).tolist()
         drawn, drawn_kwh = quicksum([]), 0.0
         for slot in range(problem.arrival[car], problem.departure[car]):
             kw, hours = start[car, slot], problem.slot_hours[slot]
@@ -42,15 +44,16 @@ def improve(
             for row in rows:
                 loads[row, slot].append(problem.usage[row, car] * p)
             drawn_kwh += hours * kw
-            if np.isfinite(problem.alpha_kw[car]):
+            if lines:
                 # Cumulative energy as a variable: two terms a row, not the paper's triangle.
-                model.addCons(p + problem.taper_kw_per_kwh[car] * drawn <= problem.alpha_kw[car])
+                for line in lines:
+                    model.addCons(p + slopes[car, line] * drawn <= alpha_kw[car, line])
                 before, drawn = drawn, variable(drawn_kwh)
                 model.addCons(drawn == before + hours * p)
             else:
                 drawn += hours * p
-        if np.isfinite(problem.alpha_kw[car]):
-            model.addCons(problem.taper_kw_per_kwh[car] * drawn <= problem.alpha_kw[car])
+        for line in lines:
+            model.addCons(slopes[car, line] * drawn <= alpha_kw[car, line])
         short = variable(shortfall)
         model.addCons(short + problem.efficiency[car] * drawn == problem.need_kwh[car])
         model.addCons(short * short <= variable(shortfall**2, obj=problem.weight[car]))

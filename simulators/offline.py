@@ -8,8 +8,9 @@ import numpy as np
 from csms.config.errors import InputError
 from csms.control.safety.supply import Supply
 from csms.control.safety.wiring import Wiring
-from optimizer import Battery, Costs, Problem
+from optimizer import Battery, Costs, Problem, taper
 from optimizer.problem import MAX_CELLS, Floats, Ints
+from simulators.stay import Parked
 from simulators.study import Study
 
 MAX_SLOTS = 200_000
@@ -22,8 +23,7 @@ class SiteArrays:
     need_kwh: Floats  # no more than the battery has room for
     min_kw: Floats
     max_kw: Floats
-    alpha_kw: Floats
-    taper: Floats
+    tapers: list[taper.Taper]
     usage: Floats  # amps on each row for one kW
     limit_a: Floats
     price: Floats
@@ -38,6 +38,8 @@ def site_problem(study: Study, edges: Floats) -> SiteArrays:
     fed_by = [hookups[p.charger.id] for p in study.parked]
     cars = [p.stay.car(h.phases, h.dc) for p, h in zip(study.parked, fed_by, strict=True)]
     kw_per_a = np.array([h.kw_per_a(car.phases) for h, car in zip(fed_by, cars, strict=True)])
+    shares = np.array([car.habits.share for car in cars])
+    kw_per_a *= shares  # the whole offer is set aside for it
     usage = np.zeros((len(wiring.rows), len(cars)))
     for n, (parked, car) in enumerate(zip(study.parked, cars, strict=True)):
         loads = wiring.loads(parked.charger, fed_by[n], frozenset(range(car.phases)), steady=True)
@@ -55,7 +57,7 @@ def site_problem(study: Study, edges: Floats) -> SiteArrays:
     arrival = np.searchsorted(edges, [p.stay.arrival for p in study.parked]).clip(max=len(spans))
     departure = np.searchsorted(edges, [p.stay.departure for p in study.parked], "right") - 1
     rating_kw = kw_per_a * [hookup.max_a for hookup in fed_by]
-    rating_kw = np.minimum(rating_kw, [p.charger.max_kw or np.inf for p in study.parked])
+    rating_kw = np.minimum(rating_kw, shares * [p.charger.max_kw or np.inf for p in study.parked])
     max_kw = np.minimum(rating_kw, [car.max_kw for car in cars])
     prices = study.prices
     return SiteArrays(
@@ -64,8 +66,7 @@ def site_problem(study: Study, edges: Floats) -> SiteArrays:
         need_kwh=np.array([car.need_kwh for car in cars]),
         min_kw=np.minimum(kw_per_a * [hookup.min_a for hookup in fed_by], max_kw),
         max_kw=max_kw,
-        alpha_kw=np.array([car.cap_kw for car in cars]),
-        taper=np.array([car.battery.taper_kw_per_kwh if car.battery else 0.0 for car in cars]),
+        tapers=[car.taper_on_arrival for car in cars],
         usage=usage,
         limit_a=np.maximum(limit_a, 0),
         price=np.array([prices.mean(a, b) for a, b in spans]),
@@ -99,6 +100,10 @@ def problem_of(study: Study, edges: Floats) -> Problem:
     )
     priced = prices.known or prices.tariff.peak_per_kw or (arrays.base_kw < 0).any()
     asked_kwh = np.array([p.stay.energy_kwh for p in study.parked])
+    curves = [_dc_curve(parked) for parked in study.parked]
+    alpha_kw, slopes = taper.as_arrays(
+        [() if curve else lines for curve, lines in zip(curves, arrays.tapers, strict=True)]
+    )
     return Problem(
         arrival=arrays.arrival,
         departure=arrays.departure,
@@ -109,10 +114,20 @@ def problem_of(study: Study, edges: Floats) -> Problem:
         usage=arrays.usage,
         min_kw=arrays.min_kw,
         max_kw=arrays.max_kw,
-        alpha_kw=arrays.alpha_kw,
-        taper_kw_per_kwh=arrays.taper,
+        alpha_kw=alpha_kw[:, 0],
+        taper_kw_per_kwh=slopes[:, 0],
+        curves=curves,
         costs=costs if priced else None,
     )
+
+
+def _dc_curve(parked: Parked) -> list[tuple[float, float]] | None:
+    """It ends with a drop to nothing, where the battery is full."""
+    car = parked.stay.car(3, dc=parked.charger.kind == "dc")
+    if not (car.battery and car.dc_peak_kw):
+        return None
+    points = taper.dc_curve(car.dc_peak_kw, car.battery.capacity_kwh, car.arrival_soc)
+    return [*points, (points[-1][0] + 1e-3, 0.0)]
 
 
 def capacities_kwh(study: Study) -> Floats:

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from csms.config.hookup import Hookup
 from csms.config.site import ChargerTable, SiteFile
 from csms.control.events import DriverInput
 from csms.control.planning.history import Visit
+from csms.control.sessions.appetite import UNUSED_A
+from csms.control.sessions.traits import Traits
 from optimizer import Battery
+from optimizer.taper import DC_PEAK_KW_PER_KWH
 from simulators.car import Car
+from simulators.habits import Habits
 
 Knows = Literal["truth", "stated", "nothing"]
 
@@ -29,6 +34,7 @@ class Stay:
     stated_departure: float | None = None
     stated_kwh: float | None = None
     row: int = 0
+    habits: Habits = field(default_factory=Habits)
 
     def car(self, phases: int, dc: bool = False) -> Car:
         battery = Battery(self.capacity_kwh) if self.capacity_kwh else Battery()
@@ -40,6 +46,9 @@ class Stay:
             phases if dc else min(self.phases or phases, phases),
             None if self.soc is None else battery,
             self.soc or 0.0,
+            dc_peak_kw=(self.max_kw or DC_PEAK_KW_PER_KWH * battery.capacity_kwh) if dc else None,
+            habits=self.habits,
+            leaves_at=self.departure,
         )
 
     def told(self, knows: Knows, session: int) -> DriverInput | None:
@@ -52,13 +61,32 @@ class Stay:
             return DriverInput(session, self.stated_departure, self.stated_kwh)
         return None
 
-    def visit(self, knows: Knows) -> Visit:
-        """The stay as history."""
+    def visit(self, knows: Knows, hookup: Hookup) -> Visit:
+        """The stay as history, with what readings on such a charger would have shown of its car."""
         told = self.told(knows, 0) or DriverInput(0)
         return Visit(
-            self.driver, self.arrival, self.departure, self.energy_kwh, True,
-            told.departure, told.target_kwh,
-        )  # fmt: skip
+            self.driver,
+            self.arrival,
+            self.departure,
+            self.energy_kwh,
+            filled=True,
+            stated_departure=told.departure,
+            stated_kwh=told.target_kwh,
+            traits=self._traits(hookup),
+            charger=self.charger,
+        )
+
+    def _traits(self, hookup: Hookup) -> Traits:
+        """Its habits are left to be found out."""
+        car = self.car(hookup.phases, hookup.dc)
+        if hookup.dc:
+            return Traits(dc_peak_kw=self.max_kw or 0.0)
+        own_a = car.max_kw / hookup.kw_per_a(car.phases)
+        return Traits(
+            phases=car.phases if hookup.phases == 3 else 0,
+            highest_a=min(own_a, hookup.max_a),
+            limits_itself=own_a < hookup.max_a - UNUSED_A,
+        )
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,19 +1,21 @@
 """What is replayed, and what comes of it."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
 
+from csms.config.hookup import Hookup
 from csms.config.site import SiteFile
+from csms.control.planning.history import Visit
 from csms.control.prices import PEAK_SECONDS, Prices
 from csms.control.series import Series
 from optimizer.live.slot import Decision
 from optimizer.problem import Floats
-from simulators.stay import Parked, Stay
+from simulators.stay import Knows, Parked, Stay
 
 Segment = tuple[float, float, str, float]  # start, end, the stay's id, mean kW
 
@@ -45,6 +47,16 @@ class Study:
         prices = Prices(self.config)
         prices.day_ahead = self.day_ahead
         return prices
+
+    def past_visits(self, knows: Knows) -> list[Visit]:
+        """The history, in the order of departure. A stay that names no charger of the site is
+        taken to have been on its commonest kind."""
+        hookups = {each.id: Hookup.of(each, self.config.site) for each in self.config.chargers}
+        if not hookups:
+            return []
+        usual = Counter(hookups.values()).most_common(1)[0][0]
+        stays = sorted(self.history, key=lambda stay: stay.departure)
+        return [stay.visit(knows, hookups.get(stay.charger, usual)) for stay in stays]
 
     def with_limit(self, limit_kw: float) -> "Study":
         site = self.config.site.model_copy(update={"limit_a": None, "limit_kw": limit_kw})

@@ -123,6 +123,12 @@ class StartRemotely:
 
 
 @dataclass(frozen=True, slots=True)
+class StopRemotely:
+    charger: str
+    session: int
+
+
+@dataclass(frozen=True, slots=True)
 class Solve:
     """Answer with `Solved`."""
 
@@ -148,6 +154,6 @@ class Log:
 
 Request = (
     ReadConfiguration | ClearOthers | ClearDefaults | ReadBack | SetMetering | Trigger
-    | StartRemotely
+    | StartRemotely | StopRemotely
 )  # fmt: skip
 Action = SendLimit | Request | Solve | DecideSlot | Log

@@ -23,6 +23,8 @@ from csms.control.sessions.autostart import Autostart
 from csms.control.sessions.readings import Readings
 from csms.control.sessions.transactions import Transactions
 
+PEAK_SAMPLE_SECONDS = 10  # between two looks at the load, while readings come in
+
 
 class Controller:
     """Tell it what happened with `handle`, then do what `decide` returns.
@@ -37,7 +39,12 @@ class Controller:
         self.prices = Prices(config)
         self.base_load = BaseLoad(installation)
         self.forecasts = Forecasts(config.site)
-        self.transactions = Transactions(installation, self.prices, self.forecasts.learn)
+        self.transactions = Transactions(
+            installation,
+            self.prices,
+            on_departure=self.forecasts.learn,
+            car_of=self.forecasts.history.car_of,
+        )
         self.sessions = self.transactions.active
         view = self.view = SiteView(
             installation, self.transactions, self.forecasts, self.prices, self.base_load
@@ -49,6 +56,7 @@ class Controller:
         self._autostart = Autostart(installation, self.transactions)
         self._blind: set[str | None] = set()  # the circuits whose meters are silent
         self._default_a = 0.0
+        self._peak_due_at = -math.inf
 
     @property
     def site(self) -> SiteTable:
@@ -89,6 +97,7 @@ class Controller:
                 self.transactions.take_input(event, now)
             case events.MeterRead():
                 meters.take(installation, self.sessions.values(), event, now)
+                self.signals_changed |= self.base_load.see_reading(event.circuit, now)
             case events.SolverPreparing():
                 self.planner.wait_for_first_start()
             case events.Solved():
@@ -105,6 +114,7 @@ class Controller:
                 | events.GridLimit()
                 | events.PricesGiven()
                 | events.SolarForecast()
+                | events.BuildingForetold()
             ):
                 self._take_signal(event, now)
             case _:
@@ -132,8 +142,9 @@ class Controller:
             self.planner.allocate(capacity_a, now)
             self._default_a = default_a(self.installation, capacity_a)
             dispatcher.due_at = now
-        if now >= dispatcher.due_at:
+        if now >= min(dispatcher.due_at, self._peak_due_at):
             self._follow_peak(now)
+        if now >= dispatcher.due_at:
             dispatcher.send(self._default_a, now)
             self._autostart.send(now)
             for charger in self.chargers.values():
@@ -153,6 +164,7 @@ class Controller:
             connector = session.connector
             if session.car.rests:
                 statuses.end_offer(self.installation, session, now)
+                self._autostart.restart_if_asleep(session)
             else:
                 session.accrue(connector.limit_a, now)
             if connector.paused_until is not None and now >= connector.paused_until:
@@ -165,6 +177,7 @@ class Controller:
             self._readings.ask_if_silent(session, now)
 
     def _follow_peak(self, now: float) -> None:
+        self._peak_due_at = now + PEAK_SAMPLE_SECONDS
         if self.prices.tariff.peak_per_kw:
             load_kw = self.base_load.kw(now, now)
             load_kw += sum(s.power_kw(s.connector.limit_a) for s in self.sessions.values())
@@ -197,6 +210,8 @@ class Controller:
                 self.prices.day_ahead = self.prices.day_ahead.updated(event.series, now)
             case events.SolarForecast():
                 self.base_load.solar_kw = self.base_load.solar_kw.updated(event.series, now)
+            case events.BuildingForetold():
+                self.base_load.foretold_kw = event.series
         self.signals_changed = True
         agenda.replan()
 

@@ -221,6 +221,13 @@ class SolarForecast:
 
 
 @dataclass(frozen=True, slots=True)
+class BuildingForetold:
+    """The building's load in kW, less its sun. Only a replay knows it beforehand."""
+
+    series: Series
+
+
+@dataclass(frozen=True, slots=True)
 class SolverPreparing:
     pass
 
@@ -253,7 +260,7 @@ ChargerEvent = (
     Connected | Disconnected | Booted | ConfigurationRead | ConfigurationChanged | TimeGiven
     | OthersCleared | ScheduleRead | MeteringSet | Noticed | CapSet | CapsCleared
 )  # fmt: skip
-Signal = OperatorLimit | GridLimit | MeterRead | PricesGiven | SolarForecast
+Signal = OperatorLimit | GridLimit | MeterRead | PricesGiven | SolarForecast | BuildingForetold
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered
     | Judged | TrialSet | DriverInput | SolverPreparing | Solved | SlotDecided | StoreChanged

@@ -1,10 +1,11 @@
 """The price of energy at any time, and the month's peak."""
 
+import calendar
 import math
 from datetime import datetime
 
 from csms.config.site import SiteFile, TariffTable
-from csms.control.series import Series
+from csms.control.series import DAY, Series
 
 PEAK_SECONDS = 900  # the peak charge is taken to be on quarter-hour means
 
@@ -15,6 +16,7 @@ class Prices:
         self.day_ahead = Series()
         self.peak_month = ""
         self.peak_kw = 0.0
+        self.bill_ends = math.inf  # before the month does, as at the end of a replay
         self._quarter_kwh = 0.0
         self._load = (0.0, 0.0)  # since when, and how many kW
 
@@ -41,6 +43,11 @@ class Prices:
 
     def paid_peak_kw(self, now: float) -> float:
         return self.peak_kw if self.peak_month == self._month(now) else 0.0
+
+    def days_left_on_the_bill(self, now: float) -> float:
+        local = datetime.fromtimestamp(now, self._zone)
+        days = calendar.monthrange(local.year, local.month)[1] - local.day + 1
+        return min(days, (self.bill_ends - now) / DAY)
 
     def record_load(self, kw: float, now: float) -> bool:
         """The site draws `kw` from now on. Returns whether the month has a new peak."""

@@ -11,6 +11,7 @@ from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.dialect import Dialect
 from csms.control.chargers.installation import Installation
 from csms.control.controller import Controller
+from csms.control.planning.base_load import LoadHistory
 from csms.control.series import Series
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.session import Session
@@ -102,6 +103,10 @@ def dump_signals(controller: Controller) -> Data:
         "solar_kw": [solar_kw.edges, solar_kw.values],
         "day_ahead": [prices.day_ahead.edges, prices.day_ahead.values],
         "peak": [prices.peak_month, prices.peak_kw],
+        "building": [
+            [circuit, list(history.amps), list(history.amps.values())]
+            for circuit, history in controller.base_load.histories.items()
+        ],
     }
 
 
@@ -112,6 +117,8 @@ def restore_signals(controller: Controller, data: Data) -> None:
     controller.base_load.solar_kw = Series(*map(tuple, data["solar_kw"]))
     prices.day_ahead = Series(*map(tuple, data["day_ahead"]))
     prices.peak_month, prices.peak_kw = data["peak"]
+    for circuit, steps, amps in data.get("building", ()):
+        controller.base_load.histories[circuit] = LoadHistory(dict(zip(steps, amps, strict=True)))
 
 
 @functools.lru_cache

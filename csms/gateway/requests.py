@@ -92,6 +92,9 @@ class Requests:
             case actions.StartRemotely():
                 payload = {"connectorId": request.connector, "idTag": request.id_tag}
                 await self._calls.attempt("RemoteStartTransaction", payload, seconds, request)
+            case actions.StopRemotely():
+                payload = {"transactionId": request.session}
+                await self._calls.attempt("RemoteStopTransaction", payload, seconds, request)
         return None
 
     async def _clear(self, charger: str, steps: list[Payload], done: int) -> events.OthersCleared:

@@ -37,6 +37,10 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
         return "The charger has not accepted its latest limit; Taper keeps trying."
     if session.car.rests and connector.limit_a and connector.status == "SuspendedEVSE":
         return "The charger offers no current, although Taper allows it. Check the charger."
+    if session.car.being_woken:
+        return "The car has not come back from a pause. Taper is trying to wake it."
+    if session.car.sleep.asleep:
+        return "The car has not come back from a pause. Unplug it and plug it in again."
     if session.car.rests:
         if connector.limit_a:
             return "The car takes nothing: it is full, or has paused itself."
@@ -57,7 +61,7 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
             return "Starting: a short first charge shows what the car can take."
         if reached:
             return "Past its target, and charging on spare current."
-        if session.car.taper_kw_per_kwh:
+        if session.car.appetite.taper_slope:
             return "Nearly full: the battery takes less and less, and others get the rest."
         if ready := controller.planner.promises.ready_at(session, now):
             return f"Charging, and should be ready by {clock(ready)}."

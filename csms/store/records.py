@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+from dataclasses import asdict
 from typing import Any
 
 import orjson
@@ -10,6 +11,7 @@ from sqlalchemy import Connection, RowMapping, Select, bindparam, select
 from csms.control.events import Reading
 from csms.control.sessions.register import Register
 from csms.control.sessions.session import Session
+from csms.control.sessions.traits import Traits
 from csms.store import tables
 
 Row = dict[str, Any]
@@ -35,6 +37,7 @@ ADD_SESSION = tables.sessions.insert().returning(tables.sessions.c.id)
 def session_changes(session: Session) -> Row:
     state = {name: getattr(session, name) for name in STATE}
     state["register"] = {name: getattr(session.register, name) for name in REGISTER}
+    state["traits"] = session.traits and asdict(session.traits)
     row = {name: getattr(session, name) for name in CHANGING}
     return row | {"energy_kwh": session.energy_kwh, "state": state}
 
@@ -46,7 +49,8 @@ def session_from(row: RowMapping) -> Session:
     unnoted = {"named": saved["counted_wh"] > 0, "powered_readings": 2}
     register = Register(row["meter_start_wh"], **unnoted | saved)
     columns = {name: row[name] for name in ("id", *FIXED, *CHANGING)}
-    return Session(register=register, **columns, **state)
+    traits = state.pop("traits", None)
+    return Session(register=register, traits=traits and Traits(**traits), **columns, **state)
 
 
 def open_session(connection: Connection, site: str, session: Session) -> Session:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.compiled import compiled
-from optimizer.problem import Floats, Ints, Problem
+from optimizer.problem import Floats, Ints, Problem, taper_lines
 
 EPS = 1e-9
 
@@ -20,7 +20,7 @@ class Layout(NamedTuple):
     weight: Floats
     low: Floats
     high: Floats  # K × N: the most that the car could take with the site to itself
-    alpha: Floats
+    alpha: Floats  # N × L, as is beta: the lines of the taper
     beta: Floats
     usage: Floats
     limit: Floats  # K × R
@@ -59,8 +59,8 @@ def lay_out(
     empty = np.zeros(0, np.int64)
     layout = Layout(
         problem.slot_hours, problem.arrival, problem.departure, need,
-        problem.weight * problem.efficiency**2, low, high, problem.alpha_kw,
-        problem.taper_kw_per_kwh, usage, limit, toll, empty, empty, empty, empty,
+        problem.weight * problem.efficiency**2, low, high, *taper_lines(problem),
+        usage, limit, toll, empty, empty, empty, empty,
         car_starts, car_rows,
     )  # fmt: skip
     slot_starts, slot_cars, row_starts, row_cars = _index(layout, problem.max_kw, hard)
@@ -79,9 +79,18 @@ def _distinct_rows(usage: Floats, limit: Floats) -> list[tuple[Floats, Floats]]:
 
 
 @compiled
-def taper_cap_kw(alpha: float, beta: float, drawn_kwh: float, hours: float) -> float:
-    """Equation 24. In a long slot it is lower still, since the cap cannot end below zero."""
-    return max(alpha - beta * drawn_kwh, 0.0) / max(beta * hours, 1.0)
+def taper_cap(
+    alpha: Floats, beta: Floats, car: int, drawn_kwh: float, hours: float
+) -> tuple[float, int]:
+    """Equation 24 in kW, and the line that sets it. In a long slot it is lower still, since the
+    cap cannot end below zero."""
+    lowest_kw, lowest_line = np.inf, 0
+    for line in range(alpha.shape[1]):
+        slope = beta[car, line]
+        kw = max(alpha[car, line] - slope * drawn_kwh, 0.0) / max(slope * hours, 1.0)
+        if kw < lowest_kw:
+            lowest_kw, lowest_line = kw, line
+    return lowest_kw, lowest_line
 
 
 @compiled
@@ -95,7 +104,7 @@ def _index(lay: Layout, max_kw: Floats, hard_rows: int) -> tuple[Ints, Ints, Int
     for car in range(len(max_kw)):
         own = lay.car_rows[lay.car_starts[car] : lay.car_starts[car + 1]]
         for slot in range(lay.first[car], lay.last[car]):
-            cap = taper_cap_kw(lay.alpha[car], lay.beta[car], 0.0, lay.hours[slot])
+            cap, _ = taper_cap(lay.alpha, lay.beta, car, 0.0, lay.hours[slot])
             high = min(max_kw[car], cap, lay.need[car] / lay.hours[slot])
             for row in own:
                 if row < hard_rows:

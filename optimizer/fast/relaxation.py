@@ -3,9 +3,14 @@
 import numpy as np
 
 from optimizer.compiled import compiled
-from optimizer.fast.layout import Layout, taper_cap_kw
+from optimizer.fast.layout import Layout, taper_cap
 from optimizer.fast.market import CEILING, FLOOR, GIVE, WISH, clear
 from optimizer.problem import Floats
+
+
+def no_taper_prices(lay: Layout) -> Floats:
+    """K × N × L."""
+    return np.zeros((len(lay.hours), *lay.alpha.shape))
 
 
 @compiled
@@ -24,20 +29,25 @@ def sweep(
     `taper_prices` are the multipliers of equation 24: charging early lowers a car's later cap,
     and they say what that costs. `cost` is K × N, or empty.
     """
-    cars = len(energy)
+    cars, lines = lay.alpha.shape
+    alpha, beta = lay.alpha, lay.beta
     bids = np.zeros((4, cars))
-    before, later = np.zeros(cars), np.zeros(cars)
+    before, later = np.zeros(cars), np.zeros((cars, lines))
+    binding = np.zeros(cars, np.int64)
     for slot in range(len(lay.hours)):
         for entry in range(lay.slot_starts[slot], lay.slot_starts[slot + 1]):
-            later[lay.slot_cars[entry]] += taper_prices[slot, lay.slot_cars[entry]]
+            for line in range(lines):
+                later[lay.slot_cars[entry], line] += taper_prices[slot, lay.slot_cars[entry], line]
     for slot in range(len(lay.hours)):
         hours = lay.hours[slot]
         present = lay.slot_cars[lay.slot_starts[slot] : lay.slot_starts[slot + 1]]
         for car in present:
             energy[car] -= hours * kw[slot, car]
-            later[car] -= taper_prices[slot, car]
-            price = lay.beta[car] * later[car] + (cost[slot, car] if len(cost) else 0.0)
-            cap = taper_cap_kw(lay.alpha[car], lay.beta[car], before[car], hours)
+            price = cost[slot, car] if len(cost) else 0.0
+            for line in range(lines):
+                later[car, line] -= taper_prices[slot, car, line]
+                price += beta[car, line] * later[car, line]
+            cap, binding[car] = taper_cap(alpha, beta, car, before[car], hours)
             bids[GIVE, car] = 0.5 / (lay.weight[car] * hours)
             bids[WISH, car] = (target[car] - energy[car]) / hours - bids[GIVE, car] * price
             bids[CEILING, car] = min(lay.high[slot, car], cap)
@@ -47,9 +57,11 @@ def sweep(
             energy[car] += hours * kw[slot, car]
             before[car] += hours * kw[slot, car]
             held_back = 0.0
-            if bids[CEILING, car] < lay.high[slot, car] and lay.beta[car] * hours <= 1:
+            if bids[CEILING, car] < lay.high[slot, car] and beta[car, binding[car]] * hours <= 1:
                 held_back = max(bids[WISH, car] - kw[slot, car], 0.0) / bids[GIVE, car] * hours
-            taper_prices[slot, car] += damping * (held_back - taper_prices[slot, car])
+            for line in range(lines):
+                aim = held_back if line == binding[car] else 0.0
+                taper_prices[slot, car, line] += damping * (aim - taper_prices[slot, car, line])
 
 
 @compiled
@@ -60,22 +72,31 @@ def lower_bound(lay: Layout, prices: Floats, taper_prices: Floats) -> float:
         for row in range(prices.shape[1]):
             bound -= lay.hours[slot] * prices[slot, row] * lay.limit[slot, row]
     price, supply = np.empty(len(lay.hours)), np.empty(len(lay.hours))
+    later = np.empty(lay.alpha.shape[1])
     for car in range(len(lay.need)):
-        count, later = 0, 0.0
+        count, later[:] = 0, 0.0
         for slot in range(lay.last[car] - 1, lay.first[car] - 1, -1):
             if lay.high[slot, car] > 0:
-                price[count] = lay.beta[car] * later + taper_prices[slot, car] / lay.hours[slot]
+                price[count] = 0.0
+                for line in range(len(later)):
+                    taper_price = taper_prices[slot, car, line]
+                    price[count] += (
+                        lay.beta[car, line] * later[line] + taper_price / lay.hours[slot]
+                    )
+                    later[line] += taper_price
                 for entry in range(lay.car_starts[car], lay.car_starts[car + 1]):
                     row = lay.car_rows[entry]
                     price[count] += lay.usage[row, car] * prices[slot, row]
                 supply[count] = lay.hours[slot] * lay.high[slot, car]
-                later += taper_prices[slot, car]
                 count += 1
-        if later > 0:
-            bound -= lay.alpha[car] * later
+        short, weight, least_short = lay.need[car], lay.weight[car], 0.0
+        for line in range(len(later)):
+            alpha, beta = lay.alpha[car, line], lay.beta[car, line]
+            if later[line] > 0:
+                bound -= alpha * later[line]
+            if beta:
+                least_short = max(least_short, short - alpha / beta)
         # Alone at these prices, the car buys its cheapest slots while they are worth it.
-        short, weight = lay.need[car], lay.weight[car]
-        least_short = short - lay.alpha[car] / lay.beta[car] if lay.beta[car] else 0.0
         while count:
             best = 0
             for offer in range(1, count):

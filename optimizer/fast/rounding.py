@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimizer.compiled import compiled
-from optimizer.fast.layout import EPS, Layout, taper_cap_kw
+from optimizer.fast.layout import EPS, Layout, taper_cap
 from optimizer.fast.market import CEILING, FLOOR, GIVE, WISH, clear
 from optimizer.problem import Bools, Floats
 
@@ -38,7 +38,7 @@ def sweep(
         for car in present:
             energy[car] -= hours * kw[slot, car]
             committed[car] -= hours * lay.low[car] * on[slot, car]
-            cap = taper_cap_kw(lay.alpha[car], lay.beta[car], before[car], hours)
+            cap, _ = taper_cap(lay.alpha, lay.beta, car, before[car], hours)
             cap = min(cap, lay.high[slot, car])
             fits = min(cap, (lay.need[car] - committed[car]) / hours) >= lay.low[car] - EPS
             on[slot, car] &= fits

@@ -54,7 +54,7 @@ def _leeway(lay: Layout) -> float:
 
 
 def _relax(problem: Problem, lay: Layout) -> tuple[Floats, float]:
-    kw, taper_prices = np.zeros_like(lay.high), np.zeros_like(lay.high)
+    kw, taper_prices = np.zeros_like(lay.high), relaxation.no_taper_prices(lay)
     prices, energy = np.zeros_like(lay.limit), np.zeros(problem.cars)
     bound, check = 0.0, 2
     for count in range(1, MAX_SWEEPS + 1):
@@ -151,7 +151,7 @@ def _cheapest(
     priced = lay_out(problem, total_kw, (surplus, toll)) if toll.any() else lay
     energy = lay.hours @ kw
     owed, target = energy.copy(), energy.copy()
-    prices, taper_prices = np.zeros_like(priced.limit), np.zeros_like(kw)
+    prices, taper_prices = np.zeros_like(priced.limit), relaxation.no_taper_prices(lay)
     for _ in range(PRICE_SWEEPS):
         relaxation.sweep(priced, kw, energy, target, prices, taper_prices, cost, 0.3)
         target += 0.5 * (owed - energy)

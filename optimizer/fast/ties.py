@@ -97,13 +97,15 @@ def _move(
     low = lay.low[car] - 10 * EPS
     if kwh <= 0 or (left != 0 and left < low) or not low <= taken <= lay.high[to, car] + 10 * EPS:
         return False
-    cap = lay.alpha[car]
-    if lay.beta[car] > 0:
+    for line in range(lay.alpha.shape[1]):
+        cap, slope = lay.alpha[car, line], lay.beta[car, line]
+        if slope == 0:
+            continue
         for slot in range(lay.first[car], lay.last[car]):
             power = left if slot == source else taken if slot == to else kw[slot, car]
             if power > max(cap, 0.0) + 100 * EPS:
                 return False
-            cap -= lay.beta[car] * power * lay.hours[slot]
+            cap -= slope * power * lay.hours[slot]
     for entry in range(lay.car_starts[car], lay.car_starts[car + 1]):
         row = lay.car_rows[entry]
         room[source, row] += (kw[source, car] - left) * lay.usage[row, car]

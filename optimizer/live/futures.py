@@ -10,7 +10,6 @@ import numpy as np
 
 from optimizer.compiled import compiled
 from optimizer.live.market import Market
-from optimizer.live.money import Money, ceiling_kw
 from optimizer.live.paths import Paths, full_kwh, still_possible
 from optimizer.problem import Bools, Floats, Ints
 
@@ -19,7 +18,7 @@ LATE = -10  # the quantile of departure up to which a car is played on
 ENOUGH_KWH = 0.02
 # The rows of `state`. FULL is what a car could take, WISH what it needs of that, and COUNTS the
 # share of its power that others lose by it.
-DEPARTURE, NEED, HAD, KW, FULL, WISH, COUNTS, CEILING, LUCK = range(9)
+DEPARTURE, NEED, HAD, KW, FULL, WISH, COUNTS, LUCK = range(8)
 
 
 class Players(NamedTuple):
@@ -27,8 +26,8 @@ class Players(NamedTuple):
     need_kwh: Floats
     min_kw: Floats
     max_kw: Floats
-    alpha_kw: Floats
-    taper: Floats
+    taper_kw: Floats
+    taper_slopes: Floats
     present_kw: Floats
     alike: Bools
     day: Ints
@@ -39,7 +38,6 @@ class Players(NamedTuple):
 
 class Rule(NamedTuple):
     values: Floats  # car × slot × step
-    sharp: Floats  # the same with no blur, for money
     prices: Floats
     pause_cost: float
     change_cost: float
@@ -61,7 +59,6 @@ def play(
     players: Players,
     market: Market,
     paths: Paths,
-    money: Money,
     rule: Rule,
     room: Floats,
     days: int,
@@ -74,7 +71,7 @@ def play(
     )
     departures = _draw(players.departure_slots, paths.first, players.seed, GOLDEN, count, 1)
     needs = _draw(players.need_kwh, np.zeros_like(paths.first), players.seed, SILVER, count, 7)
-    state, step, active = np.zeros((9, cars)), np.zeros(cars, np.int64), np.zeros(cars, np.int64)
+    state, step, active = np.zeros((8, cars)), np.zeros(cars, np.int64), np.zeros(cars, np.int64)
     bids, left = np.zeros(2 * cars), np.zeros(len(market.limit))
     by_arrival = here + np.argsort(paths.first[here:])
     for future in range(count):
@@ -95,8 +92,8 @@ def play(
             size = _wish(players, state, active[:size], slot, market.hours)
             if size == 0 or active[0] >= here:
                 break
-            if money.matters or not _all_fit(players, market, state, active[:size], slot, left):
-                _bid(players, market, paths, money, rule, state, step, active[:size], slot, bids)
+            if not _all_fit(players, market, state, active[:size], slot, left):
+                _bid(players, market, paths, rule, state, step, active[:size], slot, bids)
                 _share(players, market, state, active[:size], slot, bids, room[future], left)
             _record(players, seen, state, active[:size], future, slot, market.hours)
     return seen
@@ -113,8 +110,8 @@ def _wish(players: Players, state: Floats, active: Ints, slot: int, hours: float
         )
         if short_kwh > 1e-9 and (asked or stays > 0):
             kwh = full_kwh(
-                state[HAD, car], players.max_kw[car], players.alpha_kw[car], players.min_kw[car],
-                players.taper[car], hours,
+                state[HAD, car], players.min_kw[car], players.max_kw[car], players.taper_kw,
+                players.taper_slopes, car, hours,
             )  # fmt: skip
             state[FULL, car], state[WISH, car] = kwh / hours, min(kwh, short_kwh) / hours
             state[COUNTS, car] = min(max(stays, 0.0) * max(kwh / short_kwh, 1.0), 1.0)
@@ -143,13 +140,13 @@ def _all_fit(
 
 @compiled
 def _bid(
-    players: Players, market: Market, paths: Paths, money: Money, rule: Rule, state: Floats,
+    players: Players, market: Market, paths: Paths, rule: Rule, state: Floats,
     step: Ints, active: Ints, slot: int, bids: Floats,
 ) -> None:  # fmt: skip
     """Each car has two bids, lowest first: one to be on, and one for the rest of its wish."""
     alike_value, alike_count = 0.0, 0
     for place in range(len(active)):
-        car, value, sharp = active[place], 0.0, 0.0
+        car, value = active[place], 0.0
         had_kwh, steps = state[HAD, car], paths.steps[car]
         while step[car] < steps and had_kwh >= paths.energy[car, step[car] + 1]:
             step[car] += 1
@@ -159,10 +156,6 @@ def _bid(
             past = had_kwh - paths.energy[car, low]
             past /= paths.energy[car, low + 1] - paths.energy[car, low]
             value = rule.values[car, slot, low] * (1 - past) + rule.values[car, slot, high] * past
-            sharp = rule.sharp[car, slot, low] * (1 - past) + rule.sharp[car, slot, high] * past
-        state[CEILING, car] = np.inf
-        if money.matters and market.patient[car]:
-            state[CEILING, car], value = ceiling_kw(money, slot, sharp), value - money.grid[slot]
         value += state[LUCK, car] * min(max(value, 0.0), 1.0)
         for row_place in range(market.counts[car]):
             value -= market.usage[car, row_place] * rule.prices[market.rows[car, row_place], slot]
@@ -186,12 +179,11 @@ def _share(
         left[row] = market.limit[row, slot]
     for car in active:
         state[KW, car] = 0.0
-    total_kw = 0.0
     for bid in np.argsort(bids[: 2 * len(active)]):
         car, switching_on = active[bid // 2], bid % 2 == 0
         if not (switching_on or state[KW, car]):
             continue
-        free_kw = state[CEILING, car] - total_kw
+        free_kw = np.inf
         for place in range(market.counts[car]):
             free_kw = min(free_kw, left[market.rows[car, place]] / market.usage[car, place])
         more_kw = max(min(state[WISH, car] - state[KW, car], free_kw), 0.0)
@@ -200,7 +192,6 @@ def _share(
             more_kw = min(more_kw, players.min_kw[car]) if fits else 0.0
         state[KW, car] += more_kw
         more_kw *= state[COUNTS, car]
-        total_kw += more_kw
         for place in range(market.counts[car]):
             left[market.rows[car, place]] -= market.usage[car, place] * more_kw / room
 

@@ -29,8 +29,8 @@ class Paths(NamedTuple):
 
 @compiled
 def lay_out(
-    arrival: Ints, departure_slots: Floats, need_kwh: Floats, max_kw: Floats, alpha_kw: Floats,
-    min_kw: Floats, taper: Floats, unfairness: Floats, hours: float, slots: int,
+    arrival: Ints, departure_slots: Floats, need_kwh: Floats, max_kw: Floats, taper_kw: Floats,
+    min_kw: Floats, slopes: Floats, unfairness: Floats, hours: float, slots: int,
 ) -> Paths:  # fmt: skip
     """A shortfall of s kWh is a loss of s + unfairness × s²: energy, and the paper's objective."""
     cars = len(arrival)
@@ -55,7 +55,7 @@ def lay_out(
         chances, most = still_possible(need_kwh[car]), min(last[car] - arrival[car] + 1, MOST_STEPS)
         for step in range(most + 1):
             had = energy[car, step]
-            kwh = full_kwh(had, max_kw[car], alpha_kw[car], min_kw[car], taper[car], hours)
+            kwh = full_kwh(had, min_kw[car], max_kw[car], taper_kw, slopes, car, hours)
             energy[car, step + 1], steps[car] = had + kwh, step
             for level in range(len(chances)):
                 short = need_kwh[car, level] - had
@@ -83,10 +83,19 @@ def still_possible(quantiles: Floats) -> Floats:
 
 @compiled
 def full_kwh(
-    had_kwh: float, max_kw: float, alpha_kw: float, min_kw: float, taper: float, hours: float
+    had_kwh: float,
+    min_kw: float,
+    max_kw: float,
+    taper_kw: Floats,
+    slopes: Floats,
+    car: int,
+    hours: float,
 ) -> float:
     """One slot's energy. Below the minimum the paper's car stops, but a real one goes on."""
-    cap_kw = (alpha_kw - taper * had_kwh) / (1 + taper * hours / 2)
+    cap_kw = np.inf
+    for line in range(taper_kw.shape[1]):
+        slope = slopes[car, line]
+        cap_kw = min(cap_kw, (taper_kw[car, line] - slope * had_kwh) / (1 + slope * hours / 2))
     return hours * min(max_kw, max(cap_kw, min_kw / 4))
 
 

@@ -24,15 +24,36 @@ class Cars:
     usage: Floats  # the same shape: the amps on each of those, for one kW
     min_kw: Floats
     max_kw: Floats
-    alpha_kw: Floats  # the paper's taper: at most alpha_kw - taper_kw_per_kwh × energy
-    taper_kw_per_kwh: Floats
+    taper_kw: Floats  # N × lines: at most taper_kw - taper_slopes × energy, on each line
+    taper_slopes: Floats
     priority: Floats
     present_kw: Floats  # its limit now
-    patient: Bools  # it may wait to save money
     alike: Bools  # nothing tells it from others, so they share equally
     arrival: Ints  # a slot
     day: Ints  # HERE, or which of several equally likely days brings it
     seed: Ints  # so that it meets the same futures in every plan
+
+
+@dataclass(frozen=True, eq=False)
+class Cautious:
+    """The site as it may well turn out at worst: cars leave early and need much, many more come,
+    and the building takes a lot. The cars that are here come first, in the same order."""
+
+    slot_hours: Floats  # on the clock, so the first is what is left of the present slot
+    limit: Floats  # rows × slots
+    usage: Floats  # rows × cars
+    arrival: Ints  # slots
+    departure: Ints
+    need_kwh: Floats
+    likely_share: Floats  # of that need, for which it is worth paying now
+    surprise: float  # from 0 where each day brings the same cars, to 1 where anything may come
+    uptake: Floats  # the share of an offer that it draws, and that is paid for
+    min_kw: Floats
+    max_kw: Floats
+    taper_kw: Floats
+    taper_slopes: Floats
+    patient: Bools  # it may wait to save money
+    running: Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +79,7 @@ class LiveProblem:
     prices: Floats  # of the same shape: the last plan's, as a start
     days: int = 1
     tariff: Tariff | None = None
+    cautious: Cautious | None = None  # without both, nobody waits to save money
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +88,11 @@ class LivePlan:
 
     value: Floats  # of a kWh now, where a kWh that would otherwise be lost is worth 1
     price: Floats  # of a kWh now, on its rows
-    ceiling_kw: Floats  # the cars' total power, above which it would rather wait and save money
-    peak_kw: float  # the ceiling that keeps the month's peak down
+    held: Bools  # it is sure to be filled, and charges when that is cheapest
+    due_kw: Floats  # what it then is to have now
+    wants_more: Bools  # it may also have what the others leave
+    ceiling_kw: float  # the cars' total power, above which held cars wait for the sun or the peak
+    peak_kw: float  # the same for the peak alone
     kw: Floats  # cars × slots, on average over the futures
     ready_hours: Floats  # by when it has its target or is full, nine times in ten
     margin_hours: Floats  # to add, since later plans will order the waiting cars differently

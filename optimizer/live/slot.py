@@ -28,7 +28,8 @@ class Bid:
     reserved_a: float  # up to this it takes nothing from its rows
     on_value: float = 0.0  # of its minimum
     value: float = 0.0  # of the rest
-    held_a: float = 0.0  # up to this, the rest is worth CHANGE_COST more
+    held_a: float = 0.0  # up to this, the rest is worth `held_bonus` more
+    held_bonus: float = CHANGE_COST
     ceiling_kw: float = math.inf  # for the total of all cars
     price: float = 0.0  # of a kW on its rows, by the plan: a hint for `greedy`
     spare: bool = False  # it wants only what nobody else does
@@ -52,7 +53,7 @@ class SlotProblem:
             * (
                 bid.on_value * bid.min_a
                 + bid.value * (given_a - bid.min_a)
-                + CHANGE_COST * max(min(given_a, bid.held_a) - bid.min_a, 0.0)
+                + bid.held_bonus * max(min(given_a, bid.held_a) - bid.min_a, 0.0)
             )
             for bid, given_a in zip(self.bids, amps, strict=True)
             if given_a
@@ -123,7 +124,7 @@ def fill(problem: SlotProblem, start: Sequence[float] = ()) -> tuple[list[float]
         rank = bid.rank
         steps[rank, bid.on_value - bid.price, Step.ON].append(claim)
         if bid.held_a > bid.min_a:
-            value = min(bid.value + CHANGE_COST, bid.on_value)
+            value = min(bid.value + bid.held_bonus, bid.on_value)
             steps[rank, value - bid.price, Step.HOLD].append(claim)
             held_a[claim] = bid.held_a
         if bid.max_a > bid.min_a:

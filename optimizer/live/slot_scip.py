@@ -100,7 +100,7 @@ def _build(model: Any, problem: SlotProblem, start: list[float]) -> list[Any]:
         held_a = min(max(bid.held_a - bid.min_a, 0.0), range_a)
         amps = bid.min_a * on
         for value, width_a, start_part_a in (
-            (bid.value + slot.CHANGE_COST, held_a, min(above_a, held_a)),
+            (bid.value + bid.held_bonus, held_a, min(above_a, held_a)),
             (bid.value, range_a - held_a, max(above_a - held_a, 0.0)),
         ):
             if width_a:

@@ -45,6 +45,7 @@ class Outlet:
     follow_at: float = 0.0
     was_paused: bool = False
     own_pause_until: float | None = None
+    offered_kw: float = 0.0
     kw: float = 0.0
 
     @property
@@ -58,7 +59,7 @@ class Outlet:
 
     def advance(self, now: float) -> None:
         if self.car and self.kw and now > self.time:
-            self.register_wh += 1000 * self.car.charge(self.kw, (now - self.time) / 3600)
+            self.register_wh += 1000 * self.car.charge(self.offered_kw, (now - self.time) / 3600)
         self.time = now
 
     def allow(self, amps: float, phases: int, lag_seconds: float, quirks: Set[Quirk]) -> None:
@@ -71,8 +72,11 @@ class Outlet:
         if amps >= self.followed_a or self.time >= self.follow_at or not self.transaction:
             self.followed_a = amps
         self.kw = 0.0
+        self.offered_kw = self.followed_a * self.feed.watts_per_a(self.phases) / 1000
+        if self.car:
+            self.car.see_offer(self.followed_a > 0, self.time)
         if self.car and self.transaction and not self._declines(self.car, self.transaction, quirks):
-            self.kw = self.car.power_kw(self.followed_a * self.feed.watts_per_a(self.phases) / 1000)
+            self.kw = self.car.power_kw(self.offered_kw)
         if self.kw and not self.first_phases:
             self.first_phases = self.phases
 

@@ -90,6 +90,7 @@ class Station:
         self.update()
         transaction = Transaction(tag, self._now(), self.clock(), outlet.register_wh)
         outlet.transaction = transaction
+        outlet.car.see_new_transaction()
         outlet.transactions.append(transaction)
         start_wh = (
             0

@@ -164,8 +164,8 @@ async def _play(
         notice.cancel()
         if not (arguments.headless or arguments.no_browser) and _has_desktop():
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
-        for stay in study.history:
-            site.controller.forecasts.history.add(stay.visit(arguments.knows))
+        for visit in study.past_visits(arguments.knows):
+            site.controller.forecasts.history.add(visit)
         if staged:
             for parked in study.parked:
                 site.tags.put(parked.stay.driver, driver=showcase.driver_of(parked.stay.driver))

@@ -11,6 +11,7 @@ from csms.config.text import printable, read_bytes
 from csms.files.numbers import ENERGY, POWER, SHARE, number_reader
 from csms.files.table import MAX_MB, NoColumnError, Table, first_cells, read_table
 from csms.files.times import TimeReader
+from simulators import habits
 from simulators.files import acn, columns
 from simulators.stay import Stay
 
@@ -39,6 +40,7 @@ HEADERS = {
         "phases": "phases",
         "soc": "soc stateofcharge initialsoc startsoc arrivalsoc",
         "claimed": "claimed",
+        "habit": "habit",
         "arrival_date": "startdate arrivaldate",
         "departure_date": "enddate stopdate departuredate",
         "meter_start": "",
@@ -226,6 +228,13 @@ class _RowReader:
             raise ValueError(f"the meter did not advance by 0 to {MAX_KWH} kWh")
         return round(stop - start, 6)
 
+    def habits_of(self, index: int) -> habits.Habits:
+        cell = self.text("habit", index)
+        name = "-".join(cell.lower().replace("_", " ").split())
+        if name and name not in habits.NAMED:
+            raise ValueError(f"habit {cell[:40]!r} is not one of {', '.join(habits.NAMED)}")
+        return habits.NAMED.get(name, habits.Habits())
+
     def stay(self, index: int, name: str, arrival: float) -> Stay:
         if index in self._table.overlong:
             raise ValueError("it has more cells than the header; is a decimal comma unquoted?")
@@ -251,4 +260,5 @@ class _RowReader:
             if stated
             else None,
             stated_kwh=self.optional("stated_kwh", index, self.number) if stated else None,
+            habits=self.habits_of(index),
         )

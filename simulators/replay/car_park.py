@@ -11,9 +11,10 @@ from csms.config.meter import MeterTable
 from csms.config.site import SiteFile
 from csms.control import actions, events
 from csms.control.controller import Controller
+from csms.control.planning.base_load import DAYS_KEPT, STEP_SECONDS, LoadHistory
 from csms.control.planning.bids import Policy
 from csms.control.safety.ledger import Outcome
-from csms.control.series import Series
+from csms.control.series import DAY
 from optimizer.live import planner, slot_scip
 from optimizer.live.slot import Decision
 from simulators.car import Car
@@ -70,11 +71,14 @@ class CarPark:
             update={"site": self._site, "meter": meter if study.base_kw.values else None}
         )
         self._controller = Controller(config, policy)
+        self._controller.prices.bill_ends = study.end
         self._meters = ClampMeters(metered or config)
         self._now = study.start - 60 - self._site.settle_seconds
         self._queue: list[tuple[float, int, int, Callable[[], None]]] = []
         self._order = itertools.count()
         self._plugs: dict[int, Plug] = {}
+        self._stopped: dict[tuple[str, int], Plug] = {}  # cars with no transaction, by connector
+        self._further_sessions = itertools.count(len(study.parked) + 1)
         self._trace: list[Segment] = []
         self._pauses = 0
         self._promises, self._decisions = PromiseBook(), list[Decision]()
@@ -98,9 +102,8 @@ class CarPark:
 
     def _set_up(self) -> None:
         study, history = self._study, self._controller.forecasts.history
-        for stay in sorted(study.history, key=lambda stay: stay.departure):
-            learn = partial(history.add, stay.visit(self._knows))
-            self._at(stay.departure, LEAVE, learn)
+        for visit in study.past_visits(self._knows):
+            self._at(visit.departure, LEAVE, partial(history.add, visit))
         for session, parked in enumerate(study.parked, 1):
             if parked.stay.departure > parked.stay.arrival:
                 self._at(parked.stay.arrival, ARRIVE, partial(self._arrive, parked, session))
@@ -109,10 +112,17 @@ class CarPark:
         self._tell(events.PricesGiven(study.day_ahead))
         if (base := study.base_kw).values:
             if self._knows == "truth":
-                sun = Series(base.edges, tuple(max(-kw, 0.0) for kw in base.values))
-                self._tell(events.SolarForecast(sun))
+                self._tell(events.BuildingForetold(base))
+            self._remember_load()
             self._read_meter()
         self._settle()
+
+    def _remember_load(self) -> None:
+        """What the file has of the days before, a meter would have shown."""
+        history = self._controller.base_load.histories[None] = LoadHistory()
+        for time in range(int(self._now - DAYS_KEPT * DAY), int(self._now), STEP_SECONDS):
+            if (kw := self._study.base_kw.at(time)) is not None:
+                history.add(time, kw / self._site.kw_per_a)
 
     def _settle(self) -> None:
         """Carry out the controller's actions until it has no more."""
@@ -151,6 +161,13 @@ class CarPark:
                 self._tell(events.OthersCleared(action.charger))
             case actions.SetMetering():
                 self._tell(events.MeteringSet(action.charger))
+            case actions.StopRemotely():
+                self._stop(self._plugs[action.session])
+            case actions.StartRemotely():
+                if plug := self._stopped.pop((action.charger, action.connector), None):
+                    plug.session = next(self._further_sessions)
+                    self._promises.see_restart(plug.session)
+                    self._start(plug)
 
     def _obey(self, plug: Plug, limit: actions.SendLimit) -> None:
         self._advance(plug)
@@ -167,28 +184,56 @@ class CarPark:
         stay, charger = parked.stay, parked.charger
         feed = Feed(charger, self._site)
         car = stay.car(feed.phases, feed.dc)
-        plug = Plug(parked, session, car, feed, car.phases, self._now)
+        self._start(plug := Plug(parked, session, car, feed, car.phases, self._now))
+        self._at(stay.departure, LEAVE, partial(self._leave, plug))
+        if self._now < car.preheats_at < stay.departure:
+            self._at(car.preheats_at, OTHER, partial(self._preheat, plug))
+
+    def _start(self, plug: Plug) -> None:
+        parked, session = plug.parked, plug.session
         self._plugs[session] = plug
-        priority = self._site.priorities.get(stay.driver, 1.0)
+        plug.car.see_new_transaction()
         self._tell(
             events.Started(
-                charger.id, parked.connector, session, stay.driver, True, 0, None, priority
+                parked.charger.id,
+                parked.connector,
+                session,
+                id_tag=parked.stay.driver,
+                meter_wh=plug.car.drawn_kwh * 1000,
+                priority=self._site.priorities.get(parked.stay.driver, 1.0),
             )
         )
-        if told := stay.told(self._knows, session):
+        if not plug.car.drawn_kwh and (told := parked.stay.told(self._knows, session)):
             self._tell(told)
         self._set_limit(plug, self._controller.sessions[session].connector.limit_a)
-        self._at(stay.departure, LEAVE, partial(self._leave, plug))
+
+    def _stop(self, plug: Plug) -> None:
+        """The car stays."""
+        self._end(plug, "Remote")
+        self._stopped[plug.parked.charger.id, plug.parked.connector] = plug
 
     def _leave(self, plug: Plug) -> None:
+        place = plug.parked.charger.id, plug.parked.connector
+        if self._stopped.pop(place, None):
+            self._tell(events.StatusChanged(*place, "Available"))
+        else:
+            self._end(plug, "EVDisconnected")
+
+    def _end(self, plug: Plug, reason: str) -> None:
         self._advance(plug)
         del self._plugs[plug.session]
-        plug.version += 1
-        self._tell(events.Stopped(plug.parked.charger.id, plug.session, plug.car.drawn_kwh * 1000))
+        plug.version, plug.kw, plug.status = plug.version + 1, 0.0, ""
+        meter_wh = plug.car.drawn_kwh * 1000
+        self._tell(events.Stopped(plug.parked.charger.id, plug.session, meter_wh, reason=reason))
+
+    def _preheat(self, plug: Plug) -> None:
+        if plug.session in self._plugs:
+            self._set_limit(plug, plug.limit_a)
 
     def _set_limit(self, plug: Plug, limit_a: float) -> None:
         self._advance(plug)
         plug.limit_a, plug.close_readings = limit_a, READINGS_AFTER_A_CHANGE
+        plug.car.see_offer(limit_a > 0, self._now)
         plug.kw = plug.car.power_kw(limit_a * plug.kw_per_a)
         self._power_changed = True
         self._at(self._now, OTHER, partial(self._report_status, plug))
@@ -253,7 +298,8 @@ class CarPark:
             self._read(plug, plug.version)
         building_a = base.repeating(self._now) / site.kw_per_a
         self._tell(events.MeterRead(self._meters.reading(self._loads(), None, building_a)))
-        self._at(base.next_edge(self._now), OTHER, self._read_meter)
+        next_step = (self._now // STEP_SECONDS + 1) * STEP_SECONDS
+        self._at(min(base.next_edge(self._now), next_step), OTHER, self._read_meter)
 
     def _advance(self, plug: Plug) -> None:
         offered_kw, name = plug.limit_a * plug.kw_per_a, plug.parked.stay.id

@@ -63,13 +63,15 @@ def _solve(study: Study) -> Result:
     energy = sparse.coo_matrix((hours[slot], (car, every)), (cars, count))
     loads = sparse.vstack([total.multiply(site.usage[row, car]) for row in range(rows)])
     caps, cap_kw = [sparse.coo_matrix((0, count))], [np.zeros(0)]
-    for n in np.flatnonzero(np.isfinite(site.alpha_kw)):
+    for n, lines in enumerate(site.tapers):
         own = np.flatnonzero(car == n)
-        block = np.eye(len(own)) + np.tri(len(own), k=-1) * site.taper[n] * hours[slot[own]]
-        caps.append(
-            sparse.csr_matrix(block) @ sparse.eye(len(own), count, own[0] if len(own) else 0)
-        )
-        cap_kw.append(np.full(len(own), site.alpha_kw[n]))
+        for alpha_kw, slope in lines if len(own) else ():
+            # Within a slot the cap falls exponentially, which leaves this share of its start.
+            decay = np.maximum(slope * hours[slot[own]], 1e-9)
+            mean_share = -np.expm1(-decay) / decay
+            block = np.diag(1 / mean_share) + np.tri(len(own), k=-1) * slope * hours[slot[own]]
+            caps.append(sparse.csr_matrix(block) @ sparse.eye(len(own), count, own[0]))
+            cap_kw.append(np.full(len(own), alpha_kw))
     steps = sparse.kron(sparse.eye(cars), np.ones((1, len(STEPS_KWH))))
     matrix = sparse.bmat(
         [

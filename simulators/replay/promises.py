@@ -17,9 +17,16 @@ class PromiseBook:
         self._first: dict[int, tuple[float, Promise]] = {}  # by session, with when it was shown
         self._latest: dict[int, Promise] = {}
         self._put_off: set[int] = set()
+        self._restarts: set[int] = set()
+
+    def see_restart(self, session: int) -> None:
+        """A further transaction of a visit has no first time."""
+        self._restarts.add(session)
 
     def see(self, shown: dict[int, Promise], now: float) -> None:
         for session, promise in shown.items():
+            if session in self._restarts:
+                continue
             self._first.setdefault(session, (now, promise))
             latest = self._latest.get(session, promise)
             same_target = promise.target_kwh == latest.target_kwh

@@ -220,7 +220,11 @@ def test_the_demo_agrees_with_its_meters(sessions):
 def test_the_demo_shows_what_planning_is_worth():
     summary = json.loads(csms("demo", "--headless", "--json").stdout)
     assert summary["rms_shortfall_kwh"] < 0.1 and summary["overload_a"] == 0
-    assert summary["equal"]["delivered_percent"] < 90 and summary["cost"] < summary["equal"]["cost"]
+    equal = summary["equal"]
+    assert equal["delivered_percent"] < 90
+    assert (
+        summary["cost"] / summary["delivered_kwh"] < 0.92 * equal["cost"] / equal["delivered_kwh"]
+    )
     assert summary["stored_kwh"] == pytest.approx(summary["delivered_kwh"], abs=0.05)
 
 

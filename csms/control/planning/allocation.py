@@ -7,6 +7,7 @@ from csms.control.chargers.phasing import Switch
 from csms.control.planning import bids, switches
 from csms.control.planning.decider import Decider
 from csms.control.planning.demand import CarClaim, gather_claims
+from csms.control.planning.promises import Promises
 from csms.control.planning.schedule import Schedule
 from csms.control.planning.view import SiteView
 from csms.control.sessions import phase_switching
@@ -14,15 +15,24 @@ from optimizer.live import slot
 from optimizer.live.headroom import Headroom
 
 STANDBY_LATE_SECONDS = 30  # so that, with the link up, the plan comes first
+HEADROOM_A = 0.5  # above a car's own limit, so that a reading shows at once if it wants more
 
 
 def allocate(
-    view: SiteView, policy: bids.Policy, schedule: Schedule | None, decider: Decider, now: float
+    view: SiteView,
+    policy: bids.Policy,
+    schedule: Schedule | None,
+    promises: Promises,
+    decider: Decider,
+    now: float,
 ) -> set[int]:
     """Set every connector's `target_a`. Returns the sessions that had a claim."""
     headroom, claims = gather_claims(view, now)
     claims.sort(key=lambda claim: claim.session.switching.turn)
-    made, sessions = bids.make(view, policy, schedule, claims, now), [c.session for c in claims]
+    made, sessions = (
+        bids.make(view, policy, schedule, promises.first, claims, now),
+        [c.session for c in claims],
+    )
     others = switches.other_bids(view.installation, claims, made, now) if schedule else {}
     problem = slot.SlotProblem(list(headroom.left_a), made, others)
     if schedule:
@@ -52,7 +62,7 @@ def _offer_more(headroom: Headroom, claim: CarClaim, bid: slot.Bid) -> None:
         return
     headroom.grant(claim, claim.max_a)  # the paper's battery may not be this car's
     claim.max_a = claim.rating_a
-    headroom.grant(claim, connector.limit_a)
+    headroom.grant(claim, max(connector.limit_a, claim.appetite_a + HEADROOM_A))
 
 
 def _set_standby(schedule: Schedule, headroom: Headroom, claims: list[CarClaim]) -> None:

@@ -1,31 +1,123 @@
 """The cars that are yet to come: those that came at this time on earlier days."""
 
+import heapq
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from csms.control.chargers.charger import Connector
+from csms.control.chargers.installation import Installation
 from csms.control.planning.history import COLUMNS, History, Visits
+from csms.control.planning.view import SiteView
+from csms.control.safety.wiring import Loads
 from csms.control.series import DAY
-from optimizer.problem import Ints
+from optimizer.problem import Floats, Ints
 
 WEEKS = 2
+LATE_SECONDS = 4 * 3600  # a car that usually comes may do so this much later
 
 
 @dataclass(frozen=True)
 class Arrivals:
+    """Each of `days` earlier days is one way in which the coming hours may turn out."""
+
     visits: Visits  # moved to the times at which they are expected
     day: Ints  # which earlier day each is from
     days: int  # 0 if history does not reach back half a day
 
 
-def expect(history: History, now: float, until: float) -> Arrivals:
-    visits = history.of_site()
+class Places(NamedTuple):
+    """Where cars that are yet to come will be, and what they can take there."""
+
+    loads: list[Loads]
+    kw_per_a: Floats
+    min_a: Floats
+    max_a: Floats
+
+
+def expect(view: SiteView, now: float, until: float) -> Arrivals:
+    visits = view.forecasts.history.of_site()
     reach = now - visits["arrival"].min(initial=now)
     agos = [week * 7 * DAY for week in range(1, WEEKS + 1) if (week * 7 - 0.5) * DAY < reach]
     agos = agos or [days * DAY for days in (1, 2) if (days - 0.5) * DAY < reach]
-    parts = [np.zeros(0, COLUMNS)]
-    for ago in agos:
-        parts.append(visits[(now < visits["arrival"] + ago) & (visits["arrival"] + ago < until)])
-        parts[-1]["arrival"] += ago
-    day = np.repeat(np.arange(len(agos)), [len(part) for part in parts[1:]])
-    return Arrivals(np.concatenate(parts), day, len(agos))
+    parts = [_finding_room(view, _moved(visits, ago, now, until), now) for ago in agos]
+    day = np.repeat(np.arange(len(agos)), [len(part) for part in parts])
+    return Arrivals(np.concatenate([np.zeros(0, COLUMNS), *parts]), day, len(agos))
+
+
+def on_like_days(view: SiteView, now: float, until: float) -> list[Visits]:
+    """Those of each earlier day that was like this one, with any that would be overdue."""
+    history = view.forecasts.history
+    here_since = [session.record.started for session in view.transactions.active.values()]
+    visits = history.of_site()
+    reach = now - visits["arrival"].min(initial=now)
+    days = [day for day in range(1, 7 * WEEKS + 1) if (day - 0.5) * DAY < reach]
+    weekend = history.is_weekend(now)
+    alike = [day for day in days if history.is_weekend(now - day * DAY) == weekend]
+    if until - now > DAY:  # then the days that follow must be alike too
+        alike = [day for day in days if day % 7 == 0]
+    have_come = int((np.append(visits["arrival"], here_since) > now - LATE_SECONDS).sum())
+    choices = []
+    for ago in np.multiply(alike or days, DAY).tolist():
+        earlier = np.sort(_moved(visits, ago, now - LATE_SECONDS, now), order="arrival")
+        repeats = np.arange(ago, max(until - now, ago) + ago, ago)  # if the plan is the longer
+        parts = [_moved(visits, each, now + each - ago, until) for each in repeats.tolist()]
+        choices.append(_finding_room(view, np.concatenate([earlier[have_come:], *parts]), now))
+    return choices
+
+
+def empty_connectors(installation: Installation) -> list[Connector]:
+    return [c for c in installation.connectors if c.charger.online and not c.transaction]
+
+
+def place(installation: Installation, history: History, visits: Visits) -> Places:
+    """Each goes where it was then if that is empty. The rest are spread over the empty connectors,
+    or over all if those are too few."""
+    count, connectors = len(visits), empty_connectors(installation)
+    empty = {history.chargers.get(each.charger.id): each for each in connectors}
+    if len(connectors) < count:
+        connectors += [c for c in installation.connectors if c.transaction]
+    connectors = connectors[:: max(len(connectors) // max(count, 1), 1)] or installation.connectors
+    known: dict[tuple[Connector, int], tuple[Loads, float]] = {}
+    loads, figures = [], []
+    cars = visits[["charger", "phases", "limit_a"]].tolist()
+    for number, (charger, car_phases, limit_a) in enumerate(cars):
+        connector = empty.get(int(charger)) or connectors[number % len(connectors)]
+        hookup = connector.charger.hookup
+        phases = hookup.phases if hookup.dc else min(int(car_phases) or 3, hookup.phases)
+        if (key := (connector, phases)) not in known:
+            known[key] = _loads(installation, connector, phases), hookup.kw_per_a(phases)
+        max_a = hookup.max_a if hookup.dc else max(min(hookup.max_a, limit_a), hookup.min_a)
+        loads.append(known[key][0])
+        figures.append((known[key][1], hookup.min_a, max_a))
+    return Places(loads, *np.reshape(figures, (count, 3)).T)
+
+
+def _finding_room(view: SiteView, visits: Visits, now: float) -> Visits:
+    """Without those that would find every connector taken."""
+    empty = len(view.installation.connectors) - len(view.transactions.active)
+    if len(visits) <= empty:
+        return visits
+    forecasts = map(view.forecasts.of, view.transactions.active.values())
+    free_at = sorted([now] * empty + [f.cautious_departure if f else now for f in forecasts])
+    visits, kept = visits[np.argsort(visits["arrival"], kind="stable")], []
+    for number, (arrival, stay) in enumerate(visits[["arrival", "stay"]].tolist()):
+        if free_at[0] <= max(arrival, now):
+            heapq.heapreplace(free_at, arrival + stay)
+            kept.append(number)
+    return visits[kept]
+
+
+def _loads(installation: Installation, connector: Connector, phases: int) -> Loads:
+    if phases == connector.charger.hookup.phases and not installation.wiring.imbalance_rows:
+        return connector.account.rows
+    return installation.loads(connector.charger, frozenset(range(phases)))
+
+
+def _moved(visits: Visits, seconds: float, start: float, end: float) -> Visits:
+    moved: Visits = visits[
+        (start < visits["arrival"] + seconds) & (visits["arrival"] + seconds < end)
+    ]
+    moved["arrival"] += seconds
+    return moved

@@ -2,14 +2,18 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from enum import StrEnum
 from statistics import fmean
 
 from csms.control.chargers.phasing import Switch
 from csms.control.planning.demand import CarClaim
+from csms.control.planning.pausing import must_stay_on
+from csms.control.planning.promises import Promise
 from csms.control.planning.schedule import CarPlan, Schedule
 from csms.control.planning.view import SiteView
 from csms.control.sessions.active import ActiveSession
+from optimizer import taper
 from optimizer.live import slot
 from optimizer.live.slot import Bid
 
@@ -17,9 +21,12 @@ FIRST_CHARGE_SECONDS, FIRST_CHARGE_WAIT_SECONDS = 90, 20
 HURRY_SLACK_SECONDS = 1200
 # The values of a kWh, lowest first. The plan's are added to WANTED.
 RESTING, SPARE, WANTED = 0.001, 0.01, 0.2
-UNPLANNED, TRIAL, HURRIED, OVERDUE_TRIAL = 50.0, 100.0, 200.0, 400.0
+UNPLANNED, KEPT_AWAKE, TRIAL, HURRIED, OVERDUE_TRIAL = 50.0, 60.0, 100.0, 200.0, 400.0
 MINIMUM_TIME_COST, ABOUT_TO_LOSE = 0.5, 0.9
+PROMISED = 0.15  # added, so that it beats cars that are about as short, and no others
+PROMISE_SLACK_SECONDS, PROMISE_GRACE_SECONDS = 1800, 900
 TURN = 1e-6
+HIGHEST_CEILING_KW = 1e6  # a bid with any ceiling is served after those with none
 
 
 class Policy(StrEnum):
@@ -30,7 +37,12 @@ class Policy(StrEnum):
 
 
 def make(
-    view: SiteView, policy: Policy, schedule: Schedule | None, claims: list[CarClaim], now: float
+    view: SiteView,
+    policy: Policy,
+    schedule: Schedule | None,
+    promised: Mapping[int, Promise],
+    claims: list[CarClaim],
+    now: float,
 ) -> list[Bid]:
     """The claims are in the order of their turn. With no plan, `planned` shares equally."""
     shared = _strangers_plans(view, schedule, claims) if schedule else {}
@@ -53,13 +65,23 @@ def make(
             bid.value = bid.on_value = SPARE
             if target_a := session.connector.target_a:
                 bid.value, bid.on_value, bid.max_a = UNPLANNED, UNPLANNED, min(bid.max_a, target_a)
+        elif planned.saves_money:
+            _save_money(bid, session, planned, schedule.plan.ceiling_kw)
         else:
             _follow_plan(view, bid, session, shared.get(claim, planned), claim in shared, now)
+        if (
+            planned
+            and not (bid.spare or planned.saves_money)
+            and _promise_presses(view, claim, promised.get(session.id), now)
+        ):
+            bid.value, bid.on_value = bid.value + PROMISED, bid.on_value + PROMISED
         if policy is Policy.PLANNED and not session.car.rests and _hurried(view, claim, now):
             # If it cannot have all that it needs, it only has its fair share before the others.
             short = planned is not None and planned.may_fall_short
             bid.value = bid.value + 2 * slot.PAUSE_COST if short else HURRIED
             bid.on_value, bid.spare = max(bid.on_value, bid.value), False
+        if policy is Policy.PLANNED and not bid.spare and must_stay_on(view, session, now):
+            bid.on_value, bid.ceiling_kw = max(bid.on_value, KEPT_AWAKE), math.inf
         if session.connector.trial:
             bid = Bid(claim.rows, claim.kw_per_a, claim.min_a, claim.rating_a, claim.reserved_a)
             bid.value = bid.on_value = OVERDUE_TRIAL
@@ -72,22 +94,45 @@ def make(
             may_jump_the_queue &= not overdue
             bid.on_value, bid.spare = max(bid.on_value, OVERDUE_TRIAL if overdue else TRIAL), False
             if math.isfinite(bid.ceiling_kw):
-                bid.max_a, bid.ceiling_kw = min(bid.min_a, bid.max_a), math.inf
+                _begin_briefly(bid, claim, peak_kw)
         bid.on_value += TURN * (len(claims) - place)
         bids.append(bid)
     return bids
+
+
+def _save_money(bid: Bid, session: ActiveSession, planned: CarPlan, ceiling_kw: float) -> None:
+    """It has what is due to it, after the cars that do not wait. Spare current goes first to cars
+    that are on anyway."""
+    due_a = max(math.ceil(10 * planned.due_kw / bid.kw_per_a - 1e-3) / 10, bid.min_a)
+    bid.ceiling_kw = min(ceiling_kw, HIGHEST_CEILING_KW)
+    bid.value = bid.on_value = 2 * SPARE
+    if session.connector.target_a:
+        bid.value = bid.on_value = 3 * SPARE
+    if planned.due_kw > 0:
+        bid.on_value, bid.held_a, bid.held_bonus = WANTED + SPARE, due_a, WANTED - bid.value
+    if not planned.wants_more:
+        bid.max_a = min(bid.max_a, due_a) if planned.due_kw > 0 else 0.0
+
+
+def _begin_briefly(bid: Bid, claim: CarClaim, peak_kw: float) -> None:
+    """The first charge of a car that is to wait. A new one must show how fast it can charge, as
+    the time that it may wait depends on that."""
+    session = claim.session
+    new = not (session.car.known.highest_a or session.record.dc)
+    most_a = peak_kw / bid.kw_per_a if new else min(bid.held_a, bid.max_a)
+    bid.max_a, bid.ceiling_kw = min(max(bid.min_a, most_a), claim.max_a), math.inf
 
 
 def _follow_plan(
     view: SiteView, bid: Bid, session: ActiveSession, planned: CarPlan, shares: bool, now: float
 ) -> None:
     bid.value = bid.on_value = max(WANTED + planned.value, 4 * SPARE)
-    bid.price, bid.ceiling_kw = planned.price, planned.ceiling_kw
+    bid.price = planned.price
     target_a = session.connector.target_a
-    if (taper := session.taper) and not session.car.taper_kw_per_kwh:
-        cap_a = taper[0] / bid.kw_per_a
+    if session.taper and not session.car.appetite.taper_slope:
+        cap_a = taper.cap_kw(session.taper) / session.uptake / bid.kw_per_a
         bid.max_a = min(bid.max_a, max(cap_a + 0.1, bid.min_a))
-    if target_a and not shares:
+    if target_a and not (shares or _leaves_in_this_slot(view, session, now)):
         bid.on_value, bid.held_a = bid.on_value + slot.PAUSE_COST, target_a
 
     site, since = view.installation.site, session.switching.switched_at
@@ -102,6 +147,12 @@ def _follow_plan(
         bid.value = bid.on_value = 2 * SPARE
     if target_a <= bid.min_a:
         view.installation.agenda.wake(until, now)
+
+
+def _leaves_in_this_slot(view: SiteView, session: ActiveSession, now: float) -> bool:
+    """Then it would not be started again, so stopping it costs nothing."""
+    forecast, slot_seconds = view.forecasts.of(session), 60 * view.installation.site.slot_minutes
+    return forecast is not None and forecast.departures[-1] <= now + slot_seconds
 
 
 def _strangers_plans(
@@ -143,6 +194,18 @@ def _past_its_target(view: SiteView, session: ActiveSession, now: float) -> bool
     return left_kwh <= 1e-3
 
 
+def _promise_presses(view: SiteView, claim: CarClaim, promise: Promise | None, now: float) -> bool:
+    """Whether the time that its driver was shown can still be kept, but only just. Where the
+    departure is a guess, so is what it would cost other cars to keep it."""
+    session, forecast = claim.session, view.forecasts.of(claim.session)
+    if not (promise and forecast and forecast.outlook.sure_of_departure):
+        return False
+    kw = max(claim.max_a * claim.kw_per_a * session.uptake, 1e-9)
+    seconds = 3600 * (promise.target_kwh - session.delivered_kwh) / kw
+    slack_seconds = promise.ready_at - now - seconds
+    return seconds > 0 and -PROMISE_GRACE_SECONDS <= slack_seconds < PROMISE_SLACK_SECONDS
+
+
 def _hurried(view: SiteView, claim: CarClaim, now: float) -> bool:
     forecast, stated = view.forecasts.of(claim.session), claim.session.record.stated_departure
     if not (forecast and forecast.outlook.hurried and stated and now < stated):
@@ -166,7 +229,15 @@ def _on_trial(view: SiteView, session: ActiveSession, now: float) -> bool:
         agenda.wake(session.record.started + FIRST_CHARGE_WAIT_SECONDS, now)
         return True
     until = switched_at + FIRST_CHARGE_SECONDS + view.installation.site.settle_seconds
-    if car.has_charged or (session.metering.read_at is None and now >= until):
+    if car.has_charged:
+        return now < until and session.connector.limit_a > 0 and _needs_a_second_reading(session)
+    if session.metering.read_at is None and now >= until:
         return False
     agenda.wake(until, now)
     return session.connector.limit_a > 0 or session.metering.read_at is not None
+
+
+def _needs_a_second_reading(session: ActiveSession) -> bool:
+    """It confirms that the car leaves a phase, or some of its offer, to others."""
+    car, phases = session.car, session.connector.charger.hookup.phases
+    return car.appetite.in_doubt or (not car.phases and 0 < len(car.phases_seen) < phases)

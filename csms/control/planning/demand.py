@@ -89,13 +89,10 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
 
 def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: float) -> CarClaim:
     installation, car, connector = view.installation, session.car, session.connector
-    if now >= car.offer_more_at:
-        car.offer_more()
-    elif car.offer_more_at < math.inf:
-        installation.agenda.wake(car.offer_more_at, now)
+    installation.agenda.wake(car.appetite.try_at, now)
     rating_a = connector.charger.hookup.max_a
     min_a = min(car.min_a, rating_a)
-    appetite_a = min(max(car.cap_a, min_a), rating_a)
+    appetite_a = min(max(car.appetite.useful_a, min_a), rating_a)
     if not installation.writable:  # raises cannot be recorded, so lowering others is a waste
         rating_a = min(rating_a, connector.limit_a)
         appetite_a = min(appetite_a, rating_a)
@@ -104,12 +101,20 @@ def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: float
     rating_a = min(rating_a, present_cap_a(view, session, now))
     if connector.trial:
         rating_a = min(rating_a, connector.trial.amps)
+    elif car.being_woken and now < car.retry_at:
+        rating_a = 0.0
     account = connector.account  # a default that is moved applies to the next car too
     rows = account.rows if connector.charger.dialect.moves_default else account.car_rows
     return CarClaim(
-        rows, session.kw_per_a, min_a, min(appetite_a, rating_a), reserved_a,
-        session=session, rating_a=rating_a, appetite_a=appetite_a,
-    )  # fmt: skip
+        rows=rows,
+        kw_per_a=session.kw_per_a,
+        min_a=min_a,
+        max_a=min(max(car.appetite.offer_a(now), min_a), rating_a),
+        reserved_a=reserved_a,
+        session=session,
+        rating_a=rating_a,
+        appetite_a=appetite_a,
+    )
 
 
 def _start_surely(claim: CarClaim, left_a: list[float]) -> None:

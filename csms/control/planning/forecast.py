@@ -21,6 +21,8 @@ OVERDUE_SECONDS, BEYOND_KWH = 5400, 3.0
 EXPONENTIAL = -np.log(1 - LEVELS)
 NEARLY_THERE_KWH = 0.5
 LIKELY_GONE = -14  # a quantile, near three quarters
+BEYOND_THE_PAST = 1.1  # a few visits do not show the most that a driver ever needs
+CAUTIOUS_LEVEL = 0.02  # the chance that a car leaves sooner, or needs more, than is allowed for
 
 
 @dataclass(slots=True)
@@ -32,6 +34,8 @@ class Forecast:
     # What is shown: the driver's word, or else the median.
     departure: float = 0.0
     target_kwh: float = 0.0
+    cautious_departure: float = 0.0  # if it waits to save money, it must be full by then
+    cautious_kwh: float = 0.0
     most_kwh: float = math.inf  # beyond this it gets only spare current
 
     @property
@@ -53,6 +57,8 @@ class Forecasts:
 
     def refresh(self, sessions: Iterable[ActiveSession], now: float) -> None:
         for session in sessions:
+            if session.car.sleep.asleep and not session.car.being_woken:
+                self.history.last_left_asleep = now
             made = self.of(session)
             if made is None or made.revision != session.revision:
                 new = outlook.make(self.history, self._site, session.record)
@@ -73,7 +79,9 @@ def _follow_time(made: Forecast, record: Session, now: float) -> None:
     if record.stated_departure is not None and now < record.stated_departure:
         made.departure = record.stated_departure
     elif made.departure < now + 1800:
-        made.departure = _median_above(made.departures, now)
+        made.departure = _quantile_above(made.departures, now, 0.5)
+    early = _quantile_above(made.outlook.own_departures, now, CAUTIOUS_LEVEL)
+    made.cautious_departure = min(early, made.departure)
 
 
 def _follow_energy(made: Forecast, record: Session, had_kwh: float) -> None:
@@ -85,9 +93,16 @@ def _follow_energy(made: Forecast, record: Session, had_kwh: float) -> None:
     if told:
         made.target_kwh = made.most_kwh if record.stated_kwh is None else record.stated_kwh
     elif made.target_kwh <= had_kwh:
-        made.target_kwh = max(_median_above(made.needs_kwh, had_kwh), had_kwh + NEARLY_THERE_KWH)
+        median_kwh = _quantile_above(made.needs_kwh, had_kwh, 0.5)
+        made.target_kwh = max(median_kwh, had_kwh + NEARLY_THERE_KWH)
+    high_kwh = _quantile_above(made.outlook.own_needs_kwh, had_kwh, 1 - CAUTIOUS_LEVEL)
+    if high_kwh <= had_kwh + NEARLY_THERE_KWH:  # it has taken more than it ever did
+        high_kwh = float(made.needs_kwh[NEARLY_ALL])
+    if not told:
+        high_kwh *= BEYOND_THE_PAST
+    made.cautious_kwh = max(high_kwh, made.target_kwh)
 
 
-def _median_above(quantiles: Floats, least: float) -> float:
+def _quantile_above(quantiles: Floats, least: float, level: float) -> float:
     ruled_out = np.interp(least, quantiles, LEVELS, left=0.0)
-    return float(np.interp((1 + ruled_out) / 2, LEVELS, quantiles))
+    return float(np.interp(ruled_out + level * (1 - ruled_out), LEVELS, quantiles))

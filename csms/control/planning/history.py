@@ -11,8 +11,11 @@ import numpy as np
 from csms.config.site import SiteTable
 from csms.control.series import DAY
 from csms.control.sessions.session import Session
+from csms.control.sessions.traits import Traits, recall
 
 SITE_VISITS, OWN_VISITS, MOST_DRIVERS = 3000, 60, 10_000
+SATURDAY = 5
+FALSE_START_KWH = 0.1  # a visit with less says nothing of the driver
 USUAL_GAP_SECONDS = 2 * DAY
 ON_TIME, ABOUT_RIGHT = 0.03, 0.12  # how close to the truth a statement was
 
@@ -26,6 +29,8 @@ class Visit:
     filled: bool  # otherwise the car may have wanted more than `kwh`
     stated_departure: float | None = None
     stated_kwh: float | None = None
+    traits: Traits | None = None
+    charger: str = ""
 
     @staticmethod
     def of(session: Session) -> "Visit":
@@ -43,6 +48,8 @@ class Visit:
             session.filled,
             session.stated_departure,
             session.stated_kwh,
+            session.traits,
+            session.charger,
         )
 
 
@@ -58,6 +65,9 @@ class Features(NamedTuple):
     said_stay: float
     said_kwh: float
     tagged: float
+    charger: float  # its number in `History.chargers`
+    phases: float  # of its car; 0 if not known
+    limit_a: float  # the car's own; infinite if it showed none
 
 
 COLUMNS = np.dtype([(name, np.float64) for name in Features._fields])
@@ -72,19 +82,39 @@ def if_unfilled(kwh: float) -> float:
 class History:
     def __init__(self, site: SiteTable) -> None:
         self.zone = site.zone
+        self.chargers = {"": 0}  # a number for each id
+        self.last_left_asleep = -math.inf  # when a car last did
         self._latest: Visits = np.zeros(0, COLUMNS)
         self._newer: list[Features] = []  # joined to the others when they are next read
         self._own: dict[str, deque[Features]] = {}  # the driver who was here longest ago is first
+        self._cars: dict[str, deque[Traits]] = {}  # for the same tags
 
     def add(self, visit: Visit) -> None:
-        if visit.kwh < 0.1:  # a false start says nothing of the driver
+        if visit.kwh < FALSE_START_KWH and not (visit.traits and visit.traits.sleeps):
             return
+        tag = visit.tag.upper()
+        if visit.traits and visit.traits.left_asleep:
+            self.last_left_asleep = max(self.last_left_asleep, visit.departure)
+        if tag and visit.traits:
+            self._cars.setdefault(tag, deque(maxlen=OWN_VISITS)).append(visit.traits)
         self._newer.append(row := self.features(visit))
-        if tag := visit.tag.upper():
+        if tag:
             self._own[tag] = own = self._own.pop(tag, None) or deque(maxlen=OWN_VISITS)
             own.append(row)
             if len(self._own) > MOST_DRIVERS:
-                del self._own[next(iter(self._own))]
+                del self._own[forgotten := next(iter(self._own))]
+                self._cars.pop(forgotten, None)
+
+    def car_of(self, tag: str) -> Traits:
+        return recall(list(self._cars.get(tag.upper(), ())))
+
+    def busy_share(self, now: float) -> float:
+        """The share of the last week's days on which cars came."""
+        days_ago = np.unique((now - self.of_site()["arrival"]) // DAY)
+        return float((days_ago < 7).sum() / min(days_ago.max(initial=0) + 1, 7))
+
+    def is_weekend(self, time: float) -> bool:
+        return datetime.fromtimestamp(time, self.zone).weekday() >= SATURDAY
 
     def of_driver(self, tag: str) -> Visits:
         return np.array(list(self._own.get(tag.upper(), ())), COLUMNS)
@@ -105,6 +135,7 @@ class History:
             wanted_kwh = if_unfilled(visit.kwh)
             if visit.stated_kwh and visit.kwh <= (1 + ON_TIME) * visit.stated_kwh:
                 wanted_kwh = min(wanted_kwh, visit.stated_kwh)
+        car = self.car_of(visit.tag) if visit.tag else visit.traits or Traits()
         return Features(
             arrival=visit.arrival,
             hour=local.hour + local.minute / 60,
@@ -115,4 +146,7 @@ class History:
             said_stay=said_stay if said_stay >= 60 else math.nan,
             said_kwh=math.nan if visit.stated_kwh is None else max(visit.stated_kwh, 0.001),
             tagged=bool(visit.tag),
+            charger=self.chargers.setdefault(visit.charger, len(self.chargers)),
+            phases=car.phases,
+            limit_a=car.highest_a if car.limits_itself else math.inf,
         )

@@ -12,7 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from csms.config.site import SiteTable
-from csms.control.planning.history import ABOUT_RIGHT, ON_TIME, Features, History, Visit, Visits
+from csms.control.planning.history import (
+    ABOUT_RIGHT,
+    ON_TIME,
+    Features,
+    History,
+    Visit,
+    Visits,
+)
 from csms.control.series import DAY
 from csms.control.sessions.session import Session
 from optimizer.live.problem import CHANCES, LEVELS
@@ -21,8 +28,9 @@ from optimizer.problem import Bools, Floats
 NORMAL = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
 DEFAULT_SPREAD = np.exp(0.4 * NORMAL)  # around the site file's default stay and energy
 LOW_NEED = 8  # a quantile, near a tenth
-OWN_ENOUGH, SITE_ENOUGH = 3, 20  # visits
+OWN_ENOUGH, WELL_KNOWN, SITE_ENOUGH = 3, 10, 20  # visits
 CLOCK_SHARE = 0.9  # how far a later arrival shortens a working day's stay instead of moving it
+SURE_SECONDS = 900
 HURRY_SECONDS, SHORTEST_STAY_SECONDS = 2 * 3600, 600
 
 
@@ -47,10 +55,13 @@ NEED = Likeness(0.5, 0.4, 0.3, 0.4, 0.9, 1.8, 0.1, 0.4, 0.06)
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Outlook:
-    """Both are quantiles, at the planner's levels."""
+    """Departures and needs are quantiles, at the planner's levels."""
 
     departures: Floats
     needs_kwh: Floats
+    # Both again, without other people's habits once the driver's own are well known.
+    own_departures: Floats
+    own_needs_kwh: Floats
     learned: bool
     knows_departure: bool  # from this driver's word or habits
     knows_need: bool
@@ -59,6 +70,10 @@ class Outlook:
     @property
     def of_a_stranger(self) -> bool:
         return not (self.knows_departure or self.knows_need)
+
+    @property
+    def sure_of_departure(self) -> bool:
+        return bool(self.departures[-1] - self.departures[0] < SURE_SECONDS)
 
     def may_be_full(self, had_kwh: float) -> bool:
         return self.knows_need and bool(had_kwh >= self.needs_kwh[LOW_NEED] - 0.1)
@@ -79,17 +94,19 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
 
     if session.stated_kwh is None and session.soc is not None:
         had_kwh = session.earlier_kwh + session.energy_kwh
-        needs_kwh = np.full(len(LEVELS), had_kwh + session.battery.room_kwh(session.soc))
+        needs_kwh = np.full((2, len(LEVELS)), had_kwh + session.battery.room_kwh(session.soc))
     else:
         prior = _prior(this.said_kwh, site.default_kwh)
         needs_kwh = _mix(this, NEED, _needs(this, own), _needs(this, others), prior)
     if hurried and session.stated_kwh is not None:
-        needs_kwh = np.full(len(LEVELS), session.stated_kwh)
+        needs_kwh = np.full((2, len(LEVELS)), session.stated_kwh)
 
     regular = len(own) >= OWN_ENOUGH
     return Outlook(
-        departures,
-        needs_kwh,
+        departures=departures[0],
+        needs_kwh=needs_kwh[0],
+        own_departures=departures[1],
+        own_needs_kwh=needs_kwh[1],
         learned=len(own) > 0 or len(others) >= SITE_ENOUGH,
         knows_departure=regular or stated is not None,
         knows_need=len(own) > 0 or session.stated_kwh is not None or session.soc is not None,
@@ -156,7 +173,10 @@ def _prior(said: float, default: float) -> Floats:
 
 
 def _mix(this: Features, like: Likeness, own: Evidence, others: Evidence, prior: Floats) -> Floats:
-    """Until the site has enough visits, `prior` stands in for them."""
+    """Two rows of quantiles: from all the evidence, and from the driver's own if that is enough.
+
+    Until the site has enough visits, `prior` stands in for them.
+    """
     site_values, site_weights = prior, CHANCES
     if len(others.visits) >= SITE_ENOUGH:
         site_weights = _weigh(this, like, others)
@@ -168,6 +188,13 @@ def _mix(this: Features, like: Likeness, own: Evidence, others: Evidence, prior:
         np.tile(_weigh(this, like, own) / 3, 3),
         site_weights * like.site_weight / site_weights.sum(),
     )
+    mixed = _quantiles(values, weights)
+    if len(own.visits) < WELL_KNOWN:
+        return np.array([mixed, mixed])
+    return np.array([mixed, _quantiles(own.outcomes, _weigh(this, like, own))])
+
+
+def _quantiles(values: Floats, weights: Floats) -> Floats:
     order = np.argsort(values)
     below = np.cumsum(weights[order])
     return np.asarray(values[order][np.searchsorted(below, LEVELS * below[-1])])

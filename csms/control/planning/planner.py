@@ -55,7 +55,9 @@ class Planner:
             self._ask(capacity_a, now)
         if self._solver is SolverState.SOLVING:
             self._agenda.wake(self._late_at, now)
-        claimants = allocate(self._view, self.policy, self.schedule, self.decider, now)
+        claimants = allocate(
+            self._view, self.policy, self.schedule, self.promises, self.decider, now
+        )
         asked = self._question if self.schedule and self._solver is SolverState.IDLE else None
         if asked and claimants - asked.claimants:  # such as a car whose charger was offline then
             self._agenda.replan()

@@ -7,181 +7,164 @@ from itertools import pairwise
 
 import numpy as np
 
-from csms.control.chargers.charger import Connector
-from csms.control.chargers.installation import Installation
-from csms.control.planning import arrivals, switches
-from csms.control.planning.capping import cap_a
-from csms.control.planning.demand import CarClaim, gather_claims
-from csms.control.planning.forecast import Forecast
+from csms.control.planning import arrivals, caution, limits
+from csms.control.planning.demand import gather_claims
 from csms.control.planning.outlook import NORMAL, was_right
+from csms.control.planning.planned_car import PlannedCar, cars_to_plan
 from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView
 from csms.control.safety.wiring import Loads
+from csms.control.series import DAY
+from optimizer import taper
 from optimizer.live.problem import HERE, LEVELS, Cars, LiveProblem, Tariff
-from optimizer.problem import Floats, Ints
+from optimizer.problem import Bools, Floats, Ints
 
-HORIZON_HOURS, SHORTEST_SLOT_SECONDS = 48, 900
+HORIZON_HOURS = 72  # a weekend
+SHORTEST_SLOT_SECONDS = 900
 LATEST = -5  # the quantile of departure up to which the plan looks ahead
-PRICE_MARGIN_SECONDS = 1200  # a car that waits for cheap energy is to be ready this much early
 COMING_SPREAD = 0.3  # of a car that is yet to come, unless its driver's word was right
-QUIET_SHARE = 0.8  # of the spare energy, that unknown cars may need if others are to wait
+QUIET_SHARE = 0.8  # of the spare energy, that unknown cars may need if times are to be promised
 RECENT_SECONDS = 7200
-Here = list[tuple[CarClaim, Forecast]]
 
 
 def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
     """The planner's slots count from now, and each has the limits and prices of the clock's slot
     in which it begins."""
-    site = view.installation.site
     headroom, claims = gather_claims(view, now)
-    here = [
-        (switches.as_planned(view.installation, claim, now), forecast)
-        for claim in claims
-        if (forecast := view.forecasts.of(claim.session))
-        and forecast.most_kwh > claim.session.delivered_kwh + 1e-3
-        and not claim.session.car.rests
-    ]
-    step = max(site.slot_minutes * 60, SHORTEST_SLOT_SECONDS)
-    end = max((max(f.departures[LATEST], f.departure) for _, f in here), default=now)
-    slots = math.ceil(min(max(end - now, step), HORIZON_HOURS * 3600) / step)
-    first = site.slot_start(now + 1) if step > SHORTEST_SLOT_SECONDS else (now + 1) // step * step
-    edges = first + np.arange(slots + 1.0) * step
-    limit = _limits(view, headroom.left_a, edges, now)
-    limit = _with_caps(view, here, limit, edges, now)
-    tariff = _tariff(view, edges, now)
+    here = cars_to_plan(view, claims, now)
+    edges = _slot_edges(view, here, now)
+    slots, step = len(edges) - 1, edges[1] - edges[0]
+    caps = limits.of_caps(view, here, len(headroom.left_a), edges, now)
+    limit = np.vstack([limits.of_circuits(view, headroom.left_a, edges, now), caps])
 
-    expected = arrivals.expect(view.forecasts.history, now, now + (slots - 0.5) * step)
+    tariff, cautious = _tariff(view, edges, now), None
+    if tariff:
+        lowest = limits.of_circuits(view, headroom.left_a, edges, now, cautious=True)
+        cautious = caution.view_of(view, here, np.vstack([lowest, caps]), edges, now)
+
+    expected = arrivals.expect(view, now, now + (slots - 0.5) * step)
     quiet = expected.days > 0 or _room_for_unknown_cars(view, here, limit, step)
     streaming = sum(c.session.record.started > now - RECENT_SECONDS for c in claims) > 1
-    may_wait = quiet and tariff is not None
-    width = max((len(each.account.rows) for each in view.installation.connectors), default=1)
-    width += len(limit) > len(headroom.left_a)
-    parts = _cars_here(here, may_wait, width, now), _cars_coming(view, expected, edges, width, now)
-    cars = Cars(
-        *(
-            np.concatenate([getattr(part, f.name) for part in parts])
-            for f in dataclasses.fields(Cars)
-        )
-    )
     problem = LiveProblem(
-        cars,
-        target_kwh=np.array(
-            [max(f.target_kwh - c.session.delivered_kwh, 0) for c, f in here], float
-        ),
-        leave_hours=np.array([(f.departure - now) / 3600 for _, f in here]),
+        _cars(view, here, expected, edges, now),
+        target_kwh=np.array([car.target_kwh for car in here], float),
+        leave_hours=np.array([(car.forecast.departure - now) / 3600 for car in here]),
         slot_hours=step / 3600,
         limit=limit,
-        prices=last.prices_from(first, limit.shape) if last else np.zeros_like(limit),
+        prices=last.prices_from(edges[0], limit.shape) if last else np.zeros_like(limit),
         days=max(expected.days, 1),
         tariff=tariff,
+        cautious=cautious,
     )
-    places = {claim.session.id: place for place, (claim, _) in enumerate(here)}
     return Question(
         problem,
-        now,
-        edges,
-        [claim.session.delivered_kwh for claim, _ in here],
-        quiet or not streaming,
-        places,
-        {claim.session.id for claim in claims},
+        asked_at=now,
+        edges=edges,
+        had_kwh=np.array([car.session.delivered_kwh for car in here]),
+        uptake=np.array([car.uptake for car in here]),
+        foresees=quiet or not streaming,
+        places={car.session.id: place for place, car in enumerate(here)},
+        claimants={claim.session.id for claim in claims},
     )
 
 
-def _limits(view: SiteView, left_a: list[float], edges: Floats, now: float) -> Floats:
-    supply, slots = view.installation.supply, len(edges) - 1
-    capacity = np.array(supply.capacity_a(now))
-    limit = np.repeat(capacity[:, None], slots, axis=1)
-    if view.installation.config.limits or supply.grid_until > now:
-        for slot in range(1, slots):
-            limit[:, slot] = supply.capacity_between(edges[slot], edges[slot + 1] - 1, now)
-    return np.asarray(np.maximum(limit - (capacity - left_a)[:, None], 0.0))
-
-
-def _with_caps(view: SiteView, here: Here, limit: Floats, edges: Floats, now: float) -> Floats:
-    """Each capped car is put on a row of its own, with the mean of its cap in each slot."""
-    rows: list[Floats] = []
-    for claim, _ in here:
-        if claim.session.connector.charger.caps.held:
-            claim.rows = claim.rows | {len(limit) + len(rows): 1.0}
-            step = edges[1] - edges[0]
-            times = (now + step * np.arange(0.5, 3 * (len(edges) - 1)) / 3).tolist()
-            amps = [min(cap_a(view, claim.session, time), claim.max_a) for time in times]
-            rows.append(np.reshape(amps, (-1, 3)).mean(axis=1))
-    return np.vstack([limit, *rows]) if rows else limit
+def _slot_edges(view: SiteView, here: list[PlannedCar], now: float) -> Floats:
+    site = view.installation.site
+    step = max(site.slot_minutes * 60, SHORTEST_SLOT_SECONDS)
+    forecasts = [car.forecast for car in here]
+    end = max((max(f.departures[LATEST], f.departure) for f in forecasts), default=now)
+    slots = math.ceil(min(max(end - now, step), HORIZON_HOURS * 3600) / step)
+    first = site.slot_start(now + 1) if step > SHORTEST_SLOT_SECONDS else (now + 1) // step * step
+    return first + np.arange(slots + 1.0) * step
 
 
 def _tariff(view: SiteView, edges: Floats, now: float) -> Tariff | None:
-    prices, tariff = view.prices, view.prices.tariff
-    if not (prices.known or tariff.peak_per_kw or view.base_load.solar_kw.values):
+    """None if every kWh costs the same."""
+    prices, tariff, base_load = view.prices, view.prices.tariff, view.base_load
+    sun_is_known = base_load.solar_kw.values or base_load.foretold_kw.values
+    if not (prices.known or tariff.peak_per_kw or sun_is_known):
         return None
     slots = list(pairwise([now, *edges[1:].tolist()]))
-    return Tariff(
-        np.array([prices.mean(*slot) if prices.known else 1.0 for slot in slots]),
-        np.array([view.base_load.kw((start + end) / 2, now) for start, end in slots]),
-        tariff.export_price,
-        tariff.peak_per_kw,
-        prices.paid_peak_kw(now),
+    price = np.array([prices.mean(*slot) if prices.known else 1.0 for slot in slots])
+    base_kw = np.array([base_load.kw((start + end) / 2, now) for start, end in slots])
+    if np.ptp(price) < 1e-9 and base_kw.min() >= 0 and not tariff.peak_per_kw:
+        return None
+    peak_price = tariff.peak_per_kw and tariff.peak_per_kw / _like_plans(view, edges[-1], now)
+    return Tariff(price, base_kw, tariff.export_price, peak_price, prices.paid_peak_kw(now))
+
+
+def _like_plans(view: SiteView, until: float, now: float) -> float:
+    """A peak is paid once, and is then of use to this plan and to each later one of the month."""
+    busy_share = view.forecasts.history.busy_share(now)
+    plan_days = max(busy_share * (until - now) / DAY, 1.0)
+    return max(busy_share * view.prices.days_left_on_the_bill(now) / plan_days, 1.0)
+
+
+def _cars(
+    view: SiteView, here: list[PlannedCar], expected: arrivals.Arrivals, edges: Floats, now: float
+) -> Cars:
+    """Those that are here, and then those that are to come."""
+    places = arrivals.place(view.installation, view.forecasts.history, expected.visits)
+    rows, shares = _padded([car.rows for car in here] + places.loads)
+    kw_per_a = np.append([car.kw_per_a for car in here], places.kw_per_a)
+    taper_kw, slopes = taper.as_arrays([car.taper for car in here] + [()] * len(places.loads))
+    drivers = _drivers_here(here, now), _drivers_coming(expected, places, edges, now)
+    return Cars(
+        rows=rows,
+        usage=shares / kw_per_a[:, None],
+        min_kw=kw_per_a * np.append([car.min_a for car in here], places.min_a),
+        max_kw=kw_per_a * np.append([car.max_a for car in here], places.max_a),
+        taper_kw=taper_kw,
+        taper_slopes=slopes,
+        **{
+            field.name: np.concatenate([getattr(part, field.name) for part in drivers])
+            for field in dataclasses.fields(_Drivers)
+        },
     )
 
 
-def _cars_here(here: Here, may_wait: bool, width: int, now: float) -> Cars:
-    claims, forecasts = [claim for claim, _ in here], [forecast for _, forecast in here]
-    sessions, shape = [claim.session for claim in claims], (len(here), len(LEVELS))
-    kw_per_a = np.array([claim.kw_per_a for claim in claims])
-    had_kwh = np.array([session.delivered_kwh for session in sessions])
-    patient = np.array([may_wait and f.outlook.knows_departure for f in forecasts], bool)
-    seconds = np.reshape([f.departures for f in forecasts], shape) - now
-    seconds -= patient[:, None] * np.minimum(PRICE_MARGIN_SECONDS, seconds / 8)
-    alpha_kw, slope = np.reshape([_taper(claim) for claim in claims], (-1, 2)).T
-    rows, shares = _padded([claim.rows for claim in claims], width)
-    return Cars(
-        departure_hours=seconds / 3600,
-        need_kwh=np.reshape([f.needs_kwh for f in forecasts], shape) - had_kwh[:, None],
-        rows=rows,
-        usage=shares / kw_per_a[:, None],
-        min_kw=kw_per_a * [claim.min_a for claim in claims],
-        max_kw=kw_per_a * [claim.max_a for claim in claims],
-        alpha_kw=alpha_kw,
-        taper_kw_per_kwh=slope,
+@dataclasses.dataclass(frozen=True, eq=False)
+class _Drivers:
+    """The fields of `Cars` that are made differently for cars that are yet to come."""
+
+    departure_hours: Floats
+    need_kwh: Floats
+    priority: Floats
+    present_kw: Floats
+    alike: Bools
+    arrival: Ints
+    day: Ints
+    seed: Ints
+
+
+def _drivers_here(here: list[PlannedCar], now: float) -> _Drivers:
+    sessions, shape = [car.session for car in here], (len(here), len(LEVELS))
+    return _Drivers(
+        departure_hours=(np.reshape([car.forecast.departures for car in here], shape) - now) / 3600,
+        need_kwh=np.reshape([car.needs_kwh for car in here], shape),
         priority=np.array([session.record.priority for session in sessions]),
         present_kw=np.array([s.kw_per_a * s.connector.target_a for s in sessions], float),
-        patient=patient,
-        alike=np.array([f.outlook.of_a_stranger for f in forecasts], bool),
+        alike=np.array([car.forecast.outlook.of_a_stranger for car in here], bool),
         arrival=np.zeros(len(here), np.int64),
         day=np.full(len(here), HERE),
         seed=np.array([session.id for session in sessions], np.int64),
     )
 
 
-def _cars_coming(
-    view: SiteView, expected: arrivals.Arrivals, edges: Floats, width: int, now: float
-) -> Cars:
-    """They are spread over the empty connectors."""
-    visits, installation, step = expected.visits, view.installation, edges[1] - edges[0]
-    count, connectors = len(visits), installation.connectors
-    connectors = [c for c in connectors if c.charger.online and not c.transaction] or connectors
-    connectors = connectors[:: max(len(connectors) // max(count, 1), 1)]
-    place = np.arange(count) % len(connectors)
-    hookups = [connector.charger.hookup for connector in connectors]
-    kw_per_a, min_a, max_a = np.array([(h.kw_per_a(), h.min_a, h.max_a) for h in hookups])[place].T
-    rows, shares = _padded([_loads_of_a_usual_car(installation, c) for c in connectors], width)
+def _drivers_coming(
+    expected: arrivals.Arrivals, places: arrivals.Places, edges: Floats, now: float
+) -> _Drivers:
+    visits, step = expected.visits, edges[1] - edges[0]
     arrival = np.round((visits["arrival"] - now) / step).astype(np.int64).clip(1, None)
     told = was_right(visits["stay"], visits["said_stay"])
     spread = np.exp(COMING_SPREAD * ~told[:, None] * NORMAL)
     # A car that stays beyond the plan's end can get the rest of its need then.
     within = np.minimum(((len(edges) - 1 - arrival) * step) / visits["stay"], 1.0)
-    return Cars(
+    return _Drivers(
         departure_hours=(arrival[:, None] * step + visits["stay"][:, None] * spread) / 3600,
         need_kwh=(visits["wanted_kwh"] * within)[:, None] * spread,
-        rows=rows[place],
-        usage=shares[place] / kw_per_a[:, None],
-        min_kw=kw_per_a * min_a,
-        max_kw=kw_per_a * max_a,
-        alpha_kw=np.full(count, np.inf),
-        taper_kw_per_kwh=np.zeros(count),
-        priority=np.ones(count),
-        present_kw=kw_per_a * min_a,  # its first charge
-        patient=told,
+        priority=np.ones(len(visits)),
+        present_kw=places.kw_per_a * places.min_a,  # its first charge
         alike=(visits["tagged"] == 0) & np.isnan(visits["said_stay"]),
         arrival=arrival,
         day=expected.day,
@@ -189,34 +172,20 @@ def _cars_coming(
     )
 
 
-def _loads_of_a_usual_car(installation: Installation, connector: Connector) -> Loads:
-    """One that uses all the charger's phases."""
-    if not installation.wiring.imbalance_rows:
-        return connector.account.rows
-    return installation.loads(connector.charger, frozenset(range(connector.charger.hookup.phases)))
-
-
-def _room_for_unknown_cars(view: SiteView, here: Here, limit: Floats, step: float) -> bool:
+def _room_for_unknown_cars(
+    view: SiteView, here: list[PlannedCar], limit: Floats, step: float
+) -> bool:
     """Whether there is energy enough for a default car on every empty connector too."""
     site = view.installation.site
     spare_kwh = limit[: site.lines].sum() * site.line_volts / 1000 * step / 3600
-    spare_kwh -= sum(f.target_kwh - claim.session.delivered_kwh for claim, f in here)
-    return bool(_empty_connectors(view) * site.default_kwh <= QUIET_SHARE * max(spare_kwh, 0))
+    spare_kwh -= sum(car.target_kwh for car in here)
+    unknown_kwh = len(arrivals.empty_connectors(view.installation)) * site.default_kwh
+    return bool(unknown_kwh <= QUIET_SHARE * max(spare_kwh, 0))
 
 
-def _empty_connectors(view: SiteView) -> int:
-    return sum(c.charger.online and not c.transaction for c in view.installation.connectors)
-
-
-def _taper(claim: CarClaim) -> tuple[float, float]:
-    """The paper's α and β: as measured, else from the state of charge, else none."""
-    if (car := claim.session.car).taper_kw_per_kwh:
-        return car.capped_kw, car.taper_kw_per_kwh
-    return claim.session.taper or (math.inf, 0.0)
-
-
-def _padded(loads: Sequence[Loads], width: int) -> tuple[Ints, Floats]:
+def _padded(loads: Sequence[Loads]) -> tuple[Ints, Floats]:
     """The rows, and the share on each."""
+    width = max([1, *map(len, loads)])
     rows = [(*each, *[-1] * (width - len(each))) for each in loads]
     shares = [(*each.values(), *[1.0] * (width - len(each))) for each in loads]
     return np.array(rows, np.int64).reshape(-1, width), np.array(shares, float).reshape(-1, width)

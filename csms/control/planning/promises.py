@@ -22,6 +22,7 @@ class Promises:
     def __init__(self, forecasts: Forecasts) -> None:
         self._forecasts = forecasts
         self.shown: dict[int, Promise] = {}  # by session id
+        self.first: dict[int, Promise] = {}  # for its present target. A driver may rely on that
 
     def ready_at(self, session: ActiveSession, now: float) -> float | None:
         promise = self.shown.get(session.id)
@@ -36,6 +37,8 @@ class Promises:
             forecast = self._forecasts.of(sessions[number]) if number in sessions else None
             if forecast is None or sessions[number].delivered_kwh >= forecast.target_kwh:
                 continue
+            if _untried(sessions[number]):
+                continue
             old, new_at = before.get(number), _new_time(schedule, car, forecast)
             if (
                 old
@@ -46,6 +49,20 @@ class Promises:
                 self.shown[number] = old
             elif math.isfinite(new_at):
                 self.shown[number] = Promise(new_at, forecast.target_kwh)
+        first = {number: each for number, each in self.first.items() if number in sessions}
+        for number, promise in self.shown.items():
+            if (
+                number not in first
+                or abs(first[number].target_kwh - promise.target_kwh) >= SAME_TARGET_KWH
+            ):
+                first[number] = promise
+        self.first = first
+
+
+def _untried(session: ActiveSession) -> bool:
+    """It may be much slower than its charger, and its first reading will show that."""
+    reports = "no-readings" not in session.connector.charger.problems
+    return reports and math.isinf(session.proven_a) and not session.car.has_charged
 
 
 def _new_time(schedule: Schedule, car: CarPlan, forecast: Forecast) -> float:

@@ -18,7 +18,8 @@ class Question:
     problem: LiveProblem
     asked_at: float
     edges: Floats  # of the clock's slots
-    had_kwh: list[float]
+    had_kwh: Floats
+    uptake: Floats  # the plan's energy is what is offered, and each car takes this share of it
     foresees: bool  # false while cars stream in and history cannot say how many
     places: dict[int, int]  # session id to car
     claimants: set[int]  # also those that want nothing more
@@ -27,7 +28,8 @@ class Question:
 class CarPlan(NamedTuple):
     value: float
     price: float
-    ceiling_kw: float
+    due_kw: float  # now, if it saves money
+    wants_more: bool
     expected_kwh: float  # over the whole visit
     shortfall_kwh: float
     may_fall_short: bool
@@ -35,11 +37,8 @@ class CarPlan(NamedTuple):
     likely_ready_at: float
     margin_seconds: float
     start_slot: float
+    saves_money: bool  # it is sure to be filled, and charges when that is cheapest
     waits_for_a_price: bool  # or for the sun
-
-    @property
-    def saves_money(self) -> bool:
-        return math.isfinite(self.ceiling_kw)
 
 
 class Schedule:
@@ -47,27 +46,31 @@ class Schedule:
         self.plan, self.edges, self.asked_at = plan, question.edges, question.asked_at
         self._problem, self._places = question.problem, question.places
         self.foresees, tariff = question.foresees, question.problem.tariff
+        self._uptake = question.uptake
         self.has_costs = tariff is not None
-        surplus_kw = max(-tariff.base_kw[0], 0.0) if tariff else 0.0
         columns = (
             plan.value,
             plan.price,
-            plan.ceiling_kw,
-            plan.expected_kwh + question.had_kwh,
-            plan.shortfall_kwh,
+            plan.due_kw,
+            plan.wants_more,
+            plan.expected_kwh * question.uptake + question.had_kwh,
+            plan.shortfall_kwh * question.uptake,
             plan.may_fall_short,
             self.asked_at + 3600 * plan.ready_hours,
             self.asked_at + 3600 * plan.likely_ready_hours,
             3600 * plan.margin_hours,
             plan.start_slot,
-            plan.ceiling_kw <= surplus_kw,
+            plan.held,
+            plan.held & (~plan.wants_more | (plan.ceiling_kw < plan.peak_kw)),
         )
         rows = zip(*(column.tolist() for column in columns), strict=True)
         self.cars = dict(zip(self._places, map(CarPlan._make, rows), strict=True))
 
     def kw(self, session: ActiveSession) -> Floats:
         place = self._places.get(session.id)
-        return np.zeros(len(self.edges) - 1) if place is None else self.plan.kw[place]
+        if place is None:
+            return np.zeros(len(self.edges) - 1)
+        return np.asarray(self.plan.kw[place] * self._uptake[place])
 
     def starts_by(self, session: ActiveSession) -> float:
         """Prices change at the start of a slot. Room may come at any time in it."""

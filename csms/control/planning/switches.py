@@ -49,7 +49,7 @@ def as_planned(installation: Installation, claim: CarClaim, now: float) -> CarCl
     one phase's least to three phases' most."""
     session, max_a = claim.session, claim.appetite_a
     if not phase_switching.possible(session):
-        return claim if claim.max_a >= max_a else replace(claim, max_a=max_a)
+        return claim if claim.max_a == max_a else replace(claim, max_a=max_a)
     charger = session.connector.charger
     if not phase_switching.three_could_fit(installation, session, now):
         rows = installation.loads(charger, FIRST_PHASE)

@@ -32,9 +32,9 @@ class Meter:
                 building_a = min(max(was_a, read_a - most_a[line]), building_a)
             self.building_a[line], self.read_a[line], self.read_at[line] = building_a, read_a, now
 
-    def left_a(self, line: int, limit_a: float, now: float) -> float:
+    def left_a(self, line: int, limit_a: float, now: float, rise_a: float = 0.0) -> float:
         """What the chargers may have of that limit."""
-        left_a = limit_a - self.building_a[line] - self.table.margin_a
+        left_a = limit_a - self.building_a[line] - rise_a - self.table.margin_a
         return max(
             min(limit_a, left_a if self._heard(line, now) else self.table.blind_limit_a), 0.0
         )

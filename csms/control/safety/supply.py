@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from itertools import repeat
 
@@ -41,15 +41,19 @@ class Supply:
         """For each row. A timed limit counts from a little before it starts."""
         return self.capacity_between(now, now + self._lead, now)
 
-    def capacity_between(self, start: float, end: float, now: float) -> list[float]:
+    def capacity_between(
+        self, start: float, end: float, now: float, rise_a: Mapping[str | None, float] | None = None
+    ) -> list[float]:
+        """`rise_a` is for a plan: by how much the other load at each meter will have risen."""
         limits = self.limits_a(start)
         for step, drops in self._timed_steps(now):
             if drops and start < step <= end:
                 limits = list(map(min, limits, self.limits_a(step)))
         for name, meter in self.meters.items():
+            more_a = rise_a.get(name, 0.0) if rise_a else 0.0
             for line, rows in enumerate(self._wiring.line_rows[name]):
                 for row in rows:
-                    limits[row] = meter.left_a(line, limits[row], now)
+                    limits[row] = meter.left_a(line, limits[row], now, more_a)
         for row in self._wiring.imbalance_rows if None in self.meters else ():
             line, against = self._wiring.rows[row].line, self._wiring.rows[row].against or 0
             limits[row] = self.meters[None].imbalance_left_a(line, against, limits[row], now)

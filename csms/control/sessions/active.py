@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 from csms.control.chargers.charger import Connector
 from csms.control.sessions.car import Car
 from csms.control.sessions.session import Session
+from csms.control.sessions.traits import Traits
+from optimizer import taper
+
+LOWEST_UPTAKE = 0.2  # one phase of three, drawing a share
 
 
 @dataclass(slots=True)
@@ -14,8 +18,6 @@ class Metering:
 
     power_kw: float = 0.0
     draw_a: float | None = None
-    highest_kw: float = 0.0
-    held_back: bool = True  # at that power it was the limit that held it, not the car
     read_at: float | None = None
     interval_seconds: float = 0.0  # between the last two
     asked_at: float = 0.0
@@ -47,6 +49,7 @@ class ActiveSession:
     closed_by_its_clock: float | None = None  # if a status closed it
     times_reopened: int = 0
     false_status: str = ""  # readings have belied it, so a repeat of it means nothing
+    stop_asked: bool = False  # by Taper, in order to wake the car with a new transaction
 
     @property
     def id(self) -> int:
@@ -62,18 +65,79 @@ class ActiveSession:
         return self.connector.charger.hookup.kw_per_a(phases)
 
     @property
-    def taper(self) -> tuple[float, float] | None:
-        """The paper's α and β at its state of charge, scaled up for a car that has outrun them."""
+    def likely_phases(self) -> frozenset[int]:
+        """From a first reading, else from earlier visits. Empty if nothing suggests any."""
+        car, hookup = self.car, self.connector.charger.hookup
+        if hookup.dc or self.connector.phasing.single:
+            return car.phases
+        return car.phases or car.phases_seen or frozenset(range(car.known.phases)[: hookup.phases])
+
+    @property
+    def proven_a(self) -> float:
+        """The highest offer that the car is known to use. Infinite while it has not been tried."""
+        appetite = self.car.appetite
+        if math.isfinite(appetite.own_a) or self.record.dc:
+            return appetite.useful_a
+        seen_a = max(appetite.highest_followed_a, self.car.known.highest_a / appetite.share)
+        return seen_a or math.inf
+
+    @property
+    def uptake(self) -> float:
+        """The share of an offer's power that the car takes, as far as is known."""
+        car, appetite = self.car, self.car.appetite
+        uptake, hookup = appetite.share, self.connector.charger.hookup
+        if appetite.kw_per_offered_a:
+            phases = len(self.likely_phases)
+            uptake = appetite.kw_per_offered_a / (
+                hookup.kw_per_a(phases) if phases else self.kw_per_a
+            )
+        if not appetite.taper_slope:  # a very slow car cannot use even the minimum
+            uptake *= min(appetite.useful_a / car.min_a, 1.0)
+        return min(max(uptake, LOWEST_UPTAKE), 1.0)
+
+    @property
+    def taper(self) -> taper.Taper:
+        """From its state of charge, if that is known."""
         if (soc := self.record.soc) is None:
-            return None
-        battery, scale = self.record.battery, self.car.outruns
-        return scale * battery.cap_kw(soc), scale * battery.taper_kw_per_kwh
+            return ()
+        if not self.record.dc:
+            return taper.of_battery(self.record.battery, soc)
+        return taper.on_dc(self.dc_peak_kw, self.record.battery.capacity_kwh, soc)
+
+    @property
+    def dc_peak_kw(self) -> float:
+        """As seen on this visit, else on earlier ones, else as is usual for its battery."""
+        usual_kw = taper.DC_PEAK_KW_PER_KWH * self.record.battery.capacity_kwh
+        return self.car.dc_peak_kw or self.car.known.dc_peak_kw or usual_kw
+
+    @property
+    def traits(self) -> Traits:
+        """What this visit has shown."""
+        car, appetite = self.car, self.car.appetite
+        if self.record.dc:
+            return Traits(
+                dc_peak_kw=round(car.dc_peak_kw, 1),
+                sleeps=car.sleep.sleeps,
+                left_asleep=car.sleep.asleep,
+            )
+        # A charger with fewer phases does not show whether the car has more.
+        all_offered = (
+            self.connector.charger.hookup.phases == 3 and not self.connector.phasing.single
+        )
+        return Traits(
+            phases=len(car.phases) if all_offered else 0,
+            highest_a=round(appetite.highest_a, 1),
+            limits_itself=appetite.limits_itself,
+            share=round(appetite.share, 2) if appetite.share_tried else 0.0,
+            sleeps=car.sleep.sleeps,
+            left_asleep=car.sleep.asleep,
+        )
 
     @property
     def free_kw(self) -> float:
         """What it would draw with no limit."""
-        if not self.metering.held_back:
-            return self.metering.highest_kw
+        if not self.car.appetite.held_back:
+            return self.car.appetite.highest_kw
         hookup = self.connector.charger.hookup
         return hookup.max_a * (
             hookup.kw_per_a() if self.connector.phasing.single else self.kw_per_a
@@ -85,7 +149,10 @@ class ActiveSession:
         measured = metering.read_at is not None and metering.read_at >= self.switching.limit_since
         if self.car.rests:
             return 0.0
-        return metering.power_kw if measured else min(limit_a, self.car.cap_a) * self.kw_per_a
+        if measured:
+            return metering.power_kw
+        appetite = self.car.appetite
+        return min(limit_a * appetite.share, appetite.own_a) * self.kw_per_a
 
     def accrue(self, limit_a: float, now: float) -> None:
         metering = self.metering
@@ -104,4 +171,4 @@ class ActiveSession:
         switching.turn += seconds
         switching.switched_at = switching.switched_at and switching.switched_at + seconds
         self.car.retry_at += seconds
-        self.car.offer_more_at += seconds
+        self.car.appetite.try_at += seconds

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from csms.control import events
-from csms.control.actions import StartRemotely
+from csms.control.actions import StartRemotely, StopRemotely
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
+from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.transactions import Transactions
 
 FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 10.0, 300.0
@@ -57,6 +58,18 @@ class Autostart:
         self._served.discard(connector)
         if connector.status == "Preparing" and connector.charger.table.autostart_tag:
             self._new_cars.add(connector)  # the next car's status has overtaken this stop
+
+    def restart_if_asleep(self, session: ActiveSession) -> None:
+        """A new transaction is the last thing in OCPP that may wake a car. It is tried once, and
+        only where the operator lets Taper start one."""
+        car, charger = session.car, session.connector.charger
+        if not car.sleep.asleep or car.being_woken or car.sleep.restarted:
+            return
+        if charger.online and charger.table.autostart_tag:
+            car.sleep.restarted = session.stop_asked = True
+            text = f"The car of session {session.id} is asleep, so its transaction is restarted."
+            self._installation.agenda.log("info", text, charger.id)
+            self._installation.agenda.actions.append(StopRemotely(charger.id, session.id))
 
     def send(self, now: float) -> None:
         """A new car is started at once. One that a pause has stopped waits until there is room."""

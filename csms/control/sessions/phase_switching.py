@@ -8,7 +8,7 @@ from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.car import READINGS
+from csms.control.sessions.appetite import READINGS
 from csms.control.sessions.draw import FLOWING_A, Draw
 
 FIRST_PHASE = frozenset({0})

@@ -1,6 +1,7 @@
 """What follows from a reading: energy, then whether the charger obeys, then what the car takes."""
 
 import math
+from typing import NamedTuple
 
 from csms.control.actions import Trigger
 from csms.control.chargers import compliance, watts
@@ -10,11 +11,13 @@ from csms.control.events import Reading
 from csms.control.prices import Prices
 from csms.control.sessions import in_force, phase_switching
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.car import UNUSED_A
+from csms.control.sessions.appetite import UNUSED_A
 from csms.control.sessions.draw import FLOWING_A, Draw, fewest_phases, measure, measure_dc
 from csms.control.sessions.transactions import Transactions
+from optimizer import taper
 
 AVERAGE_SECONDS = 240  # long enough for a coarse register to show a power
+REPLAN_SHARE = 0.08
 SILENT_READINGS, LONGEST_SILENCE_SECONDS = 3, 1200  # the second, once it has sent some
 
 
@@ -99,6 +102,9 @@ class Readings:
         power_w = draw.kw * 1000 if draw else None
         record.register.read(reading.energy_wh, power_w, reading.charger_time)
         record.add_cost(self._prices, time)
+        if record.stopped is None and (record.traits or session.car.sleep.sleeps):
+            # A restart must not forget that it sleeps.
+            record.traits = session.traits
         self._transactions.changed.add(record)
         if record.register.stuck:
             self._installation.note(
@@ -171,28 +177,56 @@ class Readings:
         charger, limit_a = connector.charger, connector.limit_a
         if car.see_phases(draw) and self._installation.count_on(connector, car.phases, car.steady):
             self._agenda.replan()
-        if charger.hookup.dc and (taper := session.taper):
-            car.outruns *= max(draw.kw / taper[0], 1.0)
         self._learn_spread(session, draw)
         if (
             not limit_a
             or now < session.switching.limit_since + self._installation.site.settle_seconds
         ):
             return
-        if draw.kw > session.metering.highest_kw:
-            session.metering.highest_kw = draw.kw
-            session.metering.held_back = draw.most_a >= limit_a - UNUSED_A
+        if charger.hookup.dc:
+            _learn_dc_peak(session, draw)
         if phase_switching.see_reading(self._installation, session, draw, now) or connector.trial:
             return
         if draw.most_a < FLOWING_A and limit_a < watts.sure_start_a(connector) and not car.starved:
             car.starved = True
             self._agenda.replan()
         else:
-            before = car.rests > 0, car.min_a, math.isinf(car.cap_a)
-            if car.learn(draw, limit_a, charger.hookup.max_a, session.record.energy_kwh, now):
+            before = _as_planned(session)
+            if car.learn(draw, limit_a, charger.hookup.max_a, session.delivered_kwh, now):
                 self._agenda.reallocate()
-                if before != (car.rests > 0, car.min_a, math.isinf(car.cap_a)):
-                    self._agenda.replan()
+            if _as_planned(session).differs_from(before):
+                self._agenda.replan()
+
+
+class _AsPlanned(NamedTuple):
+    """What a plan assumes of a car, and readings may change."""
+
+    rests: bool
+    min_a: float
+    limits_itself: bool
+    proven_a: float
+    uptake: float
+
+    def differs_from(self, before: "_AsPlanned") -> bool:
+        tried = math.isinf(before.proven_a) and math.isfinite(self.proven_a)
+        faster = self.proven_a > before.proven_a * (1 + 2 * REPLAN_SHARE)
+        hungrier = abs(self.uptake - before.uptake) > REPLAN_SHARE
+        return self[:3] != before[:3] or tried or faster or hungrier
+
+
+def _as_planned(session: ActiveSession) -> _AsPlanned:
+    car = session.car
+    limits_itself = math.isfinite(car.appetite.own_a)
+    return _AsPlanned(car.rests > 0, car.min_a, limits_itself, session.proven_a, session.uptake)
+
+
+def _learn_dc_peak(session: ActiveSession, draw: Draw) -> None:
+    """The curve passes through a reading that the car has set, and above any other."""
+    if (soc := session.record.soc) is None or draw.most_a < FLOWING_A:
+        return
+    peak_kw = draw.kw / taper.dc_share(soc)
+    if draw.most_a < session.connector.limit_a - UNUSED_A or peak_kw > session.dc_peak_kw:
+        session.car.dc_peak_kw = peak_kw
 
 
 def _measure(reading: Reading, charger: Charger, allowed_a: float) -> Draw | None:

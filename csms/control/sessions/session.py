@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from csms.control import events
 from csms.control.prices import Prices
 from csms.control.sessions.register import Register
+from csms.control.sessions.traits import Traits
 from optimizer import Battery
 
 WEEK = 7 * 86400
@@ -40,6 +41,7 @@ class Session:
     dc: bool = False
     driver: str = ""  # the tag's, when the session began
     forwarded: bool = False  # to a back end
+    traits: Traits | None = None  # what it has shown of the car
     # A reboot or a pause may split one visit into several transactions.
     continued: bool = False  # a later session has, or will have, the rest of the visit
     arrived: float | None = None  # if an earlier one began it

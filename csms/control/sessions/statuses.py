@@ -14,7 +14,6 @@ from csms.control.chargers.phasing import Switch
 from csms.control.safety.ledger import Outcome
 from csms.control.series import DAY
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.car import OFFER_SECONDS
 from csms.control.sessions.transactions import IDLE, Transactions
 
 BUSY = ("Charging", "SuspendedEV", "SuspendedEVSE")
@@ -93,7 +92,7 @@ def end_offer(installation: Installation, session: ActiveSession, now: float) ->
     """An offer to a resting car keeps current from others, so it does not wait for readings."""
     connector = session.connector
     if now >= session.car.retry_at and connector.limit_a and connector.status == "SuspendedEV":
-        ends_at = session.switching.limit_since + OFFER_SECONDS
+        ends_at = session.switching.limit_since + session.car.offer_seconds
         installation.agenda.wake(ends_at, now)
         if now >= ends_at and connector.charger.online:
             session.car.rest(now)
@@ -133,7 +132,7 @@ def _see_busy(
         if before == "Charging" and _stopped_by_itself(session):
             session.car.rest(now)
             installation.agenda.reallocate()
-    elif before == "SuspendedEV" and session.car.wake():
+    elif before == "SuspendedEV" and session.car.rests and session.car.see_current():
         session.metering.accrued_at = now
         installation.agenda.replan()
 
@@ -154,7 +153,9 @@ def _close(
 ) -> None:
     connector = session.connector
     rebooted = connector.transaction is not None and connector.transaction.rebooted
-    unmeant = rebooted or not connector.limit_a  # some take a pause for a stop
+    unmeant = (
+        rebooted or session.stop_asked or not connector.limit_a
+    )  # some take a pause for a stop
     still_there = connector.status == "Preparing" or (unmeant and connector.status == "Finishing")
     transactions.close(session, now, estimated=True, interrupted=still_there)
     if connector.lingering:

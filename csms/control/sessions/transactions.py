@@ -10,9 +10,12 @@ from csms.control.chargers.charger import QUIET_SECONDS, Charger, Connector, Lin
 from csms.control.chargers.installation import Installation
 from csms.control.prices import Prices
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.car import OFFER_SECONDS, Car
+from csms.control.sessions.appetite import Appetite
+from csms.control.sessions.car import Car
 from csms.control.sessions.draw import FLOWING_A, Draw
 from csms.control.sessions.session import Session
+from csms.control.sessions.traits import Traits, recall
+from optimizer.live.problem import SHORT_KWH
 
 IDLE = ("Available", "Preparing", "Finishing", "Reserved", "Unavailable")  # with no transaction
 TRIGGERED_SECONDS = 3  # for a reading that we asked for to come
@@ -23,8 +26,14 @@ MEANT_STOPS = ("evdisconnected", "remote", "deauthorized", "emergencystop", "unl
 
 class Transactions:
     def __init__(
-        self, installation: Installation, prices: Prices, on_departure: Callable[[Session], None]
+        self,
+        installation: Installation,
+        prices: Prices,
+        on_departure: Callable[[Session], None],
+        car_of: Callable[[str], Traits],
     ) -> None:
+        """`car_of` gives what is known of the car that comes with a tag."""
+        self._car_of = car_of
         self._installation, self._agenda = installation, installation.agenda
         self._prices, self._on_departure = prices, on_departure
         self.active: dict[int, ActiveSession] = {}  # by id
@@ -72,7 +81,7 @@ class Transactions:
             self.changed.add(earlier.record)
         target_a = connector.target_a
         connector.end_transaction()
-        session = _activate(Session.of(event, now), connector)
+        session = self._activate(Session.of(event, now), connector)
         visit = self.interrupted.get(connector)
         own_tags = visit and (
             visit.record.id_tag.upper(),
@@ -110,7 +119,7 @@ class Transactions:
         """A stored session: an open one, or the connector's last."""
         if earlier := self.on(connector):
             self.close(earlier, record.started, estimated=True)
-        session = _activate(record, connector)
+        session = self._activate(record, connector)
         self.interrupted.pop(connector, None)
         if record.stopped is None:
             self._attach(session, now)
@@ -180,13 +189,15 @@ class Transactions:
             paused = now <= connector.transaction.paused_at + PAUSE_STOPS_SECONDS
             paused |= reason == "other" and connector.status == "SuspendedEVSE"  # a limit lapsed
             unmeant = reason in REBOOTS or (paused and reason not in MEANT_STOPS)
+            unmeant |= session.stop_asked and reason != "evdisconnected"
             self.close(session, now, estimated=False, interrupted=unmeant)
             return
         if connector.lingering and connector.lingering.session == session.id:
             connector.end_transaction()
             self._installation.changed.add(connector.charger)
             self._agenda.replan()
-        if self.interrupted.get(connector) is session and reason in MEANT_STOPS:
+        meant = reason in MEANT_STOPS and not (session.stop_asked and reason == "remote")
+        if self.interrupted.get(connector) is session and meant:
             self.end_visit(connector)
         else:
             self._on_departure(record)
@@ -197,7 +208,10 @@ class Transactions:
         """An estimate is no evidence that the car has stopped, so its limit lingers."""
         record, connector, charger = session.record, session.connector, session.connector.charger
         record.stopped, record.estimated = now, estimated
-        record.filled, session.metering.power_kw = session.car.rests > 0, 0.0
+        record.filled = session.car.rests > 0 and not session.car.sleep.asleep
+        record.traits, session.metering.power_kw = session.traits, 0.0
+        if session.stop_asked:
+            session.car.wake()
         self._previous[connector] = self.active.pop(session.id)
         lingering = None
         if estimated and connector.account.transaction.highest_a(0.0):
@@ -231,7 +245,7 @@ class Transactions:
             session.connector.trial = event.trial
             session.connector.limit_delivery.due |= event.resend
             session.car.wake()
-            session.car.offer_more()
+            session.car.appetite.forget_limit()
             self._agenda.replan()
 
     def judge(self, event: events.Judged) -> None:
@@ -266,11 +280,14 @@ class Transactions:
         switching.before_a, switching.limit_since = before_a, now
         session.car.limit_changed()
         if (limit_a > 0) != (before_a > 0) and (limit_a or switching.switched_at):
+            if limit_a and switching.switched_at and _was_still_hungry(session):
+                seconds = now - switching.switched_at
+                session.car.sleep.see_pause_end(seconds, session.delivered_kwh)
             switching.switched_at = now
             if not session.car.rests:
                 self._agenda.reallocate()
             elif limit_a and now >= session.car.retry_at:
-                self._agenda.wake(now + OFFER_SECONDS, now)
+                self._agenda.wake(now + session.car.offer_seconds, now)
         if math.isfinite(connector.charger.metered_seconds) and not limit_a:
             trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
             self._agenda.actions.append(trigger)
@@ -288,8 +305,21 @@ class Transactions:
         self._agenda.replan()
         return transaction
 
+    def _activate(self, record: Session, connector: Connector) -> ActiveSession:
+        hookup, known = connector.charger.hookup, self._car_of(record.id_tag)
+        record.dc = hookup.dc
+        if record.traits:  # it was running before a restart
+            known = recall([known, record.traits])
+        car = Car(
+            known=known,
+            appetite=Appetite() if hookup.dc else Appetite.guessed(known),
+            min_a=hookup.min_a,
+        )
+        return ActiveSession(record, connector, car)
 
-def _activate(record: Session, connector: Connector) -> ActiveSession:
-    hookup = connector.charger.hookup
-    record.dc = hookup.dc
-    return ActiveSession(record, connector, Car(min_a=hookup.min_a))
+
+def _was_still_hungry(session: ActiveSession) -> bool:
+    """When its pause began. One that was tapering, or near its target, may have had enough."""
+    car, stated_kwh = session.car, session.record.stated_kwh
+    near_its_target = stated_kwh is not None and session.delivered_kwh > stated_kwh - SHORT_KWH
+    return car.has_charged and not (car.rests or car.appetite.taper_slope or near_its_target)

@@ -105,11 +105,12 @@ async def test_the_taper_is_fitted_from_the_readings(start):
     await world.run(600, step=10)
     (session,) = world.site.controller.sessions.values()
     assert session.record.soc is None
-    assert session.car.taper_kw_per_kwh == pytest.approx(Battery().taper_kw_per_kwh, rel=0.05)
+    appetite = session.car.appetite
+    assert appetite.taper_slope == pytest.approx(Battery().taper_kw_per_kwh, rel=0.05)
     await world.api.delete("limit")  # any change makes a new plan
     await world.run(0)
     first, second = world.site.controller.planner.schedule.kw(session)[:2]
-    assert first <= session.car.capped_kw + 1e-6 < 9 and second < first
+    assert first <= appetite.tapered_kw + 1e-6 < 9 and second < first
 
 
 async def test_a_car_past_its_target_and_departure_still_gets_spare_current(start):

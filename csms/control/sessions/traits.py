@@ -1,0 +1,40 @@
+"""What a visit has shown of a car, and what is guessed of it when its driver comes again.
+
+A guess guides the plan and the promises. It never reaches the ledger: it may be another car.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+RECENT_VISITS = 5  # so that a driver's new car is known within a week
+SAME_A = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class Traits:
+    """Each is zero, or None, where nothing has been seen."""
+
+    phases: int = 0
+    highest_a: float = 0.0  # on AC
+    limits_itself: bool = False  # it took no more than `highest_a` when it was offered more
+    share: float = 0.0  # of any offer, that it draws
+    dc_peak_kw: float = 0.0
+    sleeps: bool | None = None  # whether it ignored the offer that ended a long pause
+    left_asleep: bool = False  # nothing that was tried on this visit woke it
+
+
+def recall(visits: Sequence[Traits]) -> Traits:
+    """From a driver's visits, oldest first. A car that has slept is not paused again, so nothing
+    renews that, and it is remembered for as long as the visit is."""
+    recent = visits[-RECENT_VISITS:]
+    highest_a = max((each.highest_a for each in recent), default=0.0)
+    return Traits(
+        phases=next((each.phases for each in reversed(recent) if each.phases), 0),
+        highest_a=highest_a,
+        limits_itself=any(
+            each.limits_itself and each.highest_a >= highest_a - SAME_A for each in recent
+        ),
+        share=next((each.share for each in reversed(recent) if each.share), 0.0),
+        dc_peak_kw=max((each.dc_peak_kw for each in recent), default=0.0),
+        sleeps=next((each.sleeps for each in reversed(visits) if each.sleeps is not None), None),
+    )
