@@ -180,7 +180,10 @@ class Controller:
         self._peak_due_at = now + PEAK_SAMPLE_SECONDS
         if self.prices.tariff.peak_per_kw:
             load_kw = self.base_load.kw(now, now)
-            load_kw += sum(s.power_kw(s.connector.limit_a) for s in self.sessions.values())
+            for session in self.sessions.values():
+                # A reading from just after a reduction still shows the power before it.
+                allowed_a = max(session.connector.limit_a, session.connector.account.seen_a)
+                load_kw += min(session.power_kw(allowed_a), allowed_a * session.kw_per_a)
             self.signals_changed |= self.prices.record_load(load_kw, now)
 
     def _follow_supply(self, now: float) -> None:

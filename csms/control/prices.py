@@ -44,6 +44,14 @@ class Prices:
     def paid_peak_kw(self, now: float) -> float:
         return self.peak_kw if self.peak_month == self._month(now) else 0.0
 
+    def quarter_so_far(self, now: float) -> tuple[float, float]:
+        """The share of the present quarter of an hour that has passed, and its mean load."""
+        (since, kw), passed_seconds = self._load, now % PEAK_SECONDS
+        if not now - passed_seconds <= since <= now or passed_seconds < 1:
+            return 0.0, 0.0
+        mean_kw = (3600 * self._quarter_kwh + kw * (now - since)) / passed_seconds
+        return passed_seconds / PEAK_SECONDS, mean_kw
+
     def days_left_on_the_bill(self, now: float) -> float:
         local = datetime.fromtimestamp(now, self._zone)
         days = calendar.monthrange(local.year, local.month)[1] - local.day + 1

@@ -39,7 +39,7 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
         return "The charger offers no current, although Taper allows it. Check the charger."
     if session.car.being_woken:
         return "The car has not come back from a pause. Taper is trying to wake it."
-    if session.car.sleep.asleep:
+    if session.car.sleep.asleep and session.car.rests:
         return "The car has not come back from a pause. Unplug it and plug it in again."
     if session.car.rests:
         if connector.limit_a:

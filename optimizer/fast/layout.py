@@ -22,6 +22,7 @@ class Layout(NamedTuple):
     high: Floats  # K × N: the most that the car could take with the site to itself
     alpha: Floats  # N × L, as is beta: the lines of the taper
     beta: Floats
+    taper_cost: Floats  # K × N, or empty: what a kWh then costs a car of its later power
     usage: Floats
     limit: Floats  # K × R
     toll: Floats  # K × R: the price of passing a limit; infinite unless the limit is soft
@@ -60,7 +61,7 @@ def lay_out(
     layout = Layout(
         problem.slot_hours, problem.arrival, problem.departure, need,
         problem.weight * problem.efficiency**2, low, high, *taper_lines(problem),
-        usage, limit, toll, empty, empty, empty, empty,
+        np.zeros((0, 0)), usage, limit, toll, empty, empty, empty, empty,
         car_starts, car_rows,
     )  # fmt: skip
     slot_starts, slot_cars, row_starts, row_cars = _index(layout, problem.max_kw, hard)

@@ -44,6 +44,8 @@ def sweep(
             on[slot, car] &= fits
             bids[GIVE, car] = 0.5 / (lay.weight[car] * hours)
             bids[WISH, car] = (target[car] - energy[car]) / hours
+            if len(lay.taper_cost):
+                bids[WISH, car] -= bids[GIVE, car] * lay.taper_cost[slot, car]
             bids[CEILING, car] = max(cap, lay.low[car]) * fits
         if redraw[slot]:
             for car in present:

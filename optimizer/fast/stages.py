@@ -21,14 +21,21 @@ NO_COST = np.zeros((0, 0))
 def solve(problem: Problem) -> tuple[Floats, float]:
     """A feasible N × K schedule, and a lower bound on the RMS shortfall of any."""
     lay = lay_out(problem)
-    relaxed, bound = _relax(problem, lay)
-    kw = _round(problem, lay, relaxed, bound + _leeway(lay) * tolerance_kwh(bound))
+    relaxed, bound, taper_prices = _relax(problem, lay)
+    kw = _round(
+        problem,
+        _minding_curves(lay, taper_prices),
+        relaxed,
+        bound + _leeway(lay) * tolerance_kwh(bound),
+    )
     return _break_ties(problem, lay, kw), bound
 
 
 def finish(problem: Problem, kw: Floats) -> Floats:
     """Make another solver's schedule exactly feasible, and break its ties."""
     lay = lay_out(problem)
+    if lay.alpha.shape[1] > 1:
+        lay = _minding_curves(lay, _relax(problem, lay)[2])
     start = np.minimum(kw.T, lay.high).copy()
     whole = np.asarray(((start < 1e-5) | (start > lay.low - 1e-5)).all(axis=1))
     on = (start > 1e-5) & whole[:, None]
@@ -53,7 +60,16 @@ def _leeway(lay: Layout) -> float:
     return min(max(len(lay.row_cars) / 20_000, 0.22), 0.6)
 
 
-def _relax(problem: Problem, lay: Layout) -> tuple[Floats, float]:
+def _minding_curves(lay: Layout, taper_prices: Floats) -> Layout:
+    """Rounding may ignore the paper's gentle taper, but a DC curve decides who must go first."""
+    if lay.alpha.shape[1] == 1:
+        return lay
+    later = np.cumsum(taper_prices[::-1], axis=0)[::-1] - taper_prices
+    return lay._replace(taper_cost=(later * lay.beta).sum(axis=2))
+
+
+def _relax(problem: Problem, lay: Layout) -> tuple[Floats, float, Floats]:
+    """The plan with no minimum power, its bound, and the prices of the taper."""
     kw, taper_prices = np.zeros_like(lay.high), relaxation.no_taper_prices(lay)
     prices, energy = np.zeros_like(lay.limit), np.zeros(problem.cars)
     bound, check = 0.0, 2
@@ -66,7 +82,7 @@ def _relax(problem: Problem, lay: Layout) -> tuple[Floats, float]:
             rms = problem.rms_of(float(lay.weight @ (lay.need - energy) ** 2))
             if rms - bound < _leeway(lay) ** 2 * tolerance_kwh(bound):
                 break
-    return kw, bound
+    return kw, bound, taper_prices
 
 
 def _round(problem: Problem, lay: Layout, relaxed: Floats, enough_kwh: float) -> Floats:
@@ -133,7 +149,7 @@ def _peak_limits(problem: Problem, kw: Floats) -> list[Floats | None]:
     enough_kwh = problem.rms_kwh(kw) + SAME_KWH
     for step in range(PEAK_STEPS):
         peak = (low + high) / 2 if step else low
-        relaxed, _ = _relax(problem, lay_out(problem, peak - problem.base_kw))
+        relaxed, *_ = _relax(problem, lay_out(problem, peak - problem.base_kw))
         low, high = (low, peak) if problem.rms_kwh(relaxed.T) <= enough_kwh else (peak, high)
         if high - low < 0.05:
             break
@@ -146,7 +162,7 @@ def _cheapest(
 ) -> Floats:
     """Hold each car's energy with a multiplier while the costs move it between slots."""
     lay = lay_out(problem, total_kw)
-    kw, _ = _relax(problem, lay)
+    kw, *_ = _relax(problem, lay)
     surplus = np.maximum(-problem.base_kw, 0)
     priced = lay_out(problem, total_kw, (surplus, toll)) if toll.any() else lay
     energy = lay.hours @ kw

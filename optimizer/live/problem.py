@@ -65,6 +65,9 @@ class Tariff:
     export_price: float = 0.0
     peak_price: float = 0.0
     paid_peak_kw: float = 0.0
+    # The peak is a mean over some minutes. This much of the present ones has passed, at this load.
+    passed_share: float = 0.0
+    passed_kw: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,6 +74,10 @@ def cheapest(buyers: Buyers, tariff: Tariff) -> Cheapest:
         rows = lp.rows(paid_kw - blocks.mean(buyers.others_kw, first, slot_hours))
         lp.add(rows, higher := lp.variables(np.array([peak_price])), -1.0)
         lp.add(rows[block], kw, drawn / np.where(block == 0, 1.0, PEAK_ROOM))
+        left_share, passed_kw = 1 - tariff.passed_share, tariff.passed_share * tariff.passed_kw
+        mean_now = lp.rows(np.array([paid_kw - passed_kw - left_share * buyers.others_kw[0]]))
+        lp.add(mean_now, higher, -1.0)
+        lp.add(mean_now, kw[block == 0], left_share * drawn[block == 0])
     values, savings = lp.solve()
 
     by_block = np.zeros((cars, len(first)))
@@ -82,6 +86,8 @@ def cheapest(buyers: Buyers, tariff: Tariff) -> Cheapest:
     schedule_kw *= buyers.max_kw
     peak_kw = paid_kw + float(values[higher[0]]) if peak_price else np.inf
     ceiling_kw = peak_kw - buyers.others_kw
+    if tariff.passed_kw > peak_kw:
+        ceiling_kw[0] -= (tariff.passed_kw - peak_kw) * tariff.passed_share / left_share
     on_sun = (surplus_kw > 0) & (buyers.uptake @ schedule_kw <= surplus_kw + 1e-3)
     on_sun &= tariff.export_price < tariff.price
     dearest = worth - savings[needs]  # what each car pays for its last kWh

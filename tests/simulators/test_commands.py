@@ -228,19 +228,16 @@ def test_the_demo_shows_what_planning_is_worth():
     assert summary["stored_kwh"] == pytest.approx(summary["delivered_kwh"], abs=0.05)
 
 
-def test_the_demo_plays_a_real_day(data_dir, sessions):
-    titles, *rows = (data_dir / "jpl-2019-autumn.csv").read_text().splitlines()
-    every_sixth = [row for row in rows if row.startswith("2019-10-08")][::6]
-    sessions.write_text("\n".join([titles, *every_sixth]))
-    played = csms("demo", "--headless", "--json", "--sessions", sessions, *JPL, "--limit-kw=20")
-    summary = json.loads(played.stdout)
+def test_the_demo_plays_a_real_day(data_dir):
+    day = "--sessions", data_dir / "jpl-2019-autumn.csv", "--from", "2019-10-08", "--days", 1
+    summary = json.loads(csms("demo", "--headless", "--json", *day, *JPL).stdout)
     assert summary["delivered_percent"] >= 97 and summary["overload_a"] == 0
-    assert 19 < summary["peak_kw"] <= 20
+    assert 85 < summary["peak_kw"] <= 90
     assert summary["stored_kwh"] == pytest.approx(summary["delivered_kwh"], abs=0.05)
 
 
 def test_knowing_more_delivers_more_on_real_days(run, data_dir):
-    days = data_dir / "jpl-2019-autumn.csv", "--from", "2019-10-08", "--days", 1, *JPL
+    days = data_dir / "jpl-2019-autumn.csv", "--from", "2019-10-08", "--days", 2, *JPL
     equal, best = (
         run("replay", *days, "--policy", p)["delivered_kwh"] for p in ("equal", "hindsight")
     )

@@ -132,3 +132,11 @@ def test_the_measured_files_load_as_they_are(data_dir):
     trondheim = read_sessions(data_dir / "trondheim.csv", OSLO)
     assert (len(trondheim.stays), len(trondheim.skipped)) == (6844, 34)
     assert sum(stay.energy_kwh for stay in trondheim.stays) == pytest.approx(87107.57)
+
+
+def test_a_habit_is_read_in_any_spelling_and_a_wrong_one_is_named(tmp_path):
+    rows = [f"2026-03-02 08:00,2026-03-02 16:00,12,{cell}" for cell in ("Draws 75", "", "naps")]
+    (path := tmp_path / "habits.csv").write_text("\n".join(["start,end,kWh,Habit", *rows]))
+    sessions = read_sessions(path, Dialect())
+    assert [stay.habits.share for stay in sessions.stays] == [0.75, 1]
+    assert "habit 'naps' is not one of draws-75" in sessions.skipped[0].cause

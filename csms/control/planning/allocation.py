@@ -30,7 +30,7 @@ def allocate(
     headroom, claims = gather_claims(view, now)
     claims.sort(key=lambda claim: claim.session.switching.turn)
     made, sessions = (
-        bids.make(view, policy, schedule, promises.first, claims, now),
+        bids.make(view, policy, schedule, promises.binding, claims, now),
         [c.session for c in claims],
     )
     others = switches.other_bids(view.installation, claims, made, now) if schedule else {}

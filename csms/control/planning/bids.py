@@ -222,7 +222,8 @@ def _on_trial(view: SiteView, session: ActiveSession, now: float) -> bool:
         forecast = view.forecasts.of(session) if car.rests == 1 else None
         if forecast and forecast.outlook.may_be_full(session.delivered_kwh):
             car.seems_full(now)
-        if not (session.connector.limit_a and session.connector.status == "SuspendedEV"):
+        offered = session.connector.limit_a and session.connector.status == "SuspendedEV"
+        if car.being_woken or not offered:
             agenda.wake(car.retry_at, now)
         return now >= car.retry_at
     if switched_at is None:

@@ -11,6 +11,7 @@ from csms.control.planning import outlook
 from csms.control.planning.history import History, Visit
 from csms.control.planning.outlook import Outlook
 from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.car import WAKE_UP_CALLS
 from csms.control.sessions.session import Session
 from optimizer.live.problem import LEVELS
 from optimizer.problem import Floats
@@ -57,7 +58,7 @@ class Forecasts:
 
     def refresh(self, sessions: Iterable[ActiveSession], now: float) -> None:
         for session in sessions:
-            if session.car.sleep.asleep and not session.car.being_woken:
+            if session.car.sleep.asleep and session.car.rests > WAKE_UP_CALLS:
                 self.history.last_left_asleep = now
             made = self.of(session)
             if made is None or made.revision != session.revision:
@@ -98,7 +99,7 @@ def _follow_energy(made: Forecast, record: Session, had_kwh: float) -> None:
     high_kwh = _quantile_above(made.outlook.own_needs_kwh, had_kwh, 1 - CAUTIOUS_LEVEL)
     if high_kwh <= had_kwh + NEARLY_THERE_KWH:  # it has taken more than it ever did
         high_kwh = float(made.needs_kwh[NEARLY_ALL])
-    if not told:
+    if not (told or made.outlook.well_known):
         high_kwh *= BEYOND_THE_PAST
     made.cautious_kwh = max(high_kwh, made.target_kwh)
 

@@ -109,9 +109,9 @@ class History:
         return recall(list(self._cars.get(tag.upper(), ())))
 
     def busy_share(self, now: float) -> float:
-        """The share of the last week's days on which cars came."""
-        days_ago = np.unique((now - self.of_site()["arrival"]) // DAY)
-        return float((days_ago < 7).sum() / min(days_ago.max(initial=0) + 1, 7))
+        """The share of the last week's days on which cars came, today too. 0 on the first day."""
+        days_ago = np.union1d(np.round((now - self.of_site()["arrival"]) / DAY), [0])
+        return float((days_ago < 7).sum() / min(days_ago[-1] + 1, 7)) if days_ago[-1] else 0.0
 
     def is_weekend(self, time: float) -> bool:
         return datetime.fromtimestamp(time, self.zone).weekday() >= SATURDAY

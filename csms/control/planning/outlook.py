@@ -63,6 +63,7 @@ class Outlook:
     own_departures: Floats
     own_needs_kwh: Floats
     learned: bool
+    well_known: bool
     knows_departure: bool  # from this driver's word or habits
     knows_need: bool
     hurried: bool  # the driver says that they leave soon, and has not often said so wrongly
@@ -108,6 +109,7 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
         own_departures=departures[1],
         own_needs_kwh=needs_kwh[1],
         learned=len(own) > 0 or len(others) >= SITE_ENOUGH,
+        well_known=len(own) >= WELL_KNOWN,
         knows_departure=regular or stated is not None,
         knows_need=len(own) > 0 or session.stated_kwh is not None or session.soc is not None,
         hurried=hurried,

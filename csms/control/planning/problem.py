@@ -63,6 +63,7 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
         had_kwh=np.array([car.session.delivered_kwh for car in here]),
         uptake=np.array([car.uptake for car in here]),
         foresees=quiet or not streaming,
+        knows_the_site=expected.days > 0,
         places={car.session.id: place for place, car in enumerate(here)},
         claimants={claim.session.id for claim in claims},
     )
@@ -90,7 +91,16 @@ def _tariff(view: SiteView, edges: Floats, now: float) -> Tariff | None:
     if np.ptp(price) < 1e-9 and base_kw.min() >= 0 and not tariff.peak_per_kw:
         return None
     peak_price = tariff.peak_per_kw and tariff.peak_per_kw / _like_plans(view, edges[-1], now)
-    return Tariff(price, base_kw, tariff.export_price, peak_price, prices.paid_peak_kw(now))
+    passed_share, passed_kw = prices.quarter_so_far(now)
+    return Tariff(
+        price,
+        base_kw,
+        export_price=tariff.export_price,
+        peak_price=peak_price,
+        paid_peak_kw=prices.paid_peak_kw(now),
+        passed_share=passed_share,
+        passed_kw=passed_kw,
+    )
 
 
 def _like_plans(view: SiteView, until: float, now: float) -> float:

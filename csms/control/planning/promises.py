@@ -22,7 +22,9 @@ class Promises:
     def __init__(self, forecasts: Forecasts) -> None:
         self._forecasts = forecasts
         self.shown: dict[int, Promise] = {}  # by session id
-        self.first: dict[int, Promise] = {}  # for its present target. A driver may rely on that
+        # The first for each car's present target, which its driver may rely on. One that was given
+        # with no idea of who would come is not kept at other cars' cost.
+        self.binding: dict[int, Promise] = {}
 
     def ready_at(self, session: ActiveSession, now: float) -> float | None:
         promise = self.shown.get(session.id)
@@ -49,14 +51,11 @@ class Promises:
                 self.shown[number] = old
             elif math.isfinite(new_at):
                 self.shown[number] = Promise(new_at, forecast.target_kwh)
-        first = {number: each for number, each in self.first.items() if number in sessions}
-        for number, promise in self.shown.items():
-            if (
-                number not in first
-                or abs(first[number].target_kwh - promise.target_kwh) >= SAME_TARGET_KWH
-            ):
-                first[number] = promise
-        self.first = first
+        self.binding = {number: each for number, each in self.binding.items() if number in sessions}
+        for number, promise in self.shown.items() if schedule.knows_the_site else ():
+            earlier = self.binding.get(number)
+            if earlier is None or abs(earlier.target_kwh - promise.target_kwh) >= SAME_TARGET_KWH:
+                self.binding[number] = promise
 
 
 def _untried(session: ActiveSession) -> bool:

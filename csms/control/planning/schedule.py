@@ -21,6 +21,7 @@ class Question:
     had_kwh: Floats
     uptake: Floats  # the plan's energy is what is offered, and each car takes this share of it
     foresees: bool  # false while cars stream in and history cannot say how many
+    knows_the_site: bool  # history reaches back far enough to say who else will come
     places: dict[int, int]  # session id to car
     claimants: set[int]  # also those that want nothing more
 
@@ -46,7 +47,7 @@ class Schedule:
         self.plan, self.edges, self.asked_at = plan, question.edges, question.asked_at
         self._problem, self._places = question.problem, question.places
         self.foresees, tariff = question.foresees, question.problem.tariff
-        self._uptake = question.uptake
+        self._uptake, self.knows_the_site = question.uptake, question.knows_the_site
         self.has_costs = tariff is not None
         columns = (
             plan.value,

@@ -146,7 +146,7 @@ class ActiveSession:
     def power_kw(self, limit_a: float) -> float:
         """As last measured; if not measured under this limit, all that it may take."""
         metering = self.metering
-        measured = metering.read_at is not None and metering.read_at >= self.switching.limit_since
+        measured = metering.read_at is not None and metering.read_at > self.switching.limit_since
         if self.car.rests:
             return 0.0
         if measured:

@@ -136,13 +136,12 @@ class Appetite:
     def _see_own_limit(self, taken: Taken, now: float) -> None:
         self._declined_at_a = max(self._declined_at_a, taken.draw_a)
         self._short_a = [*self._short_a, taken.draw_a][-READINGS:]
+        # So near the minimum, a reduction cannot show whether it follows. Only a raise can.
+        untried = not self.share_tried and taken.limit_a < MIN_A * (1 + 2 * CLEAR_STEP)
         if len(self._short_a) == READINGS and abs(max(self._short_a) - self.own_a) >= 1:
-            found = math.isinf(self.own_a)
             self.own_a = max(self._short_a)
-            # So near the minimum, a reduction cannot show whether it follows.
-            untried = found and not self.share_tried and taken.limit_a < MIN_A * (1 + CLEAR_STEP)
-            self.try_at = now if untried else now + TRY_SECONDS
-        elif now >= self.try_at and taken.limit_a > self.useful_a + UNUSED_A:
+            self.try_at = now if untried and taken.share >= LOWEST_SHARE else now + TRY_SECONDS
+        elif now >= self.try_at and taken.limit_a > self.useful_a + UNUSED_A and not untried:
             self.try_at = now + TRY_SECONDS
 
     def _see_power(self, taken: Taken, kw: float) -> None:

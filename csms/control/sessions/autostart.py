@@ -63,7 +63,7 @@ class Autostart:
         """A new transaction is the last thing in OCPP that may wake a car. It is tried once, and
         only where the operator lets Taper start one."""
         car, charger = session.car, session.connector.charger
-        if not car.sleep.asleep or car.being_woken or car.sleep.restarted:
+        if not (car.sleep.asleep and car.rests) or car.being_woken or car.sleep.restarted:
             return
         if charger.online and charger.table.autostart_tag:
             car.sleep.restarted = session.stop_asked = True

@@ -51,7 +51,7 @@ class Car:
     @property
     def being_woken(self) -> bool:
         """An offer that is taken away and made again is a change on its control pilot."""
-        return self.sleep.asleep and self.rests <= WAKE_UP_CALLS
+        return self.sleep.asleep and 0 < self.rests <= WAKE_UP_CALLS
 
     @property
     def offer_seconds(self) -> float:

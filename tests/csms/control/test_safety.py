@@ -314,7 +314,7 @@ def violations(seed):
 
 @pytest.mark.parametrize("block", range(4))
 def test_no_circuit_is_ever_overloaded(block):
-    for seed in range(15 * block, 15 * block + 15):
+    for seed in range(50 * block, 50 * block + 50):
         assert violations(seed) is None, f"seed {seed}"
 
 

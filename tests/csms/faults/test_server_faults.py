@@ -59,7 +59,7 @@ async def test_kill_9_at_random_moments_loses_nothing(tmp_path, database):
                 await asyncio.sleep(0.01)
 
         churning = asyncio.create_task(churn())
-        for _ in range(2):
+        for _ in range(4):
             enough = len(live.of("StopTransaction")) + chance.randint(10, 25)
             await until(lambda: len(live.of("StopTransaction")) >= enough)  # noqa: B023
             await server.stop(signal.SIGKILL)
