@@ -4,7 +4,7 @@ import numpy as np
 
 from optimizer.fast import relaxation
 from optimizer.fast.layout import lay_out
-from optimizer.live.problem import Cautious
+from optimizer.live.problem import ROOM, Cautious
 from optimizer.problem import Bools, Floats, Problem
 
 # Each car asks for a little more than it needs, so that the sweeps reach its need in few steps.
@@ -34,7 +34,7 @@ class Filling:
             slot_hours=view.slot_hours,
             limit=limit,
             usage=view.usage[:, chosen],
-            min_kw=view.min_kw[chosen],
+            min_kw=ROOM * view.min_kw[chosen],  # so that it fits wherever the whole limit holds it
             max_kw=view.max_kw[chosen],
         )
         # The cap is that of the middle of a slot, as a real car tapers within it.

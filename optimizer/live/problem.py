@@ -11,6 +11,7 @@ from optimizer.problem import Bools, Floats, Ints
 _EDGES = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2
 CHANCES, LEVELS = np.diff(_EDGES), (_EDGES[:-1] + _EDGES[1:]) / 2
 HERE = -1
+ROOM = 0.99  # the share of a later limit that a cautious view counts on: handovers take the rest
 SHORT_KWH = 0.5  # a car that lacks less is not said to be short
 
 

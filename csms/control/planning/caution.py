@@ -12,11 +12,10 @@ from csms.control.planning.pausing import must_stay_on
 from csms.control.planning.planned_car import PlannedCar
 from csms.control.planning.view import SiteView
 from optimizer import taper
-from optimizer.live.problem import Cautious
+from optimizer.live.problem import ROOM, Cautious
 from optimizer.problem import Floats, Ints
 
 EARLY_SECONDS = 600  # a car that waits is to be ready at least this long before it may leave
-ROOM = 0.99  # the share of a limit that reaches cars: handovers take the rest
 # Of a car that is yet to come, against the visit on the busiest such day that stands for it.
 COMING_STAY = 0.9
 ENOUGH_DAYS, WIDE_SPREAD = 5, 0.4  # from so many days, this far apart in their needs
@@ -58,7 +57,7 @@ def view_of(
         likely_share=np.append(np.ones(len(cars)), np.full(len(coming), likely_share)),
         surprise=surprise,
         uptake=np.append([car.uptake for car in cars], np.ones(len(coming))),
-        min_kw=kw_per_a * np.append([car.min_a for car in cars], places.min_a) * ROOM,
+        min_kw=kw_per_a * np.append([car.min_a for car in cars], places.min_a),
         max_kw=kw_per_a * np.append([car.proven_a for car in cars], places.max_a),
         taper_kw=taper_kw,
         taper_slopes=slopes,
