@@ -164,7 +164,7 @@ class Controller:
             connector = session.connector
             if session.car.rests:
                 statuses.end_offer(self.installation, session, now)
-                self._autostart.restart_if_asleep(session)
+                self._autostart.restart_if_asleep(session, now)
             else:
                 session.accrue(connector.limit_a, now)
             if connector.paused_until is not None and now >= connector.paused_until:
@@ -224,6 +224,7 @@ class Controller:
         self._agenda.reallocate()
         for meter in self.supply.meters.values():
             meter.read_at = [at + seconds for at in meter.read_at]
+        self._peak_due_at += seconds
         self._autostart.shift_timers(seconds)
         self.planner.shift_timers(seconds)
         for charger in self.chargers.values():

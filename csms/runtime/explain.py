@@ -78,11 +78,10 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
         return "Waiting for spare current."
     if planned.waits_for_a_price:
         return f"Waiting for cheaper energy until {clock(starts_by)}."
-    why = (
-        "to keep the site's peak down"
-        if planned.saves_money
-        else "while cars that need it more go first"
-    )
+    why = "while cars that need it more go first"
+    if planned.saves_money:
+        has_peak = math.isfinite(schedule.plan.peak_kw)
+        why = "to keep the site's peak down" if has_peak else "while other cars have their turn"
     return (
         f"Waiting until {clock(starts_by)} or sooner, {why}."
         if now < starts_by

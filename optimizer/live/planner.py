@@ -72,6 +72,7 @@ def warm_up() -> None:
         departure=zero + 2,
         need_kwh=one,
         likely_share=one,
+        doubtful_kwh=0 * one,
         surprise=1.0,
         uptake=one,
         patient=yes,

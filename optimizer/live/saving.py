@@ -17,6 +17,9 @@ from optimizer.problem import Bools, Floats
 # These are shares of the range of prices. Of equally cheap slots the earlier is taken, and a car
 # that is charging is not paused for a very small saving.
 LATENESS_COST, PAUSE_COST = 0.02, 0.04
+# Energy that a car may well not take is bought only in the cheaper half of the range. Bought early
+# and dear, it would crowd out cheap energy whenever the car turns out to need less.
+DOUBTFUL_WORTH = 0.5
 # Small delays must not raise the peak. So only this share of it is counted on in later slots, and
 # a car's last slot is kept in reserve unless that would raise the peak for less than this long.
 PEAK_ROOM, RESERVE_HOURS = 0.985, 2.0
@@ -30,6 +33,7 @@ class Buyers:
     limit: Floats  # rows × slots
     usage: Floats  # rows × cars
     need_kwh: Floats
+    doubtful_kwh: Floats  # of that need
     max_kw: Floats  # cars × slots; 0 where it cannot charge
     uptake: Floats  # the share of its power that is drawn
     running: Bools
@@ -61,7 +65,10 @@ def cheapest(buyers: Buyers, tariff: Tariff) -> Cheapest:
     cars_last = np.diff(car, append=cars) > 0
     cost += cars_last * peak_price / RESERVE_HOURS
     kw = lp.variables((cost - worth) * hours[block], max_kw[car, block])
-    needs = lp.rows(buyers.need_kwh)
+    # Under a peak charge it is all spread out, since a late rush would raise the peak.
+    doubtful_kwh = np.zeros(cars) if peak_price else buyers.doubtful_kwh
+    needs = lp.rows(buyers.need_kwh - doubtful_kwh)
+    lp.add(needs, lp.variables(np.full(cars, worth - DOUBTFUL_WORTH), doubtful_kwh), -1.0)
     lp.add(needs[car], kw, hours[block])
     add_circuits(lp, buyers.usage, blocks.mean(buyers.limit, first, slot_hours), max_kw, kw)
     if (sunny := np.flatnonzero(price > sun_price + 1e-9)).size:

@@ -119,6 +119,7 @@ def _buyers(view: Cautious, left: Floats, others_kw: Floats) -> saving.Buyers:
         limit=left,
         usage=view.usage[:, patient],
         need_kwh=(view.need_kwh * view.likely_share)[patient],
+        doubtful_kwh=view.doubtful_kwh[patient],
         max_kw=_latest_kw(view)[patient] * Filling(view, patient, left).usable,
         uptake=view.uptake[patient],
         running=view.running[patient],

@@ -115,12 +115,10 @@ def _save_money(bid: Bid, session: ActiveSession, planned: CarPlan, ceiling_kw: 
 
 
 def _begin_briefly(bid: Bid, claim: CarClaim, peak_kw: float) -> None:
-    """The first charge of a car that is to wait. A new one must show how fast it can charge, as
-    the time that it may wait depends on that."""
-    session = claim.session
-    new = not (session.car.known.highest_a or session.record.dc)
-    most_a = peak_kw / bid.kw_per_a if new else min(bid.held_a, bid.max_a)
-    bid.max_a, bid.ceiling_kw = min(max(bid.min_a, most_a), claim.max_a), math.inf
+    """The first charge of a car that is to wait must show how fast it can charge, as the time that
+    it may wait depends on that. Even a known driver may have come in a slower car."""
+    bid.max_a = min(max(bid.min_a, peak_kw / bid.kw_per_a), claim.max_a)
+    bid.ceiling_kw = math.inf
 
 
 def _follow_plan(

@@ -55,6 +55,7 @@ def view_of(
         ),
         need_kwh=np.append(need_kwh, coming_kwh),
         likely_share=np.append(np.ones(len(cars)), np.full(len(coming), likely_share)),
+        doubtful_kwh=np.append([car.doubtful_kwh for car in cars], np.zeros(len(coming))),
         surprise=surprise,
         uptake=np.append([car.uptake for car in cars], np.ones(len(coming))),
         min_kw=kw_per_a * np.append([car.min_a for car in cars], places.min_a),
@@ -70,7 +71,11 @@ def view_of(
 
 
 def _may_wait(view: SiteView, car: PlannedCar, now: float) -> bool:
-    """Not one that might not come back from a pause, nor one that is preheating."""
+    """Not one that might not come back from a pause, nor one that is preheating, nor one whose need
+    is a share of a battery of unknown size."""
+    record = car.session.record
+    if record.stated_kwh is None and record.soc is not None and record.capacity_kwh is None:
+        return False
     if car.session.car.tops_up or must_stay_on(view, car.session, now):
         return False
     return car.forecast.outlook.knows_departure

@@ -23,6 +23,7 @@ EXPONENTIAL = -np.log(1 - LEVELS)
 NEARLY_THERE_KWH = 0.5
 LIKELY_GONE = -14  # a quantile, near three quarters
 BEYOND_THE_PAST = 1.1  # a few visits do not show the most that a driver ever needs
+LARGE_BATTERY_KWH = 90.0  # what a car may need where nothing at all says how much
 CAUTIOUS_LEVEL = 0.02  # the chance that a car leaves sooner, or needs more, than is allowed for
 
 
@@ -101,6 +102,8 @@ def _follow_energy(made: Forecast, record: Session, had_kwh: float) -> None:
         high_kwh = float(made.needs_kwh[NEARLY_ALL])
     if not (told or made.outlook.well_known):
         high_kwh *= BEYOND_THE_PAST
+    if not (made.outlook.knows_need or made.outlook.learned):
+        high_kwh = max(high_kwh, LARGE_BATTERY_KWH)
     made.cautious_kwh = max(high_kwh, made.target_kwh)
 
 

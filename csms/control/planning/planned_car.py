@@ -40,6 +40,10 @@ class PlannedCar:
         return max(self.forecast.cautious_kwh - self.session.delivered_kwh, 0.0) / self.uptake
 
     @property
+    def doubtful_kwh(self) -> float:
+        return max(self.cautious_kwh - self.target_kwh, 0.0)
+
+    @property
     def target_kwh(self) -> float:
         return max(self.forecast.target_kwh - self.session.delivered_kwh, 0.0) / self.uptake
 

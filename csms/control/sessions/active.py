@@ -49,7 +49,7 @@ class ActiveSession:
     closed_by_its_clock: float | None = None  # if a status closed it
     times_reopened: int = 0
     false_status: str = ""  # readings have belied it, so a repeat of it means nothing
-    stop_asked: bool = False  # by Taper, in order to wake the car with a new transaction
+    stop_expected_until: float = -math.inf  # Taper has asked for one, in order to wake the car
 
     @property
     def id(self) -> int:
@@ -74,12 +74,11 @@ class ActiveSession:
 
     @property
     def proven_a(self) -> float:
-        """The highest offer that the car is known to use. Infinite while it has not been tried."""
+        """The highest offer that the car has used. Until its first charge shows that, what it used
+        on earlier visits, or else infinite."""
         appetite = self.car.appetite
-        if math.isfinite(appetite.own_a) or self.record.dc:
-            return appetite.useful_a
-        seen_a = max(appetite.highest_followed_a, self.car.known.highest_a / appetite.share)
-        return seen_a or math.inf
+        remembered_a = 0.0 if self.record.dc else self.car.known.highest_a / appetite.share
+        return min(appetite.highest_followed_a or remembered_a or math.inf, appetite.useful_a)
 
     @property
     def uptake(self) -> float:
@@ -170,5 +169,6 @@ class ActiveSession:
         switching.limit_since += seconds
         switching.turn += seconds
         switching.switched_at = switching.switched_at and switching.switched_at + seconds
+        self.stop_expected_until += seconds
         self.car.retry_at += seconds
         self.car.appetite.try_at += seconds

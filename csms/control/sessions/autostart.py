@@ -10,6 +10,7 @@ from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.transactions import Transactions
 
 FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 10.0, 300.0
+STOP_SECONDS = 90  # a stop that comes later than this after Taper has asked is somebody else's
 LONGEST_TAG = 20  # 7.28
 
 
@@ -59,17 +60,26 @@ class Autostart:
         if connector.status == "Preparing" and connector.charger.table.autostart_tag:
             self._new_cars.add(connector)  # the next car's status has overtaken this stop
 
-    def restart_if_asleep(self, session: ActiveSession) -> None:
+    def restart_if_asleep(self, session: ActiveSession, now: float) -> None:
         """A new transaction is the last thing in OCPP that may wake a car. It is tried once, and
         only where the operator lets Taper start one."""
-        car, charger = session.car, session.connector.charger
-        if not (car.sleep.asleep and car.rests) or car.being_woken or car.sleep.restarted:
+        car, charger, agenda = session.car, session.connector.charger, self._installation.agenda
+        if not (car.sleep.asleep and car.rests and charger.online):
             return
-        if charger.online and charger.table.autostart_tag:
-            car.sleep.restarted = session.stop_asked = True
-            text = f"The car of session {session.id} is asleep, so its transaction is restarted."
-            self._installation.agenda.log("info", text, charger.id)
-            self._installation.agenda.actions.append(StopRemotely(charger.id, session.id))
+        if car.being_woken or car.sleep.last_try_made:
+            return
+        car.sleep.last_try_made = True
+        asleep = f"The car of session {session.id} has not come back from a pause"
+        if charger.table.autostart_tag:
+            session.stop_expected_until = now + STOP_SECONDS
+            agenda.log("info", f"{asleep}, so its transaction is restarted.", charger.id)
+            agenda.actions.append(StopRemotely(charger.id, session.id))
+        else:
+            advice = (
+                "With autostart, Taper could try a new transaction. For 30 days, cars that have "
+                "never had a long pause will not wait for cheaper energy."
+            )
+            agenda.log("warning", f"{asleep}. {advice}", charger.id)
 
     def send(self, now: float) -> None:
         """A new car is started at once. One that a pause has stopped waits until there is room."""

@@ -123,6 +123,9 @@ class Readings:
         if record.known_soc is None:
             self._agenda.plan_due = True
         if drawn_kwh := session.car.kwh_per_soc(soc, record.energy_kwh):
+            if record.capacity_kwh is None:  # its need was a guess until now
+                session.revision += 1
+                self._agenda.plan_due = True
             record.capacity_kwh = drawn_kwh * record.battery.efficiency
         record.set_soc(soc)
 
@@ -209,9 +212,9 @@ class _AsPlanned(NamedTuple):
 
     def differs_from(self, before: "_AsPlanned") -> bool:
         tried = math.isinf(before.proven_a) and math.isfinite(self.proven_a)
-        faster = self.proven_a > before.proven_a * (1 + 2 * REPLAN_SHARE)
+        other_speed = abs(self.proven_a / before.proven_a - 1) > 2 * REPLAN_SHARE
         hungrier = abs(self.uptake - before.uptake) > REPLAN_SHARE
-        return self[:3] != before[:3] or tried or faster or hungrier
+        return self[:3] != before[:3] or tried or other_speed or hungrier
 
 
 def _as_planned(session: ActiveSession) -> _AsPlanned:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from csms.control.sessions.traits import Traits
+
 # After a pause of the first length, a car that takes nothing is taken to be asleep. One that does
 # come back after the second length is known not to sleep.
 DROWSY_SECONDS, SLEEPLESS_SECONDS = 120, 1200
@@ -15,9 +17,19 @@ class Sleep:
     asleep: bool = False
     woken: bool = False  # it has slept, and is charging again
     sleepless: bool = False  # it has come back from a long pause by itself
-    restarted: bool = False  # its transaction has been ended in order to wake it
+    last_try_made: bool = False  # its transaction has been ended to wake it, if that is allowed
     _paused_seconds: float = 0.0  # before the present offer, if it has drawn nothing since
     _paused_at_kwh: float = 0.0
+
+    @staticmethod
+    def restored(shown: Traits, kwh: float) -> "Sleep":
+        """From what the visit had shown before a restart."""
+        sleep = Sleep(
+            shown.left_asleep, woken=shown.sleeps is True, sleepless=shown.sleeps is False
+        )
+        if sleep.asleep:
+            sleep.see_pause_end(DROWSY_SECONDS, kwh)
+        return sleep
 
     @property
     def sleeps(self) -> bool | None:

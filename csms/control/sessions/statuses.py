@@ -154,7 +154,7 @@ def _close(
     connector = session.connector
     rebooted = connector.transaction is not None and connector.transaction.rebooted
     unmeant = (
-        rebooted or session.stop_asked or not connector.limit_a
+        rebooted or now <= session.stop_expected_until or not connector.limit_a
     )  # some take a pause for a stop
     still_there = connector.status == "Preparing" or (unmeant and connector.status == "Finishing")
     transactions.close(session, now, estimated=True, interrupted=still_there)

@@ -14,6 +14,7 @@ from csms.control.sessions.appetite import Appetite
 from csms.control.sessions.car import Car
 from csms.control.sessions.draw import FLOWING_A, Draw
 from csms.control.sessions.session import Session
+from csms.control.sessions.sleep import Sleep
 from csms.control.sessions.traits import Traits, recall
 from optimizer.live.problem import SHORT_KWH
 
@@ -184,20 +185,22 @@ class Transactions:
         record.add_cost(self._prices, now)
         record.compare_cost(self._prices, session.free_kw)
         self.changed.add(record)
+        # A charger may leave out the reason of a stop that was asked for.
+        asked = now <= session.stop_expected_until and (
+            reason == "remote" or reason not in MEANT_STOPS
+        )
         if session is self.on(connector):
             assert connector.transaction
             paused = now <= connector.transaction.paused_at + PAUSE_STOPS_SECONDS
             paused |= reason == "other" and connector.status == "SuspendedEVSE"  # a limit lapsed
             unmeant = reason in REBOOTS or (paused and reason not in MEANT_STOPS)
-            unmeant |= session.stop_asked and reason != "evdisconnected"
-            self.close(session, now, estimated=False, interrupted=unmeant)
+            self.close(session, now, estimated=False, interrupted=unmeant or asked)
             return
         if connector.lingering and connector.lingering.session == session.id:
             connector.end_transaction()
             self._installation.changed.add(connector.charger)
             self._agenda.replan()
-        meant = reason in MEANT_STOPS and not (session.stop_asked and reason == "remote")
-        if self.interrupted.get(connector) is session and meant:
+        if self.interrupted.get(connector) is session and reason in MEANT_STOPS and not asked:
             self.end_visit(connector)
         else:
             self._on_departure(record)
@@ -210,7 +213,7 @@ class Transactions:
         record.stopped, record.estimated = now, estimated
         record.filled = session.car.rests > 0 and not session.car.sleep.asleep
         record.traits, session.metering.power_kw = session.traits, 0.0
-        if session.stop_asked:
+        if now <= session.stop_expected_until:
             session.car.wake()
         self._previous[connector] = self.active.pop(session.id)
         lingering = None
@@ -308,12 +311,15 @@ class Transactions:
     def _activate(self, record: Session, connector: Connector) -> ActiveSession:
         hookup, known = connector.charger.hookup, self._car_of(record.id_tag)
         record.dc = hookup.dc
+        sleep = Sleep()
         if record.traits:  # it was running before a restart
             known = recall([known, record.traits])
+            sleep = Sleep.restored(record.traits, record.earlier_kwh + record.energy_kwh)
         car = Car(
             known=known,
             appetite=Appetite() if hookup.dc else Appetite.guessed(known),
             min_a=hookup.min_a,
+            sleep=sleep,
         )
         return ActiveSession(record, connector, car)
 
