@@ -73,6 +73,7 @@ def warm_up() -> None:
         need_kwh=one,
         likely_share=one,
         doubtful_kwh=0 * one,
+        filling_up=False,
         surprise=1.0,
         uptake=one,
         patient=yes,

@@ -48,6 +48,7 @@ class Cautious:
     need_kwh: Floats
     likely_share: Floats  # of that need, for which it is worth paying now
     doubtful_kwh: Floats  # the part of a present car's need that it more likely will not take
+    filling_up: bool  # cars are coming for a short stay, and no history says how many
     surprise: float  # from 0 where each day brings the same cars, to 1 where anything may come
     uptake: Floats  # the share of an offer that it draws, and that is paid for
     min_kw: Floats

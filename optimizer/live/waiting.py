@@ -16,6 +16,7 @@ from optimizer.live.problem import Cautious, Tariff
 from optimizer.problem import Bools, Floats
 
 FULL_SHARE = 0.95  # of a limit: a row that carries more leaves no car a free choice
+TIGHT_SHARE = 0.6  # of the energy that a row could carry until the plan's end
 LEAST_TAIL_KW = 0.5  # a tapering car is not followed below this
 # Cars that are yet to come may be on other circuits and phases than the visits that stand for them.
 # So each row leaves room on top for one more of them, or for this share of its limit if less.
@@ -57,7 +58,7 @@ def decide(view: Cautious, tariff: Tariff, here: int) -> Waiting:
     if proof.pressed[:here].any():
         under_peak_kw = cheap.peak_kw - float(others_kw[0])
         ceiling_kw = max(ceiling_kw, min(float(proof.due_kw @ view.uptake), under_peak_kw))
-        if np.isfinite(under_peak_kw) and len(patient) > here:
+        if np.isfinite(under_peak_kw) and len(patient) > here and not _may_overflow(view, kw):
             # A peak is paid for a month, so it is raised only for the cars that are likely to come.
             wants_more |= proof.pressed
             likely = replace(view, need_kwh=view.likely_share * view.need_kwh)
@@ -78,6 +79,12 @@ def decide(view: Cautious, tariff: Tariff, here: int) -> Waiting:
         crowded=(view.usage[:, :here].T @ full_rows > 0) | at_ceiling,
         shortfall_kwh=proof.shortfall_kwh[:here],
     )
+
+
+def _may_overflow(view: Cautious, kw: Floats) -> bool:
+    """Whether unforeseen cars are coming in, while the schedule leaves little of some row."""
+    taken, offered = view.usage @ kw.T @ view.slot_hours, view.limit @ view.slot_hours
+    return view.filling_up and bool(np.any(taken > TIGHT_SHARE * offered))
 
 
 def _prove(view: Cautious, left: Floats, proposed_kw: Floats) -> Proof:

@@ -11,6 +11,7 @@ from csms.control.planning.outlook import was_right
 from csms.control.planning.pausing import must_stay_on
 from csms.control.planning.planned_car import PlannedCar
 from csms.control.planning.view import SiteView
+from csms.control.series import DAY
 from optimizer import taper
 from optimizer.live.problem import ROOM, Cautious
 from optimizer.problem import Floats, Ints
@@ -23,6 +24,7 @@ ENOUGH_DAYS, WIDE_SPREAD = 5, 0.4  # from so many days, this far apart in their 
 # good. So only this share of a usual day is paid for, or this share of the empty connectors.
 LIKELY_SHARE, LIKELY_UNKNOWN = 0.9, 0.6
 FADING_SECONDS = 7200  # with no arrival, in which the second falls to a third
+FILLED_SECONDS = 3 * 3600  # with no arrival, after which a car park is taken to have filled
 
 
 def view_of(
@@ -35,7 +37,8 @@ def view_of(
     need_kwh = np.array([car.cautious_kwh for car in cars])
     kw_per_a = np.array([car.kw_per_a for car in cars])
 
-    coming, likely_share, surprise = _coming(view, cars, now, float(edges[-1]))
+    days = arrivals.on_like_days(view, now, float(edges[-1]))
+    coming, likely_share, surprise = _coming(view, cars, days, now)
     places = arrivals.place(view.installation, view.forecasts.history, coming)
     arrival, departure, coming_kwh = _windows(coming, places.kw_per_a * places.max_a, edges, now)
 
@@ -56,6 +59,7 @@ def view_of(
         need_kwh=np.append(need_kwh, coming_kwh),
         likely_share=np.append(np.ones(len(cars)), np.full(len(coming), likely_share)),
         doubtful_kwh=np.append([car.doubtful_kwh for car in cars], np.zeros(len(coming))),
+        filling_up=not days and _quiet_seconds(cars, now) < FILLED_SECONDS and ends[-1] < now + DAY,
         surprise=surprise,
         uptake=np.append([car.uptake for car in cars], np.ones(len(coming))),
         min_kw=kw_per_a * np.append([car.min_a for car in cars], places.min_a),
@@ -86,19 +90,21 @@ def _with_room(limit: Floats) -> Floats:
 
 
 def _coming(
-    view: SiteView, cars: list[PlannedCar], now: float, until: float
+    view: SiteView, cars: list[PlannedCar], days: list[Visits], now: float
 ) -> tuple[Visits, float, float]:
     """Those of a busy day, the share of their needs that is likely, and how much days differ."""
-    days = arrivals.on_like_days(view, now, until)
     if not days:
-        quiet_seconds = now - max((car.session.record.started for car in cars), default=now)
-        likely = LIKELY_UNKNOWN * math.exp(-quiet_seconds / FADING_SECONDS)
+        likely = LIKELY_UNKNOWN * math.exp(-_quiet_seconds(cars, now) / FADING_SECONDS)
         return _on_every_empty_connector(view, cars, now), likely, 1.0
     totals_kwh = [float(day["wanted_kwh"].sum()) for day in days]
     visits = days[int(np.argmax(totals_kwh))]
     most_kwh = max(*totals_kwh, 1e-9)
     spread = 1 - min(totals_kwh) / most_kwh if len(days) >= ENOUGH_DAYS else 1.0
     return visits, LIKELY_SHARE * median(totals_kwh) / most_kwh, min(spread / WIDE_SPREAD, 1.0)
+
+
+def _quiet_seconds(cars: list[PlannedCar], now: float) -> float:
+    return now - max((car.session.record.started for car in cars), default=now)
 
 
 def _on_every_empty_connector(view: SiteView, cars: list[PlannedCar], now: float) -> Visits:

@@ -8,6 +8,7 @@ from optimizer import Battery
 from simulators.charger.quirks import Quirk
 from simulators.habits import NAMED
 from testbed.sites import make_site
+from tests.support.world import spoil
 
 HOUR = 3600
 LATER = {"price": 0.4, "periods": [{"from": "09:00", "to": "12:00", "price": 0.1}]}
@@ -104,10 +105,16 @@ async def test_a_sleeping_car_gets_a_new_transaction_where_taper_may_start_one(s
     world.assert_safe()
 
 
-async def test_a_car_that_nothing_wakes_is_named_and_next_time_does_not_wait(start):
+@pytest.mark.parametrize("restart", [False, True])
+async def test_a_car_that_nothing_wakes_is_named_and_next_time_does_not_wait(start, restart):
     world = await wait_for_nine(start, "sleeps")
     (session,) = await world.items("sessions")
     assert world.amps() == [0] and "plug it in again" in session["reason"]
+    assert "With autostart" in str(await world.log())
+    if restart:
+        await world.restart()
+        await world.run(600, step=10)
+        assert "plug it in again" in (await world.session(1))["reason"]
     world[1].unplug()
     await world.run(3.5 * HOUR, step=300)
     world.plug(1, tag="ANNA", kwh=11, habits=NAMED["sleeps"])
@@ -115,6 +122,19 @@ async def test_a_car_that_nothing_wakes_is_named_and_next_time_does_not_wait(sta
     await world.state(1, hours=24, kwh=11)
     await world.run(3700, step=20)
     assert (await world.session(1))["energy_kwh"] == 11
+
+
+async def test_a_drivers_own_stop_stands_after_tapers_was_refused(start):
+    def refuse(station):
+        spoil(station, "RemoteStopTransaction", lambda _: {"status": "Rejected"})
+
+    quirks, each = [Quirk.WAITS_FOR_REMOTE_START], {"autostart": True}
+    world = await wait_for_nine(start, "sleeps", each=each, quirks=quirks, prepare=refuse)
+    assert "its transaction is restarted" in str(await world.log())
+    world[1].end(world[1].outlets[0], "Local")
+    await world.run(120)
+    (session,) = await world.items("sessions")
+    assert session["stopped"] and world.amps() == [0]
 
 
 async def test_a_car_that_was_nearly_full_when_it_was_paused_is_not_taken_for_asleep(start):

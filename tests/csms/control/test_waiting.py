@@ -85,3 +85,72 @@ def test_a_peak_is_raised_where_the_months_other_nights_pay_for_it():
         return replay(priced, "planned").summary()["site_peak_kw"]
 
     assert peak_kw(nights=1) < 10 and peak_kw(nights=8) > 15  # 120 kWh in 14 hours, or in 8
+
+
+LATE = {"price": 0.3, "periods": [{"from": "04:00", "to": "06:00", "price": 0.1}]}
+MORNING = EVENING + 14 * HOUR
+
+
+def on_dc(stays):
+    chargers = [{"id": "DC", "kind": "dc", "max_kw": 100}]
+    return Study(*park(make_site(chargers, {"limit_a": 220}, tariff=LATE), stays, 16)[:2])
+
+
+def test_a_dc_car_that_is_slower_than_its_charger_waits_no_longer_than_it_can():
+    planned = replay(on_dc(vans(1, kwh=90, max_kw=30)), "planned")
+    assert planned.percent > 99.9 and planned.summary()["cost"] < 0.7 * 90 * 0.3
+
+
+def test_a_dc_car_does_not_wait_until_the_size_of_its_battery_has_shown():
+    lorry = vans(1, kwh=190, max_kw=90, soc=0.2, capacity_kwh=250, stated_departure=MORNING)
+    planned = replay(on_dc(lorry), "planned", "stated")
+    assert planned.percent > 99.9 and planned.summary()["cost"] < 0.95 * 190 * 0.3
+
+
+@pytest.mark.parametrize("knows", ["truth", "nothing"])
+def test_a_known_driver_who_comes_in_a_slower_car_is_filled(knows):
+    def visit(days_ago, max_kw):
+        comes, leaves = EVENING - days_ago * DAY, MORNING - days_ago * DAY
+        return Stay(f"night {days_ago}", comes, leaves, 20, "ANNA", max_kw=max_kw)
+
+    history = [visit(days_ago, max_kw=11) for days_ago in range(14, 0, -1)]
+    tonight = study([visit(0, max_kw=5)], tariff=LATE, history=history)
+    planned = replay(tonight, "planned", knows)
+    assert planned.percent > 99.9 and planned.summary()["cost"] < 0.8 * 20 * 0.3
+
+
+def test_a_stranger_who_states_only_a_departure_may_need_much():
+    stranger = study(vans(1, kwh=80, stated_departure=MORNING), tariff=LATE)
+    assert replay(stranger, "planned", "stated").percent > 99.9
+
+
+def test_a_lone_car_has_its_minimum_under_a_peak_that_is_lower():
+    planned = replay(study(vans(1), tariff={"price": 0.3, "peak_per_kw": 10}), "planned")
+    halfway = EVENING + 7 * HOUR
+    assert (
+        sum((min(end, halfway) - min(start, halfway)) * kw for start, end, _, kw in planned.trace)
+        > 15 * HOUR
+    )
+    assert planned.percent > 99.9 and planned.summary()["site_peak_kw"] < 4.3
+
+
+def test_a_tight_sites_first_evening_is_not_left_idle_for_the_peak():
+    comes_and_needs = [(0.7, 12), (2, 30), (2, 29), (3.8, 33), (4, 33)]
+    stays = [
+        Stay(f"car {n}", EVENING + hours * HOUR, MORNING, kwh)
+        for n, (hours, kwh) in enumerate(comes_and_needs)
+    ]
+    tight = study(stays, DEPOT | {"limit_kw": 11}, {"price": 0.3, "peak_per_kw": 10})
+    assert replay(tight, "planned").percent > 99.5
+
+
+async def test_the_peak_is_not_given_as_a_reason_where_nobody_pays_for_it(start):
+    world = await start(make_site(6, DEPOT, tariff=NIGHT), at=EVENING + 6 * HOUR)
+    world.plug(*range(1, 7), kwh=20)
+    await world.run(5)
+    for number in range(1, 7):
+        await world.state(number, hours=8, kwh=20)
+    await world.run(1200, step=10)
+    reasons = [session["reason"] for session in await world.items("sessions")]
+    waiting = [reason for reason in reasons if reason.startswith("Waiting")]
+    assert waiting and all("other cars have their turn" in reason for reason in waiting)
