@@ -120,7 +120,8 @@ def test_a_known_driver_who_comes_in_a_slower_car_is_filled(knows):
 
 
 def test_a_stranger_who_states_only_a_departure_may_need_much():
-    stranger = study(vans(1, kwh=80, stated_departure=MORNING), tariff=LATE)
+    tariff = {"price": 0.3, "periods": [{"from": "01:00", "to": "06:00", "price": 0.1}]}
+    stranger = study(vans(1, kwh=80, stated_departure=MORNING), tariff=tariff)
     assert replay(stranger, "planned", "stated").percent > 99.9
 
 
