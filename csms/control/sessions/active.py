@@ -142,6 +142,9 @@ class ActiveSession:
             hookup.kw_per_a() if self.connector.phasing.single else self.kw_per_a
         )
 
+    def expects_stop(self, now: float) -> bool:
+        return now <= self.stop_expected_until
+
     def power_kw(self, limit_a: float) -> float:
         """As last measured; if not measured under this limit, all that it may take."""
         metering = self.metering

@@ -211,10 +211,10 @@ class _AsPlanned(NamedTuple):
     uptake: float
 
     def differs_from(self, before: "_AsPlanned") -> bool:
-        tried = math.isinf(before.proven_a) and math.isfinite(self.proven_a)
+        # That includes its first charge, before which its speed may count as infinite.
         other_speed = abs(self.proven_a / before.proven_a - 1) > 2 * REPLAN_SHARE
         hungrier = abs(self.uptake - before.uptake) > REPLAN_SHARE
-        return self[:3] != before[:3] or tried or other_speed or hungrier
+        return self[:3] != before[:3] or other_speed or hungrier
 
 
 def _as_planned(session: ActiveSession) -> _AsPlanned:

@@ -153,9 +153,8 @@ def _close(
 ) -> None:
     connector = session.connector
     rebooted = connector.transaction is not None and connector.transaction.rebooted
-    unmeant = (
-        rebooted or now <= session.stop_expected_until or not connector.limit_a
-    )  # some take a pause for a stop
+    paused = not connector.limit_a  # some take a pause for a stop
+    unmeant = rebooted or paused or session.expects_stop(now)
     still_there = connector.status == "Preparing" or (unmeant and connector.status == "Finishing")
     transactions.close(session, now, estimated=True, interrupted=still_there)
     if connector.lingering:

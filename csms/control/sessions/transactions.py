@@ -186,9 +186,7 @@ class Transactions:
         record.compare_cost(self._prices, session.free_kw)
         self.changed.add(record)
         # A charger may leave out the reason of a stop that was asked for.
-        asked = now <= session.stop_expected_until and (
-            reason == "remote" or reason not in MEANT_STOPS
-        )
+        asked = session.expects_stop(now) and (reason == "remote" or reason not in MEANT_STOPS)
         if session is self.on(connector):
             assert connector.transaction
             paused = now <= connector.transaction.paused_at + PAUSE_STOPS_SECONDS
@@ -213,7 +211,7 @@ class Transactions:
         record.stopped, record.estimated = now, estimated
         record.filled = session.car.rests > 0 and not session.car.sleep.asleep
         record.traits, session.metering.power_kw = session.traits, 0.0
-        if now <= session.stop_expected_until:
+        if session.expects_stop(now):
             session.car.wake()
         self._previous[connector] = self.active.pop(session.id)
         lingering = None
