@@ -107,20 +107,24 @@ class ChargerTest:
 
     def _lower(self) -> Step:
         settle_seconds = self._site.config.site.settle_seconds
+        # A car that is still following the last reduction would seem quicker than it is.
+        yield from self._reads(lambda amps: amps <= self._high_a + FLOWING_A, 30)
         if not (yield from self._limit(self._low_a)):
             return "failed", f"It did not accept {self._low_a:g} A. {self._drew}"
-        began = too_high_at = self._site.now()
+        # Both times are those of messages. When this code gets to look at them is chance.
+        metering = self._session.metering
+        began = too_high_at = self._session.switching.limit_since
 
         def follows(amps: float) -> bool:
             nonlocal too_high_at
-            too_high_at = self._site.now() if amps > self._low_a + FLOWING_A else too_high_at
+            if amps > self._low_a + FLOWING_A:
+                too_high_at = metering.read_at or began
             return amps <= self._low_a + FLOWING_A
 
-        if not (yield from self._reads(follows, 30)):
+        if not (yield from self._reads(follows, 30, since=began)):
             return "failed", f"It accepted {self._low_a:g} A. {self._drew}"
-        text = (
-            f"The car was down to {self._low_a:g} A within {math.ceil(self._site.now() - began)} s."
-        )
+        seconds = math.ceil((metering.read_at or began) - began)
+        text = f"The car was down to {self._low_a:g} A within {seconds} s."
         if too_high_at > began + settle_seconds + 1:
             return "failed", f"{text} Taper allows {settle_seconds:g} s; raise settle_seconds."
         return "passed", text
@@ -229,6 +233,7 @@ class ChargerTest:
         connector, seconds = self._connector, ACCEPT_SECONDS + self._site.config.site.settle_seconds
 
         def holds() -> bool:
+            self._ask_for_a_reading()
             delivery = connector.limit_delivery
             settled = not (delivery.in_flight or (delivery.due and amps))
             return settled and abs(connector.limit_a - amps) < 0.2
@@ -239,17 +244,18 @@ class ChargerTest:
         yield from self._limit(self._high_a)
         return (yield from self._reads(lambda amps: amps >= self._low_a + CLEAR_A, 30))
 
-    def _reads(self, wanted: Callable[[float], bool], seconds: float) -> Waiting:
-        """Returns whether a reading from now on shows that, in time."""
-        site, metering, seen_at = self._site, self._session.metering, self._session.metering.read_at
+    def _reads(
+        self, wanted: Callable[[float], bool], seconds: float, since: float | None = None
+    ) -> Waiting:
+        """Returns whether a reading after `since`, or from now on, shows that in time."""
+        site, metering = self._site, self._session.metering
+        seen_at = metering.read_at
+        if since is not None and (seen_at or since) > since:
+            seen_at = None
 
         def shown() -> bool:
             nonlocal seen_at
-            if site.now() >= self._asked_at + ASK_SECONDS:
-                self._asked_at = site.now()
-                site.request(
-                    Trigger(self._connector.charger.id, self._connector.number, "MeterValues")
-                )
+            self._ask_for_a_reading()
             fresh, seen_at = metering.read_at != seen_at, metering.read_at
             return fresh and wanted(self._amps)
 
@@ -257,6 +263,12 @@ class ChargerTest:
         return (
             yield from self._until(shown, seconds + table.settle_seconds + table.reading_seconds)
         )
+
+    def _ask_for_a_reading(self) -> None:
+        if self._site.now() >= self._asked_at + ASK_SECONDS:
+            self._asked_at = self._site.now()
+            connector = self._connector
+            self._site.request(Trigger(connector.charger.id, connector.number, "MeterValues"))
 
     def _metered(self) -> Generator[None, None, list[float] | None]:
         """The nearest meter's next reading, less the other cars."""

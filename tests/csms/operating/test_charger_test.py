@@ -10,7 +10,7 @@ from simulators.clamp_meters import ClampMeters
 from testbed.sites import make_site
 
 
-async def report_of(world, meter=None):
+async def report_of(world, meter=None, ticks=1):
     async def run(seconds):
         for _ in range(seconds // 2):
             if meter:
@@ -27,6 +27,8 @@ async def report_of(world, meter=None):
                     )
                 )
             await world.lockstep.step(2)
+            for _ in range(ticks - 1):
+                await world.lockstep.step(0)
 
     await run(70)
     (await world.api.post("chargers/CP-1/test")).raise_for_status()
@@ -45,8 +47,7 @@ async def test_a_good_charger_passes_beside_a_neighbour_and_within_the_limit(sta
     world.plug(1, 2, tag="PRIVATE")
     report = await report_of(world)
     assert steps(report, "not tested") == ["phases"] and not steps(report, "failed")
-    # The car takes 10 s, and the clock moves in steps of 2 s.
-    assert any(f"within {seconds} s" in report["steps"][1]["text"] for seconds in (8, 10, 12))
+    assert "within 10 s" in report["steps"][1]["text"]
     assert not any(word in json.dumps(report) for word in ("s3cret", "PRIVATE", "depot"))
     assert world.amps() == [10, 10] and await world.problems(1) == ""
     await world.restart()
@@ -74,6 +75,16 @@ async def test_quirks(start, quirks, failed):
     world = await start(make_site(1), quirks=quirks)
     world.plug(1)
     assert steps(await report_of(world), "failed") == failed
+
+
+@pytest.mark.parametrize("ticks", [1, 2, 3])
+@pytest.mark.parametrize("lag_seconds", [2, 4, 6, 8, 10])
+async def test_the_time_is_the_cars_however_often_the_server_looks(start, lag_seconds, ticks):
+    world = await start(make_site(1))
+    world[1].lag_seconds = lag_seconds
+    world.plug(1)
+    report = await report_of(world, ticks=ticks)
+    assert f"within {lag_seconds} s" in report["steps"][1]["text"]
 
 
 async def test_a_car_that_is_slower_than_the_settle_time(start):
