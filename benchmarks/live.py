@@ -8,7 +8,7 @@ from statistics import mean, median
 
 from csms.control import actions, events
 from csms.control.controller import Controller
-from csms.control.planning.history import Visit
+from csms.control.records.visit import Visit
 from csms.control.series import DAY
 from optimizer.live import planner, slot_scip
 from simulators.paper.scenarios import workplace_day

@@ -10,8 +10,8 @@ import numpy as np
 
 from csms.config.hookup import Hookup
 from csms.config.site import SiteFile
-from csms.control.planning.history import Visit
 from csms.control.prices import PEAK_SECONDS, Prices
+from csms.control.records.visit import Visit
 from csms.control.series import Series
 from optimizer.live.slot import Decision
 from optimizer.problem import Floats

@@ -6,16 +6,18 @@ from csms.config.site import SiteFile, SiteTable
 from csms.control import events
 from csms.control.actions import Action
 from csms.control.agenda import Agenda
+from csms.control.allocation.allocator import allocate
+from csms.control.allocation.decider import Decider
 from csms.control.chargers import answers, commissioning
 from csms.control.chargers.dispatcher import Dispatcher
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
-from csms.control.planning.base_load import BaseLoad
-from csms.control.planning.bids import Policy
+from csms.control.forecast.base_load import BaseLoad
+from csms.control.forecast.forecasts import Forecasts
 from csms.control.planning.demand import default_a
-from csms.control.planning.forecast import Forecasts
 from csms.control.planning.planner import Planner
 from csms.control.planning.view import SiteView
+from csms.control.policy import Policy
 from csms.control.prices import Prices
 from csms.control.safety.supply import Supply
 from csms.control.sessions import meters, phase_switching, statuses
@@ -49,7 +51,8 @@ class Controller:
         view = self.view = SiteView(
             installation, self.transactions, self.forecasts, self.prices, self.base_load
         )
-        self.planner = Planner(view, policy)
+        self.decider = Decider(self._agenda, config.site.budget_seconds)
+        self.planner = Planner(view, policy, on_new_slot=self.decider.begin_slot)
         self.signals_changed = False  # since they were last stored
         self._readings = Readings(installation, self.transactions, self.prices)
         self._dispatcher = Dispatcher(installation)
@@ -103,7 +106,7 @@ class Controller:
             case events.Solved():
                 self.planner.take_plan(event)
             case events.SlotDecided():
-                self.planner.decider.take(event)
+                self.decider.take(event)
             case events.StoreChanged():
                 installation.writable = event.writable
                 self._agenda.replan()
@@ -139,7 +142,10 @@ class Controller:
             capacity_a = self.supply.capacity_a(now)
             self._follow_sessions(now)
             self._follow_supply(now)
-            self.planner.allocate(capacity_a, now)
+            planner = self.planner
+            planner.ask_if_due(capacity_a, now)
+            claimants = allocate(self.view, planner, self.decider, now)
+            planner.see_claimants(claimants)
             self._default_a = default_a(self.installation, capacity_a)
             dispatcher.due_at = now
         if now >= min(dispatcher.due_at, self._peak_due_at):
@@ -227,6 +233,7 @@ class Controller:
         self._peak_due_at += seconds
         self._autostart.shift_timers(seconds)
         self.planner.shift_timers(seconds)
+        self.decider.shift_timers(seconds)
         for charger in self.chargers.values():
             charger.shift_timers(seconds)
         for session in self.sessions.values():

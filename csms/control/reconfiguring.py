@@ -43,6 +43,7 @@ def apply(controller: Controller, config: SiteFile, now: float) -> None:
         installation.add_charger(table)
     controller.prices.configure(config)
     controller.forecasts.configure(config.site)
+    controller.decider.budget_seconds = config.site.budget_seconds
     controller.planner.start_afresh()
     installation.agenda.replan()
 

@@ -11,10 +11,10 @@ from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.dialect import Dialect
 from csms.control.chargers.installation import Installation
 from csms.control.controller import Controller
-from csms.control.planning.base_load import LoadHistory
+from csms.control.forecast.base_load import LoadHistory
+from csms.control.records.session import Session
 from csms.control.series import Series
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.session import Session
 
 Data = dict[str, Any]
 IDENTITY = ("seen", "vendor", "model", "firmware")

@@ -14,7 +14,7 @@ from csms.config.errors import InputError
 from csms.config.text import printable
 from csms.control import events
 from csms.control.controller import Controller
-from csms.control.sessions.session import Session
+from csms.control.records.session import Session
 from csms.gateway import commands, handlers
 from csms.gateway.connection import Connection as OcppConnection
 from csms.gateway.meter_values import MeterValue

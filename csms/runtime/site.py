@@ -13,7 +13,7 @@ from csms.config.site import SiteFile
 from csms.control import actions, events, reconfiguring, snapshot
 from csms.control.chargers.charger import Charger
 from csms.control.controller import Controller
-from csms.control.sessions.session import Session
+from csms.control.records.session import Session
 from csms.gateway.connection import Connection
 from csms.gateway.requests import Requests
 from csms.runtime.backend_state import LinkState

@@ -6,9 +6,9 @@ from typing import Any
 
 from csms.control.controller import Controller
 from csms.control.events import LimitAnswered
+from csms.control.records.register import Register
+from csms.control.records.session import Session
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.register import Register
-from csms.control.sessions.session import Session
 from csms.runtime.explain import explain
 from csms.store import tables
 from csms.store.journal import Journal

@@ -8,10 +8,10 @@ import numpy as np
 from csms.control.chargers import verdict
 from csms.control.chargers.charger import Charger
 from csms.control.chargers.installation import Installation
+from csms.control.records.session import Session
 from csms.control.safety.ledger import Ledger
 from csms.control.series import iso
 from csms.control.sessions import meters
-from csms.control.sessions.session import Session
 from csms.runtime.backend_state import LinkState
 from csms.runtime.explain import explain
 from csms.runtime.sampler import surroundings
@@ -168,7 +168,7 @@ def site_view(site: Site) -> View:
         "charging": sum(s.connector.limit_a > 0 and not s.car.rests for s in sessions),
         "shortfall_kwh": round(sum(car.shortfall_kwh for car in planned if car), 2),
         "preparing": site.services.planner.preparing,
-        "planner": schedule and _planner_view(schedule.plan, controller.planner.decider.last),
+        "planner": schedule and _planner_view(schedule.plan, controller.decider.last),
         "circuits": _circuit_views(site, ledger),
     }
 

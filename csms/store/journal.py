@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, Table, Update
 
 from csms.control.chargers.charger import Charger
-from csms.control.sessions.session import Session
+from csms.control.records.session import Session
 from csms.store.records import Row
 
 T = TypeVar("T")

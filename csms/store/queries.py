@@ -7,8 +7,8 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Engine, RowMapping, Select, Table, func, select
 
-from csms.control.planning.history import OWN_VISITS, SITE_VISITS
-from csms.control.sessions.session import Session
+from csms.control.records.session import Session
+from csms.control.records.visit import OWN_VISITS, SITE_VISITS
 from csms.store import outbox, tables
 from csms.store.database import insert
 from csms.store.records import Row, session_from

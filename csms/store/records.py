@@ -9,9 +9,9 @@ import orjson
 from sqlalchemy import Connection, RowMapping, Select, bindparam, select
 
 from csms.control.events import Reading
-from csms.control.sessions.register import Register
-from csms.control.sessions.session import Session
-from csms.control.sessions.traits import Traits
+from csms.control.records.register import Register
+from csms.control.records.session import Session
+from csms.control.records.traits import Traits
 from csms.store import tables
 
 Row = dict[str, Any]

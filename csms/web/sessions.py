@@ -12,8 +12,8 @@ from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import StreamingResponse
 from sqlalchemy import ColumnElement, RowMapping
 
+from csms.control.records.session import Session
 from csms.control.series import iso
-from csms.control.sessions.session import Session
 from csms.runtime import inputs, story, views
 from csms.runtime.site import Site
 from csms.store import queries, tables

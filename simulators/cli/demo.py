@@ -23,8 +23,8 @@ from sqlalchemy import Connection
 from csms.cli import loop
 from csms.config.errors import InputError
 from csms.config.site import SiteFile
-from csms.control.sessions.register import Register
-from csms.control.sessions.session import Session
+from csms.control.records.register import Register
+from csms.control.records.session import Session
 from csms.runtime.clock import ManualClock
 from csms.runtime.site import Site
 from csms.server import Settings, running

@@ -11,8 +11,8 @@ from csms.config.meter import MeterTable
 from csms.config.site import SiteFile
 from csms.control import actions, events
 from csms.control.controller import Controller
-from csms.control.planning.base_load import DAYS_KEPT, STEP_SECONDS, LoadHistory
-from csms.control.planning.bids import Policy
+from csms.control.forecast.base_load import DAYS_KEPT, STEP_SECONDS, LoadHistory
+from csms.control.policy import Policy
 from csms.control.safety.ledger import Outcome
 from csms.control.series import DAY
 from optimizer.live import planner, slot_scip

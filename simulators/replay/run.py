@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from csms.control.planning.bids import Policy
+from csms.control.policy import Policy
 from csms.control.series import Series
 from simulators.replay.car_park import CarPark
 from simulators.stay import Knows

@@ -12,10 +12,10 @@ from csms.control.chargers.charger import Connector
 from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Delivery
 from csms.control.chargers.dialect import Dialect
+from csms.control.records.register import Register
 from csms.control.safety.ledger import Outcome
 from csms.control.safety.wiring import Wiring
 from csms.control.sessions import phase_switching
-from csms.control.sessions.register import Register
 from csms.gateway import profiles
 from csms.runtime.backend import outbox
 from csms.runtime.backend.memory import Memory

@@ -1,1 +1,1 @@
-"""Who should charge when. This only proposes: the ledger decides what is sent."""
+"""Who should charge when: the planner's problem, its answer, and the times that are promised."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
-from csms.control.planning.history import COLUMNS, History, Visits
+from csms.control.forecast.history import COLUMNS, History, Visits
 from csms.control.planning.view import SiteView
 from csms.control.safety.wiring import Loads
 from csms.control.series import DAY

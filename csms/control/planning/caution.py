@@ -5,9 +5,9 @@ from statistics import fmean, median
 
 import numpy as np
 
+from csms.control.forecast.history import COLUMNS, Visits
+from csms.control.forecast.outlook import was_right
 from csms.control.planning import arrivals
-from csms.control.planning.history import COLUMNS, Visits
-from csms.control.planning.outlook import was_right
 from csms.control.planning.pausing import must_stay_on
 from csms.control.planning.planned_car import PlannedCar
 from csms.control.planning.view import SiteView

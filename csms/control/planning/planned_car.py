@@ -6,9 +6,9 @@ It plans in the energy that is *offered*. A car that draws less than its offer n
 from dataclasses import dataclass, replace
 
 from csms.control.chargers.installation import Installation
+from csms.control.forecast.forecasts import Forecast
 from csms.control.planning import switches
 from csms.control.planning.demand import CarClaim
-from csms.control.planning.forecast import Forecast
 from csms.control.planning.view import SiteView
 from csms.control.safety.wiring import Loads
 from csms.control.sessions.active import ActiveSession

@@ -1,17 +1,16 @@
 """When to ask for a new plan, and what to do while there is none."""
 
 import math
+from collections.abc import Callable
 from enum import Enum, auto
 
 from csms.control.actions import Solve
 from csms.control.events import Solved
 from csms.control.planning import problem
-from csms.control.planning.allocation import allocate
-from csms.control.planning.bids import Policy
-from csms.control.planning.decider import Decider
 from csms.control.planning.promises import Promises
 from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView
+from csms.control.policy import Policy
 
 LATE_SECONDS = 10
 REPLAN_A, REPLAN_SECONDS = 2.0, 60  # a moving building load is worth a new plan this often
@@ -25,7 +24,11 @@ class SolverState(Enum):
 
 
 class Planner:
-    def __init__(self, view: SiteView, policy: Policy) -> None:
+    """Asks for a plan in each slot and after each change, and holds the latest."""
+
+    def __init__(self, view: SiteView, policy: Policy, on_new_slot: Callable[[], None]) -> None:
+        """`on_new_slot` is called when the first plan of a slot has come."""
+        self._on_new_slot = on_new_slot
         self.policy = policy
         self.schedule: Schedule | None = None
         self._view, self._agenda = view, view.installation.agenda
@@ -37,15 +40,13 @@ class Planner:
         self._boundary = self._slot_began = self._asked_at = -math.inf
         self._planned_for_a: list[float] = []
         self._slot_planned = True
-        self.decider = Decider(self._agenda, view.installation.site.budget_seconds)
         self.promises = Promises(view.forecasts)
 
     @property
     def due(self) -> bool:
         return self._agenda.plan_due and self._solver is SolverState.IDLE
 
-    def allocate(self, capacity_a: list[float], now: float) -> None:
-        """Ask for a plan if one is due, and set every connector's target from the last one."""
+    def ask_if_due(self, capacity_a: list[float], now: float) -> None:
         self._follow_slots(now)
         self._follow_capacity(capacity_a, now)
         if self._solver is SolverState.SOLVING and now >= self._late_at:
@@ -55,9 +56,9 @@ class Planner:
             self._ask(capacity_a, now)
         if self._solver is SolverState.SOLVING:
             self._agenda.wake(self._late_at, now)
-        claimants = allocate(
-            self._view, self.policy, self.schedule, self.promises, self.decider, now
-        )
+
+    def see_claimants(self, claimants: set[int]) -> None:
+        """The sessions that have just been allocated to. The plan should know them all."""
         asked = self._question if self.schedule and self._solver is SolverState.IDLE else None
         if asked and claimants - asked.claimants:  # such as a car whose charger was offline then
             self._agenda.replan()
@@ -81,19 +82,17 @@ class Planner:
         self.promises.renew(self.schedule, self._view.transactions.active)
         if not self._slot_planned and self._question.asked_at >= self._slot_began:
             self._slot_planned = True
-            self.decider.begin_slot()
+            self._on_new_slot()
         if self._failure_logged:
             self._failure_logged = False
             self._agenda.log("info", "The planner is working again.")
 
     def start_afresh(self) -> None:
         """The site file has changed. The last plan serves until the next."""
-        self.decider.budget_seconds = self._view.installation.site.budget_seconds
         self._boundary = -math.inf
 
     def shift_timers(self, seconds: float) -> None:
         self._late_at += seconds
-        self.decider.shift_timers(seconds)
         self._boundary = -math.inf
 
     def _follow_slots(self, now: float) -> None:

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from csms.control.forecast.outlook import NORMAL, was_right
 from csms.control.planning import arrivals, caution, limits
 from csms.control.planning.demand import gather_claims
-from csms.control.planning.outlook import NORMAL, was_right
 from csms.control.planning.planned_car import PlannedCar, cars_to_plan
 from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from csms.control.planning.forecast import Forecast, Forecasts
+from csms.control.forecast.forecasts import Forecast, Forecasts
 from csms.control.planning.schedule import CarPlan, Schedule
 from csms.control.sessions.active import ActiveSession
 

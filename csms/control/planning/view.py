@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from csms.control.chargers.installation import Installation
-from csms.control.planning.base_load import BaseLoad
-from csms.control.planning.forecast import Forecasts
+from csms.control.forecast.base_load import BaseLoad
+from csms.control.forecast.forecasts import Forecasts
 from csms.control.prices import Prices
 from csms.control.sessions.transactions import Transactions
 

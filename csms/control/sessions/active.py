@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, field
 
 from csms.control.chargers.charger import Connector
+from csms.control.records.session import Session
+from csms.control.records.traits import Traits
 from csms.control.sessions.car import Car
-from csms.control.sessions.session import Session
-from csms.control.sessions.traits import Traits
 from optimizer import taper
 
 LOWEST_UPTAKE = 0.2  # one phase of three, drawing a share

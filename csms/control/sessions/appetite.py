@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from csms.config.site import MIN_A
+from csms.control.records.traits import SAME_A, Traits
 from csms.control.sessions.draw import Draw
-from csms.control.sessions.traits import SAME_A, Traits
 
 UNUSED_A = 1.5  # cars stay up to an amp below their limit of their own accord
 READINGS = 2  # in a row, before acting on them

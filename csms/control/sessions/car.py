@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 
 from csms.config.site import MIN_A
+from csms.control.records.traits import Traits
 from csms.control.sessions.appetite import READINGS, Appetite
 from csms.control.sessions.draw import FLOWING_A, Draw
 from csms.control.sessions.sleep import Sleep
-from csms.control.sessions.traits import Traits
 
 HIGHEST_MIN_A = 10.0
 RETRY_SECONDS = (120, 1200, 3600, 7200)  # after each offer that a resting car did not take

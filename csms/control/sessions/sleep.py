@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from csms.control.sessions.traits import Traits
+from csms.control.records.traits import Traits
 
 # After a pause of the first length, a car that takes nothing is taken to be asleep. One that does
 # come back after the second length is known not to sleep.

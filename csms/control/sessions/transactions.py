@@ -9,13 +9,13 @@ from csms.control.chargers import commissioning
 from csms.control.chargers.charger import QUIET_SECONDS, Charger, Connector, Lingering, Transaction
 from csms.control.chargers.installation import Installation
 from csms.control.prices import Prices
+from csms.control.records.session import Session
+from csms.control.records.traits import Traits, recall
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.appetite import Appetite
 from csms.control.sessions.car import Car
 from csms.control.sessions.draw import FLOWING_A, Draw
-from csms.control.sessions.session import Session
 from csms.control.sessions.sleep import Sleep
-from csms.control.sessions.traits import Traits, recall
 from optimizer.live.problem import SHORT_KWH
 
 IDLE = ("Available", "Preparing", "Finishing", "Reserved", "Unavailable")  # with no transaction

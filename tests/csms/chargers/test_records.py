@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from csms.control.planning.history import if_unfilled
+from csms.control.forecast.history import if_unfilled
 from csms.control.series import iso
 from simulators.charger.quirks import Quirk as Q
 from testbed.sites import MONDAY, make_site

@@ -2,7 +2,7 @@
 
 import pytest
 
-from csms.control.planning.history import if_unfilled
+from csms.control.forecast.history import if_unfilled
 from csms.control.series import iso
 from simulators.charger.quirks import Quirk as Q
 from simulators.charger.uplink import BusyError

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from csms.control.planning import outlook
-from csms.control.planning.history import SITE_VISITS, History, Visit
-from csms.control.sessions.session import Session
+from csms.control.forecast import outlook
+from csms.control.forecast.history import History
+from csms.control.records.session import Session
+from csms.control.records.visit import SITE_VISITS, Visit
 from optimizer.live.problem import LEVELS
 from testbed.sites import MONDAY, make_site
 

@@ -1,6 +1,6 @@
 import pytest
 
-from csms.control.sessions.register import Register
+from csms.control.records.register import Register
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,9 @@ import pytest
 from csms.config.errors import InputError
 from csms.control import actions, events, snapshot
 from csms.control.controller import Controller
+from csms.control.records.session import Session
 from csms.control.safety import ledger
 from csms.control.safety.ledger import Outcome
-from csms.control.sessions.session import Session
 from optimizer.live import planner, slot_scip
 from simulators.mains import Feed
 from testbed.sites import MONDAY, make_site

@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from csms.control.planning.history import Visit
+from csms.control.records.visit import Visit
 from testbed.sites import MONDAY, make_site
 
 

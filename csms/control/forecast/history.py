@@ -2,55 +2,21 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from csms.config.site import SiteTable
+from csms.control.records.traits import Traits, recall
+from csms.control.records.visit import OWN_VISITS, SITE_VISITS, Visit
 from csms.control.series import DAY
-from csms.control.sessions.session import Session
-from csms.control.sessions.traits import Traits, recall
 
-SITE_VISITS, OWN_VISITS, MOST_DRIVERS = 3000, 60, 10_000
+MOST_DRIVERS = 10_000
 SATURDAY = 5
 FALSE_START_KWH = 0.1  # a visit with less says nothing of the driver
 USUAL_GAP_SECONDS = 2 * DAY
 ON_TIME, ABOUT_RIGHT = 0.03, 0.12  # how close to the truth a statement was
-
-
-@dataclass(frozen=True, slots=True)
-class Visit:
-    tag: str
-    arrival: float
-    departure: float
-    kwh: float
-    filled: bool  # otherwise the car may have wanted more than `kwh`
-    stated_departure: float | None = None
-    stated_kwh: float | None = None
-    traits: Traits | None = None
-    charger: str = ""
-
-    @staticmethod
-    def of(session: Session) -> "Visit":
-        arrival, departure = session.started, session.stopped or session.started
-        began, ended = session.charger_started, session.charger_stopped
-        # Messages from a charger's queue come late, and then its own times are the better ones.
-        plausible = began and ended and began < ended and -120 < arrival - began < 30 * DAY
-        if plausible and began and ended and abs(departure - arrival - (ended - began)) > 120:
-            arrival, departure = began, ended
-        return Visit(
-            session.id_tag,
-            session.arrived or arrival,
-            departure,
-            session.earlier_kwh + session.energy_kwh,
-            session.filled,
-            session.stated_departure,
-            session.stated_kwh,
-            session.traits,
-            session.charger,
-        )
 
 
 class Features(NamedTuple):

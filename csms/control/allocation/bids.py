@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from enum import StrEnum
 from statistics import fmean
 
 from csms.control.chargers.phasing import Switch
@@ -12,6 +11,7 @@ from csms.control.planning.pausing import must_stay_on
 from csms.control.planning.promises import Promise
 from csms.control.planning.schedule import CarPlan, Schedule
 from csms.control.planning.view import SiteView
+from csms.control.policy import Policy
 from csms.control.sessions.active import ActiveSession
 from optimizer import taper
 from optimizer.live import slot
@@ -27,13 +27,6 @@ PROMISED = 0.15  # added, so that it beats cars that are about as short, and no 
 PROMISE_SLACK_SECONDS, PROMISE_GRACE_SECONDS = 1800, 900
 TURN = 1e-6
 HIGHEST_CEILING_KW = 1e6  # a bid with any ceiling is served after those with none
-
-
-class Policy(StrEnum):
-    PLANNED = "planned"
-    EQUAL = "equal"
-    FCFS = "fcfs"
-    EDF = "edf"
 
 
 def make(

@@ -2,12 +2,13 @@
 
 import math
 
+from csms.control.allocation import bids
+from csms.control.allocation.decider import Decider
 from csms.control.chargers.charger import Standby
 from csms.control.chargers.phasing import Switch
-from csms.control.planning import bids, switches
-from csms.control.planning.decider import Decider
+from csms.control.planning import switches
 from csms.control.planning.demand import CarClaim, gather_claims
-from csms.control.planning.promises import Promises
+from csms.control.planning.planner import Planner
 from csms.control.planning.schedule import Schedule
 from csms.control.planning.view import SiteView
 from csms.control.sessions import phase_switching
@@ -18,21 +19,13 @@ STANDBY_LATE_SECONDS = 30  # so that, with the link up, the plan comes first
 HEADROOM_A = 0.5  # above a car's own limit, so that a reading shows at once if it wants more
 
 
-def allocate(
-    view: SiteView,
-    policy: bids.Policy,
-    schedule: Schedule | None,
-    promises: Promises,
-    decider: Decider,
-    now: float,
-) -> set[int]:
+def allocate(view: SiteView, planner: Planner, decider: Decider, now: float) -> set[int]:
     """Set every connector's `target_a`. Returns the sessions that had a claim."""
+    schedule = planner.schedule
     headroom, claims = gather_claims(view, now)
     claims.sort(key=lambda claim: claim.session.switching.turn)
-    made, sessions = (
-        bids.make(view, policy, schedule, promises.binding, claims, now),
-        [c.session for c in claims],
-    )
+    made = bids.make(view, planner.policy, schedule, planner.promises.binding, claims, now)
+    sessions = [claim.session for claim in claims]
     others = switches.other_bids(view.installation, claims, made, now) if schedule else {}
     problem = slot.SlotProblem(list(headroom.left_a), made, others)
     if schedule:

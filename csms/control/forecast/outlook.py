@@ -12,16 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from csms.config.site import SiteTable
-from csms.control.planning.history import (
-    ABOUT_RIGHT,
-    ON_TIME,
-    Features,
-    History,
-    Visit,
-    Visits,
-)
+from csms.control.forecast.history import ABOUT_RIGHT, ON_TIME, Features, History, Visits
+from csms.control.records.session import Session
+from csms.control.records.visit import Visit
 from csms.control.series import DAY
-from csms.control.sessions.session import Session
 from optimizer.live.problem import CHANCES, LEVELS
 from optimizer.problem import Bools, Floats
 

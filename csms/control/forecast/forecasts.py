@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from csms.config.site import SiteTable
-from csms.control.planning import outlook
-from csms.control.planning.history import History, Visit
-from csms.control.planning.outlook import Outlook
+from csms.control.forecast import outlook
+from csms.control.forecast.history import History
+from csms.control.forecast.outlook import Outlook
+from csms.control.records.session import Session
+from csms.control.records.visit import Visit
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.car import WAKE_UP_CALLS
-from csms.control.sessions.session import Session
 from optimizer.live.problem import LEVELS
 from optimizer.problem import Floats
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 from csms.control import events
 from csms.control.prices import Prices
-from csms.control.sessions.register import Register
-from csms.control.sessions.traits import Traits
+from csms.control.records.register import Register
+from csms.control.records.traits import Traits
 from optimizer import Battery
 
 WEEK = 7 * 86400

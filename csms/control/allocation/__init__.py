@@ -1,0 +1,1 @@
+"""Who should have how much current now. This only proposes: safety decides what is sent."""

@@ -1,0 +1,1 @@
+"""What is expected of drivers and of the building, from what they have done before."""
