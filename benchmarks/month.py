@@ -9,7 +9,7 @@ import psutil
 from csms.cli import loop
 from csms.control.series import DAY
 from csms.runtime.clock import ManualClock
-from csms.runtime.node import thin_site
+from csms.runtime.node.node import thin_site
 from csms.server import Settings, running
 from simulators.fleet import Fleet
 from simulators.lockstep import Lockstep

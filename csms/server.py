@@ -17,10 +17,10 @@ from csms.config.site import SiteFile
 from csms.gateway.server import OcppServer
 from csms.mqtt.bridge import run_bridge
 from csms.runtime.clock import Clock
-from csms.runtime.node import Node
+from csms.runtime.node.node import Node
+from csms.runtime.node.site_files import SiteFiles, check_security
 from csms.runtime.services import Security
-from csms.runtime.site import Site
-from csms.runtime.site_files import SiteFiles, check_security
+from csms.runtime.site.site import Site
 from csms.store.database import cause, open_database
 from csms.web.access import Access
 from csms.web.app import create_app

@@ -8,7 +8,7 @@ import asyncio
 from dataclasses import dataclass
 
 from csms.runtime.clock import ManualClock
-from csms.runtime.node import Node
+from csms.runtime.node.node import Node
 from simulators.fleet import Fleet
 
 

@@ -70,7 +70,7 @@ def database(request, tmp_path):
 @pytest.fixture
 async def start(tmp_path, monkeypatch):
     """Starts a server and a fleet in this process, on a simulated clock."""
-    monkeypatch.setattr("csms.runtime.node.Solver", InlineSolver)
+    monkeypatch.setattr("csms.runtime.node.node.Solver", InlineSolver)
     async with contextlib.AsyncExitStack() as stack:
 
         async def starter(config, database=f"sqlite:///{tmp_path}/taper.db", **options):

@@ -10,8 +10,8 @@ from pymodbus.exceptions import ModbusException
 
 from csms.config.errors import InputError
 from csms.config.meter import MeterTable, ModbusTable, RegisterType
-from csms.runtime.meter_units import meter_read
-from csms.runtime.site import Site
+from csms.operations.meter_units import meter_read
+from csms.runtime.site.site import Site
 
 FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
 # What meters send for a value that they do not have.

@@ -21,8 +21,8 @@ from csms.mqtt.discovery import announcements
 from csms.mqtt.meter import MeterParser
 from csms.mqtt.retained import Retained
 from csms.mqtt.topics import Topics
-from csms.runtime import inputs, views
-from csms.runtime.site import Site
+from csms.operations import inputs, views
+from csms.runtime.site.site import Site
 
 PUBLISH_SECONDS = 2.0
 LONGEST_RETRY_SECONDS = 10.0

@@ -10,7 +10,7 @@ from csms.config.meter import MeterTable
 from csms.config.site import SiteTable
 from csms.control.events import MeterRead
 from csms.gateway import fields
-from csms.runtime.meter_units import meter_read
+from csms.operations.meter_units import meter_read
 
 DEFAULT_PATHS = ("l1_a", "l2_a", "l3_a")
 Path = str | list[str | int]  # dotted, or a list of keys

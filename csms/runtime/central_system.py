@@ -21,7 +21,7 @@ from csms.gateway.meter_values import MeterValue
 from csms.gateway.schemas import Payload
 from csms.gateway.secrets import redact
 from csms.runtime.backend.relay import Relay
-from csms.runtime.site import Site
+from csms.runtime.site.site import Site
 from csms.store import records, tables
 from csms.store.queries import Saved
 

@@ -19,7 +19,7 @@ from csms.control.series import iso
 from csms.control.sessions import meters
 from csms.control.sessions.draw import FLOWING_A
 from csms.gateway import commands
-from csms.runtime.site import Site
+from csms.runtime.site.site import Site
 
 Result = Literal["passed", "failed", "not tested"]
 Waiting = Generator[None, None, bool]

@@ -10,7 +10,7 @@ from csms.config.site import BackendTable
 from csms.gateway import client
 from csms.runtime.clock import Clock
 from csms.runtime.pace import Pace
-from csms.runtime.solver import Solves
+from csms.runtime.solvers.solver import Solves
 
 
 @dataclass(frozen=True)

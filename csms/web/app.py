@@ -11,8 +11,8 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError
 from csms.config.text import printable
-from csms.runtime import inputs
-from csms.runtime.node import Node
+from csms.operations import inputs
+from csms.runtime.node.node import Node
 from csms.web import chargers, drivers, monitoring, months, pages, sessions, sites, tags
 from csms.web.access import Access
 from csms.web.guard import Guard

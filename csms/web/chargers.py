@@ -11,8 +11,8 @@ from csms.control.series import iso
 from csms.gateway import commands
 from csms.gateway.calls import NoReplyError, NotSentError, RefusedError
 from csms.gateway.secrets import redact
-from csms.runtime import views
-from csms.runtime.commands import rotate_key, send
+from csms.operations import views
+from csms.runtime.raw.commands import rotate_key, send
 from csms.store import outbox, tables
 from csms.web.common import Owned, Paging, TheCharger, TheNode, TheSite, as_json, stored
 

@@ -13,10 +13,10 @@ from csms.config.errors import NotStoredError
 from csms.control.chargers.charger import Charger
 from csms.control.events import Event
 from csms.control.series import iso
-from csms.runtime.node import Node
-from csms.runtime.owned import OwnedSite
-from csms.runtime.site import Site
-from csms.runtime.views import View
+from csms.operations.views import View
+from csms.runtime.node.node import Node
+from csms.runtime.node.owned import OwnedSite
+from csms.runtime.site.site import Site
 from csms.store import queries
 
 STORE_SECONDS = 5

@@ -9,8 +9,8 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
 from csms.control.chargers.charger import Connector
 from csms.control.series import iso
-from csms.runtime import inputs, views
-from csms.runtime.site import Site
+from csms.operations import inputs, views
+from csms.runtime.site.site import Site
 from csms.web.common import Id, TheCharger, TheSite, as_json, stored
 from csms.web.pages import page
 

@@ -12,8 +12,8 @@ from prometheus_client import (
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from csms.runtime import views
-from csms.runtime.node import Node
+from csms.operations import views
+from csms.runtime.node.node import Node
 from csms.web.common import TheNode
 
 router = APIRouter(tags=["Monitoring"])

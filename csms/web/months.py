@@ -7,7 +7,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from csms.runtime import months
+from csms.operations import months
 from csms.web.common import TheSite, as_json, as_text
 
 router = APIRouter(prefix="/api/sites/{site}", tags=["Months"])

@@ -8,7 +8,7 @@ import jinja2
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse
 
-from csms.runtime.inputs import Body
+from csms.operations.inputs import Body
 from csms.web.access import COOKIE, COOKIE_SECONDS, Access
 from csms.web.guard import client_of
 

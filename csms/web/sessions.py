@@ -14,8 +14,9 @@ from sqlalchemy import ColumnElement, RowMapping
 
 from csms.control.records.session import Session
 from csms.control.series import iso
-from csms.runtime import inputs, story, views
-from csms.runtime.site import Site
+from csms.operations import inputs, views
+from csms.runtime.site import story
+from csms.runtime.site.site import Site
 from csms.store import queries, tables
 from csms.store.records import session_from
 from csms.web.common import Filter, Id, Paging, TheSite, as_json, as_text, stored

@@ -10,9 +10,9 @@ from sqlalchemy import ColumnElement
 
 from csms.control import events
 from csms.control.series import iso
-from csms.runtime import inputs, views
-from csms.runtime.sampler import STEP_SECONDS
-from csms.runtime.site import Site
+from csms.operations import inputs, views
+from csms.runtime.site.sampler import STEP_SECONDS
+from csms.runtime.site.site import Site
 from csms.store import queries, tables
 from csms.web.common import Filter, Owned, Paging, TheNode, TheSite, as_json, stored
 

@@ -12,10 +12,10 @@ from csms.config.text import printable
 from csms.config.values import Priority
 from csms.control.series import iso
 from csms.files.tags import read_tags
-from csms.runtime.inputs import Body, Moment
-from csms.runtime.site import Site
-from csms.runtime.tags import Tag
-from csms.runtime.views import View
+from csms.operations.inputs import Body, Moment
+from csms.operations.views import View
+from csms.runtime.site.site import Site
+from csms.runtime.site.tags import Tag
 from csms.web.common import Paging, TheSite, as_json, stored
 
 router = APIRouter(prefix="/api/sites/{site}", tags=["Tags"])

@@ -26,7 +26,7 @@ from csms.config.site import SiteFile
 from csms.control.records.register import Register
 from csms.control.records.session import Session
 from csms.runtime.clock import ManualClock
-from csms.runtime.site import Site
+from csms.runtime.site.site import Site
 from csms.server import Settings, running
 from csms.store import queries, records, tables
 from simulators import showcase

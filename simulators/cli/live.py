@@ -3,8 +3,8 @@
 from rich.console import Group
 from rich.text import Text
 
-from csms.runtime import views
-from csms.runtime.site import Site
+from csms.operations import views
+from csms.runtime.site.site import Site
 from simulators.cli import output
 
 

@@ -10,7 +10,7 @@ from sqlalchemy.exc import OperationalError
 from csms.control import events
 from csms.runtime.central_system import SiteCentralSystem
 from csms.runtime.services import Services
-from csms.runtime.site import Site
+from csms.runtime.site.site import Site
 from csms.store import queries, tables
 from csms.store.database import JSON_OPTIONS
 from csms.store.writer import Writer

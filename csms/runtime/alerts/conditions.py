@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from csms.control.chargers import verdict
-from csms.runtime.site import Site
+from csms.runtime.site.site import Site
 
 BRIEF_SECONDS = 5
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from csms.runtime.alerts import conditions
 from csms.runtime.alerts.receivers import Message, Receiver
-from csms.runtime.site import Site
+from csms.runtime.site.site import Site
 
 LOOK_SECONDS = 1.0
 OVER_SECONDS = 3  # for which it must stay away, so that one that flaps is told once

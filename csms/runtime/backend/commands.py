@@ -10,10 +10,10 @@ from csms.gateway import commands, configuration, fields, handlers
 from csms.gateway.calls import NoReplyError, NotSentError, RefusedError
 from csms.gateway.schemas import Payload
 from csms.gateway.secrets import SECRET_KEY, redact
-from csms.runtime import capping
 from csms.runtime.backend.memory import Memory
-from csms.runtime.commands import relay
-from csms.runtime.site import Site
+from csms.runtime.raw import capping
+from csms.runtime.raw.commands import relay
+from csms.runtime.site.site import Site
 
 ACCEPTED = {"status": "Accepted"}
 # Makers name these as they like: where a charger connects to, as whom, and whether it obeys.

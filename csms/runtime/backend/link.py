@@ -19,12 +19,12 @@ from csms.gateway.client import DialError
 from csms.gateway.connection import Connection
 from csms.gateway.profiles import wire_time
 from csms.gateway.schemas import Payload
-from csms.runtime import tags
 from csms.runtime.backend.commands import Commands
 from csms.runtime.backend.memory import Known, Memory
 from csms.runtime.backend.outbox import Entry, Outbox
-from csms.runtime.backend_state import LinkState
-from csms.runtime.site import Site
+from csms.runtime.site import tags
+from csms.runtime.site.backend_state import LinkState
+from csms.runtime.site.site import Site
 
 LONGEST_WAIT_SECONDS = 300
 STEADY_SECONDS = 60  # a connection that lasts so long starts the waits from the shortest again

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from csms.config.site import ChargerTable
 from csms.gateway.schemas import Payload
-from csms.runtime.charger_keys import stretch
-from csms.runtime.site import Site
+from csms.runtime.site.charger_keys import stretch
+from csms.runtime.site.site import Site
 
 MOST_ENDED = 50  # transactions whose ids are kept, for messages that come after the stop
 

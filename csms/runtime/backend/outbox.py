@@ -9,8 +9,8 @@ import orjson
 from sqlalchemy.exc import SQLAlchemyError
 
 from csms.gateway.schemas import Payload
-from csms.runtime.backend_state import LinkState
-from csms.runtime.site import Site
+from csms.runtime.site.backend_state import LinkState
+from csms.runtime.site.site import Site
 from csms.store import outbox, records, tables
 from csms.store.records import Row
 

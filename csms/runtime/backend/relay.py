@@ -6,12 +6,12 @@ from collections.abc import Awaitable
 from csms.gateway import payloads
 from csms.gateway.central_system import Peer
 from csms.gateway.schemas import Payload
-from csms.runtime import tags
 from csms.runtime.backend.link import Link
 from csms.runtime.backend.memory import Memory
 from csms.runtime.backend.outbox import Outbox
-from csms.runtime.backend_state import LinkState
-from csms.runtime.site import Site
+from csms.runtime.site import tags
+from csms.runtime.site.backend_state import LinkState
+from csms.runtime.site.site import Site
 from csms.store.outbox import Tally
 from csms.store.queries import Saved
 

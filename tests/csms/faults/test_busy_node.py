@@ -68,7 +68,7 @@ async def test_a_long_commit_is_a_failure_only_once_its_jobs_stop(start):
 
 
 async def test_ended_connections_are_freed(start, monkeypatch):
-    monkeypatch.setattr("csms.runtime.node.SWEEP_AFTER", 1)
+    monkeypatch.setattr("csms.runtime.node.node.SWEEP_AFTER", 1)
     world = await start(make_site(1))
     await world.run(10)
     connection = weakref.ref(world.site.connections["CP-1"])

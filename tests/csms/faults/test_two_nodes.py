@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 from sqlalchemy.exc import SQLAlchemyError
 
-from csms.runtime import ownership
+from csms.runtime.node import ownership
 from testbed.processes import HAPROXY_CONFIG, STANDBY, two_nodes
 from testbed.waiting import until
 from tests.support.raw import meter_values, raw_charger

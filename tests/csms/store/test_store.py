@@ -11,7 +11,7 @@ from csms.config.errors import InputError, NotStoredError, StartError
 from csms.config.load import load_site
 from csms.config.site import AlertsTable
 from csms.control.records.session import Session
-from csms.runtime.node import thin_site
+from csms.runtime.node.node import thin_site
 from csms.store import queries, tables
 from csms.store.database import open_database
 from csms.store.records import open_session

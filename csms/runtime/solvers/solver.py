@@ -68,7 +68,7 @@ class Solver:
         if self._process is None or self._process.returncode is not None:
             try:
                 self._process = await asyncio.create_subprocess_exec(
-                    sys.executable, "-P", "-m", "csms.runtime.solver_worker", self._job,
+                    sys.executable, "-P", "-m", "csms.runtime.solvers.worker", self._job,
                     stdin=PIPE, stdout=PIPE, env=os.environ | ONE_THREAD,
                     start_new_session=True,  # Ctrl-C is for the server to handle
                 )  # fmt: skip

@@ -16,15 +16,15 @@ from csms.control.controller import Controller
 from csms.control.records.session import Session
 from csms.gateway.connection import Connection
 from csms.gateway.requests import Requests
-from csms.runtime.backend_state import LinkState
-from csms.runtime.charger_keys import StoredKeys
-from csms.runtime.driver_links import DriverLinks
-from csms.runtime.limits import LimitSender, stored
-from csms.runtime.sampler import Sampler
 from csms.runtime.services import Services
-from csms.runtime.solver import SolverError
-from csms.runtime.tags import Tags
-from csms.runtime.unlisted import Unlisted
+from csms.runtime.site.backend_state import LinkState
+from csms.runtime.site.charger_keys import StoredKeys
+from csms.runtime.site.driver_links import DriverLinks
+from csms.runtime.site.limits import LimitSender, stored
+from csms.runtime.site.sampler import Sampler
+from csms.runtime.site.tags import Tags
+from csms.runtime.site.unlisted import Unlisted
+from csms.runtime.solvers.solver import SolverError
 from csms.store import queries, tables
 from csms.store.journal import Journal
 from csms.store.queries import Saved

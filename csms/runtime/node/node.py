@@ -18,14 +18,14 @@ from csms.config.text import printable
 from csms.control import events
 from csms.gateway.connection import Socket
 from csms.gateway.server import HandshakeError
-from csms.runtime.charger_keys import StoredKeys
 from csms.runtime.clock import Clock
-from csms.runtime.owned import Companion, OwnedSite
-from csms.runtime.ownership import RENEW_SECONDS, Ownership
+from csms.runtime.node.owned import Companion, OwnedSite
+from csms.runtime.node.ownership import RENEW_SECONDS, Ownership
+from csms.runtime.node.site_files import SiteFiles
 from csms.runtime.services import Security, Services
-from csms.runtime.site import Site
-from csms.runtime.site_files import SiteFiles
-from csms.runtime.solver import Solver
+from csms.runtime.site.charger_keys import StoredKeys
+from csms.runtime.site.site import Site
+from csms.runtime.solvers.solver import Solver
 from csms.store import queries, thinning
 from csms.store.database import cause
 from csms.store.leases import Leases

@@ -12,10 +12,10 @@ from csms.control.records.session import Session
 from csms.control.safety.ledger import Ledger
 from csms.control.series import iso
 from csms.control.sessions import meters
-from csms.runtime.backend_state import LinkState
-from csms.runtime.explain import explain
-from csms.runtime.sampler import surroundings
-from csms.runtime.site import Site
+from csms.runtime.site.backend_state import LinkState
+from csms.runtime.site.explain import explain
+from csms.runtime.site.sampler import surroundings
+from csms.runtime.site.site import Site
 from optimizer.live.problem import LivePlan
 from optimizer.live.slot import Decision
 from optimizer.problem import Floats

@@ -6,7 +6,7 @@ from csms.control.events import Noticed
 from csms.gateway import local_list
 from csms.gateway.calls import CallFailedError
 from csms.gateway.connection import Connection
-from csms.runtime.site import Site
+from csms.runtime.site.site import Site
 
 LOOK_SECONDS, RETRY_SECONDS = 0.5, 60
 

@@ -11,7 +11,7 @@ from csms.control.chargers.charger import Charger, Connector
 from csms.control.planning.capping import capped
 from csms.gateway import fields, foreign_profiles
 from csms.gateway.schemas import Payload
-from csms.runtime.site import Site
+from csms.runtime.site.site import Site
 
 LONGEST_COMPOSITE_SECONDS = 7 * 86400
 MOST_COMPOSITE_EDGES = 1000

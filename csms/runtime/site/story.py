@@ -9,7 +9,7 @@ from csms.control.events import LimitAnswered
 from csms.control.records.register import Register
 from csms.control.records.session import Session
 from csms.control.sessions.active import ActiveSession
-from csms.runtime.explain import explain
+from csms.runtime.site.explain import explain
 from csms.store import tables
 from csms.store.journal import Journal
 

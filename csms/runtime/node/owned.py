@@ -9,8 +9,8 @@ from csms.control.chargers.charger import Connector
 from csms.runtime.alerts.watch import Watch
 from csms.runtime.central_system import SiteCentralSystem
 from csms.runtime.charger_test import ChargerTest
-from csms.runtime.local_lists import run_local_lists
-from csms.runtime.site import Site
+from csms.runtime.site.local_lists import run_local_lists
+from csms.runtime.site.site import Site
 from csms.store.queries import Saved
 
 Companion = Callable[[Site], Coroutine[Any, Any, None]]

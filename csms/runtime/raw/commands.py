@@ -12,9 +12,9 @@ from csms.control.chargers.charger import Charger
 from csms.gateway import commands, fields
 from csms.gateway.calls import CallQueue, NotSentError, RefusedError
 from csms.gateway.schemas import Payload
-from csms.runtime import capping
-from csms.runtime.limits import stored
-from csms.runtime.site import Site
+from csms.runtime.raw import capping
+from csms.runtime.site.limits import stored
+from csms.runtime.site.site import Site
 
 KEY_BYTES = 20  # the most that the whitepaper allows
 

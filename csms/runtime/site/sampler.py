@@ -2,7 +2,7 @@
 
 from csms.control.controller import Controller
 from csms.control.series import iso
-from csms.runtime.story import Diary
+from csms.runtime.site.story import Diary
 from csms.store import tables
 from csms.store.journal import Journal
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from csms.config.errors import InputError
 from csms.control.series import iso
-from csms.runtime.site import Site
-from csms.runtime.story import promise_kept
+from csms.runtime.site.site import Site
+from csms.runtime.site.story import promise_kept
 from csms.store import queries, tables
 
 PLACES = 4  # to which a session's energy and cost are shown, and so added up

@@ -1,0 +1,1 @@
+"""One running site: its controller joined to connections, a journal and a clock."""
