@@ -10,6 +10,7 @@ from csms.control import actions, events
 from csms.control.controller import Controller
 from csms.control.records.visit import Visit
 from csms.control.series import DAY
+from csms.control.timekeeping import Instant
 from optimizer.live import planner, slot_scip
 from simulators.paper.scenarios import workplace_day
 from simulators.replay.run import replay
@@ -21,6 +22,7 @@ from testbed.sites import MONDAY, make_site
 
 DAYS = 10
 MIDDAY = {"price": 0.3, "periods": [{"from": "10:00", "to": "14:00", "price": 0.15}]}
+START = Instant(0.0, MONDAY)
 
 
 def wired_site(cars, amps_a_car, **tables):
@@ -81,11 +83,11 @@ def thousand(amps_a_car=1.4, **tables):
     for n, connector in enumerate(controller.installation.connectors):
         connector.charger.online = connector.charger.at_rest = True
         controller.transactions.start(
-            events.Started(connector.charger.id, 1, n + 1, f"T{n}"), MONDAY
+            events.Started(connector.charger.id, 1, n + 1, f"T{n}"), START
         )
         connector.account.default.accepted_a = 0.0
         session = controller.sessions[n + 1]
-        session.car.has_charged, session.switching.switched_at = True, MONDAY - 3600
+        session.car.has_charged, session.switching.switched_at = True, -3600
 
     def timed(name, work):
         began = time.perf_counter()
@@ -94,14 +96,14 @@ def thousand(amps_a_car=1.4, **tables):
         return result
 
     def asked(kind):
-        return next(action for action in controller.decide(MONDAY) if isinstance(action, kind))
+        return next(action for action in controller.decide(START) if isinstance(action, kind))
 
     rows = []
     planner.warm_up()
     controller.forecasts.refresh(controller.sessions.values(), MONDAY)  # done as each car arrives
     solve = timed("Asking", lambda: asked(actions.Solve))
     plan = timed("The plan", lambda: planner.plan(solve.problem))
-    controller.handle(events.Solved(solve.serial, plan), MONDAY)
+    controller.handle(events.Solved(solve.serial, plan), START)
     slot = timed("The greedy answer", lambda: asked(actions.DecideSlot))
     decision = timed("SCIP", lambda: slot_scip.decide(slot.problem, slot.budget_seconds))
     table(["1,000 cars", "ms"], [(name, f"{1000 * seconds:.0f}") for name, seconds in rows])

@@ -8,6 +8,7 @@ import numpy as np
 from csms.config.errors import InputError
 from csms.control.safety.supply import Supply
 from csms.control.safety.wiring import Wiring
+from csms.control.timekeeping import Elapsed, Instant
 from optimizer import Battery, Costs, Problem, taper
 from optimizer.problem import MAX_CELLS, Floats, Ints
 from simulators.stay import Parked
@@ -47,7 +48,9 @@ def site_problem(study: Study, edges: Floats) -> SiteArrays:
 
     supply = Supply(config.with_meters(lambda meter: None), wiring)
     spans = list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
-    limit_a = np.array([supply.capacity_between(a, b - 1e-3, a) for a, b in spans])
+    limit_a = np.array(
+        [supply.capacity_between(a, b - 1e-3, Instant(Elapsed(0), a)) for a, b in spans]
+    )
     limit_a = limit_a.reshape(len(spans), len(wiring.rows)).T
     base_kw = np.array([study.base_kw.highest(a, b) for a, b in spans])
     limit_a[[row for rows in wiring.line_rows[None] for row in rows]] -= (

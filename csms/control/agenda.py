@@ -1,9 +1,9 @@
 """What the controller has to do next. Every part of it may add to this."""
 
-import math
 from dataclasses import dataclass, field
 
 from csms.control.actions import Action, Level, Log
+from csms.control.timekeeping import NEVER, Elapsed
 
 
 @dataclass(slots=True)
@@ -11,7 +11,7 @@ class Agenda:
     actions: list[Action] = field(default_factory=list)
     reallocation_due: bool = True
     plan_due: bool = True
-    reallocate_at: float = math.inf
+    reallocate_at: Elapsed = NEVER
 
     def reallocate(self) -> None:
         """Share the current out again, under the plan as it stands."""
@@ -20,7 +20,7 @@ class Agenda:
     def replan(self) -> None:
         self.reallocation_due = self.plan_due = True
 
-    def wake(self, at: float, now: float) -> None:
+    def wake(self, at: Elapsed, now: Elapsed) -> None:
         """Share the current out again at that time."""
         if now < at < self.reallocate_at:
             self.reallocate_at = at

@@ -1,7 +1,5 @@
 """The one controller: the server, the replay and the property tests all drive this class."""
 
-import math
-
 from csms.config.site import SiteFile, SiteTable
 from csms.control import events
 from csms.control.actions import Action
@@ -24,6 +22,7 @@ from csms.control.sessions import meters, phase_switching, statuses
 from csms.control.sessions.autostart import Autostart
 from csms.control.sessions.readings import Readings
 from csms.control.sessions.transactions import Transactions
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
 
 PEAK_SAMPLE_SECONDS = 10  # between two looks at the load, while readings come in
 
@@ -59,7 +58,7 @@ class Controller:
         self._autostart = Autostart(installation, self.transactions)
         self._blind: set[str | None] = set()  # the circuits whose meters are silent
         self._default_a = 0.0
-        self._peak_due_at = -math.inf
+        self._peak_due_at = LONG_AGO
 
     @property
     def site(self) -> SiteTable:
@@ -69,7 +68,7 @@ class Controller:
     def supply(self) -> Supply:
         return self.installation.supply
 
-    def handle(self, event: events.Event, now: float) -> None:
+    def handle(self, event: events.Event, now: Instant) -> None:
         installation = self.installation
         if name := getattr(event, "charger", None):
             if name not in self.chargers:  # it has been removed since
@@ -111,7 +110,7 @@ class Controller:
                 installation.writable = event.writable
                 self._agenda.replan()
             case events.ClockStepped():
-                self._step_clock(event.seconds)
+                self._see_clock_step(event.seconds)
             case (
                 events.OperatorLimit()
                 | events.GridLimit()
@@ -124,21 +123,21 @@ class Controller:
                 commissioning.handle(installation, event, now)
 
     @property
-    def wake_at(self) -> float:
+    def wake_at(self) -> Elapsed:
         dispatcher = self._dispatcher
         return min(self._agenda.reallocate_at, dispatcher.due_at, dispatcher.grace_ends)
 
-    def decide(self, now: float) -> list[Action]:
+    def decide(self, now: Instant) -> list[Action]:
         self._decide(now)
         if self._agenda.reallocation_due:  # sending can free current, as when a wait ends
             self._decide(now)
         return self._agenda.take_actions()
 
-    def _decide(self, now: float) -> None:
+    def _decide(self, now: Instant) -> None:
         agenda, dispatcher = self._agenda, self._dispatcher
-        due = now >= min(agenda.reallocate_at, dispatcher.grace_ends)
+        due = now.elapsed >= min(agenda.reallocate_at, dispatcher.grace_ends)
         if due or agenda.reallocation_due or self.planner.due:
-            agenda.reallocation_due, agenda.reallocate_at = False, math.inf
+            agenda.reallocation_due, agenda.reallocate_at = False, NEVER
             capacity_a = self.supply.capacity_a(now)
             self._follow_sessions(now)
             self._follow_supply(now)
@@ -147,55 +146,55 @@ class Controller:
             claimants = allocate(self.view, planner, self.decider, now)
             planner.see_claimants(claimants)
             self._default_a = default_a(self.installation, capacity_a)
-            dispatcher.due_at = now
-        if now >= min(dispatcher.due_at, self._peak_due_at):
+            dispatcher.due_at = now.elapsed
+        if now.elapsed >= min(dispatcher.due_at, self._peak_due_at):
             self._follow_peak(now)
-        if now >= dispatcher.due_at:
+        if now.elapsed >= dispatcher.due_at:
             dispatcher.send(self._default_a, now)
             self._autostart.send(now)
             for charger in self.chargers.values():
-                if now >= charger.commissioning.idle_until:
+                if now.elapsed >= charger.commissioning.idle_until:
                     commissioning.advance(self.installation, charger, now)
 
-    def _take_answer(self, event: events.LimitAnswered, now: float) -> None:
+    def _take_answer(self, event: events.LimitAnswered, now: Instant) -> None:
         connector = self.chargers[event.charger].connectors[event.connector - 1]
         before_a = connector.limit_a
         answers.take(self.installation, connector, event, now)
-        self._dispatcher.due_at = now
+        self._dispatcher.due_at = now.elapsed
         self.transactions.follow_limit(connector, before_a, now)
         statuses.see_answer(self.installation, self.transactions, connector, event, now)
 
-    def _follow_sessions(self, now: float) -> None:
+    def _follow_sessions(self, now: Instant) -> None:
         for session in self.sessions.values():
             connector = session.connector
             if session.car.rests:
                 statuses.end_offer(self.installation, session, now)
                 self._autostart.restart_if_asleep(session, now)
             else:
-                session.accrue(connector.limit_a, now)
-            if connector.paused_until is not None and now >= connector.paused_until:
+                session.accrue(connector.limit_a, now.elapsed)
+            if connector.paused_until is not None and now.calendar >= connector.paused_until:
                 connector.paused_until = None
                 self.transactions.follow_limit(connector, 0.0, now)
             if connector.phasing.switch is not Switch.NONE:
                 phase_switching.advance(self.installation, session, now)
-            if connector.charger.clock.check_at < math.inf:
+            if connector.charger.clock.check_at < NEVER:
                 self._readings.check_clock(connector, now)
             self._readings.ask_if_silent(session, now)
 
-    def _follow_peak(self, now: float) -> None:
-        self._peak_due_at = now + PEAK_SAMPLE_SECONDS
+    def _follow_peak(self, now: Instant) -> None:
+        self._peak_due_at = now.elapsed + PEAK_SAMPLE_SECONDS
         if self.prices.tariff.peak_per_kw:
-            load_kw = self.base_load.kw(now, now)
+            load_kw = self.base_load.kw(now.calendar, now)
             for session in self.sessions.values():
                 # A reading from just after a reduction still shows the power before it.
                 allowed_a = max(session.connector.limit_a, session.connector.account.seen_a)
                 load_kw += min(session.power_kw(allowed_a), allowed_a * session.kw_per_a)
-            self.signals_changed |= self.prices.record_load(load_kw, now)
+            self.signals_changed |= self.prices.record_load(load_kw, now.calendar)
 
-    def _follow_supply(self, now: float) -> None:
+    def _follow_supply(self, now: Instant) -> None:
         agenda = self._agenda
         for name, meter in self.supply.meters.items():
-            if meter.blind(now) == (name in self._blind):
+            if meter.blind(now.elapsed) == (name in self._blind):
                 continue
             self._blind ^= {name}
             agenda.plan_due, place = True, f" on {name}" if name else ""
@@ -204,9 +203,9 @@ class Controller:
                 agenda.log("warning", text)
             else:
                 agenda.log("info", f"The meter{place} is being read.")
-        agenda.wake(self.supply.next_change(now), now)
+        agenda.wake(self.supply.next_change(now), now.elapsed)
 
-    def _take_signal(self, event: events.Signal, now: float) -> None:
+    def _take_signal(self, event: events.Signal, now: Instant) -> None:
         agenda, supply = self._agenda, self.supply
         match event:
             case events.OperatorLimit():
@@ -216,28 +215,23 @@ class Controller:
                 supply.grid_a, supply.grid_until = event.limit_a, event.until
                 agenda.log("info", f"The grid operator's limit is {_amps(event.limit_a)}.")
             case events.PricesGiven():
-                self.prices.day_ahead = self.prices.day_ahead.updated(event.series, now)
+                self.prices.day_ahead = self.prices.day_ahead.updated(event.series, now.calendar)
             case events.SolarForecast():
-                self.base_load.solar_kw = self.base_load.solar_kw.updated(event.series, now)
+                self.base_load.solar_kw = self.base_load.solar_kw.updated(
+                    event.series, now.calendar
+                )
             case events.BuildingForetold():
                 self.base_load.foretold_kw = event.series
         self.signals_changed = True
         agenda.replan()
 
-    def _step_clock(self, seconds: float) -> None:
-        """Durations keep their length: a step must not cut a settle time short."""
+    def _see_clock_step(self, seconds: float) -> None:
         self._agenda.log("warning", f"The server's clock stepped by {seconds:+.0f} s.")
         self._agenda.reallocate()
-        for meter in self.supply.meters.values():
-            meter.read_at = [at + seconds for at in meter.read_at]
-        self._peak_due_at += seconds
-        self._autostart.shift_timers(seconds)
-        self.planner.shift_timers(seconds)
-        self.decider.shift_timers(seconds)
+        self.planner.start_afresh()
         for charger in self.chargers.values():
-            charger.shift_timers(seconds)
-        for session in self.sessions.values():
-            session.shift_timers(seconds)
+            charger.clock.see_server_step(seconds)
+            charger.at_rest = False
 
 
 def _amps(limit_a: float | None) -> str:

@@ -7,6 +7,7 @@ from csms.control.chargers import clearing
 from csms.control.chargers.charger import Charger, Clearing
 from csms.control.chargers.installation import Installation
 from csms.control.controller import Controller
+from csms.control.timekeeping import LONG_AGO, Instant
 
 FIXED = ("name", "supply", "phases")
 # If one of these changes, the profiles that the charger holds may mean something else.
@@ -22,7 +23,7 @@ def check(old: SiteFile, new: SiteFile) -> None:
             raise InputError(f"site.{key} cannot change while the server runs; restart it")
 
 
-def apply(controller: Controller, config: SiteFile, now: float) -> None:
+def apply(controller: Controller, config: SiteFile, now: Instant) -> None:
     """A charger that the file no longer lists is retired."""
     installation, old = controller.installation, controller.installation.config
     listed = {table.id: table for table in config.chargers}
@@ -48,15 +49,18 @@ def apply(controller: Controller, config: SiteFile, now: float) -> None:
     installation.agenda.replan()
 
 
-def has_left(charger: Charger, now: float) -> bool:
+def has_left(charger: Charger, now: Instant) -> bool:
     """Whether a retired charger is known to allow nothing, so that it need not be counted."""
     return not any(
-        each.transaction or each.lingering or each.account.car_a(now) or each.account.next_car_a
+        each.transaction
+        or each.lingering
+        or each.account.car_a(now.elapsed)
+        or each.account.next_car_a
         for each in charger.connectors
     )
 
 
-def remove(controller: Controller, charger: Charger, now: float) -> None:
+def remove(controller: Controller, charger: Charger, now: Instant) -> None:
     installation, transactions = controller.installation, controller.transactions
     for connector in charger.connectors:
         if session := transactions.on(connector):
@@ -78,7 +82,7 @@ def _rehung(table: ChargerTable, old: SiteFile, new: SiteFile) -> ChargerTable:
     return table.model_copy(update={"circuit": circuit})
 
 
-def _refit(controller: Controller, charger: Charger, table: ChargerTable, now: float) -> None:
+def _refit(controller: Controller, charger: Charger, table: ChargerTable, now: Instant) -> None:
     installation, was, hookup = controller.installation, charger.table, charger.hookup
     charger.table, charger.at_rest = table, False
     charger.hookup, charger.metered_seconds = installation.attach(table)
@@ -109,14 +113,14 @@ def _refit(controller: Controller, charger: Charger, table: ChargerTable, now: f
         charger.send_again()
 
 
-def _commission_again(installation: Installation, charger: Charger, now: float) -> None:
+def _commission_again(installation: Installation, charger: Charger, now: Instant) -> None:
     charger.dialect.default_form = charger.dialect.limit_form = None
     if charger.seen and not charger.dialect.takes_no_default:
         clearing.suspect(installation, charger, Clearing.DUE, now)
-    charger.send_again(owed_since=now)
+    charger.send_again(owed_since=now.elapsed)
 
 
 def _set_metering_again(charger: Charger) -> None:
     done = charger.commissioning
-    done.metering_set, done.metering_attempts, done.idle_until = False, 0, 0.0
+    done.metering_set, done.metering_attempts, done.idle_until = False, 0, LONG_AGO
     done.configuration_due = True

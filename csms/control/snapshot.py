@@ -15,6 +15,7 @@ from csms.control.forecast.base_load import LoadHistory
 from csms.control.records.session import Session
 from csms.control.series import Series
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import LONG_AGO, Instant
 
 Data = dict[str, Any]
 IDENTITY = ("seen", "vendor", "model", "firmware")
@@ -27,7 +28,7 @@ FORMS = ("default_form", "limit_form")
 DIALECT = tuple(each.name for each in fields(Dialect) if each.name not in FORMS)
 
 
-def dump_charger(charger: Charger) -> Data:
+def dump_charger(charger: Charger, now: Instant) -> Data:
     data = {name: getattr(charger, name) for name in IDENTITY}
     data |= {name: getattr(charger.commissioning, name) for name in COMMISSIONING}
     data |= {name: getattr(charger.dialect, name) for name in DIALECT}
@@ -38,12 +39,12 @@ def dump_charger(charger: Charger) -> Data:
         "clock": {name: getattr(charger.clock, name) for name in CLOCK},
         "problems": dict(charger.problems),
         "caps": [asdict(cap) for cap in charger.caps.held],
-        "connectors": [_dump_connector(connector) for connector in charger.connectors],
+        "connectors": [_dump_connector(connector, now) for connector in charger.connectors],
     }
 
 
 def restore_charger(
-    controller: Controller, charger: Charger, data: Data, sessions: list[Session], now: float
+    controller: Controller, charger: Charger, data: Data, sessions: list[Session], now: Instant
 ) -> None:
     """Until it comes back, the charger still holds whatever it might have.
 
@@ -86,11 +87,13 @@ def restore_charger(
             connector.paused_until = saved.get("paused_until")
             _resume(installation, session, saved, now)
         elif lingering := saved.get("lingering"):
-            connector.lingering = Lingering(lingering, now, now)
+            connector.lingering = Lingering(lingering, now.elapsed, now.elapsed)
         else:
             account.end_transaction()
         account.settling_a, until = saved["settling"]
-        account.settling_until = min(until, now + controller.site.settle_seconds)
+        account.settling_until = min(
+            now.elapsed_at(until), now.elapsed + controller.site.settle_seconds
+        )
         account.default_settling = account.settling_a, account.settling_until
     _fit_site_file(charger, len(data.get("connectors", ())))
 
@@ -126,12 +129,12 @@ def _dump_form(form: ProfileForm | None) -> Data | None:
     return asdict(form) if form else None
 
 
-def _dump_connector(connector: Connector) -> Data:
+def _dump_connector(connector: Connector, now: Instant) -> Data:
     account, phasing = connector.account, connector.phasing
     return {
         "default": [account.default.accepted_a, account.default.highest_a(-1)],
         "transaction": [account.transaction.accepted_a, account.transaction.highest_a(-1)],
-        "settling": [account.settling_a, account.settling_until],
+        "settling": [account.settling_a, max(now.calendar_at(account.settling_until), 0.0)],
         "seen_a": account.seen_a,
         "foreign_a": account.foreign_a,
         "paused_until": connector.paused_until,
@@ -143,14 +146,16 @@ def _dump_connector(connector: Connector) -> Data:
     }
 
 
-def _resume(installation: Installation, session: ActiveSession, saved: Data, now: float) -> None:
-    connector, switching, started = session.connector, session.switching, session.record.started
+def _resume(installation: Installation, session: ActiveSession, saved: Data, now: Instant) -> None:
+    connector, switching, started = session.connector, session.switching, session.since
     held = connector.account.transaction.accepted_a is not None
     connector.target_a = (
         connector.limit_a if held or connector.charger.dialect.moves_default else 0.0
     )
     session.car.has_charged = session.record.energy_kwh > 0
-    switching.switched_at, switching.turn = (now, 0.0) if connector.target_a else (started, started)
+    switching.switched_at, switching.turn = (
+        (now.elapsed, LONG_AGO) if connector.target_a else (started, started)
+    )
     if (phases := frozenset(saved["phases"])) and max(phases) < connector.charger.hookup.phases:
         session.car.phases = session.car.phases_seen = phases
         session.car.steady = saved.get("steady", True)

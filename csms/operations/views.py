@@ -87,7 +87,7 @@ def session_view(site: Site, session: Session) -> View:
             "expected_kwh": planned and round(planned.expected_kwh, 2),
             "shortfall_kwh": planned and round(planned.shortfall_kwh, 2),
             "ready_at": when(controller.planner.promises.ready_at(active, now)),
-            "reason": explain(controller, active, now),
+            "reason": explain(controller, active, site.instant()),
         }
     return view
 
@@ -126,7 +126,9 @@ def charger_view(site: Site, charger: Charger) -> View:
                 "number": connector.number,
                 "status": connector.status or None,
                 "session": connector.session,
-                "counted_a": max(connector.account.car_a(site.now()), connector.account.next_car_a),
+                "counted_a": max(
+                    connector.account.car_a(site.elapsed()), connector.account.next_car_a
+                ),
             }
             for connector in charger.connectors
         ],
@@ -138,10 +140,10 @@ def site_view(site: Site) -> View:
     installation, supply = controller.installation, controller.supply
     sessions, chargers = controller.sessions.values(), controller.chargers.values()
     zone = controller.site.zone
-    ledger = installation.ledger(now)
-    silent = [name for name, meter in supply.meters.items() if meter.blind(now)]
+    ledger = installation.ledger(site.instant())
+    silent = [name for name, meter in supply.meters.items() if meter.blind(site.elapsed())]
     planned = [schedule.cars.get(s.id) for s in sessions if not s.car.rests] if schedule else []
-    doubt = verdict.doubt(installation, now)
+    doubt = verdict.doubt(installation, site.instant())
     grid_a = supply.grid_a if now < supply.grid_until else None
     return {
         "name": site.name,
@@ -151,7 +153,7 @@ def site_view(site: Site) -> View:
         "doubt": doubt,
         "unseen": 0 if controller.site.reserve_unseen else sum(not c.seen for c in chargers),
         "power_kw": round(sum(session.metering.power_kw for session in sessions), 2),
-        **surroundings(controller, now, now),
+        **surroundings(controller, now, site.instant()),
         "currency": controller.prices.tariff.currency,
         "operator_limit_a": supply.operator_a,
         "grid_limit_a": grid_a,
@@ -179,7 +181,9 @@ def _circuit_views(site: Site, ledger: Ledger) -> list[View]:
     for name, lines in installation.wiring.line_rows.items():
         drawn = [0j] * len(lines)
         for session in site.controller.sessions.values():
-            amps = min(session.metering.draw_a or 0.0, session.connector.account.car_a(now))
+            amps = min(
+                session.metering.draw_a or 0.0, session.connector.account.car_a(site.elapsed())
+            )
             for line, turn in meters.phasors(installation, session, name).items() if amps else ():
                 drawn[line] += amps * turn
         meter = installation.supply.meters.get(name)
@@ -192,7 +196,7 @@ def _circuit_views(site: Site, ledger: Ledger) -> list[View]:
                 "allowed_a": round(max(ledger.load_a[row] for row in rows), 1),
                 "measured_a": round(abs(drawn[line]), 1),
                 "building_a": round(meter.building_a[line], 1)
-                if meter and not meter.blind(now)
+                if meter and not meter.blind(site.elapsed())
                 else None,
             }
             for line, rows in enumerate(lines)
@@ -255,6 +259,6 @@ def planned_steps(site: Site, seconds: float) -> list[View]:
         }
         steps.append(
             {"start": time, "end": start + step, "cars": cars}
-            | surroundings(site.controller, time, now)
+            | surroundings(site.controller, time, site.instant())
         )
     return steps

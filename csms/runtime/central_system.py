@@ -242,7 +242,7 @@ class SiteCentralSystem:
         elif session := await site.stored_session(charger, stop.session):
             session.take_stop(stop, self.now())
             session.add_cost(controller.prices, session.stopped or self.now())
-            site.journal.save({session}, set())
+            site.journal.save({session}, {})
         else:
             raw = orjson.dumps(payload, option=orjson.OPT_SORT_KEYS)
             row = {"time": self.now(), "charger": charger, "digest": records.digest(raw)}

@@ -18,6 +18,7 @@ from csms.control.chargers.phasing import Switch
 from csms.control.series import iso
 from csms.control.sessions import meters
 from csms.control.sessions.draw import FLOWING_A
+from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.gateway import commands
 from csms.runtime.site.site import Site
 
@@ -47,7 +48,7 @@ class ChargerTest:
         self._site, self._connector, self._session = site, connector, session
         self._low_a = max(6.0, session.car.min_a)
         self._high_a = min(self._low_a + STEP_A, connector.charger.hookup.max_a)
-        self._kw_per_a, self._asked_at = session.kw_per_a, -math.inf
+        self._kw_per_a, self._asked_at = session.kw_per_a, LONG_AGO
         self._metered_at_rest: list[float] | None = None
         steps = [
             {"step": name, "title": title, "result": None, "text": None}
@@ -95,11 +96,11 @@ class ChargerTest:
             if self._connector.limit_delivery.failures:
                 return "failed", "It does not accept a limit."
             return "not tested", f"There is no room for {self._low_a + CLEAR_A:g} A just now."
-        metering, began = self._session.metering, self._site.now()
+        metering, began = self._session.metering, self._site.elapsed()
         if not (
             yield from self._reads(lambda _: (metering.draw_a or 0) >= self._low_a + CLEAR_A, 30)
         ):
-            if (metering.read_at or 0.0) < began:
+            if metering.read_at is None or metering.read_at < began:
                 return "failed", "It reports neither power nor current."
             return "not tested", "The car takes too little. Try one whose battery is emptier."
         self._kw_per_a = metering.power_kw / (metering.draw_a or 1.0)
@@ -175,14 +176,14 @@ class ChargerTest:
         if not (yield from self._high()) or self._amps < self._default_a + CLEAR_A:
             return "not tested", "The car does not take clearly more than the default."
         self._set(events.Trial(self._high_a, self._high_a, LAPSE_SECONDS, renewed=False))
-        began, before_a = self._site.now(), self._amps
+        began, before_a = self._site.elapsed(), self._amps
         if not (
             yield from self._reads(
                 lambda amps: abs(amps - before_a) >= CLEAR_A - 0.5, LAPSE_SECONDS + 15
             )
         ):
             return "failed", f"A limit for {LAPSE_SECONDS} s was still in force later. {self._drew}"
-        seconds = math.ceil(self._site.now() - began)
+        seconds = math.ceil(self._site.elapsed() - began)
         return "passed", f"A limit for {LAPSE_SECONDS} s had ended within {seconds} s."
 
     def _default(self) -> Step:
@@ -245,7 +246,7 @@ class ChargerTest:
         return (yield from self._reads(lambda amps: amps >= self._low_a + CLEAR_A, 30))
 
     def _reads(
-        self, wanted: Callable[[float], bool], seconds: float, since: float | None = None
+        self, wanted: Callable[[float], bool], seconds: float, since: Elapsed | None = None
     ) -> Waiting:
         """Returns whether a reading after `since`, or from now on, shows that in time."""
         site, metering = self._site, self._session.metering
@@ -265,14 +266,14 @@ class ChargerTest:
         )
 
     def _ask_for_a_reading(self) -> None:
-        if self._site.now() >= self._asked_at + ASK_SECONDS:
-            self._asked_at = self._site.now()
+        if self._site.elapsed() >= self._asked_at + ASK_SECONDS:
+            self._asked_at = self._site.elapsed()
             connector = self._connector
             self._site.request(Trigger(connector.charger.id, connector.number, "MeterValues"))
 
     def _metered(self) -> Generator[None, None, list[float] | None]:
         """The nearest meter's next reading, less the other cars."""
-        installation, began = self._site.controller.installation, self._site.now()
+        installation, began = self._site.controller.installation, self._site.elapsed()
         above = circuits_above(installation.config, self._connector.charger.table.circuit)
         metered = [name for name in above if name in installation.supply.meters]
         meter = installation.supply.meters[metered[0]] if metered else None
@@ -290,10 +291,10 @@ class ChargerTest:
         return amps
 
     def _until(self, condition: Callable[[], bool], seconds: float) -> Waiting:
-        deadline = self._site.now() + seconds
+        deadline = self._site.elapsed() + seconds
         while True:
             yield
-            if self._gone or (met := condition()) or self._site.now() > deadline:
+            if self._gone or (met := condition()) or self._site.elapsed() > deadline:
                 return not self._gone and met
 
 

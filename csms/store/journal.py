@@ -1,13 +1,12 @@
 """What one site has yet to store."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection, Table, Update
 
-from csms.control.chargers.charger import Charger
 from csms.control.records.session import Session
 from csms.store.records import Row
 
@@ -20,7 +19,7 @@ class Pending:
     rows: dict[Table, list[Row]] = field(default_factory=dict)
     updates: dict[Update, list[Row]] = field(default_factory=dict)
     sessions: set[Session] = field(default_factory=set)
-    chargers: set[Charger] = field(default_factory=set)
+    chargers: dict[str, Callable[[], Row]] = field(default_factory=dict)
     documents: dict[tuple[str, str], Any] = field(default_factory=dict)
     jobs: list[tuple[Callable[[Connection], Any], asyncio.Future[Any]]] = field(
         default_factory=list
@@ -62,9 +61,10 @@ class Journal:
         self.pending.updates.setdefault(statement, []).append(row)
         self._notify(self, True)
 
-    def save(self, sessions: set[Session], chargers: set[Charger]) -> None:
+    def save(self, sessions: set[Session], chargers: Mapping[str, Callable[[], Row]]) -> None:
+        """Each charger's function is called for its state when the commit begins."""
         self.pending.sessions |= sessions
-        self.pending.chargers |= chargers
+        self.pending.chargers.update(chargers)
         self._notify(self, False)
 
     def put(self, kind: str, key: str, data: object) -> None:

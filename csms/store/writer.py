@@ -15,7 +15,6 @@ from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from csms.config.errors import NotStoredError
-from csms.control.snapshot import dump_charger
 from csms.store import tables
 from csms.store.database import cause, insert
 from csms.store.journal import Journal, Pending
@@ -166,7 +165,10 @@ def _take(journal: Journal) -> _Part:
         journal,
         pending,
         [session_changes(session) | {"key": session.id} for session in pending.sessions],
-        [{"site": journal.site, "id": c.id, "state": dump_charger(c)} for c in pending.chargers],
+        [
+            {"site": journal.site, "id": name, "state": state()}
+            for name, state in pending.chargers.items()
+        ],
     )
 
 

@@ -103,7 +103,8 @@ async def read_test(owned: Owned, charger: TheCharger) -> Response:
 async def dismiss_problems(site: TheSite, charger: TheCharger) -> None:
     """Those that are still there come back when they next show."""
     charger.problems.clear()
-    site.journal.save(set(), {charger})
+    site.controller.installation.changed.add(charger)
+    site._save()
     await stored(site)
 
 

@@ -53,7 +53,10 @@ async def read_timeline(site: TheSite, hours: Annotated[int, Query(ge=1, le=24)]
         queries.page, site.services.engine, tables.samples, site.name, None, 1000, recent
     )
     past = [row["data"] | {"start": row["time"], "end": row["time"] + STEP_SECONDS} for row in rows]
-    current = site.sampler.current(now) | {"start": now // STEP_SECONDS * STEP_SECONDS, "end": now}
+    current = site.sampler.current(site.instant()) | {
+        "start": now // STEP_SECONDS * STEP_SECONDS,
+        "end": now,
+    }
     planned = views.planned_steps(site, hours * 3600)
     names = "id", "charger", "started", "stopped"
     span = site.services.engine, site.name, now - hours * 3600, now + 1

@@ -15,6 +15,7 @@ from csms.control.forecast.base_load import DAYS_KEPT, STEP_SECONDS, LoadHistory
 from csms.control.policy import Policy
 from csms.control.safety.ledger import Outcome
 from csms.control.series import DAY
+from csms.control.timekeeping import Elapsed, Instant
 from optimizer.live import planner, slot_scip
 from optimizer.live.slot import Decision
 from simulators.car import Car
@@ -89,7 +90,7 @@ class CarPark:
         self._set_up()
         start, end = study.start, study.end
         while self._queue and self._now <= end:
-            self._now = max(min(self._queue[0][0], self._controller.wake_at), self._now)
+            self._now = max(min(self._queue[0][0], float(self._controller.wake_at)), self._now)
             while self._queue and self._queue[0][0] <= self._now:
                 heapq.heappop(self._queue)[-1]()
             self._settle()
@@ -99,6 +100,11 @@ class CarPark:
             study, policy, self._knows, self._trace, meters.peak_kw, meters.overload_a,
             self._pauses, self._promises.judge(study.parked, self._trace), self._decisions,
         )  # fmt: skip
+
+    @property
+    def _instant(self) -> Instant:
+        """Nobody sets the clock here, so one number serves for both kinds of time."""
+        return Instant(Elapsed(self._now), self._now)
 
     def _set_up(self) -> None:
         study, history = self._study, self._controller.forecasts.history
@@ -126,7 +132,7 @@ class CarPark:
 
     def _settle(self) -> None:
         """Carry out the controller's actions until it has no more."""
-        while todo := self._controller.decide(self._now):
+        while todo := self._controller.decide(self._instant):
             for action in todo:
                 self._do(action)
         if self._power_changed:
@@ -320,4 +326,4 @@ class CarPark:
         heapq.heappush(self._queue, (time, rank, next(self._order), then))
 
     def _tell(self, event: events.Event) -> None:
-        self._controller.handle(event, self._now)
+        self._controller.handle(event, self._instant)

@@ -212,7 +212,7 @@ class Rule:
     def _require_doubt(self, text):
         if server := self._world.server:
             installation = server.site.controller.installation
-            if verdict.doubt(installation, server.site.now()) is None:
+            if verdict.doubt(installation, server.site.instant()) is None:
                 raise ViolationError(f'"Safe" is shown while {text}')
 
 

@@ -83,7 +83,7 @@ class Server:
 
     def set_alarm(self):
         """As the node's ticks would. Returns whether there is a new timer."""
-        wait = self.site.controller.wake_at - self.site.now()
+        wait = self.site.controller.wake_at - self.site.elapsed()
         due = self._loop.time() + max(wait + 1e-4, TICK_SECONDS)
         if due >= self._tick_at - 1e-3:
             return False

@@ -11,6 +11,7 @@ from websockets.exceptions import ConnectionClosed
 
 from csms.control import events
 from csms.control.chargers.delivery import LONGEST_RETRY_SECONDS
+from csms.control.timekeeping import Instant
 from simulators.car import Car
 from simulators.charger.firmware import Firmware
 from simulators.charger.station import Station
@@ -46,6 +47,12 @@ class ServerClock:
 
     def now(self):
         return self._true_time() + self.ahead_seconds
+
+    def elapsed(self):
+        return self._true_time() - MONDAY
+
+    def instant(self):
+        return Instant(self.elapsed(), self.now())
 
 
 def run(seed, hours, log=None):

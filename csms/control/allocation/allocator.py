@@ -12,6 +12,7 @@ from csms.control.planning.planner import Planner
 from csms.control.planning.schedule import Schedule
 from csms.control.planning.view import SiteView
 from csms.control.sessions import phase_switching
+from csms.control.timekeeping import Instant
 from optimizer.live import slot
 from optimizer.live.headroom import Headroom
 
@@ -19,7 +20,7 @@ STANDBY_LATE_SECONDS = 30  # so that, with the link up, the plan comes first
 HEADROOM_A = 0.5  # above a car's own limit, so that a reading shows at once if it wants more
 
 
-def allocate(view: SiteView, planner: Planner, decider: Decider, now: float) -> set[int]:
+def allocate(view: SiteView, planner: Planner, decider: Decider, now: Instant) -> set[int]:
     """Set every connector's `target_a`. Returns the sessions that had a claim."""
     schedule = planner.schedule
     headroom, claims = gather_claims(view, now)
@@ -29,7 +30,7 @@ def allocate(view: SiteView, planner: Planner, decider: Decider, now: float) -> 
     others = switches.other_bids(view.installation, claims, made, now) if schedule else {}
     problem = slot.SlotProblem(list(headroom.left_a), made, others)
     if schedule:
-        chosen = decider.choose(problem, sessions, now)
+        chosen = decider.choose(problem, sessions, now.elapsed)
         for session in decider.take_switches(sessions):
             if phase_switching.may_begin(session, now):
                 phase_switching.begin(view.installation, session, now)

@@ -13,6 +13,7 @@ from csms.control.planning.schedule import CarPlan, Schedule
 from csms.control.planning.view import SiteView
 from csms.control.policy import Policy
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import Instant
 from optimizer import taper
 from optimizer.live import slot
 from optimizer.live.slot import Bid
@@ -35,7 +36,7 @@ def make(
     schedule: Schedule | None,
     promised: Mapping[int, Promise],
     claims: list[CarClaim],
-    now: float,
+    now: Instant,
 ) -> list[Bid]:
     """The claims are in the order of their turn. With no plan, `planned` shares equally."""
     shared = _strangers_plans(view, schedule, claims) if schedule else {}
@@ -73,7 +74,7 @@ def make(
             short = planned is not None and planned.may_fall_short
             bid.value = bid.value + 2 * slot.PAUSE_COST if short else HURRIED
             bid.on_value, bid.spare = max(bid.on_value, bid.value), False
-        if policy is Policy.PLANNED and not bid.spare and must_stay_on(view, session, now):
+        if policy is Policy.PLANNED and not bid.spare and must_stay_on(view, session, now.calendar):
             bid.on_value, bid.ceiling_kw = max(bid.on_value, KEPT_AWAKE), math.inf
         if session.connector.trial:
             bid = Bid(claim.rows, claim.kw_per_a, claim.min_a, claim.rating_a, claim.reserved_a)
@@ -82,7 +83,7 @@ def make(
             bid.on_value, bid.spare, bid.ceiling_kw = max(bid.on_value, TRIAL), False, math.inf
         elif _on_trial(view, session, now):
             # A car that is kept from its first charge may fall asleep for good.
-            waited = now >= session.record.started + FIRST_CHARGE_WAIT_SECONDS
+            waited = now.elapsed >= session.since + FIRST_CHARGE_WAIT_SECONDS
             overdue = waited and may_jump_the_queue and not session.car.rests
             may_jump_the_queue &= not overdue
             bid.on_value, bid.spare = max(bid.on_value, OVERDUE_TRIAL if overdue else TRIAL), False
@@ -115,7 +116,7 @@ def _begin_briefly(bid: Bid, claim: CarClaim, peak_kw: float) -> None:
 
 
 def _follow_plan(
-    view: SiteView, bid: Bid, session: ActiveSession, planned: CarPlan, shares: bool, now: float
+    view: SiteView, bid: Bid, session: ActiveSession, planned: CarPlan, shares: bool, now: Instant
 ) -> None:
     bid.value = bid.on_value = max(WANTED + planned.value, 4 * SPARE)
     bid.price = planned.price
@@ -130,20 +131,20 @@ def _follow_plan(
     if since is None or (target_a > 0) != (session.connector.limit_a > 0):
         return
     until = since + 60 * (site.min_on_minutes if target_a else site.min_off_minutes)
-    if now >= until:
+    if now.elapsed >= until:
         return
     if target_a:
         bid.on_value += MINIMUM_TIME_COST
     elif not shares and planned.value < ABOUT_TO_LOSE:
         bid.value = bid.on_value = 2 * SPARE
     if target_a <= bid.min_a:
-        view.installation.agenda.wake(until, now)
+        view.installation.agenda.wake(until, now.elapsed)
 
 
-def _leaves_in_this_slot(view: SiteView, session: ActiveSession, now: float) -> bool:
+def _leaves_in_this_slot(view: SiteView, session: ActiveSession, now: Instant) -> bool:
     """Then it would not be started again, so stopping it costs nothing."""
     forecast, slot_seconds = view.forecasts.of(session), 60 * view.installation.site.slot_minutes
-    return forecast is not None and forecast.departures[-1] <= now + slot_seconds
+    return forecast is not None and forecast.departures[-1] <= now.calendar + slot_seconds
 
 
 def _strangers_plans(
@@ -175,17 +176,19 @@ def _queue(view: SiteView, policy: Policy, claims: list[CarClaim]) -> dict[CarCl
     return {claim: WANTED + 1 / place for place, claim in enumerate(sorted(claims, key=time), 1)}
 
 
-def _past_its_target(view: SiteView, session: ActiveSession, now: float) -> bool:
+def _past_its_target(view: SiteView, session: ActiveSession, now: Instant) -> bool:
     """Only for one that was told. A guess is raised instead."""
     if (forecast := view.forecasts.of(session)) is None or math.isinf(forecast.most_kwh):
         return False
     left_kwh = forecast.most_kwh - session.delivered_kwh
     if left_kwh > 0 and (kw := session.power_kw(session.connector.limit_a)):
-        view.installation.agenda.wake(now + 3600 * left_kwh / kw + 30, now)
+        view.installation.agenda.wake(now.elapsed + 3600 * left_kwh / kw + 30, now.elapsed)
     return left_kwh <= 1e-3
 
 
-def _promise_presses(view: SiteView, claim: CarClaim, promise: Promise | None, now: float) -> bool:
+def _promise_presses(
+    view: SiteView, claim: CarClaim, promise: Promise | None, now: Instant
+) -> bool:
     """Whether the time that its driver was shown can still be kept, but only just. Where the
     departure is a guess, so is what it would cost other cars to keep it."""
     session, forecast = claim.session, view.forecasts.of(claim.session)
@@ -193,39 +196,43 @@ def _promise_presses(view: SiteView, claim: CarClaim, promise: Promise | None, n
         return False
     kw = max(claim.max_a * claim.kw_per_a * session.uptake, 1e-9)
     seconds = 3600 * (promise.target_kwh - session.delivered_kwh) / kw
-    slack_seconds = promise.ready_at - now - seconds
+    slack_seconds = promise.ready_at - now.calendar - seconds
     return seconds > 0 and -PROMISE_GRACE_SECONDS <= slack_seconds < PROMISE_SLACK_SECONDS
 
 
-def _hurried(view: SiteView, claim: CarClaim, now: float) -> bool:
+def _hurried(view: SiteView, claim: CarClaim, now: Instant) -> bool:
     forecast, stated = view.forecasts.of(claim.session), claim.session.record.stated_departure
-    if not (forecast and forecast.outlook.hurried and stated and now < stated):
+    if not (forecast and forecast.outlook.hurried and stated and now.calendar < stated):
         return False
     need_kwh = forecast.target_kwh - claim.session.delivered_kwh
-    spare_kwh = claim.max_a * claim.kw_per_a * (stated - now - HURRY_SLACK_SECONDS) / 3600
+    spare_kwh = claim.max_a * claim.kw_per_a * (stated - now.calendar - HURRY_SLACK_SECONDS) / 3600
     return need_kwh > max(spare_kwh, 0.0)
 
 
-def _on_trial(view: SiteView, session: ActiveSession, now: float) -> bool:
+def _on_trial(view: SiteView, session: ActiveSession, now: Instant) -> bool:
     """A new car's first charge, or an offer to a resting one."""
     car, agenda, switched_at = session.car, view.installation.agenda, session.switching.switched_at
     if car.rests:
         forecast = view.forecasts.of(session) if car.rests == 1 else None
         if forecast and forecast.outlook.may_be_full(session.delivered_kwh):
-            car.seems_full(now)
+            car.seems_full(now.elapsed)
         offered = session.connector.limit_a and session.connector.status == "SuspendedEV"
         if car.being_woken or not offered:
-            agenda.wake(car.retry_at, now)
-        return now >= car.retry_at
+            agenda.wake(car.retry_at, now.elapsed)
+        return now.elapsed >= car.retry_at
     if switched_at is None:
-        agenda.wake(session.record.started + FIRST_CHARGE_WAIT_SECONDS, now)
+        agenda.wake(session.since + FIRST_CHARGE_WAIT_SECONDS, now.elapsed)
         return True
     until = switched_at + FIRST_CHARGE_SECONDS + view.installation.site.settle_seconds
     if car.has_charged:
-        return now < until and session.connector.limit_a > 0 and _needs_a_second_reading(session)
-    if session.metering.read_at is None and now >= until:
+        return (
+            now.elapsed < until
+            and session.connector.limit_a > 0
+            and _needs_a_second_reading(session)
+        )
+    if session.metering.read_at is None and now.elapsed >= until:
         return False
-    agenda.wake(until, now)
+    agenda.wake(until, now.elapsed)
     return session.connector.limit_a > 0 or session.metering.read_at is not None
 
 

@@ -1,12 +1,12 @@
 """Who solves the slot's problem: SCIP at each boundary, and a greedy rule in between."""
 
-import math
 from enum import Enum, auto
 
 from csms.control.actions import DecideSlot
 from csms.control.agenda import Agenda
 from csms.control.events import SlotDecided
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 from optimizer.live import slot
 from optimizer.live.slot import Decision, SlotProblem
 
@@ -24,11 +24,11 @@ class Stage(Enum):
 class Decider:
     def __init__(self, agenda: Agenda, budget_seconds: float) -> None:
         self._agenda, self.budget_seconds = agenda, budget_seconds
-        self._stage, self._serial, self._late_at = Stage.GREEDY, 0, math.inf
+        self._stage, self._serial, self._late_at = Stage.GREEDY, 0, NEVER
         self._asked_of: list[int] = []  # session ids
         self._answer_a: dict[int, float] = {}
         self._to_switch: set[int] = set()
-        self._switches_at = -math.inf
+        self._switches_at = LONG_AGO
         self._failure_logged = False
         self.last: Decision | None = None  # at the last boundary, if SCIP made it
 
@@ -36,7 +36,7 @@ class Decider:
         self._stage = Stage.DUE if self.budget_seconds else Stage.GREEDY
 
     def choose(
-        self, problem: SlotProblem, sessions: list[ActiveSession], now: float
+        self, problem: SlotProblem, sessions: list[ActiveSession], now: Elapsed
     ) -> list[float]:
         idle = self._stage in (Stage.GREEDY, Stage.BETTER)
         if idle and problem.others and self.budget_seconds and slot.one_waits_in_vain(problem):
@@ -80,7 +80,3 @@ class Decider:
         if event.decision and event.decision.gain:
             self._stage = Stage.BETTER
             self._answer_a = dict(zip(self._asked_of, event.decision.amps, strict=True))
-
-    def shift_timers(self, seconds: float) -> None:
-        self._late_at += seconds
-        self._switches_at += seconds

@@ -10,6 +10,7 @@ from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
 from csms.control.events import LimitAnswered
 from csms.control.safety.ledger import Outcome
+from csms.control.timekeeping import NEVER, Instant
 
 NO_PAUSE_SECONDS = 300
 UNCONFIRMED = (
@@ -36,7 +37,7 @@ NO_EXPIRY = (
 
 
 def take(
-    installation: Installation, connector: Connector, event: LimitAnswered, now: float
+    installation: Installation, connector: Connector, event: LimitAnswered, now: Instant
 ) -> None:
     if (sent := connector.unanswered.get(event.serial)) is None:
         return
@@ -44,7 +45,7 @@ def take(
     if outcome is not Outcome.UNKNOWN:
         del connector.unanswered[event.serial]
     installation.changed.add(charger)
-    accepted, was_pinned = outcome is Outcome.ACCEPTED, connector.pinned(now)
+    accepted, was_pinned = outcome is Outcome.ACCEPTED, connector.pinned(now.elapsed)
     if was_pinned or not (sent.session and accepted and installation.writable):
         installation.agenda.reallocate()
     before_a = connector.limit_a
@@ -58,14 +59,14 @@ def take(
     if delivery.in_flight is sent:
         delivery.in_flight = None
         if outcome is Outcome.UNSENT:
-            delivery.due, delivery.backoff.until = True, now + 1
+            delivery.due, delivery.backoff.until = True, now.elapsed + 1
         elif connector.lingering and sent.session:
             _answer_lingering(installation, connector, outcome, now)
         elif accepted:
             _accept(installation, connector, delivery, sent, now)
         else:
             _fail(installation, connector, delivery, sent, outcome, now)
-    if was_pinned and not connector.pinned(now):
+    if was_pinned and not connector.pinned(now.elapsed):
         installation.agenda.replan()
 
     distrusted = connector.transaction and connector.compliance is not Compliance.TRUSTED
@@ -79,7 +80,11 @@ def _place(form: ProfileForm) -> tuple[object, ...]:
 
 
 def _account(
-    installation: Installation, connector: Connector, sent: SendLimit, outcome: Outcome, now: float
+    installation: Installation,
+    connector: Connector,
+    sent: SendLimit,
+    outcome: Outcome,
+    now: Instant,
 ) -> None:
     accepted, lingering = outcome is Outcome.ACCEPTED, connector.lingering
     current = sent.session in (connector.session, lingering and lingering.session)
@@ -90,13 +95,13 @@ def _account(
             hold.unsure[sent.serial] = sent.limit_a
             each.default_delivery.due = each.limit_delivery.due = True
             continue
-        each.account.answer(sent.serial, outcome, now, installation.site.settle_seconds)
+        each.account.answer(sent.serial, outcome, now.elapsed, installation.site.settle_seconds)
         if not sent.form.outlasts and hold.accepted_serial == sent.serial:
             each.paused_until = sent.starts_at
 
 
 def _answer_lingering(
-    installation: Installation, connector: Connector, outcome: Outcome, now: float
+    installation: Installation, connector: Connector, outcome: Outcome, now: Instant
 ) -> None:
     lingering, account = connector.lingering, connector.account
     assert lingering
@@ -104,7 +109,7 @@ def _answer_lingering(
     if outcome in (Outcome.REJECTED, Outcome.MALFORMED):
         lingering.probe = Probe.REPEATING if pausing else Probe.GONE
     elif outcome is not Outcome.ACCEPTED:
-        connector.limit_delivery.backoff.extend(now)
+        connector.limit_delivery.backoff.extend(now.elapsed)
     elif pausing:
         settling = account.settling_a, account.settling_until
         connector.end_transaction()
@@ -119,14 +124,14 @@ def _accept(
     connector: Connector,
     delivery: Delivery,
     sent: SendLimit,
-    now: float,
+    now: Instant,
 ) -> None:
     charger = connector.charger
     instead_of_pause = (
         sent.session and sent.limit_a == charger.hookup.min_a and not connector.target_a
     )
     if instead_of_pause and delivery.forms_passed and not sent.starts_at:
-        connector.no_pause_until = now + NO_PAUSE_SECONDS
+        connector.no_pause_until = now.elapsed + NO_PAUSE_SECONDS
         installation.note(charger, "no-pause", NO_PAUSE)
     # The forms before it may have failed only because the charger was busy. Now that it answers,
     # they are tried once more, so that a bad moment does not fix a worse dialect.
@@ -135,7 +140,7 @@ def _accept(
     moved = sent.session is not None and sent.form.outlasts
     postponed = moved and delivery.rechecking and not _conclusive(connector, delivery, sent, now)
     outdated = delivery.due  # by something that happened while it was on its way
-    delivery.succeed(now)
+    delivery.succeed(now.elapsed)
     delivery.due, delivery.rechecking = outdated or found_anew, found_anew or postponed
     installation.resolve(charger, "silent")
     if sent.session is None and connector is charger.connectors[-1]:
@@ -150,23 +155,23 @@ def _accept(
     charger.dialect.limit_form = sent.form
     installation.resolve(charger, "no-limits")
     if sent.valid_seconds is not None and charger.clock.zone_in_doubt:
-        check_at = now + installation.site.settle_seconds + 1  # is it in force?
+        check_at = now.elapsed + installation.site.settle_seconds + 1  # is it in force?
         charger.clock.check_at = min(charger.clock.check_at, check_at)
     if not sent.form.outlasts:
         installation.resolve(charger, "no-expiry")
         return
     if not outdated:  # it is the default too
-        connector.default_delivery.due, connector.default_delivery.owed_since = False, math.inf
+        connector.default_delivery.due, connector.default_delivery.owed_since = False, NEVER
     must_lapse = math.isfinite(charger.metered_seconds) or installation.config.limits
     if must_lapse and not delivery.rechecking:
         installation.note(charger, "no-expiry", NO_EXPIRY)
 
 
-def _conclusive(connector: Connector, delivery: Delivery, sent: SendLimit, now: float) -> bool:
+def _conclusive(connector: Connector, delivery: Delivery, sent: SendLimit, now: Instant) -> bool:
     """Refusing a TxProfile proves nothing if it is of 0 A, or if the transaction may have ended.
     But a slow search can itself cost the car its share, and must not then go round for ever."""
     tried_a = delivery.refused_a or {sent.limit_a}
-    if not (connector.running(now) and max(tried_a)):
+    if not (connector.running(now.elapsed) and max(tried_a)):
         return False
     if not min(tried_a):
         delivery.rounds_cut_short += 1
@@ -174,14 +179,14 @@ def _conclusive(connector: Connector, delivery: Delivery, sent: SendLimit, now: 
 
 
 def _learn_default(
-    installation: Installation, charger: Charger, form: ProfileForm, now: float
+    installation: Installation, charger: Charger, form: ProfileForm, now: Instant
 ) -> None:
     dialect = charger.dialect
     if dialect.takes_no_default:
         clearing.suspect(installation, charger, Clearing.DUE, now)
     if form != dialect.default_form:
         for other in charger.connectors[:-1]:
-            other.default_delivery.restart(owed_since=math.inf if form.whole_charger else now)
+            other.default_delivery.restart(owed_since=NEVER if form.whole_charger else now.elapsed)
         for each in charger.connectors:
             each.limit_delivery.restart()
         dialect.limit_form = None
@@ -195,7 +200,7 @@ def _fail(
     delivery: Delivery,
     sent: SendLimit,
     outcome: Outcome,
-    now: float,
+    now: Instant,
 ) -> None:
     charger, transaction = connector.charger, connector.transaction
     delivery.due = True
@@ -205,35 +210,37 @@ def _fail(
         return
     if refused and sent.session and sent.limit_a and connector.phasing.switch is Switch.TRYING:
         connector.phasing.refused = True  # which says nothing of the form
-        delivery.backoff.extend(now)
+        delivery.backoff.extend(now.elapsed)
         return
     delivery.refused_a.add(sent.limit_a)
     is_proven = sent.form == search.proven(connector, delivery)
-    if sent.session and refused and not connector.running(now):
+    if sent.session and refused and not connector.running(now.elapsed):
         if not delivery.failures:
             for message in "StatusNotification", "MeterValues":
                 installation.agenda.actions.append(Trigger(charger.id, connector.number, message))
         if is_proven:
             delivery.failures += 1
-            delivery.backoff.extend(now)
+            delivery.backoff.extend(now.elapsed)
             return
     if transaction and sent.session and refused and not sent.limit_a:
         transaction.avoids_zero = True
         if connector.waits_under_default:
             return
-    match delivery.fail(outcome, is_proven, len(search.choices(connector, delivery, now)), now):
+    match delivery.fail(
+        outcome, is_proven, len(search.choices(connector, delivery, now.elapsed)), now.elapsed
+    ):
         case Stage.UNCONFIRMED:
             installation.note(charger, "silent", UNCONFIRMED)
         case Stage.EXHAUSTED if sent.session is None:
             _give_up_default(installation, charger, now)
-        case Stage.EXHAUSTED if connector.running(now):
+        case Stage.EXHAUSTED if connector.running(now.elapsed):
             _give_up_limit(installation, charger)
 
 
-def _give_up_default(installation: Installation, charger: Charger, now: float) -> None:
+def _give_up_default(installation: Installation, charger: Charger, now: Instant) -> None:
     if not charger.dialect.takes_no_default and charger.dialect.default_form is None:
         for connector in charger.connectors:  # its own settings are all that limits it
-            connector.account.rule_out_foreign(now, installation.site.settle_seconds)
+            connector.account.rule_out_foreign(now.elapsed, installation.site.settle_seconds)
     if any(connector.account.default.accepted_a is None for connector in charger.connectors):
         charger.dialect.takes_no_default = True
         installation.note(

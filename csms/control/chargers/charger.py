@@ -15,6 +15,7 @@ from csms.control.chargers.dialect import Dialect
 from csms.control.chargers.phasing import Phasing
 from csms.control.events import Trial
 from csms.control.safety.ledger import Account
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 # A limit that is on its way is given this long before others are lowered in its place: their
 # reductions would take no less time to arrive.
@@ -57,11 +58,11 @@ class Transaction:
 
     id: int
     charger_started: float | None
-    running_from: float  # until then it may be an old one, from the charger's queue
+    running_from: Elapsed  # until then it may be an old one, from the charger's queue
     avoids_zero: bool = False  # a TxProfile of 0 A has been refused, or has ended a transaction
     looks_idle: bool = False  # the connector's status says that there is no transaction
     rebooted: bool = False  # with no sign since then that the transaction survived
-    paused_at: float = -math.inf
+    paused_at: Elapsed = LONG_AGO
     no_standby: bool = False
     least_phases: int = 1  # over which a limit in watts is sure to be spread
     known_phases: int = 0
@@ -81,8 +82,8 @@ class Lingering:
     """A session that was closed on a status alone. Its limit still counts."""
 
     session: int
-    pause_at: float  # a reading that we asked for should have come by then
-    silent_at: float  # a car that drew current would have been reported by then
+    pause_at: Elapsed  # a reading that we asked for should have come by then
+    silent_at: Elapsed  # a car that drew current would have been reported by then
     probe: Probe = Probe.PAUSING
 
 
@@ -102,9 +103,9 @@ class Connector:
     default_delivery: Delivery = field(default_factory=Delivery)
     limit_delivery: Delivery = field(default_factory=Delivery)
     compliance: Compliance = Compliance.TRUSTED
-    no_pause_until: float = 0.0  # it has refused 0 A but taken the minimum
+    no_pause_until: Elapsed = LONG_AGO  # it has refused 0 A but taken the minimum
     unanswered: dict[int, SendLimit] = field(default_factory=dict)
-    read_back_at: float = -math.inf
+    read_back_at: Elapsed = LONG_AGO
     explained_a: float = 0.0  # the most that our own profiles could show in that read-back
 
     @property
@@ -144,7 +145,7 @@ class Connector:
         return self.compliance in (Compliance.EXCEEDED_ONCE, Compliance.EXCEEDING)
 
     @property
-    def waiting_since(self) -> float:
+    def waiting_since(self) -> Elapsed:
         """Since when the charger has owed a confirmation."""
         if self.unguarded:
             return self.limit_delivery.owed_since
@@ -173,7 +174,7 @@ class Connector:
             and self.paused_until is None
         )
 
-    def pinned(self, now: float) -> bool:
+    def pinned(self, now: Elapsed) -> bool:
         """Whether others must make room for it, since it cannot be told to."""
         if self.charger.at_rest:
             return False
@@ -181,7 +182,7 @@ class Connector:
             return True
         return now >= self.waiting_since + GRACE_SECONDS
 
-    def running(self, now: float) -> bool:
+    def running(self, now: Elapsed) -> bool:
         """Whether the transaction is known to be running now, so that a refusal means something."""
         transaction = self.transaction
         return (
@@ -216,10 +217,10 @@ class Commissioning:
     was_confirmed: bool = False
 
     request: Request | None = None  # the step that is under way
-    idle_until: float = -math.inf  # no step is due before then
+    idle_until: Elapsed = LONG_AGO  # no step is due before then
     configuration_due: bool = True
     reads_back: bool = True
-    unsure_since: float = math.inf  # while other profiles are being ruled out
+    unsure_since: Elapsed = NEVER  # while other profiles are being ruled out
     clearing_steps: int = 0
     clearing_failed: bool = False
     contradicted_on: int | None = None  # the connector
@@ -271,32 +272,11 @@ class Charger:
         searching = form is None or last.default_delivery.rechecking
         return last if searching or (form and form.whole_charger) else connector
 
-    def send_again(self, owed_since: float = math.inf) -> None:
+    def send_again(self, owed_since: Elapsed = NEVER) -> None:
         self.at_rest = False
         for connector in self.connectors:
             connector.default_delivery.restart(owed_since)
-            connector.limit_delivery.restart(owed_since if connector.transaction else math.inf)
+            connector.limit_delivery.restart(owed_since if connector.transaction else NEVER)
 
     def read_back_soon(self, connector: Connector) -> None:
-        connector.read_back_at = self.commissioning.idle_until = -math.inf
-
-    def shift_timers(self, seconds: float) -> None:
-        self.at_rest = False
-        self.clock.shift(seconds)
-        self.commissioning.unsure_since += seconds
-        self.commissioning.backoff.until += seconds
-        self.commissioning.idle_until = -math.inf
-        for connector in self.connectors:
-            connector.account.settling_until += seconds
-            earlier_a, until = connector.account.default_settling
-            connector.account.default_settling = earlier_a, until + seconds
-            connector.read_back_at += seconds
-            connector.no_pause_until += seconds
-            connector.phasing.since += seconds
-            connector.default_delivery.shift(seconds)
-            connector.limit_delivery.shift(seconds)
-            if connector.transaction:
-                connector.transaction.running_from += seconds
-            if connector.lingering:
-                connector.lingering.pause_at += seconds
-                connector.lingering.silent_at += seconds
+        connector.read_back_at = self.commissioning.idle_until = LONG_AGO

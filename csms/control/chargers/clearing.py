@@ -3,14 +3,13 @@
 Until both are done, every connector of the charger is counted at its full rating.
 """
 
-import math
-
 from csms.control import events
 from csms.control.actions import ClearDefaults, ClearOthers, ReadBack, Request
 from csms.control.chargers import verdict
 from csms.control.chargers.charger import Charger, Clearing, Connector
 from csms.control.chargers.delivery import Backoff
 from csms.control.chargers.installation import Installation
+from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 
 READ_BACK_SECONDS = 1800
 MOST_LEVELS = 100  # that are cleared one by one
@@ -31,15 +30,15 @@ SHARED_LEVEL = (
 )
 
 
-def suspect(installation: Installation, charger: Charger, state: Clearing, now: float) -> None:
+def suspect(installation: Installation, charger: Charger, state: Clearing, now: Instant) -> None:
     """Count the worst, and start again from that state."""
     for connector in charger.connectors:
         connector.account.foreign_a = charger.hookup.max_a
-    charger.commissioning.unsure_since = min(charger.commissioning.unsure_since, now)
+    charger.commissioning.unsure_since = min(charger.commissioning.unsure_since, now.elapsed)
     _enter(installation, charger, state)
 
 
-def tidy(installation: Installation, charger: Charger, now: float) -> None:
+def tidy(installation: Installation, charger: Charger, now: Instant) -> None:
     """Our default may be in another place than before. Call this before the ledger is told."""
     if charger.commissioning.clearing not in (Clearing.CONFIRMED, Clearing.TIDYING):
         suspect(installation, charger, Clearing.DUE, now)
@@ -50,14 +49,14 @@ def tidy(installation: Installation, charger: Charger, now: float) -> None:
     _enter(installation, charger, Clearing.TIDYING)
 
 
-def next_request(installation: Installation, charger: Charger, now: float) -> Request | None:
+def next_request(installation: Installation, charger: Charger, now: Instant) -> Request | None:
     """Call it only while the charger holds our default."""
     done, dialect = charger.commissioning, charger.dialect
     if (form := dialect.default_form) is None or dialect.takes_no_default:
         return None
     if done.clearing in (Clearing.DUE, Clearing.TIDYING, Clearing.WIPE_DUE):
-        if now < done.backoff.until:
-            installation.agenda.wake(done.backoff.until, now)
+        if now.elapsed < done.backoff.until:
+            installation.agenda.wake(done.backoff.until, now.elapsed)
             return None
         if done.clearing is Clearing.WIPE_DUE:
             return _wipe(installation, charger, now)
@@ -75,8 +74,8 @@ def next_request(installation: Installation, charger: Charger, now: float) -> Re
     useful = not (done.reads_back_wrongly or dialect.shares_level(len(charger.connectors)))
     if charger.table.read_back and done.reads_back and useful:
         for connector in charger.connectors:
-            if now >= connector.read_back_at:
-                connector.read_back_at = now + READ_BACK_SECONDS
+            if now.elapsed >= connector.read_back_at:
+                connector.read_back_at = now.elapsed + READ_BACK_SECONDS
                 connector.explained_a = _explained_a(connector)
                 return ReadBack(charger.id, connector.number, form.unit)
         if done.clearing is Clearing.CONTRADICTED:
@@ -89,7 +88,7 @@ def next_request(installation: Installation, charger: Charger, now: float) -> Re
 
 
 def take_result(
-    installation: Installation, charger: Charger, event: events.OthersCleared, now: float
+    installation: Installation, charger: Charger, event: events.OthersCleared, now: Instant
 ) -> None:
     done, table = charger.commissioning, charger.table
     charger.send_again()  # a charger may have cleared more than it was asked to
@@ -99,7 +98,7 @@ def take_result(
             suspect(installation, charger, Clearing.DUE, now)
             steps = 0
         done.clearing_steps, done.clearing_failed = steps, True
-        done.backoff.extend(now)
+        done.backoff.extend(now.elapsed)
         installation.note(charger, "not-cleared", NOT_CLEARED.format(amps=charger.hookup.max_a))
         installation.agenda.replan()
         return
@@ -114,7 +113,7 @@ def take_result(
 
 
 def take_schedule(
-    installation: Installation, charger: Charger, event: events.ScheduleRead, now: float
+    installation: Installation, charger: Charger, event: events.ScheduleRead, now: Instant
 ) -> None:
     """It may raise what is counted and start a repair. Only a repair frees current."""
     done, connector = charger.commissioning, charger.connectors[event.connector - 1]
@@ -157,12 +156,12 @@ def see_car_held_back(installation: Installation, connector: Connector) -> None:
         _enter(installation, connector.charger, Clearing.WIPED)
 
 
-def _wipe(installation: Installation, charger: Charger, now: float) -> Request | None:
+def _wipe(installation: Installation, charger: Charger, now: Instant) -> Request | None:
     """It leaves the charger with no default for a moment. Once it has had one, that must fit."""
     done = charger.commissioning
     if not done.was_confirmed or verdict.doubt(installation, now) is None:
         return ClearDefaults(charger.id)
-    installation.agenda.wake(installation.ledger(now).settles_at, now)
+    installation.agenda.wake(installation.ledger(now).settles_at, now.elapsed)
     if not done.clearing_failed:
         done.clearing_failed = True
         installation.note(charger, "contradicted", CONTRADICTED.format(amps=charger.hookup.max_a))
@@ -172,7 +171,7 @@ def _wipe(installation: Installation, charger: Charger, now: float) -> Request |
 
 def _enter(installation: Installation, charger: Charger, state: Clearing) -> None:
     done, charger.at_rest = charger.commissioning, False
-    done.clearing, done.clearing_steps, done.idle_until = state, 0, -math.inf
+    done.clearing, done.clearing_steps, done.idle_until = state, 0, LONG_AGO
     if isinstance(done.request, ClearOthers | ClearDefaults):
         done.request = None  # its result would be for the state before
     if state in (Clearing.CLEARED, Clearing.WIPED):
@@ -182,12 +181,12 @@ def _enter(installation: Installation, charger: Charger, state: Clearing) -> Non
     installation.agenda.reallocate()
 
 
-def _confirm(installation: Installation, charger: Charger, now: float) -> None:
+def _confirm(installation: Installation, charger: Charger, now: Instant) -> None:
     done, amps = charger.commissioning, charger.hookup.max_a
-    if done.stuck or now >= done.unsure_since + 1:
+    if done.stuck or now.elapsed >= done.unsure_since + 1:
         installation.agenda.replan()
     _enter(installation, charger, Clearing.CONFIRMED)
-    done.unsure_since, done.clearing_failed, done.was_confirmed = math.inf, False, True
+    done.unsure_since, done.clearing_failed, done.was_confirmed = NEVER, False, True
     for kind in "not-cleared", "contradicted":
         installation.resolve(charger, kind)
     shared = charger.dialect.shares_level(len(charger.connectors))
@@ -195,7 +194,7 @@ def _confirm(installation: Installation, charger: Charger, now: float) -> None:
         if shared:
             connector.account.foreign_a = amps
         else:
-            connector.account.rule_out_foreign(now, installation.site.settle_seconds)
+            connector.account.rule_out_foreign(now.elapsed, installation.site.settle_seconds)
     if shared:
         installation.note(charger, "shared-level", SHARED_LEVEL.format(amps=amps))
     else:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
+
 # A message is never early, so its time stamp can only understate the clock.
 EARLY_SECONDS, LATE_SECONDS = 2.0, 5.0
 CONFIRMED_SECONDS = 30
@@ -21,9 +23,11 @@ class ChargerClock:
     later_zone: bool = False
     proven_zone_seconds: float = 0.0  # the zone for which current has shown that choice right
     earliest: float = math.inf
-    confirmed_until: float = -math.inf  # until then, older time stamps are taken for a queue's
-    check_at: float = math.inf  # when to ask for a message, to see its time stamp
-    _other: tuple[float, float] | None = None  # an offset that is not yet believed, and since when
+    confirmed_until: Elapsed = LONG_AGO  # until then, older time stamps are taken for a queue's
+    check_at: Elapsed = NEVER  # when to ask for a message, to see its time stamp
+    _other: tuple[float, Elapsed] | None = (
+        None  # an offset that is not yet believed, and since when
+    )
     _doubted_seconds: float | None = None  # the latest, if nothing recent speaks against it
 
     @property
@@ -52,45 +56,47 @@ class ChargerClock:
     def in_doubt(self) -> bool:
         return self._other is not None
 
-    def see(self, time: float | None, now: float) -> bool:
+    def see(self, time: float | None, now: Instant) -> bool:
         """Take in a transaction message's time stamp. Returns whether it is of the present."""
         if time is None:
             return True
-        ahead, confirmed = time - now, now < self.confirmed_until
+        ahead, confirmed = time - now.calendar, now.elapsed < self.confirmed_until
         agrees = -LATE_SECONDS <= ahead - self.ahead_seconds <= EARLY_SECONDS
         if agrees or _right(ahead) or (ahead > self.ahead_seconds and not confirmed):
             self._believe(ahead, now)
             return True
         if self._other is None or not _steady(ahead, self._other[0]):
-            self._other, self.check_at = (ahead, now), now + STEADY_SECONDS
-        elif now - self._other[1] >= STEADY_SECONDS:
+            self._other, self.check_at = (ahead, now.elapsed), now.elapsed + STEADY_SECONDS
+        elif now.elapsed - self._other[1] >= STEADY_SECONDS:
             self._believe(ahead, now)
             return True
         self._doubted_seconds = None if confirmed else ahead
         return ahead > self.ahead_seconds
 
-    def see_status(self, time: float | None, now: float) -> None:
+    def see_status(self, time: float | None, now: Instant) -> None:
         """A status may carry the time at which it began, so an old one says nothing."""
         if time is not None and (
-            time - now >= self.ahead_seconds - EARLY_SECONDS or _right(time - now)
+            time - now.calendar >= self.ahead_seconds - EARLY_SECONDS or _right(time - now.calendar)
         ):
-            self._believe(time - now, now)
+            self._believe(time - now.calendar, now)
 
-    def may_have_changed(self, now: float) -> None:
-        self.confirmed_until, self.check_at = -math.inf, now
+    def may_have_changed(self, now: Instant) -> None:
+        self.confirmed_until, self.check_at = LONG_AGO, now.elapsed
 
-    def shift(self, seconds: float) -> None:
-        """The server's clock has stepped."""
+    def origin(self, now: Instant) -> float:
+        """What it read profiles by at elapsed time zero. Only a step of its own moves that."""
+        return now.calendar_at(Elapsed(0.0)) + self.profile_seconds
+
+    def see_server_step(self, seconds: float) -> None:
+        """The server's calendar has stepped, and the charger's has not."""
         self.ahead_seconds -= seconds
-        self.confirmed_until += seconds
-        self.check_at += seconds
         self._other = self._doubted_seconds = None
 
-    def _believe(self, ahead: float, now: float) -> None:
+    def _believe(self, ahead: float, now: Instant) -> None:
         zone_seconds, self.ahead_seconds = self.zone_seconds, 0.0 if _right(ahead) else ahead
         if self.zone_seconds not in (0, zone_seconds, self.proven_zone_seconds):
             self.later_zone, self.proven_zone_seconds = False, 0.0
-        self.confirmed_until = now + CONFIRMED_SECONDS
+        self.confirmed_until = now.elapsed + CONFIRMED_SECONDS
         self._other = self._doubted_seconds = None
 
 

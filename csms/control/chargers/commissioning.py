@@ -1,7 +1,5 @@
 """Chargers connecting, booting and being set up."""
 
-import math
-
 from csms.control import events
 from csms.control.actions import (
     ClearDefaults,
@@ -17,11 +15,12 @@ from csms.control.chargers.charger import QUIET_SECONDS, Charger, Clearing
 from csms.control.chargers.delivery import Backoff
 from csms.control.chargers.installation import Installation
 from csms.control.series import DAY
+from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 
 METERING_ATTEMPTS = 2
 
 
-def handle(installation: Installation, event: events.ChargerEvent, now: float) -> None:
+def handle(installation: Installation, event: events.ChargerEvent, now: Instant) -> None:
     charger = installation.chargers[event.charger]
     done = charger.commissioning
     match event:
@@ -60,12 +59,12 @@ def handle(installation: Installation, event: events.ChargerEvent, now: float) -
         case events.MeteringSet():
             _finish(charger, SetMetering)
             done.metering_set = True
-    done.idle_until = -math.inf
+    done.idle_until = LONG_AGO
     installation.changed.add(charger)
     installation.agenda.reallocate()
 
 
-def advance(installation: Installation, charger: Charger, now: float) -> None:
+def advance(installation: Installation, charger: Charger, now: Instant) -> None:
     """Start the next step. The default profile goes between the first two."""
     done = charger.commissioning
     if done.request or not charger.online:
@@ -85,12 +84,14 @@ def advance(installation: Installation, charger: Charger, now: float) -> None:
         installation.changed.add(charger)
     elif done.clearing is Clearing.CONFIRMED:
         due = min(connector.read_back_at for connector in charger.connectors)
-        done.idle_until = due if due > now else math.inf
+        done.idle_until = due if due > now.elapsed else NEVER
 
 
-def see_time(installation: Installation, charger: Charger, time: float | None, now: float) -> None:
+def see_time(
+    installation: Installation, charger: Charger, time: float | None, now: Instant
+) -> None:
     """An absolute profile does nothing until the charger's own clock reaches its start."""
-    if time is not None and time < min(charger.clock.earliest, now) - DAY:
+    if time is not None and time < min(charger.clock.earliest, now.calendar) - DAY:
         charger.clock.earliest = time
         forms = charger.dialect.default_form, charger.dialect.limit_form
         if any(form and form.kind == "Absolute" for form in forms):
@@ -98,7 +99,7 @@ def see_time(installation: Installation, charger: Charger, time: float | None, n
             installation.agenda.reallocate()
 
 
-def find_connectors(installation: Installation, charger: Charger, count: int, now: float) -> None:
+def find_connectors(installation: Installation, charger: Charger, count: int, now: Instant) -> None:
     """A connector that the site file lacks draws current all the same."""
     before = len(charger.connectors)
     if count > before:
@@ -113,7 +114,7 @@ def find_connectors(installation: Installation, charger: Charger, count: int, no
         charger.dialect.default_form = charger.dialect.limit_form = None
         if not charger.dialect.takes_no_default:
             clearing.suspect(installation, charger, Clearing.DUE, now)
-        charger.send_again(owed_since=now)
+        charger.send_again(owed_since=now.elapsed)
 
 
 def _start(installation: Installation, charger: Charger, request: Request) -> None:
@@ -135,31 +136,33 @@ def _holds_default(charger: Charger) -> bool:
     )
 
 
-def _connect(installation: Installation, charger: Charger, now: float) -> None:
+def _connect(installation: Installation, charger: Charger, now: Instant) -> None:
     agenda, done = installation.agenda, charger.commissioning
     if isinstance(done.request, ReadBack):
         charger.read_back_soon(charger.connectors[done.request.connector - 1])
     charger.online = charger.seen = True
-    charger.clock.confirmed_until = -math.inf
+    charger.clock.confirmed_until = LONG_AGO
     done.request, done.backoff = None, Backoff()
     if done.clearing is Clearing.DUE and not charger.dialect.takes_no_default:
         clearing.suspect(installation, charger, Clearing.DUE, now)
     elif done.clearing not in (Clearing.CONFIRMED, Clearing.TIDYING):
-        done.unsure_since = now
+        done.unsure_since = now.elapsed
     agenda.log("info", "Connected.", charger.id)
     for connector in charger.connectors:
         connector.account.bare_a = installation.bare_a(charger)
         if connector.transaction or not connector.status:  # it may have changed unseen
             agenda.actions.append(Trigger(charger.id, connector.number, "StatusNotification"))
         if connector.transaction:
-            connector.transaction.running_from = now + QUIET_SECONDS
+            connector.transaction.running_from = now.elapsed + QUIET_SECONDS
         if lingering := connector.lingering:
-            lingering.silent_at = max(lingering.silent_at, now + installation.silence_seconds)
+            lingering.silent_at = max(
+                lingering.silent_at, now.elapsed + installation.silence_seconds
+            )
             agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
-    charger.send_again(owed_since=now)
+    charger.send_again(owed_since=now.elapsed)
 
 
-def _boot(installation: Installation, charger: Charger, event: events.Booted, now: float) -> None:
+def _boot(installation: Installation, charger: Charger, event: events.Booted, now: Instant) -> None:
     done = charger.commissioning
     if charger.firmware and event.firmware != charger.firmware:
         done.configuration_read = done.metering_set = done.reads_back_wrongly = False
@@ -187,12 +190,12 @@ def _boot(installation: Installation, charger: Charger, event: events.Booted, no
         charger.read_back_soon(connector)
         if connector.transaction:
             connector.transaction.rebooted = True
-            connector.transaction.running_from = now + QUIET_SECONDS
-    charger.send_again(owed_since=now)
+            connector.transaction.running_from = now.elapsed + QUIET_SECONDS
+    charger.send_again(owed_since=now.elapsed)
 
 
 def _take_configuration(
-    installation: Installation, charger: Charger, event: events.ConfigurationRead, now: float
+    installation: Installation, charger: Charger, event: events.ConfigurationRead, now: Instant
 ) -> None:
     dialect = charger.dialect
     charger.commissioning.configuration_read, charger.commissioning.configuration_due = True, False

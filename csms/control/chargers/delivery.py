@@ -1,11 +1,11 @@
 """Getting one profile accepted on one connector: which form to send next, and when."""
 
-import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from csms.control.actions import ProfileForm, SendLimit
 from csms.control.safety.ledger import Outcome
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 TRIES_OF_A_PROVEN_FORM = 3
 ERRORS_PER_FORM = 3
@@ -23,10 +23,10 @@ class Stage(Enum):
 
 @dataclass(slots=True)
 class Backoff:
-    until: float = -math.inf
+    until: Elapsed = LONG_AGO
     seconds: float = 0.0
 
-    def extend(self, now: float, longest: float = LONGEST_RETRY_SECONDS) -> None:
+    def extend(self, now: Elapsed, longest: float = LONGEST_RETRY_SECONDS) -> None:
         self.seconds = min(max(2 * self.seconds, FIRST_RETRY_SECONDS), longest)
         self.until = now + self.seconds
 
@@ -35,16 +35,16 @@ class Backoff:
 class Delivery:
     in_flight: SendLimit | None = None
     due: bool = True  # to be sent even if unchanged
-    owed_since: float = math.inf  # when it was first sent, with no acceptance since
+    owed_since: Elapsed = NEVER  # when it was first sent, with no acceptance since
     rechecking: bool = False  # forms that are better than the proven one are tried first
     forms_passed: int = 0  # since the last acceptance
     failures: int = 0
     refused_a: set[float] = field(default_factory=set)  # since the last acceptance
     rounds_cut_short: int = 0  # rechecks in which the limit fell to 0 A on the way
     backoff: Backoff = field(default_factory=Backoff)
-    accepted_at: float = -math.inf
-    expires: float = math.inf
-    ahead_seconds: float = 0.0  # the charger's clock, as it was when `expires` was written
+    accepted_at: Elapsed = LONG_AGO
+    expires: Elapsed = NEVER
+    clock_origin: float = 0.0  # the charger's, as it was when `expires` was written
 
     def choices(self, forms: list[ProfileForm], proven: ProfileForm | None) -> list[ProfileForm]:
         """The order of the search. A form that has worked gets a few tries."""
@@ -54,19 +54,19 @@ class Delivery:
         rest = [form for form in forms if form != proven and form not in better]
         return better + [proven] * TRIES_OF_A_PROVEN_FORM + rest
 
-    def restart(self, owed_since: float = math.inf) -> None:
+    def restart(self, owed_since: Elapsed = NEVER) -> None:
         """Send it again now, from the first choice."""
         self.due, self.owed_since = True, min(self.owed_since, owed_since)
         self.forms_passed = self.failures = 0
         self.refused_a = set()
         self.backoff = Backoff()
 
-    def succeed(self, now: float) -> None:
+    def succeed(self, now: Elapsed) -> None:
         self.restart()
         self.accepted_at = now
-        self.due, self.owed_since, self.rechecking = False, math.inf, False
+        self.due, self.owed_since, self.rechecking = False, NEVER, False
 
-    def fail(self, outcome: Outcome, proven: bool, choices: int, now: float) -> Stage:
+    def fail(self, outcome: Outcome, proven: bool, choices: int, now: Elapsed) -> Stage:
         """`proven` is whether the charger has accepted this very form before."""
         self.failures += 1
         refused = outcome in (Outcome.REJECTED, Outcome.MALFORMED)
@@ -81,10 +81,3 @@ class Delivery:
             return Stage.SEARCHING
         self.backoff.extend(now, LONGEST_RETRY_SECONDS if proven else SEARCH_RETRY_SECONDS)
         return Stage.RETRYING if refused else Stage.UNCONFIRMED
-
-    def shift(self, seconds: float) -> None:
-        self.owed_since += seconds
-        self.backoff.until += seconds
-        self.expires += seconds
-        self.accepted_at += seconds
-        self.ahead_seconds -= seconds

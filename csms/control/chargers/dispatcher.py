@@ -11,6 +11,7 @@ from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery
 from csms.control.chargers.installation import Installation
 from csms.control.safety.ledger import EPS, Ledger
 from csms.control.series import DAY
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
 
 # Every reduction is sent, so raises that are held back add up. But a meter's noise is not followed.
 SMALLEST_RAISE_A, SMALLEST_METERED_RAISE_A = 0.15, 0.5
@@ -23,13 +24,13 @@ class Dispatcher:
         self._installation, self._agenda = installation, installation.agenda
         self._serials = itertools.count(1)
         self._ledger: Ledger | None = None
-        self._next_drop = math.inf
-        self.due_at = math.inf  # when there may be something to send for the same targets
-        self.grace_ends = math.inf  # when a charger that has not answered becomes pinned
+        self._next_drop = NEVER
+        self.due_at = NEVER  # when there may be something to send for the same targets
+        self.grace_ends = NEVER  # when a charger that has not answered becomes pinned
 
-    def send(self, default_a: float, now: float) -> None:
+    def send(self, default_a: float, now: Instant) -> None:
         installation, actions = self._installation, self._agenda.actions
-        self._ledger, self.due_at, self.grace_ends = None, math.inf, math.inf
+        self._ledger, self.due_at, self.grace_ends = None, NEVER, NEVER
         self._next_drop = installation.supply.valid_until(now)
         start = len(actions)
         for connector in installation.connectors:
@@ -49,7 +50,11 @@ class Dispatcher:
                     self._end_lingering(connector, connector.lingering, now)
                 elif connector.transaction and search.default_is_found(charger):
                     self._send_limit(connector, connector.transaction, now)
-            if now < (grace_ends := connector.waiting_since + GRACE_SECONDS) < self.grace_ends:
+            if (
+                now.elapsed
+                < (grace_ends := connector.waiting_since + GRACE_SECONDS)
+                < self.grace_ends
+            ):
                 self.grace_ends = grace_ends
             if charger.online and connector is charger.connectors[-1]:
                 charger.at_rest = all(each.holds_its_target for each in charger.connectors)
@@ -57,7 +62,7 @@ class Dispatcher:
             actions[start:], key=lambda each: isinstance(each, SendLimit) and each.raises
         )
 
-    def _send_default(self, connector: Connector, amps: float, now: float) -> None:
+    def _send_default(self, connector: Connector, amps: float, now: Instant) -> None:
         delivery, hold = connector.default_delivery, connector.account.default
         held = hold.accepted_a == amps and not hold.unsure
         if delivery.in_flight or (held and not delivery.due):
@@ -70,7 +75,7 @@ class Dispatcher:
             if given_a < amps:
                 self._enter(connector, delivery, given_a, None, now)
 
-    def _send_limit(self, connector: Connector, transaction: Transaction, now: float) -> None:
+    def _send_limit(self, connector: Connector, transaction: Transaction, now: Instant) -> None:
         delivery, account = connector.limit_delivery, connector.account
         amps, starts_at = self._wanted(connector, transaction, now)
         if delivery.in_flight:
@@ -83,15 +88,15 @@ class Dispatcher:
         # A raise that must wait must not let the present limit lapse or stay in doubt.
         held_a = min(connector.limit_a, account.given_a(outlasts=False))
         owed = math.isfinite(delivery.owed_since) or not account.guarded
-        stale = held_a and now >= self._renewal(connector, now)
+        stale = held_a and now.elapsed >= self._renewal(connector, now)
         wanted = stale or (delivery.due and (held_a or owed))
         if not held_a and connector.waits_under_default:
-            delivery.owed_since = math.inf
+            delivery.owed_since = NEVER
         elif wanted and not delivery.in_flight and held_a < amps:
             self._enter(connector, delivery, held_a, transaction.id, now)
 
     def _wanted(
-        self, connector: Connector, transaction: Transaction, now: float
+        self, connector: Connector, transaction: Transaction, now: Instant
     ) -> tuple[float, float | None]:
         """The limit, and when it begins if that is not now."""
         delivery, standby = connector.limit_delivery, connector.standby
@@ -99,10 +104,14 @@ class Dispatcher:
             return connector.target_a, None
         if connector.limit_a:
             tries_minimum = delivery.forms_passed == TRIES_OF_A_PROVEN_FORM - 1
-            refuses_pause = tries_minimum or now < connector.no_pause_until
+            refuses_pause = tries_minimum or now.elapsed < connector.no_pause_until
             if refuses_pause and connector.account.transaction.accepted_a:
                 return connector.charger.hookup.min_a, None
-        elif standby and now < standby.starts_at and math.isinf(self._valid_until(connector, now)):
+        elif (
+            standby
+            and now.calendar < standby.starts_at
+            and math.isinf(self._valid_until(connector, now))
+        ):
             form = connector.charger.dialect.limit_form
             in_order = connector.account.transaction.accepted_a is not None
             if in_order and form and not (form.outlasts or transaction.no_standby):
@@ -110,10 +119,10 @@ class Dispatcher:
         return 0.0, None
 
     def _outdated(
-        self, connector: Connector, amps: float, starts_at: float | None, now: float
+        self, connector: Connector, amps: float, starts_at: float | None, now: Instant
     ) -> bool:
         if not amps and connector.waits_under_default:
-            connector.limit_delivery.owed_since = math.inf
+            connector.limit_delivery.owed_since = NEVER
             return False
         account = connector.account
         hold = account.default if connector.charger.dialect.moves_default else account.transaction
@@ -125,32 +134,36 @@ class Dispatcher:
         small_raise = held_a > 0 and 0 < amps - held_a < smallest_a
         if starts_at != connector.paused_until or not (amps == held_a or small_raise):
             return True
-        renew_at = self._renewal(connector, now) if amps else math.inf
-        if now < renew_at:
+        renew_at = self._renewal(connector, now) if amps else NEVER
+        if now.elapsed < renew_at:
             self.due_at = min(self.due_at, renew_at)
-        return now >= renew_at
+        return now.elapsed >= renew_at
 
-    def _renewal(self, connector: Connector, now: float) -> float:
+    def _renewal(self, connector: Connector, now: Instant) -> Elapsed:
         delivery, clock = connector.limit_delivery, connector.charger.clock
         if math.isinf(delivery.expires) and connector.paused_until is None:
-            return math.inf
+            return NEVER
         if connector.trial and not connector.trial.renewed:
-            return math.inf
-        moved_seconds = clock.profile_seconds - delivery.ahead_seconds
+            return NEVER
+        moved_seconds = clock.origin(now) - delivery.clock_origin
         if moved_seconds > EARLY_SECONDS or (moved_seconds < -EARLY_SECONDS and not clock.in_doubt):
-            return now
+            return now.elapsed
         seconds = connector.charger.metered_seconds
-        if math.isfinite(seconds) and self._next_drop >= now + seconds:
+        if math.isfinite(seconds) and self._next_drop >= now.elapsed + seconds:
             return delivery.expires - seconds / 2
-        return now if self._next_drop > delivery.expires + 1 else math.inf
+        return now.elapsed if self._next_drop > delivery.expires + 1 else NEVER
 
-    def _valid_until(self, connector: Connector, now: float) -> float:
+    def _valid_until(self, connector: Connector, now: Instant) -> Elapsed:
         trial_seconds = connector.trial.lapse_seconds if connector.trial else math.inf
-        return min(self._next_drop, now + connector.charger.metered_seconds, now + trial_seconds)
+        return min(
+            self._next_drop,
+            now.elapsed + connector.charger.metered_seconds,
+            now.elapsed + trial_seconds,
+        )
 
-    def _end_lingering(self, connector: Connector, lingering: Lingering, now: float) -> None:
+    def _end_lingering(self, connector: Connector, lingering: Lingering, now: Instant) -> None:
         due_at = lingering.silent_at if lingering.probe is Probe.GONE else lingering.pause_at
-        if now < due_at:
+        if now.elapsed < due_at:
             self.due_at = min(self.due_at, due_at)
         elif lingering.probe is Probe.GONE:
             connector.end_transaction()
@@ -161,13 +174,13 @@ class Dispatcher:
             amps = 0.0 if lingering.probe is Probe.PAUSING else held_a
             self._enter(connector, connector.limit_delivery, amps, lingering.session, now)
 
-    def _may_move_default(self, connector: Connector, raises: bool, now: float) -> bool:
+    def _may_move_default(self, connector: Connector, raises: bool, now: Instant) -> bool:
         if not raises:
             return True
-        if connector.transaction and now < connector.transaction.running_from:
+        if connector.transaction and now.elapsed < connector.transaction.running_from:
             self.due_at = min(self.due_at, connector.transaction.running_from)
         # If the car has left, the next one would inherit the limit.
-        return connector.running(now) and not search.default_unsettled(connector)
+        return connector.running(now.elapsed) and not search.default_unsettled(connector)
 
     def _enter(
         self,
@@ -175,16 +188,16 @@ class Dispatcher:
         delivery: Delivery,
         amps: float,
         session: int | None,
-        now: float,
+        now: Instant,
         starts_at: float | None = None,
     ) -> bool:
         """The only place where a limit is made."""
         installation, charger = self._installation, connector.charger
         first_reduction = delivery.failures <= 1 and amps < connector.limit_a and session
-        if now < delivery.backoff.until and not first_reduction:
+        if now.elapsed < delivery.backoff.until and not first_reduction:
             self.due_at = min(self.due_at, delivery.backoff.until)
             return False
-        form = search.next_form(connector, delivery, now)
+        form = search.next_form(connector, delivery, now.elapsed)
         if session and form.outlasts and not charger.dialect.moves_default:
             # The first move is a trial: TxProfiles are tried again before the default is raised.
             amps = min(amps, connector.account.given_a(outlasts=True))
@@ -206,13 +219,13 @@ class Dispatcher:
 
         # An expired default or maximum would leave the charger with no limit at all.
         lapses = amps > 0 and not form.outlasts
-        delivery.expires = self._valid_until(connector, now) if lapses else math.inf
-        delivery.ahead_seconds = charger.clock.profile_seconds
-        delivery.owed_since, delivery.due = min(delivery.owed_since, now), False
-        valid_seconds = delivery.expires - now if math.isfinite(delivery.expires) else None
+        delivery.expires = self._valid_until(connector, now) if lapses else NEVER
+        delivery.clock_origin = charger.clock.origin(now)
+        delivery.owed_since, delivery.due = min(delivery.owed_since, now.elapsed), False
+        valid_seconds = delivery.expires - now.elapsed if math.isfinite(delivery.expires) else None
         if valid_seconds is not None and not connector.target_a and connector.transaction:
             # It refuses to pause, and the minimum must not outlast the room. A lapse pauses it.
-            delivery.expires, valid_seconds = math.inf, LAPSED_SECONDS
+            delivery.expires, valid_seconds = NEVER, LAPSED_SECONDS
         limit_w, phases = watts.written(connector, form, amps)
         delivery.in_flight = connector.unanswered[serial] = SendLimit(
             charger=charger.id,
@@ -224,10 +237,10 @@ class Dispatcher:
             raises=raises,
             watts=limit_w,
             phases=phases,
-            times=_times(connector, form, now),
+            times=_times(connector, form, now.calendar),
             valid_seconds=valid_seconds,
             starts_at=starts_at,
-            pause_seconds=starts_at - now if starts_at else 0.0,
+            pause_seconds=starts_at - now.calendar if starts_at else 0.0,
             backstop=session is None and _has_backstop(connector, form),
         )
         if len(connector.unanswered) > REMEMBERED:
@@ -235,7 +248,7 @@ class Dispatcher:
         for each in covered:
             each.explained_a = max(each.explained_a, amps)
         if session and connector.transaction:
-            connector.transaction.paused_at = -math.inf if amps and not starts_at else now
+            connector.transaction.paused_at = LONG_AGO if amps and not starts_at else now.elapsed
         self._agenda.actions.append(delivery.in_flight)
         installation.changed.add(charger)
         return True

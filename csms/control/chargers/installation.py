@@ -10,6 +10,7 @@ from csms.control.chargers.charger import Charger, Connector
 from csms.control.safety.ledger import Account, Ledger
 from csms.control.safety.supply import Supply
 from csms.control.safety.wiring import Loads, Wiring
+from csms.control.timekeeping import Elapsed, Instant
 
 
 class Installation:
@@ -75,9 +76,9 @@ class Installation:
             self.changed.add(connector.charger)
         return changed
 
-    def valid_until(self, charger: Charger, now: float) -> float:
+    def valid_until(self, charger: Charger, now: Instant) -> Elapsed:
         """How long a limit is safe if the server dies now: it must lapse before the room does."""
-        return min(self.supply.valid_until(now), now + charger.metered_seconds)
+        return min(self.supply.valid_until(now), now.elapsed + charger.metered_seconds)
 
     def bare_a(self, charger: Charger) -> float:
         """What a connector allows without a profile of ours: with none, all it has (3.13.6)."""
@@ -91,8 +92,10 @@ class Installation:
         """After so long with no reading, a car that drew current would have been reported."""
         return 2 * self.site.reading_seconds + self.site.settle_seconds
 
-    def ledger(self, now: float) -> Ledger:
-        return Ledger((c.account for c in self.connectors), self.supply.capacity_a(now), now)
+    def ledger(self, now: Instant) -> Ledger:
+        return Ledger(
+            (c.account for c in self.connectors), self.supply.capacity_a(now), now.elapsed
+        )
 
     def note(self, charger: Charger, kind: str, text: str) -> None:
         """Show a problem on the charger. Each kind is logged once."""

@@ -1,8 +1,9 @@
 """Which of a charger's phases the present car is counted on, and is told to use."""
 
-import math
 from dataclasses import dataclass
 from enum import Enum, auto
+
+from csms.control.timekeeping import LONG_AGO, Elapsed
 
 
 class Switch(Enum):
@@ -22,9 +23,9 @@ class Phasing:
     given_up: bool = False  # this car is not switched again
 
     switch: Switch = Switch.NONE
-    since: float = -math.inf  # when `switch` last changed
+    since: Elapsed = LONG_AGO  # when `switch` last changed
     readings: int = 0  # with current, since then
     refused: bool = False  # the charger has refused the new arrangement
 
-    def enter(self, switch: Switch, now: float) -> None:
+    def enter(self, switch: Switch, now: Elapsed) -> None:
         self.switch, self.since, self.readings, self.refused = switch, now, 0, False

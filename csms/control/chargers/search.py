@@ -3,9 +3,10 @@
 from csms.control.actions import DEFAULT, MAXIMUM, ProfileForm
 from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.delivery import Delivery
+from csms.control.timekeeping import Elapsed
 
 
-def next_form(connector: Connector, delivery: Delivery, now: float) -> ProfileForm:
+def next_form(connector: Connector, delivery: Delivery, now: Elapsed) -> ProfileForm:
     order = choices(connector, delivery, now)
     return order[delivery.forms_passed % len(order)]
 
@@ -25,7 +26,7 @@ def forms(connector: Connector, delivery: Delivery) -> list[ProfileForm]:
     return charger.dialect.limit_forms(charger.table, len(charger.connectors))
 
 
-def choices(connector: Connector, delivery: Delivery, now: float) -> list[ProfileForm]:
+def choices(connector: Connector, delivery: Delivery, now: Elapsed) -> list[ProfileForm]:
     known, possible = proven(connector, delivery), forms(connector, delivery)
     if delivery is connector.default_delivery:
         follows = connector is not connector.charger.connectors[-1]

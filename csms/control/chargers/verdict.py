@@ -2,13 +2,14 @@
 
 from csms.control.chargers.installation import Installation
 from csms.control.safety.ledger import EPS
+from csms.control.timekeeping import Instant
 
 OVER = "The chargers may be allowing more than a circuit can carry."
 DISOBEYS = "A charger has ignored its limit, and its full current would not fit."
 OUTLASTS = "If the server died, limits that may not lapse would not fit the lowest supply."
 
 
-def doubt(installation: Installation, now: float) -> str | None:
+def doubt(installation: Installation, now: Instant) -> str | None:
     """None if the rule holds."""
     ledger = installation.ledger(now)
     worst_a, lasting_a = list(ledger.load_a), [0.0] * len(ledger.load_a)
@@ -21,7 +22,7 @@ def doubt(installation: Installation, now: float) -> str | None:
         for row, share in account.rows.items():
             lasting_a[row] += share * lasts_a
             if unruly:
-                present_a = account.car_a(now) if row in account.car_rows else 0.0
+                present_a = account.car_a(now.elapsed) if row in account.car_rows else 0.0
                 worst_a[row] += share * max(
                     charger.hookup.max_a - max(present_a, account.next_car_a), 0.0
                 )
@@ -29,7 +30,7 @@ def doubt(installation: Installation, now: float) -> str | None:
         return OVER
     if _exceeds(worst_a, ledger.capacity_a):
         return DISOBEYS
-    return OUTLASTS if _exceeds(lasting_a, installation.supply.lasting_a(now)) else None
+    return OUTLASTS if _exceeds(lasting_a, installation.supply.lasting_a(now.calendar)) else None
 
 
 def _exceeds(load_a: list[float], limit_a: list[float]) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from csms.control.chargers.installation import Installation
 from csms.control.series import DAY, Series
+from csms.control.timekeeping import Instant
 from optimizer.problem import Floats
 
 STEP_SECONDS = 900
@@ -53,21 +54,21 @@ class BaseLoad:
         self.foretold_kw = Series()  # the whole of it, which only a replay can know
         self.histories: dict[str | None, LoadHistory] = {}
 
-    def see_reading(self, circuit: str | None, now: float) -> bool:
+    def see_reading(self, circuit: str | None, now: Instant) -> bool:
         """Returns whether the history has grown."""
         if (amps := self._present_a(circuit, now)) is None:
             return False
         history = self.histories.setdefault(circuit, LoadHistory())
-        return history.add(now, amps + self._sun_a(circuit, now))
+        return history.add(now.calendar, amps + self._sun_a(circuit, now.calendar))
 
-    def kw(self, time: float, now: float) -> float:
+    def kw(self, time: float, now: Instant) -> float:
         present_a = self._present_a(None, now)
         if present_a is None:
             return -(self.solar_kw.at(time) or 0.0)
-        rise_a = self._likely_rise_a(None, present_a, time, now) if time > now else 0.0
+        rise_a = self._likely_rise_a(None, present_a, time, now) if time > now.calendar else 0.0
         return (present_a + rise_a) * self._installation.site.kw_per_a
 
-    def rises_a(self, times: Floats, now: float, cautious: bool) -> dict[str | None, Floats]:
+    def rises_a(self, times: Floats, now: Instant, cautious: bool) -> dict[str | None, Floats]:
         """For each meter that is being read: how far its other load will be above the present."""
         rise_a, rises = self._highest_rise_a if cautious else self._likely_rise_a, {}
         for circuit in self._installation.supply.meters:
@@ -78,22 +79,22 @@ class BaseLoad:
         return rises
 
     def _likely_rise_a(
-        self, circuit: str | None, present_a: float, time: float, now: float
+        self, circuit: str | None, present_a: float, time: float, now: Instant
     ) -> float:
         if circuit is None and (foretold := self.foretold_kw).values:
-            rise_kw = foretold.repeating(time) - foretold.repeating(now)
+            rise_kw = foretold.repeating(time) - foretold.repeating(now.calendar)
             return rise_kw / self._installation.site.kw_per_a
         history = self.histories.get(circuit) or LoadHistory()
-        sun_now_a, sun_then_a = self._sun_a(circuit, now), self._sun_a(circuit, time)
-        usual_now_a, usual_then_a = history.usual(now), history.usual(time)
+        sun_now_a, sun_then_a = self._sun_a(circuit, now.calendar), self._sun_a(circuit, time)
+        usual_now_a, usual_then_a = history.usual(now.calendar), history.usual(time)
         if usual_then_a is None:
             return sun_now_a - sun_then_a
         unusual_a = present_a + sun_now_a - (usual_then_a if usual_now_a is None else usual_now_a)
-        fading = math.exp((now - time) / FADING_SECONDS)
+        fading = math.exp((now.calendar - time) / FADING_SECONDS)
         return usual_then_a + unusual_a * fading - sun_then_a - present_a
 
     def _highest_rise_a(
-        self, circuit: str | None, present_a: float, time: float, now: float
+        self, circuit: str | None, present_a: float, time: float, now: Instant
     ) -> float:
         """The sun may fail, and the building may take what it did on its worst day."""
         likely_a = self._likely_rise_a(circuit, present_a, time, now)
@@ -107,10 +108,10 @@ class BaseLoad:
         highest_a = max([present_a, 0.0, *history.amps.values()])
         return highest_a + UNSEEN_SHARE * max(limit_a - highest_a, 0.0) - present_a
 
-    def _present_a(self, circuit: str | None, now: float) -> float | None:
+    def _present_a(self, circuit: str | None, now: Instant) -> float | None:
         """The mean over its lines."""
         meter = self._installation.supply.meters.get(circuit)
-        if meter is None or meter.blind(now):
+        if meter is None or meter.blind(now.elapsed):
             return None
         return sum(meter.building_a) / len(meter.building_a)
 

@@ -6,6 +6,7 @@ from csms.control.caps import SOURCES, Capped
 from csms.control.planning.view import SiteView
 from csms.control.safety.supply import LEAD_SECONDS
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import Instant
 
 
 def capped(session: ActiveSession) -> Capped:
@@ -29,15 +30,16 @@ def cap_a(view: SiteView, session: ActiveSession, time: float) -> float:
     return amps if amps >= session.car.min_a else 0.0
 
 
-def present_cap_a(view: SiteView, session: ActiveSession, now: float) -> float:
+def present_cap_a(view: SiteView, session: ActiveSession, now: Instant) -> float:
     """A lower cap counts from a little before it begins, so that the car has followed by then."""
     if not (caps := session.connector.charger.caps).held:
         return math.inf
     installation = view.installation
     lead = installation.site.settle_seconds + LEAD_SECONDS
-    for edge, early in (now, 0.0), (now + lead, lead):
-        installation.agenda.wake(caps.next_edge(edge, session.record.started) - early, now)
-    return min(cap_a(view, session, now), cap_a(view, session, now + lead + 1e-3))
+    for edge, early in (now.calendar, 0.0), (now.calendar + lead, lead):
+        due = caps.next_edge(edge, session.record.started) - early
+        installation.agenda.wake(now.elapsed_at(due), now.elapsed)
+    return min(cap_a(view, session, now.calendar), cap_a(view, session, now.calendar + lead + 1e-3))
 
 
 def _takes_current(session: ActiveSession) -> bool:

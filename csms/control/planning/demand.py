@@ -11,6 +11,7 @@ from csms.control.planning.capping import present_cap_a
 from csms.control.planning.view import SiteView
 from csms.control.safety.ledger import EPS
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import Instant
 from optimizer.live.headroom import Claim, Headroom
 
 
@@ -32,7 +33,7 @@ def default_a(installation: Installation, capacity_a: list[float]) -> float:
     return math.floor(fallback_a * 10) / 10 if min(left_a) >= -EPS else 0.0
 
 
-def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]:
+def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim]]:
     """Set aside what cannot be moved, and list the cars that can."""
     installation = view.installation
     headroom = Headroom(installation.supply.capacity_a(now))
@@ -43,16 +44,16 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
         account, connector.standby = connector.account, None
         session = view.transactions.on(connector) or view.transactions.interrupted.get(connector)
         reserved_a = new_car_a and connector.charger.default_a(new_car_a)
-        if connector.pinned(now):
+        if connector.pinned(now.elapsed):
             reserved_a = account.next_car_a
             extra_a = max(account.told_a, account.seen_a, reserved_a) - reserved_a
             for row, share in account.car_rows.items():
                 left_a[row] -= share * extra_a
             pinned.append(connector)
         elif session and session.record.authorized:
-            if now < connector.no_pause_until:
+            if now.elapsed < connector.no_pause_until:
                 reserved_a = max(reserved_a, connector.charger.hookup.min_a)
-                installation.agenda.wake(connector.no_pause_until, now)
+                installation.agenda.wake(connector.no_pause_until, now.elapsed)
             if connector.charger.dialect.moves_default:  # no later limit undoes a TxProfile's doubt
                 reserved_a = max(reserved_a, account.transaction.highest_a(0.0))
             if connector.trial:
@@ -87,9 +88,9 @@ def gather_claims(view: SiteView, now: float) -> tuple[Headroom, list[CarClaim]]
     return headroom, claims
 
 
-def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: float) -> CarClaim:
+def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: Instant) -> CarClaim:
     installation, car, connector = view.installation, session.car, session.connector
-    installation.agenda.wake(car.appetite.try_at, now)
+    installation.agenda.wake(car.appetite.try_at, now.elapsed)
     rating_a = connector.charger.hookup.max_a
     min_a = min(car.min_a, rating_a)
     appetite_a = min(max(car.appetite.useful_a, min_a), rating_a)
@@ -101,7 +102,7 @@ def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: float
     rating_a = min(rating_a, present_cap_a(view, session, now))
     if connector.trial:
         rating_a = min(rating_a, connector.trial.amps)
-    elif car.being_woken and now < car.retry_at:
+    elif car.being_woken and now.elapsed < car.retry_at:
         rating_a = 0.0
     account = connector.account  # a default that is moved applies to the next car too
     rows = account.rows if connector.charger.dialect.moves_default else account.car_rows
@@ -109,7 +110,7 @@ def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: float
         rows=rows,
         kw_per_a=session.kw_per_a,
         min_a=min_a,
-        max_a=min(max(car.appetite.offer_a(now), min_a), rating_a),
+        max_a=min(max(car.appetite.offer_a(now.elapsed), min_a), rating_a),
         reserved_a=reserved_a,
         session=session,
         rating_a=rating_a,

@@ -5,20 +5,21 @@ import numpy as np
 from csms.control.planning.capping import cap_a
 from csms.control.planning.planned_car import PlannedCar
 from csms.control.planning.view import SiteView
+from csms.control.timekeeping import Instant
 from optimizer.problem import Floats
 
 CAP_SAMPLES = 3  # in each slot
 
 
 def of_circuits(
-    view: SiteView, left_a: list[float], edges: Floats, now: float, cautious: bool = False
+    view: SiteView, left_a: list[float], edges: Floats, now: Instant, cautious: bool = False
 ) -> Floats:
     """`left_a` is what is free to be shared out now. The rest is taken to stay tied up."""
     supply, slots = view.installation.supply, len(edges) - 1
     capacity = np.array(supply.capacity_a(now))
     limit = np.repeat(capacity[:, None], slots, axis=1)
     rises_a = view.base_load.rises_a((edges[:-1] + edges[1:]) / 2, now, cautious)
-    if view.installation.config.limits or supply.grid_until > now or rises_a:
+    if view.installation.config.limits or supply.grid_until > now.calendar or rises_a:
         for slot in range(1, slots):
             rise_a = {name: float(amps[slot]) for name, amps in rises_a.items()}
             limit[:, slot] = supply.capacity_between(edges[slot], edges[slot + 1] - 1, now, rise_a)
@@ -26,7 +27,7 @@ def of_circuits(
 
 
 def of_caps(
-    view: SiteView, cars: list[PlannedCar], first_row: int, edges: Floats, now: float
+    view: SiteView, cars: list[PlannedCar], first_row: int, edges: Floats, now: Instant
 ) -> Floats:
     """Each capped car is put on a row of its own, with the mean of its cap in each slot."""
     rows: list[Floats] = []
@@ -34,7 +35,7 @@ def of_caps(
     for car in cars:
         if car.session.connector.charger.caps.held:
             car.rows = car.rows | {first_row + len(rows): 1.0}
-            times = now + step * np.arange(0.5, CAP_SAMPLES * slots) / CAP_SAMPLES
+            times = now.calendar + step * np.arange(0.5, CAP_SAMPLES * slots) / CAP_SAMPLES
             amps = [min(cap_a(view, car.session, time), car.max_a) for time in times.tolist()]
             rows.append(np.reshape(amps, (slots, CAP_SAMPLES)).mean(axis=1))
     return np.reshape(rows, (len(rows), slots))

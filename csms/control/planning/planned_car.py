@@ -12,6 +12,7 @@ from csms.control.planning.demand import CarClaim
 from csms.control.planning.view import SiteView
 from csms.control.safety.wiring import Loads
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import Instant
 from optimizer.problem import Floats
 from optimizer.taper import Line, Taper
 
@@ -48,7 +49,7 @@ class PlannedCar:
         return max(self.forecast.target_kwh - self.session.delivered_kwh, 0.0) / self.uptake
 
 
-def cars_to_plan(view: SiteView, claims: list[CarClaim], now: float) -> list[PlannedCar]:
+def cars_to_plan(view: SiteView, claims: list[CarClaim], now: Instant) -> list[PlannedCar]:
     """Those that take current, and have not reached what their driver asked for."""
     cars = []
     for claim in claims:

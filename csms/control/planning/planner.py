@@ -11,6 +11,7 @@ from csms.control.planning.promises import Promises
 from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView
 from csms.control.policy import Policy
+from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 
 LATE_SECONDS = 10
 REPLAN_A, REPLAN_SECONDS = 2.0, 60  # a moving building load is worth a new plan this often
@@ -36,8 +37,10 @@ class Planner:
         self._failure_logged = False
         self._question: Question | None = None
         self._serial = 0
-        self._late_at = math.inf
-        self._boundary = self._slot_began = self._asked_at = -math.inf
+        self._late_at = NEVER
+        self._boundary = -math.inf  # of the present slot, by the calendar
+        self._asked_at = LONG_AGO
+        self._asked_in_this_slot = False
         self._planned_for_a: list[float] = []
         self._slot_planned = True
         self.promises = Promises(view.forecasts)
@@ -46,16 +49,16 @@ class Planner:
     def due(self) -> bool:
         return self._agenda.plan_due and self._solver is SolverState.IDLE
 
-    def ask_if_due(self, capacity_a: list[float], now: float) -> None:
+    def ask_if_due(self, capacity_a: list[float], now: Instant) -> None:
         self._follow_slots(now)
         self._follow_capacity(capacity_a, now)
-        if self._solver is SolverState.SOLVING and now >= self._late_at:
+        if self._solver is SolverState.SOLVING and now.elapsed >= self._late_at:
             self._solver = SolverState.LATE
             self._lose_plan("is late")
         if self._agenda.plan_due:
             self._ask(capacity_a, now)
         if self._solver is SolverState.SOLVING:
-            self._agenda.wake(self._late_at, now)
+            self._agenda.wake(self._late_at, now.elapsed)
 
     def see_claimants(self, claimants: set[int]) -> None:
         """The sessions that have just been allocated to. The plan should know them all."""
@@ -80,7 +83,7 @@ class Planner:
             return
         self.schedule = Schedule(self._question, event.plan)
         self.promises.renew(self.schedule, self._view.transactions.active)
-        if not self._slot_planned and self._question.asked_at >= self._slot_began:
+        if not self._slot_planned and self._asked_in_this_slot:
             self._slot_planned = True
             self._on_new_slot()
         if self._failure_logged:
@@ -88,43 +91,40 @@ class Planner:
             self._agenda.log("info", "The planner is working again.")
 
     def start_afresh(self) -> None:
-        """The site file has changed. The last plan serves until the next."""
+        """The site file or the calendar has changed. The last plan serves until the next."""
         self._boundary = -math.inf
 
-    def shift_timers(self, seconds: float) -> None:
-        self._late_at += seconds
-        self._boundary = -math.inf
-
-    def _follow_slots(self, now: float) -> None:
+    def _follow_slots(self, now: Instant) -> None:
         site = self._view.installation.site
-        if now >= self._boundary:
+        if now.calendar >= self._boundary:
             if math.isfinite(self._boundary):
                 for session in self._view.transactions.active.values():
                     if session.connector.limit_a:
-                        session.switching.turn = now
-            self._boundary = site.slot_start(now) + site.slot_minutes * 60
-            self._slot_began, self._slot_planned = now, False
+                        session.switching.turn = now.elapsed
+            self._boundary = site.slot_start(now.calendar) + site.slot_minutes * 60
+            self._asked_in_this_slot = self._slot_planned = False
             self._agenda.plan_due = True
-        self._agenda.wake(self._boundary, now)
+        self._agenda.wake(now.elapsed_at(self._boundary), now.elapsed)
 
-    def _follow_capacity(self, capacity_a: list[float], now: float) -> None:
+    def _follow_capacity(self, capacity_a: list[float], now: Instant) -> None:
         moved = zip(capacity_a, self._planned_for_a, strict=False)
         if any(abs(now_a - then_a) >= REPLAN_A for now_a, then_a in moved):
-            if now >= self._asked_at + REPLAN_SECONDS:
+            if now.elapsed >= self._asked_at + REPLAN_SECONDS:
                 self._agenda.plan_due = True
-            self._agenda.wake(self._asked_at + REPLAN_SECONDS, now)
+            self._agenda.wake(self._asked_at + REPLAN_SECONDS, now.elapsed)
 
-    def _ask(self, capacity_a: list[float], now: float) -> None:
+    def _ask(self, capacity_a: list[float], now: Instant) -> None:
         transactions = self._view.transactions
         sessions = [*transactions.active.values(), *transactions.interrupted.values()]
-        self._view.forecasts.refresh(sessions, now)
-        self._asked_at, self._planned_for_a = now, capacity_a
+        self._view.forecasts.refresh(sessions, now.calendar)
+        self._asked_at, self._planned_for_a = now.elapsed, capacity_a
         if self.policy is not Policy.PLANNED or not sessions:
             self._agenda.plan_due, self.schedule = False, None
         elif self._solver is SolverState.IDLE:
             self._question = problem.ask(self._view, self.schedule, now)
             self._serial += 1
-            self._solver, self._late_at = SolverState.SOLVING, now + LATE_SECONDS
+            self._asked_in_this_slot = True
+            self._solver, self._late_at = SolverState.SOLVING, now.elapsed + LATE_SECONDS
             self._agenda.actions.append(Solve(self._serial, self._question.problem))
             self._agenda.plan_due = False
 

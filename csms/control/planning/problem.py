@@ -15,6 +15,7 @@ from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView
 from csms.control.safety.wiring import Loads
 from csms.control.series import DAY
+from csms.control.timekeeping import Instant
 from optimizer import taper
 from optimizer.live.problem import HERE, LEVELS, Cars, LiveProblem, Tariff
 from optimizer.problem import Bools, Floats, Ints
@@ -27,12 +28,12 @@ QUIET_SHARE = 0.8  # of the spare energy, that unknown cars may need if times ar
 RECENT_SECONDS = 7200
 
 
-def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
+def ask(view: SiteView, last: Schedule | None, now: Instant) -> Question:
     """The planner's slots count from now, and each has the limits and prices of the clock's slot
     in which it begins."""
     headroom, claims = gather_claims(view, now)
     here = cars_to_plan(view, claims, now)
-    edges = _slot_edges(view, here, now)
+    edges = _slot_edges(view, here, now.calendar)
     slots, step = len(edges) - 1, edges[1] - edges[0]
     caps = limits.of_caps(view, here, len(headroom.left_a), edges, now)
     limit = np.vstack([limits.of_circuits(view, headroom.left_a, edges, now), caps])
@@ -40,15 +41,15 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
     tariff, cautious = _tariff(view, edges, now), None
     if tariff:
         lowest = limits.of_circuits(view, headroom.left_a, edges, now, cautious=True)
-        cautious = caution.view_of(view, here, np.vstack([lowest, caps]), edges, now)
+        cautious = caution.view_of(view, here, np.vstack([lowest, caps]), edges, now.calendar)
 
-    expected = arrivals.expect(view, now, now + (slots - 0.5) * step)
+    expected = arrivals.expect(view, now.calendar, now.calendar + (slots - 0.5) * step)
     quiet = expected.days > 0 or _room_for_unknown_cars(view, here, limit, step)
-    streaming = sum(c.session.record.started > now - RECENT_SECONDS for c in claims) > 1
+    streaming = sum(c.session.record.started > now.calendar - RECENT_SECONDS for c in claims) > 1
     problem = LiveProblem(
-        _cars(view, here, expected, edges, now),
+        _cars(view, here, expected, edges, now.calendar),
         target_kwh=np.array([car.target_kwh for car in here], float),
-        leave_hours=np.array([(car.forecast.departure - now) / 3600 for car in here]),
+        leave_hours=np.array([(car.forecast.departure - now.calendar) / 3600 for car in here]),
         slot_hours=step / 3600,
         limit=limit,
         prices=last.prices_from(edges[0], limit.shape) if last else np.zeros_like(limit),
@@ -58,7 +59,7 @@ def ask(view: SiteView, last: Schedule | None, now: float) -> Question:
     )
     return Question(
         problem,
-        asked_at=now,
+        asked_at=now.calendar,
         edges=edges,
         had_kwh=np.array([car.session.delivered_kwh for car in here]),
         uptake=np.array([car.uptake for car in here]),
@@ -79,25 +80,27 @@ def _slot_edges(view: SiteView, here: list[PlannedCar], now: float) -> Floats:
     return first + np.arange(slots + 1.0) * step
 
 
-def _tariff(view: SiteView, edges: Floats, now: float) -> Tariff | None:
+def _tariff(view: SiteView, edges: Floats, now: Instant) -> Tariff | None:
     """None if every kWh costs the same."""
     prices, tariff, base_load = view.prices, view.prices.tariff, view.base_load
     sun_is_known = base_load.solar_kw.values or base_load.foretold_kw.values
     if not (prices.known or tariff.peak_per_kw or sun_is_known):
         return None
-    slots = list(pairwise([now, *edges[1:].tolist()]))
+    slots = list(pairwise([now.calendar, *edges[1:].tolist()]))
     price = np.array([prices.mean(*slot) if prices.known else 1.0 for slot in slots])
     base_kw = np.array([base_load.kw((start + end) / 2, now) for start, end in slots])
     if np.ptp(price) < 1e-9 and base_kw.min() >= 0 and not tariff.peak_per_kw:
         return None
-    peak_price = tariff.peak_per_kw and tariff.peak_per_kw / _like_plans(view, edges[-1], now)
-    passed_share, passed_kw = prices.quarter_so_far(now)
+    peak_price = tariff.peak_per_kw and tariff.peak_per_kw / _like_plans(
+        view, edges[-1], now.calendar
+    )
+    passed_share, passed_kw = prices.quarter_so_far(now.calendar)
     return Tariff(
         price,
         base_kw,
         export_price=tariff.export_price,
         peak_price=peak_price,
-        paid_peak_kw=prices.paid_peak_kw(now),
+        paid_peak_kw=prices.paid_peak_kw(now.calendar),
         passed_share=passed_share,
         passed_kw=passed_kw,
     )

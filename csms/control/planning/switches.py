@@ -6,6 +6,7 @@ from csms.control.chargers.installation import Installation
 from csms.control.planning.demand import CarClaim
 from csms.control.sessions import phase_switching
 from csms.control.sessions.phase_switching import FIRST_PHASE
+from csms.control.timekeeping import Instant
 from optimizer.live.slot import Bid
 
 # A switch takes time and wears contactors, so it must bring clearly more.
@@ -14,7 +15,7 @@ ALL_PHASES = frozenset(range(3))
 
 
 def other_bids(
-    installation: Installation, claims: list[CarClaim], bids: list[Bid], now: float
+    installation: Installation, claims: list[CarClaim], bids: list[Bid], now: Instant
 ) -> dict[int, Bid]:
     """By the place of the car's own bid."""
     others = {}
@@ -44,7 +45,7 @@ def _switched(installation: Installation, claim: CarClaim, bid: Bid) -> Bid:
     )
 
 
-def as_planned(installation: Installation, claim: CarClaim, now: float) -> CarClaim:
+def as_planned(installation: Installation, claim: CarClaim, now: Instant) -> CarClaim:
     """Without what holds it back only for now. If it can be switched, it may have anything from
     one phase's least to three phases' most."""
     session, max_a = claim.session, claim.appetite_a

@@ -5,12 +5,12 @@ more than the limit, and that stays true if the server dies now. Each connector 
 of what it might be allowing. No limit leaves the controller without an entry from `Ledger.enter`.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
 from csms.control.safety.wiring import Loads
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 EPS = 1e-6
 
@@ -53,9 +53,9 @@ class Account:
     default: Hold = field(default_factory=Hold)
     transaction: Hold = field(default_factory=Hold)
     settling_a: float = 0.0  # an earlier limit that the car may still be following
-    settling_until: float = 0.0
+    settling_until: Elapsed = LONG_AGO
     # The same for an earlier default: the next car may be here already, with its start in a queue.
-    default_settling: tuple[float, float] = (0.0, 0.0)
+    default_settling: tuple[float, Elapsed] = (0.0, LONG_AGO)
     seen_a: float = 0.0  # what a charger that disobeys was measured to allow
     foreign_a: float = 0.0  # what a profile that overrules our default might allow
 
@@ -81,14 +81,14 @@ class Account:
             default_a = self.bare_a
         return default_a if outlasts else self.transaction.highest_a(default_a)
 
-    def expected_a(self, now: float) -> float:
+    def expected_a(self, now: Elapsed) -> float:
         """The most that the present car draws if the charger obeys."""
         return max(self.told_a, self.settling_a) if now < self.settling_until else self.told_a
 
-    def car_a(self, now: float) -> float:
+    def car_a(self, now: Elapsed) -> float:
         return max(self.expected_a(now), self.seen_a)
 
-    def answer(self, serial: int, outcome: Outcome, now: float, settle_seconds: float) -> None:
+    def answer(self, serial: int, outcome: Outcome, now: Elapsed, settle_seconds: float) -> None:
         hold = self.default if serial in self.default.unsure else self.transaction
         if serial not in hold.unsure:
             return
@@ -104,7 +104,7 @@ class Account:
             limit_a = hold.unsure[serial]
             hold.unsure = {s: a for s, a in hold.unsure.items() if s >= serial or a > limit_a}
 
-    def rule_out_foreign(self, now: float, settle_seconds: float) -> None:
+    def rule_out_foreign(self, now: Elapsed, settle_seconds: float) -> None:
         """Clearing may have removed the present car's own limit for a moment."""
         car_a, next_car_a = self._before(now)
         car_a, self.foreign_a = max(car_a, self.foreign_a), 0.0
@@ -116,11 +116,11 @@ class Account:
         self.car_rows = self.rows
         self.seen_a, (self.settling_a, self.settling_until) = 0.0, self.default_settling
 
-    def _before(self, now: float) -> tuple[float, float]:
+    def _before(self, now: Elapsed) -> tuple[float, float]:
         earlier_a, until = self.default_settling
         return self.expected_a(now), max(self.next_car_a, earlier_a if now < until else 0.0)
 
-    def _settle(self, car_a: float, next_car_a: float, until: float) -> None:
+    def _settle(self, car_a: float, next_car_a: float, until: Elapsed) -> None:
         if self.told_a < car_a:
             self.settling_a, self.settling_until = car_a, until
         if self.next_car_a < next_car_a:
@@ -130,13 +130,13 @@ class Account:
 class Ledger:
     """The sums at one instant."""
 
-    def __init__(self, accounts: Iterable[Account], capacity_a: list[float], now: float) -> None:
+    def __init__(self, accounts: Iterable[Account], capacity_a: list[float], now: Elapsed) -> None:
         self._now = now
         self.capacity_a = capacity_a
         self.load_a = [0.0] * len(capacity_a)
         # The part of the load that is there only for the next car on an unguarded connector.
         self._latent_a = [0.0] * len(capacity_a)
-        self.settles_at = math.inf  # when time alone next frees something
+        self.settles_at = NEVER  # when time alone next frees something
         for account in accounts:
             self._count(account, 1)
             if now < account.settling_until < self.settles_at:

@@ -9,6 +9,7 @@ from itertools import repeat
 from csms.config.site import SiteFile
 from csms.control.safety.meter import Meter
 from csms.control.safety.wiring import Wiring
+from csms.control.timekeeping import NEVER, Elapsed, Instant
 
 DAY = 86400
 LEAD_SECONDS = 5  # on top of the settle time, before a timed limit begins
@@ -37,26 +38,32 @@ class Supply:
             before.meters[name].table = self.meters[name].table
             self.meters[name] = before.meters[name]
 
-    def capacity_a(self, now: float) -> list[float]:
+    def capacity_a(self, now: Instant) -> list[float]:
         """For each row. A timed limit counts from a little before it starts."""
-        return self.capacity_between(now, now + self._lead, now)
+        return self.capacity_between(now.calendar, now.calendar + self._lead, now)
 
     def capacity_between(
-        self, start: float, end: float, now: float, rise_a: Mapping[str | None, float] | None = None
+        self,
+        start: float,
+        end: float,
+        now: Instant,
+        rise_a: Mapping[str | None, float] | None = None,
     ) -> list[float]:
         """`rise_a` is for a plan: by how much the other load at each meter will have risen."""
         limits = self.limits_a(start)
-        for step, drops in self._timed_steps(now):
+        for step, drops in self._timed_steps(now.calendar):
             if drops and start < step <= end:
                 limits = list(map(min, limits, self.limits_a(step)))
         for name, meter in self.meters.items():
             more_a = rise_a.get(name, 0.0) if rise_a else 0.0
             for line, rows in enumerate(self._wiring.line_rows[name]):
                 for row in rows:
-                    limits[row] = meter.left_a(line, limits[row], now, more_a)
+                    limits[row] = meter.left_a(line, limits[row], now.elapsed, more_a)
         for row in self._wiring.imbalance_rows if None in self.meters else ():
             line, against = self._wiring.rows[row].line, self._wiring.rows[row].against or 0
-            limits[row] = self.meters[None].imbalance_left_a(line, against, limits[row], now)
+            limits[row] = self.meters[None].imbalance_left_a(
+                line, against, limits[row], now.elapsed
+            )
         if self.operator_a is not None:
             self._lower(limits, None, repeat(self.operator_a))
         return limits
@@ -68,19 +75,20 @@ class Supply:
             self._lower(limits, None, repeat(self.grid_a))
         return limits
 
-    def next_change(self, now: float) -> float:
-        steps = self._timed_steps(now)
+    def next_change(self, now: Instant) -> Elapsed:
+        steps = self._timed_steps(now.calendar)
         times = [step - self._lead for step, drops in steps if drops]
         times += [step for step, _ in steps] + [self.grid_until]
+        changes = [now.elapsed_at(time) for time in times]
         for meter in self.meters.values():
-            times += [at + meter.table.stale_seconds for at in meter.read_at]
-        return min((time for time in times if time > now), default=math.inf)
+            changes += [at + meter.table.stale_seconds for at in meter.read_at]
+        return min((at for at in changes if at > now.elapsed), default=NEVER)
 
-    def valid_until(self, now: float) -> float:
+    def valid_until(self, now: Instant) -> Elapsed:
         """When every limit must have lapsed if the server dies now: before the next timed drop."""
-        steps = self._timed_steps(now)
-        drop = next((at for at, drops in steps if drops and at > now + self._lead), math.inf)
-        return drop - self._config.site.settle_seconds - CLOCK_SECONDS
+        steps, ahead = self._timed_steps(now.calendar), now.calendar + self._lead
+        drop = next((at for at, drops in steps if drops and at > ahead), math.inf)
+        return now.elapsed_at(drop - self._config.site.settle_seconds - CLOCK_SECONDS)
 
     def lasting_a(self, now: float) -> list[float]:
         """What each row can carry at any time with the server dead. What never lapses must fit."""

@@ -7,6 +7,7 @@ from csms.control.chargers.charger import Connector
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits
 from csms.control.sessions.car import Car
+from csms.control.timekeeping import LONG_AGO, Elapsed
 from optimizer import taper
 
 LOWEST_UPTAKE = 0.2  # one phase of three, drawing a share
@@ -18,24 +19,24 @@ class Metering:
 
     power_kw: float = 0.0
     draw_a: float | None = None
-    read_at: float | None = None
+    read_at: Elapsed | None = None
     interval_seconds: float = 0.0  # between the last two
-    asked_at: float = 0.0
-    resent_at: float = -math.inf  # the limit, because no current flowed under it
+    asked_at: Elapsed = LONG_AGO
+    resent_at: Elapsed = LONG_AGO  # the limit, because no current flowed under it
     triggered: bool = False  # the next reading is one that we asked for
     unmetered_kwh: float = 0.0
-    accrued_at: float = 0.0
-    average_from: tuple[float, float] | None = None  # time and kWh, where no power is reported
+    accrued_at: Elapsed = LONG_AGO
+    average_from: tuple[Elapsed, float] | None = None  # time and kWh, where no power is reported
 
 
 @dataclass(slots=True)
 class Switching:
     """When the car's limit last changed."""
 
-    limit_since: float = 0.0
+    limit_since: Elapsed = LONG_AGO
     before_a: float = 0.0  # the limit before that
-    switched_at: float | None = None  # when it last went on or off; None until first on
-    turn: float = 0.0  # its place in the queue when cars take turns
+    switched_at: Elapsed | None = None  # when it last went on or off; None until first on
+    turn: Elapsed = LONG_AGO  # its place in the queue when cars take turns
 
 
 @dataclass(slots=True, eq=False)
@@ -43,13 +44,14 @@ class ActiveSession:
     record: Session
     connector: Connector
     car: Car
+    since: Elapsed  # its start
     metering: Metering = field(default_factory=Metering)
     switching: Switching = field(default_factory=Switching)
     revision: int = 0  # goes up with each piece of news that outdates a forecast
     closed_by_its_clock: float | None = None  # if a status closed it
     times_reopened: int = 0
     false_status: str = ""  # readings have belied it, so a repeat of it means nothing
-    stop_expected_until: float = -math.inf  # Taper has asked for one, in order to wake the car
+    stop_expected_until: Elapsed = LONG_AGO  # Taper has asked for one, in order to wake the car
 
     @property
     def id(self) -> int:
@@ -142,7 +144,7 @@ class ActiveSession:
             hookup.kw_per_a() if self.connector.phasing.single else self.kw_per_a
         )
 
-    def expects_stop(self, now: float) -> bool:
+    def expects_stop(self, now: Elapsed) -> bool:
         return now <= self.stop_expected_until
 
     def power_kw(self, limit_a: float) -> float:
@@ -156,22 +158,8 @@ class ActiveSession:
         appetite = self.car.appetite
         return min(limit_a * appetite.share, appetite.own_a) * self.kw_per_a
 
-    def accrue(self, limit_a: float, now: float) -> None:
+    def accrue(self, limit_a: float, now: Elapsed) -> None:
         metering = self.metering
         hours = max(now - metering.accrued_at, 0.0) / 3600
         metering.unmetered_kwh += self.power_kw(limit_a) * hours
         metering.accrued_at = now
-
-    def shift_timers(self, seconds: float) -> None:
-        metering, switching = self.metering, self.switching
-        metering.asked_at += seconds
-        metering.accrued_at += seconds
-        metering.resent_at += seconds
-        metering.read_at = metering.read_at and metering.read_at + seconds
-        metering.average_from = None
-        switching.limit_since += seconds
-        switching.turn += seconds
-        switching.switched_at = switching.switched_at and switching.switched_at + seconds
-        self.stop_expected_until += seconds
-        self.car.retry_at += seconds
-        self.car.appetite.try_at += seconds

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from csms.config.site import MIN_A
 from csms.control.records.traits import SAME_A, Traits
 from csms.control.sessions.draw import Draw
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 UNUSED_A = 1.5  # cars stay up to an amp below their limit of their own accord
 READINGS = 2  # in a row, before acting on them
@@ -40,7 +41,7 @@ class Appetite:
 
     own_a: float = math.inf  # what it draws when it is offered more
     share: float = 1.0  # of an offer, that it draws below that
-    try_at: float = math.inf  # from then it is offered more, until a reading shows the outcome
+    try_at: Elapsed = NEVER  # from then it is offered more, until a reading shows the outcome
     kw_per_offered_a: float | None = None  # as last measured while it followed its limit
     highest_a: float = 0.0
     highest_followed_a: float = 0.0  # the highest offer that it has used
@@ -58,7 +59,7 @@ class Appetite:
         """The guess is tried at once."""
         appetite = Appetite(share=known.share or 1.0)
         if known.limits_itself:
-            appetite.own_a, appetite.try_at = known.highest_a, -math.inf
+            appetite.own_a, appetite.try_at = known.highest_a, LONG_AGO
         return appetite
 
     @property
@@ -82,11 +83,11 @@ class Appetite:
         """The paper's α, if the car is tapering."""
         return self._points[-1][1] if self._points else math.inf
 
-    def offer_a(self, now: float) -> float:
+    def offer_a(self, now: Elapsed) -> float:
         """The most that is worth taking from other cars for it."""
         return self.useful_a + (TRY_A if now >= self.try_at else 0.0)
 
-    def learn(self, draw: Draw, limit_a: float, kwh: float, now: float) -> bool:
+    def learn(self, draw: Draw, limit_a: float, kwh: float, now: Elapsed) -> bool:
         """Take in a reading with current. Returns whether the allocation should change."""
         before, taken = self.offer_a(now), Taken(limit_a, draw.most_a)
         self._learn_share(taken)
@@ -108,7 +109,8 @@ class Appetite:
         return self.offer_a(now) != before
 
     def forget_limit(self) -> None:
-        self.own_a = self.try_at = math.inf
+        self.own_a = math.inf
+        self.try_at = NEVER
         self._short_a, self._points, self.taper_slope = [], [], 0.0
 
     def see_other_phases(self) -> None:
@@ -133,7 +135,7 @@ class Appetite:
             self.share = 1.0
         self.share_tried |= raised
 
-    def _see_own_limit(self, taken: Taken, now: float) -> None:
+    def _see_own_limit(self, taken: Taken, now: Elapsed) -> None:
         self._declined_at_a = max(self._declined_at_a, taken.draw_a)
         self._short_a = [*self._short_a, taken.draw_a][-READINGS:]
         # So near the minimum, a reduction cannot show whether it follows. Only a raise can.

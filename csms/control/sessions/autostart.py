@@ -8,6 +8,7 @@ from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.transactions import Transactions
+from csms.control.timekeeping import Elapsed, Instant
 
 FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 10.0, 300.0
 STOP_SECONDS = 90  # a stop that comes later than this after Taper has asked is somebody else's
@@ -16,7 +17,7 @@ LONGEST_TAG = 20  # 7.28
 
 @dataclass(slots=True)
 class Attempts:
-    next_at: float
+    next_at: Elapsed
     wait_seconds: float = FIRST_RETRY_SECONDS
 
 
@@ -60,7 +61,7 @@ class Autostart:
         if connector.status == "Preparing" and connector.charger.table.autostart_tag:
             self._new_cars.add(connector)  # the next car's status has overtaken this stop
 
-    def restart_if_asleep(self, session: ActiveSession, now: float) -> None:
+    def restart_if_asleep(self, session: ActiveSession, now: Instant) -> None:
         """A new transaction is the last thing in OCPP that may wake a car. It is tried once, and
         only where the operator lets Taper start one."""
         car, charger, agenda = session.car, session.connector.charger, self._installation.agenda
@@ -71,7 +72,7 @@ class Autostart:
         car.sleep.last_try_made = True
         asleep = f"The car of session {session.id} has not come back from a pause"
         if charger.table.autostart_tag:
-            session.stop_expected_until = now + STOP_SECONDS
+            session.stop_expected_until = now.elapsed + STOP_SECONDS
             agenda.log("info", f"{asleep}, so its transaction is restarted.", charger.id)
             agenda.actions.append(StopRemotely(charger.id, session.id))
         else:
@@ -81,7 +82,7 @@ class Autostart:
             )
             agenda.log("warning", f"{asleep}. {advice}", charger.id)
 
-    def send(self, now: float) -> None:
+    def send(self, now: Instant) -> None:
         """A new car is started at once. One that a pause has stopped waits until there is room."""
         interrupted = self._transactions.interrupted
         if not (self._new_cars or interrupted):
@@ -96,22 +97,18 @@ class Autostart:
             elif session or connector in self._new_cars:  # with no stop, it may be another car
                 self._attempt(connector, connector.charger.table.autostart_tag or "", now)
 
-    def shift_timers(self, seconds: float) -> None:
-        for attempts in self._attempts.values():
-            attempts.next_at += seconds
-
-    def _has_room(self, connector: Connector, now: float) -> bool:
+    def _has_room(self, connector: Connector, now: Instant) -> bool:
         if not connector.target_a:
             return False
         ledger = self._installation.ledger(now)
-        self._installation.agenda.wake(ledger.settles_at, now)
+        self._installation.agenda.wake(ledger.settles_at, now.elapsed)
         return ledger.has_room(connector.account, connector.target_a)
 
-    def _attempt(self, connector: Connector, tag: str, now: float) -> None:
-        attempts = self._attempts.setdefault(connector, Attempts(now))
-        if now >= attempts.next_at:
+    def _attempt(self, connector: Connector, tag: str, now: Instant) -> None:
+        attempts = self._attempts.setdefault(connector, Attempts(now.elapsed))
+        if now.elapsed >= attempts.next_at:
             start = StartRemotely(connector.charger.id, connector.number, tag)
             self._installation.agenda.actions.append(start)
-            attempts.next_at = now + attempts.wait_seconds
+            attempts.next_at = now.elapsed + attempts.wait_seconds
             attempts.wait_seconds = min(2 * attempts.wait_seconds, LONGEST_RETRY_SECONDS)
-        self._installation.agenda.wake(attempts.next_at, now)
+        self._installation.agenda.wake(attempts.next_at, now.elapsed)

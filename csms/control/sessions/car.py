@@ -8,6 +8,7 @@ from csms.control.records.traits import Traits
 from csms.control.sessions.appetite import READINGS, Appetite
 from csms.control.sessions.draw import FLOWING_A, Draw
 from csms.control.sessions.sleep import Sleep
+from csms.control.timekeeping import NEVER, Elapsed
 
 HIGHEST_MIN_A = 10.0
 RETRY_SECONDS = (120, 1200, 3600, 7200)  # after each offer that a resting car did not take
@@ -25,7 +26,7 @@ class Car:
     phases: frozenset[int] = frozenset()  # empty until known
     min_a: float = MIN_A
     rests: int = 0  # above zero: it takes nothing, being full, asleep or paused by itself
-    retry_at: float = math.inf
+    retry_at: Elapsed = NEVER
     sleep: Sleep = field(default_factory=Sleep)
     tops_up: bool = False  # it has woken by itself after a rest, as it does to preheat
     has_charged: bool = False
@@ -85,7 +86,7 @@ class Car:
             return None
         return (kwh - first_kwh) / (soc - first_soc)
 
-    def learn(self, draw: Draw, limit_a: float, max_a: float, kwh: float, now: float) -> bool:
+    def learn(self, draw: Draw, limit_a: float, max_a: float, kwh: float, now: Elapsed) -> bool:
         """Take in a reading under a settled limit. Returns whether the allocation should change."""
         if draw.most_a < FLOWING_A / 2:
             self.sleep.see_register(kwh)
@@ -105,7 +106,7 @@ class Car:
         """Whether the limit is known to be high enough for it."""
         return limit_a >= min(self._lowest_taken_a, HIGHEST_MIN_A)
 
-    def rest(self, now: float) -> None:
+    def rest(self, now: Elapsed) -> None:
         self.sleep.see_rest()
         self.retry_at = now + RETRY_SECONDS[min(self.rests, len(RETRY_SECONDS) - 1)]
         self.rests, self._idle = self.rests + 1, 0
@@ -113,7 +114,7 @@ class Car:
             self.retry_at = now + WAKE_UP_OFF_SECONDS
         self.appetite.forget_limit()
 
-    def seems_full(self, now: float) -> None:
+    def seems_full(self, now: Elapsed) -> None:
         """It has had what it usually wants, so the first, quick offers are left out."""
         if self.rests < FULL_RESTS and not self.sleep.asleep:
             self.rests = FULL_RESTS - 1
@@ -122,13 +123,13 @@ class Car:
     def wake(self) -> bool:
         """Treat it as wanting current again. Returns whether it had been resting."""
         rested = self.rests > 0
-        self.rests, self.retry_at = 0, math.inf
+        self.rests, self.retry_at = 0, NEVER
         return rested
 
     def limit_changed(self) -> None:
         self._idle = 0
 
-    def _idles(self, limit_a: float, max_a: float, now: float) -> bool:
+    def _idles(self, limit_a: float, max_a: float, now: Elapsed) -> bool:
         self._idle += 1
         if self._idle < READINGS or (self.rests and now < self.retry_at):
             return False

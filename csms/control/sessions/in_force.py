@@ -6,12 +6,13 @@ from csms.control.chargers import watts
 from csms.control.chargers.installation import Installation
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.draw import FLOWING_A, Draw
+from csms.control.timekeeping import Instant
 
 RESEND_SECONDS = 60
 
 
 def check(
-    installation: Installation, session: ActiveSession, draw: Draw | None, now: float
+    installation: Installation, session: ActiveSession, draw: Draw | None, now: Instant
 ) -> None:
     connector, metering, clock = (
         session.connector,
@@ -19,7 +20,9 @@ def check(
         session.connector.charger.clock,
     )
     delivery, default_a = connector.limit_delivery, connector.account.given_a(outlasts=True)
-    settled = delivery.accepted_at + installation.site.settle_seconds <= now < delivery.expires
+    settled = (
+        delivery.accepted_at + installation.site.settle_seconds <= now.elapsed < delivery.expires
+    )
     if not settled or delivery.in_flight or delivery.due or not connector.limit_a:
         return
     tests_zone = clock.zone_in_doubt and math.isfinite(delivery.expires)
@@ -37,9 +40,9 @@ def check(
     )
     if tests_zone and clock.later_zone:
         clock.later_zone = False  # at once: if it is wrong, the limit comes into force hours later
-    elif withheld and now >= metering.resent_at + RESEND_SECONDS:
+    elif withheld and now.elapsed >= metering.resent_at + RESEND_SECONDS:
         clock.later_zone |= tests_zone
     else:
         return
-    metering.resent_at, delivery.due = now, True
+    metering.resent_at, delivery.due = now.elapsed, True
     installation.agenda.reallocate()

@@ -8,12 +8,13 @@ from statistics import fmean
 from csms.control.chargers.installation import Installation
 from csms.control.events import MeterRead
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import Instant
 
 TURNS = {shift: cmath.rect(1, shift * math.pi / 6) for shift in (-1, 0, 1)}
 
 
 def take(
-    installation: Installation, sessions: Iterable[ActiveSession], event: MeterRead, now: float
+    installation: Installation, sessions: Iterable[ActiveSession], event: MeterRead, now: Instant
 ) -> None:
     site, supply = installation.site, installation.supply
     if (meter := supply.meters.get(event.circuit)) is None:
@@ -30,7 +31,7 @@ def take(
             if line in sure:
                 least[line] += turn * low_a
     before = supply.capacity_a(now)
-    meter.read(event.amps, _as_read(least, event), _as_read(most, event), now)
+    meter.read(event.amps, _as_read(least, event), _as_read(most, event), now.elapsed)
     if supply.capacity_a(now) != before:
         installation.agenda.reallocate()
 
@@ -53,15 +54,15 @@ def _as_read(currents: list[complex], event: MeterRead) -> list[float]:
 
 
 def _draws_between(
-    session: ActiveSession, settle_seconds: float, now: float
+    session: ActiveSession, settle_seconds: float, now: Instant
 ) -> tuple[float, float]:
     account, limit_a = session.connector.account, session.connector.limit_a
     draw_a, settled_at = session.metering.draw_a, session.switching.limit_since + settle_seconds
     if draw_a is None:
-        low_a = limit_a if now >= settled_at else min(limit_a, session.switching.before_a)
-        return low_a, account.car_a(now)
-    if (session.metering.read_at or 0.0) < settled_at:
-        return min(draw_a, limit_a), account.car_a(now)
+        low_a = limit_a if now.elapsed >= settled_at else min(limit_a, session.switching.before_a)
+        return low_a, account.car_a(now.elapsed)
+    if session.metering.read_at is None or session.metering.read_at < settled_at:
+        return min(draw_a, limit_a), account.car_a(now.elapsed)
     if account.transaction.unsure or account.default.unsure:
-        return 0.0, account.car_a(now)
+        return 0.0, account.car_a(now.elapsed)
     return draw_a, draw_a

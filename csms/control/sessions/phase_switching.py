@@ -10,6 +10,7 @@ from csms.control.chargers.phasing import Switch
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.appetite import READINGS
 from csms.control.sessions.draw import FLOWING_A, Draw
+from csms.control.timekeeping import Instant
 
 FIRST_PHASE = frozenset({0})
 REST_SECONDS = 900  # between two switches of one car
@@ -22,12 +23,14 @@ IGNORES = (
 )
 
 
-def may_begin(session: ActiveSession, now: float) -> bool:
+def may_begin(session: ActiveSession, now: Instant) -> bool:
     connector, phasing = session.connector, session.connector.phasing
-    if phasing.switch is not Switch.NONE or now < phasing.since + REST_SECONDS:
+    if phasing.switch is not Switch.NONE or now.elapsed < phasing.since + REST_SECONDS:
         return False
     return (
-        possible(session) and connector.running(now) and not (session.car.rests or connector.trial)
+        possible(session)
+        and connector.running(now.elapsed)
+        and not (session.car.rests or connector.trial)
     )
 
 
@@ -40,36 +43,38 @@ def possible(session: ActiveSession) -> bool:
     return phasing.single or len(session.car.phases) != 1
 
 
-def begin(installation: Installation, session: ActiveSession, now: float) -> None:
-    session.connector.phasing.enter(Switch.PAUSING, now)
+def begin(installation: Installation, session: ActiveSession, now: Instant) -> None:
+    session.connector.phasing.enter(Switch.PAUSING, now.elapsed)
     installation.agenda.reallocate()
 
 
-def advance(installation: Installation, session: ActiveSession, now: float) -> None:
+def advance(installation: Installation, session: ActiveSession, now: Instant) -> None:
     connector, phasing, site = session.connector, session.connector.phasing, installation.site
     changed_at, ends_at = session.switching.limit_since, phasing.since + LONGEST_SECONDS
     if phasing.switch is Switch.PAUSING and not connector.account.told_a:
         rested_at = changed_at + site.settle_seconds + PAUSE_SECONDS
-        ends_at = rested_at if session.car.has_charged else now
-        if connector.account.car_a(now):
-            ends_at = max(ends_at, connector.account.settling_until, now + 1)
-        if now >= ends_at:
+        ends_at = rested_at if session.car.has_charged else now.elapsed
+        if connector.account.car_a(now.elapsed):
+            ends_at = max(ends_at, connector.account.settling_until, now.elapsed + 1)
+        if now.elapsed >= ends_at:
             _flip(installation, session, now)
             return
     elif phasing.switch is Switch.TRYING and connector.limit_a:
         ends_at = changed_at + site.settle_seconds + COME_BACK_SECONDS + 3 * site.reading_seconds
     if phasing.refused:
         _give_up(installation, session, "The charger refused to change phases", now)
-    elif now < ends_at:
-        installation.agenda.wake(ends_at, now)
+    elif now.elapsed < ends_at:
+        installation.agenda.wake(ends_at, now.elapsed)
     elif phasing.switch is Switch.TRYING and connector.limit_a:
         _give_up(installation, session, "The car did not come back after a change of phases", now)
     else:
-        phasing.enter(Switch.NONE, now)
+        phasing.enter(Switch.NONE, now.elapsed)
         installation.agenda.replan()
 
 
-def see_reading(installation: Installation, session: ActiveSession, draw: Draw, now: float) -> bool:
+def see_reading(
+    installation: Installation, session: ActiveSession, draw: Draw, now: Instant
+) -> bool:
     """Under a settled limit. Returns whether a switch leaves nothing to learn of the car."""
     connector, phasing = session.connector, session.connector.phasing
     if phasing.single and _uses_several(connector, draw):
@@ -77,24 +82,24 @@ def see_reading(installation: Installation, session: ActiveSession, draw: Draw, 
         session.car.forget_phases()
         installation.count_on(connector, frozenset())
         phasing.single, phasing.given_up = False, True
-        phasing.enter(Switch.NONE, now)
+        phasing.enter(Switch.NONE, now.elapsed)
         installation.changed.add(connector.charger)
         installation.agenda.replan()
     if phasing.switch is Switch.TRYING and draw.most_a >= FLOWING_A:
         phasing.readings += 1
         if phasing.readings >= READINGS:
-            phasing.enter(Switch.NONE, now)
+            phasing.enter(Switch.NONE, now.elapsed)
             if phasing.single:
                 _count_on_first_phase(installation, session)
             installation.agenda.replan()
     return phasing.switch is not Switch.NONE
 
 
-def _flip(installation: Installation, session: ActiveSession, now: float) -> None:
+def _flip(installation: Installation, session: ActiveSession, now: Instant) -> None:
     """Only at 0 A, so that the ledger sees whatever follows as a raise."""
     connector, phasing = session.connector, session.connector.phasing
     phasing.single = not phasing.single
-    phasing.enter(Switch.NONE if phasing.given_up else Switch.TRYING, now)
+    phasing.enter(Switch.NONE if phasing.given_up else Switch.TRYING, now.elapsed)
     session.car.see_switch()
     installation.count_on(connector, frozenset())
     if connector.transaction:
@@ -108,13 +113,13 @@ def _flip(installation: Installation, session: ActiveSession, now: float) -> Non
     installation.agenda.replan()
 
 
-def three_could_fit(installation: Installation, session: ActiveSession, now: float) -> bool:
+def three_could_fit(installation: Installation, session: ActiveSession, now: Instant) -> bool:
     """With no other car charging."""
     capacity_a, rows = installation.supply.capacity_a(now), session.connector.account.rows
     return all(capacity_a[row] >= share * session.car.min_a for row, share in rows.items())
 
 
-def _give_up(installation: Installation, session: ActiveSession, why: str, now: float) -> None:
+def _give_up(installation: Installation, session: ActiveSession, why: str, now: Instant) -> None:
     charger = session.connector.charger
     session.connector.phasing.given_up = True
     installation.changed.add(charger)

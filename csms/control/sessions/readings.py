@@ -14,6 +14,7 @@ from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.appetite import UNUSED_A
 from csms.control.sessions.draw import FLOWING_A, Draw, fewest_phases, measure, measure_dc
 from csms.control.sessions.transactions import Transactions
+from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 from optimizer import taper
 
 AVERAGE_SECONDS = 240  # long enough for a coarse register to show a power
@@ -28,7 +29,7 @@ class Readings:
         self._installation, self._transactions, self._prices = installation, transactions, prices
         self._agenda = installation.agenda
 
-    def take(self, reading: Reading, now: float) -> None:
+    def take(self, reading: Reading, now: Instant) -> None:
         charger = self._installation.chargers[reading.charger]
         session = self._transactions.find(charger, reading.session)
         connector = session.connector if session else charger.connector(reading.connector)
@@ -37,7 +38,7 @@ class Readings:
         if reading.session is None:
             session = self._transactions.latest(connector)
         live = not reading.past and self._transactions.is_live(connector, reading.charger_time, now)
-        limit_a = connector.account.expected_a(now)
+        limit_a = connector.account.expected_a(now.elapsed)
         draw = _measure(reading, charger, limit_a)
 
         if session and live:
@@ -45,7 +46,8 @@ class Readings:
             self._transactions.see_reading(session, reading.charger_time, named, draw, now)
         running = session if session and session.record.stopped is None else None
         if session and (running or reading.session is not None):
-            self._count_energy(session, reading, draw, now if live else reading.charger_time or now)
+            time = now.calendar if live else reading.charger_time or now.calendar
+            self._count_energy(session, reading, draw, time)
         if running and not reading.past:
             draw = self._meter(running, reading, draw, live, now)
         if not live or (reading.session is not None and session and not running):
@@ -55,19 +57,19 @@ class Readings:
         if running and not connector.trial:
             in_force.check(self._installation, running, draw, now)
         if running and draw:
-            running.metering.draw_a, running.metering.read_at = draw.most_a, now
+            running.metering.draw_a, running.metering.read_at = draw.most_a, now.elapsed
             self._learn(running, draw, now)
 
-    def check_clock(self, connector: Connector, now: float) -> None:
+    def check_clock(self, connector: Connector, now: Instant) -> None:
         """Ask for a time stamp where the clock decides when a limit lapses."""
         charger = connector.charger
-        if now < charger.clock.check_at:
-            self._agenda.wake(charger.clock.check_at, now)
+        if now.elapsed < charger.clock.check_at:
+            self._agenda.wake(charger.clock.check_at, now.elapsed)
         elif charger.online and math.isfinite(self._installation.valid_until(charger, now)):
-            charger.clock.check_at = math.inf
+            charger.clock.check_at = NEVER
             self._agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
 
-    def ask_if_silent(self, session: ActiveSession, now: float) -> None:
+    def ask_if_silent(self, session: ActiveSession, now: Instant) -> None:
         connector, metering = session.connector, session.metering
         charger = connector.charger
         if not charger.online or not connector.limit_a:
@@ -76,11 +78,11 @@ class Readings:
         due = max(metering.asked_at, session.switching.limit_since) + patience
         if metering.read_at is not None and "no-readings" not in charger.problems:
             due += max(LONGEST_SILENCE_SECONDS - patience, 0)
-        if now < due:
-            self._agenda.wake(due, now)
+        if now.elapsed < due:
+            self._agenda.wake(due, now.elapsed)
             return
-        metering.asked_at, metering.triggered = now, True
-        self._agenda.wake(now + patience, now)
+        metering.asked_at, metering.triggered = now.elapsed, True
+        self._agenda.wake(now.elapsed + patience, now.elapsed)
         self._agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
         self._installation.note(
             charger,
@@ -130,33 +132,33 @@ class Readings:
         record.set_soc(soc)
 
     def _meter(
-        self, session: ActiveSession, reading: Reading, draw: Draw | None, live: bool, now: float
+        self, session: ActiveSession, reading: Reading, draw: Draw | None, live: bool, now: Instant
     ) -> Draw | None:
         """Returns the draw: as read, or else as the register shows it."""
         metering = session.metering
         if reading.energy_wh is not None or draw:
-            metering.unmetered_kwh, metering.accrued_at = 0.0, now
+            metering.unmetered_kwh, metering.accrued_at = 0.0, now.elapsed
         if draw is None and live:
             draw = self._average(session, now)
         if draw:
             metering.power_kw = draw.kw
         if not metering.triggered:
             self._installation.resolve(session.connector.charger, "no-readings")
-            metering.interval_seconds = now - metering.asked_at
-        metering.asked_at, metering.triggered = now, False
+            metering.interval_seconds = now.elapsed - metering.asked_at
+        metering.asked_at, metering.triggered = now.elapsed, False
         return draw
 
-    def _average(self, session: ActiveSession, now: float) -> Draw | None:
+    def _average(self, session: ActiveSession, now: Instant) -> Draw | None:
         """For a charger that reports energy alone: the mean power since the limit settled."""
         record, connector = session.record, session.connector
-        since, from_kwh = session.metering.average_from or (0.0, 0.0)
+        since, from_kwh = session.metering.average_from or (LONG_AGO, 0.0)
         usable = since >= session.switching.limit_since + self._installation.site.settle_seconds
-        if record.register.last_wh is None or (usable and now - since < AVERAGE_SECONDS):
+        if record.register.last_wh is None or (usable and now.elapsed - since < AVERAGE_SECONDS):
             return None
-        session.metering.average_from = now, record.energy_kwh
+        session.metering.average_from = now.elapsed, record.energy_kwh
         if not usable:
             return None
-        watts = (record.energy_kwh - from_kwh) * 3.6e6 / (now - since)
+        watts = (record.energy_kwh - from_kwh) * 3.6e6 / (now.elapsed - since)
         mean = Reading(record.charger, connector.number, power_w=watts)
         return _measure(mean, connector.charger, connector.limit_a)
 
@@ -175,7 +177,7 @@ class Readings:
                 connector.limit_delivery.due, session.car.starved = True, False
                 self._agenda.replan()
 
-    def _learn(self, session: ActiveSession, draw: Draw, now: float) -> None:
+    def _learn(self, session: ActiveSession, draw: Draw, now: Instant) -> None:
         car, connector = session.car, session.connector
         charger, limit_a = connector.charger, connector.limit_a
         if car.see_phases(draw) and self._installation.count_on(connector, car.phases, car.steady):
@@ -183,7 +185,7 @@ class Readings:
         self._learn_spread(session, draw)
         if (
             not limit_a
-            or now < session.switching.limit_since + self._installation.site.settle_seconds
+            or now.elapsed < session.switching.limit_since + self._installation.site.settle_seconds
         ):
             return
         if charger.hookup.dc:
@@ -195,7 +197,7 @@ class Readings:
             self._agenda.replan()
         else:
             before = _as_planned(session)
-            if car.learn(draw, limit_a, charger.hookup.max_a, session.delivered_kwh, now):
+            if car.learn(draw, limit_a, charger.hookup.max_a, session.delivered_kwh, now.elapsed):
                 self._agenda.reallocate()
             if _as_planned(session).differs_from(before):
                 self._agenda.replan()

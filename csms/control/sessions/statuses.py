@@ -15,12 +15,16 @@ from csms.control.safety.ledger import Outcome
 from csms.control.series import DAY
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.transactions import IDLE, Transactions
+from csms.control.timekeeping import Instant
 
 BUSY = ("Charging", "SuspendedEV", "SuspendedEVSE")
 
 
 def take(
-    installation: Installation, transactions: Transactions, event: events.StatusChanged, now: float
+    installation: Installation,
+    transactions: Transactions,
+    event: events.StatusChanged,
+    now: Instant,
 ) -> None:
     charger = installation.chargers[event.charger]
     kind = f"fault-{event.connector if charger.connector(event.connector) else 0}"
@@ -68,7 +72,7 @@ def see_answer(
     transactions: Transactions,
     connector: Connector,
     event: events.LimitAnswered,
-    now: float,
+    now: Instant,
 ) -> None:
     """Only a running transaction can take a TxProfile, which settles what a status left open."""
     session, transaction = transactions.latest(connector), connector.transaction
@@ -88,14 +92,18 @@ def see_answer(
         _close(installation, transactions, session, now)
 
 
-def end_offer(installation: Installation, session: ActiveSession, now: float) -> None:
+def end_offer(installation: Installation, session: ActiveSession, now: Instant) -> None:
     """An offer to a resting car keeps current from others, so it does not wait for readings."""
     connector = session.connector
-    if now >= session.car.retry_at and connector.limit_a and connector.status == "SuspendedEV":
+    if (
+        now.elapsed >= session.car.retry_at
+        and connector.limit_a
+        and connector.status == "SuspendedEV"
+    ):
         ends_at = session.switching.limit_since + session.car.offer_seconds
-        installation.agenda.wake(ends_at, now)
-        if now >= ends_at and connector.charger.online:
-            session.car.rest(now)
+        installation.agenda.wake(ends_at, now.elapsed)
+        if now.elapsed >= ends_at and connector.charger.online:
+            session.car.rest(now.elapsed)
 
 
 def _from_before(session: ActiveSession, event: events.StatusChanged) -> bool:
@@ -112,7 +120,7 @@ def _see_busy(
     transactions: Transactions,
     session: ActiveSession,
     before: str,
-    now: float,
+    now: Instant,
 ) -> None:
     connector = session.connector
     if connector.transaction is None:
@@ -127,13 +135,13 @@ def _see_busy(
     if connector.status == "SuspendedEVSE":
         clearing.see_car_held_back(installation, connector)
     elif connector.status == "SuspendedEV":
-        session.accrue(connector.limit_a, now)
+        session.accrue(connector.limit_a, now.elapsed)
         session.metering.power_kw = session.metering.draw_a = 0.0
         if before == "Charging" and _stopped_by_itself(session):
-            session.car.rest(now)
+            session.car.rest(now.elapsed)
             installation.agenda.reallocate()
     elif before == "SuspendedEV" and session.car.rests and session.car.see_current():
-        session.metering.accrued_at = now
+        session.metering.accrued_at = now.elapsed
         installation.agenda.replan()
 
 
@@ -149,12 +157,12 @@ def _stopped_by_itself(session: ActiveSession) -> bool:
 
 
 def _close(
-    installation: Installation, transactions: Transactions, session: ActiveSession, now: float
+    installation: Installation, transactions: Transactions, session: ActiveSession, now: Instant
 ) -> None:
     connector = session.connector
     rebooted = connector.transaction is not None and connector.transaction.rebooted
     paused = not connector.limit_a  # some take a pause for a stop
-    unmeant = rebooted or paused or session.expects_stop(now)
+    unmeant = rebooted or paused or session.expects_stop(now.elapsed)
     still_there = connector.status == "Preparing" or (unmeant and connector.status == "Finishing")
     transactions.close(session, now, estimated=True, interrupted=still_there)
     if connector.lingering:

@@ -11,11 +11,12 @@ from csms.control.chargers.installation import Installation
 from csms.control.prices import Prices
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits, recall
-from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.active import ActiveSession, Switching
 from csms.control.sessions.appetite import Appetite
 from csms.control.sessions.car import Car
 from csms.control.sessions.draw import FLOWING_A, Draw
 from csms.control.sessions.sleep import Sleep
+from csms.control.timekeeping import LONG_AGO, Instant
 from optimizer.live.problem import SHORT_KWH
 
 IDLE = ("Available", "Preparing", "Finishing", "Reserved", "Unavailable")  # with no transaction
@@ -57,19 +58,19 @@ class Transactions:
                     return session
         return None
 
-    def is_live(self, connector: Connector, charger_time: float | None, now: float) -> bool:
+    def is_live(self, connector: Connector, charger_time: float | None, now: Instant) -> bool:
         """Whether a message is of the present. If not, the queue may yet hold the stop."""
         clock = connector.charger.clock
         before = clock.profile_seconds, clock.check_at
         live = clock.see(charger_time, now)
         if not live and connector.transaction:
-            connector.transaction.running_from = now + QUIET_SECONDS
+            connector.transaction.running_from = now.elapsed + QUIET_SECONDS
         if abs(clock.profile_seconds - before[0]) > 1 or clock.check_at < before[1]:
             self._installation.changed.add(connector.charger)
             self._agenda.reallocate()
         return live
 
-    def start(self, event: events.Started, now: float) -> None:
+    def start(self, event: events.Started, now: Instant) -> None:
         charger = self._installation.chargers[event.charger]
         commissioning.find_connectors(self._installation, charger, event.connector, now)
         connector = charger.connector(event.connector)
@@ -82,7 +83,7 @@ class Transactions:
             self.changed.add(earlier.record)
         target_a = connector.target_a
         connector.end_transaction()
-        session = self._activate(Session.of(event, now), connector)
+        session = self._activate(Session.of(event, now.calendar), connector, now)
         visit = self.interrupted.get(connector)
         own_tags = visit and (
             visit.record.id_tag.upper(),
@@ -98,16 +99,16 @@ class Transactions:
             self.end_visit(connector)
         transaction = self._attach(session, now)
         if charger.caps.held:
-            charger.caps.see_start(connector.number, session.id, now)
+            charger.caps.see_start(connector.number, session.id, now.calendar)
             self._installation.changed.add(charger)
         if self.is_live(connector, event.charger_time, now):
-            transaction.running_from = now
+            transaction.running_from = now.elapsed
         else:
             transaction.looks_idle = connector.status in IDLE
             if connector.status == "Available":  # the stop may never come, nor another status
                 trigger = Trigger(charger.id, connector.number, "StatusNotification")
                 self._agenda.actions.append(trigger)
-        transaction.paused_at = -math.inf if connector.limit_a else now
+        transaction.paused_at = LONG_AGO if connector.limit_a else now.elapsed
         self.changed.add(session.record)
         if event.authorized:
             text = f"Session {event.session} started on connector {event.connector}."
@@ -116,11 +117,12 @@ class Transactions:
             text = f"Session {event.session} has the refused tag {event.id_tag!r}"
             self._agenda.log("warning", f"{text} and gets no current.", charger.id)
 
-    def restore(self, record: Session, connector: Connector, now: float) -> None:
+    def restore(self, record: Session, connector: Connector, now: Instant) -> None:
         """A stored session: an open one, or the connector's last."""
         if earlier := self.on(connector):
-            self.close(earlier, record.started, estimated=True)
-        session = self._activate(record, connector)
+            self.close(earlier, now, estimated=True)
+            earlier.record.stopped = record.started
+        session = self._activate(record, connector, now)
         self.interrupted.pop(connector, None)
         if record.stopped is None:
             self._attach(session, now)
@@ -129,7 +131,7 @@ class Transactions:
         if record.continued and connector.charger.table.autostart_tag:
             self.interrupted[connector] = session
 
-    def reopen(self, session: ActiveSession, now: float) -> Transaction:
+    def reopen(self, session: ActiveSession, now: Instant) -> Transaction:
         """A session that was closed as an estimate had not ended after all."""
         record, connector = session.record, session.connector
         record.stopped, record.estimated, record.continued = None, False, False
@@ -145,7 +147,12 @@ class Transactions:
         return self._attach(session, now)
 
     def see_reading(
-        self, session: ActiveSession, time: float | None, named: bool, draw: Draw | None, now: float
+        self,
+        session: ActiveSession,
+        time: float | None,
+        named: bool,
+        draw: Draw | None,
+        now: Instant,
     ) -> None:
         """A live reading on the session's connector shows whether it is running."""
         connector, closed_at = session.connector, session.closed_by_its_clock
@@ -158,7 +165,7 @@ class Transactions:
                 return
             if not (flows or named):
                 if draw and connector.lingering:
-                    connector.lingering.pause_at = connector.lingering.silent_at = now
+                    connector.lingering.pause_at = connector.lingering.silent_at = now.elapsed
                     self._agenda.reallocate()
                 return
             session.false_status = connector.status if belied else ""
@@ -166,30 +173,32 @@ class Transactions:
         if (transaction := connector.transaction) and (
             named or (flows and not session.record.register.named)
         ):
-            was_running = connector.running(now)
-            transaction.running_from = min(transaction.running_from, now)
+            was_running = connector.running(now.elapsed)
+            transaction.running_from = min(transaction.running_from, now.elapsed)
             if belied or connector.status == "Preparing":
                 transaction.looks_idle = transaction.rebooted = False
-            if connector.running(now) and not was_running:
+            if connector.running(now.elapsed) and not was_running:
                 if connector.limit_delivery.failures or connector.limit_delivery.rechecking:
                     connector.limit_delivery.restart()
                 self._agenda.reallocate()
 
-    def stop(self, event: events.Stopped, now: float) -> None:
+    def stop(self, event: events.Stopped, now: Instant) -> None:
         session = self.find(self._installation.chargers[event.charger], event.session)
         if session is None or (session.record.stopped and not session.record.estimated):
             return
         record, connector, reason = session.record, session.connector, event.reason.lower()
         connector.charger.caps.see_stop(session.id)
-        record.take_stop(event, now)
-        record.add_cost(self._prices, now)
+        record.take_stop(event, now.calendar)
+        record.add_cost(self._prices, now.calendar)
         record.compare_cost(self._prices, session.free_kw)
         self.changed.add(record)
         # A charger may leave out the reason of a stop that was asked for.
-        asked = session.expects_stop(now) and (reason == "remote" or reason not in MEANT_STOPS)
+        asked = session.expects_stop(now.elapsed) and (
+            reason == "remote" or reason not in MEANT_STOPS
+        )
         if session is self.on(connector):
             assert connector.transaction
-            paused = now <= connector.transaction.paused_at + PAUSE_STOPS_SECONDS
+            paused = now.elapsed <= connector.transaction.paused_at + PAUSE_STOPS_SECONDS
             paused |= reason == "other" and connector.status == "SuspendedEVSE"  # a limit lapsed
             unmeant = reason in REBOOTS or (paused and reason not in MEANT_STOPS)
             self.close(session, now, estimated=False, interrupted=unmeant or asked)
@@ -204,20 +213,22 @@ class Transactions:
             self._on_departure(record)
 
     def close(
-        self, session: ActiveSession, now: float, estimated: bool, interrupted: bool = False
+        self, session: ActiveSession, now: Instant, estimated: bool, interrupted: bool = False
     ) -> None:
         """An estimate is no evidence that the car has stopped, so its limit lingers."""
         record, connector, charger = session.record, session.connector, session.connector.charger
-        record.stopped, record.estimated = now, estimated
+        record.stopped, record.estimated = now.calendar, estimated
         record.filled = session.car.rests > 0 and not session.car.sleep.asleep
         record.traits, session.metering.power_kw = session.traits, 0.0
-        if session.expects_stop(now):
+        if session.expects_stop(now.elapsed):
             session.car.wake()
         self._previous[connector] = self.active.pop(session.id)
         lingering = None
         if estimated and connector.account.transaction.highest_a(0.0):
             silence = max(self._installation.silence_seconds, 2 * session.metering.interval_seconds)
-            lingering = Lingering(session.id, now + TRIGGERED_SECONDS, now + silence)
+            lingering = Lingering(
+                session.id, now.elapsed + TRIGGERED_SECONDS, now.elapsed + silence
+            )
         connector.end_transaction(lingering)
         if interrupted and record.authorized and charger.table.autostart_tag:
             record.continued, self.interrupted[connector] = True, session
@@ -261,52 +272,54 @@ class Transactions:
             )
             self._agenda.replan()
 
-    def take_input(self, event: events.DriverInput, now: float) -> None:
+    def take_input(self, event: events.DriverInput, now: Instant) -> None:
         if session := self.active.get(event.session):
-            session.record.take_input(event, now)
+            session.record.take_input(event, now.calendar)
             session.revision += 1
-            session.accrue(session.connector.limit_a, now)
+            session.accrue(session.connector.limit_a, now.elapsed)
             session.car.wake()
             self.changed.add(session.record)
             self._agenda.replan()
 
-    def follow_limit(self, connector: Connector, before_a: float, now: float) -> None:
+    def follow_limit(self, connector: Connector, before_a: float, now: Instant) -> None:
         """The connector's limit may have changed from `before_a`."""
         if (session := self.on(connector)) is None:
             return
-        session.accrue(before_a, now)
+        session.accrue(before_a, now.elapsed)
         if (limit_a := connector.limit_a) == before_a:
             return
         switching = session.switching
-        switching.before_a, switching.limit_since = before_a, now
+        switching.before_a, switching.limit_since = before_a, now.elapsed
         session.car.limit_changed()
-        if (limit_a > 0) != (before_a > 0) and (limit_a or switching.switched_at):
-            if limit_a and switching.switched_at and _was_still_hungry(session):
-                seconds = now - switching.switched_at
+        if (limit_a > 0) != (before_a > 0) and (limit_a or switching.switched_at is not None):
+            if limit_a and switching.switched_at is not None and _was_still_hungry(session):
+                seconds = now.elapsed - switching.switched_at
                 session.car.sleep.see_pause_end(seconds, session.delivered_kwh)
-            switching.switched_at = now
+            switching.switched_at = now.elapsed
             if not session.car.rests:
                 self._agenda.reallocate()
-            elif limit_a and now >= session.car.retry_at:
-                self._agenda.wake(now + session.car.offer_seconds, now)
+            elif limit_a and now.elapsed >= session.car.retry_at:
+                self._agenda.wake(now.elapsed + session.car.offer_seconds, now.elapsed)
         if math.isfinite(connector.charger.metered_seconds) and not limit_a:
             trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
             self._agenda.actions.append(trigger)
 
-    def _attach(self, session: ActiveSession, now: float) -> Transaction:
+    def _attach(self, session: ActiveSession, now: Instant) -> Transaction:
         record = session.record
         self.active[session.id] = session
         transaction = Transaction(
-            session.id, record.charger_started, now + QUIET_SECONDS, record.arrived is not None
+            session.id,
+            record.charger_started,
+            now.elapsed + QUIET_SECONDS,
+            record.arrived is not None,
         )
         session.connector.begin_transaction(transaction)
-        session.metering.accrued_at = session.metering.asked_at = now
-        session.switching.limit_since = now
-        session.switching.turn = session.switching.turn or record.started
+        session.metering.accrued_at = session.metering.asked_at = now.elapsed
+        session.switching.limit_since = now.elapsed
         self._agenda.replan()
         return transaction
 
-    def _activate(self, record: Session, connector: Connector) -> ActiveSession:
+    def _activate(self, record: Session, connector: Connector, now: Instant) -> ActiveSession:
         hookup, known = connector.charger.hookup, self._car_of(record.id_tag)
         record.dc = hookup.dc
         sleep = Sleep()
@@ -319,7 +332,8 @@ class Transactions:
             min_a=hookup.min_a,
             sleep=sleep,
         )
-        return ActiveSession(record, connector, car)
+        since = now.elapsed_at(record.started)
+        return ActiveSession(record, connector, car, since, switching=Switching(turn=since))
 
 
 def _was_still_hungry(session: ActiveSession) -> bool:

@@ -15,7 +15,7 @@ class Condition(NamedTuple):
 
 
 def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
-    installation, now = site.controller.installation, site.now()
+    installation, now = site.controller.installation, site.instant()
     offline_seconds = 60 * site.config.alerts.offline_minutes
     found = {}
     if doubt := verdict.doubt(installation, now):
@@ -33,7 +33,7 @@ def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
             "The back end is down, or refuses some chargers.", "The back end is up again.", seconds
         )
     for name, meter in installation.supply.meters.items():
-        if meter.blind(now):
+        if meter.blind(now.elapsed):
             which = f"The meter on {name}" if name else "The meter"
             seconds = max(meter.table.stale_seconds - owned_seconds, 0) + BRIEF_SECONDS
             found[f"meter/{name or ''}"] = Condition(

@@ -7,10 +7,12 @@ from csms.control.chargers.phasing import Switch
 from csms.control.controller import Controller
 from csms.control.planning.capping import cap_a
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import Instant
 from optimizer.live.problem import SHORT_KWH
 
 
-def explain(controller: Controller, session: ActiveSession, now: float) -> str:
+def explain(controller: Controller, session: ActiveSession, instant: Instant) -> str:
+    now = instant.calendar
     connector, schedule = session.connector, controller.planner.schedule
     forecast = controller.forecasts.of(session)
     planned = schedule.cars.get(session.id) if schedule else None
@@ -27,13 +29,13 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
         kw, dc = connector.limit_a * session.kw_per_a, connector.charger.hookup.dc
         limit = f"{kw:.1f} kW" if dc else f"{connector.limit_a:g} A"
         return f"The charger is offline and keeps its last limit of {limit}."
-    if connector.phasing.switch is not Switch.NONE and not connector.pinned(now):
+    if connector.phasing.switch is not Switch.NONE and not connector.pinned(instant.elapsed):
         return "Changing between three phases and one, which takes a minute or two."
     if connector.trial:
         return "The charger is being tested, which takes a few minutes."
     if connector.disobeys:
         return "The charger ignores its limit, so the other cars make room for it."
-    if connector.pinned(now):
+    if connector.pinned(instant.elapsed):
         return "The charger has not accepted its latest limit; Taper keeps trying."
     if session.car.rests and connector.limit_a and connector.status == "SuspendedEVSE":
         return "The charger offers no current, although Taper allows it. Check the charger."
@@ -44,7 +46,7 @@ def explain(controller: Controller, session: ActiveSession, now: float) -> str:
     if session.car.rests:
         if connector.limit_a:
             return "The car takes nothing: it is full, or has paused itself."
-        retry = clock(max(session.car.retry_at, now))
+        retry = clock(max(instant.calendar_at(session.car.retry_at), now))
         return f"The car seems full; it is offered current again at {retry}."
 
     if connector.charger.caps.held:

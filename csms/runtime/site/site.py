@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections import defaultdict
 from collections.abc import Coroutine
+from functools import partial
 from typing import Any, TypeVar
 
 from sqlalchemy.exc import SQLAlchemyError
@@ -40,7 +41,8 @@ class Site:
         self, config: SiteFile, saved: Saved, journal: Journal, services: Services
     ) -> None:
         self.name, self.journal, self.services = config.site.name, journal, services
-        self.now = services.clock.now
+        self.now, self.instant = services.clock.now, services.clock.instant
+        self.elapsed = services.clock.elapsed
         self.tags = Tags(config.site, saved.documents, journal, self.now)
         self.keys = StoredKeys(saved.documents["key"], journal)
         self.driver_links = DriverLinks(saved.documents["link"], journal)
@@ -78,19 +80,19 @@ class Site:
         """The controller decides once for all the events that come before its turn."""
         if self.closed:
             return
-        self.controller.handle(event, self.now())
+        self.controller.handle(event, self.instant())
         self._save()
         if isinstance(event, events.LimitAnswered):
-            self.sampler.diary.see_answer(event, self.now())
+            self.sampler.diary.see_answer(event, self.instant())
         if isinstance(event, URGENT) and self.services.pace.shared:
             self._step_due = True
             asyncio.get_running_loop().call_soon(self._step)
         self._queue_step()
 
     def tick(self) -> None:
-        now = self.now()
+        now = self.instant()
         self.sampler.tick(now)
-        if now >= self.controller.wake_at:
+        if now.elapsed >= self.controller.wake_at:
             if self.services.pace.shared:
                 self._queue_step()
             else:
@@ -111,7 +113,7 @@ class Site:
     ) -> None:
         """Raises `InputError` before anything has changed. What is stored of the chargers is for
         one that comes back to the file."""
-        controller, now = self.controller, self.now()
+        controller, now = self.controller, self.instant()
         reconfiguring.check(self.config, config := self.unlisted.beside(file))
         before = set(controller.chargers)
         reconfiguring.apply(controller, config, now)
@@ -141,7 +143,7 @@ class Site:
             connection.close(1000, "this charger has been removed")
             del self._requests[charger.id]
         self._unlist(charger)
-        reconfiguring.remove(self.controller, charger, self.now())
+        reconfiguring.remove(self.controller, charger, self.instant())
         self.unlisted.forget(charger.id)
         self._step()
 
@@ -206,7 +208,7 @@ class Site:
         return Requests(connection.calls, self.config, table, self.tell)
 
     def _restore(self, saved: Saved) -> None:
-        controller, now = self.controller, self.now()
+        controller, now = self.controller, self.instant()
         for session in saved.past_sessions:
             controller.forecasts.learn(session)
         if signals := saved.documents["signals"].get(""):
@@ -230,7 +232,7 @@ class Site:
         self._step_due = False
         if self.closed:
             return
-        todo = self.controller.decide(self.now())
+        todo = self.controller.decide(self.instant())
         self._save()
         for action in todo:
             match action:
@@ -249,12 +251,15 @@ class Site:
         controller = self.controller
         sessions, chargers = controller.transactions.changed, controller.installation.changed
         if sessions or chargers:
-            self.journal.save(sessions, chargers)
+            self.journal.save(sessions, {each.id: partial(self._dump, each) for each in chargers})
             sessions.clear()
             chargers.clear()
         if controller.signals_changed:
             controller.signals_changed = False
             self.journal.put("signals", "", snapshot.dump_signals(controller))
+
+    def _dump(self, charger: Charger) -> dict[str, Any]:
+        return snapshot.dump_charger(charger, self.instant())
 
     def spawn(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
         self._tasks.add(task := asyncio.create_task(work))

@@ -9,6 +9,7 @@ from csms.control.events import LimitAnswered
 from csms.control.records.register import Register
 from csms.control.records.session import Session
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import Instant
 from csms.runtime.site.explain import explain
 from csms.store import tables
 from csms.store.journal import Journal
@@ -30,20 +31,21 @@ class Diary:
         self._controller, self._journal = controller, journal
         self._noted: dict[int, _Noted] = {}
 
-    def look(self, now: float) -> None:
+    def look(self, now: Instant) -> None:
         sessions = self._controller.sessions
         self._noted = {number: noted for number, noted in self._noted.items() if number in sessions}
         for session in sessions.values():
             self._look_at(session, now)
 
-    def see_answer(self, event: LimitAnswered, now: float) -> None:
+    def see_answer(self, event: LimitAnswered, now: Instant) -> None:
         charger = self._controller.chargers.get(event.charger)
         if session := charger and self._controller.transactions.on(
             charger.connectors[event.connector - 1]
         ):
             self._look_at(session, now)
 
-    def _look_at(self, session: ActiveSession, now: float) -> None:
+    def _look_at(self, session: ActiveSession, instant: Instant) -> None:
+        now = instant.calendar
         connector, record = session.connector, session.record
         noted = self._noted.get(session.id) or self._noted.setdefault(session.id, _Noted())
         if (kw := round(connector.limit_a * session.kw_per_a, 2)) != noted.limit_kw:
@@ -53,7 +55,10 @@ class Diary:
         if paused != noted.paused and not (paused and connector.target_a and not session.car.rests):
             noted.paused = paused
             self._note(
-                session, now, "pause", explain(self._controller, session, now) if paused else None
+                session,
+                now,
+                "pause",
+                explain(self._controller, session, instant) if paused else None,
             )
         promises = self._controller.planner.promises
         if (ready_at := promises.ready_at(session, now)) and ready_at != noted.ready_at:

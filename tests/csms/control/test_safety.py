@@ -18,6 +18,7 @@ from csms.control.controller import Controller
 from csms.control.records.session import Session
 from csms.control.safety import ledger
 from csms.control.safety.ledger import Outcome
+from csms.control.timekeeping import Instant
 from optimizer.live import planner, slot_scip
 from simulators.mains import Feed
 from testbed.sites import MONDAY, make_site
@@ -82,16 +83,20 @@ class Model:
             self.tell(events.Connected(name))
         self.calm()
 
+    @property
+    def instant(self):
+        return Instant(self.now - MONDAY, self.now)
+
     def tell(self, event=None):
         if event:
-            self.controller.handle(event, self.now)
+            self.controller.handle(event, self.instant)
         done = {
             actions.ReadConfiguration: events.ConfigurationRead,
             actions.ClearOthers: events.OthersCleared,
             actions.ClearDefaults: events.OthersCleared,
             actions.SetMetering: events.MeteringSet,
         }
-        for action in self.controller.decide(self.now):
+        for action in self.controller.decide(self.instant):
             if isinstance(action, actions.SendLimit):
                 assert action.limit_a == 0 or action.limit_a >= 6
                 self.wires[action.charger].append(action)
@@ -115,7 +120,8 @@ class Model:
         """As the journal does: all that has changed, in one transaction."""
         changed = self.controller.installation.changed
         self.disk |= {
-            charger.id: copy.deepcopy(snapshot.dump_charger(charger)) for charger in changed
+            charger.id: copy.deepcopy(snapshot.dump_charger(charger, self.instant))
+            for charger in changed
         }
         changed.clear()
 
@@ -206,7 +212,7 @@ class Model:
                 copy.deepcopy(s.session) for s in self.sockets if s.table.id == name and s.session
             ]
             snapshot.restore_charger(
-                controller, charger, copy.deepcopy(self.disk[name]), running, self.now
+                controller, charger, copy.deepcopy(self.disk[name]), running, self.instant
             )
 
     def step(self):
@@ -293,7 +299,7 @@ def left_behind(model):
     """Once faults end, every connector is back in the sharing and has what it is meant to."""
     for connector in model.controller.installation.connectors:
         name = f"{connector.charger.id}/{connector.number}"
-        if connector.pinned(model.now) and not connector.disobeys:
+        if connector.pinned(model.instant.elapsed) and not connector.disobeys:
             yield f"{name} is still set aside"
         if connector.transaction and connector.limit_a < connector.target_a - 0.5:
             yield f"{name} has {connector.limit_a} A of {connector.target_a} A"

@@ -15,6 +15,7 @@ from csms.control.actions import ChargerTimes, SendLimit
 from csms.control.chargers.dialect import Dialect
 from csms.control.controller import Controller
 from csms.control.series import iso
+from csms.control.timekeeping import Instant
 from csms.gateway import connection, frames, payloads, schemas
 from csms.gateway.profiles import backstop, set_charging_profile
 from csms.gateway.secrets import redact
@@ -58,7 +59,7 @@ def test_any_bytes_are_a_message_or_a_frame_error(data):
 @settings(max_examples=300)
 def test_any_payload_leaves_the_controller_sound(bodies):
     controller = Controller(make_site(1))
-    controller.handle(events.Started("CP-1", 1, 1, meter_wh=0), MONDAY)
+    controller.handle(events.Started("CP-1", 1, 1, meter_wh=0), Instant(0, MONDAY))
     session, energies = controller.sessions[1], []
     for second, raw in enumerate(bodies):
         payload = frames.parse(json.dumps([2, "1", "A", raw]).encode()).payload
@@ -69,8 +70,8 @@ def test_any_payload_leaves_the_controller_sound(bodies):
             payloads.booted("CP-1", payload),
             payloads.status_changed("CP-1", payload),
         ):
-            controller.handle(event, MONDAY + second)
-            controller.decide(MONDAY + second)
+            controller.handle(event, Instant(second, MONDAY + second))
+            controller.decide(Instant(second, MONDAY + second))
             energies.append(session.record.energy_kwh)
     assert energies == sorted(energies) and session.metering.power_kw >= 0
 

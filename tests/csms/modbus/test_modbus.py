@@ -50,7 +50,7 @@ def site_with(board, unit="A", **modbus):
 
 def building_a(world):
     meter = world.site.controller.supply.meters[None]
-    return None if meter.blind(world.clock.time) else [round(a, 2) for a in meter.building_a]
+    return None if meter.blind(world.clock.elapsed()) else [round(a, 2) for a in meter.building_a]
 
 
 def low_word_first(*values):

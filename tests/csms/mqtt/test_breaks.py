@@ -80,7 +80,7 @@ async def test_a_rise_on_one_phase_does_not_wait_for_the_others(linked):
     supply = world.site.controller.supply
     for topic in meter["topic"]:
         await client.publish(topic, "0")
-    await until(lambda: not supply.meters[None].blind(world.clock.time))
+    await until(lambda: not supply.meters[None].blind(world.clock.elapsed()))
     world.plug(1)
     await world.run(40)
     assert world.amps() == [16]
