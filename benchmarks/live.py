@@ -9,8 +9,7 @@ from statistics import mean, median
 from csms.control import actions, events
 from csms.control.controller import Controller
 from csms.control.records.visit import Visit
-from csms.control.series import DAY
-from csms.control.timekeeping import Instant
+from csms.control.timekeeping import DAY, Instant
 from optimizer.live import planner, slot_scip
 from simulators.paper.scenarios import workplace_day
 from simulators.replay.run import replay

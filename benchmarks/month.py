@@ -7,7 +7,7 @@ import tempfile
 import psutil
 
 from csms.cli import loop
-from csms.control.series import DAY
+from csms.control.timekeeping import DAY
 from csms.runtime.clock import ManualClock
 from csms.runtime.node.node import thin_site
 from csms.server import Settings, running

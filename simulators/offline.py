@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from csms.config.errors import InputError
-from csms.control.safety.supply import Supply
-from csms.control.safety.wiring import Wiring
+from csms.control.safety.supply import Supply, Timetable
+from csms.control.safety.wiring import Mount, Wiring
 from csms.control.timekeeping import Elapsed, Instant
 from optimizer import Battery, Costs, Problem, taper
 from optimizer.problem import MAX_CELLS, Floats, Ints
@@ -35,7 +35,8 @@ def site_problem(study: Study, edges: Floats) -> SiteArrays:
     """Arrivals round up to an edge, and departures down."""
     config, site = study.config, study.config.site
     wiring = Wiring(config)
-    hookups = {charger.id: wiring.attach(charger) for charger in config.chargers}
+    mounts = {charger.id: Mount(wiring, charger) for charger in config.chargers}
+    hookups = {name: mount.hookup for name, mount in mounts.items()}
     fed_by = [hookups[p.charger.id] for p in study.parked]
     cars = [p.stay.car(h.phases, h.dc) for p, h in zip(study.parked, fed_by, strict=True)]
     kw_per_a = np.array([h.kw_per_a(car.phases) for h, car in zip(fed_by, cars, strict=True)])
@@ -43,13 +44,13 @@ def site_problem(study: Study, edges: Floats) -> SiteArrays:
     kw_per_a *= shares  # the whole offer is set aside for it
     usage = np.zeros((len(wiring.rows), len(cars)))
     for n, (parked, car) in enumerate(zip(study.parked, cars, strict=True)):
-        loads = wiring.loads(parked.charger, fed_by[n], frozenset(range(car.phases)), steady=True)
+        loads = mounts[parked.charger.id].loads(frozenset(range(car.phases)))
         usage[list(loads), n] = np.array(list(loads.values())) / kw_per_a[n]
 
-    supply = Supply(config.with_meters(lambda meter: None), wiring)
+    supply = Supply(wiring, Timetable(wiring), meters={})
     spans = list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
     limit_a = np.array(
-        [supply.capacity_between(a, b - 1e-3, Instant(Elapsed(0), a)) for a, b in spans]
+        [supply.capacity_between(a, b - 1e-3, Instant(Elapsed(0), a), rise_a={}) for a, b in spans]
     )
     limit_a = limit_a.reshape(len(spans), len(wiring.rows)).T
     base_kw = np.array([study.base_kw.highest(a, b) for a, b in spans])

@@ -9,7 +9,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from optimizer.problem import Floats
 from simulators.study import Result, Study
 

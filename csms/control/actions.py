@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from csms.control.safety.evidence import Permit
 from optimizer.live.problem import LiveProblem
 from optimizer.live.slot import SlotProblem
 
@@ -43,20 +44,42 @@ class ChargerTimes:
 class SendLimit:
     """Answer with `LimitAnswered`. If it `raises`, the charger's state must be stored first."""
 
-    charger: str
-    connector: int
-    serial: int
-    limit_a: float
+    permit: Permit
     form: ProfileForm
-    session: int | None
-    raises: bool
     watts: float  # the same limit, for a form in watts
     phases: int | None  # None for DC
     times: ChargerTimes
     valid_seconds: float | None = None
-    starts_at: float | None = None  # on the server's clock; until then it is 0 A
     pause_seconds: float = 0.0  # from now until then
     backstop: bool = False  # put a copy under it that holds on a clock that has been reset
+
+    @property
+    def charger(self) -> str:
+        return self.permit.proposal.charger
+
+    @property
+    def connector(self) -> int:
+        return self.permit.proposal.connector
+
+    @property
+    def session(self) -> int | None:
+        return self.permit.proposal.session
+
+    @property
+    def limit_a(self) -> float:
+        return self.permit.proposal.limit_a
+
+    @property
+    def starts_at(self) -> float | None:
+        return self.permit.proposal.starts_at
+
+    @property
+    def serial(self) -> int:
+        return self.permit.serial
+
+    @property
+    def raises(self) -> bool:
+        return self.permit.raises
 
     @property
     def place(self) -> tuple[str, int, bool]:

@@ -17,8 +17,9 @@ from csms.control.planning.planner import Planner
 from csms.control.planning.view import SiteView
 from csms.control.policy import Policy
 from csms.control.prices import Prices
+from csms.control.safety.evidence import Fact
 from csms.control.safety.supply import Supply
-from csms.control.sessions import meters, phase_switching, statuses
+from csms.control.sessions import phase_switching, statuses
 from csms.control.sessions.autostart import Autostart
 from csms.control.sessions.readings import Readings
 from csms.control.sessions.transactions import Transactions
@@ -98,7 +99,7 @@ class Controller:
             case events.DriverInput():
                 self.transactions.take_input(event, now)
             case events.MeterRead():
-                meters.take(installation, self.sessions.values(), event, now)
+                self._take_meter(event, now)
                 self.signals_changed |= self.base_load.see_reading(event.circuit, now)
             case events.SolverPreparing():
                 self.planner.wait_for_first_start()
@@ -107,10 +108,10 @@ class Controller:
             case events.SlotDecided():
                 self.decider.take(event)
             case events.StoreChanged():
-                installation.writable = event.writable
+                installation.safety.take_for_site(event, now.elapsed)
                 self._agenda.replan()
             case events.ClockStepped():
-                self._see_clock_step(event.seconds)
+                self._see_clock_step(event.seconds, now)
             case (
                 events.OperatorLimit()
                 | events.GridLimit()
@@ -121,6 +122,8 @@ class Controller:
                 self._take_signal(event, now)
             case _:
                 commissioning.handle(installation, event, now)
+        if name:
+            installation.attest_clock(self.chargers[name], now)
 
     @property
     def wake_at(self) -> Elapsed:
@@ -156,6 +159,12 @@ class Controller:
                 if now.elapsed >= charger.commissioning.idle_until:
                     commissioning.advance(self.installation, charger, now)
 
+    def _take_meter(self, event: events.MeterRead, now: Instant) -> None:
+        before_a = self.supply.capacity_a(now)
+        self.installation.safety.take_for_site(event, now.elapsed)
+        if self.supply.capacity_a(now) != before_a:
+            self._agenda.reallocate()
+
     def _take_answer(self, event: events.LimitAnswered, now: Instant) -> None:
         connector = self.chargers[event.charger].connectors[event.connector - 1]
         before_a = connector.limit_a
@@ -173,7 +182,7 @@ class Controller:
             else:
                 session.accrue(connector.limit_a, now.elapsed)
             if connector.paused_until is not None and now.calendar >= connector.paused_until:
-                connector.paused_until = None
+                self.installation.attest(connector, Fact.PAUSE_OVER, now)
                 self.transactions.follow_limit(connector, 0.0, now)
             if connector.phasing.switch is not Switch.NONE:
                 phase_switching.advance(self.installation, session, now)
@@ -206,13 +215,13 @@ class Controller:
         agenda.wake(self.supply.next_change(now), now.elapsed)
 
     def _take_signal(self, event: events.Signal, now: Instant) -> None:
-        agenda, supply = self._agenda, self.supply
+        agenda, safety = self._agenda, self.installation.safety
         match event:
             case events.OperatorLimit():
-                supply.operator_a = event.limit_a
+                safety.take_for_site(event, now.elapsed)
                 agenda.log("info", f"The operator's limit is {_amps(event.limit_a)}.")
             case events.GridLimit():
-                supply.grid_a, supply.grid_until = event.limit_a, event.until
+                safety.take_for_site(event, now.elapsed)
                 agenda.log("info", f"The grid operator's limit is {_amps(event.limit_a)}.")
             case events.PricesGiven():
                 self.prices.day_ahead = self.prices.day_ahead.updated(event.series, now.calendar)
@@ -225,13 +234,14 @@ class Controller:
         self.signals_changed = True
         agenda.replan()
 
-    def _see_clock_step(self, seconds: float) -> None:
+    def _see_clock_step(self, seconds: float, now: Instant) -> None:
         self._agenda.log("warning", f"The server's clock stepped by {seconds:+.0f} s.")
         self._agenda.reallocate()
         self.planner.start_afresh()
         for charger in self.chargers.values():
             charger.clock.see_server_step(seconds)
             charger.at_rest = False
+            self.installation.attest_clock(charger, now)
 
 
 def _amps(limit_a: float | None) -> str:

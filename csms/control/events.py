@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 from csms.control.caps import Cap, Criteria
-from csms.control.safety.ledger import Outcome
+from csms.control.safety.evidence import GridLimit as GridLimit
+from csms.control.safety.evidence import MeterRead as MeterRead
+from csms.control.safety.evidence import OperatorLimit as OperatorLimit
+from csms.control.safety.evidence import Outcome as Outcome
+from csms.control.safety.evidence import StoreChanged as StoreChanged
 from csms.control.series import Series
 from optimizer.live.problem import LivePlan
 from optimizer.live.slot import Decision
@@ -190,27 +193,6 @@ class DriverInput:
 
 
 @dataclass(frozen=True, slots=True)
-class OperatorLimit:
-    limit_a: float | None
-
-
-@dataclass(frozen=True, slots=True)
-class GridLimit:
-    limit_a: float | None
-    until: float = 0.0
-
-
-@dataclass(frozen=True, slots=True)
-class MeterRead:
-    """The current on each line of a circuit, chargers included; export is negative."""
-
-    amps: tuple[float | None, ...]  # None where this message says nothing of a line
-    circuit: str | None = None  # None is the grid connection
-    # What the meter gave: currents, each line's power, or the power of all lines together.
-    kind: Literal["current", "power", "total"] = "current"
-
-
-@dataclass(frozen=True, slots=True)
 class PricesGiven:
     series: Series
 
@@ -244,11 +226,6 @@ class SlotDecided:
     serial: int
     decision: Decision | None
     error: str = ""
-
-
-@dataclass(frozen=True, slots=True)
-class StoreChanged:
-    writable: bool
 
 
 @dataclass(frozen=True, slots=True)

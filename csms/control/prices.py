@@ -5,7 +5,8 @@ import math
 from datetime import datetime
 
 from csms.config.site import SiteFile, TariffTable
-from csms.control.series import DAY, Series
+from csms.control.series import Series
+from csms.control.timekeeping import DAY
 
 PEAK_SECONDS = 900  # the peak charge is taken to be on quarter-hour means
 

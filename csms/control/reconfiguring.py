@@ -27,11 +27,12 @@ def apply(controller: Controller, config: SiteFile, now: Instant) -> None:
     """A charger that the file no longer lists is retired."""
     installation, old = controller.installation, controller.installation.config
     listed = {table.id: table for table in config.chargers}
-    installation.rewire(config)
+    installation.config, installation.site = config, config.site
+    installation.safety.rewire(config)
     for charger in installation.chargers.values():
-        charger.retired = charger.id not in listed
+        retired = charger.id not in listed
         table = listed.pop(charger.id, None) or _rehung(charger.table, old, config)
-        _refit(controller, charger, table, now)
+        _refit(controller, charger, table, now, retired=retired)
         if old.site.reading_seconds != config.site.reading_seconds:
             _set_metering_again(charger)
         if (old.limits, old.meters, old.site.voltage) != (
@@ -66,8 +67,7 @@ def remove(controller: Controller, charger: Charger, now: Instant) -> None:
         if session := transactions.on(connector):
             transactions.close(session, now, estimated=True)
         transactions.end_visit(connector)
-        connector.account.default.accepted_a = None  # if it is listed again, nothing is known
-        connector.account.foreign_a = charger.hookup.max_a if charger.seen else 0.0
+    installation.safety.remove(charger.id, now)
     charger.commissioning.clearing = Clearing.DUE
     installation.changed.add(charger)
     del installation.chargers[charger.id]
@@ -82,25 +82,18 @@ def _rehung(table: ChargerTable, old: SiteFile, new: SiteFile) -> ChargerTable:
     return table.model_copy(update={"circuit": circuit})
 
 
-def _refit(controller: Controller, charger: Charger, table: ChargerTable, now: Instant) -> None:
+def _refit(
+    controller: Controller, charger: Charger, table: ChargerTable, now: Instant, *, retired: bool
+) -> None:
     installation, was, hookup = controller.installation, charger.table, charger.hookup
-    charger.table, charger.at_rest = table, False
-    charger.hookup, charger.metered_seconds = installation.attach(table)
-    rewired = (hookup.lines, hookup.across, hookup.dc) != (
-        charger.hookup.lines,
-        charger.hookup.across,
-        charger.hookup.dc,
-    )
-    for connector in charger.connectors:
-        account, phasing = connector.account, connector.phasing
-        if rewired:
-            phasing.counted, phasing.steady = frozenset(), True
-            if session := controller.transactions.on(connector):
-                session.car.see_switch()
-        account.rows, account.bare_a = installation.loads(charger), installation.bare_a(charger)
-        account.car_rows = installation.loads(charger, phasing.counted, phasing.steady)
-        if account.foreign_a >= hookup.max_a:
-            account.foreign_a = charger.hookup.max_a
+    mount = charger.mount
+    installation.remount(charger, table, retired=retired)
+    for connector in () if charger.mount.wired_like(mount) else charger.connectors:
+        if session := controller.transactions.on(connector):
+            session.car.appetite.see_other_phases()
+    if not table.phase_switching:
+        charger.ignores_switching = False
+        installation.resolve(charger, "phase-switching")
     if was.measurands != table.measurands:
         _set_metering_again(charger)
     grown = table.connectors > len(charger.connectors)

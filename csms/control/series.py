@@ -4,17 +4,13 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, tzinfo
 from itertools import pairwise
 
 from csms.config.errors import InputError
+from csms.control.timekeeping import DAY, iso
 
-DAY = 86400.0
 Interval = tuple[float, float | None, float]  # a start, perhaps an end, and a value
-
-
-def iso(time: float, zone: tzinfo = UTC) -> str:
-    return datetime.fromtimestamp(time, zone).isoformat(timespec="seconds")
 
 
 @dataclass(frozen=True, slots=True)

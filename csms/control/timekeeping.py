@@ -7,6 +7,7 @@ is stored go by it. It steps when the server's clock is set.
 """
 
 import math
+from datetime import UTC, datetime, tzinfo
 from typing import TYPE_CHECKING, NamedTuple, overload
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 else:
     Elapsed = float
 
+DAY = 86400.0
 NEVER = Elapsed(math.inf)
 LONG_AGO = Elapsed(-math.inf)
 
@@ -46,3 +48,7 @@ class Instant(NamedTuple):
 
     def calendar_at(self, elapsed: Elapsed) -> float:
         return self.calendar + (elapsed - self.elapsed)
+
+
+def iso(time: float, zone: tzinfo = UTC) -> str:
+    return datetime.fromtimestamp(time, zone).isoformat(timespec="seconds")

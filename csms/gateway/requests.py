@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from csms.config.site import ChargerTable, SiteFile
 from csms.control import actions, events
-from csms.control.safety.ledger import Outcome
+from csms.control.safety.evidence import Outcome
 from csms.gateway import commands, profiles
 from csms.gateway.calls import (
     CallFailedError,

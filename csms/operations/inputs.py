@@ -10,7 +10,8 @@ from csms.config.site import Limit as LimitTable
 from csms.config.site import SiteTable
 from csms.config.values import Amount, Price, Priority
 from csms.control import events
-from csms.control.series import DAY, from_intervals, until_next
+from csms.control.series import from_intervals, until_next
+from csms.control.timekeeping import DAY
 
 MAX_INTERVALS = 3000
 

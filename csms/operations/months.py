@@ -10,7 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from csms.config.errors import InputError
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.runtime.site.site import Site
 from csms.runtime.site.story import promise_kept
 from csms.store import queries, tables

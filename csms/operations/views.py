@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from csms.control.chargers import verdict
 from csms.control.chargers.charger import Charger
 from csms.control.chargers.installation import Installation
 from csms.control.records.session import Session
 from csms.control.safety.ledger import Ledger
-from csms.control.series import iso
-from csms.control.sessions import meters
+from csms.control.timekeeping import iso
 from csms.runtime.site.backend_state import LinkState
 from csms.runtime.site.explain import explain
 from csms.runtime.site.sampler import surroundings
@@ -83,7 +81,7 @@ def session_view(site: Site, session: Session) -> View:
         view |= {
             "limit_a": connector.limit_a,
             "limit_kw": round(connector.limit_a * active.kw_per_a, 2),
-            "phases": len(active.car.phases) or None,
+            "phases": len(active.phases.known) or None,
             "expected_kwh": planned and round(planned.expected_kwh, 2),
             "shortfall_kwh": planned and round(planned.shortfall_kwh, 2),
             "ready_at": when(controller.planner.promises.ready_at(active, now)),
@@ -93,7 +91,7 @@ def session_view(site: Site, session: Session) -> View:
 
 
 def charger_view(site: Site, charger: Charger) -> View:
-    problems = list(charger.problems.values())
+    problems = [each.text for each in charger.problems.shown.values()]
     if charger.retired:
         problems.insert(0, RETIRED)
     if not charger.online:
@@ -140,11 +138,11 @@ def site_view(site: Site) -> View:
     installation, supply = controller.installation, controller.supply
     sessions, chargers = controller.sessions.values(), controller.chargers.values()
     zone = controller.site.zone
-    ledger = installation.ledger(site.instant())
+    ledger = installation.safety.ledger(site.instant())
     silent = [name for name, meter in supply.meters.items() if meter.blind(site.elapsed())]
     planned = [schedule.cars.get(s.id) for s in sessions if not s.car.rests] if schedule else []
-    doubt = verdict.doubt(installation, site.instant())
-    grid_a = supply.grid_a if now < supply.grid_until else None
+    doubt = installation.safety.doubt(site.instant())
+    grid_a = supply.grid.limit_a if now < supply.grid.until else None
     return {
         "name": site.name,
         "now": iso(now, zone),
@@ -157,7 +155,7 @@ def site_view(site: Site) -> View:
         "currency": controller.prices.tariff.currency,
         "operator_limit_a": supply.operator_a,
         "grid_limit_a": grid_a,
-        "grid_limit_until": None if grid_a is None else iso(supply.grid_until, zone),
+        "grid_limit_until": None if grid_a is None else iso(supply.grid.until, zone),
         "meter": ("silent" if silent else "reading") if supply.meters else None,
         "silent_meters": silent,
         "imbalance": _imbalance_view(installation, ledger),
@@ -165,7 +163,7 @@ def site_view(site: Site) -> View:
         "database_ok": installation.writable,
         "chargers": len(controller.chargers),
         "online": len(site.connections),
-        "with_problems": sum(bool(c.problems) or not c.online for c in chargers),
+        "with_problems": sum(bool(c.problems.shown) or not c.online for c in chargers),
         "cars": len(sessions),
         "charging": sum(s.connector.limit_a > 0 and not s.car.rests for s in sessions),
         "shortfall_kwh": round(sum(car.shortfall_kwh for car in planned if car), 2),
@@ -178,13 +176,19 @@ def site_view(site: Site) -> View:
 def _circuit_views(site: Site, ledger: Ledger) -> list[View]:
     installation, now, views = site.controller.installation, site.now(), []
     limits_a = installation.supply.limits_a(now)
-    for name, lines in installation.wiring.line_rows.items():
+    for name, lines in installation.supply.wiring.line_rows.items():
         drawn = [0j] * len(lines)
         for session in site.controller.sessions.values():
             amps = min(
                 session.metering.draw_a or 0.0, session.connector.account.car_a(site.elapsed())
             )
-            for line, turn in meters.phasors(installation, session, name).items() if amps else ():
+            for line, turn in (
+                session.connector.charger.mount.phasors(
+                    name, session.connector.account.car_rows
+                ).items()
+                if amps
+                else ()
+            ):
                 drawn[line] += amps * turn
         meter = installation.supply.meters.get(name)
         views += [
@@ -195,7 +199,7 @@ def _circuit_views(site: Site, ledger: Ledger) -> list[View]:
                 "available_a": round(ledger.capacity_a[rows[0]], 1),
                 "allowed_a": round(max(ledger.load_a[row] for row in rows), 1),
                 "measured_a": round(abs(drawn[line]), 1),
-                "building_a": round(meter.building_a[line], 1)
+                "building_a": round(meter.lines[line].building_a, 1)
                 if meter and not meter.blind(site.elapsed())
                 else None,
             }
@@ -221,7 +225,8 @@ def _imbalance_view(installation: Installation, ledger: Ledger) -> View | None:
     if (limit_a := installation.site.max_imbalance_a) is None:
         return None
     left_a = min(
-        ledger.capacity_a[row] - ledger.load_a[row] for row in installation.wiring.imbalance_rows
+        ledger.capacity_a[row] - ledger.load_a[row]
+        for row in installation.supply.wiring.imbalance_rows
     )
     return {"limit_a": limit_a, "allowed_a": round(limit_a - left_a, 1)}
 

@@ -68,7 +68,7 @@ class SiteCentralSystem:
         return self._controller.installation.writable
 
     def has_problem(self, charger: str, kind: str) -> bool:
-        return kind in self._controller.chargers[charger].problems
+        return kind in self._controller.chargers[charger].problems.shown
 
     def watch(self, charger: str) -> None:
         """Keep its routine frames too, for a while."""
@@ -230,7 +230,7 @@ class SiteCentralSystem:
             if count % 100 == 0:
                 await asyncio.sleep(0)
         off_seconds = abs(known.clock.ahead_seconds)
-        if off_seconds > WRONG_CLOCK_SECONDS and "clock" not in known.problems:
+        if off_seconds > WRONG_CLOCK_SECONDS and "clock" not in known.problems.shown:
             text = f"Its clock is {off_seconds / 3600:.1f} hours off."
             text += " The server's is used; set its time zone to UTC."
             self.tell(events.Noticed(charger, "clock", text))

@@ -15,10 +15,8 @@ from csms.control import events
 from csms.control.actions import TX, Trigger
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.phasing import Switch
-from csms.control.series import iso
-from csms.control.sessions import meters
 from csms.control.sessions.draw import FLOWING_A
-from csms.control.timekeeping import LONG_AGO, Elapsed
+from csms.control.timekeeping import LONG_AGO, Elapsed, iso
 from csms.gateway import commands
 from csms.runtime.site.site import Site
 
@@ -79,7 +77,7 @@ class ChargerTest:
                 blocked = blocked or "An earlier step did not pass."
         self._set(None)
         self.report["running"] = False
-        self.report["problems"] = list(self._connector.charger.problems.values())
+        self.report["problems"] = [p.text for p in self._connector.charger.problems.shown.values()]
         results = [step["result"] for step in self.report["steps"]]
         passed, failed = results.count("passed"), results.count("failed")
         text = f"Its test has ended: {passed} steps passed, and {failed} failed."
@@ -154,7 +152,7 @@ class ChargerTest:
         flows = (yield from self._high()) and (yield from self._metered())
         if not flows:
             return "not tested", "The car or the meter did not answer."
-        hookup, used = self._connector.charger.hookup, self._session.car.phases_seen
+        hookup, used = self._connector.charger.hookup, self._session.phases.seen
         seen = {line for line, amps in enumerate(flows) if amps - before[line] > self._amps / 2}
         text = f"The meter saw the car on {_names(seen) or 'no line'}"
         if len(seen) == len(hookup.lines) == len(set(hookup.lines) & seen) == 3:
@@ -279,14 +277,20 @@ class ChargerTest:
         meter = installation.supply.meters[metered[0]] if metered else None
         if meter is None or not (
             yield from self._until(
-                lambda: min(meter.read_at) > began + 1, meter.table.stale_seconds
+                lambda: (
+                    min(line.read_at for line in installation.supply.meters[metered[0]].lines)
+                    > began + 1
+                ),
+                meter.table.stale_seconds,
             )
         ):
             return None
-        amps = list(meter.read_a)
+        amps = [line.read_a for line in installation.supply.meters[metered[0]].lines]
         for other in self._site.controller.sessions.values():
             if other is not self._session:
-                for line, turn in meters.phasors(installation, other, metered[0]).items():
+                for line, turn in other.connector.charger.mount.phasors(
+                    metered[0], other.connector.account.car_rows
+                ).items():
                     amps[line] -= turn.real * (other.metering.draw_a or 0.0)
         return amps
 

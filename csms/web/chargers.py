@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import orjson
 from fastapi import APIRouter, Body, HTTPException, Response
 
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.gateway import commands
 from csms.gateway.calls import NoReplyError, NotSentError, RefusedError
 from csms.gateway.secrets import redact
@@ -102,7 +102,7 @@ async def read_test(owned: Owned, charger: TheCharger) -> Response:
 @router.delete(f"{CHARGER}/problems", status_code=204)
 async def dismiss_problems(site: TheSite, charger: TheCharger) -> None:
     """Those that are still there come back when they next show."""
-    charger.problems.clear()
+    charger.problems.dismiss()
     site.controller.installation.changed.add(charger)
     site._save()
     await stored(site)

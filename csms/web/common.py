@@ -12,7 +12,7 @@ from sqlalchemy import ColumnElement, RowMapping, Table
 from csms.config.errors import NotStoredError
 from csms.control.chargers.charger import Charger
 from csms.control.events import Event
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.operations.views import View
 from csms.runtime.node.node import Node
 from csms.runtime.node.owned import OwnedSite

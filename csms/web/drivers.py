@@ -8,7 +8,7 @@ import segno
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
 from csms.control.chargers.charger import Connector
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.operations import inputs, views
 from csms.runtime.site.site import Site
 from csms.web.common import Id, TheCharger, TheSite, as_json, stored

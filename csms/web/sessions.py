@@ -13,7 +13,7 @@ from fastapi.responses import StreamingResponse
 from sqlalchemy import ColumnElement, RowMapping
 
 from csms.control.records.session import Session
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.operations import inputs, views
 from csms.runtime.site import story
 from csms.runtime.site.site import Site

@@ -9,7 +9,7 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from sqlalchemy import ColumnElement
 
 from csms.control import events
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.operations import inputs, views
 from csms.runtime.site.sampler import STEP_SECONDS
 from csms.runtime.site.site import Site

@@ -10,7 +10,7 @@ from pydantic import Field
 from csms.config.errors import InputError, suggest
 from csms.config.text import printable
 from csms.config.values import Priority
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.files.tags import read_tags
 from csms.operations.inputs import Body, Moment
 from csms.operations.views import View

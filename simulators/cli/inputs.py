@@ -10,7 +10,8 @@ from datetime import datetime, time, timedelta
 from csms.config.errors import InputError
 from csms.config.load import load_site, parse_site
 from csms.config.site import SiteFile
-from csms.control.series import Series, iso
+from csms.control.series import Series
+from csms.control.timekeeping import iso
 from simulators.cli.output import warn
 from simulators.files.columns import taken_for
 from simulators.files.series import read_base_load, read_prices

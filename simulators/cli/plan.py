@@ -9,7 +9,7 @@ import numpy as np
 
 import optimizer
 from csms.config.errors import InputError
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from optimizer.problem import Floats
 from simulators import offline
 from simulators.cli import flags, inputs, output

@@ -13,9 +13,8 @@ from csms.control import actions, events
 from csms.control.controller import Controller
 from csms.control.forecast.base_load import DAYS_KEPT, STEP_SECONDS, LoadHistory
 from csms.control.policy import Policy
-from csms.control.safety.ledger import Outcome
-from csms.control.series import DAY
-from csms.control.timekeeping import Elapsed, Instant
+from csms.control.safety.evidence import Outcome
+from csms.control.timekeeping import DAY, Elapsed, Instant
 from optimizer.live import planner, slot_scip
 from optimizer.live.slot import Decision
 from simulators.car import Car

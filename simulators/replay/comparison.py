@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from optimizer.live.problem import SHORT_KWH
 from simulators.replay.sizing import Sized
 from simulators.study import Result, Study

@@ -8,7 +8,6 @@ import math
 from collections import defaultdict
 from datetime import UTC, datetime
 
-from csms.control.chargers import verdict
 from csms.control.chargers.charger import Clearing
 from simulators.charger.profiles import DEFAULT
 from simulators.charger.quirks import Quirk as Q
@@ -212,7 +211,7 @@ class Rule:
     def _require_doubt(self, text):
         if server := self._world.server:
             installation = server.site.controller.installation
-            if verdict.doubt(installation, server.site.instant()) is None:
+            if installation.safety.doubt(server.site.instant()) is None:
                 raise ViolationError(f'"Safe" is shown while {text}')
 
 

@@ -13,7 +13,8 @@ from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Delivery
 from csms.control.chargers.dialect import Dialect
 from csms.control.records.register import Register
-from csms.control.safety.ledger import Outcome
+from csms.control.safety import bookkeeping
+from csms.control.safety.evidence import Fact, Outcome, SeemsStopped
 from csms.control.safety.wiring import Wiring
 from csms.control.sessions import phase_switching
 from csms.gateway import profiles
@@ -79,7 +80,12 @@ def _relative_first():
 
 
 def _a_status_frees_the_share():
-    yield _around(Connector, "end_transaction", lambda real, connector, *_: real(connector))
+    def believed(real, account, evidence, *given):
+        return real(
+            account, Fact.STOPPED if isinstance(evidence, SeemsStopped) else evidence, *given
+        )
+
+    yield _around(bookkeeping, "after", believed)
 
 
 def _errors_teach():
@@ -116,16 +122,17 @@ def _the_second_line_is_not_counted():
 def _a_switch_needs_no_pause():
     def at_once(installation, session, now):
         phase_switching._flip(installation, session, now)
-        installation.count_on(session.connector, phase_switching.FIRST_PHASE)
+        installation.attest(session.connector, Fact.ONE_PHASE_SHOWN, now)
 
     yield mock.patch.object(phase_switching, "begin", at_once)
 
 
 def _imbalance_is_not_counted():
-    def unlimited(real, wiring, *given):
-        return {r: s for r, s in real(wiring, *given).items() if r not in wiring.imbalance_rows}
+    def unlimited(real, wiring, config):
+        real(wiring, config)
+        wiring.imbalance_rows = {}
 
-    yield _around(Wiring, "loads", unlimited)
+    yield _around(Wiring, "__init__", unlimited)
 
 
 def _a_repeat_is_forwarded():

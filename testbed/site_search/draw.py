@@ -4,7 +4,8 @@ import math
 import random
 from typing import NamedTuple
 
-from csms.control.series import DAY, Series
+from csms.control.series import Series
+from csms.control.timekeeping import DAY
 from simulators.stay import Stay
 from testbed.site_search.site import DrawnSite
 from testbed.sites import MONDAY

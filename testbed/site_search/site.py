@@ -5,7 +5,8 @@ import shlex
 from dataclasses import dataclass, field, replace
 
 from csms.config.load import parse_site
-from csms.control.series import DAY, Series, iso
+from csms.control.series import Series
+from csms.control.timekeeping import DAY, iso
 from simulators.stay import Stay, park
 from simulators.study import Study
 from testbed.sites import write_site

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from optimizer import Battery
 from simulators.car import Car
 from simulators.charger.profiles import DEFAULT, MAXIMUM, TX, Profiles

@@ -2,7 +2,7 @@
 
 import contextlib
 
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.runtime.clock import ManualClock
 from csms.server import Settings, running
 from simulators.fleet import Fleet

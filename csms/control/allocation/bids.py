@@ -239,4 +239,6 @@ def _on_trial(view: SiteView, session: ActiveSession, now: Instant) -> bool:
 def _needs_a_second_reading(session: ActiveSession) -> bool:
     """It confirms that the car leaves a phase, or some of its offer, to others."""
     car, phases = session.car, session.connector.charger.hookup.phases
-    return car.appetite.in_doubt or (not car.phases and 0 < len(car.phases_seen) < phases)
+    return car.appetite.in_doubt or (
+        not session.phases.known and 0 < len(session.phases.seen) < phases
+    )

@@ -4,12 +4,12 @@ import math
 
 from csms.control.actions import ProfileForm, SendLimit, Trigger
 from csms.control.chargers import clearing, search
-from csms.control.chargers.charger import Charger, Clearing, Compliance, Connector, Probe
+from csms.control.chargers.charger import Charger, Clearing, Connector
 from csms.control.chargers.delivery import Delivery, Stage
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
 from csms.control.events import LimitAnswered
-from csms.control.safety.ledger import Outcome
+from csms.control.safety.evidence import Answered, Fact, Outcome
 from csms.control.timekeeping import NEVER, Instant
 
 NO_PAUSE_SECONDS = 300
@@ -48,19 +48,19 @@ def take(
     accepted, was_pinned = outcome is Outcome.ACCEPTED, connector.pinned(now.elapsed)
     if was_pinned or not (sent.session and accepted and installation.writable):
         installation.agenda.reallocate()
-    before_a = connector.limit_a
+    lingered = connector.lingering is not None
 
     if sent.session is None and outcome not in (Outcome.REJECTED, Outcome.UNSENT):
         known = charger.dialect.default_form
         if known and _place(known) != _place(sent.form):
             clearing.tidy(installation, charger, now)
-    _account(installation, connector, sent, outcome, now)
+    _attest(installation, connector, sent, outcome, now)
     delivery = connector.limit_delivery if sent.session else connector.default_delivery
     if delivery.in_flight is sent:
         delivery.in_flight = None
         if outcome is Outcome.UNSENT:
             delivery.due, delivery.backoff.until = True, now.elapsed + 1
-        elif connector.lingering and sent.session:
+        elif lingered and sent.session:
             _answer_lingering(installation, connector, outcome, now)
         elif accepted:
             _accept(installation, connector, delivery, sent, now)
@@ -69,54 +69,36 @@ def take(
     if was_pinned and not connector.pinned(now.elapsed):
         installation.agenda.replan()
 
-    distrusted = connector.transaction and connector.compliance is not Compliance.TRUSTED
-    if distrusted and connector.limit_a != before_a:
-        connector.account.seen_a = max(connector.account.seen_a, connector.limit_a, before_a)
-
 
 def _place(form: ProfileForm) -> tuple[object, ...]:
     """A profile in another place does not replace this one."""
     return form.purpose, form.whole_charger, form.stack_level, form.own_levels, form.kind
 
 
-def _account(
+def _attest(
     installation: Installation,
     connector: Connector,
     sent: SendLimit,
     outcome: Outcome,
     now: Instant,
 ) -> None:
-    accepted, lingering = outcome is Outcome.ACCEPTED, connector.lingering
-    current = sent.session in (connector.session, lingering and lingering.session)
-    for each in connector.charger.connectors if sent.form.whole_charger else [connector]:
-        hold = each.account.default if sent.form.outlasts else each.account.transaction
-        if accepted and sent.serial < hold.accepted_serial and (current or sent.form.outlasts):
-            # Answered out of order, so there is no telling which of the two is in force.
-            hold.unsure[sent.serial] = sent.limit_a
+    charger, outlasts = connector.charger, sent.form.outlasts
+    for each in charger.connectors if sent.form.whole_charger else [connector]:
+        overtaken = sent.serial < each.account.hold(outlasts=outlasts).accepted_serial
+        current = outlasts or sent.session == each.account.session
+        if outcome is Outcome.ACCEPTED and overtaken and current:  # either may be in force
             each.default_delivery.due = each.limit_delivery.due = True
-            continue
-        each.account.answer(sent.serial, outcome, now.elapsed, installation.site.settle_seconds)
-        if not sent.form.outlasts and hold.accepted_serial == sent.serial:
-            each.paused_until = sent.starts_at
+        installation.attest(each, Answered(sent.permit, outcome), now)
 
 
 def _answer_lingering(
     installation: Installation, connector: Connector, outcome: Outcome, now: Instant
 ) -> None:
-    lingering, account = connector.lingering, connector.account
-    assert lingering
-    pausing = lingering.probe is Probe.PAUSING
-    if outcome in (Outcome.REJECTED, Outcome.MALFORMED):
-        lingering.probe = Probe.REPEATING if pausing else Probe.GONE
-    elif outcome is not Outcome.ACCEPTED:
-        connector.limit_delivery.backoff.extend(now.elapsed)
-    elif pausing:
-        settling = account.settling_a, account.settling_until
+    if connector.lingering is None:
         connector.end_transaction()
-        account.settling_a, account.settling_until = settling
         installation.agenda.replan()
-    else:
-        lingering.probe = Probe.RUNNING
+    elif outcome in (Outcome.UNKNOWN, Outcome.FAILED):
+        connector.limit_delivery.backoff.extend(now.elapsed)
 
 
 def _accept(
@@ -239,12 +221,12 @@ def _fail(
 
 def _give_up_default(installation: Installation, charger: Charger, now: Instant) -> None:
     if not charger.dialect.takes_no_default and charger.dialect.default_form is None:
-        for connector in charger.connectors:  # its own settings are all that limits it
-            connector.account.rule_out_foreign(now.elapsed, installation.site.settle_seconds)
+        # Its own settings are all that limits it.
+        installation.attest(charger, Fact.OTHERS_RULED_OUT, now)
     if any(connector.account.default.accepted_a is None for connector in charger.connectors):
         charger.dialect.takes_no_default = True
         installation.note(
-            charger, "no-default", NO_DEFAULT.format(amps=installation.bare_a(charger))
+            charger, "no-default", NO_DEFAULT.format(amps=charger.mount.bare_a), standing=True
         )
 
 

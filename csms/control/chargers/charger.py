@@ -1,8 +1,9 @@
 """A charger and its connectors, as the controller knows them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import Enum, StrEnum, auto
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 from csms.config.hookup import Hookup
@@ -13,8 +14,10 @@ from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Backoff, Delivery
 from csms.control.chargers.dialect import Dialect
 from csms.control.chargers.phasing import Phasing
+from csms.control.chargers.problems import Problems
 from csms.control.events import Trial
-from csms.control.safety.ledger import Account
+from csms.control.safety.account import Account, Lingering
+from csms.control.safety.wiring import Mount
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 # A limit that is on its way is given this long before others are lowered in its place: their
@@ -22,15 +25,6 @@ from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 GRACE_SECONDS = 2.0
 # With no better sign, a transaction is taken to be running once its queue has been quiet so long.
 QUIET_SECONDS = 30.0
-
-
-class Compliance(Enum):
-    """Whether the readings of the present car keep to its limit."""
-
-    TRUSTED = auto()
-    EXCEEDED_ONCE = auto()  # it gets the same limit again before it is paused
-    EXCEEDING = auto()
-    ON_PROBATION = auto()  # a lower limit counts only once a reading shows it
 
 
 class Clearing(StrEnum):
@@ -68,45 +62,34 @@ class Transaction:
     known_phases: int = 0
 
 
-class Probe(Enum):
-    """How far a lingering limit has been tested."""
-
-    PAUSING = auto()  # it is told 0 A
-    REPEATING = auto()  # it refused that, as some do at any time, so it is told its limit again
-    GONE = auto()  # it refused that too, which is right if there is no transaction
-    RUNNING = auto()  # it took it, so there is one
-
-
-@dataclass(slots=True)
-class Lingering:
-    """A session that was closed on a status alone. Its limit still counts."""
-
-    session: int
-    pause_at: Elapsed  # a reading that we asked for should have come by then
-    silent_at: Elapsed  # a car that drew current would have been reported by then
-    probe: Probe = Probe.PAUSING
-
-
 @dataclass(slots=True, eq=False)
 class Connector:
     charger: "Charger" = field(repr=False)
     number: int
-    account: Account
     status: str = ""
     transaction: Transaction | None = None
-    lingering: Lingering | None = None
     phasing: Phasing = field(default_factory=Phasing)
     trial: Trial | None = None
     target_a: float = 0.0
     standby: Standby | None = None
-    paused_until: float | None = None  # when the accepted limit begins, if it is a standby
     default_delivery: Delivery = field(default_factory=Delivery)
     limit_delivery: Delivery = field(default_factory=Delivery)
-    compliance: Compliance = Compliance.TRUSTED
     no_pause_until: Elapsed = LONG_AGO  # it has refused 0 A but taken the minimum
     unanswered: dict[int, SendLimit] = field(default_factory=dict)
     read_back_at: Elapsed = LONG_AGO
     explained_a: float = 0.0  # the most that our own profiles could show in that read-back
+
+    @property
+    def account(self) -> Account:
+        return self.charger.accounts[self.number - 1]
+
+    @property
+    def lingering(self) -> Lingering | None:
+        return self.account.lingering
+
+    @property
+    def paused_until(self) -> float | None:
+        return self.account.paused_until
 
     @property
     def session(self) -> int | None:
@@ -115,10 +98,7 @@ class Connector:
     @property
     def limit_a(self) -> float:
         """The limit that the charger last accepted for the present car."""
-        account = self.account
-        if account.transaction.accepted_a is not None:
-            return account.transaction.accepted_a if self.paused_until is None else 0.0
-        return account.bare_a if account.default.accepted_a is None else account.default.accepted_a
+        return self.account.limit_a
 
     @property
     def unguarded(self) -> bool:
@@ -142,7 +122,7 @@ class Connector:
 
     @property
     def disobeys(self) -> bool:
-        return self.compliance in (Compliance.EXCEEDED_ONCE, Compliance.EXCEEDING)
+        return self.account.disobeys
 
     @property
     def waiting_since(self) -> Elapsed:
@@ -192,15 +172,15 @@ class Connector:
         )
 
     def begin_transaction(self, transaction: Transaction) -> None:
-        self.transaction, self.lingering = transaction, None
+        self.transaction = transaction
         self.limit_delivery = Delivery(rechecking=self.charger.dialect.moves_default)
 
-    def end_transaction(self, lingering: Lingering | None = None) -> None:
-        self.transaction, self.lingering, self.limit_delivery = None, lingering, Delivery()
+    def end_transaction(self) -> None:
+        """Once safety has been told."""
+        self.transaction, self.limit_delivery = None, Delivery()
         self.target_a, self.standby, self.trial = 0.0, None, None
-        if lingering is None:
-            self.account.end_transaction()
-            self.compliance, self.paused_until, self.phasing = Compliance.TRUSTED, None, Phasing()
+        if self.lingering is None:
+            self.phasing = Phasing()
             self.charger.read_back_soon(self)
 
 
@@ -235,7 +215,7 @@ class Commissioning:
 class Charger:
     table: ChargerTable
     hookup: Hookup
-    metered_seconds: float  # how long a limit may outlast the server, by the meters above it
+    accounts: Sequence[Account]  # safety's
     connectors: list[Connector] = field(default_factory=list)
     online: bool = False
     retired: bool = False  # it has left the site file, but may still be drawing
@@ -244,7 +224,6 @@ class Charger:
     at_rest: bool = False
 
     # Stored, with the connectors' accounts.
-    seen: bool = False
     vendor: str = ""
     model: str = ""
     firmware: str = ""
@@ -252,11 +231,26 @@ class Charger:
     commissioning: Commissioning = field(default_factory=Commissioning)
     dialect: Dialect = field(default_factory=Dialect)
     caps: Caps = field(default_factory=Caps)
-    problems: dict[str, str] = field(default_factory=dict)
+    problems: Problems = field(default_factory=Problems)
+    ignores_switching: bool = False  # it has been told to use one phase, and has used more
+    sends_no_readings: bool = False  # unless it is asked
 
     @property
     def id(self) -> str:
         return self.table.id
+
+    @property
+    def mount(self) -> Mount:
+        return self.accounts[0].mount
+
+    @property
+    def seen(self) -> bool:
+        return self.accounts[0].seen
+
+    @property
+    def metered_seconds(self) -> float:
+        """How long a limit may outlast the server, by the meters above it."""
+        return self.mount.lapse_seconds
 
     def default_a(self, site_a: float) -> float:
         """What a new car gets here, where the site's default is that."""

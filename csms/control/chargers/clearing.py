@@ -5,10 +5,10 @@ Until both are done, every connector of the charger is counted at its full ratin
 
 from csms.control import events
 from csms.control.actions import ClearDefaults, ClearOthers, ReadBack, Request
-from csms.control.chargers import verdict
 from csms.control.chargers.charger import Charger, Clearing, Connector
 from csms.control.chargers.delivery import Backoff
 from csms.control.chargers.installation import Installation
+from csms.control.safety.evidence import Fact
 from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 
 READ_BACK_SECONDS = 1800
@@ -32,8 +32,7 @@ SHARED_LEVEL = (
 
 def suspect(installation: Installation, charger: Charger, state: Clearing, now: Instant) -> None:
     """Count the worst, and start again from that state."""
-    for connector in charger.connectors:
-        connector.account.foreign_a = charger.hookup.max_a
+    installation.attest(charger, Fact.OTHERS_SUSPECTED, now)
     charger.commissioning.unsure_since = min(charger.commissioning.unsure_since, now.elapsed)
     _enter(installation, charger, state)
 
@@ -43,9 +42,7 @@ def tidy(installation: Installation, charger: Charger, now: Instant) -> None:
     if charger.commissioning.clearing not in (Clearing.CONFIRMED, Clearing.TIDYING):
         suspect(installation, charger, Clearing.DUE, now)
         return
-    for connector in charger.connectors:
-        account = connector.account
-        account.foreign_a = max(account.foreign_a, account.default.highest_a(0.0))
+    installation.attest(charger, Fact.DEFAULT_MOVED, now)
     _enter(installation, charger, Clearing.TIDYING)
 
 
@@ -99,7 +96,9 @@ def take_result(
             steps = 0
         done.clearing_steps, done.clearing_failed = steps, True
         done.backoff.extend(now.elapsed)
-        installation.note(charger, "not-cleared", NOT_CLEARED.format(amps=charger.hookup.max_a))
+        installation.note(
+            charger, "not-cleared", NOT_CLEARED.format(amps=charger.hookup.max_a), standing=True
+        )
         installation.agenda.replan()
         return
     done.backoff = Backoff()
@@ -137,7 +136,7 @@ def take_schedule(
         case Clearing.WIPED:
             suspect(installation, charger, Clearing.CONTRADICTED, now)
             text = CONTRADICTED.format(amps=charger.hookup.max_a)
-            installation.note(charger, "contradicted", text)
+            installation.note(charger, "contradicted", text, standing=True)
         case Clearing.CONFIRMED:
             text = f"It would allow {amps:g} A where Taper set {explained_a:g} A. Repairing."
             installation.agenda.log("warning", text, charger.id)
@@ -159,12 +158,14 @@ def see_car_held_back(installation: Installation, connector: Connector) -> None:
 def _wipe(installation: Installation, charger: Charger, now: Instant) -> Request | None:
     """It leaves the charger with no default for a moment. Once it has had one, that must fit."""
     done = charger.commissioning
-    if not done.was_confirmed or verdict.doubt(installation, now) is None:
+    if not done.was_confirmed or installation.safety.doubt(now) is None:
         return ClearDefaults(charger.id)
-    installation.agenda.wake(installation.ledger(now).settles_at, now.elapsed)
+    installation.agenda.wake(installation.safety.ledger(now).settles_at, now.elapsed)
     if not done.clearing_failed:
         done.clearing_failed = True
-        installation.note(charger, "contradicted", CONTRADICTED.format(amps=charger.hookup.max_a))
+        installation.note(
+            charger, "contradicted", CONTRADICTED.format(amps=charger.hookup.max_a), standing=True
+        )
         installation.agenda.replan()
     return None
 
@@ -190,13 +191,9 @@ def _confirm(installation: Installation, charger: Charger, now: Instant) -> None
     for kind in "not-cleared", "contradicted":
         installation.resolve(charger, kind)
     shared = charger.dialect.shares_level(len(charger.connectors))
-    for connector in charger.connectors:
-        if shared:
-            connector.account.foreign_a = amps
-        else:
-            connector.account.rule_out_foreign(now.elapsed, installation.site.settle_seconds)
+    installation.attest(charger, Fact.OTHERS_SUSPECTED if shared else Fact.OTHERS_RULED_OUT, now)
     if shared:
-        installation.note(charger, "shared-level", SHARED_LEVEL.format(amps=amps))
+        installation.note(charger, "shared-level", SHARED_LEVEL.format(amps=amps), standing=True)
     else:
         installation.resolve(charger, "shared-level")
 

@@ -14,8 +14,8 @@ from csms.control.chargers import clearing
 from csms.control.chargers.charger import QUIET_SECONDS, Charger, Clearing
 from csms.control.chargers.delivery import Backoff
 from csms.control.chargers.installation import Installation
-from csms.control.series import DAY
-from csms.control.timekeeping import LONG_AGO, NEVER, Instant
+from csms.control.safety.evidence import Fact
+from csms.control.timekeeping import DAY, LONG_AGO, NEVER, Instant
 
 METERING_ATTEMPTS = 2
 
@@ -140,7 +140,8 @@ def _connect(installation: Installation, charger: Charger, now: Instant) -> None
     agenda, done = installation.agenda, charger.commissioning
     if isinstance(done.request, ReadBack):
         charger.read_back_soon(charger.connectors[done.request.connector - 1])
-    charger.online = charger.seen = True
+    charger.online = True
+    installation.attest(charger, Fact.CONNECTED, now)
     charger.clock.confirmed_until = LONG_AGO
     done.request, done.backoff = None, Backoff()
     if done.clearing is Clearing.DUE and not charger.dialect.takes_no_default:
@@ -149,15 +150,11 @@ def _connect(installation: Installation, charger: Charger, now: Instant) -> None
         done.unsure_since = now.elapsed
     agenda.log("info", "Connected.", charger.id)
     for connector in charger.connectors:
-        connector.account.bare_a = installation.bare_a(charger)
         if connector.transaction or not connector.status:  # it may have changed unseen
             agenda.actions.append(Trigger(charger.id, connector.number, "StatusNotification"))
         if connector.transaction:
             connector.transaction.running_from = now.elapsed + QUIET_SECONDS
-        if lingering := connector.lingering:
-            lingering.silent_at = max(
-                lingering.silent_at, now.elapsed + installation.silence_seconds
-            )
+        if connector.lingering:
             agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
     charger.send_again(owed_since=now.elapsed)
 
@@ -169,7 +166,9 @@ def _boot(installation: Installation, charger: Charger, event: events.Booted, no
         done.metering_attempts = 0
         charger.dialect.takes_no_default = charger.dialect.needs_own_defaults = False
         charger.connectors[-1].default_delivery.rechecking = True
-        charger.problems.clear()
+        charger.problems.shown.clear()
+        charger.ignores_switching = charger.sends_no_readings = False
+        installation.attest(charger, Fact.NEW_FIRMWARE, now)
         clearing.suspect(installation, charger, Clearing.DUE, now)
     elif done.clearing is Clearing.CONTRADICTED:
         clearing.suspect(installation, charger, Clearing.DUE, now)
@@ -183,10 +182,8 @@ def _boot(installation: Installation, charger: Charger, event: events.Booted, no
         )
     done.configuration_due = done.reads_back = True
     charger.clock.may_have_changed(now)
+    installation.attest(charger, Fact.REBOOTED, now)
     for connector in charger.connectors:
-        connector.account.default.doubt()
-        connector.account.transaction.doubt()
-        connector.paused_until = None
         charger.read_back_soon(connector)
         if connector.transaction:
             connector.transaction.rebooted = True
@@ -211,6 +208,7 @@ def _take_configuration(
             f"{setting} is on. After a power cut it charges with no limit until a server answers "
             "its boot, and Taper cannot prevent that. Switch the setting off, and check that a car "
             "then gets no current after a power cut with the server stopped.",
+            standing=True,
         )
     else:
         installation.resolve(charger, "pre-boot")

@@ -1,42 +1,35 @@
-"""Whether a charger keeps to its limits, by its own readings."""
+"""What is done about a charger that safety has found above its limit."""
 
-import math
-
-from csms.control.chargers.charger import Compliance, Connector
+from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
+from csms.control.safety.account import Account
+from csms.control.safety.evidence import Draw
+from csms.control.timekeeping import Elapsed
 
-TOLERANCE_A, TOLERANCE_SHARE = 1.0, 0.05
+DISOBEYS = (
+    "It drew {draw_a:.1f} A under a limit of {limit_a:g} A. What it draws is counted and the "
+    "others are lowered. Check its firmware and its own settings. This stays until it has kept to "
+    "a limit in a later session."
+)
 
 
-def check(
-    installation: Installation, connector: Connector, least_a: float, most_a: float, limit_a: float
+def follow(
+    installation: Installation, connector: Connector, before: Account, draw: Draw, now: Elapsed
 ) -> None:
-    """The busiest phase carries between `least_a` and `most_a`, where `limit_a` is allowed."""
-    account, charger, before = connector.account, connector.charger, connector.disobeys
-    seen_a = 0.0
-    if least_a > limit_a + max(TOLERANCE_A, TOLERANCE_SHARE * limit_a):
-        seen_a = math.ceil(most_a * 10) / 10
-        connector.compliance = Compliance.EXCEEDING if before else Compliance.EXCEEDED_ONCE
+    """`before` is the connector's account as it was until that reading."""
+    account = connector.account
+    charger = connector.charger
+    if account.disobeys:
         connector.limit_delivery.due = True
         if connector.transaction is None:
             charger.default_sender(connector).default_delivery.due = True
-        if not before:
+        if not before.disobeys:
             charger.read_back_soon(connector)
-        installation.note(
-            charger,
-            "disobeys",
-            f"It drew {most_a:.1f} A under a limit of {limit_a:g} A. What it draws is "
-            "counted and the others are lowered. Check its firmware and its own settings.",
-        )
-    elif connector.transaction and connector.compliance is not Compliance.TRUSTED:
-        seen_a, connector.compliance = limit_a, Compliance.ON_PROBATION
-    else:
-        connector.compliance = Compliance.TRUSTED
-        if connector.limit_a and least_a >= TOLERANCE_A:
-            installation.resolve(charger, "disobeys")
-    if connector.disobeys != before:
+        text = DISOBEYS.format(draw_a=draw.most_a, limit_a=account.expected_a(now))
+        installation.note(charger, "disobeys", text, standing=True)
+    elif before.ignores_limits and not account.ignores_limits:
+        installation.resolve(charger, "disobeys")
+    if account.disobeys != before.disobeys:
         installation.agenda.replan()
-    if connector.disobeys or before or seen_a != account.seen_a:
+    elif account.disobeys or account.seen_a != before.seen_a:
         installation.agenda.reallocate()
-        installation.changed.add(charger)
-    account.seen_a = seen_a

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from csms.control.actions import ProfileForm, SendLimit
-from csms.control.safety.ledger import Outcome
+from csms.control.safety.evidence import Outcome
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 TRIES_OF_A_PROVEN_FORM = 3

@@ -1,17 +1,16 @@
 """From targets to limits on the wire: lower first, and raise only what the ledger lets through."""
 
-import itertools
 import math
 
 from csms.control.actions import ChargerTimes, ProfileForm, SendLimit
 from csms.control.chargers import search, watts
-from csms.control.chargers.charger import GRACE_SECONDS, Connector, Lingering, Probe, Transaction
+from csms.control.chargers.charger import GRACE_SECONDS, Connector, Transaction
 from csms.control.chargers.clock import EARLY_SECONDS
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery
 from csms.control.chargers.installation import Installation
-from csms.control.safety.ledger import EPS, Ledger
-from csms.control.series import DAY
-from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
+from csms.control.safety.account import Lingering, Probe
+from csms.control.safety.evidence import Fact, Proposal
+from csms.control.timekeeping import DAY, LONG_AGO, NEVER, Elapsed, Instant
 
 # Every reduction is sent, so raises that are held back add up. But a meter's noise is not followed.
 SMALLEST_RAISE_A, SMALLEST_METERED_RAISE_A = 0.15, 0.5
@@ -22,15 +21,14 @@ REMEMBERED = 8  # unanswered limits, in case the answer is only late
 class Dispatcher:
     def __init__(self, installation: Installation) -> None:
         self._installation, self._agenda = installation, installation.agenda
-        self._serials = itertools.count(1)
-        self._ledger: Ledger | None = None
+        self._settles_at: Elapsed | None = None  # found once in each round
         self._next_drop = NEVER
         self.due_at = NEVER  # when there may be something to send for the same targets
         self.grace_ends = NEVER  # when a charger that has not answered becomes pinned
 
     def send(self, default_a: float, now: Instant) -> None:
         installation, actions = self._installation, self._agenda.actions
-        self._ledger, self.due_at, self.grace_ends = None, NEVER, NEVER
+        self._settles_at, self.due_at, self.grace_ends = None, NEVER, NEVER
         self._next_drop = installation.supply.valid_until(now)
         start = len(actions)
         for connector in installation.connectors:
@@ -71,7 +69,9 @@ class Dispatcher:
             return
         if not self._enter(connector, delivery, amps, None, now) and delivery.due:
             # A raise that must wait must not leave the default in doubt.
-            given_a = min(each.account.given_a(True) for each in connector.charger.connectors)
+            given_a = min(
+                each.account.given_a(outlasts=True) for each in connector.charger.connectors
+            )
             if given_a < amps:
                 self._enter(connector, delivery, given_a, None, now)
 
@@ -162,17 +162,17 @@ class Dispatcher:
         )
 
     def _end_lingering(self, connector: Connector, lingering: Lingering, now: Instant) -> None:
-        due_at = lingering.silent_at if lingering.probe is Probe.GONE else lingering.pause_at
+        due_at = lingering.silent_at if lingering.probe is Probe.GONE else lingering.probe_at
         if now.elapsed < due_at:
             self.due_at = min(self.due_at, due_at)
         elif lingering.probe is Probe.GONE:
+            self._installation.attest(connector, Fact.STAYED_SILENT, now)
             connector.end_transaction()
-            self._installation.changed.add(connector.charger)
             self._agenda.replan()
         elif not connector.limit_delivery.in_flight:
             held_a = connector.account.transaction.highest_a(0.0)
             amps = 0.0 if lingering.probe is Probe.PAUSING else held_a
-            self._enter(connector, connector.limit_delivery, amps, lingering.session, now)
+            self._enter(connector, connector.limit_delivery, amps, connector.account.session, now)
 
     def _may_move_default(self, connector: Connector, raises: bool, now: Instant) -> bool:
         if not raises:
@@ -201,45 +201,47 @@ class Dispatcher:
         if session and form.outlasts and not charger.dialect.moves_default:
             # The first move is a trial: TxProfiles are tried again before the default is raised.
             amps = min(amps, connector.account.given_a(outlasts=True))
-        covered = charger.connectors if form.whole_charger else [connector]
-        accounts = [each.account for each in covered]
-        raises = any(amps > account.given_a(form.outlasts) + EPS for account in accounts)
+        lapse_seconds = connector.trial.lapse_seconds if connector.trial else math.inf
+        # It refuses to pause, and the minimum must not outlast the room. A lapse pauses it.
+        lapsed = connector.transaction is not None and not connector.target_a
+        lapsed &= self._valid_until(connector, now) < NEVER
+        proposal = Proposal(
+            charger=charger.id,
+            connector=connector.number,
+            limit_a=amps,
+            session=session,
+            outlasts=form.outlasts,
+            whole_charger=form.whole_charger,
+            starts_at=starts_at,
+            hopeless=connector.unguarded,
+            lapse_seconds=LAPSED_SECONDS if lapsed else lapse_seconds,
+        )
+        raises = installation.safety.would_raise(proposal)
         if raises and not installation.writable:
             return False
         if session and form.outlasts and not self._may_move_default(connector, raises, now):
             return False
-        ledger = self._ledger = self._ledger or installation.ledger(now)
-        if not ledger.enter(accounts, form.outlasts, serial := next(self._serials), amps):
-            self.due_at = min(self.due_at, ledger.settles_at)
+        if (permit := installation.safety.permit(proposal, now)) is None:
+            if self._settles_at is None:
+                self._settles_at = installation.safety.ledger(now).settles_at
+            self.due_at = min(self.due_at, self._settles_at)
             return False
         if session is None and search.shares_level(connector, form):
-            for each in charger.connectors:
-                each.account.foreign_a = charger.hookup.max_a
-            self._ledger = None
-
-        # An expired default or maximum would leave the charger with no limit at all.
-        lapses = amps > 0 and not form.outlasts
-        delivery.expires = self._valid_until(connector, now) if lapses else NEVER
+            installation.attest(charger, Fact.OTHERS_SUSPECTED, now)
+        covered = charger.connectors if form.whole_charger else [connector]
+        serial = permit.serial
+        delivery.expires = NEVER if lapsed else permit.lapses_at
         delivery.clock_origin = charger.clock.origin(now)
         delivery.owed_since, delivery.due = min(delivery.owed_since, now.elapsed), False
-        valid_seconds = delivery.expires - now.elapsed if math.isfinite(delivery.expires) else None
-        if valid_seconds is not None and not connector.target_a and connector.transaction:
-            # It refuses to pause, and the minimum must not outlast the room. A lapse pauses it.
-            delivery.expires, valid_seconds = NEVER, LAPSED_SECONDS
+        valid_seconds = permit.lapses_at - now.elapsed if permit.lapses_at < NEVER else None
         limit_w, phases = watts.written(connector, form, amps)
         delivery.in_flight = connector.unanswered[serial] = SendLimit(
-            charger=charger.id,
-            connector=connector.number,
-            serial=serial,
-            limit_a=amps,
+            permit=permit,
             form=form,
-            session=session,
-            raises=raises,
             watts=limit_w,
             phases=phases,
             times=_times(connector, form, now.calendar),
             valid_seconds=valid_seconds,
-            starts_at=starts_at,
             pause_seconds=starts_at - now.calendar if starts_at else 0.0,
             backstop=session is None and _has_backstop(connector, form),
         )

@@ -1,4 +1,4 @@
-"""Which of a charger's phases the present car is counted on, and is told to use."""
+"""Which of a charger's phases the present car is told to use."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -17,8 +17,6 @@ class Switch(Enum):
 @dataclass(slots=True)
 class Phasing:
     # Stored.
-    counted: frozenset[int] = frozenset()  # empty for all
-    steady: bool = True  # the car has never left out one of them
     single: bool = False  # its limits say numberPhases = 1
     given_up: bool = False  # this car is not switched again
 

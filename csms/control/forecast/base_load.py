@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from csms.control.chargers.installation import Installation
-from csms.control.series import DAY, Series
-from csms.control.timekeeping import Instant
+from csms.control.series import Series
+from csms.control.timekeeping import DAY, Instant
 from optimizer.problem import Floats
 
 STEP_SECONDS = 900
@@ -103,7 +103,7 @@ class BaseLoad:
         history = self.histories.get(circuit) or LoadHistory()
         if earlier := history.on_earlier_days(time):
             return max(max(earlier) - present_a, likely_a + self._sun_a(circuit, time))
-        wiring = self._installation.wiring
+        wiring = self._installation.supply.wiring
         limit_a = wiring.rows[wiring.line_rows[circuit][0][0]].limit_a
         highest_a = max([present_a, 0.0, *history.amps.values()])
         return highest_a + UNSEEN_SHARE * max(limit_a - highest_a, 0.0) - present_a
@@ -113,7 +113,7 @@ class BaseLoad:
         meter = self._installation.supply.meters.get(circuit)
         if meter is None or meter.blind(now.elapsed):
             return None
-        return sum(meter.building_a) / len(meter.building_a)
+        return sum(line.building_a for line in meter.lines) / len(meter.lines)
 
     def _sun_a(self, circuit: str | None, time: float) -> float:
         sun_kw = self.solar_kw.at(time) if circuit is None else None

@@ -10,7 +10,7 @@ import numpy as np
 from csms.config.site import SiteTable
 from csms.control.records.traits import Traits, recall
 from csms.control.records.visit import OWN_VISITS, SITE_VISITS, Visit
-from csms.control.series import DAY
+from csms.control.timekeeping import DAY
 
 MOST_DRIVERS = 10_000
 SATURDAY = 5

@@ -15,7 +15,7 @@ from csms.config.site import SiteTable
 from csms.control.forecast.history import ABOUT_RIGHT, ON_TIME, Features, History, Visits
 from csms.control.records.session import Session
 from csms.control.records.visit import Visit
-from csms.control.series import DAY
+from csms.control.timekeeping import DAY
 from optimizer.live.problem import CHANCES, LEVELS
 from optimizer.problem import Bools, Floats
 

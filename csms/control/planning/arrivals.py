@@ -11,7 +11,7 @@ from csms.control.chargers.installation import Installation
 from csms.control.forecast.history import COLUMNS, History, Visits
 from csms.control.planning.view import SiteView
 from csms.control.safety.wiring import Loads
-from csms.control.series import DAY
+from csms.control.timekeeping import DAY
 from optimizer.problem import Floats, Ints
 
 WEEKS = 2
@@ -110,9 +110,9 @@ def _finding_room(view: SiteView, visits: Visits, now: float) -> Visits:
 
 
 def _loads(installation: Installation, connector: Connector, phases: int) -> Loads:
-    if phases == connector.charger.hookup.phases and not installation.wiring.imbalance_rows:
+    if phases == connector.charger.hookup.phases and not installation.supply.wiring.imbalance_rows:
         return connector.account.rows
-    return installation.loads(connector.charger, frozenset(range(phases)))
+    return connector.charger.mount.loads(frozenset(range(phases)))
 
 
 def _moved(visits: Visits, seconds: float, start: float, end: float) -> Visits:

@@ -11,7 +11,7 @@ from csms.control.planning import arrivals
 from csms.control.planning.pausing import must_stay_on
 from csms.control.planning.planned_car import PlannedCar
 from csms.control.planning.view import SiteView
-from csms.control.series import DAY
+from csms.control.timekeeping import DAY
 from optimizer import taper
 from optimizer.live.problem import ROOM, Cautious
 from optimizer.problem import Floats, Ints

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass, field
 
 from csms.control.chargers import watts
-from csms.control.chargers.charger import Compliance
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
 from csms.control.planning.capping import present_cap_a
 from csms.control.planning.view import SiteView
-from csms.control.safety.ledger import EPS
+from csms.control.safety.account import Compliance
+from csms.control.safety.wiring import ROUNDING_A
 from csms.control.sessions.active import ActiveSession
 from csms.control.timekeeping import Instant
 from optimizer.live.headroom import Claim, Headroom
@@ -30,7 +30,7 @@ def default_a(installation: Installation, capacity_a: list[float]) -> float:
     for connector in installation.connectors:
         for row, share in connector.account.rows.items():
             left_a[row] -= share * connector.charger.default_a(fallback_a)
-    return math.floor(fallback_a * 10) / 10 if min(left_a) >= -EPS else 0.0
+    return math.floor(fallback_a * 10) / 10 if min(left_a) >= -ROUNDING_A else 0.0
 
 
 def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim]]:
@@ -70,8 +70,8 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
             for row, share in account.rows.items():
                 left_a[row] -= share * reserved_a
     for connector in pinned:
-        over = any(left_a[row] < -EPS for row in connector.account.car_rows)
-        if over and connector.compliance is not Compliance.EXCEEDED_ONCE:
+        over = any(left_a[row] < -ROUNDING_A for row in connector.account.car_rows)
+        if over and connector.account.compliance is not Compliance.EXCEEDED_ONCE:
             connector.target_a = 0.0
     for claim in claims + unguarded:
         _start_surely(claim, left_a)

@@ -19,7 +19,7 @@ def of_circuits(
     capacity = np.array(supply.capacity_a(now))
     limit = np.repeat(capacity[:, None], slots, axis=1)
     rises_a = view.base_load.rises_a((edges[:-1] + edges[1:]) / 2, now, cautious)
-    if view.installation.config.limits or supply.grid_until > now.calendar or rises_a:
+    if view.installation.config.limits or supply.grid.until > now.calendar or rises_a:
         for slot in range(1, slots):
             rise_a = {name: float(amps[slot]) for name, amps in rises_a.items()}
             limit[:, slot] = supply.capacity_between(edges[slot], edges[slot + 1] - 1, now, rise_a)

@@ -1,8 +1,8 @@
 """Which cars must not be paused, because they might not come back."""
 
 from csms.control.planning.view import SiteView
-from csms.control.series import DAY
 from csms.control.sessions.active import ActiveSession
+from csms.control.timekeeping import DAY
 
 WARY_SECONDS = 30 * DAY  # after a car has slept through every attempt to wake it
 NEARLY_DONE = 0.85  # of its target

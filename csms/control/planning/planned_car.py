@@ -65,9 +65,9 @@ def _on_likely_phases(installation: Installation, claim: CarClaim) -> CarClaim:
     """The ledger counts it on all phases until it is sure. The plan need not."""
     session, charger = claim.session, claim.session.connector.charger
     phases = session.likely_phases
-    if session.car.phases or not phases or charger.dialect.moves_default:
+    if session.phases.known or not phases or charger.dialect.moves_default:
         return claim
-    rows = installation.loads(charger, phases)
+    rows = charger.mount.loads(phases)
     return replace(claim, rows=rows, kw_per_a=charger.hookup.kw_per_a(len(phases)))
 
 

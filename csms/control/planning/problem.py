@@ -14,8 +14,7 @@ from csms.control.planning.planned_car import PlannedCar, cars_to_plan
 from csms.control.planning.schedule import Question, Schedule
 from csms.control.planning.view import SiteView
 from csms.control.safety.wiring import Loads
-from csms.control.series import DAY
-from csms.control.timekeeping import Instant
+from csms.control.timekeeping import DAY, Instant
 from optimizer import taper
 from optimizer.live.problem import HERE, LEVELS, Cars, LiveProblem, Tariff
 from optimizer.problem import Bools, Floats, Ints

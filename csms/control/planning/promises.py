@@ -60,7 +60,7 @@ class Promises:
 
 def _untried(session: ActiveSession) -> bool:
     """It may be much slower than its charger, and its first reading will show that."""
-    reports = "no-readings" not in session.connector.charger.problems
+    reports = not session.connector.charger.sends_no_readings
     return reports and math.isinf(session.proven_a) and not session.car.has_charged
 
 

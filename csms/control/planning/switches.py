@@ -36,7 +36,7 @@ def _switched(installation: Installation, claim: CarClaim, bid: Bid) -> Bid:
         max_a = min(max(bid.max_a * bid.kw_per_a / kw_per_a, bid.min_a), max_a)
     return replace(
         bid,
-        rows=installation.loads(connector.charger, phases),
+        rows=connector.charger.mount.loads(phases),
         kw_per_a=kw_per_a,
         max_a=max_a,
         on_value=WORTH_AFTER_A_SWITCH * bid.on_value,
@@ -53,7 +53,7 @@ def as_planned(installation: Installation, claim: CarClaim, now: Instant) -> Car
         return claim if claim.max_a == max_a else replace(claim, max_a=max_a)
     charger = session.connector.charger
     if not phase_switching.three_could_fit(installation, session, now):
-        rows = installation.loads(charger, FIRST_PHASE)
+        rows = charger.mount.loads(FIRST_PHASE)
         return replace(claim, rows=rows, kw_per_a=charger.hookup.kw_per_a(1), max_a=max_a)
-    rows, kw_per_a = installation.loads(charger, ALL_PHASES), charger.hookup.kw_per_a()
+    rows, kw_per_a = charger.mount.loads(ALL_PHASES), charger.hookup.kw_per_a()
     return replace(claim, rows=rows, kw_per_a=kw_per_a, min_a=claim.min_a / 3, max_a=max_a)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits
-from csms.control.series import DAY
+from csms.control.timekeeping import DAY
 
 SITE_VISITS = 3000  # the latest that are remembered: some weeks of a large site
 OWN_VISITS = 60  # of each driver: a quarter of a year's working days

@@ -5,127 +5,135 @@ import operator
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from itertools import repeat
+from typing import NamedTuple
 
-from csms.config.site import SiteFile
+from csms.control.safety.evidence import GridLimit
 from csms.control.safety.meter import Meter
-from csms.control.safety.wiring import Wiring
-from csms.control.timekeeping import NEVER, Elapsed, Instant
+from csms.control.safety.wiring import Loads, Wiring
+from csms.control.timekeeping import DAY, NEVER, Elapsed, Instant
 
-DAY = 86400
-LEAD_SECONDS = 5  # on top of the settle time, before a timed limit begins
+LEAD_SECONDS = 5  # for a reduction to be sent and accepted, before the settle time
 CLOCK_SECONDS = 2  # by which a charger's clock may be behind unnoticed
+DAYS_AHEAD = 9  # timed limits repeat weekly, and what is found is used for a day
+ZONE_MINUTES = 15  # every time zone's offset is a multiple of this
 
 
-class Supply:
-    def __init__(self, config: SiteFile, wiring: Wiring) -> None:
-        self._config, self._wiring = config, wiring
-        self._lead = config.site.settle_seconds + LEAD_SECONDS
-        self._steps: list[tuple[float, bool]] = []  # when timed limits change, and if one drops
+class Timetable:
+    """The limits that the site file puts on each row, by the calendar."""
+
+    def __init__(self, wiring: Wiring) -> None:
+        self._wiring = wiring
+        self._steps: list[tuple[float, bool]] = []
         self._steps_from = -math.inf
-        self.operator_a: float | None = None
-        self.grid_a: float | None = None
-        self.grid_until = 0.0
-        self.meters = {name: Meter(each, config.site.lines) for name, each in config.meters.items()}
-
-    def take_over(self, before: "Supply") -> None:
-        """The signals and readings that were taken under an earlier site file."""
-        self.operator_a, self.grid_a, self.grid_until = (
-            before.operator_a,
-            before.grid_a,
-            before.grid_until,
-        )
-        for name in self.meters.keys() & before.meters.keys():
-            before.meters[name].table = self.meters[name].table
-            self.meters[name] = before.meters[name]
-
-    def capacity_a(self, now: Instant) -> list[float]:
-        """For each row. A timed limit counts from a little before it starts."""
-        return self.capacity_between(now.calendar, now.calendar + self._lead, now)
-
-    def capacity_between(
-        self,
-        start: float,
-        end: float,
-        now: Instant,
-        rise_a: Mapping[str | None, float] | None = None,
-    ) -> list[float]:
-        """`rise_a` is for a plan: by how much the other load at each meter will have risen."""
-        limits = self.limits_a(start)
-        for step, drops in self._timed_steps(now.calendar):
-            if drops and start < step <= end:
-                limits = list(map(min, limits, self.limits_a(step)))
-        for name, meter in self.meters.items():
-            more_a = rise_a.get(name, 0.0) if rise_a else 0.0
-            for line, rows in enumerate(self._wiring.line_rows[name]):
-                for row in rows:
-                    limits[row] = meter.left_a(line, limits[row], now.elapsed, more_a)
-        for row in self._wiring.imbalance_rows if None in self.meters else ():
-            line, against = self._wiring.rows[row].line, self._wiring.rows[row].against or 0
-            limits[row] = self.meters[None].imbalance_left_a(
-                line, against, limits[row], now.elapsed
-            )
-        if self.operator_a is not None:
-            self._lower(limits, None, repeat(self.operator_a))
-        return limits
 
     def limits_a(self, time: float) -> list[float]:
-        """The limits on each row, building included."""
-        limits = self._timed_a(time)
-        if self.grid_a is not None and time < self.grid_until:
-            self._lower(limits, None, repeat(self.grid_a))
-        return limits
+        config = self._wiring.config
+        limits_a = [row.limit_a for row in self._wiring.rows]
+        if config.limits:
+            local = datetime.fromtimestamp(time, config.site.zone)
+            for timed in config.limits:
+                if timed.covers(local.weekday(), local.hour * 60 + local.minute):
+                    _lower(limits_a, self._wiring.line_rows[timed.circuit], timed.amps(config.site))
+        return limits_a
+
+    def steps(self, now: float) -> list[tuple[float, bool]]:
+        """When they change, and whether one drops then. Found by walking real time, so that
+        daylight saving needs no thought."""
+        timed_limits = self._wiring.config.limits
+        if timed_limits and not 0 <= now - self._steps_from < DAY:
+            edges = [edge for timed in timed_limits for edge in (timed.start, timed.end)]
+            stride = 60 * math.gcd(ZONE_MINUTES, *edges)
+            self._steps_from = now
+            self._steps = []
+            before_a = self.limits_a(now)
+            for time in range(int(now // stride + 1) * stride, int(now + DAYS_AHEAD * DAY), stride):
+                if (after_a := self.limits_a(time)) != before_a:
+                    self._steps.append((time, any(map(operator.lt, after_a, before_a))))
+                    before_a = after_a
+        return self._steps
+
+    def drops(self, now: float) -> list[float]:
+        return [time for time, drops in self.steps(now) if drops]
+
+
+class Supply(NamedTuple):
+    """The timetable, less the building, and under the limits that have been set since."""
+
+    wiring: Wiring
+    timetable: Timetable
+    meters: Mapping[str | None, Meter]  # by circuit
+    operator_a: float | None = None
+    grid: GridLimit = GridLimit(None)
+
+    @property
+    def lead_seconds(self) -> float:
+        """A lower limit counts from this long before it begins."""
+        return self.wiring.config.site.settle_seconds + LEAD_SECONDS
+
+    def capacity_a(self, now: Instant) -> list[float]:
+        """For the chargers, on each row."""
+        return self.capacity_between(now.calendar, now.calendar + self.lead_seconds, now, rise_a={})
+
+    def capacity_between(
+        self, start: float, end: float, now: Instant, rise_a: Mapping[str | None, float]
+    ) -> list[float]:
+        """`rise_a` is for a plan: by how much the other load at each meter will have risen."""
+        limits_a = self.limits_a(start)
+        for time in self.timetable.drops(now.calendar):
+            if start < time <= end:
+                limits_a = list(map(min, limits_a, self.limits_a(time)))
+        for circuit, meter in self.meters.items():
+            more_a = rise_a.get(circuit, 0.0)
+            for line, rows in enumerate(self.wiring.line_rows[circuit]):
+                for row in rows:
+                    limits_a[row] = meter.left_a(line, limits_a[row], now.elapsed, more_a)
+        if main := self.meters.get(None):
+            for row, (line, against) in self.wiring.imbalance_rows.items():
+                limits_a[row] = main.imbalance_left_a(line, against, limits_a[row], now.elapsed)
+        if self.operator_a is not None:
+            _lower(limits_a, self.wiring.line_rows[None], repeat(self.operator_a))
+        return limits_a
+
+    def could_carry(self, rows: Loads, amps: float, now: Instant) -> bool:
+        """With no other car charging."""
+        capacity_a = self.capacity_a(now)
+        return all(capacity_a[row] >= share * amps for row, share in rows.items())
+
+    def limits_a(self, time: float) -> list[float]:
+        """On each row, building included."""
+        limits_a = self.timetable.limits_a(time)
+        if self.grid.limit_a is not None and time < self.grid.until:
+            _lower(limits_a, self.wiring.line_rows[None], repeat(self.grid.limit_a))
+        return limits_a
+
+    def lasting_a(self, now: float) -> list[float]:
+        """What each row can carry at any time with the server dead. What never lapses must fit."""
+        limits_a = self.timetable.limits_a(now)
+        for time in self.timetable.drops(now):
+            limits_a = list(map(min, limits_a, self.timetable.limits_a(time)))
+        for circuit, meter in self.meters.items():
+            _lower(limits_a, self.wiring.line_rows[circuit], repeat(meter.table.blind_limit_a))
+        if main := self.meters.get(None):
+            _lower(limits_a, [list(self.wiring.imbalance_rows)], [main.table.blind_limit_a])
+        return limits_a
 
     def next_change(self, now: Instant) -> Elapsed:
-        steps = self._timed_steps(now.calendar)
-        times = [step - self._lead for step, drops in steps if drops]
-        times += [step for step, _ in steps] + [self.grid_until]
+        times = [time for time, _ in self.timetable.steps(now.calendar)] + [self.grid.until]
+        times += [time - self.lead_seconds for time in self.timetable.drops(now.calendar)]
         changes = [now.elapsed_at(time) for time in times]
         for meter in self.meters.values():
-            changes += [at + meter.table.stale_seconds for at in meter.read_at]
+            changes += [line.read_at + meter.table.stale_seconds for line in meter.lines]
         return min((at for at in changes if at > now.elapsed), default=NEVER)
 
     def valid_until(self, now: Instant) -> Elapsed:
         """When every limit must have lapsed if the server dies now: before the next timed drop."""
-        steps, ahead = self._timed_steps(now.calendar), now.calendar + self._lead
-        drop = next((at for at, drops in steps if drops and at > ahead), math.inf)
-        return now.elapsed_at(drop - self._config.site.settle_seconds - CLOCK_SECONDS)
+        counted_until = now.calendar + self.lead_seconds
+        drops = (time for time in self.timetable.drops(now.calendar) if time > counted_until)
+        early_seconds = self.wiring.config.site.settle_seconds + CLOCK_SECONDS
+        return now.elapsed_at(next(drops, math.inf) - early_seconds)
 
-    def lasting_a(self, now: float) -> list[float]:
-        """What each row can carry at any time with the server dead. What never lapses must fit."""
-        limits = self._timed_a(now)
-        for step, drops in self._timed_steps(now):
-            if drops:
-                limits = list(map(min, limits, self._timed_a(step)))
-        for name, meter in self.meters.items():
-            self._lower(limits, name, repeat(meter.table.blind_limit_a))
-        for row in self._wiring.imbalance_rows if None in self.meters else ():
-            limits[row] = min(limits[row], self.meters[None].table.blind_limit_a)
-        return limits
 
-    def _lower(self, limits: list[float], circuit: str | None, amps: Iterable[float]) -> None:
-        for rows, limit_a in zip(self._wiring.line_rows[circuit], amps, strict=False):
-            for row in rows:
-                limits[row] = min(limits[row], limit_a)
-
-    def _timed_a(self, time: float) -> list[float]:
-        limits = [row.limit_a for row in self._wiring.rows]
-        if self._config.limits:
-            site = self._config.site
-            local = datetime.fromtimestamp(time, site.zone)
-            for timed in self._config.limits:
-                if timed.covers(local.weekday(), local.hour * 60 + local.minute):
-                    self._lower(limits, timed.circuit, timed.amps(site))
-        return limits
-
-    def _timed_steps(self, now: float) -> list[tuple[float, bool]]:
-        """Found by walking real time, so that daylight saving needs no thought."""
-        if self._config.limits and not 0 <= now - self._steps_from < DAY:
-            edges = [edge for timed in self._config.limits for edge in (timed.start, timed.end)]
-            stride = 60 * math.gcd(15, *edges)
-            self._steps_from, self._steps = now, []
-            before = self._timed_a(now)
-            for time in range(int(now // stride + 1) * stride, int(now + 9 * DAY), stride):
-                if (after := self._timed_a(time)) != before:
-                    self._steps.append((time, any(map(operator.lt, after, before))))
-                    before = after
-        return self._steps
+def _lower(limits_a: list[float], line_rows: list[list[int]], to_a: Iterable[float]) -> None:
+    for rows, limit_a in zip(line_rows, to_a, strict=False):
+        for row in rows:
+            limits_a[row] = min(limits_a[row], limit_a)

@@ -8,10 +8,11 @@ Between two lines of a three-phase supply, a load's current is 30° ahead of one
 line then has a row for each side of a polygon that lies just inside the true limit.
 """
 
+import cmath
 import math
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import permutations
+from typing import NamedTuple
 
 from csms.config.checks import circuits_above
 from csms.config.hookup import Hookup
@@ -19,91 +20,125 @@ from csms.config.site import ChargerTable, SiteFile
 
 Loads = dict[int, float]
 
+ROUNDING_A = 1e-6  # of a sum of floats
 # The true angle is 60°. Less is assumed, since cars' power factors differ: 8° is 1 against 0.99.
 APART_DEGREES = 52
-SIDES = 4
+SIDES = 4  # which give away at most 0.7% of the limit
+PHASORS = {shift: cmath.rect(1, math.radians(30 * shift)) for shift in (-1, 0, 1)}
 
 
 def _side_shares(side: int) -> dict[int, float]:
     """By `Hookup.shift`. Any other load counts in full, which is never too little."""
     step = math.radians(APART_DEGREES) / SIDES
-    ahead, behind = (
-        math.cos(n * step) / math.cos(step / 2) for n in (side + 0.5, SIDES - side - 0.5)
-    )
+    ahead = math.cos((side + 0.5) * step) / math.cos(step / 2)
+    behind = math.cos((SIDES - side - 0.5) * step) / math.cos(step / 2)
     return {1: round(ahead, 6), 0: 1.0, -1: round(behind, 6)}
 
 
 SIDE_SHARES = [_side_shares(side) for side in range(SIDES)]
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
+class Row(NamedTuple):
+    """One limit, as it is wired."""
+
     circuit: str | None  # None is the site's connection
     line: int
     limit_a: float
-    charger: str | None = None  # set for a limit that one charger's connectors share
-    against: int | None = None  # set for a limit on how far `line` may be above that line
 
 
 class Wiring:
+    """A site's rows, and which of them stand for what."""
+
     def __init__(self, config: SiteFile) -> None:
-        self._config, site = config, config.site
-        limits = {None: site.amps(site)} | {each.name: each.amps(site) for each in config.circuits}
+        self.config = config
         self.rows: list[Row] = []
-        self.line_rows: dict[str | None, list[list[int]]] = {
-            name: [[self._add(Row(name, *each))] for each in enumerate(amps)]
-            for name, amps in limits.items()
+        site = config.site
+        limits = {None: site.amps(site)} | {each.name: each.amps(site) for each in config.circuits}
+        self.line_rows = {
+            circuit: [[self.add(Row(circuit, *each))] for each in enumerate(amps)]
+            for circuit, amps in limits.items()
         }
-        for name, line in self._lines_with_phasors():
-            rows = self.line_rows[name][line]
-            rows += [self._add(self.rows[rows[0]]) for _ in range(SIDES - 1)]
-        self.imbalance_rows = [
-            self._add(Row(None, line, site.max_imbalance_a, against=against))
+        for circuit, line in _lines_with_phasors(config):
+            rows = self.line_rows[circuit][line]
+            rows += [self.add(self.rows[rows[0]]) for _ in range(SIDES - 1)]
+        self.imbalance_rows = {  # each limits how far one line may be above another
+            self.add(Row(None, line, site.max_imbalance_a)): (line, against)
             for line, against in permutations(range(site.lines), 2)
             if site.max_imbalance_a
-        ]
-        self._shared_rows: dict[str, dict[int, int]] = {}
+        }
 
-    def attach(self, charger: ChargerTable) -> Hookup:
-        hookup = Hookup.of(charger, self._config.site)
-        if shared_a := hookup.shared_a:
-            self._shared_rows[charger.id] = {
-                line: self._add(Row(charger.circuit, line, shared_a, charger.id))
-                for line in hookup.lines
-            }
-        return hookup
-
-    def loads(
-        self, charger: ChargerTable, hookup: Hookup, phases: frozenset[int], steady: bool
-    ) -> Loads:
-        """Of a car on those of the charger's phases. If not `steady`, it may use only some."""
-        lines, loads = hookup.lines_of(phases), {}
-        for name in circuits_above(self._config, charger.circuit)[::-1]:
-            for line in lines:
-                rows, shift = (
-                    self.line_rows[name][line],
-                    hookup.shift(line, self._config.site.lines),
-                )
-                for row, shares in zip(rows, SIDE_SHARES, strict=False):
-                    loads[row] = shares[shift] if len(rows) > 1 else 1.0
-        if shared := self._shared_rows.get(charger.id):
-            loads |= {shared[line]: 1.0 for line in lines}
-        # Any car may stop at any time, so none is counted on to even out another.
-        even = hookup.dc or hookup.across or (steady and len(phases) == len(lines))
-        for row in self.imbalance_rows:
-            if self.rows[row].line in lines and not (even and self.rows[row].against in lines):
-                loads[row] = 1.0
-        return loads
-
-    def _add(self, row: Row) -> int:
+    def add(self, row: Row) -> int:
         self.rows.append(row)
         return len(self.rows) - 1
 
-    def _lines_with_phasors(self) -> list[tuple[str | None, int]]:
-        site, shifts = self._config.site, defaultdict(set)
-        for charger in self._config.chargers:
-            if (hookup := Hookup.of(charger, site)).across:
-                for name in circuits_above(self._config, charger.circuit):
-                    for line in hookup.lines:
-                        shifts[name, line].add(hookup.shift(line, site.lines))
-        return [place for place, found in shifts.items() if len(found) > 1]
+
+class Mount:
+    """How one charger hangs in the wiring, and what the site file says of it."""
+
+    def __init__(self, wiring: Wiring, table: ChargerTable, *, retired: bool = False) -> None:
+        config = wiring.config
+        site = config.site
+        self._wiring = wiring
+        self._circuits = circuits_above(config, table.circuit)
+        self._loads: dict[tuple[frozenset[int], bool], Loads] = {}
+        self.hookup = hookup = Hookup.of(table, site)
+        self._shared_rows = {  # for a limit that its connectors share
+            line: wiring.add(Row(table.circuit, line, hookup.shared_a))
+            for line in hookup.lines
+            if hookup.shared_a
+        }
+        self.rows = self.loads(frozenset())
+        # With no profile, a charger gives all that it has (OCPP 1.6, 3.13.6).
+        own_a = table.own_default_a
+        self.bare_a = hookup.max_a if own_a is None else min(own_a, hookup.max_a)
+        assumed_a = 0.0 if retired else min(site.fallback_a, hookup.max_a)
+        self.unseen_a = self.bare_a if site.reserve_unseen else assumed_a
+        self.settle_seconds = site.settle_seconds
+        self.silence_seconds = 2 * site.reading_seconds + site.settle_seconds
+        meters = filter(None, map(config.meters.get, self._circuits))
+        self.lapse_seconds = min((meter.profile_seconds for meter in meters), default=math.inf)
+
+    def wired_like(self, other: "Mount") -> bool:
+        own, its = self.hookup, other.hookup
+        return (own.lines, own.across, own.dc) == (its.lines, its.across, its.dc)
+
+    def loads(self, phases: frozenset[int], steady: bool = True) -> Loads:
+        """Of a car on those of its phases, or on any. If not `steady`, it may use only some."""
+        if (phases, steady) not in self._loads:
+            self._loads[phases, steady] = self._find_loads(phases, steady)
+        return self._loads[phases, steady]
+
+    def phasors(self, circuit: str | None, loads: Loads) -> dict[int, complex]:
+        """What one amp of such a car is on each line of a circuit, against the line's voltage."""
+        return {
+            line: PHASORS[self.hookup.shift(line, self._wiring.config.site.lines)]
+            for line in self.hookup.lines
+            if self._wiring.line_rows[circuit][line][0] in loads
+        }
+
+    def _find_loads(self, phases: frozenset[int], steady: bool) -> Loads:
+        lines = self.hookup.lines_of(phases)
+        loads = {}
+        for circuit in reversed(self._circuits):
+            for line in lines:
+                rows = self._wiring.line_rows[circuit][line]
+                shift = self.hookup.shift(line, self._wiring.config.site.lines)
+                for row, shares in zip(rows, SIDE_SHARES, strict=False):
+                    loads[row] = shares[shift] if len(rows) > 1 else 1.0
+        loads |= {self._shared_rows[line]: 1.0 for line in lines if self._shared_rows}
+        # Any car may stop at any time, so none is counted on to even out another.
+        even = self.hookup.dc or self.hookup.across or (steady and len(phases) == len(lines))
+        for row, (line, against) in self._wiring.imbalance_rows.items():
+            if line in lines and not (even and against in lines):
+                loads[row] = 1.0
+        return loads
+
+
+def _lines_with_phasors(config: SiteFile) -> list[tuple[str | None, int]]:
+    shifts = defaultdict(set)
+    for table in config.chargers:
+        if (hookup := Hookup.of(table, config.site)).across:
+            for circuit in circuits_above(config, table.circuit):
+                for line in hookup.lines:
+                    shifts[circuit, line].add(hookup.shift(line, config.site.lines))
+    return [place for place, found in shifts.items() if len(found) > 1]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from csms.control.chargers.charger import Connector
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits
+from csms.control.safety.account import CarPhases
 from csms.control.sessions.car import Car
 from csms.control.timekeeping import LONG_AGO, Elapsed
 from optimizer import taper
@@ -47,6 +48,7 @@ class ActiveSession:
     since: Elapsed  # its start
     metering: Metering = field(default_factory=Metering)
     switching: Switching = field(default_factory=Switching)
+    phases_at_close: CarPhases | None = None
     revision: int = 0  # goes up with each piece of news that outdates a forecast
     closed_by_its_clock: float | None = None  # if a status closed it
     times_reopened: int = 0
@@ -58,12 +60,17 @@ class ActiveSession:
         return self.record.id
 
     @property
+    def phases(self) -> CarPhases:
+        """As measured."""
+        return self.phases_at_close or self.connector.account.phases
+
+    @property
     def delivered_kwh(self) -> float:
         return self.record.earlier_kwh + self.record.energy_kwh + self.metering.unmetered_kwh
 
     @property
     def kw_per_a(self) -> float:
-        phases = len(self.car.phases) or (1 if self.connector.phasing.single else 0)
+        phases = len(self.phases.known) or (1 if self.connector.phasing.single else 0)
         return self.connector.charger.hookup.kw_per_a(phases)
 
     @property
@@ -71,8 +78,12 @@ class ActiveSession:
         """From a first reading, else from earlier visits. Empty if nothing suggests any."""
         car, hookup = self.car, self.connector.charger.hookup
         if hookup.dc or self.connector.phasing.single:
-            return car.phases
-        return car.phases or car.phases_seen or frozenset(range(car.known.phases)[: hookup.phases])
+            return self.phases.known
+        return (
+            self.phases.known
+            or self.phases.seen
+            or frozenset(range(car.known.phases)[: hookup.phases])
+        )
 
     @property
     def proven_a(self) -> float:
@@ -126,7 +137,7 @@ class ActiveSession:
             self.connector.charger.hookup.phases == 3 and not self.connector.phasing.single
         )
         return Traits(
-            phases=len(car.phases) if all_offered else 0,
+            phases=len(self.phases.known) if all_offered else 0,
             highest_a=round(appetite.highest_a, 1),
             limits_itself=appetite.limits_itself,
             share=round(appetite.share, 2) if appetite.share_tried else 0.0,

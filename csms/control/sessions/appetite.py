@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from csms.config.site import MIN_A
 from csms.control.records.traits import SAME_A, Traits
-from csms.control.sessions.draw import Draw
+from csms.control.safety.evidence import Draw
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 UNUSED_A = 1.5  # cars stay up to an amp below their limit of their own accord

@@ -100,7 +100,7 @@ class Autostart:
     def _has_room(self, connector: Connector, now: Instant) -> bool:
         if not connector.target_a:
             return False
-        ledger = self._installation.ledger(now)
+        ledger = self._installation.safety.ledger(now)
         self._installation.agenda.wake(ledger.settles_at, now.elapsed)
         return ledger.has_room(connector.account, connector.target_a)
 

@@ -1,12 +1,13 @@
-"""What the readings teach about one car: its phases, and whether it takes current at all."""
+"""What is guessed of one car. It guides the plan, and has no way into safety."""
 
 import math
 from dataclasses import dataclass, field
 
 from csms.config.site import MIN_A
 from csms.control.records.traits import Traits
+from csms.control.safety.evidence import Draw
 from csms.control.sessions.appetite import READINGS, Appetite
-from csms.control.sessions.draw import FLOWING_A, Draw
+from csms.control.sessions.draw import FLOWING_A
 from csms.control.sessions.sleep import Sleep
 from csms.control.timekeeping import NEVER, Elapsed
 
@@ -23,7 +24,6 @@ class Car:
 
     known: Traits = field(default_factory=Traits)
     appetite: Appetite = field(default_factory=Appetite)
-    phases: frozenset[int] = frozenset()  # empty until known
     min_a: float = MIN_A
     rests: int = 0  # above zero: it takes nothing, being full, asleep or paused by itself
     retry_at: Elapsed = NEVER
@@ -32,11 +32,8 @@ class Car:
     has_charged: bool = False
     starved: bool = False  # a limit in watts was spread too thinly to start it
     dc_peak_kw: float = 0.0  # of its curve, as its readings show it
-    steady: bool = True  # it has never left out a phase that it used before
-    phases_seen: frozenset[int] = frozenset()
     _lowest_taken_a: float = math.inf
     _idle: int = 0
-    _phase_readings: int = 0
     _first_soc: tuple[float, float] | None = None  # and the kWh at that time
 
     @property
@@ -57,27 +54,6 @@ class Car:
     @property
     def offer_seconds(self) -> float:
         return WAKE_UP_OFFER_SECONDS if self.being_woken else OFFER_SECONDS
-
-    def see_phases(self, draw: Draw) -> bool:
-        """Returns whether they are known. A phase once used counts until the car is switched."""
-        if draw.phases is None:
-            return bool(self.phases)
-        self.steady &= draw.phases >= self.phases
-        self.phases_seen |= draw.phases
-        self._phase_readings += 1
-        if self.phases or self._phase_readings >= READINGS:
-            self.phases = self.phases_seen
-        return bool(self.phases)
-
-    def forget_phases(self) -> None:
-        """The ledger counts it on all phases again."""
-        self.phases, self._phase_readings = frozenset(), 0
-
-    def see_switch(self) -> None:
-        """Its charger has changed phases."""
-        self.forget_phases()
-        self.phases_seen = frozenset()
-        self.appetite.see_other_phases()
 
     def kwh_per_soc(self, soc: float, kwh: float) -> float | None:
         """What a whole battery takes from the grid, once its state of charge has risen enough."""

@@ -1,25 +1,14 @@
 """What a reading says of the current that a car draws."""
 
-from dataclasses import dataclass
 from statistics import fmean
 
 from csms.config.hookup import Hookup
 from csms.control.events import Reading
+from csms.control.safety.evidence import Draw
 
 FLOWING_A = 1.0
 HIGHEST_W = 700_000
 HIGH_VOLTAGE = 1.1  # the mains may run a tenth above nominal
-
-
-@dataclass(frozen=True, slots=True)
-class Draw:
-    """The current on the busiest phase lies between `least_a` and `most_a`."""
-
-    kw: float
-    least_a: float
-    most_a: float
-    phases: frozenset[int] | None = None  # the charger's phases in use, where that is certain
-    watts_read: float = 0.0  # not worked out from a current
 
 
 def fewest_phases(draw: Draw, hookup: Hookup) -> int:

@@ -4,8 +4,9 @@ import math
 
 from csms.control.chargers import watts
 from csms.control.chargers.installation import Installation
+from csms.control.safety.evidence import Draw
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.draw import FLOWING_A, Draw
+from csms.control.sessions.draw import FLOWING_A
 from csms.control.timekeeping import Instant
 
 RESEND_SECONDS = 60

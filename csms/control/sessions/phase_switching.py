@@ -7,9 +7,10 @@ arrangement, the ledger counts it on all the charger's phases, which covers the 
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
+from csms.control.safety.evidence import Draw, Fact, Switched
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.appetite import READINGS
-from csms.control.sessions.draw import FLOWING_A, Draw
+from csms.control.sessions.draw import FLOWING_A
 from csms.control.timekeeping import Instant
 
 FIRST_PHASE = frozenset({0})
@@ -38,9 +39,9 @@ def possible(session: ActiveSession) -> bool:
     charger, phasing = session.connector.charger, session.connector.phasing
     if not (charger.table.phase_switching and charger.dialect.switches_phases):
         return False
-    if phasing.given_up or "phase-switching" in charger.problems or charger.dialect.moves_default:
+    if phasing.given_up or charger.ignores_switching or charger.dialect.moves_default:
         return False
-    return phasing.single or len(session.car.phases) != 1
+    return phasing.single or len(session.phases.known) != 1
 
 
 def begin(installation: Installation, session: ActiveSession, now: Instant) -> None:
@@ -55,7 +56,7 @@ def advance(installation: Installation, session: ActiveSession, now: Instant) ->
         rested_at = changed_at + site.settle_seconds + PAUSE_SECONDS
         ends_at = rested_at if session.car.has_charged else now.elapsed
         if connector.account.car_a(now.elapsed):
-            ends_at = max(ends_at, connector.account.settling_until, now.elapsed + 1)
+            ends_at = max(ends_at, connector.account.settling.until, now.elapsed + 1)
         if now.elapsed >= ends_at:
             _flip(installation, session, now)
             return
@@ -78,9 +79,9 @@ def see_reading(
     """Under a settled limit. Returns whether a switch leaves nothing to learn of the car."""
     connector, phasing = session.connector, session.connector.phasing
     if phasing.single and _uses_several(connector, draw):
-        installation.note(connector.charger, "phase-switching", IGNORES)
-        session.car.forget_phases()
-        installation.count_on(connector, frozenset())
+        installation.note(connector.charger, "phase-switching", IGNORES, standing=True)
+        connector.charger.ignores_switching = True
+        installation.attest(connector, Fact.PHASES_IN_DOUBT, now)
         phasing.single, phasing.given_up = False, True
         phasing.enter(Switch.NONE, now.elapsed)
         installation.changed.add(connector.charger)
@@ -90,7 +91,7 @@ def see_reading(
         if phasing.readings >= READINGS:
             phasing.enter(Switch.NONE, now.elapsed)
             if phasing.single:
-                _count_on_first_phase(installation, session)
+                installation.attest(connector, Fact.ONE_PHASE_SHOWN, now)
             installation.agenda.replan()
     return phasing.switch is not Switch.NONE
 
@@ -100,13 +101,10 @@ def _flip(installation: Installation, session: ActiveSession, now: Instant) -> N
     connector, phasing = session.connector, session.connector.phasing
     phasing.single = not phasing.single
     phasing.enter(Switch.NONE if phasing.given_up else Switch.TRYING, now.elapsed)
-    session.car.see_switch()
-    installation.count_on(connector, frozenset())
+    session.car.appetite.see_other_phases()
+    installation.attest(connector, Switched(phasing.single, trial_a=session.car.min_a), now)
     if connector.transaction:
         connector.transaction.least_phases, connector.transaction.known_phases = 1, 0
-    if phasing.single and not three_could_fit(installation, session, now):
-        # It could never be tried otherwise. The old arrangement is at 0 A.
-        _count_on_first_phase(installation, session)
     installation.changed.add(connector.charger)
     text = f"Session {session.id} moves to {'one phase' if phasing.single else 'three phases'}."
     installation.agenda.log("info", text, connector.charger.id)
@@ -115,8 +113,7 @@ def _flip(installation: Installation, session: ActiveSession, now: Instant) -> N
 
 def three_could_fit(installation: Installation, session: ActiveSession, now: Instant) -> bool:
     """With no other car charging."""
-    capacity_a, rows = installation.supply.capacity_a(now), session.connector.account.rows
-    return all(capacity_a[row] >= share * session.car.min_a for row, share in rows.items())
+    return installation.supply.could_carry(session.connector.account.rows, session.car.min_a, now)
 
 
 def _give_up(installation: Installation, session: ActiveSession, why: str, now: Instant) -> None:
@@ -126,11 +123,6 @@ def _give_up(installation: Installation, session: ActiveSession, why: str, now: 
     text = f"{why}. Session {session.id} goes back, and is not switched again."
     installation.agenda.log("warning", text, charger.id)
     begin(installation, session, now)
-
-
-def _count_on_first_phase(installation: Installation, session: ActiveSession) -> None:
-    session.car.phases = session.car.phases_seen = session.car.phases_seen or FIRST_PHASE
-    installation.count_on(session.connector, session.car.phases)
 
 
 def _uses_several(connector: Connector, draw: Draw) -> bool:

@@ -9,10 +9,11 @@ from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.installation import Installation
 from csms.control.events import Reading
 from csms.control.prices import Prices
+from csms.control.safety.evidence import Draw
 from csms.control.sessions import in_force, phase_switching
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.appetite import UNUSED_A
-from csms.control.sessions.draw import FLOWING_A, Draw, fewest_phases, measure, measure_dc
+from csms.control.sessions.draw import FLOWING_A, fewest_phases, measure, measure_dc
 from csms.control.sessions.transactions import Transactions
 from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 from optimizer import taper
@@ -53,7 +54,7 @@ class Readings:
         if not live or (reading.session is not None and session and not running):
             return
         if draw:
-            compliance.check(self._installation, connector, draw.least_a, draw.most_a, limit_a)
+            self._attest(connector, draw, now)
         if running and not connector.trial:
             in_force.check(self._installation, running, draw, now)
         if running and draw:
@@ -65,7 +66,9 @@ class Readings:
         charger = connector.charger
         if now.elapsed < charger.clock.check_at:
             self._agenda.wake(charger.clock.check_at, now.elapsed)
-        elif charger.online and math.isfinite(self._installation.valid_until(charger, now)):
+        elif charger.online and math.isfinite(
+            self._installation.safety.valid_until(charger.id, now)
+        ):
             charger.clock.check_at = NEVER
             self._agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
 
@@ -76,12 +79,13 @@ class Readings:
             return
         patience = self._installation.site.reading_seconds * SILENT_READINGS
         due = max(metering.asked_at, session.switching.limit_since) + patience
-        if metering.read_at is not None and "no-readings" not in charger.problems:
+        if metering.read_at is not None and not charger.sends_no_readings:
             due += max(LONGEST_SILENCE_SECONDS - patience, 0)
         if now.elapsed < due:
             self._agenda.wake(due, now.elapsed)
             return
         metering.asked_at, metering.triggered = now.elapsed, True
+        charger.sends_no_readings = True
         self._agenda.wake(now.elapsed + patience, now.elapsed)
         self._agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
         self._installation.note(
@@ -90,6 +94,14 @@ class Readings:
             "It sends no readings by itself, so its car is assumed to draw its whole limit. "
             "Set MeterValueSampleInterval on the charger.",
         )
+
+    def _attest(self, connector: Connector, draw: Draw, now: Instant) -> None:
+        before = connector.account
+        self._installation.attest(connector, draw, now)
+        if connector.account is not before or before.disobeys:
+            compliance.follow(self._installation, connector, before, draw, now.elapsed)
+            if connector.account.car_rows != before.car_rows:
+                self._agenda.replan()
 
     def _count_energy(
         self, session: ActiveSession, reading: Reading, draw: Draw | None, time: float
@@ -143,6 +155,7 @@ class Readings:
         if draw:
             metering.power_kw = draw.kw
         if not metering.triggered:
+            session.connector.charger.sends_no_readings = False
             self._installation.resolve(session.connector.charger, "no-readings")
             metering.interval_seconds = now.elapsed - metering.asked_at
         metering.asked_at, metering.triggered = now.elapsed, False
@@ -170,7 +183,7 @@ class Readings:
         least = fewest_phases(draw, charger.hookup)
         if draw.phases is None:  # a low power does not show that there are fewer
             least = max(least, transaction.least_phases)
-        spread = least, len(session.car.phases)
+        spread = least, len(session.phases.known)
         if spread != (transaction.least_phases, transaction.known_phases):
             transaction.least_phases, transaction.known_phases = spread
             if (form := charger.dialect.limit_form) and form.unit == "W":
@@ -180,8 +193,6 @@ class Readings:
     def _learn(self, session: ActiveSession, draw: Draw, now: Instant) -> None:
         car, connector = session.car, session.connector
         charger, limit_a = connector.charger, connector.limit_a
-        if car.see_phases(draw) and self._installation.count_on(connector, car.phases, car.steady):
-            self._agenda.replan()
         self._learn_spread(session, draw)
         if (
             not limit_a

@@ -7,15 +7,15 @@ close a session as an estimate, which a later sign of life undoes, but it frees 
 from csms.control import events
 from csms.control.actions import Trigger
 from csms.control.chargers import clearing, commissioning, search, watts
-from csms.control.chargers.charger import Connector, Probe
+from csms.control.chargers.charger import Connector
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
-from csms.control.safety.ledger import Outcome
-from csms.control.series import DAY
+from csms.control.safety.account import Probe
+from csms.control.safety.evidence import Fact, Outcome
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.transactions import IDLE, Transactions
-from csms.control.timekeeping import Instant
+from csms.control.timekeeping import DAY, Instant
 
 BUSY = ("Charging", "SuspendedEV", "SuspendedEVSE")
 
@@ -30,7 +30,7 @@ def take(
     kind = f"fault-{event.connector if charger.connector(event.connector) else 0}"
     if event.error:
         text = f"Connector {event.connector} reports {event.error}. See the charger's manual."
-        installation.note(charger, kind, text)
+        installation.note(charger, kind, text, standing=True)
     else:
         installation.resolve(charger, kind)
     commissioning.find_connectors(installation, charger, event.connector, now)
@@ -137,6 +137,7 @@ def _see_busy(
     elif connector.status == "SuspendedEV":
         session.accrue(connector.limit_a, now.elapsed)
         session.metering.power_kw = session.metering.draw_a = 0.0
+        installation.attest(connector, Fact.CAR_PAUSED, now)
         if before == "Charging" and _stopped_by_itself(session):
             session.car.rest(now.elapsed)
             installation.agenda.reallocate()

@@ -6,21 +6,22 @@ from collections.abc import Callable
 from csms.control import events
 from csms.control.actions import Trigger
 from csms.control.chargers import commissioning
-from csms.control.chargers.charger import QUIET_SECONDS, Charger, Connector, Lingering, Transaction
+from csms.control.chargers.charger import QUIET_SECONDS, Charger, Connector, Transaction
 from csms.control.chargers.installation import Installation
 from csms.control.prices import Prices
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits, recall
+from csms.control.safety.account import CarPhases
+from csms.control.safety.evidence import Draw, Fact, SeemsStopped, Started, StillRunning
 from csms.control.sessions.active import ActiveSession, Switching
 from csms.control.sessions.appetite import Appetite
 from csms.control.sessions.car import Car
-from csms.control.sessions.draw import FLOWING_A, Draw
+from csms.control.sessions.draw import FLOWING_A
 from csms.control.sessions.sleep import Sleep
 from csms.control.timekeeping import LONG_AGO, Instant
 from optimizer.live.problem import SHORT_KWH
 
 IDLE = ("Available", "Preparing", "Finishing", "Reserved", "Unavailable")  # with no transaction
-TRIGGERED_SECONDS = 3  # for a reading that we asked for to come
 PAUSE_STOPS_SECONDS = 30  # a stop this soon after a limit of 0 A is taken to come from it
 REBOOTS = ("powerloss", "reboot", "hardreset", "softreset")
 MEANT_STOPS = ("evdisconnected", "remote", "deauthorized", "emergencystop", "unlockcommand")
@@ -82,18 +83,21 @@ class Transactions:
             earlier.record.register.stop(event.meter_wh)
             self.changed.add(earlier.record)
         target_a = connector.target_a
-        connector.end_transaction()
-        session = self._activate(Session.of(event, now.calendar), connector, now)
         visit = self.interrupted.get(connector)
         own_tags = visit and (
             visit.record.id_tag.upper(),
             (charger.table.autostart_tag or "").upper(),
         )
-        if visit and own_tags and event.id_tag.upper() in own_tags:
+        if not (own_tags and event.id_tag.upper() in own_tags):
+            visit = None
+        evidence = Started(event.session, visit.phases if visit else CarPhases())
+        self._installation.attest(connector, evidence, now)
+        connector.end_transaction()
+        session = self._activate(Session.of(event, now.calendar), connector, now)
+        if visit:
             session.record.continue_visit(self.interrupted.pop(connector).record)
             self._on_departure(visit.record)
             session.car, session.switching = visit.car, visit.switching
-            session.car.forget_phases()
             connector.target_a = target_a
         else:
             self.end_visit(connector)
@@ -127,6 +131,7 @@ class Transactions:
         if record.stopped is None:
             self._attach(session, now)
             return
+        session.phases_at_close = CarPhases()
         self._previous[connector] = session
         if record.continued and connector.charger.table.autostart_tag:
             self.interrupted[connector] = session
@@ -142,8 +147,8 @@ class Transactions:
         self._installation.changed.add(connector.charger)
         self._agenda.log("info", f"Session {session.id} is still running.", record.charger)
         connector.target_a = connector.account.transaction.accepted_a or 0.0
-        session.car.forget_phases()
-        self._installation.count_on(connector, frozenset())
+        self._installation.attest(connector, StillRunning(session.id, session.phases), now)
+        session.phases_at_close = None
         return self._attach(session, now)
 
     def see_reading(
@@ -165,7 +170,7 @@ class Transactions:
                 return
             if not (flows or named):
                 if draw and connector.lingering:
-                    connector.lingering.pause_at = connector.lingering.silent_at = now.elapsed
+                    self._installation.attest(connector, Fact.NO_CURRENT, now)
                     self._agenda.reallocate()
                 return
             session.false_status = connector.status if belied else ""
@@ -203,9 +208,9 @@ class Transactions:
             unmeant = reason in REBOOTS or (paused and reason not in MEANT_STOPS)
             self.close(session, now, estimated=False, interrupted=unmeant or asked)
             return
-        if connector.lingering and connector.lingering.session == session.id:
+        if connector.lingering and connector.account.session == session.id:
+            self._installation.attest(connector, Fact.STOPPED, now)
             connector.end_transaction()
-            self._installation.changed.add(connector.charger)
             self._agenda.replan()
         if self.interrupted.get(connector) is session and reason in MEANT_STOPS and not asked:
             self.end_visit(connector)
@@ -223,13 +228,11 @@ class Transactions:
         if session.expects_stop(now.elapsed):
             session.car.wake()
         self._previous[connector] = self.active.pop(session.id)
-        lingering = None
-        if estimated and connector.account.transaction.highest_a(0.0):
-            silence = max(self._installation.silence_seconds, 2 * session.metering.interval_seconds)
-            lingering = Lingering(
-                session.id, now.elapsed + TRIGGERED_SECONDS, now.elapsed + silence
-            )
-        connector.end_transaction(lingering)
+        session.phases_at_close = session.phases
+        if connector.account.session == session.id:  # after a restart it may be a later one's
+            seems_stopped = SeemsStopped(session.metering.interval_seconds)
+            self._installation.attest(connector, seems_stopped if estimated else Fact.STOPPED, now)
+        connector.end_transaction()
         if interrupted and record.authorized and charger.table.autostart_tag:
             record.continued, self.interrupted[connector] = True, session
         else:

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from csms.control.chargers import verdict
 from csms.runtime.site.site import Site
 
 BRIEF_SECONDS = 5
@@ -18,7 +17,7 @@ def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
     installation, now = site.controller.installation, site.instant()
     offline_seconds = 60 * site.config.alerts.offline_minutes
     found = {}
-    if doubt := verdict.doubt(installation, now):
+    if doubt := installation.safety.doubt(now):
         seconds = installation.site.settle_seconds + 2 * BRIEF_SECONDS  # a reduction takes so long
         found["unsafe"] = Condition(
             f"The site is not safe. {doubt}", "The site is safe again.", seconds
@@ -45,7 +44,9 @@ def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
             found[f"offline/{name}"] = Condition(
                 f"{name} is offline.", f"{name} is online again.", offline_seconds
             )
-        faults = [text for kind, text in charger.problems.items() if kind.startswith("fault-")]
+        faults = [
+            each.text for kind, each in charger.problems.shown.items() if kind.startswith("fault-")
+        ]
         if faults or any(connector.status == "Faulted" for connector in charger.connectors):
             text = f"{name} has a fault. {' '.join(faults)}".strip()
             found[f"fault/{name}"] = Condition(text, f"{name} has no fault any more.", 1)

@@ -8,7 +8,7 @@ from typing import Any
 from csms.config.errors import NotStoredError
 from csms.control.actions import SendLimit
 from csms.control.events import Event, LimitAnswered
-from csms.control.safety.ledger import Outcome
+from csms.control.safety.evidence import Outcome
 from csms.gateway.requests import Requests
 from csms.store import tables
 from csms.store.journal import Journal

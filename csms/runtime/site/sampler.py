@@ -1,8 +1,7 @@
 """The site's mean power in steps of five minutes, for the timeline and the month's peak."""
 
 from csms.control.controller import Controller
-from csms.control.series import iso
-from csms.control.timekeeping import LONG_AGO, Instant
+from csms.control.timekeeping import LONG_AGO, Instant, iso
 from csms.runtime.site.story import Diary
 from csms.store import tables
 from csms.store.journal import Journal

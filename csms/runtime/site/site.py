@@ -11,10 +11,11 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError, StartError
 from csms.config.site import SiteFile
-from csms.control import actions, events, reconfiguring, snapshot
+from csms.control import actions, events, reconfiguring
 from csms.control.chargers.charger import Charger
 from csms.control.controller import Controller
 from csms.control.records.session import Session
+from csms.control.stored import snapshot
 from csms.gateway.connection import Connection
 from csms.gateway.requests import Requests
 from csms.runtime.services import Services
@@ -131,7 +132,7 @@ class Site:
 
     def retire(self, charger: Charger) -> None:
         """An adopted one, as if it had been taken out of the site file."""
-        self.controller.installation.retire(charger)
+        self.controller.installation.remount(charger, charger.table, retired=True)
         self._unlist(charger)
         self.unlisted.retire(charger.table, self.config)
         self._step()
@@ -212,7 +213,7 @@ class Site:
         for session in saved.past_sessions:
             controller.forecasts.learn(session)
         if signals := saved.documents["signals"].get(""):
-            snapshot.restore_signals(controller, signals)
+            snapshot.restore_signals(controller, signals, now)
         sessions = defaultdict(list)
         for session in saved.latest_sessions:
             sessions[session.charger].append(session)

@@ -31,12 +31,12 @@ class Unlisted:
         for stored in self.retired.values():
             circuit = (
                 stored.get("circuit")
-                if stored.get("circuit") in installation.wiring.line_rows
+                if stored.get("circuit") in installation.supply.wiring.line_rows
                 else None
             )
             table = ChargerTable.model_validate(stored | {"circuit": circuit})
             if max(Hookup.of(table, installation.site).lines) < installation.site.lines:
-                installation.retire(installation.add_charger(table))
+                installation.remount(installation.add_charger(table), table, retired=True)
 
     def adopt(self, installation: Installation, given: dict[str, Any]) -> Charger:
         installation.config = with_chargers(installation.config, [given])

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from csms.control.forecast.history import if_unfilled
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from simulators.charger.quirks import Quirk as Q
 from testbed.sites import MONDAY, make_site
 from tests.support.raw import meter_values, raw_charger

@@ -3,7 +3,7 @@
 import pytest
 
 from csms.control.forecast.history import if_unfilled
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from simulators.charger.quirks import Quirk as Q
 from simulators.charger.uplink import BusyError
 from testbed.sites import MONDAY, make_site

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from csms.control.caps import Capped, Caps
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.gateway import foreign_profiles
 from simulators.charger.profiles import Profiles
 from simulators.mains import Feed

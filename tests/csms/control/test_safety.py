@@ -12,42 +12,20 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from csms.config.errors import InputError
-from csms.control import actions, events, snapshot
+from csms.control import actions, events
 from csms.control.controller import Controller
 from csms.control.records.session import Session
-from csms.control.safety import ledger
-from csms.control.safety.ledger import Outcome
+from csms.control.safety import bookkeeping, freeing, ledger
+from csms.control.safety.account import Settling
+from csms.control.safety.evidence import Answered, Outcome
+from csms.control.stored import snapshot
 from csms.control.timekeeping import Instant
 from optimizer.live import planner, slot_scip
 from simulators.mains import Feed
-from testbed.sites import MONDAY, make_site
+from testbed.sites import MONDAY
+from tests.support.random_sites import limits_above, random_site
 
 SETTLE = 10
-
-
-def random_site(chance):
-    circuits = []
-    for n in range(chance.randint(0, 4)):
-        parent = chance.choice([{}, *({"parent": c["name"]} for c in circuits)])
-        limit = chance.choice([16, 20, 32, [16, 25, 10]])
-        circuits.append({"name": f"c{n}", "limit_a": limit} | parent)
-    chargers = [
-        {
-            "id": f"CP-{n}",
-            "max_a": chance.choice([10, 16, 32]),
-            "connectors": chance.choice([1, 1, 2]),
-            "wiring": chance.choice(["L1L2L3", "L2L3L1", "L3L1L2", "L1", "L2", "L3L1"]),
-        }
-        | chance.choice([{}, {}, {"shared_a": 20}])
-        | chance.choice([{}, *({"circuit": c["name"]} for c in circuits)])
-        for n in range(chance.randint(1, 6))
-    ]
-    site = {"limit_a": chance.choice([16, 32, 63]), "settle_seconds": SETTLE}
-    try:
-        return make_site(chargers, site | {"fallback_a": chance.choice([0, 6])}, circuits=circuits)
-    except InputError:  # the fallback does not fit
-        return make_site(chargers, site, circuits=circuits)
 
 
 @dataclass
@@ -206,7 +184,7 @@ class Model:
             [],
         )
         controller = self.controller
-        controller.supply.operator_a = self.operator_a
+        controller.handle(events.OperatorLimit(self.operator_a), self.instant)
         for name, charger in controller.chargers.items():
             running = [
                 copy.deepcopy(s.session) for s in self.sockets if s.table.id == name and s.session
@@ -276,17 +254,12 @@ class Model:
 
     def loads(self):
         """The amps that may flow, and the limit, for each circuit and phase."""
-        site, circuits, loads = self.config.site, {c.name: c for c in self.config.circuits}, {}
+        site, loads = self.config.site, {}
         for socket in self.sockets:
             table = socket.table
-            limits = {
-                "site": [min(site.limit_a, 1e9 if self.operator_a is None else self.operator_a)] * 3
-            }
-            if table.shared_a:
-                limits[table.id] = [table.shared_a] * 3
-            circuit = circuits.get(table.circuit)
-            while circuit:
-                limits[circuit.name], circuit = circuit.amps(site), circuits.get(circuit.parent)
+            limits = limits_above(self.config, table)
+            if self.operator_a is not None:
+                limits["site"] = [min(site.limit_a, self.operator_a)] * 3
             for own, phase in enumerate(Feed(table, site).lines):
                 present = socket.car_a(self.now) if socket.session and own < socket.phases else 0
                 for name, amps in limits.items():
@@ -326,23 +299,17 @@ def test_no_circuit_is_ever_overloaded(block):
 
 @pytest.mark.parametrize("fault", ["no check", "no settle", "trusts silence"])
 def test_the_model_catches_a_broken_ledger(fault, monkeypatch):
-    answer, enter = ledger.Account.answer, ledger.Ledger.enter
+    after, free = bookkeeping.after, freeing.free
 
-    def unchecked(self, *arguments):
-        self.capacity_a = [1e9] * len(self.capacity_a)
-        return enter(self, *arguments)
+    def trusting(account, evidence, *given):
+        if isinstance(evidence, Answered) and evidence.outcome is Outcome.UNKNOWN:
+            evidence = evidence._replace(outcome=Outcome.ACCEPTED)
+        return after(account, evidence, *given)
 
-    def careless(self, serial, outcome, now, settle):
-        if fault == "no settle":
-            return answer(self, serial, outcome, now, 0)
-        return answer(
-            self, serial, Outcome.ACCEPTED if outcome is Outcome.UNKNOWN else outcome, now, settle
-        )
-
-    patch = (
-        (ledger.Ledger, "enter", unchecked)
-        if fault == "no check"
-        else (ledger.Account, "answer", careless)
-    )
-    monkeypatch.setattr(*patch)
+    patches = {
+        "no check": (ledger, "is_raise", lambda *_: False),
+        "no settle": (freeing, "free", lambda *given: free(*given)._replace(settling=Settling())),
+        "trusts silence": (bookkeeping, "after", trusting),
+    }
+    monkeypatch.setattr(*patches[fault])
     assert any(violations(seed) for seed in range(100))

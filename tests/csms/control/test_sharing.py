@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 
 from csms.control.records.visit import Visit
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from optimizer import Battery
 from testbed.sites import MONDAY, make_site
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from csms.control.series import DAY, Series
+from csms.control.series import Series
+from csms.control.timekeeping import DAY
 from simulators.replay.run import replay
 from simulators.stay import Stay, park
 from simulators.study import Study

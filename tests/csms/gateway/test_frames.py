@@ -14,14 +14,14 @@ from csms.control import events
 from csms.control.actions import ChargerTimes, SendLimit
 from csms.control.chargers.dialect import Dialect
 from csms.control.controller import Controller
-from csms.control.series import iso
-from csms.control.timekeeping import Instant
+from csms.control.timekeeping import Instant, iso
 from csms.gateway import connection, frames, payloads, schemas
 from csms.gateway.profiles import backstop, set_charging_profile
 from csms.gateway.secrets import redact
 from testbed.sites import MONDAY, make_site
 from testbed.waiting import until
 from tests.support.raw import NOW, meter_values, raw_charger
+from tests.support.safety import Bench
 
 WORDS = st.sampled_from(
     "value unit measurand phase L1 L2 N kWh W A SoC Current.Import Power.Active.Import timestamp "
@@ -77,11 +77,14 @@ def test_any_payload_leaves_the_controller_sound(bodies):
 
 
 def test_every_limit_is_valid_in_every_form():
-    table = make_site(1).chargers[0]
+    bench = Bench(make_site(1, {"limit_a": 64}, {"max_a": 64}))
+    bench.charge(1, 6)
+    table = bench.config.chargers[0]
     for form in Dialect().default_forms(table, 1) + Dialect().limit_forms(table, 1):
         for tenths in [0, *range(60, 640)]:
+            bench.accept(bench.ask(1, 0))
             times = ChargerTimes(5.0, 5.0, 0.0)
-            limit = SendLimit("CP-1", 1, 1, tenths / 10, form, 1, True, 69 * tenths, 3, times, 60)
+            limit = SendLimit(bench.ask(1, tenths / 10), form, 69 * tenths, 3, times, 60)
             for payload in set_charging_profile(limit), backstop(limit):
                 assert schemas.violation("SetChargingProfile", payload) is None
 
@@ -136,7 +139,7 @@ async def test_an_oversized_frame_ends_only_that_connection(start):
             await odd.socket.send(" " * (frames.MAX_BYTES + 1))
         await odd.socket.wait_closed()
         assert await sound.call("Heartbeat", {})
-    await until(lambda: "oversized" in world.site.controller.chargers["CP-1"].problems)
+    await until(lambda: "oversized" in world.site.controller.chargers["CP-1"].problems.shown)
 
 
 async def test_a_flood_is_slowed_while_others_are_served(start, monkeypatch):
@@ -149,7 +152,7 @@ async def test_a_flood_is_slowed_while_others_are_served(start, monkeypatch):
     ):
         for _ in range(2000):
             await odd.send("Heartbeat", {})
-        await until(lambda: "flood" in world.site.controller.chargers["CP-1"].problems)
+        await until(lambda: "flood" in world.site.controller.chargers["CP-1"].problems.shown)
         assert await sound.call("Heartbeat", {}) and odd.replies.qsize() < 500
 
 

@@ -50,7 +50,11 @@ def site_with(board, unit="A", **modbus):
 
 def building_a(world):
     meter = world.site.controller.supply.meters[None]
-    return None if meter.blind(world.clock.elapsed()) else [round(a, 2) for a in meter.building_a]
+    return (
+        None
+        if meter.blind(world.clock.elapsed())
+        else [round(line.building_a, 2) for line in meter.lines]
+    )
 
 
 def low_word_first(*values):

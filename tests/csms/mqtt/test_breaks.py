@@ -9,7 +9,7 @@ import socket
 import aiomqtt
 import pytest
 
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from testbed import services
 from testbed.sites import MONDAY, make_site
 from testbed.waiting import PATIENCE_SECONDS, until
@@ -77,15 +77,15 @@ async def send_limit(client, amps, **options):
 async def test_a_rise_on_one_phase_does_not_wait_for_the_others(linked):
     meter = {"topic": ["l1", "l2", "l3"], "stale_seconds": 60, "margin_a": 0}
     world, _, client = await linked({"limit_a": 25}, meter=meter)
-    supply = world.site.controller.supply
+    controller = world.site.controller
     for topic in meter["topic"]:
         await client.publish(topic, "0")
-    await until(lambda: not supply.meters[None].blind(world.clock.elapsed()))
+    await until(lambda: not controller.supply.meters[None].blind(world.clock.elapsed()))
     world.plug(1)
     await world.run(40)
     assert world.amps() == [16]
     await client.publish("l1", "33")
-    await until(lambda: supply.meters[None].building_a[0] == 17)
+    await until(lambda: controller.supply.meters[None].lines[0].building_a == 17)
     await world.run(10)
     assert world.amps() == [8]
 
@@ -96,21 +96,20 @@ async def test_a_limit_sent_during_a_break_arrives(linked):
     await status_becomes(client, b"offline")
     await send_limit(client, 6)
     cable.plugged = True
-    await until(lambda: world.site.controller.supply.grid_a == 6)
+    await until(lambda: world.site.controller.supply.grid.limit_a == 6)
 
 
 @pytest.mark.parametrize("later_by_http", [False, True])
 async def test_a_retained_limit_does_not_overrule_a_later_one(linked, later_by_http):
     world, cable, client = await linked()
-    supply = world.site.controller.supply
     await send_limit(client, 25, retain=True)
-    await until(lambda: supply.grid_a == 25)
+    await until(lambda: world.site.controller.supply.grid.limit_a == 25)
     if later_by_http:
         await world.api.put("grid-limit", json={"limit_a": 6, "until": iso(MONDAY + 9000)})
     else:
         for tenths in range(100, 59, -1):
             await send_limit(client, tenths / 10)
-    await until(lambda: supply.grid_a == 6)
+    await until(lambda: world.site.controller.supply.grid.limit_a == 6)
     cable.pull()
     await status_becomes(client, b"offline")
     cable.plugged = True
@@ -118,7 +117,7 @@ async def test_a_retained_limit_does_not_overrule_a_later_one(linked, later_by_h
     prices = {"items": [{"start": iso(MONDAY), "price": 1}]}
     await client.publish("taper/depot/set/prices", json.dumps(prices), qos=1)
     await until(lambda: world.site.controller.prices.known)  # so the retained one has come too
-    assert supply.grid_a == 6
+    assert world.site.controller.supply.grid.limit_a == 6
 
 
 async def test_the_will_of_an_earlier_node_is_corrected(linked):

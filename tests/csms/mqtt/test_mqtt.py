@@ -8,7 +8,7 @@ import pytest
 import trustme
 
 from csms.config.errors import InputError
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.mqtt.meter import MeterParser
 from testbed import services
 from testbed.processes import Server, live_fleet

@@ -6,7 +6,7 @@ import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from csms.control.series import iso
+from csms.control.timekeeping import iso
 from csms.store.database import open_database
 from csms.web import chargers, drivers, monitoring, pages, sessions, sites, tags
 from csms.web.access import Access, renew_token

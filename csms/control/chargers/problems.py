@@ -1,0 +1,29 @@
+"""What an operator is shown of a charger. It is output only: no decision may depend on it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Problem(NamedTuple):
+    """What is wrong, and what to do about it."""
+
+    text: str
+    standing: bool  # it says what is so at present, and goes away when that has ended
+
+
+@dataclass(slots=True)
+class Problems:
+    """One charger's, by kind."""
+
+    shown: dict[str, Problem] = field(default_factory=dict)
+
+    def add(self, kind: str, problem: Problem) -> bool:
+        """Returns whether it is new."""
+        return self.shown.setdefault(kind, problem) is problem
+
+    def remove(self, kind: str) -> bool:
+        return self.shown.pop(kind, None) is not None
+
+    def dismiss(self) -> None:
+        """Those that only tell of something that has happened."""
+        self.shown = {kind: each for kind, each in self.shown.items() if each.standing}

@@ -1,0 +1,119 @@
+"""What safety can be told. All of it has been seen or said; none of it is a guess."""
+
+from enum import Enum, StrEnum, auto
+from typing import Literal, NamedTuple
+
+from csms.control.safety.account import CarPhases
+from csms.control.safety.permit import Permit, Proposal
+
+__all__ = ["Permit", "Proposal"]  # for the rest of `control`, which may not see their seal
+
+
+class Outcome(StrEnum):
+    """What became of a limit."""
+
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"  # for its form, or because its transaction is not running
+    UNKNOWN = "unknown"  # no reply: the charger may or may not hold the limit
+    FAILED = "failed"  # an error, or a refusal for any other reason; the same doubt
+    MALFORMED = "malformed"  # an error that blames the profile's form; the same doubt again
+    UNSENT = "unsent"
+
+
+class Fact(Enum):
+    """Evidence that needs no figures."""
+
+    # Of a charger.
+    CONNECTED = auto()
+    REBOOTED = auto()
+    SERVER_RESTARTED = auto()  # told once the stored sessions have been
+    NEW_FIRMWARE = auto()
+    OTHERS_SUSPECTED = auto()  # a profile may overrule our default, or have erased it
+    DEFAULT_MOVED = auto()  # our earlier default may still lie beside the next one
+    OTHERS_RULED_OUT = auto()
+    LAPSE_IN_DOUBT = auto()  # limits are being written for a time zone that is not proven
+    LAPSE_TRUSTED = auto()
+    # Of a connector.
+    STOPPED = auto()  # by the charger's own word
+    NO_CURRENT = auto()  # a reading has shown none, and has named no transaction
+    STAYED_SILENT = auto()  # its charger is online, and has reported no current until now
+    CAR_PAUSED = auto()  # a status says that the car takes nothing
+    PAUSE_OVER = auto()  # `paused_until` has come
+    PHASES_IN_DOUBT = auto()
+    ONE_PHASE_SHOWN = auto()  # after a switch, readings have shown current, and on no second phase
+
+
+class Answered(NamedTuple):
+    """A limit that has timed out may be answered a second time, if its reply comes after all."""
+
+    permit: Permit
+    outcome: Outcome
+
+
+class Started(NamedTuple):
+    """A transaction has begun, so any before it has ended."""
+
+    session: int
+    earlier: CarPhases = CarPhases()  # if it may be the same car as in that one
+
+
+class SeemsStopped(NamedTuple):
+    """A status says that the session is over. That may be wrong, or old."""
+
+    reading_seconds: float = 0.0  # between its readings, if that is longer than the site file says
+
+
+class StillRunning(NamedTuple):
+    """A session that seemed to have stopped has not."""
+
+    session: int
+    earlier: CarPhases = CarPhases()  # as they were until then
+
+
+class Draw(NamedTuple):
+    """A reading of the present: the busiest phase carries between `least_a` and `most_a`."""
+
+    kw: float
+    least_a: float
+    most_a: float
+    phases: frozenset[int] | None = None  # the charger's phases in use, where that is certain
+    watts_read: float = 0.0  # not worked out from a current
+
+
+class Switched(NamedTuple):
+    """The car's next limit names other phases. It will be tried at `trial_a`."""
+
+    to_one_phase: bool
+    trial_a: float
+
+
+class OperatorLimit(NamedTuple):
+    """On each line, for the chargers together. None lifts it."""
+
+    limit_a: float | None
+
+
+class GridLimit(NamedTuple):
+    """On each line of the connection, building included. None lifts it."""
+
+    limit_a: float | None
+    until: float = 0.0  # by the calendar
+
+
+class MeterRead(NamedTuple):
+    """The current on each line of a circuit, chargers included; export is negative."""
+
+    amps: tuple[float | None, ...]  # None where this message says nothing of a line
+    circuit: str | None = None  # None is the grid connection
+    # What the meter gave: currents, each line's power, or the power of all lines together.
+    kind: Literal["current", "power", "total"] = "current"
+
+
+class StoreChanged(NamedTuple):
+    """While the database takes no commit, nothing is raised."""
+
+    writable: bool
+
+
+Evidence = Fact | Answered | Started | SeemsStopped | StillRunning | Draw | Switched
+SiteEvidence = OperatorLimit | GridLimit | MeterRead | StoreChanged

@@ -1,0 +1,201 @@
+"""One site's accounts and supply. Nothing else holds them, and nothing else changes them."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from csms.config.site import ChargerTable, SiteFile
+from csms.control.safety import bookkeeping, freeing, stored, verdict
+from csms.control.safety.account import Account
+from csms.control.safety.evidence import (
+    Answered,
+    Draw,
+    Evidence,
+    Fact,
+    GridLimit,
+    MeterRead,
+    OperatorLimit,
+    SiteEvidence,
+    Started,
+    StillRunning,
+    StoreChanged,
+)
+from csms.control.safety.ledger import Ledger, is_raise
+from csms.control.safety.meter import Flow, Line, Meter
+from csms.control.safety.permit import SEAL, Permit, Proposal
+from csms.control.safety.supply import Supply, Timetable
+from csms.control.safety.wiring import Mount, Wiring
+from csms.control.timekeeping import NEVER, Elapsed, Instant
+
+
+class SiteSafety:
+    """Takes evidence, and gives permits and the verdict."""
+
+    def __init__(self, config: SiteFile) -> None:
+        wiring = Wiring(config)
+        self._supply = Supply(wiring, Timetable(wiring), _meters(config, before={}))
+        self._accounts: dict[str, list[Account]] = {}  # by charger, then connector
+        self._flows: dict[tuple[str, int], Flow] = {}
+        self._writable = True
+        self._serials = itertools.count(1)
+        self._ledger: tuple[Instant, Ledger] | None = None  # while only permits have changed it
+
+    @property
+    def supply(self) -> Supply:
+        return self._supply
+
+    @property
+    def writable(self) -> bool:
+        return self._writable
+
+    def accounts(self, charger: str) -> Sequence[Account]:
+        """It follows every change."""
+        return self._accounts[charger]
+
+    def ledger(self, now: Instant) -> Ledger:
+        return Ledger(self._all(), self._supply.capacity_a(now), now.elapsed)
+
+    def doubt(self, now: Instant) -> verdict.Doubt | None:
+        """None if the rule holds."""
+        return verdict.doubt(self._all(), self._supply, now)
+
+    def take(self, charger: str, connector: int, evidence: Evidence, now: Instant) -> bool:
+        """Connector 0 stands for all. Returns whether the charger's accounts must be stored."""
+        accounts = self._accounts[charger]
+        changed = False
+        for index in self._indices(charger, connector):
+            old = accounts[index]
+            new = bookkeeping.after(old, evidence, self._supply, now)
+            self._follow_flow((charger, index), old, new, evidence, now.elapsed)
+            if new is old or new == old:
+                continue
+            if new.ignores_limits != old.ignores_limits:  # that is of the whole charger
+                accounts[:] = [a._replace(ignores_limits=new.ignores_limits) for a in accounts]
+            accounts[index] = new
+            self._ledger = None
+            changed = True
+        return changed
+
+    def take_for_site(self, evidence: SiteEvidence, now: Elapsed) -> None:
+        self._ledger = None
+        match evidence:
+            case OperatorLimit(limit_a):
+                self._supply = self._supply._replace(operator_a=limit_a)
+            case GridLimit():
+                self._supply = self._supply._replace(grid=evidence)
+            case StoreChanged(writable):
+                self._writable = writable
+            case MeterRead(circuit=circuit) if circuit in self._supply.meters:
+                cars = ((self._accounts[c][i], flow) for (c, i), flow in self._flows.items())
+                running = (car for car in cars if car[0].running)
+                meter = self._supply.meters[circuit].after(evidence, running, now)
+                self._supply = self._supply._replace(meters={**self._supply.meters, circuit: meter})
+
+    def would_raise(self, limit: Proposal) -> bool:
+        """A raise that is on its way may not have been stored yet, so it covers no other."""
+        accounts = self._accounts[limit.charger]
+        return any(is_raise(accounts[index].if_refused(), limit) for index in self._covered(limit))
+
+    def permit(self, limit: Proposal, now: Instant) -> Permit | None:
+        """A reduction gets one, unless its session is over. A raise must fit, and be stored."""
+        accounts = self._accounts[limit.charger]
+        if not limit.outlasts and limit.session != accounts[limit.connector - 1].session:
+            return None
+        raises = self.would_raise(limit)
+        if raises and not self._writable:
+            return None
+        if self._ledger is None or self._ledger[0] != now:
+            self._ledger = now, self.ledger(now)
+        serial = next(self._serials)
+        covered = self._covered(limit)
+        entered = self._ledger[1].enter([accounts[index] for index in covered], limit, serial)
+        if entered is None:
+            return None
+        accounts[covered.start : covered.stop] = entered
+        # A default that lapsed would leave the charger with no limit at all.
+        lapses = limit.limit_a > 0 and not limit.outlasts
+        lapses_at = min(self.valid_until(limit.charger, now), now.elapsed + limit.lapse_seconds)
+        return Permit(limit, serial, raises, lapses_at if lapses else NEVER, seal=SEAL)
+
+    def valid_until(self, charger: str, now: Instant) -> Elapsed:
+        """How long a limit is safe if the server dies now: it must lapse before the room does."""
+        lapse_seconds = self._accounts[charger][0].mount.lapse_seconds
+        return min(self._supply.valid_until(now), now.elapsed + lapse_seconds)
+
+    def rewire(self, config: SiteFile) -> None:
+        """Every charger must then be mounted again, before anything else is done."""
+        wiring = Wiring(config)
+        meters = _meters(config, before=dict(self._supply.meters))
+        self._supply = self._supply._replace(
+            wiring=wiring, timetable=Timetable(wiring), meters=meters
+        )
+
+    def mount(self, table: ChargerTable, *, retired: bool = False) -> None:
+        """A new charger, or what the site file now says of a known one."""
+        mount = Mount(self._supply.wiring, table, retired=retired)
+        accounts = self._accounts.setdefault(table.id, [Account(mount)])
+        accounts[:] = [freeing.free(a, freeing.Declared(mount, a.seen), NEVER) for a in accounts]
+        self.add_connectors(table.id, table.connectors)
+
+    def add_connectors(self, charger: str, count: int) -> None:
+        """Until it has that many. Nothing is known of what the new ones hold."""
+        accounts = self._accounts[charger]
+        first = accounts[0]
+        new = Account(first.mount, first.seen, first.ignores_limits, first.lapse_in_doubt)
+        accounts += [new] * (count - len(accounts))
+        self._ledger = None
+
+    def remove(self, charger: str, now: Instant) -> None:
+        """On the operator's word, or once it is counted at nothing. If it is ever listed again,
+        nothing is known of it, and its accounts are left so that they can be stored like that."""
+        self.take(charger, 0, Fact.REBOOTED, now)
+        if self._accounts[charger][0].seen:
+            self.take(charger, 0, Fact.OTHERS_SUSPECTED, now)
+        del self._accounts[charger]
+        self._flows = {place: flow for place, flow in self._flows.items() if place[0] != charger}
+        self._ledger = None
+
+    def restore(self, charger: str, data: list[dict[str, Any]], now: Instant) -> None:
+        """`data` is from `stored.dump`, for a charger that has just been mounted."""
+        accounts = self._accounts[charger]
+        count = len(accounts)
+        accounts[:] = [stored.restore(each, accounts[0].mount, now) for each in data]
+        self._flows |= {(charger, index): Flow(now.elapsed) for index in range(len(data))}
+        self.add_connectors(charger, count)
+
+    def _all(self) -> list[Account]:
+        return [account for accounts in self._accounts.values() for account in accounts]
+
+    def _indices(self, charger: str, connector: int) -> range:
+        return range(connector - 1, connector) if connector else range(len(self._accounts[charger]))
+
+    def _covered(self, limit: Proposal) -> range:
+        return self._indices(limit.charger, 0 if limit.whole_charger else limit.connector)
+
+    def _follow_flow(
+        self, place: tuple[str, int], old: Account, new: Account, evidence: Evidence, now: Elapsed
+    ) -> None:
+        if not new.running:
+            return
+        flow = self._flows.get(place) or self._flows.setdefault(place, Flow())
+        match evidence:
+            case Draw():
+                flow.draw_a = evidence.most_a
+                flow.read_at = now
+            case Fact.CAR_PAUSED:
+                flow.draw_a = 0.0
+            case Started():
+                self._flows[place] = Flow(limit_since=now)
+            case StillRunning():
+                flow.limit_since = now
+            case Answered() | Fact.PAUSE_OVER if new.limit_a != old.limit_a:
+                flow.earlier_limit_a = old.limit_a
+                flow.limit_since = now
+
+
+def _meters(config: SiteFile, before: dict[str | None, Meter]) -> dict[str | None, Meter]:
+    unread = (Line(),) * config.site.lines
+    return {
+        circuit: Meter(table, before[circuit].lines if circuit in before else unread)
+        for circuit, table in config.meters.items()
+    }

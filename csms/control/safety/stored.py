@@ -1,0 +1,55 @@
+"""An account as plain data, and back. All of it is kept, but for what the site file says."""
+
+from typing import Any
+
+from csms.control.safety.account import (
+    Account,
+    CarPhases,
+    Compliance,
+    Hold,
+    Lingering,
+    Sent,
+    Settling,
+)
+from csms.control.safety.wiring import Mount
+from csms.control.timekeeping import Instant
+
+VERSION = 1
+Data = dict[str, Any]
+
+
+def dump(account: Account, now: Instant) -> Data:
+    data = account._asdict()
+    del data["mount"]
+    for name in "default", "transaction":
+        hold: Hold = data[name]
+        doubted_a = hold.given_a(0.0) if hold.in_flight or hold.doubted else None
+        data[name] = [hold.accepted_a, doubted_a, hold.overtaken_a]
+    for name in "default_settling", "settling":
+        limit_a, until = data[name]
+        data[name] = [limit_a, max(now.calendar_at(until), 0.0)]
+    known, seen, readings, steady = account.phases
+    data["phases"] = [sorted(known), sorted(seen), readings, steady]
+    return data | {"version": VERSION, "lingering": account.lingering is not None}
+
+
+def restore(stored: Data, mount: Mount, now: Instant) -> Account:
+    """Whatever was on its way is now in doubt, and a lingering limit is probed afresh."""
+    data = dict(stored)
+    if data.pop("version") != VERSION:
+        raise ValueError("its state was stored by a newer Taper")
+    for name in "default", "transaction":
+        accepted_a, doubted_a, overtaken_a = data[name]
+        doubted = None if doubted_a is None else Sent(0, doubted_a)
+        data[name] = Hold(accepted_a, doubted=doubted, overtaken_a=overtaken_a)
+    for name in "default_settling", "settling":
+        limit_a, until = data[name]
+        latest = now.elapsed + mount.settle_seconds  # if the calendar has been set back
+        data[name] = Settling(limit_a, min(now.elapsed_at(until), latest))
+    known, seen, readings, steady = data["phases"]
+    data["phases"] = CarPhases(frozenset(known), frozenset(seen), readings, steady)
+    if any(phase >= mount.hookup.phases for phase in seen):  # it has been rewired since
+        data["phases"] = CarPhases()
+    data["lingering"] = Lingering(now.elapsed, now.elapsed) if data["lingering"] else None
+    data["compliance"] = Compliance(data["compliance"])
+    return Account(mount, **data)

@@ -1,0 +1,231 @@
+"""What the chargers may have: timed limits, signals and meters."""
+
+import math
+
+import pytest
+
+from csms.control.safety.evidence import Fact, GridLimit, MeterRead, OperatorLimit, Started
+from csms.control.timekeeping import DAY, NEVER
+from testbed.sites import MONDAY, make_site
+from tests.support.safety import SETTLE, Bench
+
+HOUR = 3600
+METER = {"blind_limit_a": 7, "margin_a": 1, "stale_seconds": 60}
+NOON = MONDAY + 4 * HOUR
+
+
+def go_to(bench, time):
+    bench.wait(time - bench.now.calendar)
+
+
+def next_change(bench):
+    return bench.now.calendar_at(bench.safety.supply.next_change(bench.now))
+
+
+def building_a(bench, circuit=None):
+    return [round(line.building_a, 2) for line in bench.safety.supply.meters[circuit].lines]
+
+
+def metered(chargers=1, site=None, each=None, **tables):
+    bench = Bench(make_site(chargers, site, each, **{"meter": METER} | tables))
+    bench.tell_site(MeterRead((0, 0, 0)))
+    return bench
+
+
+def test_a_timed_limit_counts_a_little_early_and_limits_lapse_before_it():
+    bench = Bench(make_site(1, limits=[{"from": "12:00", "to": "13:07", "limit_a": 10}]))
+    lead = SETTLE + 5
+    assert next_change(bench) == NOON - lead
+    go_to(bench, NOON - lead - 1)
+    bench.tell(1, Started(1))
+    assert bench.capacity_a() == [32] * 3
+    assert bench.now.calendar_at(bench.ask(1, 16).lapses_at) == NOON - SETTLE - 2
+    bench.wait(1)
+    assert bench.capacity_a() == [10] * 3 and next_change(bench) == NOON
+    assert bench.now.calendar_at(bench.ask(1, 6).lapses_at) == NOON + DAY - SETTLE - 2
+    go_to(bench, NOON + 67 * 60 - 1)
+    assert bench.capacity_a() == [10] * 3
+    bench.wait(1)
+    assert bench.capacity_a() == [32] * 3
+
+
+def test_a_weekly_limit_is_always_seen_coming_also_if_the_calendar_is_set_back():
+    weekly = {"days": ["mon"], "from": "07:00", "to": "07:30", "limit_a": 10}
+    bench = Bench(make_site(1, limits=[weekly]))
+    for days in [*range(30), 3]:
+        go_to(bench, MONDAY + days * DAY)
+        coming = MONDAY - HOUR + (days // 7 + 1) * 7 * DAY
+        valid_until = bench.safety.valid_until("CP-1", bench.now)
+        assert bench.now.calendar_at(valid_until) == coming - SETTLE - 2
+        assert bench.safety.supply.lasting_a(bench.now.calendar) == [10] * 3
+
+
+def test_a_timed_limit_is_for_its_circuit_on_the_sites_clock():
+    timed = {"from": "14:00", "to": "15:00", "limit_a": [10, 11, 12], "circuit": "east"}
+    circuits = [{"name": "east", "limit_a": 16}]
+    bench = Bench(make_site(1, {"timezone": "Asia/Kathmandu"}, circuits=circuits, limits=[timed]))
+    assert next_change(bench) == MONDAY + 15 * 60 - SETTLE - 5
+    go_to(bench, MONDAY + 15 * 60)
+    assert bench.capacity_a() == [32, 32, 32, 10, 11, 12]
+
+
+def test_the_operators_limit_is_for_the_chargers_and_the_grids_for_everything():
+    bench = metered()
+    bench.tell_site(MeterRead((9, 9, 9)))
+    bench.tell_site(OperatorLimit(20))
+    assert bench.capacity_a() == [20] * 3
+    bench.tell_site(GridLimit(25, until := bench.now.calendar + 30))
+    assert bench.capacity_a() == [15] * 3 and next_change(bench) == until
+    bench.tell_site(OperatorLimit(0))
+    assert bench.capacity_a() == [0] * 3
+    bench.tell_site(OperatorLimit(None))
+    bench.wait(30)
+    assert bench.capacity_a() == [22] * 3
+
+
+def test_a_signal_counts_for_the_next_permit_of_the_same_instant():
+    bench = Bench(make_site(1))
+    bench.tell(1, Started(1))
+    assert bench.ask(1, 6) and bench.safety.supply.next_change(bench.now) == NEVER
+    bench.tell_site(OperatorLimit(8))
+    assert bench.ask(1, 10) is None
+
+
+def test_a_meter_is_trusted_line_by_line_and_for_a_while():
+    bench = Bench(make_site(1, meter=METER))
+    assert bench.capacity_a() == [7] * 3
+    bench.tell_site(MeterRead((10, 40, -10)))
+    assert bench.capacity_a() == [21, 0, 32] and next_change(bench) == bench.now.calendar + 60
+    bench.wait(59)
+    bench.tell_site(MeterRead((None, 11, None)))
+    assert not bench.safety.supply.meters[None].blind(bench.now.elapsed)
+    bench.wait(1)
+    assert bench.capacity_a() == [7, 20, 7]
+    assert bench.safety.supply.meters[None].blind(bench.now.elapsed)
+
+
+def test_a_reading_for_a_circuit_with_no_meter_is_ignored():
+    bench = Bench(make_site(1))
+    bench.tell_site(MeterRead((30, 30, 30)))
+    assert bench.capacity_a() == [32] * 3
+
+
+def test_a_plan_may_allow_for_a_rise_in_the_building():
+    bench = metered()
+    supply, now = bench.safety.supply, bench.now
+    assert supply.capacity_between(now.calendar, now.calendar + 1, now, {None: 10}) == [21] * 3
+
+
+def fresh_reading(bench, amps, **more):
+    """With no earlier one to go by, all that the cars may not be drawing is the building's."""
+    bench.wait(60)
+    bench.tell_site(MeterRead(amps, **more))
+    return building_a(bench, more.get("circuit"))
+
+
+def test_what_a_car_is_measured_to_draw_is_not_the_buildings():
+    bench = metered()
+    bench.charge(1, 16)
+    assert fresh_reading(bench, (20, 20, 20)) == [4] * 3
+    bench.read(1, 10, {0})
+    assert fresh_reading(bench, (20, 20, 20)) == [10, 20, 20]
+    bench.tell(1, Fact.CAR_PAUSED)
+    assert fresh_reading(bench, (20, 20, 20)) == [20] * 3
+    bench.read(1, 10, {0})
+    bench.tell(1, Fact.STOPPED)
+    assert fresh_reading(bench, (20, 20, 20)) == [20] * 3
+
+
+def test_a_car_whose_limit_is_in_doubt_may_be_drawing_nothing():
+    bench = metered()
+    bench.charge(1, 16)
+    bench.read(1, 16)
+    bench.ask(1, 6)
+    assert fresh_reading(bench, (20, 20, 20)) == [20] * 3
+
+
+@pytest.mark.parametrize(("drawn_a", "limit_a", "least_a"), [(None, 16, 10), (9, 16, 9), (9, 6, 6)])
+def test_within_the_doubt_over_a_new_limit_the_building_has_not_changed(drawn_a, limit_a, least_a):
+    bench = metered()
+    bench.charge(1, 10)
+    if drawn_a:
+        bench.read(1, drawn_a)
+    bench.accept(bench.ask(1, limit_a))
+    bench.wait(SETTLE - 1)
+    most_a = max(limit_a, 10)
+    for read_a, expected_a in (most_a, 0), (most_a + 3, 3), (least_a + 3, 3), (least_a + 1, 1):
+        bench.tell_site(MeterRead((read_a,) * 3))
+        assert building_a(bench) == [expected_a] * 3
+
+
+def test_a_new_car_is_not_taken_to_draw_what_the_last_one_did():
+    bench = metered(site={"fallback_a": 6})
+    bench.charge(1, 16)
+    bench.read(1, 16)
+    bench.wait(60)
+    bench.tell(1, Started(2))
+    bench.tell_site(MeterRead((20, 20, 20)))
+    assert building_a(bench) == [20] * 3
+
+
+def test_a_circuits_meter_sees_only_its_own_cars():
+    chargers = [{"id": "CP-1", "circuit": "east", "wiring": "L2"}, {"id": "CP-2"}]
+    circuits = [{"name": "east", "limit_a": 32, "meter": METER}]
+    bench = Bench(make_site(chargers, circuits=circuits))
+    bench.charge(1, 6)
+    bench.charge(2, 16, session=2)
+    assert fresh_reading(bench, (10, 10, 10), circuit="east") == [10, 4, 10]
+    assert bench.capacity_a() == [32, 32, 32, 21, 27, 21]
+    assert bench.safety.valid_until("CP-2", bench.now) == NEVER
+
+
+@pytest.mark.parametrize(
+    ("kind", "cars_a"),
+    [("current", [10, 10, 0]), ("power", [8.66, 8.66, 0]), ("total", [5.77] * 3)],
+)
+def test_a_car_between_two_lines_as_each_kind_of_meter_sees_it(kind, cars_a):
+    bench = metered(each={"wiring": "L1-L2"})
+    bench.charge(1, 10)
+    bench.read(1, 10, {0})
+    assert fresh_reading(bench, (0, 0, 0), kind=kind) == [-amps for amps in cars_a]
+
+
+def test_cars_on_either_side_of_a_line_add_as_phasors():
+    chargers = [{"id": "CP-1", "wiring": "L1-L2"}, {"id": "CP-2", "wiring": "L3-L1"}]
+    bench = metered(chargers, {"limit_a": 19.5})
+    bench.charge(1, 10)
+    bench.charge(2, 10, session=2)
+    assert bench.ask(2, 10.7) is None
+    assert fresh_reading(bench, (0, 0, 0))[0] == -round(10 * math.sqrt(3), 2)
+
+
+def test_the_buildings_imbalance_leaves_less_for_the_cars():
+    bench = metered(site={"max_imbalance_a": 20})
+    rows = {lines: row for row, lines in bench.safety.supply.wiring.imbalance_rows.items()}
+    bench.tell_site(MeterRead((25, 10, 2)))
+    left_a = {lines: bench.capacity_a()[row] for lines, row in rows.items()}
+    assert left_a == {(0, 1): 5, (0, 2): 0, (1, 2): 12, (1, 0): 20, (2, 0): 20, (2, 1): 20}
+    bench.wait(60)
+    assert set(bench.capacity_a()) == set(bench.safety.supply.lasting_a(MONDAY)) == {7}
+
+
+def test_only_a_car_that_has_always_used_all_phases_is_no_imbalance():
+    bench = Bench(make_site(1, {"max_imbalance_a": 10}))
+    bench.charge(1, 10)
+    assert bench.ask(1, 11) is None
+    bench.read(1, 10, {0, 1, 2})
+    bench.read(1, 10, {0, 1, 2})
+    assert bench.ask(1, 11)
+    bench.read(1, 10, {0})
+    assert bench.ask(1, 12) is None
+
+
+def test_connectors_share_their_chargers_limit_and_the_circuits_above():
+    circuits = [{"name": "hall", "limit_a": 25}, {"name": "row", "limit_a": 32, "parent": "hall"}]
+    each = {"connectors": 2, "shared_a": 20, "circuit": "row"}
+    bench = Bench(make_site(2, each=each, circuits=circuits))
+    bench.charge((1, 1), 14)
+    bench.tell((1, 2), Started(2))
+    bench.tell((2, 1), Started(3))
+    assert bench.ask((1, 2), 6.1) is None and bench.ask((1, 2), 6)
+    assert bench.ask((2, 1), 5.1) is None and bench.ask((2, 1), 5)
