@@ -9,7 +9,9 @@ from statistics import mean, median
 from csms.control import actions, events
 from csms.control.controller import Controller
 from csms.control.records.visit import Visit
+from csms.control.safety.evidence import Answered, Proposal
 from csms.control.timekeeping import DAY, Instant
+from csms.gateway.v16.driver import Ocpp16
 from optimizer.live import planner, slot_scip
 from simulators.paper.scenarios import workplace_day
 from simulators.replay.run import replay
@@ -70,7 +72,8 @@ def gain():
 
 def thousand(amps_a_car=1.4, **tables):
     """1,000 known drivers arrive at once, with two weeks of history and no earlier prices."""
-    controller, chance = Controller(wired_site(1000, amps_a_car, **tables)), random.Random(0)
+    controller = Controller(wired_site(1000, amps_a_car, **tables), Ocpp16)
+    chance = random.Random(0)
     for day in range(14, 0, -1):
         for n in range(1000):
             arrival = MONDAY - day * DAY - chance.uniform(0, 3600)
@@ -78,14 +81,16 @@ def thousand(amps_a_car=1.4, **tables):
             visit = Visit(
                 f"T{n}", arrival, arrival + stay, (5 + n % 11) * chance.uniform(0.7, 1.3), True
             )
-            controller.forecasts.history.add(visit)
-    for n, connector in enumerate(controller.installation.connectors):
+            controller.recall(visit)
+    # No events lead to 1,000 cars that have all charged and all wait, so that state is set by hand.
+    parts = controller._parts
+    for n, connector in enumerate(parts.installation.connectors):
         connector.charger.online = connector.charger.at_rest = True
-        controller.transactions.start(
-            events.Started(connector.charger.id, 1, n + 1, f"T{n}"), START
-        )
-        connector.account.default.accepted_a = 0.0
-        session = controller.sessions[n + 1]
+        nothing = Proposal(connector.charger.id, 1, session=None, limit_a=0.0, outlasts=True)
+        permit = parts.installation.safety.permit(nothing, START)
+        parts.installation.attest(connector, Answered(permit, events.Outcome.ACCEPTED), START)
+        parts.transactions.start(events.Started(connector.charger.id, 1, n + 1, f"T{n}"), START)
+        session = parts.transactions.active[n + 1]
         session.car.has_charged, session.switching.switched_at = True, -3600
 
     def timed(name, work):
@@ -99,7 +104,7 @@ def thousand(amps_a_car=1.4, **tables):
 
     rows = []
     planner.warm_up()
-    controller.forecasts.refresh(controller.sessions.values(), MONDAY)  # done as each car arrives
+    parts.forecasts.refresh(parts.transactions.active.values(), MONDAY)  # done as each arrives
     solve = timed("Asking", lambda: asked(actions.Solve))
     plan = timed("The plan", lambda: planner.plan(solve.problem))
     controller.handle(events.Solved(solve.serial, plan), START)

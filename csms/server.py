@@ -14,13 +14,14 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError, StartError
 from csms.config.site import SiteFile
-from csms.gateway.server import OcppServer
+from csms.gateway.transport.server import OcppServer
+from csms.gateway.v16.driver import SUBPROTOCOLS
 from csms.mqtt.bridge import run_bridge
+from csms.operations.door import Door, SiteDoor
 from csms.runtime.clock import Clock
 from csms.runtime.node.node import Node
 from csms.runtime.node.site_files import SiteFiles, check_security
 from csms.runtime.services import Security
-from csms.runtime.site.site import Site
 from csms.store.database import cause, open_database
 from csms.web.access import Access
 from csms.web.app import create_app
@@ -28,6 +29,8 @@ from csms.web.app import create_app
 
 @dataclass(frozen=True)
 class Settings:
+    """The flags of `csms serve`."""
+
     database: str
     host: str = "127.0.0.1"
     port: int = 0  # any free one
@@ -44,7 +47,10 @@ class Settings:
 
 @dataclass(frozen=True)
 class Running:
+    """A server that has started."""
+
     node: Node
+    door: Door
     port: int
     http_port: int
     new_token: str | None  # if one was made at this start
@@ -61,13 +67,16 @@ async def running(
     configs: list[SiteFile], settings: Settings, clock: Clock | None = None
 ) -> AsyncIterator[Running]:
     tls = _tls(settings)
-    security = Security(bool(tls), bool(settings.tls_client_ca), _signer(settings))
+    security = Security(
+        tls=bool(tls), client_ca=bool(settings.tls_client_ca), sign=_signer(settings)
+    )
     for config in configs:
         check_security(config, security)
     async with contextlib.AsyncExitStack() as stack:
         ocpp_socket = stack.enter_context(_bind(settings.host, settings.port, "--port"))
         http_socket = stack.enter_context(_bind(settings.host, settings.http_port, "--http-port"))
-        port, http_port = ocpp_socket.getsockname()[1], http_socket.getsockname()[1]
+        port = ocpp_socket.getsockname()[1]
+        http_port = http_socket.getsockname()[1]
         listeners = [(ocpp_socket, tls)]
         if settings.plain_port is not None:
             plain = stack.enter_context(_bind(settings.host, settings.plain_port, "--plain-port"))
@@ -76,24 +85,25 @@ async def running(
         stack.callback(engine.dispose)
         try:
             node = Node(
-                SiteFiles(configs, settings.site_files),
-                engine,
-                clock or Clock(),
-                _accompany,
-                security,
+                files=SiteFiles(configs, settings.site_files),
+                engine=engine,
+                clock=clock or Clock(),
+                companion=lambda site: _run_bridges(SiteDoor(door, site)),
+                security=security,
             )
+            door = Door(node)
             stack.push_async_callback(node.close)
             access, new_token = Access.load(engine, settings.token)
             await node.claim()
         except SQLAlchemyError as error:
             raise StartError(f"cannot use the database: {cause(error)}") from None
 
-        ocpp = OcppServer(node)
+        ocpp = OcppServer(node, SUBPROTOCOLS)
         for listener in listeners:
             stack.callback((await ocpp.open(*listener)).close, close_connections=False)
         http = _Http(
             uvicorn.Config(
-                create_app(node, access, "wss" if tls else "ws", port),
+                create_app(door, access, "wss" if tls else "ws", port),
                 ssl_certfile=settings.tls_cert,
                 ssl_keyfile=settings.tls_key,
                 lifespan="off",
@@ -109,7 +119,7 @@ async def running(
         chores = asyncio.create_task(node.run())
         chores.add_done_callback(_interrupt(asyncio.current_task()))
         try:
-            yield Running(node, port, http_port, new_token)
+            yield Running(node, door, port=port, http_port=http_port, new_token=new_token)
         finally:
             http.should_exit = True
             await serving
@@ -118,7 +128,7 @@ async def running(
                 await chores
 
 
-async def _accompany(site: Site) -> None:
+async def _run_bridges(site: SiteDoor) -> None:
     work = [run_bridge(site)]
     if any(meter.modbus for meter in site.config.meters.values()):
         from csms.modbus.meter import run_meters
@@ -154,7 +164,7 @@ def _signer(settings: Settings) -> Callable[[str, str], str] | None:
         return None
     if not (settings.signing_ca and settings.signing_key):
         raise InputError("give both --signing-ca and --signing-key")
-    from csms.gateway.certificates import Authority
+    from csms.gateway.security.certificates import Authority
 
     return Authority(settings.signing_ca, settings.signing_key).sign
 

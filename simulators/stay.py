@@ -8,9 +8,8 @@ from typing import Literal
 from csms.config.hookup import Hookup
 from csms.config.site import ChargerTable, SiteFile
 from csms.control.events import DriverInput
-from csms.control.records.traits import Traits
+from csms.control.records.traits import UNUSED_A, Traits
 from csms.control.records.visit import Visit
-from csms.control.sessions.appetite import UNUSED_A
 from optimizer import Battery
 from optimizer.taper import DC_PEAK_KW_PER_KWH
 from simulators.car import Car

@@ -7,6 +7,7 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Awaitable, Callable
+from functools import partial
 from pathlib import Path
 
 from csms.cli import loop
@@ -36,20 +37,31 @@ def _load(paths: list[Path]) -> tuple[list[SiteFile], dict[str, Path]]:
 
 
 async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Namespace) -> None:
-    stop, hung_up = loop.stop_signal(), asyncio.Event()
+    stop = loop.stop_signal()
+    hung_up = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hung_up.set)
     # Full collections walk every connection's objects, and hold up all replies meanwhile.
     gc.set_threshold(20_000, 20, 100)
     # The database's thread gives up the interpreter for each row, and waits this long to get it
     # back from a busy event loop. With the usual 5 ms, a large commit takes many seconds.
     sys.setswitchinterval(0.0005)
+    from csms.operations.actors import OPERATOR
+    from csms.operations.catalogue.sites import ReloadEverySiteFile
     from csms.server import Settings, running
 
     settings = Settings(
-        arguments.db, arguments.host, arguments.port, arguments.http_port, None,
-        arguments.tls_cert, arguments.tls_key, arguments.tls_client_ca, arguments.plain_port,
-        arguments.signing_ca, arguments.signing_key, paths,
-    )  # fmt: skip
+        database=arguments.db,
+        host=arguments.host,
+        port=arguments.port,
+        http_port=arguments.http_port,
+        tls_cert=arguments.tls_cert,
+        tls_key=arguments.tls_key,
+        tls_client_ca=arguments.tls_client_ca,
+        plain_port=arguments.plain_port,
+        signing_ca=arguments.signing_ca,
+        signing_key=arguments.signing_key,
+        site_files=paths,
+    )
     async with running(configs, settings) as server:
         gc.freeze()
         host = "localhost" if settings.host in ("0.0.0.0", "::") else settings.host
@@ -61,7 +73,8 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
             print(f"API token: {server.new_token}")
             print("Keep it: it is shown only once. `csms new-token` replaces it.")
         sys.stdout.flush()
-        reloading = asyncio.create_task(_reload_on(hung_up, server.node.reload_all))
+        reload = partial(server.door.perform, ReloadEverySiteFile(OPERATOR))
+        reloading = asyncio.create_task(_reload_on(hung_up, reload))
         await stop.wait()
         reloading.cancel()
     logging.getLogger("csms").info("Stopped. The chargers keep their limits.")

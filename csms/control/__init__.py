@@ -1,5 +1,5 @@
 """One site's state and decisions. There is no I/O here, and time is an argument.
 
-Times are seconds since 1970 on the server's clock. Start reading at `controller.py`. Each package
-imports only those after it: `planning`, `sessions`, `chargers`, `safety`.
+Start reading at `controller.py`, which is the way in. Others may also use `events`, `actions`,
+`commands`, `status`, `driver`, `records`, and the small values beside them. The rest is private.
 """

@@ -1,39 +1,52 @@
 """What the controller asks to have done."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
+from csms.control.commands import Command
 from csms.control.safety.evidence import Permit
 from optimizer.live.problem import LiveProblem
 from optimizer.live.slot import SlotProblem
 
 Level = Literal["info", "warning", "error"]
-TX, DEFAULT, MAXIMUM = "TxProfile", "TxDefaultProfile", "ChargePointMaxProfile"
 
 
-@dataclass(frozen=True, slots=True)
-class ProfileForm:
-    """One way of writing a limit as a charging profile (7.8)."""
+class Form(Protocol):
+    """One way of writing a limit. Only its driver knows more of it than this."""
 
-    purpose: str = DEFAULT
-    whole_charger: bool = True  # sent to connector 0
-    unit: str = "A"
-    kind: str = "Absolute"
-    stack_level: int = 0
-    own_levels: bool = False  # each further connector is one level higher
+    @property
+    def purpose(self) -> str:
+        """The protocol's word for it, for the record."""
 
     @property
     def outlasts(self) -> bool:
         """Whether the limit stays for the next car."""
-        return self.purpose != TX
 
-    def level(self, connector: int) -> int:
-        return self.stack_level + connector - 1 if self.own_levels else self.stack_level
+    @property
+    def whole_charger(self) -> bool: ...
+    @property
+    def in_watts(self) -> bool: ...
+    @property
+    def caps_sessions(self) -> bool:
+        """Whether no limit of a session's own can lift a car above it."""
+
+    @property
+    def shares_place(self) -> bool:
+        """Whether it may replace another connector's."""
+
+    @property
+    def begins_by_clock(self) -> bool:
+        """Whether it does nothing on a clock that is earlier than any seen when it was written."""
+
+    @property
+    def place(self) -> Hashable:
+        """A limit in another place does not replace this one."""
 
 
 @dataclass(frozen=True, slots=True)
 class ChargerTimes:
-    """Times on the charger's own clock, by which it reads a profile."""
+    """Times on the charger's own clock, by which it reads a limit."""
 
     now: float
     earliest: float  # that it may show
@@ -42,16 +55,15 @@ class ChargerTimes:
 
 @dataclass(frozen=True, slots=True)
 class SendLimit:
-    """Answer with `LimitAnswered`. If it `raises`, the charger's state must be stored first."""
+    """Answer with `LimitAnswered`. Its permit says if a commit must come first."""
 
     permit: Permit
-    form: ProfileForm
+    form: Form
     watts: float  # the same limit, for a form in watts
     phases: int | None  # None for DC
     times: ChargerTimes
     valid_seconds: float | None = None
-    pause_seconds: float = 0.0  # from now until then
-    backstop: bool = False  # put a copy under it that holds on a clock that has been reset
+    pause_seconds: float = 0.0  # from now until `starts_at`
 
     @property
     def charger(self) -> str:
@@ -88,67 +100,20 @@ class SendLimit:
 
 
 @dataclass(frozen=True, slots=True)
-class ReadConfiguration:
-    """Answer with `ConfigurationRead`."""
+class SetUpStep:
+    """Hold `SetUp.converse`, and answer with `SetUpDone`."""
 
     charger: str
+    step: object  # the driver's own
+    needs_commit: bool = False  # a successor must know that it may have been done
 
 
 @dataclass(frozen=True, slots=True)
-class ClearOthers:
-    """Remove every profile but our default. Answer with `OthersCleared`."""
+class SendCommand:
+    """No answer is needed: what follows from it, the charger will report."""
 
     charger: str
-    default: ProfileForm
-    backstop: bool
-    max_stack_level: int | None
-    connectors: int
-    spared: tuple[int, ...] = ()  # connectors that keep their TxProfile
-    steps_done: int = 0  # by an earlier attempt
-
-
-@dataclass(frozen=True, slots=True)
-class ClearDefaults:
-    """Remove every default, ours too. Answer with `OthersCleared`."""
-
-    charger: str
-
-
-@dataclass(frozen=True, slots=True)
-class ReadBack:
-    """Ask what the charger will enforce. Answer with `ScheduleRead`."""
-
-    charger: str
-    connector: int
-    unit: str
-
-
-@dataclass(frozen=True, slots=True)
-class SetMetering:
-    """Answer with `MeteringSet`. A later attempt asks for less."""
-
-    charger: str
-    attempt: int
-
-
-@dataclass(frozen=True, slots=True)
-class Trigger:
-    charger: str
-    connector: int
-    message: Literal["MeterValues", "StatusNotification"]
-
-
-@dataclass(frozen=True, slots=True)
-class StartRemotely:
-    charger: str
-    connector: int
-    id_tag: str
-
-
-@dataclass(frozen=True, slots=True)
-class StopRemotely:
-    charger: str
-    session: int
+    command: Command
 
 
 @dataclass(frozen=True, slots=True)
@@ -170,13 +135,11 @@ class DecideSlot:
 
 @dataclass(frozen=True, slots=True)
 class Log:
+    """A line for the operator's log."""
+
     level: Level
     text: str
     charger: str | None = None
 
 
-Request = (
-    ReadConfiguration | ClearOthers | ClearDefaults | ReadBack | SetMetering | Trigger
-    | StartRemotely | StopRemotely
-)  # fmt: skip
-Action = SendLimit | Request | Solve | DecideSlot | Log
+Action = SendLimit | SetUpStep | SendCommand | Solve | DecideSlot | Log

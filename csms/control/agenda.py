@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from csms.control.actions import Action, Level, Log
+from csms.control.actions import Action, Level, Log, SendCommand
+from csms.control.commands import Command
 from csms.control.timekeeping import NEVER, Elapsed
 
 
 @dataclass(slots=True)
 class Agenda:
+    """Actions that wait to be taken, and whether a new allocation or plan is due."""
+
     actions: list[Action] = field(default_factory=list)
     reallocation_due: bool = True
     plan_due: bool = True
@@ -27,6 +30,9 @@ class Agenda:
 
     def log(self, level: Level, text: str, charger: str | None = None) -> None:
         self.actions.append(Log(level, text, charger))
+
+    def command(self, charger: str, command: Command) -> None:
+        self.actions.append(SendCommand(charger, command))
 
     def take_actions(self) -> list[Action]:
         actions, self.actions = self.actions, []

@@ -6,9 +6,8 @@ Each source's profiles stack as they would on a charger (3.13.2), and the lowest
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Literal
-
-from csms.control.actions import DEFAULT, MAXIMUM, TX
 
 Source = Literal["operator", "backend"]
 SOURCES: tuple[Source, ...] = ("operator", "backend")
@@ -16,12 +15,22 @@ MOST_CAPS = 64  # on one charger, from one source
 START_SECONDS = 300  # for which a remote start's profile waits for its transaction
 
 
+class Purpose(StrEnum):
+    """What a cap is for. The API shows these values, and they are stored."""
+
+    SESSION = "TxProfile"
+    DEFAULT = "TxDefaultProfile"
+    CHARGER = "ChargePointMaxProfile"  # for all its connectors together
+
+
 @dataclass(frozen=True, slots=True)
 class Cap:
+    """One profile: limits over time."""
+
     source: Source
     id: int
     connector: int  # 0 for the whole charger
-    purpose: str
+    purpose: Purpose
     level: int
     in_watts: bool
     periods: tuple[tuple[float, float], ...]  # seconds from its start, and a limit
@@ -57,7 +66,7 @@ class Cap:
 
 @dataclass(frozen=True, slots=True)
 class Criteria:
-    """Of ClearChargingProfile (5.5). An id overrules the rest."""
+    """Which caps to clear. An id overrules the rest."""
 
     source: Source
     id: int | None = None
@@ -88,12 +97,14 @@ class Capped:
 
 @dataclass(slots=True)
 class Caps:
+    """One charger's."""
+
     held: list[Cap] = field(default_factory=list)
 
     def kept_beside(self, new: Cap) -> list[Cap]:
         """It replaces one with its id, or with its connector, purpose and level."""
-        place = Criteria(new.source, None, new.connector, new.purpose, new.level)
-        same_id = Criteria(new.source, new.id)
+        place = Criteria(new.source, connector=new.connector, purpose=new.purpose, level=new.level)
+        same_id = Criteria(new.source, id=new.id)
         return [old for old in self.held if not (place.match(old) or same_id.match(old))]
 
     def clear(self, criteria: Criteria) -> None:
@@ -103,7 +114,7 @@ class Caps:
         """A TxProfile ends with its transaction, and a remote start's begins with one."""
         kept = []
         for cap in self.held:
-            if cap.purpose != TX or cap.connector not in (0, connector):
+            if cap.purpose != Purpose.SESSION or cap.connector not in (0, connector):
                 kept.append(cap)
             elif cap.session is None and now <= cap.given_at + START_SECONDS:
                 kept.append(replace(cap, connector=connector, session=session))
@@ -114,24 +125,30 @@ class Caps:
 
     def connector_a(self, source: Source, capped: Capped, time: float) -> float:
         """The TxProfile, else the connector's default, else the charger's."""
-        stacks = (TX, capped.connector), (DEFAULT, capped.connector), (DEFAULT, 0)
+        stacks = (
+            (Purpose.SESSION, capped.connector),
+            (Purpose.DEFAULT, capped.connector),
+            (Purpose.DEFAULT, 0),
+        )
         found = (amps for stack in stacks for amps in self._amps(source, *stack, capped, time))
         return next(found, math.inf)
 
     def charger_a(self, source: Source, capped: Capped, time: float) -> float:
         """For all connectors together."""
-        return next(self._amps(source, MAXIMUM, 0, capped, time), math.inf)
+        return next(self._amps(source, Purpose.CHARGER, 0, capped, time), math.inf)
 
     def next_edge(self, after: float, began: float) -> float:
         return min((cap.next_edge(after, began) for cap in self.held), default=math.inf)
 
     def _amps(
-        self, source: Source, purpose: str, connector: int, capped: Capped, time: float
+        self, source: Source, purpose: Purpose, connector: int, capped: Capped, time: float
     ) -> Iterator[float]:
         """From the highest level down."""
-        stack = filter(Criteria(source, None, connector, purpose).match, self.held)
+        stack = filter(Criteria(source, connector=connector, purpose=purpose).match, self.held)
         for cap in sorted(stack, key=lambda cap: -cap.level):
-            if purpose == TX and (cap.session is None or cap.session != capped.session):
+            if purpose == Purpose.SESSION and (
+                cap.session is None or cap.session != capped.session
+            ):
                 continue
             if (limit := cap.limit(time, capped.began)) is not None:
                 yield limit / capped.watts_per_a if cap.in_watts else limit

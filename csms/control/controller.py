@@ -1,31 +1,32 @@
 """The one controller: the server, the replay and the property tests all drive this class."""
 
-from csms.config.site import SiteFile, SiteTable
-from csms.control import events
-from csms.control.actions import Action
-from csms.control.agenda import Agenda
-from csms.control.allocation.allocator import allocate
-from csms.control.allocation.decider import Decider
-from csms.control.chargers import answers, commissioning
-from csms.control.chargers.dispatcher import Dispatcher
-from csms.control.chargers.installation import Installation
-from csms.control.chargers.phasing import Switch
-from csms.control.forecast.base_load import BaseLoad
-from csms.control.forecast.forecasts import Forecasts
-from csms.control.planning.demand import default_a
-from csms.control.planning.planner import Planner
-from csms.control.planning.view import SiteView
-from csms.control.policy import Policy
-from csms.control.prices import Prices
-from csms.control.safety.evidence import Fact
-from csms.control.safety.supply import Supply
-from csms.control.sessions import phase_switching, statuses
-from csms.control.sessions.autostart import Autostart
-from csms.control.sessions.readings import Readings
-from csms.control.sessions.transactions import Transactions
-from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
+import math
+from collections.abc import Callable, Container
+from functools import partial
+from typing import Any, NamedTuple
 
-PEAK_SAMPLE_SECONDS = 10  # between two looks at the load, while readings come in
+from csms.config.site import ChargerTable, SiteFile
+from csms.control import events, reconfiguring
+from csms.control.actions import Action
+from csms.control.driver.interface import Driver, MakeDriver
+from csms.control.parts import Parts
+from csms.control.policy import Policy
+from csms.control.reactor import Reactor
+from csms.control.records.saved import SavedState
+from csms.control.records.session import Session
+from csms.control.records.visit import Visit
+from csms.control.status.diary import Diary, Note
+from csms.control.status.site import SiteStatus
+from csms.control.stored import snapshot
+from csms.control.timekeeping import Elapsed, Instant
+
+
+class Changes(NamedTuple):
+    """What must go into the next commit."""
+
+    sessions: set[Session]
+    chargers: dict[str, Callable[[Instant], dict[str, Any]]]  # each gives its state when asked
+    signals: dict[str, Any] | None
 
 
 class Controller:
@@ -34,215 +35,92 @@ class Controller:
     Call `decide` again by `wake_at`, even if nothing happens.
     """
 
-    def __init__(self, config: SiteFile, policy: Policy = Policy.PLANNED) -> None:
-        self._agenda = Agenda()
-        installation = self.installation = Installation(config, self._agenda)
-        self.chargers = installation.chargers
-        self.prices = Prices(config)
-        self.base_load = BaseLoad(installation)
-        self.forecasts = Forecasts(config.site)
-        self.transactions = Transactions(
-            installation,
-            self.prices,
-            on_departure=self.forecasts.learn,
-            car_of=self.forecasts.history.car_of,
-        )
-        self.sessions = self.transactions.active
-        view = self.view = SiteView(
-            installation, self.transactions, self.forecasts, self.prices, self.base_load
-        )
-        self.decider = Decider(self._agenda, config.site.budget_seconds)
-        self.planner = Planner(view, policy, on_new_slot=self.decider.begin_slot)
-        self.signals_changed = False  # since they were last stored
-        self._readings = Readings(installation, self.transactions, self.prices)
-        self._dispatcher = Dispatcher(installation)
-        self._autostart = Autostart(installation, self.transactions)
-        self._blind: set[str | None] = set()  # the circuits whose meters are silent
-        self._default_a = 0.0
-        self._peak_due_at = LONG_AGO
+    def __init__(
+        self,
+        config: SiteFile,
+        make_driver: MakeDriver,
+        policy: Policy = Policy.PLANNED,
+        bill_ends: float = math.inf,
+    ) -> None:
+        """`bill_ends` is for a replay, which may end before the month does."""
+        self._parts = Parts(config, make_driver, policy)
+        self._parts.prices.bill_ends = bill_ends
+        self._reactor = Reactor(self._parts)
+        self._diary = Diary(self._parts)
 
     @property
-    def site(self) -> SiteTable:
-        return self.installation.site
+    def config(self) -> SiteFile:
+        """With the adopted chargers, and without the retired ones."""
+        return self._parts.installation.config
 
     @property
-    def supply(self) -> Supply:
-        return self.installation.supply
-
-    def handle(self, event: events.Event, now: Instant) -> None:
-        installation = self.installation
-        if name := getattr(event, "charger", None):
-            if name not in self.chargers:  # it has been removed since
-                return
-            self.chargers[name].at_rest = False
-        if isinstance(event, events.Reading | events.StatusChanged | events.Started):
-            charger = self.chargers[event.charger]
-            commissioning.see_time(installation, charger, event.charger_time, now)
-        match event:
-            case events.Reading():
-                self._readings.take(event, now)
-            case events.LimitAnswered():
-                self._take_answer(event, now)
-            case events.Started():
-                self.transactions.start(event, now)
-                self._autostart.see_start(event)
-            case events.Stopped():
-                self.transactions.stop(event, now)
-                self._autostart.see_stop(event)
-            case events.StatusChanged():
-                statuses.take(installation, self.transactions, event, now)
-                self._autostart.see_status(event)
-            case events.TrialSet():
-                self.transactions.set_trial(event)
-            case events.Judged():
-                self.transactions.judge(event)
-            case events.DriverInput():
-                self.transactions.take_input(event, now)
-            case events.MeterRead():
-                self._take_meter(event, now)
-                self.signals_changed |= self.base_load.see_reading(event.circuit, now)
-            case events.SolverPreparing():
-                self.planner.wait_for_first_start()
-            case events.Solved():
-                self.planner.take_plan(event)
-            case events.SlotDecided():
-                self.decider.take(event)
-            case events.StoreChanged():
-                installation.safety.take_for_site(event, now.elapsed)
-                self._agenda.replan()
-            case events.ClockStepped():
-                self._see_clock_step(event.seconds, now)
-            case (
-                events.OperatorLimit()
-                | events.GridLimit()
-                | events.PricesGiven()
-                | events.SolarForecast()
-                | events.BuildingForetold()
-            ):
-                self._take_signal(event, now)
-            case _:
-                commissioning.handle(installation, event, now)
-        if name:
-            installation.attest_clock(self.chargers[name], now)
+    def chargers(self) -> Container[str]:
+        return self._parts.installation.chargers
 
     @property
     def wake_at(self) -> Elapsed:
-        dispatcher = self._dispatcher
-        return min(self._agenda.reallocate_at, dispatcher.due_at, dispatcher.grace_ends)
+        return self._reactor.wake_at
+
+    def handle(self, event: events.Event, now: Instant) -> None:
+        self._reactor.handle(event, now)
 
     def decide(self, now: Instant) -> list[Action]:
-        self._decide(now)
-        if self._agenda.reallocation_due:  # sending can free current, as when a wait ends
-            self._decide(now)
-        return self._agenda.take_actions()
+        return self._reactor.decide(now)
 
-    def _decide(self, now: Instant) -> None:
-        agenda, dispatcher = self._agenda, self._dispatcher
-        due = now.elapsed >= min(agenda.reallocate_at, dispatcher.grace_ends)
-        if due or agenda.reallocation_due or self.planner.due:
-            agenda.reallocation_due, agenda.reallocate_at = False, NEVER
-            capacity_a = self.supply.capacity_a(now)
-            self._follow_sessions(now)
-            self._follow_supply(now)
-            planner = self.planner
-            planner.ask_if_due(capacity_a, now)
-            claimants = allocate(self.view, planner, self.decider, now)
-            planner.see_claimants(claimants)
-            self._default_a = default_a(self.installation, capacity_a)
-            dispatcher.due_at = now.elapsed
-        if now.elapsed >= min(dispatcher.due_at, self._peak_due_at):
-            self._follow_peak(now)
-        if now.elapsed >= dispatcher.due_at:
-            dispatcher.send(self._default_a, now)
-            self._autostart.send(now)
-            for charger in self.chargers.values():
-                if now.elapsed >= charger.commissioning.idle_until:
-                    commissioning.advance(self.installation, charger, now)
+    def status(self, now: Instant) -> SiteStatus:
+        return SiteStatus(self._parts, now)
 
-    def _take_meter(self, event: events.MeterRead, now: Instant) -> None:
-        before_a = self.supply.capacity_a(now)
-        self.installation.safety.take_for_site(event, now.elapsed)
-        if self.supply.capacity_a(now) != before_a:
-            self._agenda.reallocate()
+    def driver(self, charger: str) -> Driver:
+        return self._parts.installation.chargers[charger].driver
 
-    def _take_answer(self, event: events.LimitAnswered, now: Instant) -> None:
-        connector = self.chargers[event.charger].connectors[event.connector - 1]
-        before_a = connector.limit_a
-        answers.take(self.installation, connector, event, now)
-        self._dispatcher.due_at = now.elapsed
-        self.transactions.follow_limit(connector, before_a, now)
-        statuses.see_answer(self.installation, self.transactions, connector, event, now)
+    def take_changes(self) -> Changes | None:
+        """Since it was last asked."""
+        transactions = self._parts.transactions
+        installation = self._parts.installation
+        if not (transactions.changed or installation.changed or self._reactor.signals_changed):
+            return None
+        changes = Changes(
+            sessions=transactions.changed,
+            chargers={c.id: partial(snapshot.dump_charger, c) for c in installation.changed},
+            signals=snapshot.dump_signals(self._parts) if self._reactor.signals_changed else None,
+        )
+        transactions.changed = set()
+        installation.changed = set()
+        self._reactor.signals_changed = False
+        return changes
 
-    def _follow_sessions(self, now: Instant) -> None:
-        for session in self.sessions.values():
-            connector = session.connector
-            if session.car.rests:
-                statuses.end_offer(self.installation, session, now)
-                self._autostart.restart_if_asleep(session, now)
-            else:
-                session.accrue(connector.limit_a, now.elapsed)
-            if connector.paused_until is not None and now.calendar >= connector.paused_until:
-                self.installation.attest(connector, Fact.PAUSE_OVER, now)
-                self.transactions.follow_limit(connector, 0.0, now)
-            if connector.phasing.switch is not Switch.NONE:
-                phase_switching.advance(self.installation, session, now)
-            if connector.charger.clock.check_at < NEVER:
-                self._readings.check_clock(connector, now)
-            self._readings.ask_if_silent(session, now)
+    def take_notes(self, now: Instant, after: events.LimitAnswered | None = None) -> list[Note]:
+        """What is new in each session's story, or in the one that has had that answer."""
+        return self._diary.see_answer(after, now) if after else self._diary.look(now)
 
-    def _follow_peak(self, now: Instant) -> None:
-        self._peak_due_at = now.elapsed + PEAK_SAMPLE_SECONDS
-        if self.prices.tariff.peak_per_kw:
-            load_kw = self.base_load.kw(now.calendar, now)
-            for session in self.sessions.values():
-                # A reading from just after a reduction still shows the power before it.
-                allowed_a = max(session.connector.limit_a, session.connector.account.seen_a)
-                load_kw += min(session.power_kw(allowed_a), allowed_a * session.kw_per_a)
-            self.signals_changed |= self.prices.record_load(load_kw, now.calendar)
+    def complete(self, session: Session, stop: events.Stopped, now: Instant) -> None:
+        """A stop for a session that is so old that only the database still has it."""
+        session.take_stop(stop, now.calendar)
+        session.add_cost(self._parts.prices, session.stopped or now.calendar)
+        self._parts.transactions.changed.add(session)
 
-    def _follow_supply(self, now: Instant) -> None:
-        agenda = self._agenda
-        for name, meter in self.supply.meters.items():
-            if meter.blind(now.elapsed) == (name in self._blind):
-                continue
-            self._blind ^= {name}
-            agenda.plan_due, place = True, f" on {name}" if name else ""
-            if name in self._blind:
-                text = f"No reading from the meter{place}: the chargers share blind_limit_a."
-                agenda.log("warning", text)
-            else:
-                agenda.log("info", f"The meter{place} is being read.")
-        agenda.wake(self.supply.next_change(now), now.elapsed)
+    def recall(self, visit: Visit) -> None:
+        """Learn from one that it has not seen for itself."""
+        self._parts.forecasts.history.add(visit)
 
-    def _take_signal(self, event: events.Signal, now: Instant) -> None:
-        agenda, safety = self._agenda, self.installation.safety
-        match event:
-            case events.OperatorLimit():
-                safety.take_for_site(event, now.elapsed)
-                agenda.log("info", f"The operator's limit is {_amps(event.limit_a)}.")
-            case events.GridLimit():
-                safety.take_for_site(event, now.elapsed)
-                agenda.log("info", f"The grid operator's limit is {_amps(event.limit_a)}.")
-            case events.PricesGiven():
-                self.prices.day_ahead = self.prices.day_ahead.updated(event.series, now.calendar)
-            case events.SolarForecast():
-                self.base_load.solar_kw = self.base_load.solar_kw.updated(
-                    event.series, now.calendar
-                )
-            case events.BuildingForetold():
-                self.base_load.foretold_kw = event.series
-        self.signals_changed = True
-        agenda.replan()
+    def restore(self, saved: SavedState, now: Instant) -> None:
+        """Before any event."""
+        snapshot.restore(self._parts, saved, now)
 
-    def _see_clock_step(self, seconds: float, now: Instant) -> None:
-        self._agenda.log("warning", f"The server's clock stepped by {seconds:+.0f} s.")
-        self._agenda.reallocate()
-        self.planner.start_afresh()
-        for charger in self.chargers.values():
-            charger.clock.see_server_step(seconds)
-            charger.at_rest = False
-            self.installation.attest_clock(charger, now)
+    def reconfigure(self, config: SiteFile, saved: SavedState, now: Instant) -> None:
+        """Raises `InputError` before anything has changed. `saved` is for chargers that return."""
+        for charger in reconfiguring.apply(self._parts, config, now):
+            snapshot.restore_charger(self._parts, charger, saved, now)
 
+    def adopt(self, config: SiteFile) -> None:
+        """`config` is the present one, with one more charger at its end."""
+        self._parts.installation.config = config
+        self._parts.installation.add_charger(config.chargers[-1])
 
-def _amps(limit_a: float | None) -> str:
-    return "lifted" if limit_a is None else f"now {limit_a:.1f} A"
+    def retire(self, table: ChargerTable) -> None:
+        """It takes no new car, and is counted until it is removed."""
+        reconfiguring.retire(self._parts, table)
+
+    def remove(self, charger: str, now: Instant) -> None:
+        """Only once it `has_left`, or on the operator's word that it draws nothing."""
+        reconfiguring.remove(self._parts, self._parts.installation.chargers[charger], now)

@@ -1,7 +1,8 @@
-"""What the controller is told."""
+"""What the controller is told. Times are the calendar's, and `charger_time` a charger's own."""
 
 import math
 from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
 
 from csms.control.caps import Cap, Criteria
 from csms.control.safety.evidence import GridLimit as GridLimit
@@ -14,18 +15,65 @@ from optimizer.live.problem import LivePlan
 from optimizer.live.slot import Decision
 
 
+class State(StrEnum):
+    """What a connector is doing, by its charger's word."""
+
+    UNREPORTED = auto()
+    FREE = auto()
+    PLUGGED_IN = auto()  # with no transaction yet
+    CHARGING = auto()
+    PAUSED_BY_CAR = auto()
+    PAUSED_BY_CHARGER = auto()
+    FINISHED = auto()  # its transaction is over, and the car is still there
+    RESERVED = auto()
+    OUT_OF_SERVICE = auto()
+    FAULTED = auto()
+    UNKNOWN = auto()  # the driver does not know the word
+
+    @property
+    def busy(self) -> bool:
+        """Whether it says that there is a transaction."""
+        return self in (State.CHARGING, State.PAUSED_BY_CAR, State.PAUSED_BY_CHARGER)
+
+    @property
+    def idle(self) -> bool:
+        """Whether it says that there is none."""
+        return not (self.busy or self in (State.UNREPORTED, State.FAULTED, State.UNKNOWN))
+
+
+class StopCause(Enum):
+    """Why a transaction has ended."""
+
+    UNSTATED = auto()  # or a reason that chargers give for anything
+    UNPLUGGED = auto()
+    REMOTE = auto()
+    ON_PURPOSE = auto()  # by somebody, in any other way
+    REBOOT = auto()
+    OTHER = auto()  # the charger has none of its words for it
+
+    @property
+    def meant(self) -> bool:
+        return self in (StopCause.UNPLUGGED, StopCause.REMOTE, StopCause.ON_PURPOSE)
+
+
 @dataclass(frozen=True, slots=True)
 class Connected:
+    """Also if a new connection has taken an old one's place."""
+
     charger: str
 
 
 @dataclass(frozen=True, slots=True)
 class Disconnected:
+    """It keeps what it holds."""
+
     charger: str
 
 
 @dataclass(frozen=True, slots=True)
 class Booted:
+    """It has restarted, or says so on each connection."""
+
     charger: str
     vendor: str = ""
     model: str = ""
@@ -33,20 +81,16 @@ class Booted:
 
 
 @dataclass(frozen=True, slots=True)
-class ConfigurationRead:
+class SetUpDone:
+    """The answer to `SetUpStep`."""
+
     charger: str
-    watts_only: bool = False
-    max_stack_level: int | None = None
-    connectors: int | None = None
-    max_profiles: int | None = None
-    charges_before_boot: str = ""  # the setting that makes it do so
-    answered: bool = True
-    switches_phases: bool = False
+    result: object  # the driver's own
 
 
 @dataclass(frozen=True, slots=True)
-class ConfigurationChanged:
-    """By the operator."""
+class SettingsChanged:
+    """By the operator, or by a back end."""
 
     charger: str
 
@@ -59,48 +103,37 @@ class TimeGiven:
 
 
 @dataclass(frozen=True, slots=True)
-class OthersCleared:
-    charger: str
-    confirmed: bool = True
-    steps_done: int = 0
-
-
-@dataclass(frozen=True, slots=True)
-class ScheduleRead:
-    """The highest limit in a composite schedule, in one of its two units, if it has any."""
-
-    charger: str
-    connector: int
-    amps: float | None = None
-    watts: float | None = None
-    supported: bool = True
-
-
-@dataclass(frozen=True, slots=True)
-class MeteringSet:
-    charger: str
-
-
-@dataclass(frozen=True, slots=True)
 class Noticed:
     """Something that the operator should know of a charger; each kind is logged once."""
 
     charger: str
     kind: str
-    text: str
+    text: str | None  # None if it is so no longer
+
+
+@dataclass(frozen=True, slots=True)
+class ProblemsDismissed:
+    """The operator has read them. Nothing changes but what is shown."""
+
+    charger: str
 
 
 @dataclass(frozen=True, slots=True)
 class StatusChanged:
+    """Of one connector, or with 0 of the charger itself."""
+
     charger: str
     connector: int
-    status: str
+    state: State
+    word: str = ""  # the protocol's, which is only shown
     error: str = ""
     charger_time: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Started:
+    """A transaction has begun, and has been stored as that session."""
+
     charger: str
     connector: int
     session: int
@@ -115,6 +148,8 @@ class Started:
 
 @dataclass(frozen=True, slots=True)
 class Reading:
+    """What a charger's meter showed at one moment, which may be long ago."""
+
     charger: str
     connector: int
     session: int | None = None
@@ -129,15 +164,20 @@ class Reading:
 
 @dataclass(frozen=True, slots=True)
 class Stopped:
+    """The charger's own word that a transaction is over."""
+
     charger: str
     session: int | None
     meter_wh: float | None = None
     charger_time: float | None = None
-    reason: str = ""
+    cause: StopCause = StopCause.UNSTATED
+    reason: str = ""  # the protocol's word, which is only recorded
 
 
 @dataclass(frozen=True, slots=True)
 class LimitAnswered:
+    """The answer to `SendLimit`. One that has timed out may get a second."""
+
     charger: str
     connector: int
     serial: int
@@ -154,19 +194,23 @@ class Judged:
 
 @dataclass(frozen=True, slots=True)
 class CapSet:
+    """It replaces those that it would on a charger."""
+
     charger: str
     cap: Cap
 
 
 @dataclass(frozen=True, slots=True)
 class CapsCleared:
+    """All that match."""
+
     charger: str
     criteria: Criteria
 
 
 @dataclass(frozen=True, slots=True)
 class Trial:
-    """An installer's test has a say in one car's limit. The ledger still has the last word."""
+    """An installer's test has a say in one car's limit. Safety still has the last word."""
 
     amps: float
     reserved_a: float  # kept from the other cars throughout, so that they stay as they are
@@ -176,6 +220,8 @@ class Trial:
 
 @dataclass(frozen=True, slots=True)
 class TrialSet:
+    """None ends it."""
+
     charger: str
     session: int
     trial: Trial | None
@@ -184,6 +230,8 @@ class TrialSet:
 
 @dataclass(frozen=True, slots=True)
 class DriverInput:
+    """What a driver, or the operator, says of a session. None leaves a field as it is."""
+
     session: int
     departure: float | None = None
     target_kwh: float | None = None
@@ -194,11 +242,15 @@ class DriverInput:
 
 @dataclass(frozen=True, slots=True)
 class PricesGiven:
+    """Day-ahead prices, for each kWh."""
+
     series: Series
 
 
 @dataclass(frozen=True, slots=True)
 class SolarForecast:
+    """In kW."""
+
     series: Series
 
 
@@ -210,12 +262,21 @@ class BuildingForetold:
 
 
 @dataclass(frozen=True, slots=True)
+class BuildingRecalled:
+    """The same, of the days before the controller began."""
+
+    series: Series
+
+
+@dataclass(frozen=True, slots=True)
 class SolverPreparing:
-    pass
+    """Its first answer will be late, and that is no fault."""
 
 
 @dataclass(frozen=True, slots=True)
 class Solved:
+    """The answer to `Solve`."""
+
     serial: int
     plan: LivePlan | None
     error: str = ""
@@ -223,6 +284,8 @@ class Solved:
 
 @dataclass(frozen=True, slots=True)
 class SlotDecided:
+    """The answer to `DecideSlot`."""
+
     serial: int
     decision: Decision | None
     error: str = ""
@@ -230,16 +293,18 @@ class SlotDecided:
 
 @dataclass(frozen=True, slots=True)
 class ClockStepped:
+    """The server's calendar has been set."""
+
     seconds: float
 
 
 ChargerEvent = (
-    Connected | Disconnected | Booted | ConfigurationRead | ConfigurationChanged | TimeGiven
-    | OthersCleared | ScheduleRead | MeteringSet | Noticed | CapSet | CapsCleared
+    Connected | Disconnected | Booted | SetUpDone | SettingsChanged | TimeGiven | Noticed
+    | ProblemsDismissed | CapSet | CapsCleared
 )  # fmt: skip
-Signal = OperatorLimit | GridLimit | MeterRead | PricesGiven | SolarForecast | BuildingForetold
+Signal = OperatorLimit | GridLimit | PricesGiven | SolarForecast | BuildingForetold
 Event = (
-    ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered
-    | Judged | TrialSet | DriverInput | SolverPreparing | Solved | SlotDecided | StoreChanged
-    | ClockStepped
+    ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered | Judged
+    | TrialSet | DriverInput | MeterRead | BuildingRecalled | SolverPreparing
+    | Solved | SlotDecided | StoreChanged | ClockStepped
 )  # fmt: skip

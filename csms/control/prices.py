@@ -6,7 +6,7 @@ from datetime import datetime
 
 from csms.config.site import SiteFile, TariffTable
 from csms.control.series import Series
-from csms.control.timekeeping import DAY
+from csms.control.timekeeping import DAY, month_of
 
 PEAK_SECONDS = 900  # the peak charge is taken to be on quarter-hour means
 
@@ -76,4 +76,4 @@ class Prices:
         return True
 
     def _month(self, time: float) -> str:
-        return f"{datetime.fromtimestamp(time, self._zone):%Y-%m}"
+        return month_of(time, self._zone)

@@ -3,11 +3,9 @@
 from csms.config.checks import circuits_above
 from csms.config.errors import InputError
 from csms.config.site import ChargerTable, SiteFile
-from csms.control.chargers import clearing
-from csms.control.chargers.charger import Charger, Clearing
-from csms.control.chargers.installation import Installation
-from csms.control.controller import Controller
-from csms.control.timekeeping import LONG_AGO, Instant
+from csms.control.chargers.charger import Charger
+from csms.control.parts import Parts
+from csms.control.timekeeping import Instant
 
 FIXED = ("name", "supply", "phases")
 # If one of these changes, the profiles that the charger holds may mean something else.
@@ -17,62 +15,63 @@ DIALECT = (
 )  # fmt: skip
 
 
-def check(old: SiteFile, new: SiteFile) -> None:
+def apply(parts: Parts, config: SiteFile, now: Instant) -> list[Charger]:
+    """Returns the new chargers. One that the file no longer lists is retired."""
+    installation = parts.installation
+    old = installation.config
     for key in FIXED:
-        if getattr(old.site, key) != getattr(new.site, key):
+        if getattr(old.site, key) != getattr(config.site, key):
             raise InputError(f"site.{key} cannot change while the server runs; restart it")
-
-
-def apply(controller: Controller, config: SiteFile, now: Instant) -> None:
-    """A charger that the file no longer lists is retired."""
-    installation, old = controller.installation, controller.installation.config
     listed = {table.id: table for table in config.chargers}
-    installation.config, installation.site = config, config.site
+    installation.config = config
+    installation.site = config.site
     installation.safety.rewire(config)
     for charger in installation.chargers.values():
-        retired = charger.id not in listed
-        table = listed.pop(charger.id, None) or _rehung(charger.table, old, config)
-        _refit(controller, charger, table, now, retired=retired)
+        table = listed.pop(charger.id, None)
+        _refit(parts, charger, table or _rehung(charger.table, old, config), now, retired=not table)
         if old.site.reading_seconds != config.site.reading_seconds:
-            _set_metering_again(charger)
-        if (old.limits, old.meters, old.site.voltage) != (
-            config.limits,
-            config.meters,
-            config.site.voltage,
-        ):
-            charger.send_again()  # so that its limit lapses in time, and its watts are right
-    for table in listed.values():
-        installation.add_charger(table)
-    controller.prices.configure(config)
-    controller.forecasts.configure(config.site)
-    controller.decider.budget_seconds = config.site.budget_seconds
-    controller.planner.start_afresh()
-    installation.agenda.replan()
+            charger.set_up.set_metering_again()
+        if _what_limits_are_written_for(old) != _what_limits_are_written_for(config):
+            charger.send_again()
+    parts.prices.configure(config)
+    parts.forecasts.configure(config.site)
+    parts.decider.budget_seconds = config.site.budget_seconds
+    parts.planner.start_afresh()
+    parts.agenda.replan()
+    return [installation.add_charger(table) for table in listed.values()]
 
 
-def has_left(charger: Charger, now: Instant) -> bool:
-    """Whether a retired charger is known to allow nothing, so that it need not be counted."""
-    return not any(
-        each.transaction
-        or each.lingering
-        or each.account.car_a(now.elapsed)
-        or each.account.next_car_a
-        for each in charger.connectors
-    )
+def retire(parts: Parts, table: ChargerTable) -> None:
+    installation = parts.installation
+    charger = installation.chargers.get(table.id) or installation.add_charger(table)
+    installation.remount(charger, table, retired=True)
+    _unlist(parts, charger)
 
 
-def remove(controller: Controller, charger: Charger, now: Instant) -> None:
-    installation, transactions = controller.installation, controller.transactions
+def remove(parts: Parts, charger: Charger, now: Instant) -> None:
+    installation = parts.installation
     for connector in charger.connectors:
-        if session := transactions.on(connector):
-            transactions.close(session, now, estimated=True)
-        transactions.end_visit(connector)
+        if session := parts.transactions.on(connector):
+            parts.transactions.close(session, now, estimated=True)
+        parts.transactions.end_visit(connector)
     installation.safety.remove(charger.id, now)
-    charger.commissioning.clearing = Clearing.DUE
+    charger.set_up.see_removal()
     installation.changed.add(charger)
     del installation.chargers[charger.id]
     installation.connectors = [c for c in installation.connectors if c.charger is not charger]
-    installation.agenda.replan()
+    _unlist(parts, charger)
+    parts.agenda.replan()
+
+
+def _unlist(parts: Parts, charger: Charger) -> None:
+    config = parts.installation.config
+    others = [table for table in config.chargers if table.id != charger.id]
+    parts.installation.config = config.model_copy(update={"chargers": others})
+
+
+def _what_limits_are_written_for(config: SiteFile) -> object:
+    """When they lapse, and what they are in watts."""
+    return config.limits, config.meters, config.site.voltage
 
 
 def _rehung(table: ChargerTable, old: SiteFile, new: SiteFile) -> ChargerTable:
@@ -83,37 +82,27 @@ def _rehung(table: ChargerTable, old: SiteFile, new: SiteFile) -> ChargerTable:
 
 
 def _refit(
-    controller: Controller, charger: Charger, table: ChargerTable, now: Instant, *, retired: bool
+    parts: Parts, charger: Charger, table: ChargerTable, now: Instant, *, retired: bool
 ) -> None:
-    installation, was, hookup = controller.installation, charger.table, charger.hookup
-    mount = charger.mount
+    installation = parts.installation
+    old_table = charger.table
+    old_mount = charger.mount
+    grown = table.connectors > len(charger.connectors)
     installation.remount(charger, table, retired=retired)
-    for connector in () if charger.mount.wired_like(mount) else charger.connectors:
-        if session := controller.transactions.on(connector):
+    installation.add_connectors(charger, table.connectors)
+    if not charger.mount.wired_like(old_mount):
+        for session in filter(None, map(parts.transactions.on, charger.connectors)):
             session.car.appetite.see_other_phases()
     if not table.phase_switching:
         charger.ignores_switching = False
         installation.resolve(charger, "phase-switching")
-    if was.measurands != table.measurands:
-        _set_metering_again(charger)
-    grown = table.connectors > len(charger.connectors)
-    installation.add_connectors(charger, table.connectors)
+    if table.measurands != old_table.measurands:
+        charger.set_up.set_metering_again()
     if table.connectors >= len(charger.connectors):
         installation.resolve(charger, "connectors")
-    if grown or any(getattr(was, key) != getattr(table, key) for key in DIALECT):
-        _commission_again(installation, charger, now)
-    elif (hookup.max_a, was.own_default_a) != (charger.hookup.max_a, table.own_default_a):
+    rerated = charger.hookup.max_a != old_mount.hookup.max_a
+    if grown or any(getattr(old_table, key) != getattr(table, key) for key in DIALECT):
+        charger.set_up.begin_again(now)
+        charger.send_again(owed_since=now.elapsed)
+    elif rerated or table.own_default_a != old_table.own_default_a:
         charger.send_again()
-
-
-def _commission_again(installation: Installation, charger: Charger, now: Instant) -> None:
-    charger.dialect.default_form = charger.dialect.limit_form = None
-    if charger.seen and not charger.dialect.takes_no_default:
-        clearing.suspect(installation, charger, Clearing.DUE, now)
-    charger.send_again(owed_since=now.elapsed)
-
-
-def _set_metering_again(charger: Charger) -> None:
-    done = charger.commissioning
-    done.metering_set, done.metering_attempts, done.idle_until = False, 0, LONG_AGO
-    done.configuration_due = True

@@ -7,6 +7,7 @@ is stored go by it. It steps when the server's clock is set.
 """
 
 import math
+from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from typing import TYPE_CHECKING, NamedTuple, overload
 
@@ -32,6 +33,8 @@ else:
     Elapsed = float
 
 DAY = 86400.0
+FIRST_RETRY_SECONDS = 0.5
+LONGEST_RETRY_SECONDS = 300.0
 NEVER = Elapsed(math.inf)
 LONG_AGO = Elapsed(-math.inf)
 
@@ -48,6 +51,22 @@ class Instant(NamedTuple):
 
     def calendar_at(self, elapsed: Elapsed) -> float:
         return self.calendar + (elapsed - self.elapsed)
+
+
+@dataclass(slots=True)
+class Backoff:
+    """A wait that doubles after each failure."""
+
+    until: Elapsed = LONG_AGO
+    seconds: float = 0.0
+
+    def extend(self, now: Elapsed, longest_seconds: float = LONGEST_RETRY_SECONDS) -> None:
+        self.seconds = min(max(2 * self.seconds, FIRST_RETRY_SECONDS), longest_seconds)
+        self.until = now + self.seconds
+
+
+def month_of(time: float, zone: tzinfo) -> str:
+    return f"{datetime.fromtimestamp(time, zone):%Y-%m}"
 
 
 def iso(time: float, zone: tzinfo = UTC) -> str:

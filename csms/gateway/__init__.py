@@ -1,1 +1,1 @@
-"""OCPP 1.6-J over WebSocket: wire messages to events, and decisions to calls."""
+"""Chargers over WebSocket: the transport, who may connect, and a driver for each protocol."""

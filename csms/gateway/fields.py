@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from csms.config.text import printable
-from csms.gateway.schemas import Payload
+from csms.control.driver.wire import Payload
 
 LARGEST = 1e13
 

@@ -9,9 +9,11 @@ from pymodbus.client import AsyncModbusTcpClient
 from pymodbus.exceptions import ModbusException
 
 from csms.config.errors import InputError
-from csms.config.meter import MeterTable, ModbusTable, RegisterType
-from csms.operations.meter_units import meter_read
-from csms.runtime.site.site import Site
+from csms.config.meter import ModbusTable, RegisterType
+from csms.control.timekeeping import LONG_AGO, Elapsed
+from csms.operations.actors import METER
+from csms.operations.catalogue.signals import GiveMeterValues
+from csms.operations.door import SiteDoor
 
 FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
 # What meters send for a value that they do not have.
@@ -25,22 +27,24 @@ EXCEPTIONS = {
     1: "it does not have that function", 2: "it has no such register", 4: "it has failed",
     6: "it is busy", 10: "the gateway has no such unit", 11: "the gateway hears no reply",
 }  # fmt: skip
-COMPLAIN_SECONDS = 300
+COMPLAIN_SECONDS = 300  # between two warnings of the same cause
 
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # failures go to the operator's log
 
 
-async def run_meters(site: Site) -> None:
+async def run_meters(site: SiteDoor) -> None:
     async with asyncio.TaskGroup() as tasks:
         # Many gateways take only one connection, so the meters behind one share it.
         links: dict[tuple[str, int], Link] = {}
         for circuit, meter in site.config.meters.items():
             if table := meter.modbus:
                 link = links.setdefault((table.host, table.port), Link(table))
-                tasks.create_task(_poll(site, circuit, meter, table, link))
+                tasks.create_task(_poll(site, circuit, table, link))
 
 
 class Link:
+    """One TCP connection, on which meters take turns."""
+
     def __init__(self, table: ModbusTable) -> None:
         self._turn = asyncio.Lock()
         self._client = AsyncModbusTcpClient(
@@ -111,18 +115,17 @@ class Link:
         return list(reply.registers)
 
 
-async def _poll(
-    site: Site, circuit: str | None, meter: MeterTable, table: ModbusTable, link: Link
-) -> None:
-    complained: dict[str, float] = {}
+async def _poll(site: SiteDoor, circuit: str | None, table: ModbusTable, link: Link) -> None:
+    complained: dict[str, Elapsed] = {}
     try:
         while True:
             try:
                 values = await link.read(table, site.config.site.lines)
-                site.tell(meter_read(site.config.site, circuit, meter, values))
+                await site.perform(GiveMeterValues(METER, site.name, circuit, values))
             except InputError as error:
-                if site.now() >= complained.get(str(error), -math.inf) + COMPLAIN_SECONDS:
-                    complained[str(error)] = site.now()
+                now = site.now().elapsed
+                if now >= complained.get(str(error), LONG_AGO) + COMPLAIN_SECONDS:
+                    complained[str(error)] = now
                     place = f"{table.host}:{table.port}, unit {table.unit},"
                     site.log("warning", f"The Modbus meter at {place} gives no reading: {error}.")
             await asyncio.sleep(table.poll_seconds)

@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import logging
-import math
+import re
 import ssl
 from collections import deque
 from collections.abc import Iterator
@@ -16,19 +16,27 @@ from pydantic import ValidationError
 from csms.config.errors import InputError
 from csms.config.site import MqttTable
 from csms.config.text import printable
-from csms.control import events
+from csms.control.timekeeping import LONG_AGO, Elapsed
+from csms.mqtt import retained
 from csms.mqtt.discovery import announcements
 from csms.mqtt.meter import MeterParser
-from csms.mqtt.retained import Retained
 from csms.mqtt.topics import Topics
-from csms.operations import inputs, views
-from csms.runtime.site.site import Site
+from csms.operations import inputs
+from csms.operations.actors import BROKER
+from csms.operations.catalogue import signals
+from csms.operations.catalogue.sessions import PassOnWish
+from csms.operations.catalogue.sites import ReadStates, States
+from csms.operations.door import SiteDoor
+from csms.operations.operation import Change
 
 PUBLISH_SECONDS = 2.0
+FIRST_RETRY_SECONDS = 0.25
 LONGEST_RETRY_SECONDS = 10.0
-COMPLAIN_SECONDS = 300
+COMPLAIN_SECONDS = 300  # between two warnings about one topic
+MOST_COMPLAINTS = 100  # that are remembered
 QUEUE_SECONDS = 1.0  # after connecting, in which messages may be from the break
 MAX_BYTES = 2**20
+CONNECTOR = re.compile("[1-9][0-9]{0,3}")
 QUIET = logging.getLogger(f"{__name__}.aiomqtt")  # failures go to the operator's log instead
 QUIET.setLevel(logging.CRITICAL)
 
@@ -42,25 +50,27 @@ def _is_no_late_write(record: logging.LogRecord) -> bool:
 logging.getLogger("asyncio").addFilter(_is_no_late_write)
 
 
-async def run_bridge(site: Site) -> None:
+async def run_bridge(site: SiteDoor) -> None:
     if site.config.mqtt:
         await Bridge(site, site.config.mqtt).run()
 
 
 class Bridge:
-    def __init__(self, site: Site, table: MqttTable) -> None:
-        self._site, self._table = site, table
+    """Publishes a site's state, and turns the messages for it into operations."""
+
+    def __init__(self, site: SiteDoor, table: MqttTable) -> None:
+        self._site = site
+        self._table = table
         self._topics = Topics(table.prefix, site.name)
         self._meters: dict[str, list[MeterParser]] = {}  # by topic
         for circuit, meter in site.config.meters.items():
-            for topic in dict.fromkeys(
-                (parser := MeterParser(site.config.site, circuit, meter)).topics
-            ):
+            parser = MeterParser(site.config.site, circuit, meter)
+            for topic in dict.fromkeys(parser.topics):
                 self._meters.setdefault(topic, []).append(parser)
-        self._retained = Retained(site.retained, site.journal)
-        self._heard_at = self._queue_until = -math.inf
+        self._heard_at = LONG_AGO
+        self._queue_until = LONG_AGO
         self._taken: deque[tuple[int, str, int]] = deque(maxlen=100)
-        self._complained_at: dict[str, float] = {}
+        self._complained_at: dict[str, Elapsed] = {}
 
     async def run(self) -> None:
         failures = 0
@@ -76,11 +86,14 @@ class Bridge:
                     self._site.log("warning", f"No connection to the MQTT broker: {why}. Retrying.")
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError  # a task group drops it if the link fails just then
-            await asyncio.sleep(min(0.25 * 2 ** min(failures, 9), LONGEST_RETRY_SECONDS))
+            await asyncio.sleep(
+                min(FIRST_RETRY_SECONDS * 2 ** min(failures, 9), LONGEST_RETRY_SECONDS)
+            )
             failures += 1
 
     def _client(self) -> aiomqtt.Client:
-        table, url = self._table, urlsplit(self._table.url.get_secret_value())
+        table = self._table
+        url = urlsplit(table.url.get_secret_value())
         secure = url.scheme == "mqtts"
         password = (
             table.password.get_secret_value() if table.password else unquote(url.password or "")
@@ -100,7 +113,8 @@ class Bridge:
         )
 
     async def _converse(self, client: aiomqtt.Client) -> None:
-        topics, self._queue_until = self._topics, self._site.now() + QUEUE_SECONDS
+        topics = self._topics
+        self._queue_until = self._site.now().elapsed + QUEUE_SECONDS
         for topic in topics.inputs:
             await client.subscribe(topic, qos=1)
         # At QoS 0 the broker keeps nothing during a break: an old reading would only mislead.
@@ -111,7 +125,7 @@ class Bridge:
                 tasks.create_task(self._publish(client))
                 async for message in client.messages:
                     if message.topic.value != topics.status:
-                        self._take(message)
+                        await self._take(message)
                     elif message.payload != b"online":  # the last will of a node before this one
                         await client.publish(topics.status, "online", retain=True)
                     if message.topic.value in topics.signals and not message.retain:
@@ -128,52 +142,66 @@ class Bridge:
         announced = -1
         await client.publish(self._topics.status, "online", retain=True)
         while True:
-            installation, prefix = self._site.controller.installation, self._table.discovery_prefix
-            fresh = list(self._states())
-            if prefix and announced != len(installation.connectors):
-                announced = len(installation.connectors)
-                fresh += announcements(installation, self._topics, prefix)
+            states = await self._site.perform(ReadStates(BROKER, self._site.name))
+            fresh = list(self._by_topic(states))
+            if (prefix := self._table.discovery_prefix) and announced != len(states.sessions):
+                announced = len(states.sessions)
+                fresh += announcements(states, self._topics, prefix)
             for topic, value in fresh:
                 if published.get(topic) != (payload := orjson.dumps(value)):
                     published[topic] = payload
                     await client.publish(topic, payload, retain=True)
-            if self._site.now() > self._queue_until:
-                self._heard_at = self._site.now()
+            if (now := self._site.now().elapsed) > self._queue_until:
+                self._heard_at = now
             await asyncio.sleep(PUBLISH_SECONDS)
 
-    def _states(self) -> Iterator[tuple[str, object]]:
-        site = self._site
-        yield self._topics.state, views.site_view(site)
-        for charger in site.controller.chargers.values():
-            yield self._topics.charger(charger.id), views.charger_view(site, charger)
-            for connector in charger.connectors:
-                session = site.controller.transactions.on(connector)
-                view = views.session_view(site, session.record) if session else {}
-                for private in "id_tag", "driver":  # a tag is a key
-                    view.pop(private, None)
-                yield self._topics.session(charger.id, connector.number), view
+    def _by_topic(self, states: States) -> Iterator[tuple[str, object]]:
+        yield self._topics.state, states.site
+        for charger, view in states.chargers.items():
+            yield self._topics.charger(charger), view
+            for number in (connector["number"] for connector in view["connectors"]):
+                yield self._topics.session(charger, number), states.sessions[charger, number]
 
-    def _take(self, message: aiomqtt.Message) -> None:
-        topic, payload, now = message.topic.value, bytes(message.payload), self._site.now()
+    async def _take(self, message: aiomqtt.Message) -> None:
         try:
-            if len(payload) > MAX_BYTES:
-                raise InputError("it is larger than the limit of 1 MiB")
-            if topic in self._meters:
-                for meter in [] if message.retain else self._meters[topic]:  # it may be days old
-                    self._site.tell(meter.read(topic, payload))
-            elif not self._is_news(message):
-                return
-            elif signal := self._signal(self._topics.levels(topic), payload, message.retain, now):
-                self._site.tell(signal)
-        except (InputError, ValidationError) as error:
-            why = inputs.describe(error.errors()) if isinstance(error, ValidationError) else error
-            if len(self._complained_at) > 100:
-                self._complained_at.clear()
-            if now >= self._complained_at.get(topic, 0.0) + COMPLAIN_SECONDS:
-                self._complained_at[topic] = now
-                self._site.log(
-                    "warning", printable(f"An MQTT message on {topic} was ignored: {why}", 400)
+            for operation in self._operations(message):
+                await self._site.perform(operation, wait=False)
+        except InputError as error:
+            self._complain(message.topic.value, str(error))
+        except ValidationError as error:
+            self._complain(message.topic.value, inputs.describe(error.errors()))
+
+    def _operations(self, message: aiomqtt.Message) -> Iterator[Change[None]]:
+        topic = message.topic.value
+        payload = bytes(message.payload)
+        site = self._site.name
+        if len(payload) > MAX_BYTES:
+            raise InputError("it is larger than the limit of 1 MiB")
+        if topic in self._meters:
+            for meter in [] if message.retain else self._meters[topic]:  # it may be days old
+                yield signals.GiveMeterValues(
+                    BROKER, site, meter.circuit, meter.read(topic, payload)
                 )
+            return
+        if not self._is_news(message):
+            return
+        match self._topics.levels(topic):
+            case ["set", "grid-limit"]:
+                limit = inputs.GridLimit.model_validate_json(payload) if payload else None
+                yield signals.SetGridLimit(BROKER, site, limit)
+            case ["set", "prices"]:
+                yield signals.SetPrices(BROKER, site, inputs.Prices.model_validate_json(payload))
+            case ["set", "solar"]:
+                forecast = inputs.Solar.model_validate_json(payload)
+                yield signals.SetSolarForecast(BROKER, site, forecast)
+            case ["chargers", _, _, "set"] if message.retain or not payload:
+                pass  # it was meant for an earlier car
+            case ["chargers", charger, number, "set"]:
+                connector = int(number) if CONNECTOR.fullmatch(number) else 0
+                wish = inputs.DriverWish.model_validate_json(payload)
+                yield PassOnWish(BROKER, site, charger, connector, wish, unheard=self._break())
+            case _:
+                raise InputError("the topics under set/ are grid-limit, prices and solar")
 
     def _is_news(self, message: aiomqtt.Message) -> bool:
         topic = message.topic.value
@@ -182,34 +210,24 @@ class Bridge:
                 return False
             self._taken.append(same)
         if topic in self._topics.signals:
-            return self._retained.is_news(topic, bytes(message.payload), message.retain)
+            return retained.is_news(
+                self._site, topic, bytes(message.payload), retained=message.retain
+            )
         return topic.startswith(self._topics.root)  # or an earlier site file subscribed to it
 
-    def _came_in_the_break(self, started: float) -> bool:
-        return self._heard_at + PUBLISH_SECONDS < started < self._queue_until - QUEUE_SECONDS
+    def _break(self) -> tuple[float, float] | None:
+        """When the broker was away, while messages may still be from then."""
+        now = self._site.now()
+        if now.elapsed >= self._queue_until:
+            return None
+        began = now.calendar_at(self._heard_at + PUBLISH_SECONDS)
+        return began, now.calendar_at(self._queue_until - QUEUE_SECONDS)
 
-    def _signal(
-        self, levels: list[str], payload: bytes, retained: bool, now: float
-    ) -> events.Event | None:
-        chargers, site = self._site.controller.chargers, self._site.config.site
-        match levels:
-            case ["set", "grid-limit"] if not payload:
-                return events.GridLimit(None)
-            case ["set", "grid-limit"]:
-                return inputs.GridLimit.model_validate_json(payload).event(site, now)
-            case ["set", "prices"]:
-                return inputs.Prices.model_validate_json(payload).event(site)
-            case ["set", "solar"]:
-                return inputs.Solar.model_validate_json(payload).event(site)
-            case ["chargers", name, number, "set"]:
-                if retained or not payload:  # it was meant for an earlier car
-                    return None
-                connectors = chargers[name].connectors if name in chargers else []
-                session = next((c.session for c in connectors if str(c.number) == number), None)
-                if session is None:
-                    raise InputError("no car is on that connector")
-                started = self._site.controller.sessions[session].record.started
-                if now < self._queue_until and self._came_in_the_break(started):
-                    raise InputError("it may have been meant for the car before this one")
-                return inputs.DriverWish.model_validate_json(payload).event(session, now)
-        raise InputError("the topics under set/ are grid-limit, prices and solar")
+    def _complain(self, topic: str, why: str) -> None:
+        now = self._site.now().elapsed
+        if len(self._complained_at) > MOST_COMPLAINTS:
+            self._complained_at.clear()
+        if now >= self._complained_at.get(topic, LONG_AGO) + COMPLAIN_SECONDS:
+            self._complained_at[topic] = now
+            text = f"An MQTT message on {topic} was ignored: {why}"
+            self._site.log("warning", printable(text, 400))

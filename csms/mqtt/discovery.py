@@ -3,8 +3,8 @@
 import hashlib
 from collections.abc import Iterator
 
-from csms.control.chargers.installation import Installation
 from csms.mqtt.topics import Topics
+from csms.operations.catalogue.sites import States
 
 Entity = tuple[str, str, str | None, str | None]  # field, name, device class, unit
 SITE: list[Entity] = [
@@ -22,9 +22,7 @@ SESSION: list[Entity] = [
 ]
 
 
-def announcements(
-    installation: Installation, topics: Topics, prefix: str
-) -> Iterator[tuple[str, object]]:
+def announcements(states: States, topics: Topics, prefix: str) -> Iterator[tuple[str, object]]:
     def entity(
         kind: str, device: dict[str, object], topic: str, what: Entity
     ) -> tuple[str, object]:
@@ -48,21 +46,22 @@ def announcements(
         return f"{prefix}/{kind}/{unique}/config", {k: v for k, v in config.items() if v}
 
     site_id = _identifier(topics.root)
-    site: dict[str, object] = {"identifiers": [site_id], "name": f"Taper {installation.site.name}"}
+    site: dict[str, object] = {"identifiers": [site_id], "name": f"Taper {states.site['name']}"}
     for what in SITE:
         yield entity("sensor", site, topics.state, what)
-    for charger in installation.chargers.values():
-        topic = topics.charger(charger.id)
+    for charger, view in states.chargers.items():
+        topic = topics.charger(charger)
         device: dict[str, object] = {
             "identifiers": [_identifier(topic)],
-            "name": charger.id,
+            "name": charger,
             "via_device": site_id,
         }
         yield entity("binary_sensor", device, topic, ("online", "Online", "connectivity", None))
-        for connector in charger.connectors:
-            suffix = f" {connector.number}" if len(charger.connectors) > 1 else ""
+        numbers = [connector["number"] for connector in view["connectors"]]
+        for number in numbers:
+            suffix = f" {number}" if len(numbers) > 1 else ""
             for field, name, device_class, unit in SESSION:
-                topic = topics.session(charger.id, connector.number)
+                topic = topics.session(charger, number)
                 yield entity("sensor", device, topic, (field, name + suffix, device_class, unit))
 
 

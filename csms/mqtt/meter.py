@@ -8,26 +8,27 @@ import orjson
 from csms.config.errors import InputError
 from csms.config.meter import MeterTable
 from csms.config.site import SiteTable
-from csms.control.events import MeterRead
 from csms.gateway import fields
-from csms.operations.meter_units import meter_read
 
 DEFAULT_PATHS = ("l1_a", "l2_a", "l3_a")
 Path = str | list[str | int]  # dotted, or a list of keys
 
 
 class MeterParser:
+    """Finds one meter's numbers in the messages on its topics."""
+
     def __init__(self, site: SiteTable, circuit: str | None, meter: MeterTable) -> None:
-        self._site, self._circuit, self._meter = site, circuit, meter
+        self.circuit = circuit
+        self._lines = site.lines
+        self._paths = meter.paths
         self.topics = [meter.topic] if isinstance(meter.topic, str) else meter.topic or []
 
-    def read(self, topic: str, payload: bytes) -> MeterRead:
-        site, meter = self._site, self._meter
+    def read(self, topic: str, payload: bytes) -> list[float | None]:
         try:
             data = orjson.loads(payload)
         except orjson.JSONDecodeError:
             data = payload[:50].decode(errors="replace")
-        paths: Sequence[Path] = meter.paths or DEFAULT_PATHS[: site.lines]
+        paths: Sequence[Path] = self._paths or DEFAULT_PATHS[: self._lines]
         if not isinstance(data, dict | list):
             paths = [""]
         elif len(self.topics) > 1:
@@ -35,7 +36,7 @@ class MeterParser:
         values: list[float | None] = [_number(data, path) for path in paths]
         if len(self.topics) > 1:  # a rise on one phase must not wait for the others
             values = [values[0] if each == topic else None for each in self.topics]
-        return meter_read(site, self._circuit, meter, values)
+        return values
 
 
 def _number(data: Any, path: Path) -> float:

@@ -1,28 +1,23 @@
 """Tell a retained signal that is news from one that a later signal has overruled."""
 
 import hashlib
-from typing import Any
 
-from csms.store.journal import Journal
+from csms.operations.door import SiteDoor
 
-REMEMBERED = 32
+REMEMBERED = 32  # messages on each topic
 
 
-class Retained:
+def is_news(site: SiteDoor, topic: str, payload: bytes, *, retained: bool) -> bool:
     """The broker hands over its retained message at every subscription, with no age."""
-
-    def __init__(self, stored: dict[str, Any], journal: Journal) -> None:
-        self._stored, self._journal = stored, journal
-
-    def is_news(self, topic: str, payload: bytes, retained: bool) -> bool:
-        digest = hashlib.blake2b(payload, digest_size=8).hexdigest()
-        known = self._stored.get(topic, {"retained": None, "recent": []})
-        if retained and digest == known["retained"]:
-            return False
-        news = not retained or digest not in known["recent"]
-        self._stored[topic] = known = {
+    digest = hashlib.blake2b(payload, digest_size=8).hexdigest()
+    known = site.retained.get(topic, {"retained": None, "recent": []})
+    if retained and digest == known["retained"]:
+        return False
+    site.keep_retained(
+        topic,
+        {
             "retained": digest if retained else known["retained"],
             "recent": [*known["recent"], digest][-REMEMBERED:],
-        }
-        self._journal.put("retained", topic, known)
-        return news
+        },
+    )
+    return not retained or digest not in known["recent"]

@@ -5,6 +5,8 @@ from urllib.parse import quote, unquote
 
 
 class Topics:
+    """Each level that comes from a name is percent-encoded."""
+
     def __init__(self, prefix: str, site: str) -> None:
         self.root = f"{prefix}/{_level(site)}"
         self.status = f"{self.root}/status"

@@ -13,7 +13,9 @@ from csms.control import events
 from csms.control.series import from_intervals, until_next
 from csms.control.timekeeping import DAY
 
-MAX_INTERVALS = 3000
+MAX_INTERVALS = 3000  # a month of quarter hours
+TEXT = r"^[^\x00-\x1f]+$"
+MOST_ERRORS_SHOWN = 5
 
 
 def _this_century(moment: AwareDatetime) -> AwareDatetime:
@@ -26,10 +28,14 @@ Moment = Annotated[AwareDatetime, AfterValidator(_this_century)]
 
 
 class Body(BaseModel):
+    """A key that is not known is refused, and so is a number that is not finite."""
+
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
 class DriverWish(Body):
+    """What a driver says of a session. What is left out stays as it is."""
+
     departure: Moment | None = None
     target_kwh: float | None = Field(None, ge=0, le=1000, description="For the whole session")
     soc: float | None = Field(None, ge=0, le=1, description="The state of charge now")
@@ -47,10 +53,14 @@ class DriverWish(Body):
 
 
 class SessionChange(DriverWish):
+    """What an operator says of a session. What is left out stays as it is."""
+
     priority: Priority | None = None
 
 
 class Limit(LimitTable):
+    """In amps or in kW."""
+
     limit_a: Amount | None = Field(None, description="On each phase")
 
     def operator_event(self, site: SiteTable) -> events.OperatorLimit:
@@ -63,6 +73,8 @@ class Limit(LimitTable):
 
 
 class GridLimit(Limit):
+    """On the whole connection, until some time."""
+
     until: Moment
 
     def event(self, site: SiteTable, now: float) -> events.GridLimit:
@@ -72,6 +84,8 @@ class GridLimit(Limit):
 
 
 class Interval(Body):
+    """Without an end, it lasts until the next begins."""
+
     start: Moment
     end: Moment | None = None
 
@@ -80,14 +94,20 @@ class Interval(Body):
 
 
 class PriceInterval(Interval):
+    """A price, and when it applies."""
+
     price: Price = Field(description="Per kWh")
 
 
 class SolarInterval(Interval):
+    """What the panels are expected to give, and when."""
+
     kw: Amount
 
 
 class Prices(Body):
+    """Day-ahead prices."""
+
     items: list[PriceInterval] = Field(max_length=MAX_INTERVALS)
 
     def event(self, site: SiteTable) -> events.PricesGiven:
@@ -96,6 +116,8 @@ class Prices(Body):
 
 
 class Solar(Body):
+    """A forecast of the site's own generation."""
+
     items: list[SolarInterval] = Field(max_length=MAX_INTERVALS)
 
     def event(self, site: SiteTable) -> events.SolarForecast:
@@ -106,6 +128,8 @@ class Solar(Body):
 
 
 class MeterReading(Body):
+    """The current on each line, chargers included. Export is negative."""
+
     circuit: str | None = Field(None, description="For a meter that is not at the grid connection")
     l1_a: float = Field(ge=-1e5, le=1e5)
     l2_a: float | None = Field(None, ge=-1e5, le=1e5)
@@ -120,10 +144,28 @@ class MeterReading(Body):
         return events.MeterRead(tuple(amps), self.circuit)
 
 
+class TagChange(Body):
+    """The last four stay as they are unless they are given; null removes one."""
+
+    blocked: bool = False
+    priority: Priority = 1.0
+    driver: str | None = Field(None, max_length=100, pattern=TEXT, description="Tags may share one")
+    expires: Moment | None = None
+    parent: str | None = Field(
+        None,
+        max_length=20,
+        pattern=TEXT,
+        description="Any tag with the same parent may stop this one's session",
+    )
+    chargers: list[str] | None = Field(
+        None, min_length=1, max_length=2000, description="Only on these"
+    )
+
+
 def describe(errors: Sequence[Any]) -> str:
     """Pydantic's errors as one line."""
     places = (".".join(str(step) for step in e["loc"] if step != "body") for e in errors)
     return "; ".join(
         f"{place[:80]}: {error['msg']}".removeprefix(": ").replace("Value error, ", "")
-        for place, error in list(zip(places, errors, strict=True))[:5]
+        for place, error in list(zip(places, errors, strict=True))[:MOST_ERRORS_SHOWN]
     )

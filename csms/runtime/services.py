@@ -7,7 +7,9 @@ from sqlalchemy import Engine
 from websockets.asyncio.connection import Connection as WebSocket
 
 from csms.config.site import BackendTable
-from csms.gateway import client
+from csms.control.driver.interface import MakeDriver
+from csms.gateway.transport import client
+from csms.gateway.v16.driver import Ocpp16
 from csms.runtime.clock import Clock
 from csms.runtime.pace import Pace
 from csms.runtime.solvers.solver import Solves
@@ -15,6 +17,8 @@ from csms.runtime.solvers.solver import Solves
 
 @dataclass(frozen=True)
 class Security:
+    """What the server has been started with."""
+
     tls: bool = False
     client_ca: bool = False
     sign: Callable[[str, str], str] | None = None  # a request and a charger's id, to a chain
@@ -22,10 +26,13 @@ class Security:
 
 @dataclass(frozen=True)
 class Services:
+    """Tests and the fault search put their own in the place of some."""
+
     clock: Clock
     engine: Engine
     planner: Solves
     scip: Solves  # apart, so that no arrival waits for SCIP
     security: Security = Security()
     dial: Callable[[BackendTable, str, bytes | None], Awaitable[WebSocket]] = client.dial
+    make_driver: MakeDriver = Ocpp16
     pace: Pace = field(default_factory=Pace)

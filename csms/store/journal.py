@@ -7,15 +7,19 @@ from typing import Any, TypeVar
 
 from sqlalchemy import Connection, Table, Update
 
+from csms.config.errors import NotStoredError
 from csms.control.records.session import Session
 from csms.store.records import Row
 
 T = TypeVar("T")
+IN_TIME_SECONDS = 5  # longer than the writer waits before it reports an outage
 MAX_LOG_ROWS = 5000  # for each table, while the database is away
 
 
 @dataclass
 class Pending:
+    """What has gathered for the next commit."""
+
     rows: dict[Table, list[Row]] = field(default_factory=dict)
     updates: dict[Update, list[Row]] = field(default_factory=dict)
     sessions: set[Session] = field(default_factory=set)
@@ -78,6 +82,15 @@ class Journal:
         self.pending.jobs.append((job, future))
         self._notify(self, True)
         return future
+
+    async def stored_in_time(self) -> bool:
+        """Whether all that has been added is committed within a few seconds."""
+        try:
+            async with asyncio.timeout(IN_TIME_SECONDS):
+                await self.committed()
+        except (NotStoredError, TimeoutError):
+            return False
+        return True
 
     def committed(self) -> asyncio.Future[None]:
         future: asyncio.Future[None] = asyncio.get_running_loop().create_future()

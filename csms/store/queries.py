@@ -7,11 +7,12 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Engine, RowMapping, Select, Table, func, select
 
+from csms.control.records.saved import SavedState
 from csms.control.records.session import Session
 from csms.control.records.visit import OWN_VISITS, SITE_VISITS
 from csms.store import outbox, tables
 from csms.store.database import insert
-from csms.store.records import Row, session_from
+from csms.store.records import session_from
 
 MOST_LOADED = 30_000  # past sessions; a takeover waits for them
 
@@ -21,9 +22,7 @@ class Saved:
     """What a new owner needs to carry on."""
 
     documents: dict[str, dict[str, Any]]  # by kind, then key
-    chargers: dict[str, Row]
-    latest_sessions: list[Session]  # the open ones, and each connector's last
-    past_sessions: list[Session]
+    control: SavedState
     outboxes: dict[str, outbox.Tally]
 
 
@@ -42,13 +41,16 @@ def load_site(engine: Engine, site: str) -> Saved:
         running = connection.execute(latest.order_by(newest)).mappings().all()
         ended = connection.execute(_history(site)).mappings().all()
         outboxes = outbox.tallies(connection, site)
-    return Saved(
-        documents,
-        {row.id: row.state for row in chargers},
-        [session_from(row) for row in reversed(running)],
-        [session_from(row) for row in reversed(ended)],
-        outboxes,
+    latest_sessions = defaultdict(list)
+    for session in map(session_from, reversed(running)):
+        latest_sessions[session.charger].append(session)
+    control = SavedState(
+        chargers={row.id: row.state for row in chargers},
+        latest_sessions=dict(latest_sessions),
+        past_sessions=[session_from(row) for row in reversed(ended)],
+        signals=documents["signals"].get(""),
     )
+    return Saved(documents, control, outboxes)
 
 
 def _history(site: str) -> Select[Any]:

@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 from sqlalchemy import Connection, RowMapping, Select, bindparam, select
 
-from csms.control.events import Reading
+from csms.control.driver.reports import MeterValue, SignedValue
 from csms.control.records.register import Register
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits
@@ -75,7 +75,8 @@ def _same_start(known: frozenset[str], clockless: bool) -> Select[Any]:
     return select(table).where(*same).limit(1)
 
 
-def reading_row(reading: Reading, entry: object, readable: bool, now: float) -> Row:
+def reading_row(value: MeterValue, now: float) -> Row:
+    reading, entry, readable, _ = value
     l1_a, l2_a, l3_a = reading.phase_a or (reading.current_a, None, None)
     raw = orjson.dumps([reading.connector, reading.session, entry], option=orjson.OPT_SORT_KEYS)
     return {
@@ -95,7 +96,8 @@ def reading_row(reading: Reading, entry: object, readable: bool, now: float) -> 
     }
 
 
-def signed_row(reading: Row, context: str, value: str) -> Row:
+def signed_row(reading: Row, signed: SignedValue) -> Row:
+    context, value = signed
     row = {name: reading[name] for name in ("time", "charger", "session", "charger_time")}
     once = digest(orjson.dumps([row["session"], value]))
     return row | {"context": context, "value": value, "digest": once}

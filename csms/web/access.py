@@ -13,14 +13,20 @@ from sqlalchemy import Engine
 from csms.store.queries import shared_secret
 
 Role = Literal["operator", "viewer"]
-COOKIE, COOKIE_SECONDS = "taper", 12 * 3600
-WINDOW_SECONDS, MAX_CLIENTS = 300, 10_000
+COOKIE = "taper"
+COOKIE_SECONDS = 12 * 3600
+WINDOW_SECONDS = 300  # in which wrong tokens are counted
+MAX_CLIENTS = 10_000  # that are remembered
 
 
 class Access:
+    """Tells the role that a token or a cookie stands for."""
+
     def __init__(self, digests: dict[Role, str], cookie_key: str) -> None:
-        self._digests, self._cookie_key = digests, cookie_key
-        self.logins, self.bearers = Failures(10), Failures(100)
+        self._digests = digests
+        self._cookie_key = cookie_key
+        self.logins = Failures(allowed=10)
+        self.bearers = Failures(allowed=100)
         self._ended: OrderedDict[str, None] = OrderedDict()
 
     @staticmethod
@@ -74,6 +80,8 @@ def renew_token(engine: Engine) -> str:
 
 
 class Failures:
+    """Counts each client's wrong tokens."""
+
     def __init__(self, allowed: int) -> None:
         self._allowed = allowed
         self._counts: OrderedDict[str, tuple[float, int]] = OrderedDict()

@@ -3,7 +3,7 @@
 from importlib.metadata import version
 from pathlib import Path
 
-from fastapi import Depends, FastAPI, Request, Response
+from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
@@ -11,14 +11,24 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError
 from csms.config.text import printable
-from csms.operations import inputs
-from csms.runtime.node.node import Node
-from csms.web import chargers, drivers, monitoring, months, pages, sessions, sites, tags
+from csms.operations import errors, inputs
+from csms.operations.door import Door
+from csms.web import chargers, commands, drivers, monitoring, months, pages, sessions, sites, tags
 from csms.web.access import Access
 from csms.web.guard import Guard
 
+STATUSES: dict[type[Exception], int] = {
+    errors.ForbiddenError: 403,
+    errors.NotFoundError: 404,
+    errors.ConflictError: 409,
+    errors.ChargerRefusedError: 502,
+    errors.UnavailableError: 503,
+    errors.ChargerSilentError: 504,
+}
+LONGEST_DETAIL = 1000  # in characters
 
-def create_app(node: Node, access: Access, ocpp_scheme: str, ocpp_port: int) -> FastAPI:
+
+def create_app(door: Door, access: Access, ocpp_scheme: str, ocpp_port: int) -> FastAPI:
     app = FastAPI(
         title="Taper",
         version=version("taper-csms"),
@@ -27,23 +37,25 @@ def create_app(node: Node, access: Access, ocpp_scheme: str, ocpp_port: int) -> 
         openapi_url="/api/openapi.json",
         docs_url=None,
         redoc_url=None,
-        dependencies=[Depends(sites.forget_live_view)],
     )
-    app.state.node, app.state.access = node, access
+    app.state.door = door
+    app.state.access = access
     app.state.ocpp = {"scheme": ocpp_scheme, "port": ocpp_port}
-    for module in sites, sessions, chargers, tags, months, drivers, monitoring, pages:
+    for module in sites, sessions, chargers, commands, tags, months, drivers, monitoring, pages:
         app.include_router(module.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.add_middleware(Guard, access=access)
-    for kind in InputError, RequestValidationError, SQLAlchemyError:
+    for kind in errors.OperationError, InputError, RequestValidationError, SQLAlchemyError:
         app.add_exception_handler(kind, _explain)
     return app
 
 
 async def _explain(_: Request, error: Exception) -> Response:
+    if isinstance(error, errors.OperationError):
+        return JSONResponse({"detail": str(error)}, STATUSES[type(error)])
     if isinstance(error, SQLAlchemyError):
         return JSONResponse({"detail": "the database cannot be read just now"}, 503)
     text = (
         inputs.describe(error.errors()) if isinstance(error, RequestValidationError) else str(error)
     )
-    return JSONResponse({"detail": printable(text.replace("\n", "; "), 1000)}, 422)
+    return JSONResponse({"detail": printable(text.replace("\n", "; "), LONGEST_DETAIL)}, 422)

@@ -5,9 +5,12 @@ from fastapi.responses import JSONResponse, RedirectResponse, Response
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from csms.web.access import COOKIE, Access
+from csms.operations.actors import ANYBODY, OPERATOR, VIEWER, Actor, Right
+from csms.web.access import COOKIE, Access, Role
 
-OPEN_PATHS, OPEN_FOLDERS = ("/healthz", "/login"), ("/static/", "/d/")
+OPEN_PATHS = "/healthz", "/login"
+OPEN_FOLDERS = "/static/", "/d/"
+ACTORS: dict[Role, Actor] = {"operator": OPERATOR, "viewer": VIEWER}
 MAX_BODY_BYTES = 2**20
 TOO_LARGE = "the body is larger than the limit of 1 MiB"
 HEADERS = {
@@ -24,8 +27,11 @@ def client_of(request: Request) -> str:
 
 
 class Guard:
+    """Finds out who is asking, limits the body, and adds the security headers."""
+
     def __init__(self, app: ASGIApp, access: Access) -> None:
-        self._app, self._access = app, access
+        self._app = app
+        self._access = access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         size = 0
@@ -46,11 +52,13 @@ class Guard:
         await (self._refusal(Request(scope)) or self._app)(scope, limited, with_headers)
 
     def _refusal(self, request: Request) -> Response | None:
-        path, access = request.scope["path"], self._access
+        path = request.scope["path"]
+        access = self._access
         changes = request.method not in ("GET", "HEAD")
         if changes and request.headers.get("sec-fetch-site") in ("cross-site", "same-site"):
             return _error(403, "requests from other sites are refused")
         if path in OPEN_PATHS or path.startswith(OPEN_FOLDERS):
+            request.state.actor = ANYBODY
             return None
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
@@ -67,9 +75,11 @@ class Guard:
             if path == "/":
                 return RedirectResponse("/login", 303)
             return _error(401, "send Authorization: Bearer <token>", {"WWW-Authenticate": "Bearer"})
-        if changes and role != "operator" and path != "/logout":
+        # The door decides on rights. This only spares reading a body that it would refuse.
+        if changes and Right.OPERATE not in ACTORS[role].rights and path != "/logout":
             return _error(403, "this token is read-only")
         request.state.role = role
+        request.state.actor = ACTORS[role]
         return None
 
 

@@ -12,9 +12,9 @@ from prometheus_client import (
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from csms.operations import views
-from csms.runtime.node.node import Node
-from csms.web.common import TheNode
+from csms.operations.catalogue.monitoring import CheckHealth, ReadMetrics, SiteMetrics
+from csms.operations.views import View
+from csms.web.common import TheActor, TheDoor
 
 router = APIRouter(tags=["Monitoring"])
 SITE_GAUGES = {
@@ -43,66 +43,73 @@ CIRCUIT_GAUGES = {
     "circuit_allowed_amps": ("allowed_a", "The most that the chargers may be allowing"),
     "circuit_load_amps": ("measured_a", "What the cars draw"),
 }
+COUNTERS = {
+    "calls": ("calls_answered", "Chargers' calls answered"),
+    "plans": ("plans_made", "Plans made"),
+    "scip_slots": ("slots_decided", "Slots that SCIP decided"),
+}
 
 
 @router.get("/healthz")
-async def health(node: TheNode, site: str | None = None, standby: bool = False) -> dict[str, str]:
+async def health(
+    door: TheDoor, actor: TheActor, site: str | None = None, standby: bool = False
+) -> dict[str, str]:
     """200 once chargers can connect: to `site` if given. With `standby`, if the node is up."""
-    if standby or (site in node.sites if site else node.sites):
+    if standby or await door.perform(CheckHealth(actor, site)):
         return {"status": "ok"}
     raise HTTPException(503, "this node does not own the site")
 
 
 @router.get("/metrics")
-async def metrics(node: TheNode) -> Response:
+async def metrics(door: TheDoor, actor: TheActor) -> Response:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
-    registry.register(_Sites(node))
+    registry.register(_Sites(await door.perform(ReadMetrics(actor))))
     return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
 
 class _Sites(Collector):
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, sites: dict[str, SiteMetrics | None]) -> None:
+        self._names = list(sites)
+        self._owned = {name: each for name, each in sites.items() if each}
 
     def collect(self) -> Iterator[Metric]:
-        sites = {name: views.site_view(site) for name, site in self._node.sites.items()}
-        for view in sites.values():
-            plan = view["planner"] or {"seconds": 0, "rms_shortfall_kwh": 0, "bound_kwh": 0}
-            view["seconds"], view["gap_kwh"] = (
-                plan["seconds"],
-                plan["rms_shortfall_kwh"] - plan["bound_kwh"],
-            )
-            view["by_scip"] = plan.get("solver") == "scip"
-            view["planner_ok"] = bool(view["planner"]) or not view["cars"]
-            view["meter_silent"] = view["meter"] == "silent"
+        views = {name: each.view | _derived(each.view) for name, each in self._owned.items()}
         for metric, (field, text) in SITE_GAUGES.items():
             gauge = GaugeMetricFamily(f"taper_{metric}", text, labels=["site"])
-            for name, view in sites.items():
+            for name, view in views.items():
                 gauge.add_metric([name], float(view[field]))
             yield gauge
         for metric, (field, text) in CIRCUIT_GAUGES.items():
             gauge = GaugeMetricFamily(f"taper_{metric}", text, labels=["site", "circuit", "phase"])
-            for name, view in sites.items():
+            for name, view in views.items():
                 for row in view["circuits"]:
                     gauge.add_metric([name, row["name"] or "", row["phase"]], row[field])
             yield gauge
         for field, text in BACKEND_GAUGES.items():
             gauge = GaugeMetricFamily(f"taper_backend_{field}", text, labels=["site", "charger"])
-            for name, site in self._node.sites.items():
+            for name, site in self._owned.items():
                 for charger, link in site.backend_links.items():
-                    gauge.add_metric([name, charger], getattr(link, field))
+                    gauge.add_metric([name, charger], link[field])
             if gauge.samples:
                 yield gauge
         owned = GaugeMetricFamily("taper_site_owned", "1 on the node that owns it", labels=["site"])
-        for name in self._node.configs:
-            owned.add_metric([name], name in sites)
+        for name in self._names:
+            owned.add_metric([name], name in self._owned)
         yield owned
-        calls = CounterMetricFamily("taper_calls", "Chargers' calls answered", labels=["site"])
-        plans = CounterMetricFamily("taper_plans", "Plans made", labels=["site"])
-        slots = CounterMetricFamily("taper_scip_slots", "Slots that SCIP decided", labels=["site"])
-        for name, site in self._node.sites.items():
-            slots.add_metric([name], site.slots_decided)
-            calls.add_metric([name], self._node.owned[name].system.calls_answered)
-            plans.add_metric([name], site.plans_made)
-        yield from (calls, plans, slots)
+        for metric, (field, text) in COUNTERS.items():
+            counter = CounterMetricFamily(f"taper_{metric}", text, labels=["site"])
+            for name, site in self._owned.items():
+                counter.add_metric([name], getattr(site, field))
+            yield counter
+
+
+def _derived(view: View) -> View:
+    plan = view["planner"] or {"seconds": 0, "rms_shortfall_kwh": 0, "bound_kwh": 0}
+    return {
+        "seconds": plan["seconds"],
+        "gap_kwh": plan["rms_shortfall_kwh"] - plan["bound_kwh"],
+        "by_scip": plan.get("solver") == "scip",
+        "planner_ok": bool(view["planner"]) or not view["cars"],
+        "meter_silent": view["meter"] == "silent",
+    }

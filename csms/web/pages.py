@@ -17,6 +17,8 @@ _templates = jinja2.Environment(loader=jinja2.PackageLoader("csms.web"), autoesc
 
 
 class LogIn(Body):
+    """The log-in form."""
+
     token: str
 
 

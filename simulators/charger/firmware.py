@@ -3,8 +3,7 @@
 import asyncio
 import re
 
-from csms.gateway.schemas import Payload
-from simulators.charger import metering, smart_charging
+from simulators.charger import Payload, metering, smart_charging
 from simulators.charger.outlet import Outlet
 from simulators.charger.quirks import Quirk
 from simulators.charger.smart_charging import ACCEPTED, REJECTED

@@ -3,7 +3,7 @@
 from collections.abc import Set
 from datetime import UTC, datetime
 
-from csms.gateway.schemas import Payload
+from simulators.charger import Payload
 from simulators.charger.outlet import Outlet, Transaction
 from simulators.charger.quirks import Quirk
 from simulators.mains import BATTERY_V

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Set
 from datetime import datetime
 
-from csms.gateway.schemas import Payload
+from simulators.charger import Payload
 from simulators.charger.quirks import Quirk
 from simulators.mains import BATTERY_V, Feed
 

@@ -1,6 +1,6 @@
 """The charger's answers to the three calls about charging profiles."""
 
-from csms.gateway.schemas import Payload
+from simulators.charger import Payload
 from simulators.charger.outlet import Outlet
 from simulators.charger.profiles import DEFAULT, MAXIMUM, TX
 from simulators.charger.quirks import Quirk

@@ -6,9 +6,8 @@ from typing import Protocol
 from urllib.parse import quote
 
 from csms.config.site import ChargerTable, SiteTable
-from csms.gateway.schemas import Payload
 from simulators.car import Car
-from simulators.charger import metering
+from simulators.charger import Payload, metering
 from simulators.charger.clock import Clock
 from simulators.charger.outlet import Outlet, Transaction
 from simulators.charger.profiles import TX, Profiles

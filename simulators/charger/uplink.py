@@ -20,8 +20,8 @@ from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import WebSocketException
 from websockets.frames import Opcode
 
-from csms.gateway import schemas
-from csms.gateway.schemas import Payload
+from csms.gateway.v16 import schemas
+from simulators.charger import Payload
 from simulators.charger.outlet import Transaction
 from simulators.charger.quirks import Quirk
 

@@ -165,7 +165,7 @@ async def _play(
         if not (arguments.headless or arguments.no_browser) and _has_desktop():
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         for visit in study.past_visits(arguments.knows):
-            site.controller.forecasts.history.add(visit)
+            site.controller.recall(visit)
         if staged:
             for parked in study.parked:
                 site.tags.put(parked.stay.driver, driver=showcase.driver_of(parked.stay.driver))

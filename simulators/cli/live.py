@@ -3,14 +3,15 @@
 from rich.console import Group
 from rich.text import Text
 
-from csms.operations import views
+from csms.operations.views.session import session_view
+from csms.operations.views.site import site_view
 from csms.runtime.site.site import Site
 from simulators.cli import output
 
 
 def live_view(site: Site, url: str, height: int) -> Group:
-    view = views.site_view(site)
-    cars = [views.session_view(site, each.record) for each in site.controller.sessions.values()]
+    view = site_view(site)
+    cars = [session_view(site, each.record) for each in site.status().sessions]
     cars.sort(key=lambda car: (not car["power_kw"], car["charger"]))
     shown = cars[: max(height - 9, 3)]
     rows = [

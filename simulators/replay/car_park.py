@@ -9,17 +9,19 @@ from functools import partial
 
 from csms.config.meter import MeterTable
 from csms.config.site import SiteFile
-from csms.control import actions, events
+from csms.control import actions, commands, events
 from csms.control.controller import Controller
-from csms.control.forecast.base_load import DAYS_KEPT, STEP_SECONDS, LoadHistory
+from csms.control.events import Outcome, State, StopCause
 from csms.control.policy import Policy
-from csms.control.safety.evidence import Outcome
-from csms.control.timekeeping import DAY, Elapsed, Instant
+from csms.control.status.session import SessionStatus
+from csms.control.timekeeping import Elapsed, Instant
+from csms.gateway.v16.driver import Ocpp16
 from optimizer.live import planner, slot_scip
 from optimizer.live.slot import Decision
 from simulators.car import Car
 from simulators.clamp_meters import ClampMeters, Load
 from simulators.mains import BATTERY_V, Feed
+from simulators.replay import obliging
 from simulators.replay.promises import PromiseBook
 from simulators.stay import Knows, Parked
 from simulators.study import Result, Segment, Study
@@ -27,12 +29,15 @@ from simulators.study import Result, Segment, Study
 # A reading that would repeat the last one is left out, which keeps a replay quick.
 READINGS_AFTER_A_CHANGE = 4
 STEADY_READING_SECONDS = 600
+METER_SECONDS = 900  # at most, between two readings of the building's meter
 NEVER_SECONDS = 1e9
 LEAVE, ARRIVE, OTHER = range(3)
 
 
 @dataclass(slots=True, eq=False)
 class Plug:
+    """A car on its connector."""
+
     parked: Parked
     session: int
     car: Car
@@ -43,7 +48,7 @@ class Plug:
     kw: float = 0.0
     close_readings: int = 0
     version: int = 0  # readings that were scheduled under an older one are void
-    status: str = ""
+    state: State = State.UNREPORTED
     segment: int = -1  # its latest in the trace
 
     @property
@@ -52,6 +57,8 @@ class Plug:
 
 
 class CarPark:
+    """One replay. Every charger takes each limit at once, and no message is lost."""
+
     def __init__(
         self,
         study: Study,
@@ -60,7 +67,10 @@ class CarPark:
         budget_seconds: float,
         metered: SiteFile | None = None,
     ) -> None:
-        self._study, self._knows, self._budget_seconds = study, knows, budget_seconds
+        self._study = study
+        self._policy = policy
+        self._knows = knows
+        self._budget_seconds = budget_seconds
         # Nothing dies here, so limits need not lapse, and the meter is never silent.
         meter = study.config.meter or MeterTable(margin_a=0)
         meter = meter.model_copy(
@@ -70,8 +80,7 @@ class CarPark:
         config = study.config.with_meters(lambda meter: None).model_copy(
             update={"site": self._site, "meter": meter if study.base_kw.values else None}
         )
-        self._controller = Controller(config, policy)
-        self._controller.prices.bill_ends = study.end
+        self._controller = Controller(config, Ocpp16, policy, bill_ends=study.end)
         self._meters = ClampMeters(metered or config)
         self._now = study.start - 60 - self._site.settle_seconds
         self._queue: list[tuple[float, int, int, Callable[[], None]]] = []
@@ -81,24 +90,32 @@ class CarPark:
         self._further_sessions = itertools.count(len(study.parked) + 1)
         self._trace: list[Segment] = []
         self._pauses = 0
-        self._promises, self._decisions = PromiseBook(), list[Decision]()
+        self._promises = PromiseBook()
+        self._decisions: list[Decision] = []
         self._power_changed = False
 
     def run(self, progress: Callable[[float], None]) -> Result:
         study = self._study
         self._set_up()
-        start, end = study.start, study.end
+        start = study.start
+        end = study.end
         while self._queue and self._now <= end:
             self._now = max(min(self._queue[0][0], float(self._controller.wake_at)), self._now)
             while self._queue and self._queue[0][0] <= self._now:
                 heapq.heappop(self._queue)[-1]()
             self._settle()
             progress((self._now - start) / max(end - start, 1))
-        meters, policy = self._meters, self._controller.planner.policy.value
         return Result(
-            study, policy, self._knows, self._trace, meters.peak_kw, meters.overload_a,
-            self._pauses, self._promises.judge(study.parked, self._trace), self._decisions,
-        )  # fmt: skip
+            study=study,
+            policy=self._policy.value,
+            knows=self._knows,
+            trace=self._trace,
+            peak_kw=self._meters.peak_kw,
+            overload_a=self._meters.overload_a,
+            pauses=self._pauses,
+            promises=self._promises.judge(study.parked, self._trace),
+            decisions=self._decisions,
+        )
 
     @property
     def _instant(self) -> Instant:
@@ -106,9 +123,9 @@ class CarPark:
         return Instant(Elapsed(self._now), self._now)
 
     def _set_up(self) -> None:
-        study, history = self._study, self._controller.forecasts.history
+        study = self._study
         for visit in study.past_visits(self._knows):
-            self._at(visit.departure, LEAVE, partial(history.add, visit))
+            self._at(visit.departure, LEAVE, partial(self._controller.recall, visit))
         for session, parked in enumerate(study.parked, 1):
             if parked.stay.departure > parked.stay.arrival:
                 self._at(parked.stay.arrival, ARRIVE, partial(self._arrive, parked, session))
@@ -118,16 +135,9 @@ class CarPark:
         if (base := study.base_kw).values:
             if self._knows == "truth":
                 self._tell(events.BuildingForetold(base))
-            self._remember_load()
+            self._tell(events.BuildingRecalled(base))
             self._read_meter()
         self._settle()
-
-    def _remember_load(self) -> None:
-        """What the file has of the days before, a meter would have shown."""
-        history = self._controller.base_load.histories[None] = LoadHistory()
-        for time in range(int(self._now - DAYS_KEPT * DAY), int(self._now), STEP_SECONDS):
-            if (kw := self._study.base_kw.at(time)) is not None:
-                history.add(time, kw / self._site.kw_per_a)
 
     def _settle(self) -> None:
         """Carry out the controller's actions until it has no more."""
@@ -137,7 +147,7 @@ class CarPark:
         if self._power_changed:
             self._power_changed = False
             self._meters.observe(self._loads())
-        self._controller.transactions.changed.clear()
+        self._controller.take_changes()  # nothing is stored
 
     def _loads(self) -> list[Load]:
         plugs = self._plugs.values()
@@ -154,22 +164,16 @@ class CarPark:
                 )
             case actions.Solve():
                 self._tell(events.Solved(action.serial, planner.plan(action.problem)))
-                self._promises.see(self._controller.planner.promises.shown, self._now)
+                self._promises.see(self._controller.status(self._instant).promised, self._now)
             case actions.DecideSlot():
                 self._decisions.append(slot_scip.decide(action.problem, self._budget_seconds))
                 self._tell(events.SlotDecided(action.serial, self._decisions[-1]))
-            case actions.ReadConfiguration():
-                self._tell(events.ConfigurationRead(action.charger, switches_phases=True))
-            case actions.ReadBack():
-                self._tell(events.ScheduleRead(action.charger, action.connector, supported=False))
-            case actions.ClearOthers() | actions.ClearDefaults():
-                self._tell(events.OthersCleared(action.charger))
-            case actions.SetMetering():
-                self._tell(events.MeteringSet(action.charger))
-            case actions.StopRemotely():
-                self._stop(self._plugs[action.session])
-            case actions.StartRemotely():
-                if plug := self._stopped.pop((action.charger, action.connector), None):
+            case actions.SetUpStep():
+                self._tell(obliging.set_up(self._controller, action))
+            case actions.SendCommand(command=commands.StopRemotely(session)):
+                self._stop(self._plugs[session])
+            case actions.SendCommand(charger, commands.StartRemotely(connector)):
+                if plug := self._stopped.pop((charger, connector), None):
                     plug.session = next(self._further_sessions)
                     self._promises.see_restart(plug.session)
                     self._start(plug)
@@ -210,26 +214,28 @@ class CarPark:
         )
         if not plug.car.drawn_kwh and (told := parked.stay.told(self._knows, session)):
             self._tell(told)
-        self._set_limit(plug, self._controller.sessions[session].connector.limit_a)
+        self._set_limit(plug, self._status(session).limit_a)
 
     def _stop(self, plug: Plug) -> None:
         """The car stays."""
-        self._end(plug, "Remote")
+        self._end(plug, StopCause.REMOTE)
         self._stopped[plug.parked.charger.id, plug.parked.connector] = plug
 
     def _leave(self, plug: Plug) -> None:
         place = plug.parked.charger.id, plug.parked.connector
         if self._stopped.pop(place, None):
-            self._tell(events.StatusChanged(*place, "Available"))
+            self._tell(events.StatusChanged(*place, State.FREE))
         else:
-            self._end(plug, "EVDisconnected")
+            self._end(plug, StopCause.UNPLUGGED)
 
-    def _end(self, plug: Plug, reason: str) -> None:
+    def _end(self, plug: Plug, cause: StopCause) -> None:
         self._advance(plug)
         del self._plugs[plug.session]
-        plug.version, plug.kw, plug.status = plug.version + 1, 0.0, ""
+        plug.version += 1
+        plug.kw = 0.0
+        plug.state = State.UNREPORTED
         meter_wh = plug.car.drawn_kwh * 1000
-        self._tell(events.Stopped(plug.parked.charger.id, plug.session, meter_wh, reason=reason))
+        self._tell(events.Stopped(plug.parked.charger.id, plug.session, meter_wh, cause=cause))
 
     def _preheat(self, plug: Plug) -> None:
         if plug.session in self._plugs:
@@ -245,10 +251,11 @@ class CarPark:
         self._schedule_reading(plug)
 
     def _report_status(self, plug: Plug) -> None:
-        status = "Charging" if plug.kw else "SuspendedEV" if plug.limit_a else "SuspendedEVSE"
-        if status != plug.status and plug.session in self._plugs:
-            plug.status = status
-            self._tell(events.StatusChanged(plug.parked.charger.id, plug.parked.connector, status))
+        paused = State.PAUSED_BY_CAR if plug.limit_a else State.PAUSED_BY_CHARGER
+        state = State.CHARGING if plug.kw else paused
+        if state is not plug.state and plug.session in self._plugs:
+            plug.state = state
+            self._tell(events.StatusChanged(plug.parked.charger.id, plug.parked.connector, state))
 
     def _fill_up(self, plug: Plug, version: int) -> None:
         if version == plug.version:
@@ -294,8 +301,13 @@ class CarPark:
         self._report_status(plug)
         self._schedule_reading(plug)
 
+    def _status(self, session: int) -> SessionStatus:
+        status = self._controller.status(self._instant).session(session)
+        assert status
+        return status
+
     def _rests(self, plug: Plug) -> bool:
-        return not plug.limit_a or self._controller.sessions[plug.session].car.rests > 0
+        return not plug.limit_a or self._status(plug.session).rests
 
     def _read_meter(self) -> None:
         base, site = self._study.base_kw, self._site
@@ -303,7 +315,7 @@ class CarPark:
             self._read(plug, plug.version)
         building_a = base.repeating(self._now) / site.kw_per_a
         self._tell(events.MeterRead(self._meters.reading(self._loads(), None, building_a)))
-        next_step = (self._now // STEP_SECONDS + 1) * STEP_SECONDS
+        next_step = (self._now // METER_SECONDS + 1) * METER_SECONDS
         self._at(min(base.next_edge(self._now), next_step), OTHER, self._read_meter)
 
     def _advance(self, plug: Plug) -> None:

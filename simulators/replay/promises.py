@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from statistics import median
 
-from csms.control.planning.promises import Promise
+from csms.control.status.session import Promise
 from simulators.stay import Parked
 from simulators.study import Segment
 
@@ -13,6 +13,8 @@ ENOUGH_KWH = 0.05
 
 
 class PromiseBook:
+    """Notes each time that is shown, and judges the first ones afterwards."""
+
     def __init__(self) -> None:
         self._first: dict[int, tuple[float, Promise]] = {}  # by session, with when it was shown
         self._latest: dict[int, Promise] = {}

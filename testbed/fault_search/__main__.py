@@ -1,6 +1,7 @@
 """Run many seeds, or replay one with its frames."""
 
 import argparse
+import itertools
 import logging
 import os
 import sys
@@ -19,12 +20,12 @@ def main():
     parser.add_argument("--hours", type=float, default=1, help="of faults in each run")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--replay", type=int, metavar="SEED", help="print every frame and fault")
-    parser.add_argument("--undo", choices=undo.FIXES, help="stop at the first seed that misses it")
+    parser.add_argument("--undo", choices=undo.FAULTS, help="put that fault back, and find it")
     flags = parser.parse_args()
     warm_up()
     if flags.replay is not None:
         logging.basicConfig(stream=sys.stdout, level=logging.INFO, format="          %(message)s")
-        with undo.without(flags.undo):
+        with undo.put_back(flags.undo):
             print(result := world.run(flags.replay, flags.hours, print))
         return bool(result.violation)
     logging.disable(logging.WARNING)
@@ -32,9 +33,12 @@ def main():
 
 
 def search(flags):
-    results, seeds = [], range(flags.first, flags.first + flags.seeds)
+    results = []
+    seeds = range(flags.first, flags.first + flags.seeds)
+    if flags.undo:
+        seeds = itertools.islice(undo.seeds_for(flags.undo, flags.hours, flags.first), flags.seeds)
     with ProcessPoolExecutor(flags.jobs) as pool:
-        for result in pool.map(partial(attempt, hours=flags.hours, fix=flags.undo), seeds):
+        for result in pool.map(partial(attempt, hours=flags.hours, fault=flags.undo), seeds):
             results.append(result)
             if result.violation:
                 print(f"Seed {result.seed} {result.violation}", flush=True)
@@ -50,9 +54,9 @@ def search(flags):
     return bool(failed)
 
 
-def attempt(seed, hours, fix):
+def attempt(seed, hours, fault):
     try:
-        with undo.without(fix):
+        with undo.put_back(fault):
             return world.run(seed, hours)
     except Exception:
         return world.Result(seed, 0, 0, 0, "", f"crashed: {traceback.format_exc(-3)}")

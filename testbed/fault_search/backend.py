@@ -11,7 +11,7 @@ from functools import partial
 import orjson
 from websockets.exceptions import ConnectionClosed
 
-from csms.gateway.client import DialError
+from csms.gateway.transport.client import DialError
 from simulators.charger.quirks import Quirk
 from testbed.fault_search.network import MOODS, Link
 from testbed.fault_search.rule import ViolationError

@@ -8,7 +8,6 @@ import math
 from collections import defaultdict
 from datetime import UTC, datetime
 
-from csms.control.chargers.charger import Clearing
 from simulators.charger.profiles import DEFAULT
 from simulators.charger.quirks import Quirk as Q
 from simulators.clamp_meters import ClampMeters
@@ -118,10 +117,10 @@ class Rule:
             self._clocks[station] = ahead, world.loop.time()
         settled = all(outlet.followed_a == outlet.allowed_a for outlet in station.outlets)
         if world.server:
-            known = world.server.site.controller.chargers[station.table.id]
-            if known.clock.later_zone and known.clock.zone_in_doubt:  # it is being tried out
+            known = world.server.site.status().charger(station.table.id)
+            if known.lapse_in_doubt:
                 self._clocks[station] = ahead, world.loop.time()
-            if known.commissioning.clearing is Clearing.CONFIRMED and settled:
+            if known.commissioned and settled:
                 self._commissioned.add(station)
         fallback_a = self._config.site.fallback_a
         held = all(station.allowed_a(o, new_car=True) <= fallback_a + EPS for o in station.outlets)
@@ -209,10 +208,9 @@ class Rule:
         return sorted(moments)
 
     def _require_doubt(self, text):
-        if server := self._world.server:
-            installation = server.site.controller.installation
-            if installation.safety.doubt(server.site.instant()) is None:
-                raise ViolationError(f'"Safe" is shown while {text}')
+        server = self._world.server
+        if server and server.site.status().doubt is None:
+            raise ViolationError(f'"Safe" is shown while {text}')
 
 
 def coming_changes(station):

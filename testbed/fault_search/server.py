@@ -8,7 +8,7 @@ from sqlalchemy import StaticPool, create_engine
 from sqlalchemy.exc import OperationalError
 
 from csms.control import events
-from csms.runtime.central_system import SiteCentralSystem
+from csms.runtime.reception.reception import Reception
 from csms.runtime.services import Services
 from csms.runtime.site.site import Site
 from csms.store import queries, tables
@@ -70,11 +70,11 @@ class Server:
         services = Services(clock, engine, InlineSolver(), InlineSolver(), dial=dial)
         saved = queries.load_site(engine, name)
         self.site = Site(config, saved, writer.journal(name, 1), services)
-        self._system = SiteCentralSystem(self.site, saved, self._may_speak)
+        self._reception = Reception(self.site, saved, self._may_speak)
 
     def admit(self, charger, socket):
         def serve():
-            self._loop.create_task(self._system.serve(socket, charger))
+            self._loop.create_task(self._reception.serve(socket, charger))
 
         self._context.run(serve)
 
@@ -83,7 +83,7 @@ class Server:
 
     def set_alarm(self):
         """As the node's ticks would. Returns whether there is a new timer."""
-        wait = self.site.controller.wake_at - self.site.elapsed()
+        wait = self.site.controller.wake_at - self.site.clock.elapsed()
         due = self._loop.time() + max(wait + 1e-4, TICK_SECONDS)
         if due >= self._tick_at - 1e-3:
             return False

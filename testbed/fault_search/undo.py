@@ -1,48 +1,58 @@
-"""Known faults, put in one at a time to show that the search finds each."""
+"""Known faults, put in one at a time to show that the search finds each.
+
+Each replaces only public functions, and says what a site must have for it to show.
+"""
 
 import contextlib
-import dataclasses
+import itertools
 import math
+import random
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 from unittest import mock
 
 from csms.config.hookup import Hookup
-from csms.control.actions import TX
-from csms.control.chargers import clearing, search, watts
+from csms.control.chargers import watts
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Delivery
-from csms.control.chargers.dialect import Dialect
 from csms.control.records.register import Register
 from csms.control.safety import bookkeeping
 from csms.control.safety.evidence import Fact, Outcome, SeemsStopped
 from csms.control.safety.wiring import Wiring
 from csms.control.sessions import phase_switching
-from csms.gateway import profiles
+from csms.gateway.v16 import profiles
+from csms.gateway.v16.clearing import Clearing
+from csms.gateway.v16.dialect import TX, Dialect
 from csms.runtime.backend import outbox
 from csms.runtime.backend.memory import Memory
+from simulators.charger.quirks import Quirk as Q
+from testbed.fault_search import scenario, world
 
 
 def _around(owner, name, change):
     """`change` gets the real function, and then its arguments."""
     real = getattr(owner, name)
-    return mock.patch.object(owner, name, lambda *given: change(real, *given))
+    return mock.patch.object(owner, name, lambda *given, **named: change(real, *given, **named))
 
 
 def _clearing_taken_as_done():
-    def trusting(real, installation, charger, event, now):
-        real(installation, charger, dataclasses.replace(event, confirmed=True), now)
+    def trusting(real, clearing, result, now):
+        real(clearing, result._replace(confirmed=True), now)
 
-    yield _around(clearing, "take_result", trusting)
+    yield _around(Clearing, "take_cleared", trusting)
 
 
 def _one_level_for_all_connectors():
-    def same_level(real, *given):
-        forms = [form for form in real(*given) if not form.own_levels]
-        return sorted(forms, key=lambda form: form.whole_charger and given[-1] > 1)
+    def same_level(real, dialect):
+        forms = real(dialect)
+        if not any(form.own_levels for form in forms):
+            return forms
+        shared = [form for form in forms if not form.own_levels]
+        return sorted(shared, key=lambda form: form.whole_charger)
 
     yield _around(Dialect, "default_forms", same_level)
-    yield mock.patch.object(Dialect, "shares_level", lambda *_: False)
-    yield mock.patch.object(search, "shares_level", lambda *_: False)
+    yield mock.patch.object(Dialect, "shares_place", False)
 
 
 def _watts_for_all_phases():
@@ -54,8 +64,8 @@ def _watts_for_all_phases():
 
 
 def _no_duration():
-    def valid_to_only(real, limit):
-        payload = real(limit)
+    def valid_to_only(real, *given, **named):
+        payload = real(*given, **named)
         payload["csChargingProfiles"]["chargingSchedule"].pop("duration", None)
         return payload
 
@@ -63,34 +73,33 @@ def _no_duration():
 
 
 def _any_refusal_teaches():
-    def for_good(real, *given):
-        return [f for f in real(*given) if f.purpose != TX or not given[0].moves_default]
+    def for_good(real, dialect):
+        kept = [form for form in real(dialect) if form.purpose != TX or not dialect.moves_default]
+        return kept or real(dialect)
 
     yield mock.patch.object(Connector, "running", lambda *_: True)
-    yield _around(
-        Dialect, "limit_forms", lambda real, *given: for_good(real, *given) or real(*given)
-    )
+    yield _around(Dialect, "limit_forms", for_good)
 
 
 def _relative_first():
-    def relative(real, *given):
-        return sorted(real(*given), key=lambda form: form.kind != "Relative")
+    def relative(real, dialect):
+        return sorted(real(dialect), key=lambda form: form.kind != "Relative")
 
     yield _around(Dialect, "default_forms", relative)
 
 
 def _a_status_frees_the_share():
     def believed(real, account, evidence, *given):
-        return real(
-            account, Fact.STOPPED if isinstance(evidence, SeemsStopped) else evidence, *given
-        )
+        evidence = Fact.STOPPED if isinstance(evidence, SeemsStopped) else evidence
+        return real(account, evidence, *given)
 
     yield _around(bookkeeping, "after", believed)
 
 
 def _errors_teach():
-    def as_refusal(real, delivery, outcome, *given):
-        return real(delivery, Outcome.REJECTED if outcome is Outcome.FAILED else outcome, *given)
+    def as_refusal(real, delivery, outcome, *given, **named):
+        outcome = Outcome.REJECTED if outcome is Outcome.FAILED else outcome
+        return real(delivery, outcome, *given, **named)
 
     def no_recheck(real, delivery, *given):
         delivery.rechecking = False
@@ -98,7 +107,7 @@ def _errors_teach():
 
     yield _around(Delivery, "fail", as_refusal)
     yield _around(Delivery, "choices", no_recheck)
-    yield mock.patch.object(clearing, "tidy", lambda *_: None)
+    yield mock.patch.object(Clearing, "tidy", lambda *_: None)
 
 
 def _a_fast_clock_is_ignored():
@@ -121,7 +130,7 @@ def _the_second_line_is_not_counted():
 
 def _a_switch_needs_no_pause():
     def at_once(installation, session, now):
-        phase_switching._flip(installation, session, now)
+        phase_switching.change_phases(installation, session, now)
         installation.attest(session.connector, Fact.ONE_PHASE_SHOWN, now)
 
     yield mock.patch.object(phase_switching, "begin", at_once)
@@ -143,28 +152,81 @@ def _ids_are_not_translated():
     yield mock.patch.object(Memory, "see_use", lambda _, session: session)
 
 
-FIXES = {
-    "clearing": _clearing_taken_as_done,
-    "levels": _one_level_for_all_connectors,
-    "watts": _watts_for_all_phases,
-    "duration": _no_duration,
-    "refusals": _any_refusal_teaches,
-    "absolute": _relative_first,
-    "lingering": _a_status_frees_the_share,
-    "errors": _errors_teach,
-    "clock": _a_fast_clock_is_ignored,
-    "attribution": _readings_overrule_the_stop,
-    "lines": _the_second_line_is_not_counted,
-    "switch": _a_switch_needs_no_pause,
-    "imbalance": _imbalance_is_not_counted,
-    "repeats": _a_repeat_is_forwarded,
-    "ids": _ids_are_not_translated,
+def _charger(*needed, where=lambda table: True):
+    """Whether a site has a charger with one quirk of each group."""
+
+    def has_one(drawn):
+        return any(
+            where(table) and all(drawn.quirks[table.id] & set(group) for group in needed)
+            for table in drawn.config.chargers
+        )
+
+    return has_one
+
+
+def _metered(has_charger):
+    return lambda drawn: bool(drawn.config.meters) and has_charger(drawn)
+
+
+class Fault(NamedTuple):
+    patches: Callable[[], Iterator]
+    could_show: Callable[[scenario.Scenario], bool] = lambda drawn: True
+    mixed: bool = False  # it needs more than AC chargers between phase and neutral
+
+
+FAULTS = {
+    "clearing": Fault(
+        _clearing_taken_as_done, _charger([Q.NO_CLEARING], [Q.OLD_PROFILES], [Q.NO_COMPOSITE])
+    ),
+    "levels": Fault(
+        _one_level_for_all_connectors,
+        _charger([Q.REPLACES_BY_LEVEL], where=lambda table: table.connectors > 1),
+    ),
+    "watts": Fault(_watts_for_all_phases, _charger([Q.WATTS_ONLY], [Q.WATTS_ON_PHASES_IN_USE])),
+    "duration": Fault(_no_duration, _metered(_charger([Q.IGNORES_VALID_TO]))),
+    "refusals": Fault(_any_refusal_teaches, _metered(_charger())),
+    "absolute": Fault(_relative_first),
+    "lingering": Fault(
+        _a_status_frees_the_share, _charger([Q.AVAILABLE_AFTER_BOOT, Q.STATUS_QUEUED])
+    ),
+    "errors": Fault(_errors_teach, _charger([Q.BUSY_AFTER_BOOT])),
+    "clock": Fault(_a_fast_clock_is_ignored, _metered(_charger([Q.CLOCK_FAST, Q.CLOCK_HOUR_FAST]))),
+    "attribution": Fault(
+        _readings_overrule_the_stop, _charger([Q.NO_TRANSACTION_ID, Q.EMPTY_TRANSACTION_ID])
+    ),
+    "lines": Fault(
+        _the_second_line_is_not_counted,
+        _charger(where=lambda table: "-" in table.wiring),
+        mixed=True,
+    ),
+    "switch": Fault(
+        _a_switch_needs_no_pause,
+        _charger(
+            [Q.IGNORES_NUMBER_PHASES, Q.REJECTS_ONE_PHASE],
+            where=lambda table: table.phase_switching,
+        ),
+        mixed=True,
+    ),
+    "imbalance": Fault(
+        _imbalance_is_not_counted, lambda drawn: bool(drawn.config.site.max_imbalance_a), mixed=True
+    ),
+    "repeats": Fault(_a_repeat_is_forwarded, lambda drawn: bool(drawn.config.backend), mixed=True),
+    "ids": Fault(_ids_are_not_translated, lambda drawn: bool(drawn.config.backend), mixed=True),
 }
 
 
 @contextlib.contextmanager
-def without(fix):
+def put_back(name):
+    """With None, nothing is."""
     with contextlib.ExitStack() as stack:
-        for patch in FIXES[fix]() if fix else ():
+        for patch in FAULTS[name].patches() if name else ():
             stack.enter_context(patch)
         yield
+
+
+def seeds_for(name, hours, first=0):
+    """Without end: those whose sites could show that fault."""
+    fault = FAULTS[name]
+    for seed in itertools.count(max(first, world.FIRST_MIXED_SEED if fault.mixed else 0)):
+        if fault.could_show(scenario.draw(random.Random(seed), hours, world.is_mixed(seed))):
+            yield seed

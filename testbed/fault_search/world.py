@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from websockets.exceptions import ConnectionClosed
 
 from csms.control import events
-from csms.control.chargers.delivery import LONGEST_RETRY_SECONDS
-from csms.control.timekeeping import Instant
+from csms.control.timekeeping import LONGEST_RETRY_SECONDS, Instant
 from simulators.car import Car
 from simulators.charger.firmware import Firmware
 from simulators.charger.station import Station
@@ -55,6 +54,10 @@ class ServerClock:
         return Instant(self.elapsed(), self.now())
 
 
+def is_mixed(seed):
+    return seed >= FIRST_MIXED_SEED
+
+
 def run(seed, hours, log=None):
     """`log` gets a line for each frame and fault."""
     with asyncio.Runner(loop_factory=SimulatedLoop) as runner:
@@ -62,7 +65,7 @@ def run(seed, hours, log=None):
 
 
 async def _run(seed, hours, log):
-    world = World(random.Random(seed), hours, seed >= FIRST_MIXED_SEED, log)
+    world = World(random.Random(seed), hours, is_mixed(seed), log)
     transactions, violation = 0, None
     playing = asyncio.create_task(world.play())
     await asyncio.wait([playing, world.failed], return_when=asyncio.FIRST_COMPLETED)
@@ -159,8 +162,9 @@ class World:
         patience = PATIENCE_SECONDS + PATIENCE_READINGS * site.reading_seconds
         calls_before = self._server_calls
         for _ in range(16):
-            for session in list(self.server.site.controller.sessions) if self.config.tariff else ():
-                self.tell(events.DriverInput(session, self.clock.now() + 600, 500))  # none may wait
+            for session in self.server.site.status().sessions if self.config.tariff else ():
+                leaves = self.clock.now() + 600  # so that none may wait for a price
+                self.tell(events.DriverInput(session.record.id, leaves, target_kwh=500))
             await asyncio.sleep(patience / 12)
             now = self.loop.time()
             starving_since = {car: starving_since.get(car, now) for car in outcomes.starving(self)}

@@ -19,6 +19,11 @@ class World(SiteDriver):
         self.url = f"ws://127.0.0.1:{server.port}/ocpp/depot"
         self.lockstep = Lockstep(clock, server.node, fleet)
 
+    @property
+    def insides(self):
+        """Of the controller, for what no status shows."""
+        return self.site.controller._parts
+
     async def run(self, seconds, step=5):
         await self.lockstep.rest()
         for _ in range(round(seconds / step)):

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from statistics import fmean
 
 from csms.control.chargers.phasing import Switch
+from csms.control.events import State
 from csms.control.planning.demand import CarClaim
 from csms.control.planning.pausing import must_stay_on
 from csms.control.planning.promises import Promise
@@ -216,7 +217,7 @@ def _on_trial(view: SiteView, session: ActiveSession, now: Instant) -> bool:
         forecast = view.forecasts.of(session) if car.rests == 1 else None
         if forecast and forecast.outlook.may_be_full(session.delivered_kwh):
             car.seems_full(now.elapsed)
-        offered = session.connector.limit_a and session.connector.status == "SuspendedEV"
+        offered = session.connector.limit_a and session.connector.state is State.PAUSED_BY_CAR
         if car.being_woken or not offered:
             agenda.wake(car.retry_at, now.elapsed)
         return now.elapsed >= car.retry_at

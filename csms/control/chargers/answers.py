@@ -1,18 +1,21 @@
-"""What follows from a charger's answer to a limit: for the ledger, and for its dialect."""
+"""What follows from a charger's answer to a limit: for safety, and for its dialect."""
 
 import math
 
-from csms.control.actions import ProfileForm, SendLimit, Trigger
-from csms.control.chargers import clearing, search
-from csms.control.chargers.charger import Charger, Clearing, Connector
+from csms.control.actions import Form, SendLimit
+from csms.control.chargers import search
+from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.delivery import Delivery, Stage
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
+from csms.control.commands import AskForReading, AskForStatus
 from csms.control.events import LimitAnswered
 from csms.control.safety.evidence import Answered, Fact, Outcome
 from csms.control.timekeeping import NEVER, Instant
 
-NO_PAUSE_SECONDS = 300
+NO_PAUSE_SECONDS = 300  # after which a charger that has refused 0 A is asked again
+UNSENT_RETRY_SECONDS = 1
+LATENCY_SECONDS = 1  # for a car that has followed to show in a reading
 UNCONFIRMED = (
     "It does not confirm limits, so the highest that it may hold is counted. "
     "Check its network connection, and its own log for errors."
@@ -52,14 +55,14 @@ def take(
 
     if sent.session is None and outcome not in (Outcome.REJECTED, Outcome.UNSENT):
         known = charger.dialect.default_form
-        if known and _place(known) != _place(sent.form):
-            clearing.tidy(installation, charger, now)
+        if known and known.place != sent.form.place:
+            charger.set_up.see_default_moved(now)
     _attest(installation, connector, sent, outcome, now)
     delivery = connector.limit_delivery if sent.session else connector.default_delivery
     if delivery.in_flight is sent:
         delivery.in_flight = None
         if outcome is Outcome.UNSENT:
-            delivery.due, delivery.backoff.until = True, now.elapsed + 1
+            delivery.due, delivery.backoff.until = True, now.elapsed + UNSENT_RETRY_SECONDS
         elif lingered and sent.session:
             _answer_lingering(installation, connector, outcome, now)
         elif accepted:
@@ -68,11 +71,6 @@ def take(
             _fail(installation, connector, delivery, sent, outcome, now)
     if was_pinned and not connector.pinned(now.elapsed):
         installation.agenda.replan()
-
-
-def _place(form: ProfileForm) -> tuple[object, ...]:
-    """A profile in another place does not replace this one."""
-    return form.purpose, form.whole_charger, form.stack_level, form.own_levels, form.kind
 
 
 def _attest(
@@ -134,10 +132,12 @@ def _accept(
             False,
         )
         return
-    charger.dialect.limit_form = sent.form
+    charger.dialect.see_limit_accepted(sent.form)
     installation.resolve(charger, "no-limits")
     if sent.valid_seconds is not None and charger.clock.zone_in_doubt:
-        check_at = now.elapsed + installation.site.settle_seconds + 1  # is it in force?
+        check_at = (
+            now.elapsed + installation.site.settle_seconds + LATENCY_SECONDS
+        )  # is it in force?
         charger.clock.check_at = min(charger.clock.check_at, check_at)
     if not sent.form.outlasts:
         installation.resolve(charger, "no-expiry")
@@ -150,7 +150,7 @@ def _accept(
 
 
 def _conclusive(connector: Connector, delivery: Delivery, sent: SendLimit, now: Instant) -> bool:
-    """Refusing a TxProfile proves nothing if it is of 0 A, or if the transaction may have ended.
+    """A refusal proves nothing if the limit is 0 A, or if the transaction may have ended.
     But a slow search can itself cost the car its share, and must not then go round for ever."""
     tried_a = delivery.refused_a or {sent.limit_a}
     if not (connector.running(now.elapsed) and max(tried_a)):
@@ -160,19 +160,16 @@ def _conclusive(connector: Connector, delivery: Delivery, sent: SendLimit, now: 
     return min(tried_a) > 0 or delivery.rounds_cut_short > 1
 
 
-def _learn_default(
-    installation: Installation, charger: Charger, form: ProfileForm, now: Instant
-) -> None:
+def _learn_default(installation: Installation, charger: Charger, form: Form, now: Instant) -> None:
     dialect = charger.dialect
     if dialect.takes_no_default:
-        clearing.suspect(installation, charger, Clearing.DUE, now)
+        charger.set_up.clear_again(now)
     if form != dialect.default_form:
         for other in charger.connectors[:-1]:
             other.default_delivery.restart(owed_since=NEVER if form.whole_charger else now.elapsed)
         for each in charger.connectors:
             each.limit_delivery.restart()
-        dialect.limit_form = None
-    dialect.default_form, dialect.takes_no_default = form, False
+    dialect.see_default_accepted(form)
     installation.resolve(charger, "no-default")
 
 
@@ -198,8 +195,8 @@ def _fail(
     is_proven = sent.form == search.proven(connector, delivery)
     if sent.session and refused and not connector.running(now.elapsed):
         if not delivery.failures:
-            for message in "StatusNotification", "MeterValues":
-                installation.agenda.actions.append(Trigger(charger.id, connector.number, message))
+            installation.agenda.command(charger.id, AskForStatus(connector.number))
+            installation.agenda.command(charger.id, AskForReading(connector.number))
         if is_proven:
             delivery.failures += 1
             delivery.backoff.extend(now.elapsed)
@@ -224,16 +221,14 @@ def _give_up_default(installation: Installation, charger: Charger, now: Instant)
         # Its own settings are all that limits it.
         installation.attest(charger, Fact.OTHERS_RULED_OUT, now)
     if any(connector.account.default.accepted_a is None for connector in charger.connectors):
-        charger.dialect.takes_no_default = True
+        charger.dialect.see_every_default_refused()
         installation.note(
             charger, "no-default", NO_DEFAULT.format(amps=charger.mount.bare_a), standing=True
         )
 
 
 def _give_up_limit(installation: Installation, charger: Charger) -> None:
-    dialect, several = charger.dialect, len(charger.connectors) > 1
-    if several and dialect.limit_form is None and not dialect.needs_own_defaults:
-        dialect.needs_own_defaults = True
+    if charger.dialect.see_every_limit_refused():
         delivery = charger.connectors[-1].default_delivery
         delivery.restart()
         delivery.rechecking = True

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum, auto
 from typing import NamedTuple
 
 from csms.config.hookup import Hookup
 from csms.config.site import ChargerTable
-from csms.control.actions import Request, SendLimit
+from csms.control.actions import SendLimit
 from csms.control.caps import Caps
 from csms.control.chargers.clock import ChargerClock
-from csms.control.chargers.delivery import Backoff, Delivery
-from csms.control.chargers.dialect import Dialect
+from csms.control.chargers.delivery import Delivery
 from csms.control.chargers.phasing import Phasing
 from csms.control.chargers.problems import Problems
-from csms.control.events import Trial
+from csms.control.driver.interface import Dialect, Driver, SetUp
+from csms.control.events import State, Trial
 from csms.control.safety.account import Account, Lingering
 from csms.control.safety.wiring import Mount
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
@@ -25,18 +24,6 @@ from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 GRACE_SECONDS = 2.0
 # With no better sign, a transaction is taken to be running once its queue has been quiet so long.
 QUIET_SECONDS = 30.0
-
-
-class Clearing(StrEnum):
-    """How far other profiles, which might overrule our default, have been ruled out."""
-
-    DUE = auto()
-    TIDYING = auto()  # only older profiles of our own are expected, so cars go on charging
-    CLEARED = auto()  # the default is sent again, and then read back
-    WIPE_DUE = auto()  # clearing level by level may have missed one
-    WIPED = auto()
-    CONTRADICTED = auto()  # the composite schedule still shows more than we allow
-    CONFIRMED = auto()
 
 
 class Standby(NamedTuple):
@@ -53,7 +40,7 @@ class Transaction:
     id: int
     charger_started: float | None
     running_from: Elapsed  # until then it may be an old one, from the charger's queue
-    avoids_zero: bool = False  # a TxProfile of 0 A has been refused, or has ended a transaction
+    avoids_zero: bool = False  # a limit of 0 A has been refused, or has ended a transaction
     looks_idle: bool = False  # the connector's status says that there is no transaction
     rebooted: bool = False  # with no sign since then that the transaction survived
     paused_at: Elapsed = LONG_AGO
@@ -64,9 +51,12 @@ class Transaction:
 
 @dataclass(slots=True, eq=False)
 class Connector:
+    """One outlet: what it says, what it should have, and the attempts to give it that."""
+
     charger: "Charger" = field(repr=False)
     number: int
-    status: str = ""
+    state: State = State.UNREPORTED
+    status_word: str = ""
     transaction: Transaction | None = None
     phasing: Phasing = field(default_factory=Phasing)
     trial: Trial | None = None
@@ -76,8 +66,6 @@ class Connector:
     limit_delivery: Delivery = field(default_factory=Delivery)
     no_pause_until: Elapsed = LONG_AGO  # it has refused 0 A but taken the minimum
     unanswered: dict[int, SendLimit] = field(default_factory=dict)
-    read_back_at: Elapsed = LONG_AGO
-    explained_a: float = 0.0  # the most that our own profiles could show in that read-back
 
     @property
     def account(self) -> Account:
@@ -107,14 +95,12 @@ class Connector:
             return False
         charger = self.charger
         return (
-            charger.dialect.takes_no_default
-            or charger.commissioning.stuck
-            or charger.dialect.shares_level(len(charger.connectors))
+            charger.dialect.takes_no_default or charger.set_up.stuck or charger.dialect.shares_place
         )
 
     @property
     def waits_under_default(self) -> bool:
-        """Whether a pause is left to the default of 0 A, since a TxProfile would do harm."""
+        """Whether a pause is left to the default of 0 A, since a limit of its own would do harm."""
         if not (self.transaction and self.transaction.avoids_zero):
             return False
         held = self.account.default.accepted_a == 0 and not self.charger.dialect.moves_default
@@ -132,7 +118,7 @@ class Connector:
         return min(
             self.limit_delivery.owed_since,
             self.charger.default_sender(self).default_delivery.owed_since,
-            self.charger.commissioning.unsure_since,
+            self.charger.set_up.unsure_since,
         )
 
     @property
@@ -181,38 +167,13 @@ class Connector:
         self.target_a, self.standby, self.trial = 0.0, None, None
         if self.lingering is None:
             self.phasing = Phasing()
-            self.charger.read_back_soon(self)
-
-
-@dataclass(slots=True)
-class Commissioning:
-    """How far the charger has been set up."""
-
-    # Stored.
-    configuration_read: bool = False
-    clearing: Clearing = Clearing.DUE
-    metering_attempts: int = 0
-    metering_set: bool = False
-    reads_back_wrongly: bool = False
-    was_confirmed: bool = False
-
-    request: Request | None = None  # the step that is under way
-    idle_until: Elapsed = LONG_AGO  # no step is due before then
-    configuration_due: bool = True
-    reads_back: bool = True
-    unsure_since: Elapsed = NEVER  # while other profiles are being ruled out
-    clearing_steps: int = 0
-    clearing_failed: bool = False
-    contradicted_on: int | None = None  # the connector
-    backoff: Backoff = field(default_factory=Backoff)
-
-    @property
-    def stuck(self) -> bool:
-        return self.clearing_failed or self.clearing is Clearing.CONTRADICTED
+            self.charger.set_up.check_soon(self.number)
 
 
 @dataclass(slots=True, eq=False)
 class Charger:
+    """What the site file says of it, and what has been learned."""
+
     table: ChargerTable
     hookup: Hookup
     accounts: Sequence[Account]  # safety's
@@ -228,8 +189,7 @@ class Charger:
     model: str = ""
     firmware: str = ""
     clock: ChargerClock = field(default_factory=ChargerClock)
-    commissioning: Commissioning = field(default_factory=Commissioning)
-    dialect: Dialect = field(default_factory=Dialect)
+    driver: Driver = field(init=False)
     caps: Caps = field(default_factory=Caps)
     problems: Problems = field(default_factory=Problems)
     ignores_switching: bool = False  # it has been told to use one phase, and has used more
@@ -238,6 +198,14 @@ class Charger:
     @property
     def id(self) -> str:
         return self.table.id
+
+    @property
+    def dialect(self) -> Dialect:
+        return self.driver.dialect
+
+    @property
+    def set_up(self) -> SetUp:
+        return self.driver.set_up
 
     @property
     def mount(self) -> Mount:
@@ -271,6 +239,3 @@ class Charger:
         for connector in self.connectors:
             connector.default_delivery.restart(owed_since)
             connector.limit_delivery.restart(owed_since if connector.transaction else NEVER)
-
-    def read_back_soon(self, connector: Connector) -> None:
-        connector.read_back_at = self.commissioning.idle_until = LONG_AGO

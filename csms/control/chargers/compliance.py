@@ -24,7 +24,7 @@ def follow(
         if connector.transaction is None:
             charger.default_sender(connector).default_delivery.due = True
         if not before.disobeys:
-            charger.read_back_soon(connector)
+            charger.set_up.check_soon(connector.number)
         text = DISOBEYS.format(draw_a=draw.most_a, limit_a=account.expected_a(now))
         installation.note(charger, "disobeys", text, standing=True)
     elif before.ignores_limits and not account.ignores_limits:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from csms.control.actions import ProfileForm, SendLimit
+from csms.control.actions import Form, SendLimit
 from csms.control.safety.evidence import Outcome
-from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
+from csms.control.timekeeping import LONG_AGO, LONGEST_RETRY_SECONDS, NEVER, Backoff, Elapsed
 
-TRIES_OF_A_PROVEN_FORM = 3
-ERRORS_PER_FORM = 3
-FIRST_RETRY_SECONDS, SEARCH_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 0.5, 2.0, 300.0
+TRIES_OF_A_PROVEN_FORM = 3  # a charger may refuse anything for a moment
+ERRORS_PER_FORM = 3  # after which the search moves on
+SEARCH_RETRY_SECONDS = 2.0  # at most, so that a long list of forms is got through
 
 
 class Stage(Enum):
@@ -22,17 +22,9 @@ class Stage(Enum):
 
 
 @dataclass(slots=True)
-class Backoff:
-    until: Elapsed = LONG_AGO
-    seconds: float = 0.0
-
-    def extend(self, now: Elapsed, longest: float = LONGEST_RETRY_SECONDS) -> None:
-        self.seconds = min(max(2 * self.seconds, FIRST_RETRY_SECONDS), longest)
-        self.until = now + self.seconds
-
-
-@dataclass(slots=True)
 class Delivery:
+    """The attempts to get either the default or a session's limit accepted."""
+
     in_flight: SendLimit | None = None
     due: bool = True  # to be sent even if unchanged
     owed_since: Elapsed = NEVER  # when it was first sent, with no acceptance since
@@ -46,7 +38,7 @@ class Delivery:
     expires: Elapsed = NEVER
     clock_origin: float = 0.0  # the charger's, as it was when `expires` was written
 
-    def choices(self, forms: list[ProfileForm], proven: ProfileForm | None) -> list[ProfileForm]:
+    def choices(self, forms: list[Form], proven: Form | None) -> list[Form]:
         """The order of the search. A form that has worked gets a few tries."""
         if proven is None or proven not in forms:
             return forms

@@ -1,24 +1,26 @@
-"""From targets to limits on the wire: lower first, and raise only what the ledger lets through."""
+"""From targets to limits on the wire: lower first, and raise only what safety permits."""
 
 import math
 
-from csms.control.actions import ChargerTimes, ProfileForm, SendLimit
+from csms.control.actions import ChargerTimes, Form, SendLimit
 from csms.control.chargers import search, watts
 from csms.control.chargers.charger import GRACE_SECONDS, Connector, Transaction
 from csms.control.chargers.clock import EARLY_SECONDS
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery
 from csms.control.chargers.installation import Installation
 from csms.control.safety.account import Lingering, Probe
-from csms.control.safety.evidence import Fact, Proposal
+from csms.control.safety.evidence import Fact, Permit, Proposal
 from csms.control.timekeeping import DAY, LONG_AGO, NEVER, Elapsed, Instant
 
 # Every reduction is sent, so raises that are held back add up. But a meter's noise is not followed.
 SMALLEST_RAISE_A, SMALLEST_METERED_RAISE_A = 0.15, 0.5
-LAPSED_SECONDS = -3.0
+LAPSED_SECONDS = -3.0  # in the past, also on a clock that is a little behind
 REMEMBERED = 8  # unanswered limits, in case the answer is only late
 
 
 class Dispatcher:
+    """The only part that asks for permits, and so the only one that sends limits."""
+
     def __init__(self, installation: Installation) -> None:
         self._installation, self._agenda = installation, installation.agenda
         self._settles_at: Elapsed | None = None  # found once in each round
@@ -41,7 +43,7 @@ class Dispatcher:
             ):
                 continue
             charger.at_rest = False
-            if charger.online and charger.commissioning.configuration_read:
+            if charger.online and charger.set_up.ready_for_limits:
                 if charger.default_sender(connector) is connector:
                     self._send_default(connector, charger.default_a(default_a), now)
                 if connector.lingering:
@@ -57,7 +59,8 @@ class Dispatcher:
             if charger.online and connector is charger.connectors[-1]:
                 charger.at_rest = all(each.holds_its_target for each in charger.connectors)
         actions[start:] = sorted(
-            actions[start:], key=lambda each: isinstance(each, SendLimit) and each.raises
+            actions[start:],
+            key=lambda each: isinstance(each, SendLimit) and each.permit.needs_commit,
         )
 
     def _send_default(self, connector: Connector, amps: float, now: Instant) -> None:
@@ -67,13 +70,13 @@ class Dispatcher:
             return
         if search.limit_replaces_default(connector):
             return
-        if not self._enter(connector, delivery, amps, None, now) and delivery.due:
+        if not self._enter(connector, delivery, amps, now) and delivery.due:
             # A raise that must wait must not leave the default in doubt.
             given_a = min(
                 each.account.given_a(outlasts=True) for each in connector.charger.connectors
             )
             if given_a < amps:
-                self._enter(connector, delivery, given_a, None, now)
+                self._enter(connector, delivery, given_a, now)
 
     def _send_limit(self, connector: Connector, transaction: Transaction, now: Instant) -> None:
         delivery, account = connector.limit_delivery, connector.account
@@ -83,7 +86,7 @@ class Dispatcher:
                 return
         elif not self._outdated(connector, amps, starts_at, now):
             return
-        if self._enter(connector, delivery, amps, transaction.id, now, starts_at):
+        if self._enter(connector, delivery, amps, now, session=transaction.id, starts_at=starts_at):
             return
         # A raise that must wait must not let the present limit lapse or stay in doubt.
         held_a = min(connector.limit_a, account.given_a(outlasts=False))
@@ -93,7 +96,7 @@ class Dispatcher:
         if not held_a and connector.waits_under_default:
             delivery.owed_since = NEVER
         elif wanted and not delivery.in_flight and held_a < amps:
-            self._enter(connector, delivery, held_a, transaction.id, now)
+            self._enter(connector, delivery, held_a, now, session=transaction.id)
 
     def _wanted(
         self, connector: Connector, transaction: Transaction, now: Instant
@@ -172,11 +175,12 @@ class Dispatcher:
         elif not connector.limit_delivery.in_flight:
             held_a = connector.account.transaction.highest_a(0.0)
             amps = 0.0 if lingering.probe is Probe.PAUSING else held_a
-            self._enter(connector, connector.limit_delivery, amps, connector.account.session, now)
+            self._enter(
+                connector, connector.limit_delivery, amps, now, session=connector.account.session
+            )
 
-    def _may_move_default(self, connector: Connector, raises: bool, now: Instant) -> bool:
-        if not raises:
-            return True
+    def _may_move(self, connector: Connector, now: Instant) -> bool:
+        """Whether the default may be raised for the present car."""
         if connector.transaction and now.elapsed < connector.transaction.running_from:
             self.due_at = min(self.due_at, connector.transaction.running_from)
         # If the car has left, the next one would inherit the limit.
@@ -187,26 +191,24 @@ class Dispatcher:
         connector: Connector,
         delivery: Delivery,
         amps: float,
-        session: int | None,
         now: Instant,
+        *,
+        session: int | None = None,
         starts_at: float | None = None,
     ) -> bool:
-        """The only place where a limit is made."""
-        installation, charger = self._installation, connector.charger
+        """Ask safety for a permit. Returns whether the limit has been sent."""
+        safety = self._installation.safety
         first_reduction = delivery.failures <= 1 and amps < connector.limit_a and session
         if now.elapsed < delivery.backoff.until and not first_reduction:
             self.due_at = min(self.due_at, delivery.backoff.until)
             return False
         form = search.next_form(connector, delivery, now.elapsed)
-        if session and form.outlasts and not charger.dialect.moves_default:
-            # The first move is a trial: TxProfiles are tried again before the default is raised.
+        moves_default = session is not None and form.outlasts
+        if moves_default and not connector.charger.dialect.moves_default:
+            # The first move is a trial: better forms are tried again before the default is raised.
             amps = min(amps, connector.account.given_a(outlasts=True))
-        lapse_seconds = connector.trial.lapse_seconds if connector.trial else math.inf
-        # It refuses to pause, and the minimum must not outlast the room. A lapse pauses it.
-        lapsed = connector.transaction is not None and not connector.target_a
-        lapsed &= self._valid_until(connector, now) < NEVER
         proposal = Proposal(
-            charger=charger.id,
+            charger=connector.charger.id,
             connector=connector.number,
             limit_a=amps,
             session=session,
@@ -214,62 +216,67 @@ class Dispatcher:
             whole_charger=form.whole_charger,
             starts_at=starts_at,
             hopeless=connector.unguarded,
-            lapse_seconds=LAPSED_SECONDS if lapsed else lapse_seconds,
+            lapse_seconds=self._lapse_seconds(connector, now),
         )
-        raises = installation.safety.would_raise(proposal)
-        if raises and not installation.writable:
+        if moves_default and safety.needs_commit(proposal) and not self._may_move(connector, now):
             return False
-        if session and form.outlasts and not self._may_move_default(connector, raises, now):
-            return False
-        if (permit := installation.safety.permit(proposal, now)) is None:
+        if permit := safety.permit(proposal, now):
+            self._send(connector, delivery, permit, form, now)
+        elif safety.writable:
             if self._settles_at is None:
-                self._settles_at = installation.safety.ledger(now).settles_at
+                self._settles_at = safety.ledger(now).settles_at
             self.due_at = min(self.due_at, self._settles_at)
-            return False
-        if session is None and search.shares_level(connector, form):
-            installation.attest(charger, Fact.OTHERS_SUSPECTED, now)
-        covered = charger.connectors if form.whole_charger else [connector]
-        serial = permit.serial
-        delivery.expires = NEVER if lapsed else permit.lapses_at
-        delivery.clock_origin = charger.clock.origin(now)
-        delivery.owed_since, delivery.due = min(delivery.owed_since, now.elapsed), False
-        valid_seconds = permit.lapses_at - now.elapsed if permit.lapses_at < NEVER else None
-        limit_w, phases = watts.written(connector, form, amps)
-        delivery.in_flight = connector.unanswered[serial] = SendLimit(
+        return permit is not None
+
+    def _lapse_seconds(self, connector: Connector, now: Instant) -> float:
+        should_pause = connector.transaction is not None and not connector.target_a
+        if should_pause and self._valid_until(connector, now) < NEVER:
+            # It refuses to pause, and the minimum must not outlast the room. A lapse pauses it.
+            return LAPSED_SECONDS
+        return connector.trial.lapse_seconds if connector.trial else math.inf
+
+    def _send(
+        self, connector: Connector, delivery: Delivery, permit: Permit, form: Form, now: Instant
+    ) -> None:
+        charger = connector.charger
+        proposal = permit.proposal
+        if proposal.session is None and form.shares_place and len(charger.connectors) > 1:
+            self._installation.attest(charger, Fact.OTHERS_SUSPECTED, now)
+        limit_w, phases = watts.written(connector, form, proposal.limit_a)
+        limit = SendLimit(
             permit=permit,
             form=form,
             watts=limit_w,
             phases=phases,
-            times=_times(connector, form, now.calendar),
-            valid_seconds=valid_seconds,
-            pause_seconds=starts_at - now.calendar if starts_at else 0.0,
-            backstop=session is None and _has_backstop(connector, form),
+            times=_times(connector, now.calendar),
+            valid_seconds=permit.lapses_at - now.elapsed if permit.lapses_at < NEVER else None,
+            pause_seconds=proposal.starts_at - now.calendar if proposal.starts_at else 0.0,
         )
+        delivery.in_flight = limit
+        delivery.due = False
+        delivery.owed_since = min(delivery.owed_since, now.elapsed)
+        delivery.expires = NEVER if proposal.lapse_seconds == LAPSED_SECONDS else permit.lapses_at
+        delivery.clock_origin = charger.clock.origin(now)
+        connector.unanswered[permit.serial] = limit
         if len(connector.unanswered) > REMEMBERED:
             del connector.unanswered[next(iter(connector.unanswered))]
-        for each in covered:
-            each.explained_a = max(each.explained_a, amps)
-        if session and connector.transaction:
-            connector.transaction.paused_at = LONG_AGO if amps and not starts_at else now.elapsed
-        self._agenda.actions.append(delivery.in_flight)
-        installation.changed.add(charger)
-        return True
+        for each in charger.connectors if form.whole_charger else [connector]:
+            charger.set_up.see_limit_sent(each.number, proposal.limit_a)
+        if proposal.session and connector.transaction:
+            pauses = not proposal.limit_a or proposal.starts_at
+            connector.transaction.paused_at = now.elapsed if pauses else LONG_AGO
+        self._agenda.actions.append(limit)
+        self._installation.changed.add(charger)
 
 
-def _has_backstop(connector: Connector, form: ProfileForm) -> bool:
-    charger = connector.charger
-    return charger.dialect.has_backstop(form, charger.table, len(charger.connectors))
-
-
-def _times(connector: Connector, form: ProfileForm, now: float) -> ChargerTimes:
-    clock, transaction = connector.charger.clock, connector.transaction
-    table = connector.charger.table
-    started = transaction.charger_started if transaction else None
+def _times(connector: Connector, now: float) -> ChargerTimes:
+    clock = connector.charger.clock
+    started = connector.transaction.charger_started if connector.transaction else None
     seconds = 0.0 if started is None else now + clock.shown_seconds - started
     if seconds < -DAY:  # a reset clock; after a small step back, the start does lie ahead
         seconds = 0.0
-    earliest = min(now, clock.earliest)
-    named = table.profile_kind or table.stack_level is not None
-    if form.outlasts and not (named or _has_backstop(connector, form)):
-        earliest = 0.0  # with nothing under it, it must hold on a clock that has been reset
-    return ChargerTimes(now + clock.profile_seconds, earliest, seconds)
+    return ChargerTimes(
+        now=now + clock.profile_seconds,
+        earliest=min(now, clock.earliest),
+        transaction_seconds=seconds,
+    )

@@ -1,9 +1,12 @@
 """A site's chargers, and the safety that watches over them."""
 
+from collections.abc import Callable
+
 from csms.config.site import MAX_CONNECTORS, ChargerTable, SiteFile
 from csms.control.agenda import Agenda
 from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.problems import Problem
+from csms.control.driver.interface import Driver
 from csms.control.safety.evidence import Evidence, Fact
 from csms.control.safety.site import SiteSafety
 from csms.control.safety.supply import Supply
@@ -13,7 +16,13 @@ from csms.control.timekeeping import Instant
 class Installation:
     """What every part of the controller shares."""
 
-    def __init__(self, config: SiteFile, agenda: Agenda) -> None:
+    def __init__(
+        self,
+        config: SiteFile,
+        agenda: Agenda,
+        make_driver: Callable[["Installation", Charger], Driver],
+    ) -> None:
+        self._make_driver = make_driver
         self.config = config
         self.site = config.site
         self.agenda = agenda
@@ -50,6 +59,7 @@ class Installation:
         self.safety.mount(table)
         accounts = self.safety.accounts(table.id)
         charger = Charger(table, accounts[0].mount.hookup, accounts)
+        charger.driver = self._make_driver(self, charger)
         self.chargers[table.id] = charger
         self.add_connectors(charger, table.connectors)
         return charger
@@ -70,6 +80,21 @@ class Installation:
             charger.connectors.append(connector)
             self.connectors.append(connector)
         self.agenda.reallocate()
+
+    def find_connectors(self, charger: Charger, count: int, now: Instant) -> None:
+        """A connector that the site file lacks draws current all the same."""
+        before = len(charger.connectors)
+        if count <= before:
+            return
+        self.add_connectors(charger, count)
+        text = (
+            f"It has at least {count} connectors, but the site file says "
+            f"{charger.table.connectors}. They are counted; set connectors in the site file."
+        )
+        self.note(charger, "connectors", text)
+        if len(charger.connectors) > before:
+            charger.set_up.begin_again(now)
+            charger.send_again(owed_since=now.elapsed)
 
     def note(self, charger: Charger, kind: str, text: str, *, standing: bool = False) -> None:
         """Show a problem on the charger. Each kind is logged once."""

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+FAULT = "fault-"  # the kinds of those that a charger reports itself begin with this
+
 
 class Problem(NamedTuple):
     """What is wrong, and what to do about it."""

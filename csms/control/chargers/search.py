@@ -1,37 +1,37 @@
-"""The search for a charger's dialect: which form a limit is sent in next."""
+"""Which of its driver's forms a limit is sent in next."""
 
-from csms.control.actions import DEFAULT, MAXIMUM, ProfileForm
+from csms.control.actions import Form
 from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.delivery import Delivery
 from csms.control.timekeeping import Elapsed
 
 
-def next_form(connector: Connector, delivery: Delivery, now: Elapsed) -> ProfileForm:
+def next_form(connector: Connector, delivery: Delivery, now: Elapsed) -> Form:
     order = choices(connector, delivery, now)
     return order[delivery.forms_passed % len(order)]
 
 
-def proven(connector: Connector, delivery: Delivery) -> ProfileForm | None:
+def proven(connector: Connector, delivery: Delivery) -> Form | None:
     dialect = connector.charger.dialect
     if delivery is connector.default_delivery or dialect.moves_default:
         return dialect.default_form
     return dialect.limit_form
 
 
-def forms(connector: Connector, delivery: Delivery) -> list[ProfileForm]:
+def forms(connector: Connector, delivery: Delivery) -> list[Form]:
     """All that could serve, the best first."""
     charger = connector.charger
     if delivery is connector.default_delivery:
-        return charger.dialect.default_forms(charger.table, len(charger.connectors))
-    return charger.dialect.limit_forms(charger.table, len(charger.connectors))
+        return charger.dialect.default_forms()
+    return charger.dialect.limit_forms()
 
 
-def choices(connector: Connector, delivery: Delivery, now: Elapsed) -> list[ProfileForm]:
+def choices(connector: Connector, delivery: Delivery, now: Elapsed) -> list[Form]:
     known, possible = proven(connector, delivery), forms(connector, delivery)
     if delivery is connector.default_delivery:
         follows = connector is not connector.charger.connectors[-1]
         return [known] if known and follows else delivery.choices(possible, known)
-    # A TxProfile is rightly refused for a transaction that has ended (3.13.1).
+    # A session's limit is rightly refused once its transaction has ended.
     running = connector.running(now)
     if known and known in possible and not running:
         return [known]
@@ -41,12 +41,12 @@ def choices(connector: Connector, delivery: Delivery, now: Elapsed) -> list[Prof
 
 
 def default_is_found(charger: Charger) -> bool:
-    """A maximum rules out TxProfiles, so no car gets one before the search has been repeated."""
+    """A default that caps sessions rules out their own limits, so it is searched for twice."""
     dialect = charger.dialect
     if dialect.default_form is None:
         return dialect.takes_no_default
     doubted = dialect.limit_form is None and charger.connectors[-1].default_delivery.rechecking
-    return dialect.takes_no_default or not (doubted and dialect.default_form.purpose == MAXIMUM)
+    return dialect.takes_no_default or not (doubted and dialect.default_form.caps_sessions)
 
 
 def limit_replaces_default(connector: Connector) -> bool:
@@ -61,8 +61,3 @@ def default_unsettled(connector: Connector) -> bool:
     last = connector.charger.connectors[-1]
     searching = last.default_delivery.rechecking and not limit_replaces_default(last)
     return searching or connector.default_delivery.in_flight is not None
-
-
-def shares_level(connector: Connector, form: ProfileForm) -> bool:
-    own_place = form.whole_charger or form.own_levels or len(connector.charger.connectors) == 1
-    return form.purpose == DEFAULT and not own_place

@@ -1,24 +1,24 @@
 """Limits for a charger that takes only watts.
 
-Watts do not say how many amps flow. A charger may divide them by `numberPhases` (7.12), by all its
-own phases, or by those that the car uses (errata 3.34). So a limit is written for the fewest phases
-that the car may be using, and is never more amps than the ledger counts.
+Watts do not say how many amps flow. A charger may divide them by the phases that it is told, by
+all its own, or by those that the car uses (OCPP 1.6 errata, 3.34). So a limit is written for the
+fewest phases that the car may be using, and is never more amps than safety counts.
 """
 
 from csms.config.site import MIN_A
-from csms.control.actions import ProfileForm
+from csms.control.actions import Form
 from csms.control.chargers.charger import Connector
 
 
-def written(connector: Connector, form: ProfileForm, amps: float) -> tuple[float, int | None]:
-    """The limit in watts, and its `numberPhases`."""
+def written(connector: Connector, form: Form, amps: float) -> tuple[float, int | None]:
+    """The limit in watts, and the number of phases to name."""
     charger, transaction, phasing = connector.charger, connector.transaction, connector.phasing
     per_a, every = charger.hookup.watts_per_a, charger.hookup.phases
     if max_kw := charger.table.max_kw:  # DC
         return min(amps * per_a[-1], max_kw * 1000), None
     if phasing.single and not form.outlasts and (amps or not phasing.given_up):
         return amps * per_a[0], 1
-    if form.unit != "W" or charger.table.divides_watts:
+    if not form.in_watts or charger.table.divides_watts:
         return amps * per_a[-1], every
     least, known = 1, 0
     if transaction and not form.outlasts:  # a default is for the next car too
@@ -34,7 +34,7 @@ def sure_start_a(connector: Connector) -> float:
     """The limit that gives the car 6 A however the charger divides it; 0 if any limit does."""
     charger, transaction = connector.charger, connector.transaction
     form = charger.dialect.limit_form or charger.dialect.default_form
-    if form is None or form.unit != "W" or charger.table.divides_watts:
+    if form is None or not form.in_watts or charger.table.divides_watts:
         return 0.0
     if charger.hookup.dc or connector.phasing.single:
         return 0.0

@@ -61,6 +61,13 @@ class BaseLoad:
         history = self.histories.setdefault(circuit, LoadHistory())
         return history.add(now.calendar, amps + self._sun_a(circuit, now.calendar))
 
+    def recall(self, load_kw: Series, now: float) -> None:
+        """What the meter at the connection would have shown on the days before."""
+        history = self.histories[None] = LoadHistory()
+        for time in range(int(now - DAYS_KEPT * DAY), int(now), STEP_SECONDS):
+            if (kw := load_kw.at(time)) is not None:
+                history.add(time, kw / self._installation.site.kw_per_a)
+
     def kw(self, time: float, now: Instant) -> float:
         present_a = self._present_a(None, now)
         if present_a is None:

@@ -9,6 +9,7 @@ from csms.control.records.traits import Traits
 from optimizer import Battery
 
 WEEK = 7 * 86400
+ENOUGH_KWH = 0.05  # a car that lacks less of a promise has had it
 
 
 @dataclass(slots=True, eq=False)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 RECENT_VISITS = 5  # so that a driver's new car is known within a week
 SAME_A = 0.5
+UNUSED_A = 1.5  # cars stay up to an amp below their limit of their own accord
 
 
 @dataclass(frozen=True, slots=True)

@@ -28,7 +28,8 @@ class Permit:
 
     proposal: Proposal
     serial: int
-    raises: bool  # if so, the accounts must be committed before it is sent
+    raises: bool
+    needs_commit: bool  # of the accounts, before it is sent
     lapses_at: Elapsed
     seal: InitVar[object]
 

@@ -91,8 +91,8 @@ class SiteSafety:
                 meter = self._supply.meters[circuit].after(evidence, running, now)
                 self._supply = self._supply._replace(meters={**self._supply.meters, circuit: meter})
 
-    def would_raise(self, limit: Proposal) -> bool:
-        """A raise that is on its way may not have been stored yet, so it covers no other."""
+    def needs_commit(self, limit: Proposal) -> bool:
+        """Every raise does. One that is on its way may not be stored yet, so it covers no other."""
         accounts = self._accounts[limit.charger]
         return any(is_raise(accounts[index].if_refused(), limit) for index in self._covered(limit))
 
@@ -101,8 +101,8 @@ class SiteSafety:
         accounts = self._accounts[limit.charger]
         if not limit.outlasts and limit.session != accounts[limit.connector - 1].session:
             return None
-        raises = self.would_raise(limit)
-        if raises and not self._writable:
+        needs_commit = self.needs_commit(limit)
+        if needs_commit and not self._writable:
             return None
         if self._ledger is None or self._ledger[0] != now:
             self._ledger = now, self.ledger(now)
@@ -111,11 +111,14 @@ class SiteSafety:
         entered = self._ledger[1].enter([accounts[index] for index in covered], limit, serial)
         if entered is None:
             return None
+        raises = any(is_raise(accounts[index], limit) for index in covered)
         accounts[covered.start : covered.stop] = entered
         # A default that lapsed would leave the charger with no limit at all.
         lapses = limit.limit_a > 0 and not limit.outlasts
         lapses_at = min(self.valid_until(limit.charger, now), now.elapsed + limit.lapse_seconds)
-        return Permit(limit, serial, raises, lapses_at if lapses else NEVER, seal=SEAL)
+        return Permit(
+            limit, serial, raises, needs_commit, lapses_at if lapses else NEVER, seal=SEAL
+        )
 
     def valid_until(self, charger: str, now: Instant) -> Elapsed:
         """How long a limit is safe if the server dies now: it must lapse before the room does."""

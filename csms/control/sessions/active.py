@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from csms.control.chargers.charger import Connector
+from csms.control.events import State
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits
 from csms.control.safety.account import CarPhases
@@ -42,6 +43,8 @@ class Switching:
 
 @dataclass(slots=True, eq=False)
 class ActiveSession:
+    """Its record, its connector, what has been measured, and what is guessed of its car."""
+
     record: Session
     connector: Connector
     car: Car
@@ -52,7 +55,7 @@ class ActiveSession:
     revision: int = 0  # goes up with each piece of news that outdates a forecast
     closed_by_its_clock: float | None = None  # if a status closed it
     times_reopened: int = 0
-    false_status: str = ""  # readings have belied it, so a repeat of it means nothing
+    false_state: State | None = None  # readings have belied it, so a repeat of it means nothing
     stop_expected_until: Elapsed = LONG_AGO  # Taper has asked for one, in order to wake the car
 
     @property

@@ -11,11 +11,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from csms.config.site import MIN_A
-from csms.control.records.traits import SAME_A, Traits
+from csms.control.records.traits import SAME_A, UNUSED_A, Traits
 from csms.control.safety.evidence import Draw
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
-UNUSED_A = 1.5  # cars stay up to an amp below their limit of their own accord
 READINGS = 2  # in a row, before acting on them
 MORE_A = 0.25  # above its own limit: the car has shown that it wants more
 TRY_A, TRY_SECONDS = 3.0, 1800  # a car at its own limit is offered this much more, this often

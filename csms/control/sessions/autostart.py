@@ -3,25 +3,29 @@
 from dataclasses import dataclass
 
 from csms.control import events
-from csms.control.actions import StartRemotely, StopRemotely
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
+from csms.control.commands import StartRemotely, StopRemotely
+from csms.control.events import State, StopCause
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.transactions import Transactions
-from csms.control.timekeeping import Elapsed, Instant
+from csms.control.timekeeping import LONGEST_RETRY_SECONDS, Elapsed, Instant
 
-FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 10.0, 300.0
+FIRST_RETRY_SECONDS = 10.0  # a charger takes some seconds to lock the cable and start
 STOP_SECONDS = 90  # a stop that comes later than this after Taper has asked is somebody else's
-LONGEST_TAG = 20  # 7.28
 
 
 @dataclass(slots=True)
 class Attempts:
+    """To start one connector."""
+
     next_at: Elapsed
     wait_seconds: float = FIRST_RETRY_SECONDS
 
 
 class Autostart:
+    """Starts new cars, and those whose transaction a pause or a reboot has ended."""
+
     def __init__(self, installation: Installation, transactions: Transactions) -> None:
         self._installation, self._transactions = installation, transactions
         self._new_cars: set[Connector] = set()
@@ -32,10 +36,10 @@ class Autostart:
         charger = self._installation.chargers[event.charger]
         if not charger.table.autostart_tag or not (connector := charger.connector(event.connector)):
             return
-        if connector.status == "Available":
+        if connector.state is State.FREE:
             self._served.discard(connector)
             self._attempts.pop(connector, None)
-        if connector.status == "Preparing" and not (
+        if connector.state is State.PLUGGED_IN and not (
             connector.transaction or connector in self._served
         ):
             self._new_cars.add(connector)
@@ -54,11 +58,11 @@ class Autostart:
             return
         if session.record.energy_kwh:  # a start that led nowhere is not repeated at once
             self._attempts.pop(connector, None)
-        if event.reason.lower() != "evdisconnected":
+        if event.cause is not StopCause.UNPLUGGED:
             self._served.add(connector)
             return
         self._served.discard(connector)
-        if connector.status == "Preparing" and connector.charger.table.autostart_tag:
+        if connector.state is State.PLUGGED_IN and connector.charger.table.autostart_tag:
             self._new_cars.add(connector)  # the next car's status has overtaken this stop
 
     def restart_if_asleep(self, session: ActiveSession, now: Instant) -> None:
@@ -74,7 +78,7 @@ class Autostart:
         if charger.table.autostart_tag:
             session.stop_expected_until = now.elapsed + STOP_SECONDS
             agenda.log("info", f"{asleep}, so its transaction is restarted.", charger.id)
-            agenda.actions.append(StopRemotely(charger.id, session.id))
+            agenda.command(charger.id, StopRemotely(session.id))
         else:
             advice = (
                 "With autostart, Taper could try a new transaction. For 30 days, cars that have "
@@ -93,7 +97,7 @@ class Autostart:
             session = interrupted.get(connector)
             if session and not session.record.estimated:
                 if self._has_room(connector, now):
-                    self._attempt(connector, session.record.id_tag[:LONGEST_TAG], now)
+                    self._attempt(connector, session.record.id_tag, now)
             elif session or connector in self._new_cars:  # with no stop, it may be another car
                 self._attempt(connector, connector.charger.table.autostart_tag or "", now)
 
@@ -107,8 +111,10 @@ class Autostart:
     def _attempt(self, connector: Connector, tag: str, now: Instant) -> None:
         attempts = self._attempts.setdefault(connector, Attempts(now.elapsed))
         if now.elapsed >= attempts.next_at:
-            start = StartRemotely(connector.charger.id, connector.number, tag)
-            self._installation.agenda.actions.append(start)
+            self._installation.agenda.command(
+                connector.charger.id,
+                StartRemotely(connector.number, tag[: connector.charger.driver.longest_tag]),
+            )
             attempts.next_at = now.elapsed + attempts.wait_seconds
             attempts.wait_seconds = min(2 * attempts.wait_seconds, LONGEST_RETRY_SECONDS)
         self._installation.agenda.wake(attempts.next_at, now.elapsed)

@@ -14,7 +14,7 @@ from csms.control.timekeeping import NEVER, Elapsed
 HIGHEST_MIN_A = 10.0
 RETRY_SECONDS = (120, 1200, 3600, 7200)  # after each offer that a resting car did not take
 FULL_RESTS = 4
-OFFER_SECONDS = 20  # for a resting car to wake, if its charger says SuspendedEV meanwhile
+OFFER_SECONDS = 20  # for a resting car to wake, if its charger blames the car meanwhile
 WAKE_UP_CALLS, WAKE_UP_OFF_SECONDS, WAKE_UP_OFFER_SECONDS = 3, 30, 60
 
 

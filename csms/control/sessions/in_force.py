@@ -4,6 +4,7 @@ import math
 
 from csms.control.chargers import watts
 from csms.control.chargers.installation import Installation
+from csms.control.events import State
 from csms.control.safety.evidence import Draw
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.draw import FLOWING_A
@@ -28,15 +29,17 @@ def check(
         return
     tests_zone = clock.zone_in_doubt and math.isfinite(delivery.expires)
     tests_zone &= connector.limit_a >= max(default_a + 2 * FLOWING_A, watts.sure_start_a(connector))
-    flows = draw.most_a > default_a + FLOWING_A / 2 if draw else connector.status == "Charging"
+    flows = draw.most_a > default_a + FLOWING_A / 2 if draw else connector.state is State.CHARGING
     if flows and (draw or not default_a):
         if tests_zone:
             clock.proven_zone_seconds = clock.zone_seconds
             installation.changed.add(connector.charger)
         return
 
-    unexplained = draw is not None and not session.car.rests and connector.status != "SuspendedEV"
-    withheld = connector.status == "SuspendedEVSE" or (
+    unexplained = (
+        draw is not None and not session.car.rests and connector.state is not State.PAUSED_BY_CAR
+    )
+    withheld = connector.state is State.PAUSED_BY_CHARGER or (
         unexplained and (tests_zone or not default_a)
     )
     if tests_zone and clock.later_zone:

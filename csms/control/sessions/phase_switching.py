@@ -1,4 +1,4 @@
-"""Moving a car between three phases and one (7.14, `numberPhases`).
+"""Moving a car between three phases and one.
 
 The car is paused, and then tried at its minimum current. Until readings confirm the new
 arrangement, the ledger counts it on all the charger's phases, which covers the old one too.
@@ -58,7 +58,7 @@ def advance(installation: Installation, session: ActiveSession, now: Instant) ->
         if connector.account.car_a(now.elapsed):
             ends_at = max(ends_at, connector.account.settling.until, now.elapsed + 1)
         if now.elapsed >= ends_at:
-            _flip(installation, session, now)
+            change_phases(installation, session, now)
             return
     elif phasing.switch is Switch.TRYING and connector.limit_a:
         ends_at = changed_at + site.settle_seconds + COME_BACK_SECONDS + 3 * site.reading_seconds
@@ -96,7 +96,7 @@ def see_reading(
     return phasing.switch is not Switch.NONE
 
 
-def _flip(installation: Installation, session: ActiveSession, now: Instant) -> None:
+def change_phases(installation: Installation, session: ActiveSession, now: Instant) -> None:
     """Only at 0 A, so that the ledger sees whatever follows as a raise."""
     connector, phasing = session.connector, session.connector.phasing
     phasing.single = not phasing.single

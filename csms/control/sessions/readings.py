@@ -3,16 +3,17 @@
 import math
 from typing import NamedTuple
 
-from csms.control.actions import Trigger
 from csms.control.chargers import compliance, watts
 from csms.control.chargers.charger import Charger, Connector
+from csms.control.chargers.clock import ZONE_SECONDS
 from csms.control.chargers.installation import Installation
+from csms.control.commands import AskForReading
 from csms.control.events import Reading
 from csms.control.prices import Prices
+from csms.control.records.traits import UNUSED_A
 from csms.control.safety.evidence import Draw
 from csms.control.sessions import in_force, phase_switching
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.appetite import UNUSED_A
 from csms.control.sessions.draw import FLOWING_A, fewest_phases, measure, measure_dc
 from csms.control.sessions.transactions import Transactions
 from csms.control.timekeeping import LONG_AGO, NEVER, Instant
@@ -24,6 +25,8 @@ SILENT_READINGS, LONGEST_SILENCE_SECONDS = 3, 1200  # the second, once it has se
 
 
 class Readings:
+    """Takes chargers' readings, and asks for one where it is needed."""
+
     def __init__(
         self, installation: Installation, transactions: Transactions, prices: Prices
     ) -> None:
@@ -51,6 +54,7 @@ class Readings:
             self._count_energy(session, reading, draw, time)
         if running and not reading.past:
             draw = self._meter(running, reading, draw, live, now)
+        self._check_clock_zone(charger)
         if not live or (reading.session is not None and session and not running):
             return
         if draw:
@@ -70,7 +74,7 @@ class Readings:
             self._installation.safety.valid_until(charger.id, now)
         ):
             charger.clock.check_at = NEVER
-            self._agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
+            self._agenda.command(charger.id, AskForReading(connector.number))
 
     def ask_if_silent(self, session: ActiveSession, now: Instant) -> None:
         connector, metering = session.connector, session.metering
@@ -87,13 +91,21 @@ class Readings:
         metering.asked_at, metering.triggered = now.elapsed, True
         charger.sends_no_readings = True
         self._agenda.wake(now.elapsed + patience, now.elapsed)
-        self._agenda.actions.append(Trigger(charger.id, connector.number, "MeterValues"))
+        self._agenda.command(charger.id, AskForReading(connector.number))
         self._installation.note(
             charger,
             "no-readings",
             "It sends no readings by itself, so its car is assumed to draw its whole limit. "
-            "Set MeterValueSampleInterval on the charger.",
+            f"Set {charger.driver.interval_setting} on the charger.",
         )
+
+    def _check_clock_zone(self, charger: Charger) -> None:
+        if (off_seconds := abs(charger.clock.ahead_seconds)) > ZONE_SECONDS:
+            text = (
+                f"Its clock is {off_seconds / 3600:.1f} hours off. "
+                "The server's is used; set its time zone to UTC."
+            )
+            self._installation.note(charger, "clock", text)
 
     def _attest(self, connector: Connector, draw: Draw, now: Instant) -> None:
         before = connector.account
@@ -186,7 +198,7 @@ class Readings:
         spread = least, len(session.phases.known)
         if spread != (transaction.least_phases, transaction.known_phases):
             transaction.least_phases, transaction.known_phases = spread
-            if (form := charger.dialect.limit_form) and form.unit == "W":
+            if (form := charger.dialect.limit_form) and form.in_watts:
                 connector.limit_delivery.due, session.car.starved = True, False
                 self._agenda.replan()
 

@@ -5,19 +5,21 @@ close a session as an estimate, which a later sign of life undoes, but it frees 
 """
 
 from csms.control import events
-from csms.control.actions import Trigger
-from csms.control.chargers import clearing, commissioning, search, watts
-from csms.control.chargers.charger import Connector
+from csms.control.chargers import search, watts
+from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
+from csms.control.chargers.problems import FAULT
+from csms.control.commands import AskForReading
+from csms.control.events import State
 from csms.control.safety.account import Probe
 from csms.control.safety.evidence import Fact, Outcome
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.transactions import IDLE, Transactions
+from csms.control.sessions.transactions import Transactions
 from csms.control.timekeeping import DAY, Instant
 
-BUSY = ("Charging", "SuspendedEV", "SuspendedEVSE")
+LONGEST_QUEUE_SECONDS = 30 * DAY  # a status that seems older has come from a clock that was reset
 
 
 def take(
@@ -27,13 +29,8 @@ def take(
     now: Instant,
 ) -> None:
     charger = installation.chargers[event.charger]
-    kind = f"fault-{event.connector if charger.connector(event.connector) else 0}"
-    if event.error:
-        text = f"Connector {event.connector} reports {event.error}. See the charger's manual."
-        installation.note(charger, kind, text, standing=True)
-    else:
-        installation.resolve(charger, kind)
-    commissioning.find_connectors(installation, charger, event.connector, now)
+    _show_fault(installation, charger, event)
+    installation.find_connectors(charger, event.connector, now)
     ahead_seconds = charger.clock.profile_seconds
     charger.clock.see_status(event.charger_time, now)
     if abs(charger.clock.profile_seconds - ahead_seconds) > 1:
@@ -43,26 +40,29 @@ def take(
         return
     session = transactions.latest(connector)
     if session and _from_before(session, event):
-        connector.status = connector.status if connector.transaction else event.status
         return
-    before, connector.status = connector.status, event.status
+    before = connector.state
+    connector.state = event.state
+    connector.status_word = event.word
     if session and (transaction := connector.transaction):
-        if event.status == session.false_status and not transaction.rebooted:
+        if event.state == session.false_state and not transaction.rebooted:
             return
-        session.false_status = ""
-    if event.status == "Available":
+        session.false_state = None
+    if event.state is State.FREE:
         transactions.end_visit(connector)
     if session is None:
         return
-    if event.status in BUSY:
+    if event.state.busy:
         _see_busy(installation, transactions, session, before, now)
-    elif event.status in IDLE and (transaction := connector.transaction):
+    elif event.state.idle and (transaction := connector.transaction):
         transaction.looks_idle = True
-        begins_anew = event.status == "Preparing" and (before in BUSY or not before)
-        if event.status == "Available" or begins_anew or transaction.rebooted:
+        begins_anew = event.state is State.PLUGGED_IN and (
+            before.busy or before is State.UNREPORTED
+        )
+        if event.state is State.FREE or begins_anew or transaction.rebooted:
             session.closed_by_its_clock = event.charger_time
             _close(installation, transactions, session, now)
-        elif before in BUSY:  # a refusal would show that the transaction is gone
+        elif before.busy:  # a refusal would show that the transaction is gone
             connector.limit_delivery.due = True
             installation.agenda.reallocate()
 
@@ -74,19 +74,19 @@ def see_answer(
     event: events.LimitAnswered,
     now: Instant,
 ) -> None:
-    """Only a running transaction can take a TxProfile, which settles what a status left open."""
+    """Only a running transaction takes a limit of its own, so this settles what a status left."""
     session, transaction = transactions.latest(connector), connector.transaction
     if session and connector.lingering and connector.lingering.probe is Probe.RUNNING:
-        session.false_status = connector.status
+        session.false_state = connector.state
         transactions.reopen(session, now)
     if not (
         session and transaction and transaction.looks_idle and event.outcome is Outcome.REJECTED
     ):
         return
-    # In Preparing it may be waiting for current, and be refusing only the forms tried so far.
+    # It may be waiting for current to begin, and be refusing only the forms tried so far.
     delivery = connector.limit_delivery
     tries = TRIES_OF_A_PROVEN_FORM
-    if connector.status == "Preparing" and connector.charger.dialect.limit_form is None:
+    if connector.state is State.PLUGGED_IN and connector.charger.dialect.limit_form is None:
         tries = len(search.forms(connector, delivery))
     if delivery.failures >= tries:
         _close(installation, transactions, session, now)
@@ -98,12 +98,22 @@ def end_offer(installation: Installation, session: ActiveSession, now: Instant) 
     if (
         now.elapsed >= session.car.retry_at
         and connector.limit_a
-        and connector.status == "SuspendedEV"
+        and connector.state is State.PAUSED_BY_CAR
     ):
         ends_at = session.switching.limit_since + session.car.offer_seconds
         installation.agenda.wake(ends_at, now.elapsed)
         if now.elapsed >= ends_at and connector.charger.online:
             session.car.rest(now.elapsed)
+
+
+def _show_fault(installation: Installation, charger: Charger, event: events.StatusChanged) -> None:
+    kind = f"{FAULT}{event.connector if charger.connector(event.connector) else 0}"
+    if event.error or event.state is State.FAULTED:
+        fault = event.error or "a fault"
+        text = f"Connector {event.connector} reports {fault}. See the charger's manual."
+        installation.note(charger, kind, text, standing=True)
+    else:
+        installation.resolve(charger, kind)
 
 
 def _from_before(session: ActiveSession, event: events.StatusChanged) -> bool:
@@ -112,42 +122,43 @@ def _from_before(session: ActiveSession, event: events.StatusChanged) -> bool:
     transaction = session.connector.transaction
     if transaction is None or transaction.rebooted or sent is None or started is None:
         return False
-    return event.status in IDLE and 0 < started - sent < 30 * DAY
+    return event.state.idle and 0 < started - sent < LONGEST_QUEUE_SECONDS
 
 
 def _see_busy(
     installation: Installation,
     transactions: Transactions,
     session: ActiveSession,
-    before: str,
+    before: State,
     now: Instant,
 ) -> None:
     connector = session.connector
     if connector.transaction is None:
         # It may as well be the next car's status, ahead of its start. A reading will tell.
         if session.record.estimated:
-            trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
-            installation.agenda.actions.append(trigger)
-            if not session.record.register.named and before in ("", "Available"):
+            installation.agenda.command(connector.charger.id, AskForReading(connector.number))
+            if not session.record.register.named and before in (State.UNREPORTED, State.FREE):
                 transactions.reopen(session, now)
         return
     connector.transaction.looks_idle = connector.transaction.rebooted = False
-    if connector.status == "SuspendedEVSE":
-        clearing.see_car_held_back(installation, connector)
-    elif connector.status == "SuspendedEV":
+    if connector.state is State.PAUSED_BY_CHARGER:
+        account = connector.account
+        if account.default.accepted_a == 0 and account.transaction.accepted_a is None:
+            connector.charger.set_up.see_car_held_back()
+    elif connector.state is State.PAUSED_BY_CAR:
         session.accrue(connector.limit_a, now.elapsed)
         session.metering.power_kw = session.metering.draw_a = 0.0
         installation.attest(connector, Fact.CAR_PAUSED, now)
-        if before == "Charging" and _stopped_by_itself(session):
+        if before is State.CHARGING and _stopped_by_itself(session):
             session.car.rest(now.elapsed)
             installation.agenda.reallocate()
-    elif before == "SuspendedEV" and session.car.rests and session.car.see_current():
+    elif before is State.PAUSED_BY_CAR and session.car.rests and session.car.see_current():
         session.metering.accrued_at = now.elapsed
         installation.agenda.replan()
 
 
 def _stopped_by_itself(session: ActiveSession) -> bool:
-    """Some chargers also say SuspendedEV when it is the limit that has stopped the car."""
+    """Some chargers also blame the car when it is the limit that has stopped the car."""
     car, connector = session.car, session.connector
     settled = not connector.account.transaction.unsure and not connector.account.default.unsure
     enough = car.would_take(connector.limit_a) and connector.limit_a >= watts.sure_start_a(
@@ -164,8 +175,9 @@ def _close(
     rebooted = connector.transaction is not None and connector.transaction.rebooted
     paused = not connector.limit_a  # some take a pause for a stop
     unmeant = rebooted or paused or session.expects_stop(now.elapsed)
-    still_there = connector.status == "Preparing" or (unmeant and connector.status == "Finishing")
+    still_there = connector.state is State.PLUGGED_IN or (
+        unmeant and connector.state is State.FINISHED
+    )
     transactions.close(session, now, estimated=True, interrupted=still_there)
     if connector.lingering:
-        trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
-        installation.agenda.actions.append(trigger)
+        installation.agenda.command(connector.charger.id, AskForReading(connector.number))

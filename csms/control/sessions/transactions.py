@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 
 from csms.control import events
-from csms.control.actions import Trigger
-from csms.control.chargers import commissioning
 from csms.control.chargers.charger import QUIET_SECONDS, Charger, Connector, Transaction
 from csms.control.chargers.installation import Installation
+from csms.control.commands import AskForReading, AskForStatus
+from csms.control.events import State, StopCause
 from csms.control.prices import Prices
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits, recall
@@ -21,13 +21,12 @@ from csms.control.sessions.sleep import Sleep
 from csms.control.timekeeping import LONG_AGO, Instant
 from optimizer.live.problem import SHORT_KWH
 
-IDLE = ("Available", "Preparing", "Finishing", "Reserved", "Unavailable")  # with no transaction
 PAUSE_STOPS_SECONDS = 30  # a stop this soon after a limit of 0 A is taken to come from it
-REBOOTS = ("powerloss", "reboot", "hardreset", "softreset")
-MEANT_STOPS = ("evdisconnected", "remote", "deauthorized", "emergencystop", "unlockcommand")
 
 
 class Transactions:
+    """The running sessions, and each connector's last."""
+
     def __init__(
         self,
         installation: Installation,
@@ -73,7 +72,7 @@ class Transactions:
 
     def start(self, event: events.Started, now: Instant) -> None:
         charger = self._installation.chargers[event.charger]
-        commissioning.find_connectors(self._installation, charger, event.connector, now)
+        self._installation.find_connectors(charger, event.connector, now)
         connector = charger.connector(event.connector)
         if connector is None or self.find(charger, event.session):
             return
@@ -108,10 +107,9 @@ class Transactions:
         if self.is_live(connector, event.charger_time, now):
             transaction.running_from = now.elapsed
         else:
-            transaction.looks_idle = connector.status in IDLE
-            if connector.status == "Available":  # the stop may never come, nor another status
-                trigger = Trigger(charger.id, connector.number, "StatusNotification")
-                self._agenda.actions.append(trigger)
+            transaction.looks_idle = connector.state.idle
+            if connector.state is State.FREE:  # the stop may never come, nor another status
+                self._agenda.command(charger.id, AskForStatus(connector.number))
         transaction.paused_at = LONG_AGO if connector.limit_a else now.elapsed
         self.changed.add(session.record)
         if event.authorized:
@@ -173,14 +171,14 @@ class Transactions:
                     self._installation.attest(connector, Fact.NO_CURRENT, now)
                     self._agenda.reallocate()
                 return
-            session.false_status = connector.status if belied else ""
-            self.reopen(session, now).looks_idle = connector.status in IDLE and not belied
+            session.false_state = connector.state if belied else None
+            self.reopen(session, now).looks_idle = connector.state.idle and not belied
         if (transaction := connector.transaction) and (
             named or (flows and not session.record.register.named)
         ):
             was_running = connector.running(now.elapsed)
             transaction.running_from = min(transaction.running_from, now.elapsed)
-            if belied or connector.status == "Preparing":
+            if belied or connector.state is State.PLUGGED_IN:
                 transaction.looks_idle = transaction.rebooted = False
             if connector.running(now.elapsed) and not was_running:
                 if connector.limit_delivery.failures or connector.limit_delivery.rechecking:
@@ -191,28 +189,28 @@ class Transactions:
         session = self.find(self._installation.chargers[event.charger], event.session)
         if session is None or (session.record.stopped and not session.record.estimated):
             return
-        record, connector, reason = session.record, session.connector, event.reason.lower()
+        record, connector, cause = session.record, session.connector, event.cause
         connector.charger.caps.see_stop(session.id)
         record.take_stop(event, now.calendar)
         record.add_cost(self._prices, now.calendar)
         record.compare_cost(self._prices, session.free_kw)
         self.changed.add(record)
         # A charger may leave out the reason of a stop that was asked for.
-        asked = session.expects_stop(now.elapsed) and (
-            reason == "remote" or reason not in MEANT_STOPS
-        )
+        asked = session.expects_stop(now.elapsed) and (cause is StopCause.REMOTE or not cause.meant)
         if session is self.on(connector):
             assert connector.transaction
             paused = now.elapsed <= connector.transaction.paused_at + PAUSE_STOPS_SECONDS
-            paused |= reason == "other" and connector.status == "SuspendedEVSE"  # a limit lapsed
-            unmeant = reason in REBOOTS or (paused and reason not in MEANT_STOPS)
+            paused |= (
+                cause is StopCause.OTHER and connector.state is State.PAUSED_BY_CHARGER
+            )  # a limit lapsed
+            unmeant = cause is StopCause.REBOOT or (paused and not cause.meant)
             self.close(session, now, estimated=False, interrupted=unmeant or asked)
             return
         if connector.lingering and connector.account.session == session.id:
             self._installation.attest(connector, Fact.STOPPED, now)
             connector.end_transaction()
             self._agenda.replan()
-        if self.interrupted.get(connector) is session and reason in MEANT_STOPS and not asked:
+        if self.interrupted.get(connector) is session and cause.meant and not asked:
             self.end_visit(connector)
         else:
             self._on_departure(record)
@@ -304,8 +302,7 @@ class Transactions:
             elif limit_a and now.elapsed >= session.car.retry_at:
                 self._agenda.wake(now.elapsed + session.car.offer_seconds, now.elapsed)
         if math.isfinite(connector.charger.metered_seconds) and not limit_a:
-            trigger = Trigger(connector.charger.id, connector.number, "MeterValues")
-            self._agenda.actions.append(trigger)
+            self._agenda.command(connector.charger.id, AskForReading(connector.number))
 
     def _attach(self, session: ActiveSession, now: Instant) -> Transaction:
         record = session.record

@@ -3,6 +3,7 @@
 Both spoke OCPP 1.6 alone, and kept all that they knew of a charger side by side in one object.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from csms.config.hookup import Hookup
@@ -18,7 +19,7 @@ STANDING = (
 )  # fmt: skip
 
 
-def convert(data: Data, table: ChargerTable, hookup: Hookup, sessions: list[Session]) -> Data:
+def convert(data: Data, table: ChargerTable, hookup: Hookup, sessions: Sequence[Session]) -> Data:
     if "clearing" not in data:
         data = _from_first_release(data, table, hookup)
     problems = data["problems"]
@@ -29,6 +30,7 @@ def convert(data: Data, table: ChargerTable, hookup: Hookup, sessions: list[Sess
         "firmware": data["firmware"],
         "ignores_switching": "phase-switching" in problems,
         "sends_no_readings": "no-readings" in problems,
+        "protocol": "ocpp1.6",
         "driver": data,  # it picks out its own
         "accounts": [
             _account(data, saved, running.get(number))

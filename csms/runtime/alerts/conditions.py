@@ -4,50 +4,63 @@ from typing import NamedTuple
 
 from csms.runtime.site.site import Site
 
-BRIEF_SECONDS = 5
+BRIEF_SECONDS = 5  # what ends sooner is not told
+FAULT_SECONDS = 1
+LONGEST_BACK_END_SECONDS = 60  # for which the back end may be away untold
 
 
 class Condition(NamedTuple):
+    """Something that is worth an alert if it lasts."""
+
     text: str
     over: str  # what is said when it has ended
     after_seconds: float = BRIEF_SECONDS  # for which it must last
 
 
 def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
-    installation, now = site.controller.installation, site.instant()
-    offline_seconds = 60 * site.config.alerts.offline_minutes
+    """By a key that stays the same for as long as each lasts."""
+    status = site.status()
+    config = site.config
+    offline_seconds = 60 * config.alerts.offline_minutes
     found = {}
-    if doubt := installation.safety.doubt(now):
-        seconds = installation.site.settle_seconds + 2 * BRIEF_SECONDS  # a reduction takes so long
+    if doubt := status.doubt:
         found["unsafe"] = Condition(
-            f"The site is not safe. {doubt}", "The site is safe again.", seconds
+            text=f"The site is not safe. {doubt}",
+            over="The site is safe again.",
+            after_seconds=config.site.settle_seconds + 2 * BRIEF_SECONDS,  # as a reduction takes
         )
-    if not installation.writable:
+    if not status.writable:
         found["database"] = Condition(
-            "The database cannot be written.", "The database works again."
+            text="The database cannot be written.", over="The database works again."
         )
     if any(link.problem for link in site.backend_links.values()):
-        seconds = max(min(offline_seconds, 60), BRIEF_SECONDS)
         found["backend"] = Condition(
-            "The back end is down, or refuses some chargers.", "The back end is up again.", seconds
+            text="The back end is down, or refuses some chargers.",
+            over="The back end is up again.",
+            after_seconds=max(min(offline_seconds, LONGEST_BACK_END_SECONDS), BRIEF_SECONDS),
         )
-    for name, meter in installation.supply.meters.items():
-        if meter.blind(now.elapsed):
-            which = f"The meter on {name}" if name else "The meter"
-            seconds = max(meter.table.stale_seconds - owned_seconds, 0) + BRIEF_SECONDS
-            found[f"meter/{name or ''}"] = Condition(
-                f"{which} is silent.", f"{which} is read again.", seconds
+    for circuit, meter in status.meters.items():
+        if meter.silent:
+            which = f"The meter on {circuit}" if circuit else "The meter"
+            unheard_seconds = max(config.meters[circuit].stale_seconds - owned_seconds, 0)
+            found[f"meter/{circuit or ''}"] = Condition(
+                text=f"{which} is silent.",
+                over=f"{which} is read again.",
+                after_seconds=unheard_seconds + BRIEF_SECONDS,
             )
-    for name, charger in installation.chargers.items():
+    for charger in status.chargers:
+        name = charger.id
         connection = site.connections.get(name)
         if charger.seen and (connection is None or connection.overdue):
             found[f"offline/{name}"] = Condition(
-                f"{name} is offline.", f"{name} is online again.", offline_seconds
+                text=f"{name} is offline.",
+                over=f"{name} is online again.",
+                after_seconds=offline_seconds,
             )
-        faults = [
-            each.text for kind, each in charger.problems.shown.items() if kind.startswith("fault-")
-        ]
-        if faults or any(connector.status == "Faulted" for connector in charger.connectors):
-            text = f"{name} has a fault. {' '.join(faults)}".strip()
-            found[f"fault/{name}"] = Condition(text, f"{name} has no fault any more.", 1)
+        if faults := charger.faults:
+            found[f"fault/{name}"] = Condition(
+                text=f"{name} has a fault. {' '.join(faults)}",
+                over=f"{name} has no fault any more.",
+                after_seconds=FAULT_SECONDS,
+            )
     return found

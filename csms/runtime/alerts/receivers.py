@@ -14,12 +14,16 @@ RETRY_SECONDS = (10, 60, 300, 1800)
 
 
 class Message(NamedTuple):
+    """As Apprise takes it."""
+
     title: str
     body: str
     kind: Literal["info", "success", "failure"]
 
 
 class Receiver:
+    """One address, and the messages that wait for it."""
+
     def __init__(self, number: int, url: SecretStr) -> None:
         self.url = url
         # Only the scheme is shown: a service's token may be in any other part.

@@ -1,9 +1,9 @@
 """One message when a condition starts and one when it ends. Those that come together are joined."""
 
 import asyncio
-import math
 from typing import Any
 
+from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.runtime.alerts import conditions
 from csms.runtime.alerts.receivers import Message, Receiver
 from csms.runtime.site.site import Site
@@ -16,13 +16,15 @@ MOST_LINES = 20
 
 
 class Watch:
+    """Looks at a site every second, and tells its receivers what has changed."""
+
     def __init__(self, site: Site, stored: dict[str, Any]) -> None:
-        self._site, self._began, self._looked_at = site, site.now(), -math.inf
+        self._site, self._began, self._looked_at = site, site.clock.elapsed(), LONG_AGO
         self.receivers: list[Receiver] = []
         self.open: dict[str, dict[str, Any]] = stored  # those that have been told
-        self._since: dict[str, float] = {}  # when each last came, or went
+        self._since: dict[str, Elapsed] = {}  # when each last came, or went
         self._news: list[tuple[bool, str]] = []  # whether it is bad, and the text
-        self._first_news_at = self._last_news_at = 0.0
+        self._first_news_at = self._last_news_at = LONG_AGO
         self._credit, self._failing = float(BURST), set[Receiver]()
 
     async def run(self) -> None:
@@ -30,12 +32,12 @@ class Watch:
         await asyncio.gather(*(receiver.run() for receiver in self.receivers))
 
     def tick(self) -> None:
-        now = self._site.now()
-        if not self.receivers or 0 <= (seconds := now - self._looked_at) < LOOK_SECONDS:
+        now = self._site.clock.elapsed()
+        if not self.receivers or (seconds := now - self._looked_at) < LOOK_SECONDS:
             return
         self._looked_at, self._credit = (
             now,
-            min(self._credit + max(seconds, 0) / SECONDS_EACH, BURST),
+            min(self._credit + seconds / SECONDS_EACH, BURST),
         )
         self._compare(conditions.present(self._site, now - self._began), now)
         due = min(self._last_news_at + QUIET_SECONDS, self._first_news_at + LONGEST_WAIT_SECONDS)
@@ -52,17 +54,21 @@ class Watch:
         message = Message(f"Taper {self._site.name}: a test", "Alerts reach you here.", "info")
         return list(await asyncio.gather(*(each.send(message) for each in self.receivers)))
 
-    def _compare(self, found: dict[str, conditions.Condition], now: float) -> None:
+    def _compare(self, found: dict[str, conditions.Condition], now: Elapsed) -> None:
         changing = [key for key in found if key not in self.open]
         changing += [key for key in self.open if key not in found]
-        self._since = {key: min(self._since.get(key, now), now) for key in changing}
+        self._since = {key: self._since.get(key, now) for key in changing}
         for key, since in list(self._since.items()):
             condition = found.get(key)
             if now < since + (condition.after_seconds if condition else OVER_SECONDS):
                 continue
             del self._since[key]
             if condition:
-                self.open[key] = {"text": condition.text, "over": condition.over, "since": since}
+                self.open[key] = {
+                    "text": condition.text,
+                    "over": condition.over,
+                    "since": self._site.clock.instant().calendar_at(since),
+                }
             self._first_news_at = self._first_news_at if self._news else now
             self._last_news_at = now
             self._news.append(

@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 from csms.config.errors import InputError
 from csms.config.text import printable
-from csms.control.chargers.charger import Charger
-from csms.gateway import commands, configuration, fields, handlers
-from csms.gateway.calls import NoReplyError, NotSentError, RefusedError
-from csms.gateway.schemas import Payload
-from csms.gateway.secrets import SECRET_KEY, redact
+from csms.control.driver.wire import NoReplyError, NotSentError, Payload, RefusedError
+from csms.control.status.charger import ChargerStatus
+from csms.gateway import fields
+from csms.gateway.security.secrets import SECRET_KEY, redact
+from csms.gateway.v16 import configuration, handlers, raw
 from csms.runtime.backend.memory import Memory
+from csms.runtime.backend.verdicts import Verdicts
 from csms.runtime.raw import capping
 from csms.runtime.raw.commands import relay
 from csms.runtime.site.site import Site
@@ -28,12 +29,17 @@ ITS_OWN_TRUST = "the charger's certificates are for its connection to Taper"
 
 
 class Commands:
-    def __init__(self, site: Site, memory: Memory, beat: Callable[[float | None], None]) -> None:
+    """Answers the back end in one charger's name."""
+
+    def __init__(
+        self, site: Site, memory: Memory, verdicts: Verdicts, beat: Callable[[float | None], None]
+    ) -> None:
         """`beat` sends a Heartbeat, and may set a new interval."""
+        self._verdicts = verdicts
         self._site, self._memory, self._beat = site, memory, beat
 
-    async def answer(self, charger: Charger, action: str, payload: Payload) -> Payload:
-        if action not in commands.COMMANDS and action != "CertificateSigned":
+    async def answer(self, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
+        if action not in raw.COMMANDS and action != "CertificateSigned":
             raise handlers.unknown_action(action, "a back end")
         try:
             if reply := self._answer_here(charger, action, payload):
@@ -48,15 +54,14 @@ class Commands:
         shown: Payload = redact(reply) if action == "GetConfiguration" else reply
         return shown
 
-    def _answer_here(self, charger: Charger, action: str, payload: Payload) -> Payload | None:
+    def _answer_here(self, charger: ChargerStatus, action: str, payload: Payload) -> Payload | None:
         """Or else make the payload fit for the charger."""
         site, wanted = self._site, payload.get("requestedMessage")
         match action:
             case "SetChargingProfile":
                 for profile in fields.objects(payload.get("csChargingProfiles")):
                     self._translate(charger, profile)
-                capping.set_profile(site, charger, "backend", payload)
-                return ACCEPTED
+                return capping.set_profile(site, charger, "backend", payload)
             case "ClearChargingProfile":
                 return capping.clear_profiles(site, charger, "backend", payload)
             case "GetCompositeSchedule":
@@ -66,7 +71,7 @@ class Commands:
             case "RemoteStopTransaction":
                 self._translate(charger, payload)
             case "RemoteStartTransaction" | "ReserveNow":  # this is now its last word on the tag
-                site.tags.remember(fields.text(payload.get("idTag")), None)
+                self._verdicts.forget(fields.text(payload.get("idTag")))
                 for key in [key for key in payload if key.lower() == "chargingprofile"]:
                     payload["chargingProfile"] = payload.pop(key)
             case "TriggerMessage" | "ExtendedTriggerMessage" if wanted == "Heartbeat":
@@ -84,17 +89,17 @@ class Commands:
                 raise InputError("it holds a WebSocket address")
         return None
 
-    def _translate(self, charger: Charger, payload: Payload) -> None:
+    def _translate(self, charger: ChargerStatus, payload: Payload) -> None:
         if (given := fields.get(payload, "transactionId")) is None:
             return
         number = fields.integer(given)
         if (session := self._memory.session_of(number)) is not None:
             payload["transactionId"] = session
-        elif any(connector.session == number for connector in charger.connectors):
+        elif any(connector.session_id == number for connector in charger.connectors):
             raise InputError("it has no transaction with that id")
         # Otherwise the transaction may have begun before Taper stood in between.
 
-    def _configure(self, charger: Charger, payload: Payload) -> Payload | None:
+    def _configure(self, charger: ChargerStatus, payload: Payload) -> Payload | None:
         key, value = fields.text(payload.get("key"), 100), fields.text(payload.get("value"), 500)
         payload.clear()
         payload |= {"key": key, "value": value}

@@ -11,18 +11,25 @@ from csms.config.errors import NotStoredError
 from csms.config.site import BackendTable
 from csms.config.text import printable
 from csms.control import events
-from csms.control.chargers.charger import Charger
-from csms.gateway import commands, fields, payloads
-from csms.gateway.calls import CallFailedError, NoReplyError, RefusedError, Urgency
-from csms.gateway.central_system import Peer
-from csms.gateway.client import DialError
-from csms.gateway.connection import Connection
-from csms.gateway.profiles import wire_time
-from csms.gateway.schemas import Payload
+from csms.control.commands import StopRemotely
+from csms.control.driver.reports import Admission
+from csms.control.driver.wire import (
+    Call,
+    CallFailedError,
+    NoReplyError,
+    Payload,
+    RefusedError,
+    Urgency,
+)
+from csms.control.status.charger import ChargerStatus
+from csms.gateway import fields
+from csms.gateway.transport.client import DialError
+from csms.gateway.transport.connection import Connection, Peer
+from csms.gateway.v16 import payloads
 from csms.runtime.backend.commands import Commands
 from csms.runtime.backend.memory import Known, Memory
 from csms.runtime.backend.outbox import Entry, Outbox
-from csms.runtime.site import tags
+from csms.runtime.backend.verdicts import Verdicts
 from csms.runtime.site.backend_state import LinkState
 from csms.runtime.site.site import Site
 
@@ -35,6 +42,8 @@ LATE_SECONDS = 30
 
 
 class Link:
+    """Dials, boots, and forwards the outbox in order. It is the `Peer` of its connection."""
+
     def __init__(
         self,
         site: Site,
@@ -43,19 +52,21 @@ class Link:
         state: LinkState,
         outbox: Outbox,
         memory: Memory,
+        verdicts: Verdicts,
     ) -> None:
         self.outbox, self.memory = outbox, memory
         self._site, self._name, self._chargers_end, self._state = site, name, chargers_end, state
-        self._commands = Commands(site, memory, self._beat_soon)
+        self._verdicts = verdicts
+        self._commands = Commands(site, memory, verdicts, self._beat_soon)
         self._connection: Connection | None = None
         self._work = asyncio.Event()
-        self._verdicts: dict[int, asyncio.Future[Payload | None]] = {}  # for starts that wait
+        self._waiting: dict[int, asyncio.Future[Admission | None]] = {}  # for starts that wait
         self._heartbeat_seconds, self._heartbeat_at = USUAL_HEARTBEAT_SECONDS, 0.0
         self._boot_at, self._failures = 0.0, 0
 
     @property
-    def _charger(self) -> Charger:
-        return self._site.controller.chargers[self._name]
+    def _charger(self) -> ChargerStatus:
+        return self._site.status().charger(self._name)
 
     @property
     def _table(self) -> BackendTable:
@@ -82,20 +93,20 @@ class Link:
                     await asyncio.sleep(0.05)
                 if not self._booting:
                     return await call(
-                        action, payload, self._table.reply_seconds, Urgency.RAISE, relayed=True
+                        Call(action, payload, self._table.reply_seconds, Urgency.RAISE)
                     )
         return None
 
-    async def verdict(self, session: int) -> Payload | None:
+    async def verdict(self, session: int) -> Admission | None:
         """On a start that is in the outbox, if it comes as quickly as an Authorize must."""
         self.wake()
         if not self._state.connected or self._booting or self._failures:
             return None
-        waiting = self._verdicts[session] = asyncio.get_running_loop().create_future()
+        waiting = self._waiting[session] = asyncio.get_running_loop().create_future()
         try:
             await asyncio.wait([waiting], timeout=self._table.authorize_seconds)
         finally:
-            self._verdicts.pop(session, None)
+            self._waiting.pop(session, None)
         return waiting.result() if waiting.done() else None
 
     async def run(self) -> None:
@@ -127,8 +138,8 @@ class Link:
     def notice(self, charger: str, kind: str, text: str) -> None:
         self._complain(f"On the connection to the back end: {text}")
 
-    def log_frame(self, charger: str, incoming: bool, action: str, frame: list[object]) -> None:
-        self._chargers_end.log_frame(charger, incoming, f"{action} (back end)", frame)
+    def log_frame(self, charger: str, action: str, frame: list[object], *, incoming: bool) -> None:
+        self._chargers_end.log_frame(charger, f"{action} (back end)", frame, incoming=incoming)
 
     async def may_speak(self) -> None:
         await self._chargers_end.may_speak()
@@ -167,16 +178,14 @@ class Link:
                 await self._step(connection)
         finally:
             self._connection, self._state.connected = None, False
-            for waiting in self._verdicts.values():
+            for waiting in self._waiting.values():
                 if not waiting.done():
                     waiting.set_result(None)
             connection.close()
 
     async def _step(self, connection: Connection) -> None:
         async def call(action: str, payload: Payload) -> Payload:
-            return await connection.calls.call(
-                action, payload, self._table.reply_seconds, relayed=True
-            )
+            return await connection.calls.call(Call(action, payload, self._table.reply_seconds))
 
         self._work.clear()
         if self._booting:
@@ -195,7 +204,7 @@ class Link:
         with contextlib.suppress(RefusedError):
             reply = await call("BootNotification", boot)
         interval = max(fields.integer(reply.get("interval")) or 0, 0)
-        if (status := commands.status(reply)) != "accepted":
+        if (status := payloads.status(reply)) != "accepted":
             self._boot_at = _now() + (min(interval, 3600) or 10 * self._table.retry_seconds)
             self._complain(f"The back end has not accepted its boot ({status or 'an error'}).")
             return
@@ -215,8 +224,13 @@ class Link:
                 self._set_aside(entry, "the start of its transaction has not been taken")
                 return
             # Otherwise the id is the back end's own, from before Taper stood in between.
-        if entry.action == "StatusNotification" and self._site.now() > entry.time + LATE_SECONDS:
-            payload.setdefault("timestamp", wire_time(entry.time))  # or it would be taken for now
+        if (
+            entry.action == "StatusNotification"
+            and self._site.clock.now() > entry.time + LATE_SECONDS
+        ):
+            payload.setdefault(
+                "timestamp", payloads.wire_time(entry.time)
+            )  # or it would be taken for now
         try:
             reply = await call(entry.action, payload)
             if starts and fields.integer(fields.get(reply, "transactionId")) is None:
@@ -226,9 +240,9 @@ class Link:
             return
         self._failures = 0
         self.outbox.finish(entry)
-        info = tags.id_tag_info(reply)
+        info = payloads.admission(fields.get(reply, "idTagInfo"))
         if info and (tag := payloads.id_tag(payload)):
-            self._site.tags.remember(tag, info)
+            self._verdicts.remember(tag, info)
         if starts and entry.session is not None:
             self._take_verdict(
                 entry.session, fields.integer(fields.get(reply, "transactionId")) or 0, info
@@ -258,10 +272,10 @@ class Link:
         self._failures = 0
         self.outbox.finish(entry, why)
 
-    def _take_verdict(self, session: int, backend_id: int, info: Payload | None) -> None:
-        accepted = info is None or info["status"] == "Accepted"
+    def _take_verdict(self, session: int, backend_id: int, info: Admission | None) -> None:
+        accepted = info is None or info.accepted
         self.memory.add(session, Known(backend_id, accepted))
-        if (waiting := self._verdicts.get(session)) and not waiting.done():
+        if (waiting := self._waiting.get(session)) and not waiting.done():
             waiting.set_result(info)
             return
         self.enforce(session)
@@ -269,7 +283,7 @@ class Link:
     def enforce(self, session: int) -> None:
         """A refused transaction that Taper had let start loses its current, and is stopped."""
         active, known = (
-            self._site.controller.sessions.get(session),
+            self._site.status().session(session),
             self.memory.sessions.get(session),
         )
         if active is None or known is None or active.record.authorized == known.accepted:
@@ -284,11 +298,7 @@ class Link:
 
     async def _stop(self, session: int) -> None:
         await self._site.journal.committed()  # the reduction goes first
-        if connection := self._site.connections.get(self._name):
-            seconds = self._site.config.site.reply_seconds
-            await connection.calls.attempt(
-                "RemoteStopTransaction", {"transactionId": session}, seconds
-            )
+        await self._site.attempt(self._name, StopRemotely(session))
 
     def _beat_soon(self, seconds: float | None) -> None:
         self._heartbeat_seconds = seconds or self._heartbeat_seconds

@@ -4,7 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from csms.config.site import ChargerTable
-from csms.gateway.schemas import Payload
+from csms.control.driver.wire import Payload
 from csms.runtime.site.charger_keys import stretch
 from csms.runtime.site.site import Site
 
@@ -19,6 +19,8 @@ class Known(NamedTuple):
 
 
 class Memory:
+    """Its boot, the back end's ids for its sessions, and its key."""
+
     def __init__(self, site: Site, charger: str, stored: dict[str, Any]) -> None:
         self._site, self._charger = site, charger
         self.boot: Payload | None = stored.get("boot")  # until the back end has accepted it
@@ -47,7 +49,8 @@ class Memory:
 
     def add(self, session: int, known: Known) -> None:
         self.sessions[session] = known
-        ended = [each for each in self.sessions if each not in self._site.controller.sessions]
+        status = self._site.status()
+        ended = [each for each in self.sessions if status.session(each) is None]
         for each in ended[:-MOST_ENDED]:
             del self.sessions[each]
         self._save()

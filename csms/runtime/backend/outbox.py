@@ -8,7 +8,7 @@ from typing import NamedTuple
 import orjson
 from sqlalchemy.exc import SQLAlchemyError
 
-from csms.gateway.schemas import Payload
+from csms.control.driver.wire import Payload
 from csms.runtime.site.backend_state import LinkState
 from csms.runtime.site.site import Site
 from csms.store import outbox, records, tables
@@ -19,6 +19,8 @@ REPEATS = 8  # a charger repeats only what it has sent last
 
 
 class Entry(NamedTuple):
+    """One message that waits."""
+
     serial: int
     time: float
     action: str
@@ -27,6 +29,8 @@ class Entry(NamedTuple):
 
 
 class Outbox:
+    """The database holds it, so that no message is lost with the server."""
+
     def __init__(self, site: Site, charger: str, tally: outbox.Tally, state: LinkState) -> None:
         self._site, self._charger, self._state = site, charger, state
         state.backlog, state.set_aside = tally.waiting, tally.set_aside
@@ -63,7 +67,7 @@ class Outbox:
             "site": self._site.name,
             "charger": self._charger,
             "serial": self._last_serial,
-            "time": self._site.now(),
+            "time": self._site.clock.now(),
             "action": action,
             "payload": orjson.dumps(payload).decode(),
             "session": session,

@@ -3,15 +3,22 @@
 import asyncio
 from collections.abc import Awaitable
 
-from csms.gateway import payloads
-from csms.gateway.central_system import Peer
-from csms.gateway.schemas import Payload
+from sqlalchemy import Connection
+
+from csms.control.driver.reports import Admission
+from csms.control.driver.wire import Payload
+from csms.control.records.session import Session
+from csms.control.timekeeping import LONG_AGO, Elapsed
+from csms.gateway import fields
+from csms.gateway.transport.connection import Peer
+from csms.gateway.v16 import payloads
 from csms.runtime.backend.link import Link
 from csms.runtime.backend.memory import Memory
 from csms.runtime.backend.outbox import Outbox
-from csms.runtime.site import tags
+from csms.runtime.backend.verdicts import Verdicts
 from csms.runtime.site.backend_state import LinkState
 from csms.runtime.site.site import Site
+from csms.store import records, tables
 from csms.store.outbox import Tally
 from csms.store.queries import Saved
 
@@ -25,12 +32,15 @@ FRESH_SECONDS = 120  # a start need not wait for a tag that was authorised so la
 
 
 class Relay:
+    """One site's links. With no back end in its site file, it does nothing."""
+
     def __init__(self, site: Site, saved: Saved, chargers_end: Peer) -> None:
         self._site, self._chargers_end = site, chargers_end
         self._tallies, self._memories = saved.outboxes, saved.documents["backend"]
+        self.verdicts = Verdicts(saved.documents["verdict"], site.journal)
         self._links: dict[str, Link] = {}
         self._tasks: dict[str, asyncio.Task[None]] = {}
-        self._asked: dict[str, tuple[str, float]] = {}  # by charger: the last tag, and when
+        self._asked: dict[str, tuple[str, Elapsed]] = {}  # by charger: the last tag, and when
 
     @property
     def on(self) -> bool:
@@ -38,7 +48,7 @@ class Relay:
 
     def open(self) -> None:
         """For chargers that have messages waiting, or that are connected already."""
-        for name in self._site.controller.chargers if self.on else ():
+        for name in [each.id for each in self._site.status().chargers] if self.on else ():
             if name in self._tallies or name in self._links or name in self._site.connections:
                 for session in list((link := self.link(name)).memory.sessions):
                     link.enforce(session)
@@ -57,7 +67,9 @@ class Relay:
             state = site.backend_links[name] = LinkState()
             outbox = Outbox(site, name, self._tallies.pop(name, Tally()), state)
             memory = Memory(site, name, self._memories.pop(name, {}))
-            link = self._links[name] = Link(site, name, self._chargers_end, state, outbox, memory)
+            link = self._links[name] = Link(
+                site, name, self._chargers_end, state, outbox, memory, self.verdicts
+            )
         if name not in self._tasks and not site.closed:
             self._tasks[name] = asyncio.create_task(link.run())
         return link
@@ -89,21 +101,32 @@ class Relay:
         finally:
             link.wake()
 
-    async def authorize(self, name: str, tag: str) -> Payload | None:
+    async def authorize(self, name: str, tag: str) -> Admission | None:
         reply = await self.link(name).ask("Authorize", {"idTag": tag})
-        if info := reply and tags.id_tag_info(reply):
-            self._site.tags.remember(tag, info)
-            self._asked[name] = tag.upper(), self._site.now()
-        return info or None
+        if admission := payloads.admission(fields.get(reply or {}, "idTagInfo")):
+            self.verdicts.remember(tag, admission)
+            self._asked[name] = tag.upper(), self._site.clock.elapsed()
+        return admission
+
+    def open_session(self, fresh: Session, payload: Payload) -> asyncio.Future[Session]:
+        """The start joins the outbox in its session's own commit, and so only once."""
+        row = self.link(fresh.charger).outbox.next_row("StartTransaction", payload)
+
+        def job(connection: Connection) -> Session:
+            if (session := records.open_session(connection, self._site.name, fresh)) is fresh:
+                connection.execute(tables.outbox.insert(), row | {"session": session.id})
+            return session
+
+        return self._site.journal.run(job)
 
     def just_authorized(self, name: str, tag: str) -> bool:
-        asked, at = self._asked.get(name, ("", 0.0))
-        return asked == tag.upper() and self._site.now() < at + FRESH_SECONDS
+        asked, at = self._asked.get(name, ("", LONG_AGO))
+        return asked == tag.upper() and self._site.clock.elapsed() < at + FRESH_SECONDS
 
     def _add_once(self, link: Link, name: str, action: str, payload: Payload) -> None:
-        controller, number = self._site.controller, payloads.transaction(payload)
-        session = controller.transactions.find(controller.chargers[name], number)
-        if session and not session.record.forwarded:  # it began before the site had a back end
+        number = payloads.transaction(payload)
+        session = self._site.status().charger(name).recent_session(number)
+        if session and not session.forwarded:  # it began before the site had a back end
             if action == "StopTransaction":
                 return
             payload, number = payloads.with_transaction(payload, None), None

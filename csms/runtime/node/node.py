@@ -16,8 +16,9 @@ from csms.config.errors import InputError, NotStoredError
 from csms.config.site import ChargerTable
 from csms.config.text import printable
 from csms.control import events
-from csms.gateway.connection import Socket
-from csms.gateway.server import HandshakeError
+from csms.control.records.saved import SavedState
+from csms.gateway.transport.connection import Socket
+from csms.gateway.transport.server import HandshakeError
 from csms.runtime.clock import Clock
 from csms.runtime.node.owned import Companion, OwnedSite
 from csms.runtime.node.ownership import RENEW_SECONDS, Ownership
@@ -27,9 +28,7 @@ from csms.runtime.site.charger_keys import StoredKeys
 from csms.runtime.site.site import Site
 from csms.runtime.solvers.solver import Solver
 from csms.store import queries, thinning
-from csms.store.database import cause
 from csms.store.leases import Leases
-from csms.store.queries import Saved
 from csms.store.writer import Writer
 
 logger = logging.getLogger("csms")
@@ -41,6 +40,8 @@ REFUSALS_A_MINUTE = 200  # that are logged; a port scanner must not fill the log
 
 
 class Node:
+    """Takes and gives up sites, ticks them, and is the `Directory` of their chargers."""
+
     def __init__(
         self,
         files: SiteFiles,
@@ -123,28 +124,13 @@ class Node:
         async with self._reloading:
             config = await asyncio.to_thread(self.files.read, name, self.services.security)
             if owned := self.owned.get(name):
-                saved = Saved({}, {}, [], [], {})
-                if any(table.id not in owned.site.controller.chargers for table in config.chargers):
-                    saved = await asyncio.to_thread(queries.load_site, self.services.engine, name)
+                saved = SavedState()
+                if any(table.id not in owned.site.chargers for table in config.chargers):
+                    engine = self.services.engine
+                    saved = (await asyncio.to_thread(queries.load_site, engine, name)).control
                 await owned.reload(config, saved)
                 owned.site.log("info", "The site file has been read again.")
             self.files.keep(config)
-
-    async def reload_all(self) -> None:
-        for name in self.configs:
-            try:
-                await self.reload(name)
-            except (InputError, SQLAlchemyError) as error:
-                why = (
-                    printable(str(error).replace("\n", "; "), 1000)
-                    if isinstance(error, InputError)
-                    else cause(error)
-                )
-                text = f"The site file was not read again, and nothing has changed: {why}"
-                if site := self.sites.get(name):
-                    site.log("error", text)
-                else:
-                    logger.error("%s: %s", name, text)
 
     def has_site(self, name: str) -> bool:
         return name in self.configs
@@ -152,16 +138,14 @@ class Node:
     def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable, StoredKeys]:
         names = set(self.files.listed.get(charger, ()))
         if site is None:
-            names |= {
-                name for name, owned in self.sites.items() if charger in owned.controller.chargers
-            }
+            names |= {name for name, owned in self.sites.items() if charger in owned.chargers}
         if site is None and len(names) > 1:
             raise HandshakeError(HTTPStatus.NOT_FOUND, "Several sites have this id; name the site.")
         name = site or next(iter(names), None)
         if (name in self.configs and name not in self.sites) or not self.sites:
             raise HandshakeError(HTTPStatus.SERVICE_UNAVAILABLE, "Another node owns this site.")
-        if name in self.sites and (known := self.sites[name].controller.chargers.get(charger)):
-            return name, known.table, self.sites[name].keys
+        if name in self.sites and charger in self.sites[name].chargers:
+            return name, self.sites[name].status().charger(charger).table, self.sites[name].keys
         if name is not None and name not in self.sites:
             raise HandshakeError(HTTPStatus.NOT_FOUND, "There is no such site.")
         key = name, printable(charger, 64)
@@ -191,12 +175,8 @@ class Node:
 
     async def admit(self, socket: Socket) -> None:
         name, charger = socket.charger
-        if (
-            (site := self.sites.get(name))
-            and not site.closed
-            and charger in site.controller.chargers
-        ):
-            await self.owned[name].system.serve(socket, charger)
+        if (site := self.sites.get(name)) and not site.closed and charger in site.chargers:
+            await self.owned[name].reception.serve(socket, charger)
             self._ended += 1
 
     async def _take(self, name: str, token: int) -> None:
@@ -250,7 +230,7 @@ async def thin_site(site: Site) -> None:
     more = True
     while more and not site.closed:
         job = partial(
-            thinning.thin, site=site.name, now=site.now(), thinned_until=site.thinned_until
+            thinning.thin, site=site.name, now=site.clock.now(), thinned_until=site.thinned_until
         )
         try:
             site.thinned_until, more = await site.journal.run(job)

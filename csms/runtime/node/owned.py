@@ -5,10 +5,9 @@ from collections.abc import Callable, Coroutine
 from typing import Any
 
 from csms.config.site import SiteFile
-from csms.control.chargers.charger import Connector
+from csms.control.records.saved import SavedState
 from csms.runtime.alerts.watch import Watch
-from csms.runtime.central_system import SiteCentralSystem
-from csms.runtime.charger_test import ChargerTest
+from csms.runtime.reception.reception import Reception
 from csms.runtime.site.local_lists import run_local_lists
 from csms.runtime.site.site import Site
 from csms.store.queries import Saved
@@ -17,6 +16,8 @@ Companion = Callable[[Site], Coroutine[Any, Any, None]]
 
 
 class OwnedSite:
+    """It only puts the parts together, and starts and stops them."""
+
     def __init__(
         self,
         site: Site,
@@ -24,10 +25,11 @@ class OwnedSite:
         may_speak: Callable[[], Coroutine[None, None, None]],
         companion: Companion,
     ) -> None:
-        self.site, self.system = site, SiteCentralSystem(site, saved, may_speak)
+        self.site = site
+        self.reception = Reception(site, saved, may_speak)
         self.alerts = Watch(site, saved.documents["alert"])
         self.test_reports: dict[str, dict[str, Any]] = saved.documents["test"]  # by charger
-        self._tests: list[ChargerTest] = []
+        self._procedures: list[Callable[[], bool]] = []
         self._companion = companion
         self._tasks: dict[str, tuple[object, asyncio.Task[None]]] = {}
         self._start_tasks()
@@ -35,31 +37,28 @@ class OwnedSite:
     def tick(self) -> None:
         self.site.tick()
         self.alerts.tick()
-        for test in self._tests:
-            test.tick()
-        if self._tests:
-            self._tests = [test for test in self._tests if test.report["running"]]
+        if self._procedures:
+            self._procedures = [step for step in self._procedures if step()]
 
-    def begin_test(self, connector: Connector) -> dict[str, Any]:
-        self._tests.append(test := ChargerTest(self.site, connector))
-        self.test_reports[connector.charger.id] = test.report
-        return test.report
+    def run_procedure(self, step: Callable[[], bool]) -> None:
+        """`step` is called at every tick, until it returns False."""
+        self._procedures.append(step)
 
-    async def reload(self, config: SiteFile, saved: Saved) -> None:
+    async def reload(self, config: SiteFile, saved: SavedState) -> None:
         """Raises `InputError` before anything has changed."""
         before = _for_the_backend(self.site.config)
-        self.site.reload(config, saved.chargers, saved.latest_sessions)
+        self.site.reload(config, saved)
         self._start_tasks()
         if _for_the_backend(self.site.config) != before:
-            await self.system.relay.close()
-            self.system.relay.open()
+            await self.reception.relay.close()
+            self.reception.relay.open()
 
     async def close(self) -> None:
         tasks = [task for _, task in self._tasks.values()]
         for task in tasks:
             task.cancel()
         await asyncio.gather(
-            self.site.close(), self.system.relay.close(), *tasks, return_exceptions=True
+            self.site.close(), self.reception.relay.close(), *tasks, return_exceptions=True
         )
 
     def _start_tasks(self) -> None:

@@ -6,10 +6,13 @@ from pathlib import Path
 from csms.config.errors import InputError
 from csms.config.load import load_site
 from csms.config.site import SiteFile
+from csms.gateway.security.authentication import CERTIFICATE, PASSWORD_AND_TLS
 from csms.runtime.services import Security
 
 
 class SiteFiles:
+    """Each as it was last read, also if another node owns its site."""
+
     def __init__(self, configs: list[SiteFile], paths: Mapping[str, Path]) -> None:
         self.configs: dict[str, SiteFile] = {}
         self.listed: dict[str, list[str]] = {}  # the sites that have each charger id
@@ -36,7 +39,7 @@ class SiteFiles:
 
 def check_security(config: SiteFile, security: Security) -> None:
     profiles = {charger.security_profile for charger in config.chargers}
-    if 3 in profiles and not security.client_ca:
+    if CERTIFICATE in profiles and not security.client_ca:
         raise InputError("a charger has security_profile 3, which needs --tls-client-ca")
-    if 2 in profiles and not security.tls:
+    if PASSWORD_AND_TLS in profiles and not security.tls:
         raise InputError("a charger has security_profile 2, which needs --tls-cert")

@@ -5,46 +5,46 @@ from dataclasses import replace
 
 from csms.config.errors import InputError
 from csms.control import events
-from csms.control.actions import TX
-from csms.control.caps import MOST_CAPS, Cap, Capped, Criteria, Source
-from csms.control.chargers.charger import Charger, Connector
-from csms.control.planning.capping import capped
-from csms.gateway import fields, foreign_profiles
-from csms.gateway.schemas import Payload
+from csms.control.caps import MOST_CAPS, Cap, Capped, Criteria, Purpose, Source
+from csms.control.driver.wire import Payload
+from csms.control.status.charger import ChargerStatus, ConnectorStatus
+from csms.gateway import fields
+from csms.gateway.v16 import foreign_profiles
 from csms.runtime.site.site import Site
 
 LONGEST_COMPOSITE_SECONDS = 7 * 86400
 MOST_COMPOSITE_EDGES = 1000
 
 
-def set_profile(site: Site, charger: Charger, source: Source, payload: Payload) -> None:
+def set_profile(site: Site, charger: ChargerStatus, source: Source, payload: Payload) -> Payload:
     """Its `transactionId` is Taper's. Raises `InputError` for what a charger would reject."""
     number, profile = _connector(charger, payload), payload.get("csChargingProfiles")
-    cap = foreign_profiles.cap(source, number, profile, site.now())
-    if cap.purpose == TX:
-        session = charger.connectors[number - 1].session if number else None
+    cap = foreign_profiles.cap(source, number, profile, site.clock.now())
+    if cap.purpose == Purpose.SESSION:
+        session = charger.connectors[number - 1].session_id if number else None
         if session is None or (profile or {}).get("transactionId") not in (None, session):
             raise InputError("a TxProfile needs that transaction to be running on its connector")
         cap = replace(cap, session=session)
     _hold(site, charger, cap)
+    return {"status": "Accepted"}
 
 
 def take_from_remote_start(
-    site: Site, charger: Charger, source: Source, payload: Payload
+    site: Site, charger: ChargerStatus, source: Source, payload: Payload
 ) -> Criteria | None:
     """Takes the profile out of the payload. Returns how to clear it, if the start is refused."""
     if (profile := payload.pop("chargingProfile", None)) is None:
         return None
-    cap = foreign_profiles.cap(source, _connector(charger, payload), profile, site.now())
-    if cap.purpose != TX:
+    cap = foreign_profiles.cap(source, _connector(charger, payload), profile, site.clock.now())
+    if cap.purpose != Purpose.SESSION:
         raise InputError("the profile of a remote start must be a TxProfile")
-    if (connector := charger.connector(cap.connector)) and connector.transaction:
+    if (connector := charger.connector(cap.connector)) and connector.session_id is not None:
         return None  # the charger will refuse, and the present car's own must not be replaced
     _hold(site, charger, cap)
     return Criteria(source, cap.id)
 
 
-def clear_profiles(site: Site, charger: Charger, source: Source, payload: Payload) -> Payload:
+def clear_profiles(site: Site, charger: ChargerStatus, source: Source, payload: Payload) -> Payload:
     criteria = foreign_profiles.criteria(source, payload)
     if not any(map(criteria.match, charger.caps.held)):
         return {"status": "Unknown"}
@@ -52,14 +52,18 @@ def clear_profiles(site: Site, charger: Charger, source: Source, payload: Payloa
     return {"status": "Accepted"}
 
 
-def composite_schedule(site: Site, charger: Charger, source: Source, payload: Payload) -> Payload:
+def composite_schedule(
+    site: Site, charger: ChargerStatus, source: Source, payload: Payload
+) -> Payload:
     """What that source's profiles and the charger's rating allow. The plan may give less."""
-    number, now, hookup = _connector(charger, payload), math.floor(site.now()), charger.hookup
+    number, now, hookup = _connector(charger, payload), math.floor(site.clock.now()), charger.hookup
     seconds = min(max(fields.integer(payload.get("duration")) or 0, 0), LONGEST_COMPOSITE_SECONDS)
     unit = payload.get("chargingRateUnit") or ("W" if hookup.dc else "A")
     if unit not in ("A", "W"):
         raise InputError("chargingRateUnit must be A or W")
-    places = [_place(site, each, now) for each in charger.connectors if number in (0, each.number)]
+    places = [
+        _place(charger, each, now) for each in charger.connectors if number in (0, each.number)
+    ]
     periods: list[tuple[int, float]] = []
     time = float(now)
     for _ in range(MOST_COMPOSITE_EDGES):
@@ -76,22 +80,24 @@ def composite_schedule(site: Site, charger: Charger, source: Source, payload: Pa
     return foreign_profiles.composite(number, now, seconds, unit, periods)
 
 
-def _place(site: Site, connector: Connector, now: float) -> Capped:
-    if session := site.controller.transactions.on(connector):
-        return replace(own := capped(session), began=math.floor(own.began))
-    return Capped(connector.number, None, now, connector.charger.hookup.watts_per_a[-1])
+def _place(charger: ChargerStatus, connector: ConnectorStatus, now: float) -> Capped:
+    if session := connector.session:
+        return replace(session.capped, began=math.floor(session.capped.began))
+    return Capped(
+        connector.number, session=None, began=now, watts_per_a=charger.hookup.watts_per_a[-1]
+    )
 
 
-def _connector(charger: Charger, payload: Payload) -> int:
+def _connector(charger: ChargerStatus, payload: Payload) -> int:
     number = fields.integer(payload.get("connectorId", 0))
     if number is None or not 0 <= number <= len(charger.connectors):
         raise InputError("the charger has no such connector")
     return number
 
 
-def _hold(site: Site, charger: Charger, cap: Cap) -> None:
+def _hold(site: Site, charger: ChargerStatus, cap: Cap) -> None:
     for old in charger.caps.held:
-        if old.valid_to and old.valid_to < site.now():
+        if old.valid_to and old.valid_to < site.clock.now():
             site.tell(events.CapsCleared(charger.id, Criteria(old.source, old.id)))
     if sum(old.source == cap.source for old in charger.caps.kept_beside(cap)) >= MOST_CAPS:
         raise InputError(f"the charger has {MOST_CAPS} profiles already")

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(slots=True)
 class LinkState:
+    """The link writes it, and all others only read."""
+
     connected: bool = False
     problem: str | None = None
     backlog: int = 0  # messages that wait to be forwarded

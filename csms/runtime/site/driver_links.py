@@ -6,6 +6,8 @@ from csms.store.journal import Journal
 
 
 class DriverLinks:
+    """A token for each connector, made when it is first asked for."""
+
     def __init__(self, stored: dict[str, str], journal: Journal) -> None:
         self._tokens, self._journal = stored, journal
 

@@ -1,58 +1,49 @@
-"""Carry one limit to its charger: a raise only once it is stored. Its outcome is logged."""
+"""Carry one limit to its charger: after a commit, if its permit needs one."""
 
-import asyncio
 from collections.abc import Callable, Coroutine
 from functools import partial
 from typing import Any
 
-from csms.config.errors import NotStoredError
 from csms.control.actions import SendLimit
-from csms.control.events import Event, LimitAnswered
-from csms.control.safety.evidence import Outcome
-from csms.gateway.requests import Requests
+from csms.control.driver.interface import Driver
+from csms.control.events import Event, LimitAnswered, Outcome
+from csms.gateway.transport.calls import CallQueue
+from csms.runtime.clock import Clock
 from csms.store import tables
 from csms.store.journal import Journal
 
-RECORD_SECONDS = 5
-
-
-async def stored(journal: Journal) -> bool:
-    """Whether all that has been told was committed in good time."""
-    try:
-        async with asyncio.timeout(RECORD_SECONDS):
-            await journal.committed()
-    except (NotStoredError, TimeoutError):
-        return False
-    return True
-
 
 class LimitSender:
-    def __init__(
-        self, journal: Journal, tell: Callable[[Event], None], now: Callable[[], float]
-    ) -> None:
-        self._journal, self._tell, self._now = journal, tell, now
+    """Limits for one place go out in the order of their permits. Each outcome is logged."""
+
+    def __init__(self, journal: Journal, tell: Callable[[Event], None], clock: Clock) -> None:
+        self._journal = journal
+        self._tell = tell
+        self._clock = clock
         self._latest: dict[tuple[str, int, bool], int] = {}
 
-    def send(self, requests: Requests, limit: SendLimit) -> Coroutine[Any, Any, None]:
+    def send(self, limit: SendLimit, driver: Driver, calls: CallQueue) -> Coroutine[Any, Any, None]:
         self._latest[limit.place] = limit.serial
-        return self._deliver(requests, limit)
+        return self._deliver(limit, driver, calls)
 
-    async def _deliver(self, requests: Requests, limit: SendLimit) -> None:
+    async def _deliver(self, limit: SendLimit, driver: Driver, calls: CallQueue) -> None:
         outcome = Outcome.UNSENT
-        recorded = not limit.raises or await stored(self._journal)
+        recorded = not limit.permit.needs_commit or await self._journal.stored_in_time()
         if recorded and self._latest[limit.place] == limit.serial:  # no reduction has overtaken it
-            outcome = await requests.set_limit(limit, late=partial(self._report, limit))
+            conversation = driver.send_limit(limit, late=partial(self._report, limit))
+            outcome = await calls.converse(conversation)
         self._report(limit, outcome)
 
     def _report(self, limit: SendLimit, outcome: Outcome) -> None:
         if outcome is not Outcome.UNSENT:
             row = {
-                name: getattr(limit, name)
-                for name in ("charger", "connector", "session", "limit_a")
+                "time": self._clock.now(),
+                "charger": limit.charger,
+                "connector": limit.connector,
+                "session": limit.session,
+                "limit_a": 0.0 if limit.starts_at else limit.limit_a,  # for now, it is a pause
+                "purpose": limit.form.purpose,
+                "outcome": (Outcome.FAILED if outcome is Outcome.MALFORMED else outcome).value,
             }
-            shown = Outcome.FAILED if outcome is Outcome.MALFORMED else outcome
-            row |= {"time": self._now(), "purpose": limit.form.purpose, "outcome": shown.value}
-            if limit.starts_at:  # for now, it is a pause
-                row["limit_a"] = 0.0
             self._journal.log(tables.limits, row)
         self._tell(LimitAnswered(limit.charger, limit.connector, limit.serial, outcome))

@@ -2,44 +2,41 @@
 
 import asyncio
 
+from csms.control.driver.wire import CallFailedError
 from csms.control.events import Noticed
-from csms.gateway import local_list
-from csms.gateway.calls import CallFailedError
-from csms.gateway.connection import Connection
+from csms.gateway.transport.connection import Connection
 from csms.runtime.site.site import Site
 
-LOOK_SECONDS, RETRY_SECONDS = 0.5, 60
+LOOK_SECONDS = 0.5
+RETRY_SECONDS = 60
+PROBLEM = "local-list"
 
 
 async def run_local_lists(site: Site) -> None:
-    in_step: dict[str, tuple[Connection, int]] = {}
+    in_step: dict[str, tuple[Connection, int]] = {}  # with that revision of the tags
     under_way: set[str] = set()
 
     async def send(connection: Connection, revision: int) -> None:
-        name, seconds = connection.charger, site.config.site.reply_seconds
+        name = connection.charger
         try:
-            text = await local_list.synchronise(
-                connection.calls, site.tags.local_list(name), seconds
-            )
+            calls = site.calls_to(name)
+            driver = site.controller.driver(name)
+            text = await calls.converse(driver.send_tags(site.tags.local_list(name)))
         except CallFailedError:
             await asyncio.sleep(0 if connection.ended else RETRY_SECONDS)
         else:
             in_step[name] = connection, revision
-            if charger := site.controller.chargers.get(name):
-                site.controller.installation.resolve(charger, "local-list")
-                if text:
-                    site.tell(Noticed(name, "local-list", text))
+            site.tell(Noticed(name, PROBLEM, text=None))
+            if text:
+                site.tell(Noticed(name, PROBLEM, text))
         under_way.discard(name)
 
     async with asyncio.TaskGroup() as tasks:
         while site.config.site.local_list:
             await asyncio.sleep(LOOK_SECONDS)
+            status = site.status()
             for name, connection in site.connections.items():
-                set_up = site.controller.chargers[name].commissioning.configuration_read
-                if (
-                    set_up
-                    and name not in under_way
-                    and in_step.get(name) != (connection, site.tags.revision)
-                ):
+                outdated = in_step.get(name) != (connection, site.tags.revision)
+                if outdated and name not in under_way and status.charger(name).ready_for_calls:
                     under_way.add(name)
                     tasks.create_task(send(connection, site.tags.revision))

@@ -1,64 +1,66 @@
-"""The site's mean power in steps of five minutes, for the timeline and the month's peak."""
+"""What is recorded for the pages: the site's power in steps, its peak, and sessions' stories."""
+
+from collections import defaultdict
 
 from csms.control.controller import Controller
-from csms.control.timekeeping import LONG_AGO, Instant, iso
-from csms.runtime.site.story import Diary
+from csms.control.events import LimitAnswered
+from csms.control.status.diary import Note
+from csms.control.timekeeping import LONG_AGO, Instant, month_of
 from csms.store import tables
 from csms.store.journal import Journal
 
-STEP_SECONDS = 300
+STEP_SECONDS = 300  # of the timeline
 LOOK_SECONDS = 10
 
 
 class Sampler:
+    """Looks at the site every few seconds."""
+
     def __init__(
         self, controller: Controller, journal: Journal, peaks_kw: dict[str, float]
     ) -> None:
-        self._controller, self._journal = controller, journal
         self.peaks_kw = peaks_kw  # the cars' highest step, by month
-        self.diary = Diary(controller, journal)
-        self._start = 0.0
+        self._controller = controller
+        self._journal = journal
         self._looked_at = LONG_AGO
-        self._seconds = 0.0
-        self._kws: dict[str, float] = {}  # kW × seconds, by session
+        self._start = 0.0  # of the step, by the calendar
+        self._seconds = 0.0  # of it, that have been watched
+        self._kw_seconds: dict[str, float] = defaultdict(float)  # by session
 
     def tick(self, now: Instant) -> None:
         if (seconds := now.elapsed - self._looked_at) < LOOK_SECONDS:
             return
+        self._looked_at = now.elapsed
         if seconds <= STEP_SECONDS:
             self._seconds += seconds
-            for session in self._controller.sessions.values():
-                allowed_kw = session.connector.account.car_a(now.elapsed) * session.kw_per_a
-                if kw := min(session.metering.power_kw, allowed_kw):
-                    self._kws[str(session.id)] = self._kws.get(str(session.id), 0.0) + kw * seconds
-        self._looked_at = now.elapsed
-        self.diary.look(now)
+            for session in self._controller.status(now).sessions:
+                if kw := session.likely_kw:
+                    self._kw_seconds[str(session.record.id)] += kw * seconds
+        self._keep(self._controller.take_notes(now), now)
         if (start := now.calendar // STEP_SECONDS * STEP_SECONDS) != self._start:
-            if self._seconds:
-                self._journal.log(tables.samples, {"time": self._start, "data": self.current(now)})
-                self._see_peak(sum(self._kws.values()) / self._seconds)
-            self._start, self._seconds, self._kws = start, 0.0, {}
+            self._end_step(now)
+            self._start = start
+
+    def see_answer(self, event: LimitAnswered, now: Instant) -> None:
+        self._keep(self._controller.take_notes(now, after=event), now)
 
     def current(self, now: Instant) -> dict[str, object]:
         """The step so far."""
-        cars = {name: round(kws / self._seconds, 2) for name, kws in self._kws.items()}
-        return {"cars": cars} | surroundings(self._controller, self._start or now.calendar, now)
+        cars = {name: round(each / self._seconds, 2) for name, each in self._kw_seconds.items()}
+        surroundings = self._controller.status(now).surroundings(self._start or now.calendar)
+        return {"cars": cars, **surroundings._asdict()}
 
-    def _see_peak(self, kw: float) -> None:
-        month = iso(self._start, self._controller.site.zone)[:7]
-        if kw > self.peaks_kw.get(month, 0.0):
-            self.peaks_kw[month] = kw
-            self._journal.put("peak", month, kw)
+    def _end_step(self, now: Instant) -> None:
+        if self._seconds:
+            self._journal.log(tables.samples, {"time": self._start, "data": self.current(now)})
+            kw = sum(self._kw_seconds.values()) / self._seconds
+            month = month_of(self._start, self._controller.config.site.zone)
+            if kw > self.peaks_kw.get(month, 0.0):
+                self.peaks_kw[month] = kw
+                self._journal.put("peak", month, kw)
+        self._seconds = 0.0
+        self._kw_seconds.clear()
 
-
-def surroundings(controller: Controller, time: float, now: Instant) -> dict[str, object]:
-    supply, site = controller.supply, controller.site
-    limit_kw = sum(supply.limits_a(time)[: site.lines]) * site.line_volts / 1000
-    base_kw = controller.base_load.kw(max(time, now.calendar), now)
-    if supply.operator_a is not None:
-        limit_kw = min(limit_kw, supply.operator_a * site.kw_per_a + max(base_kw, 0))
-    return {
-        "limit_kw": round(limit_kw, 2),
-        "building_kw": round(base_kw, 2),
-        "price": controller.prices.at(time) if controller.prices.known else None,
-    }
+    def _keep(self, notes: list[Note], now: Instant) -> None:
+        for note in notes:
+            self._journal.log(tables.session_notes, {"time": now.calendar, **note._asdict()})

@@ -1,19 +1,20 @@
 """The chargers that are not in the site file: adopted ones, and retired ones that still count."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from csms.config.hookup import Hookup
 from csms.config.load import with_chargers
 from csms.config.passwords import hash_password
 from csms.config.site import ChargerTable, SiteFile
-from csms.control.chargers.charger import Charger
-from csms.control.chargers.installation import Installation
 from csms.store.journal import Journal
 
 Stored = dict[str, dict[str, Any]]
 
 
 class Unlisted:
+    """Each is stored as a `[[chargers]]` table."""
+
     def __init__(self, adopted: Stored, retired: Stored, journal: Journal) -> None:
         self.adopted, self.retired, self._journal = adopted, retired, journal
 
@@ -27,23 +28,22 @@ class Unlisted:
             if table.id in self.adopted or table.id in self.retired:
                 self.forget(table.id)
 
-    def restore_retired(self, installation: Installation) -> None:
+    def retired_tables(self, config: SiteFile) -> Iterator[ChargerTable]:
+        """Those that still fit the site, on the connection if their circuit has gone."""
+        circuits = {each.name for each in config.circuits}
         for stored in self.retired.values():
-            circuit = (
-                stored.get("circuit")
-                if stored.get("circuit") in installation.supply.wiring.line_rows
-                else None
-            )
+            circuit = stored.get("circuit") if stored.get("circuit") in circuits else None
             table = ChargerTable.model_validate(stored | {"circuit": circuit})
-            if max(Hookup.of(table, installation.site).lines) < installation.site.lines:
-                installation.remount(installation.add_charger(table), table, retired=True)
+            if max(Hookup.of(table, config.site).lines) < config.site.lines:
+                yield table
 
-    def adopt(self, installation: Installation, given: dict[str, Any]) -> Charger:
-        installation.config = with_chargers(installation.config, [given])
-        table = installation.config.chargers[-1]
-        self.adopted[table.id] = _as_stored(table, installation.config)
+    def adopt(self, config: SiteFile, given: dict[str, Any]) -> SiteFile:
+        """Returns the site with it as the last charger. Raises `InputError`."""
+        config = with_chargers(config, [given])
+        table = config.chargers[-1]
+        self.adopted[table.id] = _as_stored(table, config)
         self._journal.put("adopted", table.id, self.adopted[table.id])
-        return installation.add_charger(table)
+        return config
 
     def retire(self, table: ChargerTable, config: SiteFile) -> None:
         self.forget(table.id)

@@ -18,10 +18,12 @@ ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class SolverError(Exception):
-    pass
+    """Its text completes "The solver failed (…)"."""
 
 
 class Solves(Protocol):
+    """A solver, in another process or in this one."""
+
     preparing: bool  # until its first process has started, or has failed to
 
     async def start(self) -> None: ...
@@ -31,6 +33,8 @@ class Solves(Protocol):
 
 
 class Solver:
+    """One process, which takes one problem at a time."""
+
     def __init__(self, job: Literal["plan", "decide"]) -> None:
         """Its process loads only what that job needs."""
         self._job = job

@@ -256,7 +256,7 @@ async def test_behind_a_second_taper(start, tmp_path):
             await asyncio.gather(lower.run(5), upper.run(5))
             await drained(lower)
 
-    await until(lambda: upper.site.controller.chargers["CP-1"].commissioning.metering_set)
+    await until(lambda: upper.site.controller.driver("CP-1").dump()["metering_set"])
     lower.plug(1)
     await both_run(120)
     assert lower.amps() == [10] and (await upper.view())["safe"]

@@ -66,7 +66,7 @@ async def test_statuses_and_transaction_messages_come_in_any_order(start, stampe
     assert [(s["energy_kwh"], s["estimated"], bool(s["stopped"])) for s in sessions] == [
         (5, False, True)
     ] * len(orders)
-    visits = world.site.controller.forecasts.history.of_site()
+    visits = world.insides.forecasts.history.of_site()
     assert visits[["wanted_kwh", "stay"]].tolist() == [(if_unfilled(5), 3600)] * len(orders)
 
 
@@ -76,7 +76,7 @@ async def test_a_visit_from_the_queue_is_remembered_by_its_own_times(start):
         await charger.stop(
             await charger.start(0, time=iso(MONDAY - 9000)), 7000, iso(MONDAY - 1800)
         )
-    (visit,) = world.site.controller.forecasts.history.of_site()
+    (visit,) = world.insides.forecasts.history.of_site()
     assert (visit["arrival"], visit["stay"]) == (MONDAY - 9000, 7200)
 
 

@@ -85,7 +85,7 @@ async def test_a_charger_that_stops_at_zero_is_started_again_when_there_is_room(
     assert world.amps() == [16] and (await world.session(1))["target_kwh"] == 30
     world[1].unplug()
     await world.run(5)
-    (visit,) = world.site.controller.forecasts.history.of_site()
+    (visit,) = world.insides.forecasts.history.of_site()
     assert visit["stay"] == pytest.approx(1800, abs=15)
     kwh = world[1].outlets[0].register_wh / 1000 - 1000
     assert visit["wanted_kwh"] == pytest.approx(if_unfilled(kwh), abs=0.003)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from csms.control.caps import Capped, Caps
 from csms.control.timekeeping import iso
-from csms.gateway import foreign_profiles
+from csms.gateway.v16 import foreign_profiles
 from simulators.charger.profiles import Profiles
 from simulators.mains import Feed
 from testbed.sites import MONDAY, make_site

@@ -150,7 +150,7 @@ async def test_a_car_that_was_nearly_full_when_it_was_paused_is_not_taken_for_as
     assert "full" in (await world.session(1))["reason"]
     world[1].unplug()
     await world.run(30)
-    assert world.site.controller.forecasts.history.car_of("ANNA").sleeps is False
+    assert world.insides.forecasts.history.car_of("ANNA").sleeps is False
 
 
 @pytest.mark.parametrize("tariff", [{}, {"tariff": LATER}], ids=["flat", "dear just then"])

@@ -14,14 +14,16 @@ import pytest
 
 from csms.control import actions, events
 from csms.control.controller import Controller
+from csms.control.records.saved import SavedState
 from csms.control.records.session import Session
 from csms.control.safety import bookkeeping, freeing, ledger
 from csms.control.safety.account import Settling
 from csms.control.safety.evidence import Answered, Outcome
-from csms.control.stored import snapshot
 from csms.control.timekeeping import Instant
+from csms.gateway.v16.driver import Ocpp16
 from optimizer.live import planner, slot_scip
 from simulators.mains import Feed
+from simulators.replay import obliging
 from testbed.sites import MONDAY
 from tests.support.random_sites import limits_above, random_site
 
@@ -48,7 +50,7 @@ class Model:
     def __init__(self, seed):
         self.chance = random.Random(seed)
         self.config, self.now = random_site(self.chance), MONDAY
-        self.controller = Controller(self.config)
+        self.controller = Controller(self.config, Ocpp16)
         self.sockets = [
             Socket(table, number, table.max_a)
             for table in self.config.chargers
@@ -68,40 +70,32 @@ class Model:
     def tell(self, event=None):
         if event:
             self.controller.handle(event, self.instant)
-        done = {
-            actions.ReadConfiguration: events.ConfigurationRead,
-            actions.ClearOthers: events.OthersCleared,
-            actions.ClearDefaults: events.OthersCleared,
-            actions.SetMetering: events.MeteringSet,
-        }
         for action in self.controller.decide(self.instant):
             if isinstance(action, actions.SendLimit):
                 assert action.limit_a == 0 or action.limit_a >= 6
                 self.wires[action.charger].append(action)
-                if action.raises:  # only now must the ledger be on disk
+                if action.permit.needs_commit:  # only now must the ledger be on disk
                     self.commit()
+                if action.raises:
                     self.check_raise(action)
             elif isinstance(action, actions.Solve | actions.DecideSlot):
                 self.solves.append(action)
-            elif isinstance(action, actions.ReadBack):
-                self.tell(events.ScheduleRead(action.charger, action.connector, supported=False))
-            elif type(action) in done:
-                self.tell(done[type(action)](action.charger))
+            elif isinstance(action, actions.SetUpStep):
+                if action.needs_commit:
+                    self.commit()
+                self.tell(obliging.set_up(self.controller, action))
 
     def check_raise(self, sent):
-        table = self.controller.chargers[sent.charger].table
+        table = self.controller.status(self.instant).charger(sent.charger).table
         load, limit = self.loads()["site", Feed(table, self.config.site).lines[0]]
         if load > limit + 1e-6:
             self.wrong_raise = f"{sent} while the site carries {load} A on {limit} A"
 
     def commit(self):
         """As the journal does: all that has changed, in one transaction."""
-        changed = self.controller.installation.changed
-        self.disk |= {
-            charger.id: copy.deepcopy(snapshot.dump_charger(charger, self.instant))
-            for charger in changed
-        }
-        changed.clear()
+        if changes := self.controller.take_changes():
+            for name, dump in changes.chargers.items():
+                self.disk[name] = copy.deepcopy(dump(self.instant))
 
     def apply(self, sent):
         own = [s for s in self.sockets if s.table.id == sent.charger]
@@ -177,21 +171,14 @@ class Model:
             for _ in range(self.chance.randint(0, len(wire))):
                 self.apply(wire.popleft())
             wire.clear()
-        self.controller, self.online, self.late, self.solves = (
-            Controller(self.config),
-            set(),
-            [],
-            [],
-        )
-        controller = self.controller
-        controller.handle(events.OperatorLimit(self.operator_a), self.instant)
-        for name, charger in controller.chargers.items():
-            running = [
-                copy.deepcopy(s.session) for s in self.sockets if s.table.id == name and s.session
-            ]
-            snapshot.restore_charger(
-                controller, charger, copy.deepcopy(self.disk[name]), running, self.instant
-            )
+        self.controller = Controller(self.config, Ocpp16)
+        self.online, self.late, self.solves = set(), [], []
+        running = {
+            name: [s.session for s in self.sockets if s.table.id == name and s.session]
+            for name in self.wires
+        }
+        self.controller.restore(copy.deepcopy(SavedState(self.disk, running)), self.instant)
+        self.controller.handle(events.OperatorLimit(self.operator_a), self.instant)
 
     def step(self):
         chance = self.chance
@@ -270,7 +257,7 @@ class Model:
 
 def left_behind(model):
     """Once faults end, every connector is back in the sharing and has what it is meant to."""
-    for connector in model.controller.installation.connectors:
+    for connector in model.controller._parts.installation.connectors:
         name = f"{connector.charger.id}/{connector.number}"
         if connector.pinned(model.instant.elapsed) and not connector.disobeys:
             yield f"{name} is still set aside"

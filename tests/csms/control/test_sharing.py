@@ -103,13 +103,13 @@ async def test_the_taper_is_fitted_from_the_readings(start):
     world = await start(make_site(1))
     world.plug(1, battery=Battery(), arrival_soc=0.89)
     await world.run(600, step=10)
-    (session,) = world.site.controller.sessions.values()
+    (session,) = world.insides.transactions.active.values()
     assert session.record.soc is None
     appetite = session.car.appetite
     assert appetite.taper_slope == pytest.approx(Battery().taper_kw_per_kwh, rel=0.05)
     await world.api.delete("limit")  # any change makes a new plan
     await world.run(0)
-    first, second = world.site.controller.planner.schedule.kw(session)[:2]
+    first, second = world.insides.planner.schedule.kw(session)[:2]
     assert first <= appetite.tapered_kw + 1e-6 < 9 and second < first
 
 
@@ -171,9 +171,7 @@ async def test_nobody_waits_for_a_price_if_later_cars_need_the_room(start, yeste
     tariff = {"price": 0.4, "periods": [{"from": "10:00", "to": "14:00", "price": 0.1}]}
     world = await start(make_site(2, {"limit_a": 16}, tariff=tariff))
     arrival = MONDAY - 86400 + 7200
-    world.site.controller.forecasts.history.add(
-        Visit("OTHER", arrival, arrival + 14400, yesterday_kwh, True)
-    )
+    world.site.controller.recall(Visit("OTHER", arrival, arrival + 14400, yesterday_kwh, True))
     world.plug(1)
     await world.run(5)
     await world.state(1, hours=6, kwh=11)

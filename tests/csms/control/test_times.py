@@ -31,7 +31,7 @@ async def test_a_time_allows_for_the_cars_that_usually_come(start):
     world = await start(make_site(3, {"limit_a": 16}))
     arrival = MONDAY - 7 * 86400 + 1800
     visit = Visit("OTHER", arrival, arrival + 7500, 22, True, arrival + 7500, 22)
-    world.site.controller.forecasts.history.add(visit)
+    world.site.controller.recall(visit)
     world.plug(1)
     await world.run(5)
     await world.state(1, hours=8, kwh=22)

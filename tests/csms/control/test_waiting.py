@@ -72,7 +72,7 @@ async def test_what_the_building_took_is_remembered_across_a_restart(start):
     await world.api.put("meter", json={"l1_a": 9, "l2_a": 12, "l3_a": 15})
     await world.run(5)
     await world.restart()
-    assert world.site.controller.base_load.histories[None].usual(MONDAY + DAY) == 12
+    assert world.insides.base_load.histories[None].usual(MONDAY + DAY) == 12
 
 
 def test_a_peak_is_raised_where_the_months_other_nights_pay_for_it():

@@ -39,9 +39,9 @@ async def test_a_new_car_waits_for_its_sites_turn_but_a_lower_limit_does_not(sta
 
     world.site.services.pace.queue = lambda _: None  # its turn never comes
     world.plug(2)
-    await until(lambda: len(world.site.controller.sessions) == 2)
+    await until(lambda: len(world.site.status().sessions) == 2)
     world.server.node.tick()
-    assert world.site.controller.chargers["CP-2"].connectors[0].target_a == 0
+    assert world.insides.installation.chargers["CP-2"].connectors[0].target_a == 0
 
     world.site.tell(events.OperatorLimit(0))
     await until(lambda: world[1].outlets[0].allowed_a == 0)

@@ -1,30 +1,30 @@
 """A few seeds of the fault search. `make soak` runs many."""
 
+import itertools
+
 import pytest
 
 from testbed.fault_search import undo, world
 
 HOURS = 0.5
-# The first seed that finds each fault, if it is put back.
-FOUND_BY = {
-    "clearing": 37, "levels": 1, "watts": 5, "duration": 5, "refusals": 34, "absolute": 0,
-    "lingering": 64, "errors": 8, "clock": 21, "attribution": 11, "lines": 1004,
-    "switch": 1131, "imbalance": 1006, "repeats": 1009, "ids": 1000,
-}  # fmt: skip
-ENDLESS_SEARCH = 48
+SEEDS = 0, 1, 5, 8, 11, 21, 34, 37, 48, 64, 1000, 1004, 1006, 1009, 1131
+MOST_TRIES = 100  # of sites that could show a fault; docs/safety.md says how many each needs
 
 
-@pytest.mark.parametrize("seed", sorted({*FOUND_BY.values(), ENDLESS_SEARCH}))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_rule_holds_cars_charge_and_records_are_right(seed):
     result = world.run(seed, HOURS)
     assert result.violation is None
     assert result.faults > 20 and result.transactions > 5
 
 
-@pytest.mark.parametrize("fix", undo.FIXES)
-def test_a_fault_that_is_put_back_is_found(fix):
-    with undo.without(fix):
-        assert world.run(FOUND_BY[fix], HOURS).violation
+@pytest.mark.parametrize("fault", undo.FAULTS)
+def test_a_fault_that_is_put_back_is_found(fault):
+    seeds = itertools.islice(undo.seeds_for(fault, HOURS), MOST_TRIES)
+    with undo.put_back(fault):
+        found = next((seed for seed in seeds if world.run(seed, HOURS).violation), None)
+    assert found is not None
+    assert world.run(found, HOURS).violation is None, "the fault was not the cause"
 
 
 def test_a_seed_replays_exactly():

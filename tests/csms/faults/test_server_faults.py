@@ -279,5 +279,5 @@ async def _after(event, work, *arguments):
 def test_the_server_itself_loads_no_solver_and_no_plotting():
     code = "import sys, csms.cli.serve, csms.server; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert "csms.gateway.server" in loaded
+    assert "csms.gateway.transport.server" in loaded
     assert not loaded & {"cvxpy", "matplotlib", "numba", "pyscipopt", "scipy"}

@@ -12,12 +12,13 @@ from websockets.exceptions import ConnectionClosed
 
 from csms.control import events
 from csms.control.actions import ChargerTimes, SendLimit
-from csms.control.chargers.dialect import Dialect
 from csms.control.controller import Controller
 from csms.control.timekeeping import Instant, iso
-from csms.gateway import connection, frames, payloads, schemas
-from csms.gateway.profiles import backstop, set_charging_profile
-from csms.gateway.secrets import redact
+from csms.gateway.security.secrets import redact
+from csms.gateway.transport import connection, frames
+from csms.gateway.v16 import payloads, schemas
+from csms.gateway.v16.driver import Ocpp16
+from csms.gateway.v16.profiles import backstop, set_charging_profile
 from testbed.sites import MONDAY, make_site
 from testbed.waiting import until
 from tests.support.raw import NOW, meter_values, raw_charger
@@ -58,9 +59,10 @@ def test_any_bytes_are_a_message_or_a_frame_error(data):
 )
 @settings(max_examples=300)
 def test_any_payload_leaves_the_controller_sound(bodies):
-    controller = Controller(make_site(1))
+    controller = Controller(make_site(1), Ocpp16)
     controller.handle(events.Started("CP-1", 1, 1, meter_wh=0), Instant(0, MONDAY))
-    session, energies = controller.sessions[1], []
+    session = controller.status(Instant(0, MONDAY)).session(1)
+    energies = []
     for second, raw in enumerate(bodies):
         payload = frames.parse(json.dumps([2, "1", "A", raw]).encode()).payload
         orjson.dumps(redact(payload))
@@ -73,19 +75,19 @@ def test_any_payload_leaves_the_controller_sound(bodies):
             controller.handle(event, Instant(second, MONDAY + second))
             controller.decide(Instant(second, MONDAY + second))
             energies.append(session.record.energy_kwh)
-    assert energies == sorted(energies) and session.metering.power_kw >= 0
+    assert energies == sorted(energies) and session.power_kw >= 0
 
 
 def test_every_limit_is_valid_in_every_form():
     bench = Bench(make_site(1, {"limit_a": 64}, {"max_a": 64}))
     bench.charge(1, 6)
-    table = bench.config.chargers[0]
-    for form in Dialect().default_forms(table, 1) + Dialect().limit_forms(table, 1):
+    dialect = Controller(bench.config, Ocpp16).driver("CP-1").dialect
+    for form in dialect.default_forms() + dialect.limit_forms():
         for tenths in [0, *range(60, 640)]:
             bench.accept(bench.ask(1, 0))
             times = ChargerTimes(5.0, 5.0, 0.0)
             limit = SendLimit(bench.ask(1, tenths / 10), form, 69 * tenths, 3, times, 60)
-            for payload in set_charging_profile(limit), backstop(limit):
+            for payload in set_charging_profile(limit, form, alone=False), backstop(limit, form):
                 assert schemas.violation("SetChargingProfile", payload) is None
 
 
@@ -139,7 +141,7 @@ async def test_an_oversized_frame_ends_only_that_connection(start):
             await odd.socket.send(" " * (frames.MAX_BYTES + 1))
         await odd.socket.wait_closed()
         assert await sound.call("Heartbeat", {})
-    await until(lambda: "oversized" in world.site.controller.chargers["CP-1"].problems.shown)
+    await until(lambda: "oversized" in world.insides.installation.chargers["CP-1"].problems.shown)
 
 
 async def test_a_flood_is_slowed_while_others_are_served(start, monkeypatch):
@@ -152,7 +154,7 @@ async def test_a_flood_is_slowed_while_others_are_served(start, monkeypatch):
     ):
         for _ in range(2000):
             await odd.send("Heartbeat", {})
-        await until(lambda: "flood" in world.site.controller.chargers["CP-1"].problems.shown)
+        await until(lambda: "flood" in world.insides.installation.chargers["CP-1"].problems.shown)
         assert await sound.call("Heartbeat", {}) and odd.replies.qsize() < 500
 
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from csms.gateway import commands, schemas
+from csms.gateway.v16 import raw as commands
+from csms.gateway.v16 import schemas
 from testbed.sites import make_site
 from testbed.waiting import until
 from tests.support.raw import NOW, meter_values, raw_charger

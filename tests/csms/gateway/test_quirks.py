@@ -111,7 +111,7 @@ async def test_with_no_readings_at_all_the_limit_is_assumed(start):
     world.plug(1, 2)
     await world.run(900, step=10)
     assert world.amps() == [12, 12] and "no readings" in await world.problems(1)
-    session = world.site.controller.sessions[(await world.session(1))["id"]]
+    session = world.insides.transactions.active[(await world.session(1))["id"]]
     assert session.delivered_kwh == pytest.approx(metered_kwh(world), rel=0.15)
 
 
@@ -199,14 +199,14 @@ async def test_a_charger_that_forgets_its_profiles_gets_them_back(start):
 
 async def test_traffic_counts_as_life_for_a_charger_that_never_answers_pings(start, monkeypatch):
     world = await start(make_site(1), quirks=[Quirk.NO_PONG])
-    monkeypatch.setattr("csms.gateway.connection.HEARTBEAT_SECONDS", 0)
+    monkeypatch.setattr("csms.gateway.transport.connection.HEARTBEAT_SECONDS", 0)
     connection = world.site.connections["CP-1"]
     connection.check_life()
     await world.run(120)
     connection.check_life()
     await world.run(120)
     assert world.site.connections["CP-1"] is connection
-    monkeypatch.setattr("csms.gateway.connection.SILENT_SECONDS", 0)
+    monkeypatch.setattr("csms.gateway.transport.connection.SILENT_SECONDS", 0)
     connection.check_life()
     await until(lambda: world.site.connections.get("CP-1") is not connection)
 

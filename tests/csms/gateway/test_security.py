@@ -11,8 +11,8 @@ from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from websockets.exceptions import InvalidStatus
 
 from csms.config.errors import InputError
-from csms.gateway.certificates import Authority
-from csms.gateway.commands import COMMANDS
+from csms.gateway.security.certificates import Authority
+from csms.gateway.v16.raw import COMMANDS
 from csms.runtime.clock import ManualClock
 from csms.server import Settings, running
 from testbed.site_driver import client

@@ -11,7 +11,7 @@ from websockets.exceptions import InvalidMessage, InvalidStatus
 
 from csms.config import passwords
 from csms.config.passwords import hash_password
-from csms.gateway.authentication import Authenticator
+from csms.gateway.security.authentication import Authenticator
 from csms.store.transfer import copy_database
 from simulators.charger.quirks import Quirk
 from testbed.sites import make_site

@@ -49,7 +49,7 @@ def site_with(board, unit="A", **modbus):
 
 
 def building_a(world):
-    meter = world.site.controller.supply.meters[None]
+    meter = world.insides.installation.supply.meters[None]
     return (
         None
         if meter.blind(world.clock.elapsed())

@@ -77,15 +77,15 @@ async def send_limit(client, amps, **options):
 async def test_a_rise_on_one_phase_does_not_wait_for_the_others(linked):
     meter = {"topic": ["l1", "l2", "l3"], "stale_seconds": 60, "margin_a": 0}
     world, _, client = await linked({"limit_a": 25}, meter=meter)
-    controller = world.site.controller
+    installation = world.insides.installation
     for topic in meter["topic"]:
         await client.publish(topic, "0")
-    await until(lambda: not controller.supply.meters[None].blind(world.clock.elapsed()))
+    await until(lambda: not installation.supply.meters[None].blind(world.clock.elapsed()))
     world.plug(1)
     await world.run(40)
     assert world.amps() == [16]
     await client.publish("l1", "33")
-    await until(lambda: controller.supply.meters[None].lines[0].building_a == 17)
+    await until(lambda: installation.supply.meters[None].lines[0].building_a == 17)
     await world.run(10)
     assert world.amps() == [8]
 
@@ -96,28 +96,28 @@ async def test_a_limit_sent_during_a_break_arrives(linked):
     await status_becomes(client, b"offline")
     await send_limit(client, 6)
     cable.plugged = True
-    await until(lambda: world.site.controller.supply.grid.limit_a == 6)
+    await until(lambda: world.insides.installation.supply.grid.limit_a == 6)
 
 
 @pytest.mark.parametrize("later_by_http", [False, True])
 async def test_a_retained_limit_does_not_overrule_a_later_one(linked, later_by_http):
     world, cable, client = await linked()
     await send_limit(client, 25, retain=True)
-    await until(lambda: world.site.controller.supply.grid.limit_a == 25)
+    await until(lambda: world.insides.installation.supply.grid.limit_a == 25)
     if later_by_http:
         await world.api.put("grid-limit", json={"limit_a": 6, "until": iso(MONDAY + 9000)})
     else:
         for tenths in range(100, 59, -1):
             await send_limit(client, tenths / 10)
-    await until(lambda: world.site.controller.supply.grid.limit_a == 6)
+    await until(lambda: world.insides.installation.supply.grid.limit_a == 6)
     cable.pull()
     await status_becomes(client, b"offline")
     cable.plugged = True
     await status_becomes(client, b"online")
     prices = {"items": [{"start": iso(MONDAY), "price": 1}]}
     await client.publish("taper/depot/set/prices", json.dumps(prices), qos=1)
-    await until(lambda: world.site.controller.prices.known)  # so the retained one has come too
-    assert world.site.controller.supply.grid.limit_a == 6
+    await until(lambda: world.insides.prices.known)  # so the retained one has come too
+    assert world.insides.installation.supply.grid.limit_a == 6
 
 
 async def test_the_will_of_an_earlier_node_is_corrected(linked):

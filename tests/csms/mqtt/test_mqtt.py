@@ -10,10 +10,16 @@ import trustme
 from csms.config.errors import InputError
 from csms.control.timekeeping import iso
 from csms.mqtt.meter import MeterParser
+from csms.operations.meter_units import meter_read
 from testbed import services
 from testbed.processes import Server, live_fleet
 from testbed.sites import MONDAY, make_site, site_data
 from testbed.waiting import PATIENCE_SECONDS, until
+
+
+def read_amps(config, topic, payload):
+    values = MeterParser(config.site, None, config.meter).read(topic, payload)
+    return meter_read(config.site, None, config.meter, values).amps
 
 
 @pytest.mark.parametrize(
@@ -38,8 +44,7 @@ from testbed.waiting import PATIENCE_SECONDS, until
 )
 def test_meter_shapes(table, payloads, amps):
     config = make_site(mqtt={"url": "mqtt://127.0.0.1"}, meter={"topic": "0"} | table)
-    parser = MeterParser(config.site, None, config.meter)
-    read = [parser.read(str(n), json.dumps(each).encode()).amps for n, each in enumerate(payloads)]
+    read = [read_amps(config, str(n), json.dumps(each).encode()) for n, each in enumerate(payloads)]
     assert [a for each in read for a in each if a is not None] == pytest.approx(amps)
 
 
@@ -49,7 +54,7 @@ def test_meter_shapes(table, payloads, amps):
 def test_an_unreadable_meter_is_never_taken_for_zero(payload):
     config = make_site(meter={})
     with pytest.raises(InputError):
-        MeterParser(config.site, None, config.meter).read("", payload)
+        read_amps(config, "", payload)
 
 
 async def retained(client, topic, wanted=lambda payload: True):

@@ -54,10 +54,10 @@ async def test_each_kind_starts_and_ends(start, hook):
     meter = {"blind_limit_a": 16, "stale_seconds": 10_000}
     world = await start(make_site(1, meter=meter, alerts={"urls": [hook.url]}))
     world.site.tell(events.MeterRead((0, 0, 0)))
-    fault = events.StatusChanged("CP-1", 1, "Faulted", "<b>GroundFailure")
+    fault = events.StatusChanged("CP-1", 1, events.State.FAULTED, error="<b>GroundFailure")
     changes = [
         (fault, "CP-1 has a fault. Connector 1 reports <b>GroundFailure"),
-        (events.StatusChanged("CP-1", 1, "Available"), "no fault any more"),
+        (events.StatusChanged("CP-1", 1, events.State.FREE), "no fault any more"),
         (events.StoreChanged(False), "database cannot be written"),
         (events.StoreChanged(True), "database works again"),
         (events.Reading("CP-1", 1, phase_a=(50, 50, 50)), "site is not safe"),

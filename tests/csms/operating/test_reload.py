@@ -93,7 +93,7 @@ async def test_a_charger_that_is_taken_out_counts_until_its_car_has_left(editabl
     assert "left the site file" in await world.problems(1)
     world[1].unplug()
     # Not `run`: once it has been removed, it is refused, and would keep the fleet busy for ever.
-    await until(lambda: "CP-1" not in world.site.controller.chargers)
+    await until(lambda: "CP-1" not in world.site.chargers)
     world.cut_off(1)
     await world.run(30)
     assert world.amps() == [0, 16] and [c["id"] for c in await world.items("chargers")] == ["CP-2"]

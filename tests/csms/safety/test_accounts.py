@@ -43,7 +43,7 @@ def l1_a(bench):
 def test_a_permit_cannot_be_made_or_altered_elsewhere(bench):
     permit = bench.ask(1, 6)
     with pytest.raises(PermissionError):
-        Permit(permit.proposal, 1, False, NEVER, seal=object())
+        Permit(permit.proposal, 1, False, False, NEVER, seal=object())
     with pytest.raises((TypeError, ValueError)):
         dataclasses.replace(permit, raises=False)
     with pytest.raises(AttributeError):
@@ -148,7 +148,8 @@ def test_an_answer_for_an_earlier_session_changes_nothing(bench):
 def test_a_raise_that_is_on_its_way_does_not_spare_a_lower_one_its_commit():
     bench = bench_of()
     bench.charge(1, 6)
-    assert bench.ask(1, 16).raises and bench.ask(1, 10).raises and not bench.ask(1, 6).raises
+    permits = [bench.ask(1, amps) for amps in (16, 10, 6)]
+    assert [(each.raises, each.needs_commit) for each in permits] == [(1, 1), (0, 1), (0, 0)]
 
 
 def test_with_no_database_limits_only_go_down(bench):

@@ -80,7 +80,7 @@ class World:
         amps = min(self.chance.choice(AMPS), socket.table.max_a)
         if permit := self.bench.ask(socket.place, amps, default, whole_charger=whole):
             self.outgoing[socket.table.id].append(permit)
-            if permit.raises:
+            if permit.needs_commit:
                 assert self.bench.safety.writable
                 self.raises += 1
                 self.unstored.add(permit)

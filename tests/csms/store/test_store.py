@@ -136,5 +136,5 @@ def test_a_drivers_old_visits_are_loaded_beside_the_sites_latest(database, monke
                 0, "CP-1", 1, tag, MONDAY + n, charger_started=MONDAY + n, stopped=MONDAY + DAY
             )
             open_session(connection, "depot", ended)
-    loaded = queries.load_site(engine, "depot").past_sessions
+    loaded = queries.load_site(engine, "depot").control.past_sessions
     assert [each.id_tag for each in loaded] == ["RARE", "Rare", *["often"] * 4]

@@ -12,7 +12,7 @@ from testbed.processes import Server, csms, live_fleet
 from testbed.sites import site_data
 from testbed.waiting import until
 
-FIRST_RELEASE = "041b83f"
+RELEASES = {"1.0.0": "041b83f", "1.1.0": "aa2bd44"}
 
 
 async def test_every_released_name_is_still_there(tmp_path):
@@ -23,10 +23,10 @@ async def test_every_released_name_is_still_there(tmp_path):
         assert {name.strip() for name in listed.read_text().splitlines()} - offered == set()
 
 
-@pytest.fixture
-def released(tmp_path):
+@pytest.fixture(params=RELEASES)
+def released(request, tmp_path):
     try:
-        return release.unpack(FIRST_RELEASE, tmp_path)
+        return release.unpack(RELEASES[request.param], tmp_path)
     except (OSError, subprocess.CalledProcessError):
         pytest.skip("this copy has no git history")
 
@@ -38,7 +38,7 @@ async def test_an_upgrade_in_the_middle_of_charging(tmp_path, database, released
         async with live_fleet(server.config, server.port, server.http_port) as live:
             live.plug(1, 2)
             await until(lambda: live.amps() == [15, 15, 0])
-            assert "doubt" not in (await live.api.get("../depot")).json()  # it is the old code
+            assert "faulted" not in (await live.api.get("chargers/CP-1")).json()  # the old code
             printed = (await live.api.get("chargers/CP-1/connectors/1/link")).json()["url"]
             live[2].uplink.drop(stay_offline=True)
             await server.stop(signal.SIGTERM)

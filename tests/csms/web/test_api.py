@@ -218,7 +218,7 @@ async def test_a_price_with_no_end_lasts_until_the_next(start, left_out):
     hours = [hour for hour in range(24) if hour not in left_out]
     items = [{"start": iso(MONDAY + hour * 3600), "price": hour} for hour in hours]
     (await world.api.put("prices", json={"items": items})).raise_for_status()
-    prices = world.site.controller.prices.day_ahead
+    prices = world.insides.prices.day_ahead
     for hour in range(24):
         assert prices.at(MONDAY + hour * 3600 + 60) == max(h for h in hours if h <= hour)
     assert prices.edges[-1] == MONDAY + 24 * 3600

@@ -1,0 +1,114 @@
+"""What a charger's call means, in no protocol's words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from csms.control.actions import Log
+from csms.control.driver.wire import Payload
+from csms.control.events import Booted, Noticed, Reading, Started, StatusChanged, Stopped
+
+
+class TagStatus(StrEnum):
+    """Whether a tag may charge, and if not, why. The API shows these values."""
+
+    ACCEPTED = "Accepted"
+    BLOCKED = "Blocked"
+    EXPIRED = "Expired"
+    INVALID = "Invalid"
+    IN_USE = "ConcurrentTx"
+
+
+class Admission(NamedTuple):
+    """What a charger is told of a tag."""
+
+    status: TagStatus
+    expires: float | None = None
+    parent: str | None = None
+
+    @property
+    def accepted(self) -> bool:
+        return self.status is TagStatus.ACCEPTED
+
+
+class SignedValue(NamedTuple):
+    """A record that the meter has signed, such as OCMF. It is kept exactly as it came."""
+
+    context: str
+    value: str
+
+
+class MeterValue(NamedTuple):
+    """One moment's samples."""
+
+    reading: Reading
+    entry: Payload  # as it came
+    readable: bool  # every sample of a kind that Taper uses
+    signed: list[SignedValue]
+
+
+class Readings(NamedTuple):
+    """They are committed before the reply."""
+
+    values: list[MeterValue]
+
+
+class StartReported(NamedTuple):
+    """Committed before the reply, which gets `session` and `admission`. A repeat gets the same."""
+
+    start: Started  # with no session yet, and before its tag has been looked up
+    payload: Payload  # as it came, for a back end
+
+
+class StopReported(NamedTuple):
+    """Committed before the reply."""
+
+    stop: Stopped
+    payload: Payload  # as it came; it is kept if it matches no session
+
+
+class SecurityEvent(NamedTuple):
+    """Logged, and committed before the reply."""
+
+    text: str
+
+
+class TagShown(NamedTuple):
+    """The reply gets `admission`."""
+
+    tag: str
+    to_start: bool  # otherwise the charger only brings its cache up to date
+
+
+class TimeAsked(NamedTuple):
+    """The reply gets `time`, by which the charger may set its clock."""
+
+
+class CertificateAsked(NamedTuple):
+    """The reply gets `granted`. If it is, the certificate follows."""
+
+    request: str
+
+
+Report = (
+    Readings | StartReported | StopReported | SecurityEvent | TagShown | TimeAsked
+    | CertificateAsked | Booted | StatusChanged | Noticed | Log
+)  # fmt: skip
+
+
+@dataclass(slots=True)
+class Answer:
+    """What Taper has to say to a call. Each report fills in its own part."""
+
+    time: float = 0.0
+    session: int = 0
+    admission: Admission | None = None
+    granted: bool = False
+
+
+class Understood(NamedTuple):
+    """A call's reports, which are taken in order, and how to write the reply afterwards."""
+
+    reports: list[Report]
+    reply: Callable[[Answer], Payload]

@@ -1,0 +1,43 @@
+"""The controller's insides, put together. Nothing outside `control` sees them."""
+
+from csms.config.site import SiteFile
+from csms.control.agenda import Agenda
+from csms.control.allocation.decider import Decider
+from csms.control.chargers.host import ChargerHost
+from csms.control.chargers.installation import Installation
+from csms.control.driver.interface import MakeDriver
+from csms.control.forecast.base_load import BaseLoad
+from csms.control.forecast.forecasts import Forecasts
+from csms.control.planning.planner import Planner
+from csms.control.planning.view import SiteView
+from csms.control.policy import Policy
+from csms.control.prices import Prices
+from csms.control.sessions.transactions import Transactions
+
+
+class Parts:
+    """All that holds state."""
+
+    def __init__(self, config: SiteFile, make_driver: MakeDriver, policy: Policy) -> None:
+        self.agenda = Agenda()
+        self.installation = Installation(
+            config, self.agenda, make_driver=lambda *owners: make_driver(ChargerHost(*owners))
+        )
+        self.prices = Prices(config)
+        self.base_load = BaseLoad(self.installation)
+        self.forecasts = Forecasts(config.site)
+        self.transactions = Transactions(
+            self.installation,
+            self.prices,
+            on_departure=self.forecasts.learn,
+            car_of=self.forecasts.history.car_of,
+        )
+        self.view = SiteView(
+            installation=self.installation,
+            transactions=self.transactions,
+            forecasts=self.forecasts,
+            prices=self.prices,
+            base_load=self.base_load,
+        )
+        self.decider = Decider(self.agenda, config.site.budget_seconds)
+        self.planner = Planner(self.view, policy, on_new_slot=self.decider.begin_slot)

@@ -1,0 +1,207 @@
+"""Which part takes each event, and the order in which a decision is made."""
+
+from csms.control import events
+from csms.control.actions import Action
+from csms.control.allocation.allocator import allocate
+from csms.control.chargers import answers, commissioning
+from csms.control.chargers.dispatcher import Dispatcher
+from csms.control.chargers.phasing import Switch
+from csms.control.parts import Parts
+from csms.control.planning.demand import default_a
+from csms.control.safety.evidence import Fact
+from csms.control.sessions import phase_switching, statuses
+from csms.control.sessions.autostart import Autostart
+from csms.control.sessions.readings import Readings
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
+
+PEAK_SAMPLE_SECONDS = 10  # between two looks at the load, while readings come in
+
+
+class Reactor:
+    """The work behind `Controller.handle` and `Controller.decide`."""
+
+    def __init__(self, parts: Parts) -> None:
+        self.signals_changed = False  # since they were last stored
+        self._parts = parts
+        self._agenda = parts.agenda
+        self._installation = parts.installation
+        self._transactions = parts.transactions
+        self._readings = Readings(parts.installation, parts.transactions, parts.prices)
+        self._dispatcher = Dispatcher(parts.installation)
+        self._autostart = Autostart(parts.installation, parts.transactions)
+        self._blind: set[str | None] = set()  # the circuits whose meters are silent
+        self._default_a = 0.0
+        self._peak_due_at = LONG_AGO
+
+    @property
+    def wake_at(self) -> Elapsed:
+        return min(self._agenda.reallocate_at, self._dispatcher.due_at, self._dispatcher.grace_ends)
+
+    def handle(self, event: events.Event, now: Instant) -> None:
+        if (name := getattr(event, "charger", None)) is None:
+            self._take(event, now)
+        elif charger := self._installation.chargers.get(name):  # or it has been removed since
+            charger.at_rest = False
+            if isinstance(event, events.Reading | events.StatusChanged | events.Started):
+                commissioning.see_time(self._installation, charger, event.charger_time, now)
+            self._take(event, now)
+            self._installation.attest_clock(charger, now)
+
+    def decide(self, now: Instant) -> list[Action]:
+        self._decide(now)
+        if self._agenda.reallocation_due:  # sending can free current, as when a wait ends
+            self._decide(now)
+        return self._agenda.take_actions()
+
+    def _take(self, event: events.Event, now: Instant) -> None:
+        parts = self._parts
+        match event:
+            case events.Reading():
+                self._readings.take(event, now)
+            case events.LimitAnswered():
+                self._take_answer(event, now)
+            case events.Started():
+                parts.transactions.start(event, now)
+                self._autostart.see_start(event)
+            case events.Stopped():
+                parts.transactions.stop(event, now)
+                self._autostart.see_stop(event)
+            case events.StatusChanged():
+                statuses.take(parts.installation, parts.transactions, event, now)
+                self._autostart.see_status(event)
+            case events.TrialSet():
+                parts.transactions.set_trial(event)
+            case events.Judged():
+                parts.transactions.judge(event)
+            case events.DriverInput():
+                parts.transactions.take_input(event, now)
+            case events.MeterRead():
+                self._take_meter(event, now)
+            case events.BuildingRecalled():
+                parts.base_load.recall(event.series, now.calendar)
+            case events.SolverPreparing():
+                parts.planner.wait_for_first_start()
+            case events.Solved():
+                parts.planner.take_plan(event)
+            case events.SlotDecided():
+                parts.decider.take(event)
+            case events.StoreChanged():
+                parts.installation.safety.take_for_site(event, now.elapsed)
+                self._agenda.replan()
+            case events.ClockStepped():
+                self._see_clock_step(event.seconds, now)
+            case _ if isinstance(event, events.Signal):
+                self._take_signal(event, now)
+            case _:
+                commissioning.handle(parts.installation, event, now)
+
+    def _decide(self, now: Instant) -> None:
+        agenda = self._agenda
+        dispatcher = self._dispatcher
+        due = now.elapsed >= min(agenda.reallocate_at, dispatcher.grace_ends)
+        if due or agenda.reallocation_due or self._parts.planner.due:
+            agenda.reallocation_due = False
+            agenda.reallocate_at = NEVER
+            self._allocate(now)
+            dispatcher.due_at = now.elapsed
+        if now.elapsed >= min(dispatcher.due_at, self._peak_due_at):
+            self._follow_peak(now)
+        if now.elapsed >= dispatcher.due_at:
+            dispatcher.send(self._default_a, now)
+            self._autostart.send(now)
+            commissioning.advance(self._installation, now)
+
+    def _allocate(self, now: Instant) -> None:
+        parts = self._parts
+        capacity_a = parts.installation.supply.capacity_a(now)
+        self._follow_sessions(now)
+        self._follow_supply(now)
+        parts.planner.ask_if_due(capacity_a, now)
+        claimants = allocate(parts.view, parts.planner, parts.decider, now)
+        parts.planner.see_claimants(claimants)
+        self._default_a = default_a(parts.installation, capacity_a)
+
+    def _take_meter(self, event: events.MeterRead, now: Instant) -> None:
+        before_a = self._installation.supply.capacity_a(now)
+        self._installation.safety.take_for_site(event, now.elapsed)
+        if self._installation.supply.capacity_a(now) != before_a:
+            self._agenda.reallocate()
+        self.signals_changed |= self._parts.base_load.see_reading(event.circuit, now)
+
+    def _take_answer(self, event: events.LimitAnswered, now: Instant) -> None:
+        connector = self._installation.chargers[event.charger].connectors[event.connector - 1]
+        before_a = connector.limit_a
+        answers.take(self._installation, connector, event, now)
+        self._dispatcher.due_at = now.elapsed
+        self._transactions.follow_limit(connector, before_a, now)
+        statuses.see_answer(self._installation, self._transactions, connector, event, now)
+
+    def _follow_sessions(self, now: Instant) -> None:
+        for session in self._transactions.active.values():
+            connector = session.connector
+            if session.car.rests:
+                statuses.end_offer(self._installation, session, now)
+                self._autostart.restart_if_asleep(session, now)
+            else:
+                session.accrue(connector.limit_a, now.elapsed)
+            if connector.paused_until is not None and now.calendar >= connector.paused_until:
+                self._installation.attest(connector, Fact.PAUSE_OVER, now)
+                self._transactions.follow_limit(connector, before_a=0.0, now=now)
+            if connector.phasing.switch is not Switch.NONE:
+                phase_switching.advance(self._installation, session, now)
+            if connector.charger.clock.check_at < NEVER:
+                self._readings.check_clock(connector, now)
+            self._readings.ask_if_silent(session, now)
+
+    def _follow_peak(self, now: Instant) -> None:
+        self._peak_due_at = now.elapsed + PEAK_SAMPLE_SECONDS
+        if not self._parts.prices.tariff.peak_per_kw:
+            return
+        load_kw = self._parts.base_load.kw(now.calendar, now)
+        for session in self._transactions.active.values():
+            # A reading from just after a reduction still shows the power before it.
+            allowed_a = max(session.connector.limit_a, session.connector.account.seen_a)
+            load_kw += min(session.power_kw(allowed_a), allowed_a * session.kw_per_a)
+        self.signals_changed |= self._parts.prices.record_load(load_kw, now.calendar)
+
+    def _follow_supply(self, now: Instant) -> None:
+        supply = self._installation.supply
+        for circuit, meter in supply.meters.items():
+            if meter.blind(now.elapsed) == (circuit in self._blind):
+                continue
+            self._blind ^= {circuit}
+            self._agenda.plan_due = True
+            place = f" on {circuit}" if circuit else ""
+            if circuit in self._blind:
+                text = f"No reading from the meter{place}: the chargers share blind_limit_a."
+                self._agenda.log("warning", text)
+            else:
+                self._agenda.log("info", f"The meter{place} is being read.")
+        self._agenda.wake(supply.next_change(now), now.elapsed)
+
+    def _take_signal(self, event: events.Signal, now: Instant) -> None:
+        prices = self._parts.prices
+        base_load = self._parts.base_load
+        match event:
+            case events.OperatorLimit() | events.GridLimit():
+                self._installation.safety.take_for_site(event, now.elapsed)
+                whose = "grid operator's" if isinstance(event, events.GridLimit) else "operator's"
+                amps = "lifted" if event.limit_a is None else f"now {event.limit_a:.1f} A"
+                self._agenda.log("info", f"The {whose} limit is {amps}.")
+            case events.PricesGiven():
+                prices.day_ahead = prices.day_ahead.updated(event.series, now.calendar)
+            case events.SolarForecast():
+                base_load.solar_kw = base_load.solar_kw.updated(event.series, now.calendar)
+            case events.BuildingForetold():
+                base_load.foretold_kw = event.series
+        self.signals_changed = True
+        self._agenda.replan()
+
+    def _see_clock_step(self, seconds: float, now: Instant) -> None:
+        self._agenda.log("warning", f"The server's clock stepped by {seconds:+.0f} s.")
+        self._agenda.reallocate()
+        self._parts.planner.start_afresh()
+        for charger in self._installation.chargers.values():
+            charger.clock.see_server_step(seconds)
+            charger.at_rest = False
+            self._installation.attest_clock(charger, now)

@@ -1,0 +1,1 @@
+"""Passwords, certificates, and keeping secrets out of logs."""

@@ -1,0 +1,1 @@
+"""OCPP-J, which every version shares: the handshake, frames, and one call at a time."""

@@ -1,0 +1,217 @@
+"""A connection to a charger or a back end: read its frames, answer its calls, and carry ours."""
+
+import asyncio
+import contextlib
+import logging
+from collections import deque
+from typing import Protocol
+
+import orjson
+from ocpp.messages import Call, CallError, CallResult
+from websockets.asyncio.connection import Connection as WebSocket
+from websockets.asyncio.server import ServerConnection
+from websockets.exceptions import ConnectionClosed
+from websockets.frames import CloseCode
+
+from csms.config.errors import NotStoredError
+from csms.control.driver import wire
+from csms.control.driver.wire import RefusedError
+from csms.gateway.heartbeat import HEARTBEAT_SECONDS
+from csms.gateway.transport import frames
+from csms.gateway.transport.calls import CallQueue
+
+logger = logging.getLogger(__name__)
+
+CALL, RESULT, ERROR = 2, 3, 4  # the types of frame (OCPP-J 4.1.3)
+SILENT_SECONDS = 10 * HEARTBEAT_SECONDS
+BOOT_WAIT_SECONDS = 0.5
+MAX_WAITING_CALLS, MAX_WAITING_BYTES = 32, 2**20
+MAX_BAD_FRAMES = 100  # in a row
+# A week of readings from two connectors passes at full speed. After that, reading slows down.
+BURST_FRAMES, FRAMES_PER_SECOND = 50_000, 100
+FRAME_BYTES = 2048  # a larger frame counts as several
+
+
+def _now() -> float:
+    return asyncio.get_running_loop().time()
+
+
+class Socket(ServerConnection):
+    """Any traffic counts as life: some chargers never answer a ping."""
+
+    heard_at = 0.0
+    charger: tuple[str, str]  # the site's name and its id, once it has been let in
+
+    def data_received(self, data: bytes) -> None:
+        self.heard_at = _now()
+        super().data_received(data)
+
+
+class Peer(Protocol):
+    """Who speaks on our end of a connection."""
+
+    @property
+    def storing(self) -> bool:
+        """Whether the database takes commits."""
+
+    def notice(self, charger: str, kind: str, text: str) -> None: ...
+    def log_frame(
+        self, charger: str, action: str, frame: list[object], *, incoming: bool
+    ) -> None: ...
+
+    async def may_speak(self) -> None:
+        """Waits while another node may own the site."""
+
+    async def answer(self, charger: str, action: str, payload: wire.Payload) -> wire.Payload:
+        """Raises `RefusedError` for a CALLERROR."""
+
+
+class Connection:
+    """It answers calls in their order, and reads replies to ours meanwhile."""
+
+    def __init__(self, socket: WebSocket, charger: str, system: Peer) -> None:
+        self.charger = charger
+        self.calls = CallQueue(self._send_call)
+        self._socket, self._system = socket, system
+        self._inbox: deque[tuple[Call, int]] = deque()
+        self._inbox_bytes = 0
+        self._worker: asyncio.Task[None] | None = None
+        self._sending = asyncio.Lock()
+        self._called = ""
+        self._credit, self._credit_at = float(BURST_FRAMES), _now()
+        self._bad_frames = 0
+        self._pinged_at = 0.0
+        self._closing: asyncio.Task[None] | None = None
+
+    async def run(self) -> None:
+        """Until the connection ends."""
+        # Some chargers drop calls that come before the answer to their BootNotification.
+        opening = asyncio.get_running_loop().call_later(BOOT_WAIT_SECONDS, self.calls.open)
+        try:
+            while self._closing is None:
+                data = await self._socket.recv(decode=False)
+                await self._take(data)
+                await asyncio.sleep(self._delay(len(data)))  # let other chargers have their turn
+        except ConnectionClosed as closed:
+            if closed.sent and closed.sent.code == CloseCode.MESSAGE_TOO_BIG:
+                text = f"It sent a frame above the limit of {frames.MAX_BYTES // 2**20} MiB."
+                self._notice("oversized", f"{text} It was disconnected.")
+        finally:
+            opening.cancel()
+            self.close()
+
+    @property
+    def ended(self) -> bool:
+        return self._closing is not None
+
+    @property
+    def overdue(self) -> bool:
+        """Whether it is open, but has missed several heartbeats."""
+        heard_at = getattr(self._socket, "heard_at", _now())
+        return _now() > heard_at + 3 * HEARTBEAT_SECONDS
+
+    def close(self, code: int = CloseCode.NORMAL_CLOSURE, reason: str = "") -> asyncio.Task[None]:
+        if self._closing is None:
+            self.calls.close()
+            if self._worker:
+                self._worker.cancel()
+            self._closing = asyncio.create_task(self._socket.close(code, reason))
+        return self._closing
+
+    def check_life(self) -> None:
+        assert isinstance(self._socket, Socket)
+        now = _now()
+        if (silence := now - self._socket.heard_at) > SILENT_SECONDS:
+            self._socket.transport.abort()
+        elif min(silence, now - self._pinged_at) > 1.5 * HEARTBEAT_SECONDS and not self._closing:
+            self._pinged_at = now
+            with contextlib.suppress(Exception):  # it may be closing; a pong is not waited for
+                self._socket.protocol.send_ping(b"")
+                self._socket.send_data()
+
+    async def _take(self, data: bytes) -> None:
+        try:
+            message = frames.parse(data)
+        except frames.FrameError as error:
+            await self._refuse(error)
+            return
+        self._bad_frames = 0
+        if isinstance(message, CallResult):
+            self._system.log_frame(
+                self.charger,
+                self._called,
+                [RESULT, message.unique_id, message.payload],
+                incoming=True,
+            )
+            self.calls.take_reply(message)
+            return
+        if isinstance(message, CallError):
+            frame = [ERROR, message.unique_id, message.error_code, message.error_description]
+            self._system.log_frame(self.charger, self._called, frame, incoming=True)
+            self.calls.take_reply(message)
+            return
+        while len(self._inbox) >= MAX_WAITING_CALLS or self._inbox_bytes > MAX_WAITING_BYTES:
+            if not self._system.storing or self._closing:
+                return  # it will ask again, and its replies to our reductions must still be read
+            await asyncio.sleep(0.005)
+        self._inbox.append((message, len(data)))
+        self._inbox_bytes += len(data)
+        if self._worker is None and self._closing is None:
+            self._worker = asyncio.create_task(self._answer_calls())
+
+    async def _answer_calls(self) -> None:
+        while self._inbox:
+            call, size = self._inbox.popleft()
+            self._inbox_bytes -= size
+            frame: list[object] = [CALL, call.unique_id, call.action, call.payload]
+            self._system.log_frame(self.charger, call.action, frame, incoming=True)
+            try:
+                reply = await self._system.answer(self.charger, call.action, call.payload)
+                frame = [RESULT, call.unique_id, reply]
+            except RefusedError as error:
+                frame = [ERROR, call.unique_id, error.code, error.description, {}]
+            except NotStoredError:  # its cause has been logged, and the charger will ask again
+                continue
+            except Exception:
+                # After a few errors a charger drops the message, so silence loses less.
+                logger.exception("%s: could not handle a call", self.charger)
+                continue
+            await self._send(call.action, frame)
+            self.calls.open()
+        self._worker = None
+
+    async def _refuse(self, error: frames.FrameError) -> None:
+        text = f"It sent a frame that is not OCPP-J: {error}. Check its protocol setting."
+        self._notice("bad-frame", text)
+        self._bad_frames += 1
+        if self._bad_frames > MAX_BAD_FRAMES:
+            self.close(CloseCode.POLICY_VIOLATION, "too many frames that are not OCPP")
+        elif error.unique_id is not None:
+            await self._send("", [ERROR, error.unique_id, "FormationViolation", str(error), {}])
+
+    def _notice(self, kind: str, text: str) -> None:
+        self._system.notice(self.charger, kind, text)
+
+    def _delay(self, size: int) -> float:
+        now = _now()
+        credit = min(self._credit + (now - self._credit_at) * FRAMES_PER_SECOND, BURST_FRAMES)
+        self._credit, self._credit_at = credit - 1 - size // FRAME_BYTES, now
+        if self._credit >= 0:
+            return 0.0
+        text = f"It floods the server, and is now read at {FRAMES_PER_SECOND} frames a second."
+        self._notice("flood", f"{text} Lengthen its reporting intervals.")
+        return -self._credit / FRAMES_PER_SECOND
+
+    async def _send_call(self, unique_id: str, call: wire.Call) -> None:
+        self._called = call.action
+        await self._send(call.action, [CALL, unique_id, call.action, call.payload])
+
+    async def _send(self, action: str, frame: list[object]) -> None:
+        # First come, first sent: a TxProfile must follow the StartTransaction reply.
+        async with self._sending:
+            await self._system.may_speak()
+            self._system.log_frame(self.charger, action, frame, incoming=False)
+            try:
+                await self._socket.send(orjson.dumps(frame), text=True)
+            except ConnectionClosed:
+                return

@@ -1,0 +1,168 @@
+"""The fields of OCPP 1.6 payloads, in Taper's words and back."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from csms.control import events
+from csms.control.driver.reports import Admission, MeterValue, TagStatus
+from csms.control.driver.wire import Call, Payload
+from csms.control.events import State, StopCause
+from csms.gateway import fields
+from csms.gateway.v16 import meter_values, schemas
+
+MAX_ID = 2**31 - 1  # an integer in OCPP has 32 bits
+LONGEST_TAG = 20  # 7.28
+LONGEST_ERROR_INFO = 120  # of a status; the specification allows 50
+LONGEST_REASON = 32
+LATEST_TIME = 2.5e11  # its year has four digits
+STATES = {  # 7.7
+    "Available": State.FREE,
+    "Preparing": State.PLUGGED_IN,
+    "Charging": State.CHARGING,
+    "SuspendedEV": State.PAUSED_BY_CAR,
+    "SuspendedEVSE": State.PAUSED_BY_CHARGER,
+    "Finishing": State.FINISHED,
+    "Reserved": State.RESERVED,
+    "Unavailable": State.OUT_OF_SERVICE,
+    "Faulted": State.FAULTED,
+    "Unknown": State.UNKNOWN,
+}
+STATUS_WORDS = {word.lower(): word for word in STATES}
+STOP_CAUSES = {  # 7.36. "Local" is also what no reason at all stands for.
+    "evdisconnected": StopCause.UNPLUGGED,
+    "remote": StopCause.REMOTE,
+    "deauthorized": StopCause.ON_PURPOSE,
+    "emergencystop": StopCause.ON_PURPOSE,
+    "unlockcommand": StopCause.ON_PURPOSE,
+    "powerloss": StopCause.REBOOT,
+    "reboot": StopCause.REBOOT,
+    "hardreset": StopCause.REBOOT,
+    "softreset": StopCause.REBOOT,
+    "other": StopCause.OTHER,
+}
+TAG_STATUSES = {status.value.lower(): status for status in TagStatus}
+
+
+def call(action: str, payload: Payload, seconds: float) -> Call:
+    """One of Taper's own, which must follow its schema."""
+    if cause := schemas.violation(action, payload):
+        raise ValueError(f"an invalid {action} was about to be sent: {cause}")
+    return Call(action, payload, seconds)
+
+
+def status(reply: Payload) -> str:
+    """In lower case."""
+    return fields.text(fields.get(reply, "status")).lower()
+
+
+def wire_time(time: float) -> str:
+    moment = datetime.fromtimestamp(min(max(time, 0), LATEST_TIME), UTC)
+    return moment.isoformat(timespec="seconds").replace("+00:00", "Z")
+
+
+def booted(charger: str, payload: Payload) -> events.Booted:
+    return events.Booted(
+        charger,
+        vendor=fields.text(fields.get(payload, "chargePointVendor")),
+        model=fields.text(fields.get(payload, "chargePointModel")),
+        firmware=fields.text(fields.get(payload, "firmwareVersion")),
+    )
+
+
+def status_changed(charger: str, payload: Payload) -> events.StatusChanged:
+    error = fields.text(fields.get(payload, "errorCode"))
+    if error.lower() == "noerror":
+        error = ""
+    if error and (info := fields.text(fields.get(payload, "info"), LONGEST_ERROR_INFO)):
+        error = f"{error} ({info})"
+    word = STATUS_WORDS.get(status(payload), "Unknown")
+    return events.StatusChanged(
+        charger,
+        connector(payload),
+        state=STATES[word],
+        word=word,
+        error=error,
+        charger_time=fields.time(fields.get(payload, "timestamp")),
+    )
+
+
+def started(charger: str, payload: Payload) -> events.Started:
+    return events.Started(
+        charger,
+        connector(payload),
+        session=0,
+        id_tag=id_tag(payload),
+        meter_wh=_meter_wh(payload, "meterStart"),
+        charger_time=fields.time(fields.get(payload, "timestamp")),
+    )
+
+
+def stopped(charger: str, payload: Payload) -> events.Stopped:
+    reason = fields.text(fields.get(payload, "reason"), LONGEST_REASON) or "Local"
+    return events.Stopped(
+        charger,
+        transaction(payload),
+        meter_wh=_meter_wh(payload, "meterStop"),
+        charger_time=fields.time(fields.get(payload, "timestamp")),
+        cause=STOP_CAUSES.get(reason.lower(), StopCause.UNSTATED),
+        reason=reason,
+    )
+
+
+def transaction_data(charger: str, payload: Payload) -> list[MeterValue]:
+    """A stop's readings complete its record, and say nothing of the present."""
+    values = readings(charger, payload, key="transactionData")
+    return [value._replace(reading=replace(value.reading, past=True)) for value in values]
+
+
+def readings(charger: str, payload: Payload, key: str = "meterValue") -> list[MeterValue]:
+    number = connector(payload)
+    session = transaction(payload)
+    entries = fields.objects(fields.get(payload, key))
+    return [meter_values.parse(charger, number, session, entry) for entry in entries]
+
+
+def connector(payload: Payload) -> int:
+    number = fields.integer(fields.get(payload, "connectorId")) or 0
+    return number if 0 < number <= MAX_ID else 0
+
+
+def transaction(payload: Payload) -> int | None:
+    """Chargers write 0 or -1 when they have no id."""
+    number = fields.integer(fields.get(payload, "transactionId"))
+    return number if number and 0 < number <= MAX_ID else None
+
+
+def with_transaction(payload: Payload, number: int | None) -> Payload:
+    rest = {key: value for key, value in payload.items() if key.lower() != "transactionid"}
+    return rest if number is None else rest | {"transactionId": number}
+
+
+def id_tag(payload: Payload) -> str:
+    return fields.text(fields.get(payload, "idTag"))
+
+
+def id_tag_info(admission: Admission) -> Payload:
+    info = {
+        "status": admission.status.value,
+        "expiryDate": admission.expires and wire_time(admission.expires),
+        "parentIdTag": admission.parent,
+    }
+    return {key: value for key, value in info.items() if value}
+
+
+def admission(info: object) -> Admission | None:
+    """What is valid of a back end's IdTagInfo."""
+    given = next(iter(fields.objects(info)), {})
+    if (tag_status := TAG_STATUSES.get(status(given))) is None:
+        return None
+    return Admission(
+        tag_status,
+        expires=fields.time(fields.get(given, "expiryDate")),
+        parent=fields.text(fields.get(given, "parentIdTag"), LONGEST_TAG) or None,
+    )
+
+
+def _meter_wh(payload: Payload, key: str) -> float | None:
+    wh = fields.number(fields.get(payload, key))
+    return wh if wh is not None and wh >= 0 else None

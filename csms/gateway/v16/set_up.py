@@ -1,0 +1,223 @@
+"""Commissioning: read the configuration, wait for the default, clear, and set the metering."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from csms.control.actions import SetUpStep
+from csms.control.driver.interface import Host
+from csms.control.driver.wire import Conversation
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
+from csms.gateway.v16.clearing import Clear, Cleared, Clearing, ReadBack, Schedule, Stage
+from csms.gateway.v16.configuration import (
+    PRE_BOOT,
+    Configuration,
+    MeteringSet,
+    ReadConfiguration,
+    SetMetering,
+)
+from csms.gateway.v16.dialect import Dialect
+
+METERING_ATTEMPTS = 2  # all that Taper reads, and then the energy alone
+CHARGES_BEFORE_BOOT = (
+    f"{PRE_BOOT} is on. After a power cut it charges with no limit until a server answers its "
+    "boot, and Taper cannot prevent that. Switch the setting off, and check that a car then gets "
+    "no current after a power cut with the server stopped."
+)
+REBOOTED_AT_METERING = (
+    "It rebooted while its measurands were being set, so Taper asks for fewer and then leaves "
+    "them alone. Set measurands for it in the site file."
+)
+Step = ReadConfiguration | Clear | ReadBack | SetMetering
+
+
+class SetUp:
+    """See `control.driver.interface.SetUp`."""
+
+    def __init__(self, host: Host, dialect: Dialect) -> None:
+        self._host = host
+        self._dialect = dialect
+        self._clearing = Clearing(host, dialect)
+        # Stored.
+        self.ready_for_limits = False  # once its configuration has been asked for
+        self._metering_attempts = 0
+        self._metering_set = False
+
+        self._configuration: Configuration | None = None  # as read on this connection
+        self._configuration_due = True
+        self._step: Step | None = None
+        self._step_stage = 0  # `Clearing.stages_entered`, when it began
+        self._idle_until = LONG_AGO
+
+    @property
+    def confirmed(self) -> bool:
+        return self._clearing.stage is Stage.CONFIRMED
+
+    @property
+    def stuck(self) -> bool:
+        return self._clearing.stuck
+
+    @property
+    def unsure_since(self) -> Elapsed:
+        return self._clearing.unsure_since
+
+    @property
+    def idle_until(self) -> Elapsed:
+        return self._idle_until if self._clearing.stage is Stage.CONFIRMED else LONG_AGO
+
+    def next_step(self, now: Instant) -> SetUpStep | None:
+        if self._under_way:
+            return None
+        self._step = step = self._choose_step(now)
+        self._step_stage = self._clearing.stages_entered
+        if step is None:
+            return None
+        needs_commit = isinstance(step, Clear) and step.removes_default
+        return SetUpStep(self._host.table.id, step, needs_commit)
+
+    def converse(self, step: SetUpStep) -> Conversation[object]:
+        """A charger's refusal never holds up the next step."""
+        host = self._host
+        if isinstance(step.step, SetMetering):
+            shared = host.config.backend is not None
+            return step.step.converse(self._configuration, host.config.site, host.table, shared)
+        assert isinstance(step.step, ReadConfiguration | Clear | ReadBack)
+        return step.step.converse(host.config.site.reply_seconds)
+
+    def take_result(self, result: object, now: Instant) -> None:
+        self._idle_until = LONG_AGO
+        match result:
+            case Configuration():
+                self._finish(ReadConfiguration)
+                self._take_configuration(result, now)
+            case Cleared():
+                self._host.send_again()  # a charger may have cleared more than it was asked to
+                if self._finish(Clear):
+                    self._clearing.take_cleared(result, now)
+            case Schedule() if self._finish(ReadBack):
+                self._clearing.take_schedule(result, now)
+            case MeteringSet(problems):
+                self._finish(SetMetering)
+                self._metering_set = True
+                for kind, text in problems.items():
+                    self._host.note(kind, text)
+
+    def see_connection(self, now: Instant) -> None:
+        if isinstance(self._step, ReadBack):
+            self._clearing.read_back_soon(self._step.connector)
+        self._step = None
+        self._configuration = None
+        self._idle_until = LONG_AGO
+        self._clearing.see_connection(now)
+
+    def see_boot(self, now: Instant, *, new_firmware: bool) -> None:
+        if new_firmware:
+            self.ready_for_limits = False
+            self._dialect.takes_no_default = False
+            self._dialect.needs_own_defaults = False
+            self._clearing.reads_back_wrongly = False
+            self.set_metering_again()
+        if new_firmware or self._clearing.stage is Stage.CONTRADICTED:
+            self._clearing.suspect(now)
+        if self._metering_attempts and not self._metering_set:
+            self._host.note("metering-reboot", REBOOTED_AT_METERING)
+        self._clearing.reads_back = True
+        self.see_settings_changed()
+        for connector in range(1, self._host.connectors + 1):
+            self.check_soon(connector)
+
+    def see_settings_changed(self) -> None:
+        self._configuration_due = True
+        self._idle_until = LONG_AGO
+
+    def see_default_moved(self, now: Instant) -> None:
+        self._clearing.tidy(now)
+
+    def see_limit_sent(self, connector: int, limit_a: float) -> None:
+        self._clearing.see_limit_sent(connector, limit_a)
+
+    def see_car_held_back(self) -> None:
+        self._clearing.see_car_held_back()
+
+    def see_removal(self) -> None:
+        self._clearing.stage = Stage.DUE
+
+    def check_soon(self, connector: int) -> None:
+        self._clearing.read_back_soon(connector)
+        self._idle_until = LONG_AGO
+
+    def clear_again(self, now: Instant) -> None:
+        self._clearing.suspect(now)
+
+    def begin_again(self, now: Instant) -> None:
+        self._dialect.default_form = None
+        self._dialect.limit_form = None
+        if self._host.seen and not self._dialect.takes_no_default:
+            self._clearing.suspect(now)
+
+    def set_metering_again(self) -> None:
+        self._metering_set = False
+        self._metering_attempts = 0
+        self.see_settings_changed()
+
+    def dump(self) -> dict[str, Any]:
+        return {
+            "configuration_read": self.ready_for_limits,
+            "metering_attempts": self._metering_attempts,
+            "metering_set": self._metering_set,
+            "clearing": self._clearing.stage.value,
+            "reads_back_wrongly": self._clearing.reads_back_wrongly,
+            "was_confirmed": self._clearing.was_confirmed,
+        }
+
+    def restore(self, data: Mapping[str, Any]) -> None:
+        self.ready_for_limits = data["configuration_read"]
+        self._metering_attempts = data["metering_attempts"]
+        self._metering_set = data["metering_set"]
+        self._clearing.stage = Stage(data["clearing"])
+        self._clearing.reads_back_wrongly = data.get("reads_back_wrongly", False)  # not in 1.0.0
+        self._clearing.was_confirmed = data["was_confirmed"]
+
+    @property
+    def _under_way(self) -> Step | None:
+        outdated = self._step_stage != self._clearing.stages_entered
+        return None if outdated and isinstance(self._step, Clear) else self._step
+
+    def _finish(self, kind: type[Step]) -> bool:
+        """Returns whether that was the step under way."""
+        if expected := isinstance(self._under_way, kind):
+            self._step = None
+        return expected
+
+    def _choose_step(self, now: Instant) -> Step | None:
+        if not self.ready_for_limits:
+            return ReadConfiguration()
+        if not (self._dialect.takes_no_default or self._host.holds_default):
+            return None
+        if self._configuration_due:
+            return ReadConfiguration()
+        if (step := self._clearing.next_step(now)) is not None:
+            return step
+        if not self._metering_set and self._metering_attempts < METERING_ATTEMPTS:
+            # Counted before it is tried, so that a charger that reboots at this cannot loop.
+            self._metering_attempts += 1
+            self._host.changed()
+            return SetMetering(first_attempt=self._metering_attempts == 1)
+        due = self._clearing.read_back_at
+        self._idle_until = due if due > now.elapsed else NEVER
+        return None
+
+    def _take_configuration(self, configuration: Configuration, now: Instant) -> None:
+        self.ready_for_limits = True
+        self._configuration = configuration
+        self._configuration_due = False
+        if not configuration.keys:
+            return
+        self._dialect.watts_only = configuration.watts_only
+        self._dialect.max_stack_level = configuration.max_stack_level
+        self._dialect.max_profiles = configuration.max_profiles
+        self._dialect.switches_phases = configuration.switches_phases
+        self._host.see_connectors(configuration.connectors or 0, now)
+        if configuration.charges_before_boot:
+            self._host.note("pre-boot", CHARGES_BEFORE_BOOT, standing=True)
+        else:
+            self._host.resolve("pre-boot")

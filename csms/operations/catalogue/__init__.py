@@ -1,0 +1,1 @@
+"""Every operation that there is, by subject."""

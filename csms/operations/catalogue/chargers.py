@@ -1,0 +1,202 @@
+"""Chargers: their state and their records, adopting and removing them, and testing them."""
+
+import asyncio
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
+
+import orjson
+
+from csms.control import events
+from csms.control.timekeeping import iso
+from csms.gateway.security.secrets import redact
+from csms.operations.charger_test import ChargerTest
+from csms.operations.errors import ConflictError, UnavailableError
+from csms.operations.operation import Change, Place, Read
+from csms.operations.paging import Page, Window
+from csms.operations.views import View
+from csms.operations.views.charger import charger_view
+from csms.store import outbox, tables
+
+RECORDS = {"messages": tables.messages, "readings": tables.readings, "limits": tables.limits}
+
+
+@dataclass(frozen=True)
+class ListChargers(Read[Page]):
+    """Those of the site file first."""
+
+    window: Window
+
+    async def run_at(self, place: Place) -> Page:
+        site = place.site
+        return self.window.of(site.status().chargers, lambda each: charger_view(site, each))
+
+
+@dataclass(frozen=True)
+class ListUnknownChargers(Read[Page]):
+    """The last ones that tried to connect."""
+
+    window: Window
+
+    async def run_at(self, place: Place) -> Page:
+        zone = place.site.config.site.zone
+        tries = [
+            {"id": name, "tried": iso(time, zone)}
+            for (site, name), time in place.node.unknown_chargers.items()
+            if site in (None, self.site)
+        ]
+        return self.window.of(tries, dict)
+
+
+@dataclass(frozen=True)
+class ReadCharger(Read[View]):
+    """With its connectors and its problems."""
+
+    charger: str
+
+    async def run_at(self, place: Place) -> View:
+        return charger_view(place.site, place.charger(self.charger))
+
+
+@dataclass(frozen=True)
+class ListRecords(Read[Page]):
+    """Newest first. To look at its messages is to have routine ones kept too, for a minute."""
+
+    charger: str
+    kind: Literal["messages", "readings", "limits"]
+    window: Window
+
+    async def run_at(self, place: Place) -> Page:
+        name = place.charger(self.charger).id
+        if self.kind == "messages":
+            place.owned.reception.frames.watch(name)
+        table = RECORDS[self.kind]
+        return await self.window.rows(place.site, table, table.c.charger == name)
+
+
+@dataclass(frozen=True)
+class AdoptCharger(Change[View]):
+    """`table` has the keys of `[[chargers]]`."""
+
+    table: dict[str, Any] = field(repr=False)  # it may hold a password
+
+    async def run_at(self, place: Place) -> View:
+        site = place.site
+        if str(self.table.get("id")) in site.chargers:
+            raise ConflictError("this site already has a charger with that id")
+        name = site.adopt(self.table).id
+        for meant in site.name, None:
+            place.node.unknown_chargers.pop((meant, name), None)
+        site.log("info", f"Adopted by {self.actor.name}.", name)
+        return charger_view(site, place.charger(name))
+
+
+@dataclass(frozen=True)
+class RemoveCharger(Change[None]):
+    """An adopted or retired one. It counts while it may be drawing, unless `switched_off`."""
+
+    charger: str
+    switched_off: bool
+
+    async def run_at(self, place: Place) -> None:
+        site = place.site
+        charger = place.charger(self.charger)
+        if not (charger.retired or charger.id in site.unlisted.adopted):
+            raise ConflictError("this charger is in the site file; take it out there, and reload")
+        if self.switched_off and charger.online:
+            raise ConflictError("it is still connected, so it has not been switched off")
+        if self.switched_off:
+            site.remove(charger.id)
+        else:
+            site.retire(charger.table)
+
+
+@dataclass(frozen=True)
+class DismissProblems(Change[None]):
+    """Those that have been read. It changes what is shown, and nothing else."""
+
+    charger: str
+
+    async def run_at(self, place: Place) -> None:
+        place.site.tell(events.ProblemsDismissed(place.charger(self.charger).id))
+
+
+@dataclass(frozen=True)
+class BeginTest(Change[View]):
+    """Without a connector, on the first that has a car."""
+
+    stored: ClassVar[bool] = False
+    charger: str
+    connector: int | None
+
+    async def run_at(self, place: Place) -> View:
+        charger = place.charger(self.charger)
+        if place.owned.test_reports.get(charger.id, {}).get("running"):
+            raise ConflictError("this charger is being tested already")
+        if self.connector is None:
+            connector = max(charger.connectors, key=lambda each: each.session is not None)
+        else:
+            connector = place.connector(charger.id, self.connector)
+        test = ChargerTest(place.site, charger, connector)
+        place.owned.test_reports[charger.id] = test.report
+        place.owned.run_procedure(test.advance)
+        return test.report
+
+
+@dataclass(frozen=True)
+class ReadTest(Read[View | None]):
+    """The latest report. It holds no secret, and names neither the site nor a driver."""
+
+    charger: str
+
+    async def run_at(self, place: Place) -> View | None:
+        report: View | None = redact(place.owned.test_reports.get(place.charger(self.charger).id))
+        return report
+
+
+@dataclass(frozen=True)
+class ListSetAside(Read[Page]):
+    """Messages that the back end would not take, oldest first."""
+
+    charger: str
+    window: Window
+
+    async def run_at(self, place: Place) -> Page:
+        site = place.site
+        size = self.window.size
+        rows = await asyncio.to_thread(
+            outbox.set_aside,
+            site.services.engine,
+            site.name,
+            place.charger(self.charger).id,
+            after=self.window.cursor or 0,
+            size=size + 1,
+        )
+        items = [
+            {
+                "time": iso(row["time"], site.config.site.zone),
+                "payload": orjson.loads(row["payload"]),
+            }
+            | {name: row[name] for name in ("action", "session", "refusal")}
+            for row in rows[:size]
+        ]
+        return Page(items, rows[size - 1]["serial"] if len(rows) > size else None)
+
+
+@dataclass(frozen=True)
+class SendSetAsideAgain(Change[View]):
+    """To the back end."""
+
+    stored: ClassVar[bool] = False  # by the time it has its count
+    charger: str
+
+    async def run_at(self, place: Place) -> View:
+        name = place.charger(self.charger).id
+        relay = place.owned.reception.relay
+        if not relay.on:
+            raise ConflictError("the site file has no [backend] table")
+        if not await place.site.journal.stored_in_time():
+            raise UnavailableError("the database cannot be written just now")
+        link = relay.link(name)
+        count = await link.outbox.take_up_again()
+        link.wake()
+        return {"messages": count}

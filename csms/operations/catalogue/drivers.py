@@ -1,0 +1,116 @@
+"""Drivers' links, and what a driver can do with one. Its token is the key to one connector."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
+
+from csms.control.status.charger import ChargerStatus, ConnectorStatus
+from csms.control.timekeeping import iso
+from csms.operations import inputs
+from csms.operations.actors import Right
+from csms.operations.errors import ConflictError, NotFoundError
+from csms.operations.operation import Change, Place, Read
+from csms.operations.views import View
+from csms.operations.views.session import session_view
+
+SHOWN = (
+    "id", "energy_kwh", "power_kw", "limit_a", "departure", "departure_source", "target_kwh",
+    "target_source", "soc", "ready_at", "expected_kwh", "shortfall_kwh", "reason",
+)  # fmt: skip
+
+
+class Link(NamedTuple):
+    """One connector's."""
+
+    charger: str
+    connector: int
+    alone: bool  # its charger has no other connector
+    token: str
+
+
+@dataclass(frozen=True)
+class GetLink(Change[str]):
+    """A connector's token, which is made if it has none. If it is renewed, the old one ends."""
+
+    charger: str
+    connector: int
+    renew: bool = False
+
+    async def run_at(self, place: Place) -> str:
+        place.connector(self.charger, self.connector)
+        return place.site.driver_links.token(self.charger, self.connector, renew=self.renew)
+
+
+@dataclass(frozen=True)
+class GetLinks(Change[list[Link]]):
+    """Of every connector, or of one charger's."""
+
+    charger: str | None
+
+    async def run_at(self, place: Place) -> list[Link]:
+        return [
+            Link(
+                charger=charger.id,
+                connector=connector.number,
+                alone=len(charger.connectors) == 1,
+                token=place.site.driver_links.token(charger.id, connector.number),
+            )
+            for charger in place.site.status().chargers
+            if self.charger in (None, charger.id)
+            for connector in charger.connectors
+        ]
+
+
+@dataclass(frozen=True)
+class CheckLink(Read[bool]):
+    """Whether that token is some connector's."""
+
+    needs: ClassVar[Right] = Right.PUBLIC
+    token: str = field(repr=False)
+
+    async def run_at(self, place: Place) -> bool:
+        return place.site.driver_links.find(self.token) is not None
+
+
+@dataclass(frozen=True)
+class ReadOwnSession(Read[View]):
+    """No more of it than its driver needs."""
+
+    needs: ClassVar[Right] = Right.PUBLIC
+    token: str = field(repr=False)
+
+    async def run_at(self, place: Place) -> View:
+        site = place.site
+        charger, connector = _linked(place, self.token)
+        view = session_view(site, session.record) if (session := connector.session) else None
+        return {
+            "charger": charger.id,
+            "connector": connector.number if len(charger.connectors) > 1 else None,
+            "now": iso(site.clock.now(), site.config.site.zone),
+            "timezone": site.config.site.timezone,
+            "session": view and {name: view[name] for name in SHOWN},
+        }
+
+
+@dataclass(frozen=True)
+class ChangeOwnSession(Change[None]):
+    """With `session`, a page that was left open cannot change the next car's."""
+
+    needs: ClassVar[Right] = Right.PUBLIC
+    token: str = field(repr=False)
+    session: int | None
+    wish: inputs.DriverWish
+
+    async def run_at(self, place: Place) -> None:
+        _, connector = _linked(place, self.token)
+        if connector.session_id is None or self.session not in (None, connector.session_id):
+            raise ConflictError("That session has ended.")
+        place.site.tell(self.wish.event(connector.session_id, place.site.clock.now()))
+
+
+def _linked(place: Place, token: str) -> tuple[ChargerStatus, ConnectorStatus]:
+    name, number = place.site.driver_links.find(token) or ("", 0)
+    if name in place.site.chargers:
+        charger = place.charger(name)
+        if connector := charger.connector(number):
+            return charger, connector
+    raise NotFoundError("This link is no longer valid. Scan the code on the charger again.")

@@ -1,0 +1,51 @@
+"""What a load balancer and a metrics server ask."""
+
+from dataclasses import asdict, dataclass
+from typing import ClassVar, NamedTuple
+
+from csms.operations.actors import Right
+from csms.operations.operation import Operation
+from csms.operations.views import View
+from csms.operations.views.site import site_view
+from csms.runtime.node.node import Node
+
+
+@dataclass(frozen=True)
+class CheckHealth(Operation[bool]):
+    """Whether chargers can connect: to that site, or with None to any."""
+
+    needs: ClassVar[Right] = Right.PUBLIC
+    site: str | None
+
+    async def run(self, node: Node) -> bool:
+        return self.site in node.sites if self.site else bool(node.sites)
+
+
+class SiteMetrics(NamedTuple):
+    """The counts are since this node took the site."""
+
+    view: View
+    backend_links: dict[str, View]  # by charger
+    calls_answered: int
+    plans_made: int
+    slots_decided: int  # by SCIP
+
+
+@dataclass(frozen=True)
+class ReadMetrics(Operation[dict[str, SiteMetrics | None]]):
+    """By site. None is for one that another node owns."""
+
+    needs: ClassVar[Right] = Right.READ
+
+    async def run(self, node: Node) -> dict[str, SiteMetrics | None]:
+        metrics: dict[str, SiteMetrics | None] = dict.fromkeys(node.configs)
+        for name, owned in node.owned.items():
+            site = owned.site
+            metrics[name] = SiteMetrics(
+                view=site_view(site),
+                backend_links={key: asdict(link) for key, link in site.backend_links.items()},
+                calls_answered=owned.reception.calls_answered,
+                plans_made=site.solving.plans_made,
+                slots_decided=site.solving.slots_decided,
+            )
+        return metrics

@@ -1,0 +1,196 @@
+"""Sessions, their readings, and what is said of them."""
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from sqlalchemy import ColumnElement, RowMapping
+
+from csms.config.errors import InputError
+from csms.control.records.session import Session
+from csms.control.timekeeping import iso
+from csms.operations import inputs
+from csms.operations.actors import Right
+from csms.operations.errors import ConflictError, NotFoundError
+from csms.operations.operation import Change, Place, Read
+from csms.operations.paging import Page, Window
+from csms.operations.views import View
+from csms.operations.views.session import session_view
+from csms.operations.views.story import story_view
+from csms.runtime.site.site import Site
+from csms.store import queries, tables
+from csms.store.records import session_from
+
+EXPORTED_AT_ONCE = 500
+
+
+@dataclass(frozen=True)
+class ListSessions(Read[Page]):
+    """Newest first. With `active` None, both those that run and those that are over."""
+
+    window: Window
+    active: bool | None
+    charger: str | None
+
+    async def run_at(self, place: Place) -> Page:
+        site = place.site
+        if self.active:
+            running = [each.record for each in site.status().sessions]
+            running = [session for session in running if self.charger in (None, session.charger)]
+            running.sort(key=lambda session: -session.id)
+            return self.window.of(running, lambda session: session_view(site, session))
+        where: list[ColumnElement[bool]] = []
+        if self.active is not None:
+            where.append(tables.sessions.c.stopped.is_not(None))
+        if self.charger:
+            where.append(tables.sessions.c.charger == self.charger)
+        return await self.window.rows(
+            site,
+            tables.sessions,
+            *where,
+            view=lambda row: session_view(site, _freshest(site, session_from(row))),
+        )
+
+
+@dataclass(frozen=True)
+class ExportSessions(Read[AsyncIterator[list[View]]]):
+    """Every finished session, newest first, some hundreds at a time."""
+
+    async def run_at(self, place: Place) -> AsyncIterator[list[View]]:
+        return _finished(place.site)
+
+
+@dataclass(frozen=True)
+class ReadSession(Read[View]):
+    """One that runs, or is over."""
+
+    session: int
+
+    async def run_at(self, place: Place) -> View:
+        return session_view(place.site, await _find(place.site, self.session))
+
+
+@dataclass(frozen=True)
+class ListSignedValues(Read[list[View]]):
+    """The records that the charger's meter signed in that session, oldest first."""
+
+    session: int
+
+    async def run_at(self, place: Place) -> list[View]:
+        site = place.site
+        found = await _find(site, self.session)
+        rows = await asyncio.to_thread(
+            queries.signed_values, site.services.engine, site.name, found
+        )
+        return [{"context": row["context"] or None, "value": row["value"]} for row in rows]
+
+
+@dataclass(frozen=True)
+class ReadStory(Read[View]):
+    """Power, limit and energy over time, pauses and promises."""
+
+    session: int
+
+    async def run_at(self, place: Place) -> View:
+        site = place.site
+        found = await _find(site, self.session)
+        now = site.clock.now()
+        readings, notes = await asyncio.to_thread(
+            queries.story, site.services.engine, site.name, found, now
+        )
+        return story_view(found, readings, notes, now)
+
+
+@dataclass(frozen=True)
+class ListStrayStops(Read[Page]):
+    """Stops that match no session."""
+
+    window: Window
+
+    async def run_at(self, place: Place) -> Page:
+        return await self.window.rows(place.site, tables.stray_stops)
+
+
+@dataclass(frozen=True)
+class ChangeSession(Change[None]):
+    """Its departure, its target, its battery or its priority."""
+
+    session: int
+    change: inputs.SessionChange
+
+    async def run_at(self, place: Place) -> None:
+        site = place.site
+        await _find(site, self.session)
+        if site.status().session(self.session) is None:
+            raise ConflictError("this session has ended")
+        site.tell(self.change.event(self.session, site.clock.now()))
+
+
+@dataclass(frozen=True)
+class PassOnWish(Change[None]):
+    """For whichever car is on that connector.
+
+    `unheard` is a span in which the wish may have waited: it is not for a car that came then.
+    """
+
+    needs: ClassVar[Right] = Right.SIGNAL
+    charger: str
+    connector: int
+    wish: inputs.DriverWish
+    unheard: tuple[float, float] | None = None
+
+    async def run_at(self, place: Place) -> None:
+        site = place.site
+        known = self.charger in site.chargers
+        connector = place.charger(self.charger).connector(self.connector) if known else None
+        if (session := connector.session if connector else None) is None:
+            raise InputError("no car is on that connector")
+        if self.unheard and self.unheard[0] < session.record.started < self.unheard[1]:
+            raise InputError("it may have been meant for the car before this one")
+        site.tell(self.wish.event(session.record.id, site.clock.now()))
+
+
+async def _find(site: Site, number: int) -> Session:
+    if active := site.status().session(number):
+        return active.record
+    session = await asyncio.to_thread(queries.find_session, site.services.engine, site.name, number)
+    if session is None:
+        raise NotFoundError(f"there is no session {number} at this site")
+    return _freshest(site, session)
+
+
+def _freshest(site: Site, session: Session) -> Session:
+    if session.charger not in site.chargers:
+        return session
+    return site.status().charger(session.charger).recent_session(session.id) or session
+
+
+async def _finished(site: Site) -> AsyncIterator[list[View]]:
+    def page(before: int | None) -> Sequence[RowMapping]:
+        table = tables.sessions
+        over = table.c.stopped.is_not(None)
+        return queries.page(site.services.engine, table, site.name, before, EXPORTED_AT_ONCE, over)
+
+    def when(time: float | None) -> str | float | None:
+        return time and iso(time, site.config.site.zone)
+
+    before = None
+    while rows := await asyncio.to_thread(page, before):
+        before = rows[-1]["id"]
+        yield [
+            {
+                "id": row["id"],
+                "charger": row["charger"],
+                "connector": row["connector"],
+                "driver": row["id_tag"],
+                "arrival": when(row["started"]),
+                "departure": when(row["stopped"]),
+                "energy_kwh": round(row["energy_kwh"], 4),
+                "stated_departure": when(row["stated_departure"]),
+                "stated_kwh": row["stated_kwh"],
+                "cost": row["cost"] and round(row["cost"], 4),
+                "estimated": row["estimated"],
+            }
+            for row in rows
+        ]

@@ -1,0 +1,106 @@
+"""What bears on a site's supply and its prices."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from csms.control import events
+from csms.operations import inputs
+from csms.operations.actors import Right
+from csms.operations.errors import ConflictError
+from csms.operations.meter_units import meter_read
+from csms.operations.operation import SHOWN_CHARACTERS, Change, Place
+from csms.operations.views import View
+
+
+@dataclass(frozen=True)
+class SetLimit(Change[View]):
+    """What the chargers may have together, until it is lifted."""
+
+    limit: inputs.Limit
+
+    async def run_at(self, place: Place) -> View:
+        table = place.site.config.site
+        event = self.limit.operator_event(table)
+        place.site.tell(event)
+        amps = event.limit_a or 0.0
+        return {"limit_a": amps, "limit_kw": round(amps * table.kw_per_a, 6)}
+
+
+@dataclass(frozen=True)
+class LiftLimit(Change[None]):
+    """The site file's applies again."""
+
+    async def run_at(self, place: Place) -> None:
+        place.site.tell(events.OperatorLimit(None))
+
+
+@dataclass(frozen=True)
+class SetGridLimit(Change[None]):
+    """A temporary limit on the whole connection, building included. None lifts it."""
+
+    needs: ClassVar[Right] = Right.SIGNAL
+    limit: inputs.GridLimit | None
+
+    async def run_at(self, place: Place) -> None:
+        site = place.site
+        if self.limit is None:
+            site.tell(events.GridLimit(None))
+        else:
+            site.tell(self.limit.event(site.config.site, site.clock.now()))
+
+
+@dataclass(frozen=True)
+class SetPrices(Change[None]):
+    """Day-ahead prices, which are added to the tariff."""
+
+    needs: ClassVar[Right] = Right.SIGNAL
+    prices: inputs.Prices
+
+    async def run_at(self, place: Place) -> None:
+        place.site.tell(self.prices.event(place.site.config.site))
+
+
+@dataclass(frozen=True)
+class SetSolarForecast(Change[None]):
+    """It takes the place of the one before."""
+
+    needs: ClassVar[Right] = Right.SIGNAL
+    forecast: inputs.Solar
+
+    async def run_at(self, place: Place) -> None:
+        place.site.tell(self.forecast.event(place.site.config.site))
+
+
+@dataclass(frozen=True)
+class GiveMeterReading(Change[None]):
+    """In amps on each line, whatever unit the site file gives that meter."""
+
+    needs: ClassVar[Right] = Right.SIGNAL
+    stored: ClassVar[bool] = False
+    routine: ClassVar[bool] = True
+    reading: inputs.MeterReading
+
+    async def run_at(self, place: Place) -> None:
+        config = place.site.config
+        if (circuit := self.reading.circuit) not in config.meters:
+            what = (
+                f"meter on a circuit {circuit[:SHOWN_CHARACTERS]!r}" if circuit else "[meter] table"
+            )
+            raise ConflictError(f"the site file has no {what}")
+        place.site.tell(self.reading.event(config.site))
+
+
+@dataclass(frozen=True)
+class GiveMeterValues(Change[None]):
+    """In the unit that the site file gives that meter. None is for a line that was not read."""
+
+    needs: ClassVar[Right] = Right.SIGNAL
+    stored: ClassVar[bool] = False
+    routine: ClassVar[bool] = True
+    circuit: str | None
+    values: list[float | None]
+
+    async def run_at(self, place: Place) -> None:
+        config = place.site.config
+        if meter := config.meters.get(self.circuit):  # or a reload has just taken it away
+            place.site.tell(meter_read(config.site, self.circuit, meter, self.values))

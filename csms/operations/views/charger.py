@@ -1,0 +1,59 @@
+"""A charger and its connectors."""
+
+from dataclasses import asdict
+
+from csms.control.status.charger import ChargerStatus
+from csms.operations.views import View
+from csms.runtime.site.backend_state import LinkState
+from csms.runtime.site.site import Site
+
+NEVER_SEEN = "It has never connected, so Taper cannot limit it. Check its server URL and password."
+RETIRED = (
+    "It has left the site file, and takes no new car. It is counted until it is known to allow "
+    "nothing. If it has been switched off, remove it."
+)
+OFFLINE = "It is offline and keeps the current that it last held. Check its power and network."
+
+
+def charger_view(site: Site, charger: ChargerStatus) -> View:
+    problems = charger.problems
+    if charger.retired:
+        problems.insert(0, RETIRED)
+    if not charger.online:
+        problems.insert(0, OFFLINE if charger.seen else NEVER_SEEN)
+    identity = charger.identity
+    hookup = charger.hookup
+    link = site.backend_links.get(charger.id) or LinkState()
+    return {
+        "id": charger.id,
+        "online": charger.online,
+        "vendor": identity.vendor or None,
+        "model": identity.model or None,
+        "firmware": identity.firmware or None,
+        "problems": problems,
+        "dismissible_problems": charger.dismissible_problems,
+        "faulted": bool(charger.faults),
+        "source": "database" if charger.id in site.unlisted.adopted else "site file",
+        "retired": charger.retired,
+        "circuit": charger.table.circuit,
+        "kind": charger.table.kind,
+        "max_a": hookup.max_a,
+        "max_kw": charger.table.max_kw or round(hookup.max_a * hookup.kw_per_a(), 2),
+        "wiring": hookup.name,
+        "security_profile": site.keys.profile(charger.table) or None,
+        "backend": asdict(link) if site.config.backend else None,
+        "caps": [
+            {"source": cap.source, "id": cap.id, "connector": cap.connector, "purpose": cap.purpose}
+            for cap in charger.caps.held
+        ],
+        "connectors": [
+            {
+                "number": connector.number,
+                "state": connector.state,
+                "status": connector.status_word or None,
+                "session": connector.session_id,
+                "counted_a": connector.counted_a,
+            }
+            for connector in charger.connectors
+        ],
+    }

@@ -1,0 +1,71 @@
+"""A session's story, as its page tells it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from csms.control.records.register import Register
+from csms.control.records.session import ENOUGH_KWH, Session
+from csms.operations.views import View
+
+GRACE_SECONDS = 900  # by which a promise may be late, and still count as kept
+MOST_POINTS = 500  # about one for each pixel of the chart
+QUEUED_SECONDS = 60  # a reading that comes later than this has waited in the charger
+
+
+def promise_kept(
+    promise: Sequence[float] | None, reached_at: float | None, stopped: float | None, had_kwh: float
+) -> bool | None:
+    """None if there was none, or if the car left unready before its time."""
+    if not promise:
+        return None
+    if reached_at is None and stopped and had_kwh >= promise[1] - ENOUGH_KWH:
+        reached_at = stopped
+    if reached_at is not None:
+        return reached_at <= promise[0] + GRACE_SECONDS
+    return False if stopped and stopped >= promise[0] else None
+
+
+def story_view(session: Session, readings: Sequence[Any], notes: Sequence[Any], now: float) -> View:
+    """Times are seconds since 1970."""
+    pauses: list[View] = []
+    for time, kind, reason in notes:
+        paused = bool(pauses) and pauses[-1]["end"] is None
+        if kind == "pause" and reason and not paused:
+            pauses.append({"start": time, "end": None, "reason": reason})
+        elif kind == "pause" and paused and not reason:
+            pauses[-1]["end"] = time
+    if pauses and pauses[-1]["end"] is None:
+        pauses[-1]["end"] = session.stopped
+    had_kwh = session.earlier_kwh + session.energy_kwh
+    return {
+        "start": session.started,
+        "end": session.stopped or now,
+        "points": _points(session, readings),
+        "limits": [[time, kw] for time, kind, kw in notes if kind == "limit"],
+        "pauses": pauses,
+        "promises": [
+            {"given": time, "ready_at": value[0], "target_kwh": round(value[1], 1)}
+            for time, kind, value in notes
+            if kind == "promise"
+        ],
+        "reached_at": session.reached_at,
+        "first_promise_kept": promise_kept(
+            session.first_promise, session.reached_at, session.stopped, had_kwh
+        ),
+    }
+
+
+def _points(session: Session, readings: Sequence[Any]) -> list[tuple[float, float | None, float]]:
+    """The time, the kW and the kWh so far, by the same rules as the session's own energy."""
+    register = Register(session.register.start_wh, session.register.start_wh)
+    ahead = (session.charger_started or 0.0) - session.started
+    points: list[tuple[float, float | None, float]] = []
+    for time, charger_time, energy_wh, power_w in readings:
+        before = points[-1][0] if points else session.started
+        if charger_time and before <= charger_time - ahead < time - QUEUED_SECONDS:
+            time = charger_time - ahead
+        register.read(energy_wh, power_w, charger_time)
+        kw = None if power_w is None else round(power_w / 1000, 2)
+        points.append((time, kw, round(register.energy_kwh, 3)))
+    stride = len(points) // MOST_POINTS + 1
+    return points[::-1][::stride][::-1]

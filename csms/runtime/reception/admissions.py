@@ -1,0 +1,46 @@
+"""Who may charge: by the site's tags, and by its back end if it has one."""
+
+from csms.control.driver.reports import Admission, TagStatus
+from csms.runtime.backend.relay import Relay
+from csms.runtime.site.site import Site
+
+
+class Admissions:
+    """A block at the site comes first, then the back end's word, then the site's own rule."""
+
+    def __init__(self, site: Site, relay: Relay) -> None:
+        self._site = site
+        self._relay = relay
+
+    def of(self, charger: str, tag: str, shown_at: float | None = None) -> Admission:
+        """With no question to the back end. `shown_at` is for a message that has been queued."""
+        tags = self._site.tags
+        status = self._site.status().charger(charger)
+        if status.retired:
+            return Admission(TagStatus.INVALID)
+        own = tags.admission(charger, tag, shown_at)
+        if own.status is TagStatus.BLOCKED:
+            return own
+        if self._relay.on:
+            return self._relay.verdicts.at(tag, tags.time_of_use(shown_at)) or own
+        return Admission(TagStatus.ACCEPTED) if self.is_automatic(charger, tag) else own
+
+    async def authorize(self, charger: str, tag: str) -> Admission:
+        admission = None
+        if self._relay.on and not self.refused_here(charger, tag):
+            admission = await self._relay.authorize(charger, tag)
+        admission = admission or self.of(charger, tag)
+        if not admission.accepted:
+            self._site.tags.note_refusal(charger, tag, admission.status)
+            text = f"The tag {tag!r} was refused as {admission.status.lower()}."
+            self._site.log("warning", text, charger)
+        return admission
+
+    def refused_here(self, charger: str, tag: str) -> bool:
+        """Whatever a back end might say."""
+        return self._site.tags.get(tag).blocked or self._site.status().charger(charger).retired
+
+    def is_automatic(self, charger: str, tag: str) -> bool:
+        """Whether it is the one with which Taper itself starts that charger."""
+        automatic = self._site.status().charger(charger).table.autostart_tag
+        return automatic is not None and tag.upper() == automatic.upper()
