@@ -25,7 +25,7 @@ class CommandParser(argparse.ArgumentParser):
 
 
 if TYPE_CHECKING:
-    Commands = argparse._SubParsersAction[CommandParser]
+    Commands = argparse._SubParsersAction[CommandParser]  # noqa: SLF001
 
 
 def command(commands: "Commands", name: str, run: str, text: str) -> CommandParser:

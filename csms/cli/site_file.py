@@ -38,7 +38,8 @@ SUPPLIES = {
 
 
 def init(arguments: Namespace) -> None:
-    path, password = arguments.file, secrets.token_urlsafe(15)
+    path = arguments.file
+    password = secrets.token_urlsafe(15)
     template = Template((resources.files(__package__) / "site_template.toml").read_text())
     try:
         with open(path, "x", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:

@@ -14,6 +14,8 @@ DC_POWER_FACTOR = 0.99
 
 @dataclass(frozen=True, slots=True)
 class Hookup:
+    """Which lines a charger loads, and what an amp is worth on them."""
+
     lines: tuple[int, ...]  # the site's, from 0, in the order of the charger's own
     across: bool  # one phase, between its two lines
     no_neutral: bool

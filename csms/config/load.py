@@ -50,7 +50,8 @@ def _describe(error: ValidationError, data: Mapping[str, Any]) -> list[str]:
     for detail in error.errors():
         table: type[BaseModel] | None = SiteFile
         value: Any = data
-        place, known = [], []
+        place = []
+        known = []
         for step in detail["loc"]:
             if isinstance(step, int) and isinstance(value, list):
                 value = value[step]

@@ -33,6 +33,8 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 class ModbusTable(Table):
+    """Where a meter's registers are, and how to read them."""
+
     host: str = Field(max_length=253, pattern=r"^[\w.:-]+$")
     port: int = Field(default=502, ge=1, le=65535)
     unit: int = Field(default=1, ge=0, le=255)
@@ -70,6 +72,8 @@ class ModbusTable(Table):
 
 
 class MeterTable(Table):
+    """`[meter]`, or a circuit's."""
+
     topic: Topic | Annotated[list[Topic], Field(min_length=2, max_length=3)] | None = None
     paths: Annotated[list[str | KeyPath], Field(min_length=1, max_length=3)] | None = None
     modbus: ModbusTable | None = None

@@ -36,6 +36,8 @@ AC_KEYS = ("max_a", "phase_switching", "divides_watts")
 
 
 class Limit(Table):
+    """In amps or in kW, but not both."""
+
     limit_a: PerPhase | None = None
     limit_kw: Amount | None = None
 
@@ -70,6 +72,8 @@ class Window(Table):
 
 
 class SiteTable(Limit):
+    """`[site]`."""
+
     name: Name
     timezone: Zone = "UTC"
     supply: Literal["wye", "delta", "split"] = "wye"
@@ -151,16 +155,22 @@ class SiteTable(Limit):
 
 
 class CircuitTable(Limit):
+    """One of `[[circuits]]`."""
+
     name: Name
     parent: str | None = None
     meter: MeterTable | None = None
 
 
 class TimedLimit(Limit, Window):
+    """One of `[[limits]]`."""
+
     circuit: str | None = None
 
 
 class ChargerTable(Table):
+    """One of `[[chargers]]`."""
+
     id: Name
     kind: Literal["ac", "dc"] = "ac"
     max_kw: float | None = Field(default=None, ge=2, le=600)
@@ -239,6 +249,8 @@ class ChargerTable(Table):
 
 
 class MqttTable(Table):
+    """`[mqtt]`."""
+
     url: SecretStr
     username: str | None = None
     password: SecretStr | None = None
@@ -255,6 +267,8 @@ class MqttTable(Table):
 
 
 class BackendTable(Table):
+    """`[backend]`."""
+
     url: str = Field(max_length=2000)
     ca_file: str | None = None
     authorize_seconds: float = Field(default=4, gt=0, le=25)
@@ -282,6 +296,8 @@ def _apprise_url(url: SecretStr) -> SecretStr:
 
 
 class AlertsTable(Table):
+    """`[alerts]`."""
+
     urls: list[Annotated[SecretStr, AfterValidator(_apprise_url)]] = Field(
         default=[], max_length=20
     )
@@ -289,10 +305,14 @@ class AlertsTable(Table):
 
 
 class TariffPeriod(Window):
+    """One of `[[tariff.periods]]`."""
+
     price: Price
 
 
 class TariffTable(Table):
+    """`[tariff]`."""
+
     price: Price | None = None
     periods: list[TariffPeriod] = Field(default=[], max_length=100)
     export_price: Price = 0
@@ -301,6 +321,8 @@ class TariffTable(Table):
 
 
 class SiteFile(Table):
+    """A whole site file. docs/site-file.md describes every key."""
+
     site: SiteTable
     circuits: list[CircuitTable] = Field(default=[], max_length=200)
     limits: list[TimedLimit] = Field(default=[], max_length=100)

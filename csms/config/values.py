@@ -66,4 +66,6 @@ Topic = Annotated[str, Field(pattern=r"^[^#+\x00-\x1f]+$")]
 
 
 class Table(BaseModel):
+    """A TOML table. It cannot change, and a key that is not known is refused."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

@@ -21,7 +21,8 @@ class Agenda:
         self.reallocation_due = True
 
     def replan(self) -> None:
-        self.reallocation_due = self.plan_due = True
+        self.reallocation_due = True
+        self.plan_due = True
 
     def wake(self, at: Elapsed, now: Elapsed) -> None:
         """Share the current out again at that time."""
@@ -35,5 +36,6 @@ class Agenda:
         self.actions.append(SendCommand(charger, command))
 
     def take_actions(self) -> list[Action]:
-        actions, self.actions = self.actions, []
+        actions = self.actions
+        self.actions = []
         return actions

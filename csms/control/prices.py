@@ -12,6 +12,8 @@ PEAK_SECONDS = 900  # the peak charge is taken to be on quarter-hour means
 
 
 class Prices:
+    """The tariff, day-ahead prices, and the month's peak so far."""
+
     def __init__(self, config: SiteFile) -> None:
         self.configure(config)
         self.day_ahead = Series()
@@ -22,7 +24,8 @@ class Prices:
         self._load = (0.0, 0.0)  # since when, and how many kW
 
     def configure(self, config: SiteFile) -> None:
-        self.tariff, self._zone = config.tariff or TariffTable(), config.site.zone
+        self.tariff = config.tariff or TariffTable()
+        self._zone = config.site.zone
 
     @property
     def known(self) -> bool:
@@ -33,7 +36,8 @@ class Prices:
         price = self.tariff.price or 0.0
         if self.tariff.periods:
             local = datetime.fromtimestamp(time, self._zone)
-            weekday, minute = local.weekday(), local.hour * 60 + local.minute
+            weekday = local.weekday()
+            minute = local.hour * 60 + local.minute
             price = next((p.price for p in self.tariff.periods if p.covers(weekday, minute)), price)
         return price + self.day_ahead.repeating(time)
 
@@ -47,7 +51,8 @@ class Prices:
 
     def quarter_so_far(self, now: float) -> tuple[float, float]:
         """The share of the present quarter of an hour that has passed, and its mean load."""
-        (since, kw), passed_seconds = self._load, now % PEAK_SECONDS
+        (since, kw) = self._load
+        passed_seconds = now % PEAK_SECONDS
         if not now - passed_seconds <= since <= now or passed_seconds < 1:
             return 0.0, 0.0
         mean_kw = (3600 * self._quarter_kwh + kw * (now - since)) / passed_seconds
@@ -60,7 +65,8 @@ class Prices:
 
     def record_load(self, kw: float, now: float) -> bool:
         """The site draws `kw` from now on. Returns whether the month has a new peak."""
-        (since, before_kw), self._load = self._load, (now, kw)
+        (since, before_kw) = self._load
+        self._load = (now, kw)
         if not 0 <= now - since <= 2 * PEAK_SECONDS:
             self._quarter_kwh = 0.0
             return False
@@ -72,7 +78,8 @@ class Prices:
         self._quarter_kwh = before_kw * min(now - end, PEAK_SECONDS) / 3600
         if mean_kw <= self.paid_peak_kw(since):
             return False
-        self.peak_month, self.peak_kw = self._month(since), mean_kw
+        self.peak_month = self._month(since)
+        self.peak_kw = mean_kw
         return True
 
     def _month(self, time: float) -> str:

@@ -34,7 +34,7 @@ else:
 
 DAY = 86400.0
 FIRST_RETRY_SECONDS = 0.5
-LONGEST_RETRY_SECONDS = 300.0
+LONGEST_RETRY_SECONDS = 300.0  # so that whatever has been mended is noticed in five minutes
 NEVER = Elapsed(math.inf)
 LONG_AGO = Elapsed(-math.inf)
 

@@ -13,7 +13,10 @@ from pathlib import Path
 from csms.config.errors import InputError, suggest
 from csms.config.text import decode, printable, read_bytes
 
-MAX_MB, MAX_UNPACKED_MB, MAX_ROWS, MAX_COLUMNS = 64, 256, 500_000, 200
+MAX_MB = 64
+MAX_UNPACKED_MB = 256
+MAX_ROWS = 500_000
+MAX_COLUMNS = 200
 HEADER_WITHIN = 50
 UNITS = ("eurmwh", "eurkwh", "permwh", "perkwh", "kwh", "mwh", "wh", "kw", "w", "percent", "utc")
 MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-"}
@@ -21,11 +24,13 @@ Rows = Iterator[tuple[int, list[str]]]
 
 
 class NoColumnError(InputError):
-    pass
+    """A column that is needed is missing."""
 
 
 @dataclass(frozen=True)
 class Column:
+    """Its header, split into title and unit, and its cells."""
+
     title: str
     unit: str
     cells: list[str]  # empty where a value is missing
@@ -33,6 +38,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """A file's columns, with each row's line for messages."""
+
     path: Path
     lines: list[int]
     columns: dict[str, Column]
@@ -49,7 +56,8 @@ def read_table(
 ) -> Table:
     """`names` lists each field's known headers, best first; `chosen` overrides them. With `data`,
     the path is only a name. The header must have the titles in `having`."""
-    can_choose, chosen = chosen is not None, chosen or {}
+    can_choose = chosen is not None
+    chosen = chosen or {}
     best: tuple[int, list[str], dict[str, int]] = (-1, [], {})
     try:
         for rows in _readings(path, read_bytes(path, MAX_MB) if data is None else data):
@@ -161,9 +169,11 @@ def _readings(path: Path, data: bytes) -> Iterator[Rows]:
 
 def _csv_rows(path: Path, text: str, separator: str) -> Rows:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    last, unbalanced = 0, text.count('"') % 2
+    last = 0
+    unbalanced = text.count('"') % 2
     for row in reader:
-        line, last = last + 1, reader.line_num
+        line = last + 1
+        last = reader.line_num
         swallowed = last > line and any(c.count(separator) > 2 and "\n" in c for c in row)
         if swallowed and unbalanced:
             raise InputError(f"{path}, row {line}: a quote is opened and never closed")

@@ -11,7 +11,8 @@ from csms.config.text import printable
 from csms.files.table import read_table
 from csms.files.times import CLOCK, TimeReader
 
-MOST_TAGS, MOST_SHOWN = 20_000, 5
+MOST_TAGS = 20_000
+MOST_SHOWN = 5
 HEADERS = {
     field: names.split()
     for field, names in {
@@ -24,7 +25,8 @@ HEADERS = {
         "blocked": "blocked",
     }.items()
 }
-YES, NO = ("true", "yes", "y", "1", "x", "blocked"), ("false", "no", "n", "0", "")
+YES = ("true", "yes", "y", "1", "x", "blocked")
+NO = ("false", "no", "n", "0", "")
 ADVICE = "Say whether the day or the month comes first."
 
 

@@ -46,7 +46,8 @@ class TimeReader:
         if moment.tzinfo:
             return moment.timestamp()
         moment = moment.replace(tzinfo=UTC if utc else self._zone)
-        first, second = moment.timestamp(), moment.replace(fold=1).timestamp()
+        first = moment.timestamp()
+        second = moment.replace(fold=1).timestamp()
         if second <= first:
             return first
         self.repeated_hours += 1

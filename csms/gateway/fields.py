@@ -7,7 +7,7 @@ from typing import Any
 from csms.config.text import printable
 from csms.control.driver.wire import Payload
 
-LARGEST = 1e13
+LARGEST = 1e13  # no meter counts so far, in Wh
 
 
 def get(payload: Payload, key: str) -> Any:

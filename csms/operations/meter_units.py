@@ -5,7 +5,7 @@ from csms.config.meter import MeterTable
 from csms.config.site import SiteTable
 from csms.control.events import MeterRead
 
-HIGHEST_A = 1e5
+HIGHEST_A = 1e5  # more than any site's connection carries
 
 
 def meter_read(

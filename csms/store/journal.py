@@ -46,7 +46,8 @@ class Journal:
     """Everything that is added here goes into the writer's next commit, in one transaction."""
 
     def __init__(self, site: str, token: int, notify: Callable[["Journal", bool], None]) -> None:
-        self.site, self.token = site, token
+        self.site = site
+        self.token = token
         self.pending = Pending()
         self._notify = notify
 

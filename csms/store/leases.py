@@ -21,9 +21,12 @@ LEASE_SECONDS = 10.0
 
 
 class Leases:
+    """Which node owns each site: by leases that expire in PostgreSQL, and by a lock in SQLite."""
+
     def __init__(self, engine: Engine, sites: Collection[str]) -> None:
         self.expire = engine.dialect.name == "postgresql"
-        self._engine, self._sites = engine.execution_options(writes=True), sorted(sites)
+        self._engine = engine.execution_options(writes=True)
+        self._sites = sorted(sites)
         self._owner = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(4)}"
         self._locks = [] if self.expire else [self._lock(site) for site in self._sites]
         rows = [{"site": site, "owner": "", "token": 0, "until": 0} for site in self._sites]

@@ -21,6 +21,8 @@ WAITING = outbox.c.payload.is_not(None) & outbox.c.refusal.is_(None)
 
 @dataclass
 class Tally:
+    """How one charger's outbox stands."""
+
     last_serial: int = 0
     waiting: int = 0
     set_aside: int = 0

@@ -28,7 +28,8 @@ class Saved:
 
 def load_site(engine: Engine, site: str) -> Saved:
     sessions = select(tables.sessions).filter_by(site=site)
-    stopped, newest = tables.sessions.c.stopped, tables.sessions.c.id.desc()
+    stopped = tables.sessions.c.stopped
+    newest = tables.sessions.c.id.desc()
     column = tables.sessions.c
     last = select(func.max(column.id)).filter_by(site=site)
     last = last.group_by(column.charger, column.connector).correlate(None)
@@ -128,7 +129,8 @@ def story(
     engine: Engine, site: str, session: Session, now: float
 ) -> tuple[Sequence[Any], Sequence[Any]]:
     """Its readings and its notes, oldest first."""
-    reading, notes = tables.readings.c, tables.session_notes
+    reading = tables.readings.c
+    notes = tables.session_notes
     readings = (
         select(reading.time, reading.charger_time, reading.energy_wh, reading.power_w)
         .where(

@@ -26,7 +26,8 @@ def thin(connection: Connection, site: str, now: float, thinned_until: float) ->
         more |= gone.rowcount == CHUNK
 
     readings = tables.readings
-    own, time = readings.c.site == site, readings.c.time
+    own = readings.c.site == site
+    time = readings.c.time
     first = connection.scalar(select(func.min(time)).where(own, time >= thinned_until))
     if first is None or (end := (first // 900 + 1) * 900) > now - FULL_READINGS_DAYS * DAY:
         return thinned_until, more

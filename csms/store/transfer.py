@@ -17,7 +17,8 @@ def copy_database(source_url: str, target_url: str) -> dict[str, int]:
     url = parse_url(source_url)
     if url.get_backend_name() == "sqlite" and not Path(url.database or "").is_file():
         raise InputError(f"there is no database at {shown(url)}")
-    source, target = open_database(source_url), open_database(target_url)
+    source = open_database(source_url)
+    target = open_database(target_url)
     snapshot = {"isolation_level": "REPEATABLE READ"} if source.dialect.name == "postgresql" else {}
     try:
         with source.execution_options(**snapshot).begin() as old, target.begin() as new:

@@ -24,9 +24,11 @@ logger = logging.getLogger(__name__)
 
 LAZY_SECONDS = 0.2  # for rows that nobody waits for
 RETRY_SECONDS = 0.5
-STALLED_SECONDS, STALLED_SECONDS_PER_ROW = 3.0, 0.002
+STALLED_SECONDS = 3.0
+STALLED_SECONDS_PER_ROW = 0.002
 # A commit costs far more than a row, so a node with many sites lets rows gather between commits.
-REST_SECONDS_PER_SITE, LONGEST_REST_SECONDS = 0.0005, 0.025
+REST_SECONDS_PER_SITE = 0.0005
+LONGEST_REST_SECONDS = 0.025
 
 # Statements are made once: building one costs more than running it.
 # This one's lock keeps a takeover waiting until the transaction has ended.
@@ -54,6 +56,8 @@ class _Part:
 
 
 class Writer:
+    """Commits what every site's journal has gathered, in a thread."""
+
     def __init__(self, engine: Engine, on_health: Callable[[str | None], None]) -> None:
         """`on_health` gets the cause when writing begins to fail, and None when it works again."""
         self.failure: str | None = None
@@ -63,7 +67,8 @@ class Writer:
         self._jobs_done = 0
         self._sites: set[str] = set()
         self._dirty: set[Journal] = set()
-        self._work, self._hurry = asyncio.Event(), asyncio.Event()
+        self._work = asyncio.Event()
+        self._hurry = asyncio.Event()
         self._task = asyncio.create_task(self._run())
 
     def journal(self, site: str, token: int) -> Journal:
@@ -93,7 +98,8 @@ class Writer:
                 timer.cancel()
             self._work.clear()
             self._hurry.clear()
-            journals, self._dirty = self._dirty, set()
+            journals = self._dirty
+            self._dirty = set()
             await self._commit([_take(journal) for journal in journals])
             if (others := len(self._sites) - 1) > 0:
                 await asyncio.sleep(min(others * REST_SECONDS_PER_SITE, LONGEST_REST_SECONDS))
@@ -160,7 +166,8 @@ class Writer:
 
 
 def _take(journal: Journal) -> _Part:
-    pending, journal.pending = journal.pending, Pending()
+    pending = journal.pending
+    journal.pending = Pending()
     return _Part(
         journal,
         pending,

@@ -6,8 +6,8 @@ from optimizer.compiled import compiled
 from optimizer.fast.layout import EPS, Layout
 from optimizer.problem import Floats, Ints
 
-# The rows of the `bids` array. A car takes WISH - GIVE × price, clipped to FLOOR and CEILING.
-WISH, GIVE, FLOOR, CEILING = range(4)
+# The rows of the `bids` array. A car takes WISH - SLOPE × price, clipped to FLOOR and CEILING.
+WISH, SLOPE, FLOOR, CEILING = range(4)
 MAX_PASSES = 8
 SETTLED = 0.03  # of a row's limit
 MAX_JOINT_ROWS = 200
@@ -27,7 +27,7 @@ def clear(lay: Layout, slot: int, bids: Floats, prices: Floats) -> None:
         if prices[slot, row] > 0:
             for entry in range(starts[slot * rows + row], starts[slot * rows + row + 1]):
                 car = cars[entry]
-                bids[WISH, car] -= bids[GIVE, car] * usage[row, car] * prices[slot, row]
+                bids[WISH, car] -= bids[SLOPE, car] * usage[row, car] * prices[slot, row]
     for _ in range(MAX_PASSES):
         _move_together(lay, slot, bids, prices)
         off = _move_each(lay, slot, bids, prices, np.inf)
@@ -55,10 +55,10 @@ def _move_each(lay: Layout, slot: int, bids: Floats, prices: Floats, max_fall: f
             for entry in range(begin, end):
                 car = cars[entry]
                 use = usage[row, car]
-                wish = bids[WISH, car] - bids[GIVE, car] * use * step
+                wish = bids[WISH, car] - bids[SLOPE, car] * use * step
                 kw = min(max(wish, bids[FLOOR, car]), bids[CEILING, car])
                 excess += use * kw
-                slope += bids[GIVE, car] * use * use * (kw == wish)
+                slope += bids[SLOPE, car] * use * use * (kw == wish)
             if abs(excess) <= 10 * EPS or step == (most if excess > 0 else least):
                 break
             worst = max(worst, abs(excess) / (limit + EPS))
@@ -74,7 +74,7 @@ def _move_each(lay: Layout, slot: int, bids: Floats, prices: Floats, max_fall: f
             prices[slot, row] = max(prices[slot, row] + step, 0.0)
             for entry in range(begin, end):
                 car = cars[entry]
-                bids[WISH, car] -= bids[GIVE, car] * usage[row, car] * step
+                bids[WISH, car] -= bids[SLOPE, car] * usage[row, car] * step
     return worst
 
 
@@ -104,11 +104,11 @@ def _move_together(lay: Layout, slot: int, bids: Floats, prices: Floats) -> None
             if place[row] >= 0:
                 steps[place[row]] += usage[row, car] * kw
                 if kw == bids[WISH, car]:
-                    give = bids[GIVE, car] * usage[row, car]
+                    car_slope = bids[SLOPE, car] * usage[row, car]
                     for earlier in range(lay.car_starts[car], entry + 1):
                         other = lay.car_rows[earlier]
                         if place[other] >= 0:
-                            slopes[place[row], place[other]] += give * usage[other, car]
+                            slopes[place[row], place[other]] += car_slope * usage[other, car]
     for row in range(rows):
         if place[row] >= 0:
             steps[place[row]] -= lay.limit[slot, row]
@@ -164,10 +164,10 @@ def _advance(
     for _ in range(20):
         pull, slope = -supply, 0.0
         for n, car in enumerate(present):
-            wish = bids[WISH, car] - bids[GIVE, car] * rises[n] * step
+            wish = bids[WISH, car] - bids[SLOPE, car] * rises[n] * step
             kw = min(max(wish, bids[FLOOR, car]), bids[CEILING, car])
             pull += rises[n] * kw
-            slope += bids[GIVE, car] * rises[n] ** 2 * (kw == wish)
+            slope += bids[SLOPE, car] * rises[n] ** 2 * (kw == wish)
         first_pull = first_pull or pull
         if first_pull <= EPS or abs(pull) < 0.02 * first_pull or (pull > 0 and step == longest):
             break
@@ -180,4 +180,4 @@ def _advance(
     for row in range(len(moves)):
         prices[slot, row] = min(max(prices[slot, row] + step * moves[row], 0), lay.toll[slot, row])
     for n, car in enumerate(present):
-        bids[WISH, car] -= bids[GIVE, car] * rises[n] * step
+        bids[WISH, car] -= bids[SLOPE, car] * rises[n] * step

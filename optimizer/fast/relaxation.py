@@ -4,7 +4,7 @@ import numpy as np
 
 from optimizer.compiled import compiled
 from optimizer.fast.layout import Layout, taper_cap
-from optimizer.fast.market import CEILING, FLOOR, GIVE, WISH, clear
+from optimizer.fast.market import CEILING, FLOOR, SLOPE, WISH, clear
 from optimizer.problem import Floats
 
 
@@ -48,8 +48,8 @@ def sweep(
                 later[car, line] -= taper_prices[slot, car, line]
                 price += beta[car, line] * later[car, line]
             cap, binding[car] = taper_cap(alpha, beta, car, before[car], hours)
-            bids[GIVE, car] = 0.5 / (lay.weight[car] * hours)
-            bids[WISH, car] = (target[car] - energy[car]) / hours - bids[GIVE, car] * price
+            bids[SLOPE, car] = 0.5 / (lay.weight[car] * hours)
+            bids[WISH, car] = (target[car] - energy[car]) / hours - bids[SLOPE, car] * price
             bids[CEILING, car] = min(lay.high[slot, car], cap)
         clear(lay, slot, bids, prices)
         for car in present:
@@ -58,7 +58,7 @@ def sweep(
             before[car] += hours * kw[slot, car]
             held_back = 0.0
             if bids[CEILING, car] < lay.high[slot, car] and beta[car, binding[car]] * hours <= 1:
-                held_back = max(bids[WISH, car] - kw[slot, car], 0.0) / bids[GIVE, car] * hours
+                held_back = max(bids[WISH, car] - kw[slot, car], 0.0) / bids[SLOPE, car] * hours
             for line in range(lines):
                 aim = held_back if line == binding[car] else 0.0
                 taper_prices[slot, car, line] += damping * (aim - taper_prices[slot, car, line])

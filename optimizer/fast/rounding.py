@@ -4,7 +4,7 @@ import numpy as np
 
 from optimizer.compiled import compiled
 from optimizer.fast.layout import EPS, Layout, taper_cap
-from optimizer.fast.market import CEILING, FLOOR, GIVE, WISH, clear
+from optimizer.fast.market import CEILING, FLOOR, SLOPE, WISH, clear
 from optimizer.problem import Bools, Floats
 
 
@@ -42,14 +42,14 @@ def sweep(
             cap = min(cap, lay.high[slot, car])
             fits = min(cap, (lay.need[car] - committed[car]) / hours) >= lay.low[car] - EPS
             on[slot, car] &= fits
-            bids[GIVE, car] = 0.5 / (lay.weight[car] * hours)
+            bids[SLOPE, car] = 0.5 / (lay.weight[car] * hours)
             bids[WISH, car] = (target[car] - energy[car]) / hours
             if len(lay.taper_cost):
-                bids[WISH, car] -= bids[GIVE, car] * lay.taper_cost[slot, car]
+                bids[WISH, car] -= bids[SLOPE, car] * lay.taper_cost[slot, car]
             bids[CEILING, car] = max(cap, lay.low[car]) * fits
         if redraw[slot]:
             for car in present:
-                trial[WISH, car], trial[GIVE, car] = bids[WISH, car], bids[GIVE, car]
+                trial[WISH, car], trial[SLOPE, car] = bids[WISH, car], bids[SLOPE, car]
                 trial[CEILING, car] = bids[CEILING, car]
             clear(lay, slot, trial, prices)
             _choose(lay, slot, bids, trial, on, luck, noise)

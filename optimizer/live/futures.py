@@ -2,6 +2,9 @@
 
 In each, some cars leave early and others come. A car that has left is played on as if it had
 stayed, but takes nothing from the rest, so that every future says when it would be ready.
+
+`_bid` and `_share` are `slot.fill` again, compiled. tests/optimizer/test_one_rule.py holds the two
+together, and says where they may differ.
 """
 
 from typing import NamedTuple
@@ -18,7 +21,7 @@ LATE = -10  # the quantile of departure up to which a car is played on
 ENOUGH_KWH = 0.02
 # The rows of `state`. FULL is what a car could take, WISH what it needs of that, and COUNTS the
 # share of its power that others lose by it.
-DEPARTURE, NEED, HAD, KW, FULL, WISH, COUNTS, LUCK = range(8)
+DEPARTURE, NEED, HAD, KW, FULL, WISH, COUNTS, DRIFT = range(8)
 
 
 class Players(NamedTuple):
@@ -79,7 +82,7 @@ def play(
             state[DEPARTURE, car], state[NEED, car] = departures[future, car], needs[future, car]
             state[HAD, car], state[KW, car], step[car] = 0.0, players.present_kw[car], 0
             turn = (players.seed[car] + 1) * BRONZE + future * GOLDEN
-            state[LUCK, car] = rule.drift * (2 * (turn % 1) - 1)
+            state[DRIFT, car] = rule.drift * (2 * (turn % 1) - 1)
         for car in range(here):
             goal_kwh, active[car] = min(players.target_kwh[car], needs[future, car]), car
             seen.goal_kwh[future, car] = seen.shortfall_kwh[future, car] = goal_kwh
@@ -156,7 +159,7 @@ def _bid(
             past = had_kwh - paths.energy[car, low]
             past /= paths.energy[car, low + 1] - paths.energy[car, low]
             value = rule.values[car, slot, low] * (1 - past) + rule.values[car, slot, high] * past
-        value += state[LUCK, car] * min(max(value, 0.0), 1.0)
+        value += state[DRIFT, car] * min(max(value, 0.0), 1.0)
         for row_place in range(market.counts[car]):
             value -= market.usage[car, row_place] * rule.prices[market.rows[car, row_place], slot]
         if players.alike[car]:

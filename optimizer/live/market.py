@@ -29,7 +29,7 @@ def clear(
     paths: Paths,
     prices: Floats,
     values: Floats,
-    blur: float,
+    smoothing: float,
     settled: float,
     rounds: int,
 ) -> None:
@@ -42,8 +42,8 @@ def clear(
         load[:], slope[:] = 0.0, 1e-9
         for car in range(len(market.usage)):
             _car_price(market, paths, prices, car, price)
-            find_values(paths, car, price, blur, values[car])
-            follow(paths, car, price, blur, values[car], kwh, slopes)
+            find_values(paths, car, price, smoothing, values[car])
+            follow(paths, car, price, smoothing, values[car], kwh, slopes)
             _add(market, paths, car, kwh, slopes, load, slope)
 
         excess = total = paid_excess = paid = 0.0

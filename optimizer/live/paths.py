@@ -100,10 +100,10 @@ def full_kwh(
 
 
 @compiled
-def find_values(paths: Paths, car: int, price: Floats, blur: float, value: Floats) -> None:
+def find_values(paths: Paths, car: int, price: Floats, smoothing: float, value: Floats) -> None:
     """Fill `value[slot, step]` with the price at which the car would just as soon wait.
 
-    Within `blur` of that price it does some of each, so that demand is smooth in the prices.
+    Within `smoothing` of that price it does some of each, so that demand is smooth in the prices.
     """
     first, steps, loss, takes = (
         paths.first[car],
@@ -120,29 +120,35 @@ def find_values(paths: Paths, car: int, price: Floats, blur: float, value: Float
             saved = catches * (loss[step] - loss[step + 1]) + ahead[step] - ahead[step + 1]
             value[slot, step] = saved / kwh
             gain = value[slot, step] - price[slot]
-            within = min(max(gain + blur, 0.0), 2 * blur)
+            within = min(max(gain + smoothing, 0.0), 2 * smoothing)
             ahead[step] += leaves * loss[step] - kwh * (
-                within * within * (0.25 / blur) + max(gain - blur, 0.0)
+                within * within * (0.25 / smoothing) + max(gain - smoothing, 0.0)
             )
         ahead[steps] += leaves * loss[steps]
 
 
 @compiled
 def follow(
-    paths: Paths, car: int, price: Floats, blur: float, value: Floats, kwh: Floats, give: Floats
+    paths: Paths,
+    car: int,
+    price: Floats,
+    smoothing: float,
+    value: Floats,
+    kwh: Floats,
+    slope: Floats,
 ) -> None:
-    """Fill in each slot's expected `kwh`, and by how much it might `give` way to a higher price."""
+    """Fill in each slot's expected `kwh`, and the `slope` at which that falls with the price."""
     first, steps, takes = paths.first[car], paths.steps[car], paths.takes[car]
     chance = np.zeros(steps + 1)
     chance[0] = 1.0
     for slot in range(first, paths.last[car]):
         taken = undecided = 0.0
         for step in range(min(slot - first + 1, steps) - 1, -1, -1):
-            on = min(max(0.5 + (value[slot, step] - price[slot]) * (0.5 / blur), 0.0), 1.0)
+            on = min(max(0.5 + (value[slot, step] - price[slot]) * (0.5 / smoothing), 0.0), 1.0)
             moved = chance[step] * on
             taken += moved * takes[step]
             undecided += chance[step] * takes[step] * (1.0 if 0 < on < 1 else 0.25)
             chance[step] -= moved
             chance[step + 1] += moved
         kwh[slot] = taken * paths.stays[car, slot]
-        give[slot] = undecided * paths.stays[car, slot] * (0.5 / blur)
+        slope[slot] = undecided * paths.stays[car, slot] * (0.5 / smoothing)

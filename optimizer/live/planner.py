@@ -23,7 +23,7 @@ from optimizer.problem import Floats, Ints
 # The weight of the squared shortfall, per kWh. Where departures are guesses, a high one would chase
 # unlikely outcomes, and leave cars shorter.
 UNFAIRNESS_IF_UNSURE, UNFAIRNESS_IF_SURE = 0.01, 0.025
-BLUR = 0.05
+SMOOTHING = 0.05  # in the value of a kWh; see `paths.find_values`
 SETTLED = 0.03  # the load's distance from the limits, as a share of them
 MOST_ROUNDS, MOST_WORK = 30, 6e7  # work is rounds × slots × steps, over all cars
 # The share of the limits that reaches cars runs from 1 down to this over the futures: handovers and
@@ -102,7 +102,7 @@ def _for_energy(problem: LiveProblem) -> LivePlan:
     values = np.zeros((len(weight), slots, laid.steps.max(initial=0) + 1))
     work = 1 + int((laid.last - laid.first) @ laid.steps)
     rounds = int(np.clip(MOST_WORK / work, 3, MOST_ROUNDS))
-    market.clear(site, laid, prices, values, BLUR, SETTLED, rounds)
+    market.clear(site, laid, prices, values, SMOOTHING, SETTLED, rounds)
 
     players = futures.Players(
         departure_slots, cars.need_kwh, cars.min_kw, max_kw, cars.taper_kw, cars.taper_slopes,

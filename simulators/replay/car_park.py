@@ -190,7 +190,8 @@ class CarPark:
         self._set_limit(plug, limit_a)
 
     def _arrive(self, parked: Parked, session: int) -> None:
-        stay, charger = parked.stay, parked.charger
+        stay = parked.stay
+        charger = parked.charger
         feed = Feed(charger, self._site)
         car = stay.car(feed.phases, feed.dc)
         self._start(plug := Plug(parked, session, car, feed, car.phases, self._now))
@@ -199,7 +200,8 @@ class CarPark:
             self._at(car.preheats_at, OTHER, partial(self._preheat, plug))
 
     def _start(self, plug: Plug) -> None:
-        parked, session = plug.parked, plug.session
+        parked = plug.parked
+        session = plug.session
         self._plugs[session] = plug
         plug.car.see_new_transaction()
         self._tell(
@@ -243,7 +245,8 @@ class CarPark:
 
     def _set_limit(self, plug: Plug, limit_a: float) -> None:
         self._advance(plug)
-        plug.limit_a, plug.close_readings = limit_a, READINGS_AFTER_A_CHANGE
+        plug.limit_a = limit_a
+        plug.close_readings = READINGS_AFTER_A_CHANGE
         plug.car.see_offer(limit_a > 0, self._now)
         plug.kw = plug.car.power_kw(limit_a * plug.kw_per_a)
         self._power_changed = True
@@ -265,7 +268,8 @@ class CarPark:
     def _schedule_reading(self, plug: Plug) -> None:
         """Readings keep to the charger's own beat, however the limit changes."""
         plug.version += 1
-        beat, wait = self._site.reading_seconds, 0.0
+        beat = self._site.reading_seconds
+        wait = 0.0
         steady_seconds = plug.car.steady_hours(plug.limit_a * plug.kw_per_a) * 3600
         if plug.close_readings <= 0:
             wait = min(STEADY_READING_SECONDS, steady_seconds)
@@ -285,7 +289,8 @@ class CarPark:
         self._advance(plug)
         changed = plug.kw != before_kw or not (plug.kw or self._rests(plug))
         plug.close_readings = READINGS_AFTER_A_CHANGE - 1 if changed else plug.close_readings - 1
-        amps, phases = plug.kw / plug.kw_per_a, plug.phases
+        amps = plug.kw / plug.kw_per_a
+        phases = plug.phases
         self._tell(
             events.Reading(
                 plug.parked.charger.id,
@@ -310,7 +315,8 @@ class CarPark:
         return not plug.limit_a or self._status(plug.session).rests
 
     def _read_meter(self) -> None:
-        base, site = self._study.base_kw, self._site
+        base = self._study.base_kw
+        site = self._site
         for plug in self._plugs.values():
             self._read(plug, plug.version)
         building_a = base.repeating(self._now) / site.kw_per_a
@@ -319,7 +325,8 @@ class CarPark:
         self._at(min(base.next_edge(self._now), next_step), OTHER, self._read_meter)
 
     def _advance(self, plug: Plug) -> None:
-        offered_kw, name = plug.limit_a * plug.kw_per_a, plug.parked.stay.id
+        offered_kw = plug.limit_a * plug.kw_per_a
+        name = plug.parked.stay.id
         while plug.kw and plug.time < self._now:
             steady_until = plug.time + plug.car.steady_hours(offered_kw) * 3600
             end = min(steady_until, self._now) if steady_until > plug.time + 1e-3 else self._now
@@ -330,7 +337,8 @@ class CarPark:
             else:
                 plug.segment = len(self._trace)
                 self._trace.append((plug.time, end, name, kw))
-            plug.time, plug.kw = end, plug.car.power_kw(offered_kw)
+            plug.time = end
+            plug.kw = plug.car.power_kw(offered_kw)
         plug.time = self._now
 
     def _at(self, time: float, rank: int, then: Callable[[], None]) -> None:

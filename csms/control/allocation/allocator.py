@@ -62,7 +62,8 @@ def _offer_more(headroom: Headroom, claim: CarClaim, bid: slot.Bid) -> None:
 def _set_standby(schedule: Schedule, headroom: Headroom, claims: list[CarClaim]) -> None:
     """A car that waits for cheap energy must not wait for ever if its charger's link drops."""
     for claim in claims:
-        session, planned = claim.session, schedule.cars.get(claim.session.id)
+        session = claim.session
+        planned = schedule.cars.get(claim.session.id)
         if claim.amps or session.car.rests or not (planned and planned.saves_money):
             continue
         connector = session.connector

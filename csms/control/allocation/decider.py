@@ -15,6 +15,8 @@ SWITCH_SECONDS = 60  # how often SCIP is asked within a slot, for a car that wou
 
 
 class Stage(Enum):
+    """Whose answer the cars follow in the present slot."""
+
     GREEDY = auto()
     DUE = auto()  # the boundary's plan has come
     ASKED = auto()  # the cars keep what they have, so that no limit is sent twice
@@ -22,9 +24,14 @@ class Stage(Enum):
 
 
 class Decider:
+    """Asks SCIP at each slot's boundary, and keeps its answer while that is the better one."""
+
     def __init__(self, agenda: Agenda, budget_seconds: float) -> None:
-        self._agenda, self.budget_seconds = agenda, budget_seconds
-        self._stage, self._serial, self._late_at = Stage.GREEDY, 0, NEVER
+        self._agenda = agenda
+        self.budget_seconds = budget_seconds
+        self._stage = Stage.GREEDY
+        self._serial = 0
+        self._late_at = NEVER
         self._asked_of: list[int] = []  # session ids
         self._answer_a: dict[int, float] = {}
         self._to_switch: set[int] = set()
@@ -41,10 +48,12 @@ class Decider:
         idle = self._stage in (Stage.GREEDY, Stage.BETTER)
         if idle and problem.others and self.budget_seconds and slot.one_waits_in_vain(problem):
             if now >= self._switches_at:
-                self._stage, self._switches_at = Stage.DUE, now + SWITCH_SECONDS
+                self._stage = Stage.DUE
+                self._switches_at = now + SWITCH_SECONDS
             self._agenda.wake(self._switches_at, now)
         if self._stage is Stage.DUE and problem.bids:
-            self._stage, self._serial = Stage.ASKED, self._serial + 1
+            self._stage = Stage.ASKED
+            self._serial = self._serial + 1
             self._late_at = now + self.budget_seconds + LATE_SECONDS
             self._asked_of = [session.id for session in sessions]
             self._agenda.actions.append(DecideSlot(self._serial, problem, self.budget_seconds))
@@ -53,7 +62,8 @@ class Decider:
                 self._agenda.wake(self._late_at, now)
                 return slot.fill(problem, [session.connector.target_a for session in sessions])[0]
         elif self._stage is Stage.ASKED:
-            self._stage, self.last = Stage.GREEDY, None
+            self._stage = Stage.GREEDY
+            self.last = None
         amps = slot.greedy(problem)
         if self._stage is Stage.BETTER:
             standing, _ = slot.fill(problem, [self._answer_a.get(s.id, 0.0) for s in sessions])
@@ -64,13 +74,15 @@ class Decider:
 
     def take_switches(self, sessions: list[ActiveSession]) -> list[ActiveSession]:
         """Those that SCIP has just chosen to move to their other phases."""
-        chosen, self._to_switch = self._to_switch, set()
+        chosen = self._to_switch
+        self._to_switch = set()
         return [session for session in sessions if session.id in chosen] if chosen else []
 
     def take(self, event: SlotDecided) -> None:
         if event.serial != self._serial:
             return
-        self._stage, self.last = Stage.GREEDY, event.decision
+        self._stage = Stage.GREEDY
+        self.last = event.decision
         self._agenda.reallocate()
         if event.decision is None and not self._failure_logged:
             self._agenda.log("warning", f"SCIP failed ({event.error}). The greedy answer serves.")

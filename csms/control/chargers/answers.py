@@ -14,7 +14,7 @@ from csms.control.safety.evidence import Answered, Fact, Outcome
 from csms.control.timekeeping import NEVER, Instant
 
 NO_PAUSE_SECONDS = 300  # after which a charger that has refused 0 A is asked again
-UNSENT_RETRY_SECONDS = 1
+UNSENT_RETRY_SECONDS = 1  # so that a full queue is not asked in a loop
 LATENCY_SECONDS = 1  # for a car that has followed to show in a reading
 UNCONFIRMED = (
     "It does not confirm limits, so the highest that it may hold is counted. "
@@ -44,11 +44,13 @@ def take(
 ) -> None:
     if (sent := connector.unanswered.get(event.serial)) is None:
         return
-    charger, outcome = connector.charger, event.outcome
+    charger = connector.charger
+    outcome = event.outcome
     if outcome is not Outcome.UNKNOWN:
         del connector.unanswered[event.serial]
     installation.changed.add(charger)
-    accepted, was_pinned = outcome is Outcome.ACCEPTED, connector.pinned(now.elapsed)
+    accepted = outcome is Outcome.ACCEPTED
+    was_pinned = connector.pinned(now.elapsed)
     if was_pinned or not (sent.session and accepted and installation.writable):
         installation.agenda.reallocate()
     lingered = connector.lingering is not None
@@ -62,7 +64,8 @@ def take(
     if delivery.in_flight is sent:
         delivery.in_flight = None
         if outcome is Outcome.UNSENT:
-            delivery.due, delivery.backoff.until = True, now.elapsed + UNSENT_RETRY_SECONDS
+            delivery.due = True
+            delivery.backoff.until = now.elapsed + UNSENT_RETRY_SECONDS
         elif lingered and sent.session:
             _answer_lingering(installation, connector, outcome, now)
         elif accepted:
@@ -80,12 +83,14 @@ def _attest(
     outcome: Outcome,
     now: Instant,
 ) -> None:
-    charger, outlasts = connector.charger, sent.form.outlasts
+    charger = connector.charger
+    outlasts = sent.form.outlasts
     for each in charger.connectors if sent.form.whole_charger else [connector]:
         overtaken = sent.serial < each.account.hold(outlasts=outlasts).accepted_serial
         current = outlasts or sent.session == each.account.session
         if outcome is Outcome.ACCEPTED and overtaken and current:  # either may be in force
-            each.default_delivery.due = each.limit_delivery.due = True
+            each.default_delivery.due = True
+            each.limit_delivery.due = True
         installation.attest(each, Answered(sent.permit, outcome), now)
 
 
@@ -121,16 +126,15 @@ def _accept(
     postponed = moved and delivery.rechecking and not _conclusive(connector, delivery, sent, now)
     outdated = delivery.due  # by something that happened while it was on its way
     delivery.succeed(now.elapsed)
-    delivery.due, delivery.rechecking = outdated or found_anew, found_anew or postponed
+    delivery.due = outdated or found_anew
+    delivery.rechecking = found_anew or postponed
     installation.resolve(charger, "silent")
     if sent.session is None and connector is charger.connectors[-1]:
         _learn_default(installation, charger, sent.form, now)
         return
     if sent.session is None:  # only the last connector searches, and it may have moved on
-        delivery.due, delivery.rechecking = (
-            outdated or sent.form != charger.dialect.default_form,
-            False,
-        )
+        delivery.due = outdated or sent.form != charger.dialect.default_form
+        delivery.rechecking = False
         return
     charger.dialect.see_limit_accepted(sent.form)
     installation.resolve(charger, "no-limits")
@@ -143,7 +147,8 @@ def _accept(
         installation.resolve(charger, "no-expiry")
         return
     if not outdated:  # it is the default too
-        connector.default_delivery.due, connector.default_delivery.owed_since = False, NEVER
+        connector.default_delivery.due = False
+        connector.default_delivery.owed_since = NEVER
     must_lapse = math.isfinite(charger.metered_seconds) or installation.config.limits
     if must_lapse and not delivery.rechecking:
         installation.note(charger, "no-expiry", NO_EXPIRY)
@@ -181,7 +186,8 @@ def _fail(
     outcome: Outcome,
     now: Instant,
 ) -> None:
-    charger, transaction = connector.charger, connector.transaction
+    charger = connector.charger
+    transaction = connector.transaction
     delivery.due = True
     refused = outcome in (Outcome.REJECTED, Outcome.MALFORMED)
     if sent.starts_at and transaction and refused:

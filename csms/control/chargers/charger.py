@@ -124,11 +124,9 @@ class Connector:
     @property
     def holds_its_target(self) -> bool:
         """And has no more than that, with nothing on its way and nothing that lapses."""
-        default, limit, account = (
-            self.charger.default_sender(self).default_delivery,
-            self.limit_delivery,
-            self.account,
-        )
+        default = self.charger.default_sender(self).default_delivery
+        limit = self.limit_delivery
+        account = self.account
         if default.due or default.in_flight or account.default.unsure or not account.guarded:
             return False
         if self.lingering or self.disobeys or self.standby or math.isfinite(self.waiting_since):
@@ -163,8 +161,11 @@ class Connector:
 
     def end_transaction(self) -> None:
         """Once safety has been told."""
-        self.transaction, self.limit_delivery = None, Delivery()
-        self.target_a, self.standby, self.trial = 0.0, None, None
+        self.transaction = None
+        self.limit_delivery = Delivery()
+        self.target_a = 0.0
+        self.standby = None
+        self.trial = None
         if self.lingering is None:
             self.phasing = Phasing()
             self.charger.set_up.check_soon(self.number)
@@ -230,7 +231,8 @@ class Charger:
     def default_sender(self, connector: Connector) -> Connector:
         """Whose delivery brings that connector its default. The last connector needs the highest
         level, so it searches for the form, and it sends a default that is for all."""
-        form, last = self.dialect.default_form, self.connectors[-1]
+        form = self.dialect.default_form
+        last = self.connectors[-1]
         searching = form is None or last.default_delivery.rechecking
         return last if searching or (form and form.whole_charger) else connector
 

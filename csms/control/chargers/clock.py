@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
 
 # A message is never early, so its time stamp can only understate the clock.
-EARLY_SECONDS, LATE_SECONDS = 2.0, 5.0
-CONFIRMED_SECONDS = 30
+EARLY_SECONDS = 2.0
+LATE_SECONDS = 5.0
+CONFIRMED_SECONDS = 30  # for which a time stamp that agrees vouches for the clock
 STEADY_SECONDS = 2.5  # for which another offset must hold before it is believed
-CATCHING_UP_SECONDS, FALLING_BEHIND_SECONDS = 1.5, 90.0
-ZONE_SECONDS, FURTHEST_ZONE_SECONDS = 1800, 14 * 3600
+CATCHING_UP_SECONDS = 1.5  # a queue that empties gains more than this on the first stamp
+FALLING_BEHIND_SECONDS = 90.0  # and a slow link loses less than this
+ZONE_SECONDS = 1800  # time zones lie whole half hours apart, nearly all
+FURTHEST_ZONE_SECONDS = 14 * 3600  # UTC+14
 
 
 @dataclass(slots=True)
@@ -60,13 +63,15 @@ class ChargerClock:
         """Take in a transaction message's time stamp. Returns whether it is of the present."""
         if time is None:
             return True
-        ahead, confirmed = time - now.calendar, now.elapsed < self.confirmed_until
+        ahead = time - now.calendar
+        confirmed = now.elapsed < self.confirmed_until
         agrees = -LATE_SECONDS <= ahead - self.ahead_seconds <= EARLY_SECONDS
         if agrees or _right(ahead) or (ahead > self.ahead_seconds and not confirmed):
             self._believe(ahead, now)
             return True
         if self._other is None or not _steady(ahead, self._other[0]):
-            self._other, self.check_at = (ahead, now.elapsed), now.elapsed + STEADY_SECONDS
+            self._other = (ahead, now.elapsed)
+            self.check_at = now.elapsed + STEADY_SECONDS
         elif now.elapsed - self._other[1] >= STEADY_SECONDS:
             self._believe(ahead, now)
             return True
@@ -81,7 +86,8 @@ class ChargerClock:
             self._believe(time - now.calendar, now)
 
     def may_have_changed(self, now: Instant) -> None:
-        self.confirmed_until, self.check_at = LONG_AGO, now.elapsed
+        self.confirmed_until = LONG_AGO
+        self.check_at = now.elapsed
 
     def origin(self, now: Instant) -> float:
         """What it read profiles by at elapsed time zero. Only a step of its own moves that."""
@@ -90,14 +96,18 @@ class ChargerClock:
     def see_server_step(self, seconds: float) -> None:
         """The server's calendar has stepped, and the charger's has not."""
         self.ahead_seconds -= seconds
-        self._other = self._doubted_seconds = None
+        self._other = None
+        self._doubted_seconds = None
 
     def _believe(self, ahead: float, now: Instant) -> None:
-        zone_seconds, self.ahead_seconds = self.zone_seconds, 0.0 if _right(ahead) else ahead
+        zone_seconds = self.zone_seconds
+        self.ahead_seconds = 0.0 if _right(ahead) else ahead
         if self.zone_seconds not in (0, zone_seconds, self.proven_zone_seconds):
-            self.later_zone, self.proven_zone_seconds = False, 0.0
+            self.later_zone = False
+            self.proven_zone_seconds = 0.0
         self.confirmed_until = now.elapsed + CONFIRMED_SECONDS
-        self._other = self._doubted_seconds = None
+        self._other = None
+        self._doubted_seconds = None
 
 
 def _right(ahead: float) -> bool:

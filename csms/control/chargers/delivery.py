@@ -48,15 +48,19 @@ class Delivery:
 
     def restart(self, owed_since: Elapsed = NEVER) -> None:
         """Send it again now, from the first choice."""
-        self.due, self.owed_since = True, min(self.owed_since, owed_since)
-        self.forms_passed = self.failures = 0
+        self.due = True
+        self.owed_since = min(self.owed_since, owed_since)
+        self.forms_passed = 0
+        self.failures = 0
         self.refused_a = set()
         self.backoff = Backoff()
 
     def succeed(self, now: Elapsed) -> None:
         self.restart()
         self.accepted_at = now
-        self.due, self.owed_since, self.rechecking = False, NEVER, False
+        self.due = False
+        self.owed_since = NEVER
+        self.rechecking = False
 
     def fail(self, outcome: Outcome, proven: bool, choices: int, now: Elapsed) -> Stage:
         """`proven` is whether the charger has accepted this very form before."""

@@ -13,7 +13,8 @@ from csms.control.safety.evidence import Fact, Permit, Proposal
 from csms.control.timekeeping import DAY, LONG_AGO, NEVER, Elapsed, Instant
 
 # Every reduction is sent, so raises that are held back add up. But a meter's noise is not followed.
-SMALLEST_RAISE_A, SMALLEST_METERED_RAISE_A = 0.15, 0.5
+SMALLEST_RAISE_A = 0.15
+SMALLEST_METERED_RAISE_A = 0.5
 LAPSED_SECONDS = -3.0  # in the past, also on a clock that is a little behind
 REMEMBERED = 8  # unanswered limits, in case the answer is only late
 
@@ -22,19 +23,24 @@ class Dispatcher:
     """The only part that asks for permits, and so the only one that sends limits."""
 
     def __init__(self, installation: Installation) -> None:
-        self._installation, self._agenda = installation, installation.agenda
+        self._installation = installation
+        self._agenda = installation.agenda
         self._settles_at: Elapsed | None = None  # found once in each round
         self._next_drop = NEVER
         self.due_at = NEVER  # when there may be something to send for the same targets
         self.grace_ends = NEVER  # when a charger that has not answered becomes pinned
 
     def send(self, default_a: float, now: Instant) -> None:
-        installation, actions = self._installation, self._agenda.actions
-        self._settles_at, self.due_at, self.grace_ends = None, NEVER, NEVER
+        installation = self._installation
+        actions = self._agenda.actions
+        self._settles_at = None
+        self.due_at = NEVER
+        self.grace_ends = NEVER
         self._next_drop = installation.supply.valid_until(now)
         start = len(actions)
         for connector in installation.connectors:
-            charger, account = connector.charger, connector.account
+            charger = connector.charger
+            account = connector.account
             if (
                 charger.at_rest
                 and account.default.accepted_a == charger.default_a(default_a)
@@ -64,7 +70,8 @@ class Dispatcher:
         )
 
     def _send_default(self, connector: Connector, amps: float, now: Instant) -> None:
-        delivery, hold = connector.default_delivery, connector.account.default
+        delivery = connector.default_delivery
+        hold = connector.account.default
         held = hold.accepted_a == amps and not hold.unsure
         if delivery.in_flight or (held and not delivery.due):
             return
@@ -79,7 +86,8 @@ class Dispatcher:
                 self._enter(connector, delivery, given_a, now)
 
     def _send_limit(self, connector: Connector, transaction: Transaction, now: Instant) -> None:
-        delivery, account = connector.limit_delivery, connector.account
+        delivery = connector.limit_delivery
+        account = connector.account
         amps, starts_at = self._wanted(connector, transaction, now)
         if delivery.in_flight:
             if amps >= delivery.in_flight.limit_a:
@@ -102,7 +110,8 @@ class Dispatcher:
         self, connector: Connector, transaction: Transaction, now: Instant
     ) -> tuple[float, float | None]:
         """The limit, and when it begins if that is not now."""
-        delivery, standby = connector.limit_delivery, connector.standby
+        delivery = connector.limit_delivery
+        standby = connector.standby
         if connector.target_a:
             return connector.target_a, None
         if connector.limit_a:
@@ -143,7 +152,8 @@ class Dispatcher:
         return now.elapsed >= renew_at
 
     def _renewal(self, connector: Connector, now: Instant) -> Elapsed:
-        delivery, clock = connector.limit_delivery, connector.charger.clock
+        delivery = connector.limit_delivery
+        clock = connector.charger.clock
         if math.isinf(delivery.expires) and connector.paused_until is None:
             return NEVER
         if connector.trial and not connector.trial.renewed:

@@ -16,6 +16,8 @@ class Switch(Enum):
 
 @dataclass(slots=True)
 class Phasing:
+    """Whether a connector's car is on one phase, and how far a switch has come."""
+
     # Stored.
     single: bool = False  # its limits say numberPhases = 1
     given_up: bool = False  # this car is not switched again
@@ -26,4 +28,7 @@ class Phasing:
     refused: bool = False  # the charger has refused the new arrangement
 
     def enter(self, switch: Switch, now: Elapsed) -> None:
-        self.switch, self.since, self.readings, self.refused = switch, now, 0, False
+        self.switch = switch
+        self.since = now
+        self.readings = 0
+        self.refused = False

@@ -27,7 +27,8 @@ def forms(connector: Connector, delivery: Delivery) -> list[Form]:
 
 
 def choices(connector: Connector, delivery: Delivery, now: Elapsed) -> list[Form]:
-    known, possible = proven(connector, delivery), forms(connector, delivery)
+    known = proven(connector, delivery)
+    possible = forms(connector, delivery)
     if delivery is connector.default_delivery:
         follows = connector is not connector.charger.connectors[-1]
         return [known] if known and follows else delivery.choices(possible, known)

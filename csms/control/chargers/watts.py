@@ -12,17 +12,22 @@ from csms.control.chargers.charger import Connector
 
 def written(connector: Connector, form: Form, amps: float) -> tuple[float, int | None]:
     """The limit in watts, and the number of phases to name."""
-    charger, transaction, phasing = connector.charger, connector.transaction, connector.phasing
-    per_a, every = charger.hookup.watts_per_a, charger.hookup.phases
+    charger = connector.charger
+    transaction = connector.transaction
+    phasing = connector.phasing
+    per_a = charger.hookup.watts_per_a
+    every = charger.hookup.phases
     if max_kw := charger.table.max_kw:  # DC
         return min(amps * per_a[-1], max_kw * 1000), None
     if phasing.single and not form.outlasts and (amps or not phasing.given_up):
         return amps * per_a[0], 1
     if not form.in_watts or charger.table.divides_watts:
         return amps * per_a[-1], every
-    least, known = 1, 0
+    least = 1
+    known = 0
     if transaction and not form.outlasts:  # a default is for the next car too
-        least, known = transaction.least_phases, transaction.known_phases
+        least = transaction.least_phases
+        known = transaction.known_phases
     # Naming fewer phases may switch the others off, so it is done only where it must be.
     phases = known or (every if amps >= _starts_any_car_a(connector) or not amps else least)
     if amps >= charger.hookup.max_a:  # the charger's rating is then the limit
@@ -32,7 +37,8 @@ def written(connector: Connector, form: Form, amps: float) -> tuple[float, int |
 
 def sure_start_a(connector: Connector) -> float:
     """The limit that gives the car 6 A however the charger divides it; 0 if any limit does."""
-    charger, transaction = connector.charger, connector.transaction
+    charger = connector.charger
+    transaction = connector.transaction
     form = charger.dialect.limit_form or charger.dialect.default_form
     if form is None or not form.in_watts or charger.table.divides_watts:
         return 0.0

@@ -10,8 +10,9 @@ from csms.control.series import Series
 from csms.control.timekeeping import DAY, Instant
 from optimizer.problem import Floats
 
-STEP_SECONDS = 900
-STEPS_A_DAY, DAYS_KEPT = 96, 7
+STEP_SECONDS = 900  # the quarter hour by which grids are billed
+STEPS_A_DAY = 96
+DAYS_KEPT = 7  # so that each weekday has its own
 FADING_SECONDS = 3 * 3600  # in which a difference from the usual load falls to a third
 UNSEEN_SHARE = 0.25  # of the room left, that the building may take at an hour not yet seen
 
@@ -63,7 +64,8 @@ class BaseLoad:
 
     def recall(self, load_kw: Series, now: float) -> None:
         """What the meter at the connection would have shown on the days before."""
-        history = self.histories[None] = LoadHistory()
+        history = LoadHistory()
+        self.histories[None] = history
         for time in range(int(now - DAYS_KEPT * DAY), int(now), STEP_SECONDS):
             if (kw := load_kw.at(time)) is not None:
                 history.add(time, kw / self._installation.site.kw_per_a)
@@ -77,7 +79,8 @@ class BaseLoad:
 
     def rises_a(self, times: Floats, now: Instant, cautious: bool) -> dict[str | None, Floats]:
         """For each meter that is being read: how far its other load will be above the present."""
-        rise_a, rises = self._highest_rise_a if cautious else self._likely_rise_a, {}
+        rise_a = self._highest_rise_a if cautious else self._likely_rise_a
+        rises = {}
         for circuit in self._installation.supply.meters:
             if (present_a := self._present_a(circuit, now)) is not None:
                 rises[circuit] = np.array(
@@ -92,8 +95,10 @@ class BaseLoad:
             rise_kw = foretold.repeating(time) - foretold.repeating(now.calendar)
             return rise_kw / self._installation.site.kw_per_a
         history = self.histories.get(circuit) or LoadHistory()
-        sun_now_a, sun_then_a = self._sun_a(circuit, now.calendar), self._sun_a(circuit, time)
-        usual_now_a, usual_then_a = history.usual(now.calendar), history.usual(time)
+        sun_now_a = self._sun_a(circuit, now.calendar)
+        sun_then_a = self._sun_a(circuit, time)
+        usual_now_a = history.usual(now.calendar)
+        usual_then_a = history.usual(time)
         if usual_then_a is None:
             return sun_now_a - sun_then_a
         unusual_a = present_a + sun_now_a - (usual_then_a if usual_now_a is None else usual_now_a)

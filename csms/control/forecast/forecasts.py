@@ -19,9 +19,10 @@ from optimizer.problem import Floats
 
 # A car that outlasts this quantile is given a new distribution, with these means.
 NEARLY_ALL = -4
-OVERDUE_SECONDS, BEYOND_KWH = 5400, 3.0
+OVERDUE_SECONDS = 5400
+BEYOND_KWH = 3.0
 EXPONENTIAL = -np.log(1 - LEVELS)
-NEARLY_THERE_KWH = 0.5
+NEARLY_THERE_KWH = 0.5  # a target is always this much above what a car has
 LIKELY_GONE = -14  # a quantile, near three quarters
 BEYOND_THE_PAST = 1.1  # a few visits do not show the most that a driver ever needs
 LARGE_BATTERY_KWH = 90.0  # what a car may need where nothing at all says how much
@@ -30,6 +31,8 @@ CAUTIOUS_LEVEL = 0.02  # the chance that a car leaves sooner, or needs more, tha
 
 @dataclass(slots=True)
 class Forecast:
+    """When one car may leave, and what it may need."""
+
     revision: int  # of the session, when the outlook was made
     outlook: Outlook
     departures: Floats
@@ -48,12 +51,16 @@ class Forecast:
 
 
 class Forecasts:
+    """Each running session's forecast, and the history that they come from."""
+
     def __init__(self, site: SiteTable) -> None:
-        self.history, self._site = History(site), site
+        self.history = History(site)
+        self._site = site
         self._made: dict[int, Forecast] = {}  # by session id
 
     def configure(self, site: SiteTable) -> None:
-        self._site, self.history.zone = site, site.zone
+        self._site = site
+        self.history.zone = site.zone
 
     def of(self, session: ActiveSession) -> Forecast | None:
         return self._made.get(session.id)

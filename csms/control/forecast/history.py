@@ -12,11 +12,13 @@ from csms.control.records.traits import Traits, recall
 from csms.control.records.visit import OWN_VISITS, SITE_VISITS, Visit
 from csms.control.timekeeping import DAY
 
-MOST_DRIVERS = 10_000
+MOST_DRIVERS = 10_000  # that are remembered, which bounds memory
 SATURDAY = 5
 FALSE_START_KWH = 0.1  # a visit with less says nothing of the driver
-USUAL_GAP_SECONDS = 2 * DAY
-ON_TIME, ABOUT_RIGHT = 0.03, 0.12  # how close to the truth a statement was
+USUAL_GAP_SECONDS = 2 * DAY  # since the last visit, for a driver who has had none
+# How close to the truth a statement was, as a share of it.
+ON_TIME = 0.03
+ABOUT_RIGHT = 0.12
 
 
 class Features(NamedTuple):
@@ -46,6 +48,8 @@ def if_unfilled(kwh: float) -> float:
 
 
 class History:
+    """The visits that are remembered: the site's latest, and each driver's own."""
+
     def __init__(self, site: SiteTable) -> None:
         self.zone = site.zone
         self.chargers = {"": 0}  # a number for each id
@@ -65,7 +69,8 @@ class History:
             self._cars.setdefault(tag, deque(maxlen=OWN_VISITS)).append(visit.traits)
         self._newer.append(row := self.features(visit))
         if tag:
-            self._own[tag] = own = self._own.pop(tag, None) or deque(maxlen=OWN_VISITS)
+            own = self._own.pop(tag, None) or deque(maxlen=OWN_VISITS)
+            self._own[tag] = own
             own.append(row)
             if len(self._own) > MOST_DRIVERS:
                 del self._own[forgotten := next(iter(self._own))]

@@ -22,10 +22,13 @@ from optimizer.problem import Bools, Floats
 NORMAL = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
 DEFAULT_SPREAD = np.exp(0.4 * NORMAL)  # around the site file's default stay and energy
 LOW_NEED = 8  # a quantile, near a tenth
-OWN_ENOUGH, WELL_KNOWN, SITE_ENOUGH = 3, 10, 20  # visits
+OWN_ENOUGH = 3  # visits, from which a driver has habits
+WELL_KNOWN = 10  # and from which other people's no longer count
+SITE_ENOUGH = 20  # of anybody's, from which the site file's defaults give way
 CLOCK_SHARE = 0.9  # how far a later arrival shortens a working day's stay instead of moving it
-SURE_SECONDS = 900
-HURRY_SECONDS, SHORTEST_STAY_SECONDS = 2 * 3600, 600
+SURE_SECONDS = 900  # departures that lie within this are as good as known
+HURRY_SECONDS = 2 * 3600  # a stated stay up to this long is a hurry
+SHORTEST_STAY_SECONDS = 600  # that is ever forecast
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,12 +42,33 @@ class Likeness:
     per_gap: float
     per_statement: float  # for each hour, or each factor of e in energy
     follows_statement: float  # how much of a difference in statements comes true
-    site_weight: float
-    blur: float
+    site_weight: float  # of all the site's visits together, against one of the driver's own
+    bandwidth: float  # each of the driver's own also stands for this share more, and less
 
 
-STAY = Likeness(0.8, 0.4, 0.6, 1.5, 0.3, 0.6, 0.1, 0.8, 0.04)
-NEED = Likeness(0.5, 0.4, 0.3, 0.4, 0.9, 1.8, 0.1, 0.4, 0.06)
+# Chosen by trial on measured sessions; docs/sizing.md says on which.
+STAY = Likeness(
+    per_month=0.8,
+    per_hour=0.4,
+    other_weekday=0.6,
+    other_kind_of_day=1.5,
+    per_gap=0.3,
+    per_statement=0.6,
+    follows_statement=0.1,
+    site_weight=0.8,
+    bandwidth=0.04,
+)
+NEED = Likeness(
+    per_month=0.5,
+    per_hour=0.4,
+    other_weekday=0.3,
+    other_kind_of_day=0.4,
+    per_gap=0.9,
+    per_statement=1.8,
+    follows_statement=0.1,
+    site_weight=0.4,
+    bandwidth=0.06,
+)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -76,7 +100,8 @@ class Outlook:
 
 def make(history: History, site: SiteTable, session: Session) -> Outlook:
     this = history.features(Visit.of(session))
-    own, others = history.of_driver(session.id_tag), history.of_site()
+    own = history.of_driver(session.id_tag)
+    others = history.of_site()
     stated = session.stated_departure
     hurried = stated is not None and stated - session.stated_at <= HURRY_SECONDS
     hurried = hurried and not _cries_wolf(own)
@@ -120,6 +145,8 @@ def _cries_wolf(own: Visits) -> bool:
 
 
 class Evidence(NamedTuple):
+    """Earlier visits that bear on a forecast."""
+
     visits: Visits
     outcomes: Floats  # what each says of this visit
     statement_off: Floats | float = 0.0  # how far its statement was from this one's
@@ -134,10 +161,8 @@ def _stays(this: Features, visits: Visits) -> Evidence:
     )
     if not said:
         return Evidence(visits, np.maximum(stays, SHORTEST_STAY_SECONDS))
-    longer, right = (
-        this.said_stay - visits["said_stay"],
-        was_right(visits["stay"], visits["said_stay"]),
-    )
+    longer = this.said_stay - visits["said_stay"]
+    right = was_right(visits["stay"], visits["said_stay"])
     stays = np.maximum(
         stays + _follows(STAY, visits["stay"], visits["said_stay"]) * longer, SHORTEST_STAY_SECONDS
     )
@@ -173,13 +198,15 @@ def _mix(this: Features, like: Likeness, own: Evidence, others: Evidence, prior:
 
     Until the site has enough visits, `prior` stands in for them.
     """
-    site_values, site_weights = prior, CHANCES
+    site_values = prior
+    site_weights = CHANCES
     if len(others.visits) >= SITE_ENOUGH:
         site_weights = _weigh(this, like, others)
         near = site_weights > site_weights.max() / 200
-        site_values, site_weights = others.outcomes[near], site_weights[near]
-    blur = np.where(own.exact, 0.0, like.blur) * own.outcomes
-    values = np.concatenate([own.outcomes - blur, own.outcomes, own.outcomes + blur, site_values])
+        site_values = others.outcomes[near]
+        site_weights = site_weights[near]
+    width = np.where(own.exact, 0.0, like.bandwidth) * own.outcomes
+    values = np.concatenate([own.outcomes - width, own.outcomes, own.outcomes + width, site_values])
     weights = np.append(
         np.tile(_weigh(this, like, own) / 3, 3),
         site_weights * like.site_weight / site_weights.sum(),

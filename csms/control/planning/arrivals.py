@@ -14,7 +14,7 @@ from csms.control.safety.wiring import Loads
 from csms.control.timekeeping import DAY
 from optimizer.problem import Floats, Ints
 
-WEEKS = 2
+WEEKS = 2  # back, whose days stand for this one
 LATE_SECONDS = 4 * 3600  # a car that usually comes may do so this much later
 
 
@@ -74,13 +74,15 @@ def empty_connectors(installation: Installation) -> list[Connector]:
 def place(installation: Installation, history: History, visits: Visits) -> Places:
     """Each goes where it was then if that is empty. The rest are spread over the empty connectors,
     or over all if those are too few."""
-    count, connectors = len(visits), empty_connectors(installation)
+    count = len(visits)
+    connectors = empty_connectors(installation)
     empty = {history.chargers.get(each.charger.id): each for each in connectors}
     if len(connectors) < count:
         connectors += [c for c in installation.connectors if c.transaction]
     connectors = connectors[:: max(len(connectors) // max(count, 1), 1)] or installation.connectors
     known: dict[tuple[Connector, int], tuple[Loads, float]] = {}
-    loads, figures = [], []
+    loads = []
+    figures = []
     cars = visits[["charger", "phases", "limit_a"]].tolist()
     for number, (charger, car_phases, limit_a) in enumerate(cars):
         connector = empty.get(int(charger)) or connectors[number % len(connectors)]
@@ -101,7 +103,8 @@ def _finding_room(view: SiteView, visits: Visits, now: float) -> Visits:
         return visits
     forecasts = map(view.forecasts.of, view.transactions.active.values())
     free_at = sorted([now] * empty + [f.cautious_departure if f else now for f in forecasts])
-    visits, kept = visits[np.argsort(visits["arrival"], kind="stable")], []
+    visits = visits[np.argsort(visits["arrival"], kind="stable")]
+    kept = []
     for number, (arrival, stay) in enumerate(visits[["arrival", "stay"]].tolist()):
         if free_at[0] <= max(arrival, now):
             heapq.heapreplace(free_at, arrival + stay)

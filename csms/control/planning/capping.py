@@ -18,7 +18,8 @@ def capped(session: ActiveSession) -> Capped:
 def cap_a(view: SiteView, session: ActiveSession, time: float) -> float:
     """0 if it is less than the car's minimum. A cap on the whole charger is shared equally, among
     as many of its cars as it can start."""
-    charger, own = session.connector.charger, capped(session)
+    charger = session.connector.charger
+    own = capped(session)
     amps = min(charger.caps.connector_a(source, own, time) for source in SOURCES)
     whole_a = min(charger.caps.charger_a(source, own, time) for source in SOURCES)
     if math.isfinite(whole_a):

@@ -19,10 +19,12 @@ from optimizer.problem import Floats, Ints
 EARLY_SECONDS = 600  # a car that waits is to be ready at least this long before it may leave
 # Of a car that is yet to come, against the visit on the busiest such day that stands for it.
 COMING_STAY = 0.9
-ENOUGH_DAYS, WIDE_SPREAD = 5, 0.4  # from so many days, this far apart in their needs
+ENOUGH_DAYS = 5  # from so many days,
+WIDE_SPREAD = 0.4  # this far apart in their needs
 # Energy that is bought early, or a peak that is raised, for cars that do not come is money lost for
 # good. So only this share of a usual day is paid for, or this share of the empty connectors.
-LIKELY_SHARE, LIKELY_UNKNOWN = 0.9, 0.6
+LIKELY_SHARE = 0.9
+LIKELY_UNKNOWN = 0.6
 FADING_SECONDS = 7200  # with no arrival, in which the second falls to a third
 FILLED_SECONDS = 3 * 3600  # with no arrival, after which a car park is taken to have filled
 
@@ -31,7 +33,8 @@ def view_of(
     view: SiteView, cars: list[PlannedCar], limit: Floats, edges: Floats, now: float
 ) -> Cautious:
     """`edges` are the clock's, so the first lies before now."""
-    slots, ends = len(edges) - 1, edges[1:]
+    slots = len(edges) - 1
+    ends = edges[1:]
     patient = np.array([_may_wait(view, car, now) for car in cars], np.bool_)
     leaves = np.array([car.forecast.cautious_departure - EARLY_SECONDS for car in cars])
     need_kwh = np.array([car.cautious_kwh for car in cars])
@@ -126,7 +129,8 @@ def _windows(
 ) -> tuple[Ints, Ints, Floats]:
     """Their slots, and what they need in them. One that stays beyond the plan's end can get the
     rest then, and none needs more than it could take."""
-    slots, step = len(edges) - 1, edges[1] - edges[0]
+    slots = len(edges) - 1
+    step = edges[1] - edges[0]
     comes = np.maximum(visits["arrival"], now)
     arrival = np.round((comes - edges[0]) / step).astype(np.int64).clip(1, slots)
     told = was_right(visits["stay"], visits["said_stay"])

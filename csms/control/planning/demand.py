@@ -17,6 +17,8 @@ from optimizer.live.headroom import Claim, Headroom
 
 @dataclass(slots=True, eq=False)
 class CarClaim(Claim):
+    """One car's claim on the circuits."""
+
     session: ActiveSession = field(kw_only=True)
     rating_a: float = field(kw_only=True)  # the most that it may be offered now
     appetite_a: float = field(kw_only=True)  # the most that it would take, whatever holds it now
@@ -39,9 +41,12 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
     headroom = Headroom(installation.supply.capacity_a(now))
     left_a = headroom.left_a
     new_car_a = default_a(installation, left_a)
-    claims, unguarded, pinned = [], [], []
+    claims = []
+    unguarded = []
+    pinned = []
     for connector in installation.connectors:
-        account, connector.standby = connector.account, None
+        account = connector.account
+        connector.standby = None
         session = view.transactions.on(connector) or view.transactions.interrupted.get(connector)
         reserved_a = new_car_a and connector.charger.default_a(new_car_a)
         if connector.pinned(now.elapsed):
@@ -89,7 +94,9 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
 
 
 def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: Instant) -> CarClaim:
-    installation, car, connector = view.installation, session.car, session.connector
+    installation = view.installation
+    car = session.car
+    connector = session.connector
     installation.agenda.wake(car.appetite.try_at, now.elapsed)
     rating_a = connector.charger.hookup.max_a
     min_a = min(car.min_a, rating_a)
@@ -125,4 +132,5 @@ def _start_surely(claim: CarClaim, left_a: list[float]) -> None:
         sure_a = watts.sure_start_a(claim.session.connector)
         room_a = min(left_a[row] for row in claim.rows)
         if claim.min_a < sure_a <= min(claim.rating_a, claim.reserved_a + room_a):
-            claim.min_a, claim.max_a = sure_a, max(claim.max_a, sure_a)
+            claim.min_a = sure_a
+            claim.max_a = max(claim.max_a, sure_a)

@@ -15,7 +15,8 @@ def of_circuits(
     view: SiteView, left_a: list[float], edges: Floats, now: Instant, cautious: bool = False
 ) -> Floats:
     """`left_a` is what is free to be shared out now. The rest is taken to stay tied up."""
-    supply, slots = view.installation.supply, len(edges) - 1
+    supply = view.installation.supply
+    slots = len(edges) - 1
     capacity = np.array(supply.capacity_a(now))
     limit = np.repeat(capacity[:, None], slots, axis=1)
     rises_a = view.base_load.rises_a((edges[:-1] + edges[1:]) / 2, now, cautious)
@@ -31,7 +32,8 @@ def of_caps(
 ) -> Floats:
     """Each capped car is put on a row of its own, with the mean of its cap in each slot."""
     rows: list[Floats] = []
-    slots, step = len(edges) - 1, edges[1] - edges[0]
+    slots = len(edges) - 1
+    step = edges[1] - edges[0]
     for car in cars:
         if car.session.connector.charger.caps.held:
             car.rows = car.rows | {first_row + len(rows): 1.0}

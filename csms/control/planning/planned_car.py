@@ -53,7 +53,8 @@ def cars_to_plan(view: SiteView, claims: list[CarClaim], now: Instant) -> list[P
     """Those that take current, and have not reached what their driver asked for."""
     cars = []
     for claim in claims:
-        session, forecast = claim.session, view.forecasts.of(claim.session)
+        session = claim.session
+        forecast = view.forecasts.of(claim.session)
         if forecast and forecast.most_kwh > session.delivered_kwh + 1e-3 and not session.car.rests:
             claim = _on_likely_phases(view.installation, claim)
             claim = switches.as_planned(view.installation, claim, now)
@@ -63,7 +64,8 @@ def cars_to_plan(view: SiteView, claims: list[CarClaim], now: Instant) -> list[P
 
 def _on_likely_phases(installation: Installation, claim: CarClaim) -> CarClaim:
     """The ledger counts it on all phases until it is sure. The plan need not."""
-    session, charger = claim.session, claim.session.connector.charger
+    session = claim.session
+    charger = claim.session.connector.charger
     phases = session.likely_phases
     if session.phases.known or not phases or charger.dialect.moves_default:
         return claim
@@ -73,7 +75,8 @@ def _on_likely_phases(installation: Installation, claim: CarClaim) -> CarClaim:
 
 def _planned(claim: CarClaim, forecast: Forecast) -> PlannedCar:
     session = claim.session
-    appetite, uptake = session.car.appetite, session.uptake
+    appetite = session.car.appetite
+    uptake = session.uptake
     taper = session.taper
     if appetite.taper_slope and not (taper and session.connector.charger.hookup.dc):
         taper = (Line(appetite.tapered_kw, appetite.taper_slope),)

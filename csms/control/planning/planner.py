@@ -13,11 +13,14 @@ from csms.control.planning.view import SiteView
 from csms.control.policy import Policy
 from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 
-LATE_SECONDS = 10
-REPLAN_A, REPLAN_SECONDS = 2.0, 60  # a moving building load is worth a new plan this often
+LATE_SECONDS = 10  # after which the last plan is no longer followed
+REPLAN_A = 2.0  # a building load that has moved by this is worth a new plan,
+REPLAN_SECONDS = 60  # but no more often than this
 
 
 class SolverState(Enum):
+    """What the planner's process is doing for this site."""
+
     IDLE = auto()
     SOLVING = auto()
     PREPARING = auto()  # its first start takes longer than a solve may, and that is no fault
@@ -32,7 +35,8 @@ class Planner:
         self._on_new_slot = on_new_slot
         self.policy = policy
         self.schedule: Schedule | None = None
-        self._view, self._agenda = view, view.installation.agenda
+        self._view = view
+        self._agenda = view.installation.agenda
         self._solver = SolverState.IDLE
         self._failure_logged = False
         self._question: Question | None = None
@@ -102,7 +106,8 @@ class Planner:
                     if session.connector.limit_a:
                         session.switching.turn = now.elapsed
             self._boundary = site.slot_start(now.calendar) + site.slot_minutes * 60
-            self._asked_in_this_slot = self._slot_planned = False
+            self._asked_in_this_slot = False
+            self._slot_planned = False
             self._agenda.plan_due = True
         self._agenda.wake(now.elapsed_at(self._boundary), now.elapsed)
 
@@ -117,14 +122,17 @@ class Planner:
         transactions = self._view.transactions
         sessions = [*transactions.active.values(), *transactions.interrupted.values()]
         self._view.forecasts.refresh(sessions, now.calendar)
-        self._asked_at, self._planned_for_a = now.elapsed, capacity_a
+        self._asked_at = now.elapsed
+        self._planned_for_a = capacity_a
         if self.policy is not Policy.PLANNED or not sessions:
-            self._agenda.plan_due, self.schedule = False, None
+            self._agenda.plan_due = False
+            self.schedule = None
         elif self._solver is SolverState.IDLE:
             self._question = problem.ask(self._view, self.schedule, now)
             self._serial += 1
             self._asked_in_this_slot = True
-            self._solver, self._late_at = SolverState.SOLVING, now.elapsed + LATE_SECONDS
+            self._solver = SolverState.SOLVING
+            self._late_at = now.elapsed + LATE_SECONDS
             self._agenda.actions.append(Solve(self._serial, self._question.problem))
             self._agenda.plan_due = False
 

@@ -20,11 +20,11 @@ from optimizer.live.problem import HERE, LEVELS, Cars, LiveProblem, Tariff
 from optimizer.problem import Bools, Floats, Ints
 
 HORIZON_HOURS = 72  # a weekend
-SHORTEST_SLOT_SECONDS = 900
+SHORTEST_SLOT_SECONDS = 900  # of a plan, however short the site's own are
 LATEST = -5  # the quantile of departure up to which the plan looks ahead
 COMING_SPREAD = 0.3  # of a car that is yet to come, unless its driver's word was right
 QUIET_SHARE = 0.8  # of the spare energy, that unknown cars may need if times are to be promised
-RECENT_SECONDS = 7200
+RECENT_SECONDS = 7200  # two arrivals within this mean that cars are streaming in
 
 
 def ask(view: SiteView, last: Schedule | None, now: Instant) -> Question:
@@ -33,11 +33,13 @@ def ask(view: SiteView, last: Schedule | None, now: Instant) -> Question:
     headroom, claims = gather_claims(view, now)
     here = cars_to_plan(view, claims, now)
     edges = _slot_edges(view, here, now.calendar)
-    slots, step = len(edges) - 1, edges[1] - edges[0]
+    slots = len(edges) - 1
+    step = edges[1] - edges[0]
     caps = limits.of_caps(view, here, len(headroom.left_a), edges, now)
     limit = np.vstack([limits.of_circuits(view, headroom.left_a, edges, now), caps])
 
-    tariff, cautious = _tariff(view, edges, now), None
+    tariff = _tariff(view, edges, now)
+    cautious = None
     if tariff:
         lowest = limits.of_circuits(view, headroom.left_a, edges, now, cautious=True)
         cautious = caution.view_of(view, here, np.vstack([lowest, caps]), edges, now.calendar)
@@ -81,7 +83,9 @@ def _slot_edges(view: SiteView, here: list[PlannedCar], now: float) -> Floats:
 
 def _tariff(view: SiteView, edges: Floats, now: Instant) -> Tariff | None:
     """None if every kWh costs the same."""
-    prices, tariff, base_load = view.prices, view.prices.tariff, view.base_load
+    prices = view.prices
+    tariff = view.prices.tariff
+    base_load = view.base_load
     sun_is_known = base_load.solar_kw.values or base_load.foretold_kw.values
     if not (prices.known or tariff.peak_per_kw or sun_is_known):
         return None
@@ -150,7 +154,8 @@ class _Drivers:
 
 
 def _drivers_here(here: list[PlannedCar], now: float) -> _Drivers:
-    sessions, shape = [car.session for car in here], (len(here), len(LEVELS))
+    sessions = [car.session for car in here]
+    shape = (len(here), len(LEVELS))
     return _Drivers(
         departure_hours=(np.reshape([car.forecast.departures for car in here], shape) - now) / 3600,
         need_kwh=np.reshape([car.needs_kwh for car in here], shape),
@@ -166,7 +171,8 @@ def _drivers_here(here: list[PlannedCar], now: float) -> _Drivers:
 def _drivers_coming(
     expected: arrivals.Arrivals, places: arrivals.Places, edges: Floats, now: float
 ) -> _Drivers:
-    visits, step = expected.visits, edges[1] - edges[0]
+    visits = expected.visits
+    step = edges[1] - edges[0]
     arrival = np.round((visits["arrival"] - now) / step).astype(np.int64).clip(1, None)
     told = was_right(visits["stay"], visits["said_stay"])
     spread = np.exp(COMING_SPREAD * ~told[:, None] * NORMAL)

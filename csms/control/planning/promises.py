@@ -7,18 +7,23 @@ from csms.control.forecast.forecasts import Forecast, Forecasts
 from csms.control.planning.schedule import CarPlan, Schedule
 from csms.control.sessions.active import ActiveSession
 
-ROUND_SECONDS, SAME_TARGET_KWH = 300, 0.5
+ROUND_SECONDS = 300  # a time is shown rounded up to this
+SAME_TARGET_KWH = 0.5  # a target that moves by less keeps its promise
 UNFORESEEN_SECONDS = 1800  # how far ahead a time is given while arrivals cannot be foreseen
 EARLIER_SECONDS = 3600  # a time moves forward only by this much or more
 
 
 @dataclass(frozen=True, slots=True)
 class Promise:
+    """A "Ready by" time, and the energy that it is for."""
+
     ready_at: float
     target_kwh: float
 
 
 class Promises:
+    """The times that drivers are shown. Each moves only when it must."""
+
     def __init__(self, forecasts: Forecasts) -> None:
         self._forecasts = forecasts
         self.shown: dict[int, Promise] = {}  # by session id
@@ -34,14 +39,16 @@ class Promises:
         return promise.ready_at if still_ahead else None
 
     def renew(self, schedule: Schedule, sessions: dict[int, ActiveSession]) -> None:
-        before, self.shown = self.shown, {}
+        before = self.shown
+        self.shown = {}
         for number, car in schedule.cars.items():
             forecast = self._forecasts.of(sessions[number]) if number in sessions else None
             if forecast is None or sessions[number].delivered_kwh >= forecast.target_kwh:
                 continue
             if _untried(sessions[number]):
                 continue
-            old, new_at = before.get(number), _new_time(schedule, car, forecast)
+            old = before.get(number)
+            new_at = _new_time(schedule, car, forecast)
             if (
                 old
                 and abs(old.target_kwh - forecast.target_kwh) < SAME_TARGET_KWH

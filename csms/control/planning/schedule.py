@@ -15,6 +15,8 @@ EARLY = 4  # the quantile of departure by which a car must be done if its link d
 
 @dataclass(frozen=True, eq=False)
 class Question:
+    """A problem that the solver has been given, with what is needed to read its answer."""
+
     problem: LiveProblem
     asked_at: float
     edges: Floats  # of the clock's slots
@@ -27,6 +29,8 @@ class Question:
 
 
 class CarPlan(NamedTuple):
+    """What the plan says of one car."""
+
     value: float
     price: float
     due_kw: float  # now, if it saves money
@@ -43,11 +47,18 @@ class CarPlan(NamedTuple):
 
 
 class Schedule:
+    """A plan, as the allocator and the pages read it."""
+
     def __init__(self, question: Question, plan: LivePlan) -> None:
-        self.plan, self.edges, self.asked_at = plan, question.edges, question.asked_at
-        self._problem, self._places = question.problem, question.places
-        self.foresees, tariff = question.foresees, question.problem.tariff
-        self._uptake, self.knows_the_site = question.uptake, question.knows_the_site
+        self.plan = plan
+        self.edges = question.edges
+        self.asked_at = question.asked_at
+        self._problem = question.problem
+        self._places = question.places
+        self.foresees = question.foresees
+        tariff = question.problem.tariff
+        self._uptake = question.uptake
+        self.knows_the_site = question.knows_the_site
         self.has_costs = tariff is not None
         columns = (
             plan.value,

@@ -31,7 +31,8 @@ def other_bids(
 def _switched(installation: Installation, claim: CarClaim, bid: Bid) -> Bid:
     connector = claim.session.connector
     phases = ALL_PHASES if connector.phasing.single else FIRST_PHASE
-    kw_per_a, max_a = connector.charger.hookup.kw_per_a(len(phases)), claim.rating_a
+    kw_per_a = connector.charger.hookup.kw_per_a(len(phases))
+    max_a = claim.rating_a
     if bid.max_a < claim.rating_a:  # its battery holds it back, and that minds only the power
         max_a = min(max(bid.max_a * bid.kw_per_a / kw_per_a, bid.min_a), max_a)
     return replace(
@@ -48,12 +49,14 @@ def _switched(installation: Installation, claim: CarClaim, bid: Bid) -> Bid:
 def as_planned(installation: Installation, claim: CarClaim, now: Instant) -> CarClaim:
     """Without what holds it back only for now. If it can be switched, it may have anything from
     one phase's least to three phases' most."""
-    session, max_a = claim.session, claim.appetite_a
+    session = claim.session
+    max_a = claim.appetite_a
     if not phase_switching.possible(session):
         return claim if claim.max_a == max_a else replace(claim, max_a=max_a)
     charger = session.connector.charger
     if not phase_switching.three_could_fit(installation, session, now):
         rows = charger.mount.loads(FIRST_PHASE)
         return replace(claim, rows=rows, kw_per_a=charger.hookup.kw_per_a(1), max_a=max_a)
-    rows, kw_per_a = charger.mount.loads(ALL_PHASES), charger.hookup.kw_per_a()
+    rows = charger.mount.loads(ALL_PHASES)
+    kw_per_a = charger.hookup.kw_per_a()
     return replace(claim, rows=rows, kw_per_a=kw_per_a, min_a=claim.min_a / 3, max_a=max_a)

@@ -11,6 +11,8 @@ from csms.control.sessions.transactions import Transactions
 
 @dataclass(frozen=True, slots=True)
 class SiteView:
+    """What planning and allocation read of the site."""
+
     installation: Installation
     transactions: Transactions
     forecasts: Forecasts

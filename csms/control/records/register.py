@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 LARGEST_STEP_WH = 250_000  # more than any car holds
-MAX_GAP_SECONDS = 900
+MAX_GAP_SECONDS = 900  # over which energy is worked out from the power
 
 
 @dataclass(slots=True)
 class Register:
+    """A session's energy, from a meter's register that may stick, jump or fall."""
+
     start_wh: float | None = None
     last_wh: float | None = None
     counted_wh: float = 0.0
@@ -31,8 +33,12 @@ class Register:
     def see_own_reading(self) -> None:
         """Readings with no id may have been of a later session (3.7), so they are forgotten."""
         if not self.named and self.start_wh is not None:
-            self.last_wh, self.odd_wh, self.restarted = self.start_wh, None, False
-            self.counted_wh = self.integrated_wh = self.latest_time = 0.0
+            self.last_wh = self.start_wh
+            self.odd_wh = None
+            self.restarted = False
+            self.counted_wh = 0.0
+            self.integrated_wh = 0.0
+            self.latest_time = 0.0
         self.named = True
 
     def read(self, wh: float | None, power_w: float | None, time: float | None) -> None:
@@ -48,11 +54,14 @@ class Register:
             self.last_wh = wh
         elif 0 <= wh - self.last_wh <= LARGEST_STEP_WH:
             self.counted_wh += wh - self.last_wh
-            self.last_wh, self.odd_wh = wh, None
+            self.last_wh = wh
+            self.odd_wh = None
         elif newer and self.odd_wh and 0 < wh - self.odd_wh <= LARGEST_STEP_WH:
             restarted = self.odd_wh < min(self.last_wh / 2, LARGEST_STEP_WH)
             self.counted_wh += wh if restarted else wh - self.odd_wh
-            self.last_wh, self.odd_wh, self.restarted = wh, None, self.restarted or restarted
+            self.last_wh = wh
+            self.odd_wh = None
+            self.restarted = self.restarted or restarted
         elif newer and not self.last_wh / 2 <= wh <= self.last_wh:  # a small dip is only noise
             self.odd_wh = wh
 
@@ -65,6 +74,7 @@ class Register:
         if least_wh <= told_wh <= self.counted_wh + LARGEST_STEP_WH:
             if told_wh < self.counted_wh and not self.stuck:
                 self.integrated_wh = 0.0
-            self.counted_wh, self.last_wh = told_wh, wh
+            self.counted_wh = told_wh
+            self.last_wh = wh
         else:
             self.read(wh, None, None)

@@ -14,6 +14,8 @@ ENOUGH_KWH = 0.05  # a car that lacks less of a promise has had it
 
 @dataclass(slots=True, eq=False)
 class Session:
+    """One transaction, as it is stored."""
+
     id: int
     charger: str
     connector: int
@@ -81,18 +83,23 @@ class Session:
         return min(self.known_soc + since_kwh / self.battery.room_kwh(0.0), 1.0)
 
     def set_soc(self, soc: float) -> None:
-        self.known_soc, self.known_soc_at_kwh = soc, self.energy_kwh
+        self.known_soc = soc
+        self.known_soc_at_kwh = self.energy_kwh
 
     def continue_visit(self, earlier: "Session") -> None:
         self.arrived = earlier.arrived or earlier.started
         self.earlier_kwh = earlier.earlier_kwh + earlier.energy_kwh
-        self.stated_departure, self.stated_at = earlier.stated_departure, earlier.stated_at
-        self.stated_kwh, self.priority = earlier.stated_kwh, earlier.priority
-        self.known_soc, self.capacity_kwh = earlier.soc, earlier.capacity_kwh
+        self.stated_departure = earlier.stated_departure
+        self.stated_at = earlier.stated_at
+        self.stated_kwh = earlier.stated_kwh
+        self.priority = earlier.priority
+        self.known_soc = earlier.soc
+        self.capacity_kwh = earlier.capacity_kwh
 
     def take_input(self, said: events.DriverInput, now: float) -> None:
         if said.departure is not None:
-            self.stated_departure, self.stated_at = said.departure, now
+            self.stated_departure = said.departure
+            self.stated_at = now
         if said.target_kwh is not None:
             self.stated_kwh = said.target_kwh
         if said.soc is not None:
@@ -106,7 +113,8 @@ class Session:
             return
         self.register.stop(stop.meter_wh)
         self.stopped = self.stopped or now
-        self.charger_stopped, self.stop_reason = stop.charger_time, stop.reason
+        self.charger_stopped = stop.charger_time
+        self.stop_reason = stop.reason
         self.estimated = False
 
     def compare_cost(self, prices: Prices, kw: float) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 RECENT_VISITS = 5  # so that a driver's new car is known within a week
-SAME_A = 0.5
+SAME_A = 0.5  # two readings of one current differ by less
 UNUSED_A = 1.5  # cars stay up to an amp below their limit of their own accord
 
 

@@ -81,7 +81,8 @@ class Mount:
         self._wiring = wiring
         self._circuits = circuits_above(config, table.circuit)
         self._loads: dict[tuple[frozenset[int], bool], Loads] = {}
-        self.hookup = hookup = Hookup.of(table, site)
+        hookup = Hookup.of(table, site)
+        self.hookup = hookup
         self._shared_rows = {  # for a limit that its connectors share
             line: wiring.add(Row(table.circuit, line, hookup.shared_a))
             for line in hookup.lines
@@ -99,7 +100,8 @@ class Mount:
         self.lapse_seconds = min((meter.profile_seconds for meter in meters), default=math.inf)
 
     def wired_like(self, other: "Mount") -> bool:
-        own, its = self.hookup, other.hookup
+        own = self.hookup
+        its = other.hookup
         return (own.lines, own.across, own.dc) == (its.lines, its.across, its.dc)
 
     def loads(self, phases: frozenset[int], steady: bool = True) -> Loads:

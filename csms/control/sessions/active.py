@@ -79,7 +79,8 @@ class ActiveSession:
     @property
     def likely_phases(self) -> frozenset[int]:
         """From a first reading, else from earlier visits. Empty if nothing suggests any."""
-        car, hookup = self.car, self.connector.charger.hookup
+        car = self.car
+        hookup = self.connector.charger.hookup
         if hookup.dc or self.connector.phasing.single:
             return self.phases.known
         return (
@@ -99,8 +100,10 @@ class ActiveSession:
     @property
     def uptake(self) -> float:
         """The share of an offer's power that the car takes, as far as is known."""
-        car, appetite = self.car, self.car.appetite
-        uptake, hookup = appetite.share, self.connector.charger.hookup
+        car = self.car
+        appetite = self.car.appetite
+        uptake = appetite.share
+        hookup = self.connector.charger.hookup
         if appetite.kw_per_offered_a:
             phases = len(self.likely_phases)
             uptake = appetite.kw_per_offered_a / (
@@ -128,7 +131,8 @@ class ActiveSession:
     @property
     def traits(self) -> Traits:
         """What this visit has shown."""
-        car, appetite = self.car, self.car.appetite
+        car = self.car
+        appetite = self.car.appetite
         if self.record.dc:
             return Traits(
                 dc_peak_kw=round(car.dc_peak_kw, 1),

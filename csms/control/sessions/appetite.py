@@ -17,10 +17,14 @@ from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 READINGS = 2  # in a row, before acting on them
 MORE_A = 0.25  # above its own limit: the car has shown that it wants more
-TRY_A, TRY_SECONDS = 3.0, 1800  # a car at its own limit is offered this much more, this often
-LOWEST_SHARE, HIGHEST_SHARE = 0.5, 0.95
-CLEAR_STEP, SAME_SHARE = 0.08, 0.03  # both relative
-TAPER_POINTS = 12
+TRY_A = 3.0  # a car at its own limit is offered this much more,
+TRY_SECONDS = 1800  # this often
+# A steady share of its limit is believed of a car only between these.
+LOWEST_SHARE = 0.5
+HIGHEST_SHARE = 0.95
+CLEAR_STEP = 0.08  # a limit must change by this share of itself to show whether a car follows
+SAME_SHARE = 0.03  # it has followed if its share has changed by less
+TAPER_POINTS = 12  # the latest readings, through which the taper's line is fitted
 
 
 class Taken(NamedTuple):
@@ -58,7 +62,8 @@ class Appetite:
         """The guess is tried at once."""
         appetite = Appetite(share=known.share or 1.0)
         if known.limits_itself:
-            appetite.own_a, appetite.try_at = known.highest_a, LONG_AGO
+            appetite.own_a = known.highest_a
+            appetite.try_at = LONG_AGO
         return appetite
 
     @property
@@ -88,7 +93,8 @@ class Appetite:
 
     def learn(self, draw: Draw, limit_a: float, kwh: float, now: Elapsed) -> bool:
         """Take in a reading with current. Returns whether the allocation should change."""
-        before, taken = self.offer_a(now), Taken(limit_a, draw.most_a)
+        before = self.offer_a(now)
+        taken = Taken(limit_a, draw.most_a)
         self._learn_share(taken)
         declines = taken.draw_a < self.share * limit_a - UNUSED_A
         if taken.draw_a > self.own_a + MORE_A:
@@ -101,21 +107,26 @@ class Appetite:
         if declines or limit_a >= self.useful_a:
             self._fit(kwh, draw.kw)
         if draw.kw > self.highest_kw or (declines and draw.kw >= self.highest_kw):
-            self.highest_kw, self.held_back = draw.kw, not declines
+            self.highest_kw = draw.kw
+            self.held_back = not declines
         followed_a = taken.draw_a / self.share if declines else min(limit_a, self.useful_a)
         self.highest_followed_a = max(self.highest_followed_a, followed_a)
-        self.highest_a, self._last = max(self.highest_a, taken.draw_a), taken
+        self.highest_a = max(self.highest_a, taken.draw_a)
+        self._last = taken
         return self.offer_a(now) != before
 
     def forget_limit(self) -> None:
         self.own_a = math.inf
         self.try_at = NEVER
-        self._short_a, self._points, self.taper_slope = [], [], 0.0
+        self._short_a = []
+        self._points = []
+        self.taper_slope = 0.0
 
     def see_other_phases(self) -> None:
         """Its current now means another power."""
         self.forget_limit()
-        self.kw_per_offered_a = self._last = None
+        self.kw_per_offered_a = None
+        self._last = None
 
     def _learn_share(self, taken: Taken) -> None:
         last = self._last
@@ -128,7 +139,8 @@ class Appetite:
         if followed and LOWEST_SHARE <= taken.share <= HIGHEST_SHARE:
             # A tapering car may seem to follow a reduction, but never a raise.
             if raised or not self.share_tried:
-                self.share, self._declined_at_a = taken.share, 0.0
+                self.share = taken.share
+                self._declined_at_a = 0.0
                 self.forget_limit()
         elif raised and not self.share_tried and taken.draw_a <= last.draw_a:
             self.share = 1.0

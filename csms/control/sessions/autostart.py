@@ -27,7 +27,8 @@ class Autostart:
     """Starts new cars, and those whose transaction a pause or a reboot has ended."""
 
     def __init__(self, installation: Installation, transactions: Transactions) -> None:
-        self._installation, self._transactions = installation, transactions
+        self._installation = installation
+        self._transactions = transactions
         self._new_cars: set[Connector] = set()
         self._served: set[Connector] = set()  # somebody may have stopped this car on purpose
         self._attempts: dict[Connector, Attempts] = {}
@@ -68,7 +69,9 @@ class Autostart:
     def restart_if_asleep(self, session: ActiveSession, now: Instant) -> None:
         """A new transaction is the last thing in OCPP that may wake a car. It is tried once, and
         only where the operator lets Taper start one."""
-        car, charger, agenda = session.car, session.connector.charger, self._installation.agenda
+        car = session.car
+        charger = session.connector.charger
+        agenda = self._installation.agenda
         if not (car.sleep.asleep and car.rests and charger.online):
             return
         if car.being_woken or car.sleep.last_try_made:

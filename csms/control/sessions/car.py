@@ -11,11 +11,13 @@ from csms.control.sessions.draw import FLOWING_A
 from csms.control.sessions.sleep import Sleep
 from csms.control.timekeeping import NEVER, Elapsed
 
-HIGHEST_MIN_A = 10.0
+HIGHEST_MIN_A = 10.0  # that any car is believed to need
 RETRY_SECONDS = (120, 1200, 3600, 7200)  # after each offer that a resting car did not take
-FULL_RESTS = 4
+FULL_RESTS = 4  # offers not taken, after which a car is held to be full
 OFFER_SECONDS = 20  # for a resting car to wake, if its charger blames the car meanwhile
-WAKE_UP_CALLS, WAKE_UP_OFF_SECONDS, WAKE_UP_OFFER_SECONDS = 3, 30, 60
+WAKE_UP_CALLS = 3  # for a car that has fallen asleep
+WAKE_UP_OFF_SECONDS = 30  # with no current, before each
+WAKE_UP_OFFER_SECONDS = 60  # for which each lasts
 
 
 @dataclass(slots=True)
@@ -57,7 +59,8 @@ class Car:
 
     def kwh_per_soc(self, soc: float, kwh: float) -> float | None:
         """What a whole battery takes from the grid, once its state of charge has risen enough."""
-        first_soc, first_kwh = self._first_soc = self._first_soc or (soc, kwh)
+        self._first_soc = self._first_soc or (soc, kwh)
+        first_soc, first_kwh = self._first_soc
         if soc - first_soc < 0.05 or kwh <= first_kwh + 0.1:
             return None
         return (kwh - first_kwh) / (soc - first_soc)
@@ -68,7 +71,8 @@ class Car:
             self.sleep.see_register(kwh)
             return self._idles(limit_a, max_a, now)
         changed = self.see_current() or not self.has_charged
-        self.has_charged, self._idle = True, 0
+        self.has_charged = True
+        self._idle = 0
         self._lowest_taken_a = min(self._lowest_taken_a, limit_a)
         return self.appetite.learn(draw, limit_a, kwh, now) or changed
 
@@ -85,7 +89,8 @@ class Car:
     def rest(self, now: Elapsed) -> None:
         self.sleep.see_rest()
         self.retry_at = now + RETRY_SECONDS[min(self.rests, len(RETRY_SECONDS) - 1)]
-        self.rests, self._idle = self.rests + 1, 0
+        self.rests = self.rests + 1
+        self._idle = 0
         if self.being_woken:
             self.retry_at = now + WAKE_UP_OFF_SECONDS
         self.appetite.forget_limit()
@@ -99,7 +104,8 @@ class Car:
     def wake(self) -> bool:
         """Treat it as wanting current again. Returns whether it had been resting."""
         rested = self.rests > 0
-        self.rests, self.retry_at = 0, NEVER
+        self.rests = 0
+        self.retry_at = NEVER
         return rested
 
     def limit_changed(self) -> None:

@@ -6,8 +6,8 @@ from csms.config.hookup import Hookup
 from csms.control.events import Reading
 from csms.control.safety.evidence import Draw
 
-FLOWING_A = 1.0
-HIGHEST_W = 700_000
+FLOWING_A = 1.0  # less is a meter's noise, or a car's electronics
+HIGHEST_W = 700_000  # above the largest charger that a site file may list
 HIGH_VOLTAGE = 1.1  # the mains may run a tenth above nominal
 
 
@@ -20,7 +20,8 @@ def fewest_phases(draw: Draw, hookup: Hookup) -> int:
 
 def measure_dc(reading: Reading, hookup: Hookup, efficiency: float) -> Draw | None:
     """Its current is the battery's, so only power counts. That may be the grid's, or the car's."""
-    watts, rated_w = reading.power_w, hookup.max_a * hookup.watts_per_a[-1]
+    watts = reading.power_w
+    rated_w = hookup.max_a * hookup.watts_per_a[-1]
     if watts is None:
         return None
     battery_a = max((a for a in (*reading.phase_a, reading.current_a) if a), default=0.0)
@@ -33,24 +34,28 @@ def measure_dc(reading: Reading, hookup: Hookup, efficiency: float) -> Draw | No
 
 
 def measure(reading: Reading, hookup: Hookup, allowed_a: float) -> Draw | None:
-    phases, voltage = hookup.phases, hookup.watts_per_a[0]
+    phases = hookup.phases
+    voltage = hookup.watts_per_a[0]
     given = [a for a in reading.phase_a if a is not None]
     if hookup.across and given:  # both its lines carry the same current
         given = [max(given)]
-    watts, total_a = reading.power_w, sum(given) if given else reading.current_a
+    watts = reading.power_w
+    total_a = sum(given) if given else reading.current_a
     if watts is not None and total_a:
         if 300 < total_a * voltage / max(watts, 1e-9) < 3000 and total_a < 200:
             watts *= 1000  # kW under the name of W
         elif 300 < watts / (total_a * voltage) < 4000 and total_a > FLOWING_A:
             watts /= 1000
         elif watts > 500 and total_a * voltage > 5 * watts:  # tenths or thousandths of an amp
-            given, total_a = [], None
+            given = []
+            total_a = None
 
     if watts is not None and watts > HIGHEST_W:
         watts = watts / 1000 if watts < 100 * HIGHEST_W else None
 
     if given:
-        peak_a, phase_watts = max(given), sum(given) * voltage
+        peak_a = max(given)
+        phase_watts = sum(given) * voltage
         if hookup.no_neutral and phases > 1:
             in_use = sum(a >= FLOWING_A for a in given)
             phase_watts = (fmean(given) if in_use == phases else peak_a) * hookup.watts_per_a[

@@ -10,18 +10,17 @@ from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.draw import FLOWING_A
 from csms.control.timekeeping import Instant
 
-RESEND_SECONDS = 60
+RESEND_SECONDS = 60  # between repeats of a limit that a charger seems to have lost
 
 
 def check(
     installation: Installation, session: ActiveSession, draw: Draw | None, now: Instant
 ) -> None:
-    connector, metering, clock = (
-        session.connector,
-        session.metering,
-        session.connector.charger.clock,
-    )
-    delivery, default_a = connector.limit_delivery, connector.account.given_a(outlasts=True)
+    connector = session.connector
+    metering = session.metering
+    clock = session.connector.charger.clock
+    delivery = connector.limit_delivery
+    default_a = connector.account.given_a(outlasts=True)
     settled = (
         delivery.accepted_at + installation.site.settle_seconds <= now.elapsed < delivery.expires
     )
@@ -48,5 +47,6 @@ def check(
         clock.later_zone |= tests_zone
     else:
         return
-    metering.resent_at, delivery.due = now.elapsed, True
+    metering.resent_at = now.elapsed
+    delivery.due = True
     installation.agenda.reallocate()

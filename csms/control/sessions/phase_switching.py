@@ -25,7 +25,8 @@ IGNORES = (
 
 
 def may_begin(session: ActiveSession, now: Instant) -> bool:
-    connector, phasing = session.connector, session.connector.phasing
+    connector = session.connector
+    phasing = session.connector.phasing
     if phasing.switch is not Switch.NONE or now.elapsed < phasing.since + REST_SECONDS:
         return False
     return (
@@ -36,7 +37,8 @@ def may_begin(session: ActiveSession, now: Instant) -> bool:
 
 
 def possible(session: ActiveSession) -> bool:
-    charger, phasing = session.connector.charger, session.connector.phasing
+    charger = session.connector.charger
+    phasing = session.connector.phasing
     if not (charger.table.phase_switching and charger.dialect.switches_phases):
         return False
     if phasing.given_up or charger.ignores_switching or charger.dialect.moves_default:
@@ -50,8 +52,11 @@ def begin(installation: Installation, session: ActiveSession, now: Instant) -> N
 
 
 def advance(installation: Installation, session: ActiveSession, now: Instant) -> None:
-    connector, phasing, site = session.connector, session.connector.phasing, installation.site
-    changed_at, ends_at = session.switching.limit_since, phasing.since + LONGEST_SECONDS
+    connector = session.connector
+    phasing = session.connector.phasing
+    site = installation.site
+    changed_at = session.switching.limit_since
+    ends_at = phasing.since + LONGEST_SECONDS
     if phasing.switch is Switch.PAUSING and not connector.account.told_a:
         rested_at = changed_at + site.settle_seconds + PAUSE_SECONDS
         ends_at = rested_at if session.car.has_charged else now.elapsed
@@ -77,12 +82,14 @@ def see_reading(
     installation: Installation, session: ActiveSession, draw: Draw, now: Instant
 ) -> bool:
     """Under a settled limit. Returns whether a switch leaves nothing to learn of the car."""
-    connector, phasing = session.connector, session.connector.phasing
+    connector = session.connector
+    phasing = session.connector.phasing
     if phasing.single and _uses_several(connector, draw):
         installation.note(connector.charger, "phase-switching", IGNORES, standing=True)
         connector.charger.ignores_switching = True
         installation.attest(connector, Fact.PHASES_IN_DOUBT, now)
-        phasing.single, phasing.given_up = False, True
+        phasing.single = False
+        phasing.given_up = True
         phasing.enter(Switch.NONE, now.elapsed)
         installation.changed.add(connector.charger)
         installation.agenda.replan()
@@ -98,13 +105,15 @@ def see_reading(
 
 def change_phases(installation: Installation, session: ActiveSession, now: Instant) -> None:
     """Only at 0 A, so that the ledger sees whatever follows as a raise."""
-    connector, phasing = session.connector, session.connector.phasing
+    connector = session.connector
+    phasing = session.connector.phasing
     phasing.single = not phasing.single
     phasing.enter(Switch.NONE if phasing.given_up else Switch.TRYING, now.elapsed)
     session.car.appetite.see_other_phases()
     installation.attest(connector, Switched(phasing.single, trial_a=session.car.min_a), now)
     if connector.transaction:
-        connector.transaction.least_phases, connector.transaction.known_phases = 1, 0
+        connector.transaction.least_phases = 1
+        connector.transaction.known_phases = 0
     installation.changed.add(connector.charger)
     text = f"Session {session.id} moves to {'one phase' if phasing.single else 'three phases'}."
     installation.agenda.log("info", text, connector.charger.id)

@@ -20,8 +20,9 @@ from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 from optimizer import taper
 
 AVERAGE_SECONDS = 240  # long enough for a coarse register to show a power
-REPLAN_SHARE = 0.08
-SILENT_READINGS, LONGEST_SILENCE_SECONDS = 3, 1200  # the second, once it has sent some
+REPLAN_SHARE = 0.08  # a car that takes this much more or less is worth a new plan
+SILENT_READINGS = 3  # that may be missing before one is asked for
+LONGEST_SILENCE_SECONDS = 1200  # for a charger that has sent some
 
 
 class Readings:
@@ -30,7 +31,9 @@ class Readings:
     def __init__(
         self, installation: Installation, transactions: Transactions, prices: Prices
     ) -> None:
-        self._installation, self._transactions, self._prices = installation, transactions, prices
+        self._installation = installation
+        self._transactions = transactions
+        self._prices = prices
         self._agenda = installation.agenda
 
     def take(self, reading: Reading, now: Instant) -> None:
@@ -62,7 +65,8 @@ class Readings:
         if running and not connector.trial:
             in_force.check(self._installation, running, draw, now)
         if running and draw:
-            running.metering.draw_a, running.metering.read_at = draw.most_a, now.elapsed
+            running.metering.draw_a = draw.most_a
+            running.metering.read_at = now.elapsed
             self._learn(running, draw, now)
 
     def check_clock(self, connector: Connector, now: Instant) -> None:
@@ -77,7 +81,8 @@ class Readings:
             self._agenda.command(charger.id, AskForReading(connector.number))
 
     def ask_if_silent(self, session: ActiveSession, now: Instant) -> None:
-        connector, metering = session.connector, session.metering
+        connector = session.connector
+        metering = session.metering
         charger = connector.charger
         if not charger.online or not connector.limit_a:
             return
@@ -88,7 +93,8 @@ class Readings:
         if now.elapsed < due:
             self._agenda.wake(due, now.elapsed)
             return
-        metering.asked_at, metering.triggered = now.elapsed, True
+        metering.asked_at = now.elapsed
+        metering.triggered = True
         charger.sends_no_readings = True
         self._agenda.wake(now.elapsed + patience, now.elapsed)
         self._agenda.command(charger.id, AskForReading(connector.number))
@@ -161,7 +167,8 @@ class Readings:
         """Returns the draw: as read, or else as the register shows it."""
         metering = session.metering
         if reading.energy_wh is not None or draw:
-            metering.unmetered_kwh, metering.accrued_at = 0.0, now.elapsed
+            metering.unmetered_kwh = 0.0
+            metering.accrued_at = now.elapsed
         if draw is None and live:
             draw = self._average(session, now)
         if draw:
@@ -170,12 +177,14 @@ class Readings:
             session.connector.charger.sends_no_readings = False
             self._installation.resolve(session.connector.charger, "no-readings")
             metering.interval_seconds = now.elapsed - metering.asked_at
-        metering.asked_at, metering.triggered = now.elapsed, False
+        metering.asked_at = now.elapsed
+        metering.triggered = False
         return draw
 
     def _average(self, session: ActiveSession, now: Instant) -> Draw | None:
         """For a charger that reports energy alone: the mean power since the limit settled."""
-        record, connector = session.record, session.connector
+        record = session.record
+        connector = session.connector
         since, from_kwh = session.metering.average_from or (LONG_AGO, 0.0)
         usable = since >= session.switching.limit_since + self._installation.site.settle_seconds
         if record.register.last_wh is None or (usable and now.elapsed - since < AVERAGE_SECONDS):
@@ -189,7 +198,8 @@ class Readings:
 
     def _learn_spread(self, session: ActiveSession, draw: Draw) -> None:
         """Over how many phases a limit in watts goes."""
-        connector, charger = session.connector, session.connector.charger
+        connector = session.connector
+        charger = session.connector.charger
         if (transaction := connector.transaction) is None or charger.hookup.dc:
             return
         least = fewest_phases(draw, charger.hookup)
@@ -199,12 +209,15 @@ class Readings:
         if spread != (transaction.least_phases, transaction.known_phases):
             transaction.least_phases, transaction.known_phases = spread
             if (form := charger.dialect.limit_form) and form.in_watts:
-                connector.limit_delivery.due, session.car.starved = True, False
+                connector.limit_delivery.due = True
+                session.car.starved = False
                 self._agenda.replan()
 
     def _learn(self, session: ActiveSession, draw: Draw, now: Instant) -> None:
-        car, connector = session.car, session.connector
-        charger, limit_a = connector.charger, connector.limit_a
+        car = session.car
+        connector = session.connector
+        charger = connector.charger
+        limit_a = connector.limit_a
         self._learn_spread(session, draw)
         if (
             not limit_a

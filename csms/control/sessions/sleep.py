@@ -6,7 +6,8 @@ from csms.control.records.traits import Traits
 
 # After a pause of the first length, a car that takes nothing is taken to be asleep. One that does
 # come back after the second length is known not to sleep.
-DROWSY_SECONDS, SLEEPLESS_SECONDS = 120, 1200
+DROWSY_SECONDS = 120
+SLEEPLESS_SECONDS = 1200
 SIP_KWH = 0.002  # a register that has risen by this much shows that current has flowed
 
 
@@ -40,7 +41,8 @@ class Sleep:
 
     def see_pause_end(self, seconds: float, kwh: float) -> None:
         """For a car that was charging when the pause began."""
-        self._paused_seconds, self._paused_at_kwh = max(self._paused_seconds, seconds), kwh
+        self._paused_seconds = max(self._paused_seconds, seconds)
+        self._paused_at_kwh = kwh
 
     def see_rest(self) -> None:
         self.asleep = self._paused_seconds >= DROWSY_SECONDS
@@ -56,4 +58,5 @@ class Sleep:
 
     def _come_back(self) -> None:
         self.sleepless |= self._paused_seconds >= SLEEPLESS_SECONDS
-        self.asleep, self._paused_seconds = False, 0.0
+        self.asleep = False
+        self._paused_seconds = 0.0

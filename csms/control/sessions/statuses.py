@@ -75,7 +75,8 @@ def see_answer(
     now: Instant,
 ) -> None:
     """Only a running transaction takes a limit of its own, so this settles what a status left."""
-    session, transaction = transactions.latest(connector), connector.transaction
+    session = transactions.latest(connector)
+    transaction = connector.transaction
     if session and connector.lingering and connector.lingering.probe is Probe.RUNNING:
         session.false_state = connector.state
         transactions.reopen(session, now)
@@ -118,7 +119,8 @@ def _show_fault(installation: Installation, charger: Charger, event: events.Stat
 
 def _from_before(session: ActiveSession, event: events.StatusChanged) -> bool:
     """Whether the status is older than the session's start. A clock that was reset is not."""
-    sent, started = event.charger_time, session.record.charger_started
+    sent = event.charger_time
+    started = session.record.charger_started
     transaction = session.connector.transaction
     if transaction is None or transaction.rebooted or sent is None or started is None:
         return False
@@ -140,14 +142,16 @@ def _see_busy(
             if not session.record.register.named and before in (State.UNREPORTED, State.FREE):
                 transactions.reopen(session, now)
         return
-    connector.transaction.looks_idle = connector.transaction.rebooted = False
+    connector.transaction.looks_idle = False
+    connector.transaction.rebooted = False
     if connector.state is State.PAUSED_BY_CHARGER:
         account = connector.account
         if account.default.accepted_a == 0 and account.transaction.accepted_a is None:
             connector.charger.set_up.see_car_held_back()
     elif connector.state is State.PAUSED_BY_CAR:
         session.accrue(connector.limit_a, now.elapsed)
-        session.metering.power_kw = session.metering.draw_a = 0.0
+        session.metering.power_kw = 0.0
+        session.metering.draw_a = 0.0
         installation.attest(connector, Fact.CAR_PAUSED, now)
         if before is State.CHARGING and _stopped_by_itself(session):
             session.car.rest(now.elapsed)
@@ -159,7 +163,8 @@ def _see_busy(
 
 def _stopped_by_itself(session: ActiveSession) -> bool:
     """Some chargers also blame the car when it is the limit that has stopped the car."""
-    car, connector = session.car, session.connector
+    car = session.car
+    connector = session.connector
     settled = not connector.account.transaction.unsure and not connector.account.default.unsure
     enough = car.would_take(connector.limit_a) and connector.limit_a >= watts.sure_start_a(
         connector

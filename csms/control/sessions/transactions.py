@@ -36,8 +36,10 @@ class Transactions:
     ) -> None:
         """`car_of` gives what is known of the car that comes with a tag."""
         self._car_of = car_of
-        self._installation, self._agenda = installation, installation.agenda
-        self._prices, self._on_departure = prices, on_departure
+        self._installation = installation
+        self._agenda = installation.agenda
+        self._prices = prices
+        self._on_departure = on_departure
         self.active: dict[int, ActiveSession] = {}  # by id
         self.changed: set[Session] = set()  # since they were last stored
         # Visits whose transaction a reboot or a pause has ended. `autostart` begins another.
@@ -96,7 +98,8 @@ class Transactions:
         if visit:
             session.record.continue_visit(self.interrupted.pop(connector).record)
             self._on_departure(visit.record)
-            session.car, session.switching = visit.car, visit.switching
+            session.car = visit.car
+            session.switching = visit.switching
             connector.target_a = target_a
         else:
             self.end_visit(connector)
@@ -136,8 +139,11 @@ class Transactions:
 
     def reopen(self, session: ActiveSession, now: Instant) -> Transaction:
         """A session that was closed as an estimate had not ended after all."""
-        record, connector = session.record, session.connector
-        record.stopped, record.estimated, record.continued = None, False, False
+        record = session.record
+        connector = session.connector
+        record.stopped = None
+        record.estimated = False
+        record.continued = False
         session.times_reopened += 1
         del self._previous[connector]
         self.interrupted.pop(connector, None)
@@ -158,7 +164,8 @@ class Transactions:
         now: Instant,
     ) -> None:
         """A live reading on the session's connector shows whether it is running."""
-        connector, closed_at = session.connector, session.closed_by_its_clock
+        connector = session.connector
+        closed_at = session.closed_by_its_clock
         flows = draw is not None and draw.least_a >= FLOWING_A
         # One reading with no current may be the last of a transaction that did end.
         belied = flows or (named and session.times_reopened > 0)
@@ -179,7 +186,8 @@ class Transactions:
             was_running = connector.running(now.elapsed)
             transaction.running_from = min(transaction.running_from, now.elapsed)
             if belied or connector.state is State.PLUGGED_IN:
-                transaction.looks_idle = transaction.rebooted = False
+                transaction.looks_idle = False
+                transaction.rebooted = False
             if connector.running(now.elapsed) and not was_running:
                 if connector.limit_delivery.failures or connector.limit_delivery.rechecking:
                     connector.limit_delivery.restart()
@@ -189,7 +197,9 @@ class Transactions:
         session = self.find(self._installation.chargers[event.charger], event.session)
         if session is None or (session.record.stopped and not session.record.estimated):
             return
-        record, connector, cause = session.record, session.connector, event.cause
+        record = session.record
+        connector = session.connector
+        cause = event.cause
         connector.charger.caps.see_stop(session.id)
         record.take_stop(event, now.calendar)
         record.add_cost(self._prices, now.calendar)
@@ -219,10 +229,14 @@ class Transactions:
         self, session: ActiveSession, now: Instant, estimated: bool, interrupted: bool = False
     ) -> None:
         """An estimate is no evidence that the car has stopped, so its limit lingers."""
-        record, connector, charger = session.record, session.connector, session.connector.charger
-        record.stopped, record.estimated = now.calendar, estimated
+        record = session.record
+        connector = session.connector
+        charger = session.connector.charger
+        record.stopped = now.calendar
+        record.estimated = estimated
         record.filled = session.car.rests > 0 and not session.car.sleep.asleep
-        record.traits, session.metering.power_kw = session.traits, 0.0
+        record.traits = session.traits
+        session.metering.power_kw = 0.0
         if session.expects_stop(now.elapsed):
             session.car.wake()
         self._previous[connector] = self.active.pop(session.id)
@@ -232,7 +246,8 @@ class Transactions:
             self._installation.attest(connector, seems_stopped if estimated else Fact.STOPPED, now)
         connector.end_transaction()
         if interrupted and record.authorized and charger.table.autostart_tag:
-            record.continued, self.interrupted[connector] = True, session
+            record.continued = True
+            self.interrupted[connector] = session
         else:
             self._on_departure(record)
         how = "was closed without a stop from the charger, at about" if estimated else "ended with"
@@ -290,7 +305,8 @@ class Transactions:
         if (limit_a := connector.limit_a) == before_a:
             return
         switching = session.switching
-        switching.before_a, switching.limit_since = before_a, now.elapsed
+        switching.before_a = before_a
+        switching.limit_since = now.elapsed
         session.car.limit_changed()
         if (limit_a > 0) != (before_a > 0) and (limit_a or switching.switched_at is not None):
             if limit_a and switching.switched_at is not None and _was_still_hungry(session):
@@ -314,13 +330,15 @@ class Transactions:
             record.arrived is not None,
         )
         session.connector.begin_transaction(transaction)
-        session.metering.accrued_at = session.metering.asked_at = now.elapsed
+        session.metering.accrued_at = now.elapsed
+        session.metering.asked_at = now.elapsed
         session.switching.limit_since = now.elapsed
         self._agenda.replan()
         return transaction
 
     def _activate(self, record: Session, connector: Connector, now: Instant) -> ActiveSession:
-        hookup, known = connector.charger.hookup, self._car_of(record.id_tag)
+        hookup = connector.charger.hookup
+        known = self._car_of(record.id_tag)
         record.dc = hookup.dc
         sleep = Sleep()
         if record.traits:  # it was running before a restart
@@ -338,6 +356,7 @@ class Transactions:
 
 def _was_still_hungry(session: ActiveSession) -> bool:
     """When its pause began. One that was tapering, or near its target, may have had enough."""
-    car, stated_kwh = session.car, session.record.stated_kwh
+    car = session.car
+    stated_kwh = session.record.stated_kwh
     near_its_target = stated_kwh is not None and session.delivered_kwh > stated_kwh - SHORT_KWH
     return car.has_charged and not (car.rests or car.appetite.taper_slope or near_its_target)

@@ -14,7 +14,8 @@ from optimizer.live.problem import SHORT_KWH
 
 def explain(parts: Parts, session: ActiveSession, instant: Instant) -> str:
     now = instant.calendar
-    connector, schedule = session.connector, parts.planner.schedule
+    connector = session.connector
+    schedule = parts.planner.schedule
     forecast = parts.forecasts.of(session)
     planned = schedule.cars.get(session.id) if schedule else None
 
@@ -27,7 +28,8 @@ def explain(parts: Parts, session: ActiveSession, instant: Instant) -> str:
     if not connector.charger.online and connector.paused_until:
         return f"The charger is offline, and starts by itself at {clock(connector.paused_until)}."
     if not connector.charger.online:
-        kw, dc = connector.limit_a * session.kw_per_a, connector.charger.hookup.dc
+        kw = connector.limit_a * session.kw_per_a
+        dc = connector.charger.hookup.dc
         limit = f"{kw:.1f} kW" if dc else f"{connector.limit_a:g} A"
         return f"The charger is offline and keeps its last limit of {limit}."
     if connector.phasing.switch is not Switch.NONE and not connector.pinned(instant.elapsed):

@@ -14,7 +14,10 @@ from websockets.asyncio.server import ServerConnection
 from csms.config import passwords
 from csms.config.site import ChargerTable
 
-PASSWORD, PASSWORD_AND_TLS, CERTIFICATE = 1, 2, 3  # the security profiles
+# The security whitepaper's profiles.
+PASSWORD = 1
+PASSWORD_AND_TLS = 2
+CERTIFICATE = 3
 
 
 class ChargerKeys(Protocol):

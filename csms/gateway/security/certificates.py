@@ -14,7 +14,9 @@ from csms.config.text import read_bytes
 
 VALID = timedelta(days=365)
 BACKDATED = timedelta(days=1)  # a charger with a slow clock would take it for not yet valid
-LONGEST_REQUEST, LONGEST_CHAIN = 5500, 10_000
+# Both in characters, from the security whitepaper's schemas.
+LONGEST_REQUEST = 5500
+LONGEST_CHAIN = 10_000
 PEM = serialization.Encoding.PEM
 
 
@@ -45,7 +47,9 @@ class Authority:
 
     def sign(self, request: str, charger: str) -> str:
         """The chain, in PEM. Nothing but the key is taken from the request."""
-        public_key, issuer, now = _key_of(request, charger), self._chain[0], datetime.now(UTC)
+        public_key = _key_of(request, charger)
+        issuer = self._chain[0]
+        now = datetime.now(UTC)
         if issuer.not_valid_after_utc <= now:
             raise InputError("the CA's own certificate has expired")
         owner = issuer.subject.get_attributes_for_oid(NameOID.ORGANIZATION_NAME)
@@ -77,7 +81,8 @@ def _key_of(request: str, charger: str) -> rsa.RSAPublicKey | ec.EllipticCurvePu
         raise InputError("the request is longer than OCPP allows")
     try:
         parsed = x509.load_pem_x509_csr(request.encode(errors="replace"))
-        signed, key = parsed.is_signature_valid, parsed.public_key()
+        signed = parsed.is_signature_valid
+        key = parsed.public_key()
         names = [each.value for each in parsed.subject.get_attributes_for_oid(NameOID.COMMON_NAME)]
     except (ValueError, TypeError, UnsupportedAlgorithm, x509.InvalidVersion):
         raise InputError("it is not a certificate request in PEM") from None

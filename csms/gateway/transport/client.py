@@ -17,7 +17,8 @@ from csms.gateway.transport.frames import MAX_BYTES
 from csms.gateway.transport.server import QUIET
 
 SUBPROTOCOL = "ocpp1.6"  # the relay is 1.6 by nature
-OPEN_SECONDS, PING_SECONDS = 20, 60
+OPEN_SECONDS = 20
+PING_SECONDS = 60
 STATUSES = {
     401: "it refuses the password",
     403: "it refuses the password",

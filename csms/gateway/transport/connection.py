@@ -22,13 +22,19 @@ from csms.gateway.transport.calls import CallQueue
 
 logger = logging.getLogger(__name__)
 
-CALL, RESULT, ERROR = 2, 3, 4  # the types of frame (OCPP-J 4.1.3)
-SILENT_SECONDS = 10 * HEARTBEAT_SECONDS
-BOOT_WAIT_SECONDS = 0.5
-MAX_WAITING_CALLS, MAX_WAITING_BYTES = 32, 2**20
+# The types of frame (OCPP-J 4.1.3).
+CALL = 2
+RESULT = 3
+ERROR = 4
+
+SILENT_SECONDS = 10 * HEARTBEAT_SECONDS  # after which it is closed
+BOOT_WAIT_SECONDS = 0.5  # for a BootNotification, before calls are made without one
+MAX_WAITING_CALLS = 32  # of one charger's, that have not been answered yet
+MAX_WAITING_BYTES = 2**20
 MAX_BAD_FRAMES = 100  # in a row
 # A week of readings from two connectors passes at full speed. After that, reading slows down.
-BURST_FRAMES, FRAMES_PER_SECOND = 50_000, 100
+BURST_FRAMES = 50_000
+FRAMES_PER_SECOND = 100
 FRAME_BYTES = 2048  # a larger frame counts as several
 
 
@@ -72,13 +78,15 @@ class Connection:
     def __init__(self, socket: WebSocket, charger: str, system: Peer) -> None:
         self.charger = charger
         self.calls = CallQueue(self._send_call)
-        self._socket, self._system = socket, system
+        self._socket = socket
+        self._system = system
         self._inbox: deque[tuple[Call, int]] = deque()
         self._inbox_bytes = 0
         self._worker: asyncio.Task[None] | None = None
         self._sending = asyncio.Lock()
         self._called = ""
-        self._credit, self._credit_at = float(BURST_FRAMES), _now()
+        self._credit = float(BURST_FRAMES)
+        self._credit_at = _now()
         self._bad_frames = 0
         self._pinged_at = 0.0
         self._closing: asyncio.Task[None] | None = None
@@ -195,7 +203,8 @@ class Connection:
     def _delay(self, size: int) -> float:
         now = _now()
         credit = min(self._credit + (now - self._credit_at) * FRAMES_PER_SECOND, BURST_FRAMES)
-        self._credit, self._credit_at = credit - 1 - size // FRAME_BYTES, now
+        self._credit = credit - 1 - size // FRAME_BYTES
+        self._credit_at = now
         if self._credit >= 0:
             return 0.0
         text = f"It floods the server, and is now read at {FRAMES_PER_SECOND} frames a second."

@@ -7,8 +7,8 @@ from typing import Any
 import orjson
 from ocpp.messages import Call, CallError, CallResult, MessageType
 
-MAX_BYTES = 4 * 2**20
-MAX_DEPTH = 20
+MAX_BYTES = 4 * 2**20  # room for a stop that brings a week of readings
+MAX_DEPTH = 20  # of nesting; the schemas need far less
 MAX_ID = 128  # the specification says 36
 # Text is matched only to be left alone. Nothing backtracks, so the time is linear.
 NEARLY_JSON = re.compile(

@@ -20,7 +20,8 @@ from csms.gateway.transport.connection import Socket
 from csms.gateway.transport.frames import MAX_BYTES
 
 # In a longer queue, every charger would have given up by the time that its turn came.
-BACKLOG, TLS_BACKLOG = 4096, 1024
+BACKLOG = 4096
+TLS_BACKLOG = 1024
 # Chargers add such steps to the path by themselves.
 NOT_A_SITE = re.compile(r"(ocpp)?[-_]?[vj]?[\d._]*j?|json|wss?|websocket|central.*", re.I)
 # Its records quote frames and headers, and port scanners fill it with tracebacks.
@@ -34,7 +35,8 @@ class HandshakeError(Exception):
     def __init__(self, status: HTTPStatus, text: str, why: str = "") -> None:
         """`why` is for the log alone."""
         super().__init__(text)
-        self.status, self.why = status, why
+        self.status = status
+        self.why = why
 
 
 class Directory(Protocol):

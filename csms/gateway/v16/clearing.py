@@ -13,7 +13,7 @@ from csms.control.timekeeping import LONG_AGO, NEVER, Backoff, Elapsed, Instant
 from csms.gateway.v16 import payloads, profiles
 from csms.gateway.v16.dialect import DEFAULT, Dialect
 
-READ_BACK_EVERY_SECONDS = 1800
+READ_BACK_EVERY_SECONDS = 1800  # for a profile that somebody has put there since
 READ_BACK_AHEAD_SECONDS = 2 * READ_BACK_EVERY_SECONDS  # so that nothing can begin unseen
 READ_BACK_REPLY_SECONDS = 3  # reductions wait behind it, and some chargers never answer it
 MOST_LEVELS = 100  # that are cleared one by one

@@ -17,7 +17,8 @@ def cap(source: Source, connector: int, profile: object, now: float) -> Cap:
     """A TxProfile has no session yet. Raises `InputError` for what a charger would reject."""
     profile = _object(profile, "the profile")
     schedule = _object(profile.get("chargingSchedule"), "chargingSchedule")
-    purpose, kind = profile.get("chargingProfilePurpose"), profile.get("chargingProfileKind")
+    purpose = profile.get("chargingProfilePurpose")
+    kind = profile.get("chargingProfileKind")
     if purpose not in (TX, DEFAULT, MAXIMUM) or kind not in ("Absolute", "Recurring", "Relative"):
         raise InputError("its purpose or kind is not one of OCPP's")
     if purpose == MAXIMUM and connector:

@@ -25,7 +25,8 @@ HIGHEST = {ENERGY: 1e12, POWER: 1e8, CURRENT: 1e5, SOC: 1.0}
 
 def parse(charger: str, connector: int, session: int | None, entry: Payload) -> MeterValue:
     found: dict[str, dict[str, float]] = {}
-    readable, signed = True, []
+    readable = True
+    signed = []
     for sample in fields.objects(fields.get(entry, "sampledValue")):
         if "measurand" not in sample or "value" not in sample:
             sample = {key.lower(): value for key, value in sample.items()}
@@ -37,11 +38,13 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
         measurand = _word(sample.get("measurand")) or ENERGY
         if (scales := SCALES.get(measurand)) is None:
             continue
-        scale, value = scales.get(_word(sample.get("unit"))), fields.number(sample.get("value"))
+        scale = scales.get(_word(sample.get("unit")))
+        value = fields.number(sample.get("value"))
         if scale is None or value is None:
             readable = False
         elif -1 <= value * scale <= HIGHEST[measurand]:
-            values, phase = found.setdefault(measurand, {}), _word(sample.get("phase"))[:2]
+            values = found.setdefault(measurand, {})
+            phase = _word(sample.get("phase"))[:2]
             # The outlet is the meter that counts; the opening value of a pair is the older.
             second_best = _word(sample.get("location")) in ("inlet", "body", "cable")
             if phase not in values or not (second_best or _begins(sample)):

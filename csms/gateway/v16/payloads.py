@@ -13,7 +13,7 @@ from csms.gateway.v16 import meter_values, schemas
 MAX_ID = 2**31 - 1  # an integer in OCPP has 32 bits
 LONGEST_TAG = 20  # 7.28
 LONGEST_ERROR_INFO = 120  # of a status; the specification allows 50
-LONGEST_REASON = 32
+LONGEST_REASON = 32  # in characters; the specification's longest has 14
 LATEST_TIME = 2.5e11  # its year has four digits
 STATES = {  # 7.7
     "Available": State.FREE,

@@ -67,7 +67,8 @@ class SetUp:
     def next_step(self, now: Instant) -> SetUpStep | None:
         if self._under_way:
             return None
-        self._step = step = self._choose_step(now)
+        step = self._choose_step(now)
+        self._step = step
         self._step_stage = self._clearing.stages_entered
         if step is None:
             return None

@@ -63,7 +63,8 @@ def statement(site: Site, month: str | None) -> View:
     for tag, kwh, cost, estimated, driver, counted_wh in rows:
         if (own := of_tag.get((tag, driver))) is None:
             name = driver or site.tags.get(tag).driver
-            own = of_tag[tag, driver] = sums[not name, name or tag.upper()]
+            own = sums[not name, name or tag.upper()]
+            of_tag[tag, driver] = own
             own.tags.add(tag.upper())
         own.sessions += 1
         own.energy_kwh += round(kwh, PLACES)

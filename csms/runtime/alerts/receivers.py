@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 
 from pydantic import SecretStr
 
-MOST_WAITING = 20
-RETRY_SECONDS = (10, 60, 300, 1800)
+MOST_WAITING = 20  # messages, for one receiver
+RETRY_SECONDS = (10, 60, 300, 1800)  # after each failure
 
 
 class Message(NamedTuple):

@@ -10,22 +10,28 @@ from csms.runtime.site.site import Site
 
 LOOK_SECONDS = 1.0
 OVER_SECONDS = 3  # for which it must stay away, so that one that flaps is told once
-QUIET_SECONDS, LONGEST_WAIT_SECONDS = 2, 15  # for more of the same storm
-BURST, SECONDS_EACH = 8, 120  # messages at once, and then how often
-MOST_LINES = 20
+QUIET_SECONDS = 2  # a message waits so long for more of the same storm,
+LONGEST_WAIT_SECONDS = 15  # but no longer than this in all
+BURST = 8  # messages at once,
+SECONDS_EACH = 120  # and then one this often
+MOST_LINES = 20  # in one message
 
 
 class Watch:
     """Looks at a site every second, and tells its receivers what has changed."""
 
     def __init__(self, site: Site, stored: dict[str, Any]) -> None:
-        self._site, self._began, self._looked_at = site, site.clock.elapsed(), LONG_AGO
+        self._site = site
+        self._began = site.clock.elapsed()
+        self._looked_at = LONG_AGO
         self.receivers: list[Receiver] = []
         self.open: dict[str, dict[str, Any]] = stored  # those that have been told
         self._since: dict[str, Elapsed] = {}  # when each last came, or went
         self._news: list[tuple[bool, str]] = []  # whether it is bad, and the text
-        self._first_news_at = self._last_news_at = LONG_AGO
-        self._credit, self._failing = float(BURST), set[Receiver]()
+        self._first_news_at = LONG_AGO
+        self._last_news_at = LONG_AGO
+        self._credit = float(BURST)
+        self._failing = set[Receiver]()
 
     async def run(self) -> None:
         self.receivers = [Receiver(*each) for each in enumerate(self._site.config.alerts.urls, 1)]
@@ -35,14 +41,14 @@ class Watch:
         now = self._site.clock.elapsed()
         if not self.receivers or (seconds := now - self._looked_at) < LOOK_SECONDS:
             return
-        self._looked_at, self._credit = (
-            now,
-            min(self._credit + seconds / SECONDS_EACH, BURST),
-        )
+        self._looked_at = now
+        self._credit = min(self._credit + seconds / SECONDS_EACH, BURST)
         self._compare(conditions.present(self._site, now - self._began), now)
         due = min(self._last_news_at + QUIET_SECONDS, self._first_news_at + LONGEST_WAIT_SECONDS)
         if self._news and now >= due and self._credit >= 1:
-            message, self._news, self._credit = self._message(), [], self._credit - 1
+            message = self._message()
+            self._news = []
+            self._credit = self._credit - 1
             for receiver in self.receivers:
                 receiver.post(message)
         failing = {receiver for receiver in self.receivers if receiver.works is False}
@@ -77,7 +83,8 @@ class Watch:
             self._site.journal.put("alert", key, self.open.get(key))
 
     def _message(self) -> Message:
-        texts, bad = [text for _, text in self._news], sum(is_bad for is_bad, _ in self._news)
+        texts = [text for _, text in self._news]
+        bad = sum(is_bad for is_bad, _ in self._news)
         counts = [f"{bad} new"] * bool(bad) + [f"{len(texts) - bad} over"] * (bad < len(texts))
         title = (
             texts[0].partition(". ")[0].removesuffix(".")

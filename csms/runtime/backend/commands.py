@@ -36,7 +36,9 @@ class Commands:
     ) -> None:
         """`beat` sends a Heartbeat, and may set a new interval."""
         self._verdicts = verdicts
-        self._site, self._memory, self._beat = site, memory, beat
+        self._site = site
+        self._memory = memory
+        self._beat = beat
 
     async def answer(self, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
         if action not in raw.COMMANDS and action != "CertificateSigned":
@@ -56,7 +58,8 @@ class Commands:
 
     def _answer_here(self, charger: ChargerStatus, action: str, payload: Payload) -> Payload | None:
         """Or else make the payload fit for the charger."""
-        site, wanted = self._site, payload.get("requestedMessage")
+        site = self._site
+        wanted = payload.get("requestedMessage")
         match action:
             case "SetChargingProfile":
                 for profile in fields.objects(payload.get("csChargingProfiles")):
@@ -100,10 +103,12 @@ class Commands:
         # Otherwise the transaction may have begun before Taper stood in between.
 
     def _configure(self, charger: ChargerStatus, payload: Payload) -> Payload | None:
-        key, value = fields.text(payload.get("key"), 100), fields.text(payload.get("value"), 500)
+        key = fields.text(payload.get("key"), 100)
+        value = fields.text(payload.get("value"), 500)
         payload.clear()
         payload |= {"key": key, "value": value}
-        seconds, most_seconds = fields.integer(value) or 0, self._site.config.site.reading_seconds
+        seconds = fields.integer(value) or 0
+        most_seconds = self._site.config.site.reading_seconds
         match key.lower():
             case "authorizationkey" if value:  # it is the key between Taper and the back end
                 self._memory.set_key(charger.table, value)

@@ -33,12 +33,12 @@ from csms.runtime.backend.verdicts import Verdicts
 from csms.runtime.site.backend_state import LinkState
 from csms.runtime.site.site import Site
 
-LONGEST_WAIT_SECONDS = 300
+LONGEST_WAIT_SECONDS = 300  # between two attempts
 STEADY_SECONDS = 60  # a connection that lasts so long starts the waits from the shortest again
 ATTEMPTS = 10  # for a message that the back end fails on, over about twenty minutes
 OTHER_ATTEMPTS = 4  # for one that is not of a transaction, and so must not hold those up
-USUAL_HEARTBEAT_SECONDS = 300.0
-LATE_SECONDS = 30
+USUAL_HEARTBEAT_SECONDS = 300.0  # if the back end names no interval
+LATE_SECONDS = 30  # a status that has waited longer is given its time
 
 
 class Link:
@@ -54,15 +54,21 @@ class Link:
         memory: Memory,
         verdicts: Verdicts,
     ) -> None:
-        self.outbox, self.memory = outbox, memory
-        self._site, self._name, self._chargers_end, self._state = site, name, chargers_end, state
+        self.outbox = outbox
+        self.memory = memory
+        self._site = site
+        self._name = name
+        self._chargers_end = chargers_end
+        self._state = state
         self._verdicts = verdicts
         self._commands = Commands(site, memory, verdicts, self._beat_soon)
         self._connection: Connection | None = None
         self._work = asyncio.Event()
         self._waiting: dict[int, asyncio.Future[Admission | None]] = {}  # for starts that wait
-        self._heartbeat_seconds, self._heartbeat_at = USUAL_HEARTBEAT_SECONDS, 0.0
-        self._boot_at, self._failures = 0.0, 0
+        self._heartbeat_seconds = USUAL_HEARTBEAT_SECONDS
+        self._heartbeat_at = 0.0
+        self._boot_at = 0.0
+        self._failures = 0
 
     @property
     def _charger(self) -> ChargerStatus:
@@ -156,18 +162,17 @@ class Link:
 
     async def _converse(self, failures: int) -> None:
         """Returns if the link is no longer wanted."""
-        table, passwords = self._charger.table, self.memory.passwords(self._charger.table)
+        table = self._charger.table
+        passwords = self.memory.passwords(self._charger.table)
         password = passwords[failures % len(passwords)]
         socket = await self._site.services.dial(self._table, table.backend_id or table.id, password)
         connection = self._connection = Connection(socket, self._name, self)
         connection.calls.open()
         reading = asyncio.create_task(connection.run())
         reading.add_done_callback(lambda _: self.wake())
-        self._state.connected, self._boot_at, self._heartbeat_at = (
-            True,
-            0.0,
-            _now() + self._heartbeat_seconds,
-        )
+        self._state.connected = True
+        self._boot_at = 0.0
+        self._heartbeat_at = _now() + self._heartbeat_seconds
         if self._state.problem:
             self._state.problem = None
             self._site.log("info", "Connected to the back end.", self._name)
@@ -177,7 +182,8 @@ class Link:
                     raise CallFailedError
                 await self._step(connection)
         finally:
-            self._connection, self._state.connected = None, False
+            self._connection = None
+            self._state.connected = False
             for waiting in self._waiting.values():
                 if not waiting.done():
                     waiting.set_result(None)
@@ -200,7 +206,8 @@ class Link:
             await self._rest(self._heartbeat_at)
 
     async def _boot(self, call: Callable[[str, Payload], Awaitable[Payload]]) -> None:
-        reply, boot = {}, self.memory.boot or {}
+        reply = {}
+        boot = self.memory.boot or {}
         with contextlib.suppress(RefusedError):
             reply = await call("BootNotification", boot)
         interval = max(fields.integer(reply.get("interval")) or 0, 0)
@@ -208,7 +215,8 @@ class Link:
             self._boot_at = _now() + (min(interval, 3600) or 10 * self._table.retry_seconds)
             self._complain(f"The back end has not accepted its boot ({status or 'an error'}).")
             return
-        self._state.problem, self._heartbeat_seconds = None, interval or USUAL_HEARTBEAT_SECONDS
+        self._state.problem = None
+        self._heartbeat_seconds = interval or USUAL_HEARTBEAT_SECONDS
         self._heartbeat_at = _now() + self._heartbeat_seconds
         if self.memory.boot is boot:
             self.memory.set_boot(None)
@@ -216,7 +224,8 @@ class Link:
     async def _forward(
         self, entry: Entry, call: Callable[[str, Payload], Awaitable[Payload]]
     ) -> None:
-        payload, starts = orjson.loads(entry.payload), entry.action == "StartTransaction"
+        payload = orjson.loads(entry.payload)
+        starts = entry.action == "StartTransaction"
         if entry.session is not None and not starts:
             if (backend_id := self.memory.see_use(entry.session)) is not None:
                 payload = payloads.with_transaction(payload, backend_id)
@@ -282,10 +291,8 @@ class Link:
 
     def enforce(self, session: int) -> None:
         """A refused transaction that Taper had let start loses its current, and is stopped."""
-        active, known = (
-            self._site.status().session(session),
-            self.memory.sessions.get(session),
-        )
+        active = self._site.status().session(session)
+        known = self.memory.sessions.get(session)
         if active is None or known is None or active.record.authorized == known.accepted:
             return
         if known.accepted and (

@@ -22,7 +22,8 @@ class Memory:
     """Its boot, the back end's ids for its sessions, and its key."""
 
     def __init__(self, site: Site, charger: str, stored: dict[str, Any]) -> None:
-        self._site, self._charger = site, charger
+        self._site = site
+        self._charger = charger
         self.boot: Payload | None = stored.get("boot")  # until the back end has accepted it
         self.sessions = {
             int(key): Known(*known) for key, known in stored.get("sessions", {}).items()

@@ -14,7 +14,7 @@ from csms.runtime.site.site import Site
 from csms.store import outbox, records, tables
 from csms.store.records import Row
 
-IN_MEMORY = 20
+IN_MEMORY = 20  # the oldest messages; the rest are only in the database
 REPEATS = 8  # a charger repeats only what it has sent last
 
 
@@ -32,14 +32,18 @@ class Outbox:
     """The database holds it, so that no message is lost with the server."""
 
     def __init__(self, site: Site, charger: str, tally: outbox.Tally, state: LinkState) -> None:
-        self._site, self._charger, self._state = site, charger, state
-        state.backlog, state.set_aside = tally.waiting, tally.set_aside
+        self._site = site
+        self._charger = charger
+        self._state = state
+        state.backlog = tally.waiting
+        state.set_aside = tally.set_aside
         self._digests = deque(tally.digests, REPEATS)
         self._first: deque[Entry] = deque()
         self._last_serial = tally.last_serial
         self._read_until = 0 if tally.waiting else tally.last_serial  # into `_first`
         self._rewinds = 0
-        self.changes = self._stored_changes = 0
+        self.changes = 0
+        self._stored_changes = 0
 
     @property
     def empty(self) -> bool:
@@ -61,7 +65,8 @@ class Outbox:
 
     def next_row(self, action: str, payload: Payload, session: int | None = None) -> Row:
         """It takes its place in the order. The caller has it stored in the next commit."""
-        self._last_serial, self.changes = self._last_serial + 1, self.changes + 1
+        self._last_serial = self._last_serial + 1
+        self.changes = self.changes + 1
         self._state.backlog += 1
         return {
             "site": self._site.name,
@@ -81,7 +86,9 @@ class Outbox:
     async def head(self) -> Entry | None:
         """Only once it is stored, and the last answer too: a crash then repeats one at most."""
         while not self.empty:
-            changes, last_serial, rewinds = self.changes, self._last_serial, self._rewinds
+            changes = self.changes
+            last_serial = self._last_serial
+            rewinds = self._rewinds
             if self._stored_changes < changes:
                 await self._site.journal.committed()
                 self.see_commit(changes)
@@ -114,9 +121,11 @@ class Outbox:
         """Those that were set aside. Returns how many they are."""
         job = partial(outbox.take_up_again, site=self._site.name, charger=self._charger)
         count = await self._site.journal.run(job)
-        self._state.set_aside, self._state.backlog = 0, self._state.backlog + count
+        self._state.set_aside = 0
+        self._state.backlog = self._state.backlog + count
         self._first.clear()
-        self._read_until, self._rewinds = 0, self._rewinds + 1
+        self._read_until = 0
+        self._rewinds = self._rewinds + 1
         return count
 
     async def _read(self) -> list[Entry] | None:

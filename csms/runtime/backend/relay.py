@@ -35,8 +35,10 @@ class Relay:
     """One site's links. With no back end in its site file, it does nothing."""
 
     def __init__(self, site: Site, saved: Saved, chargers_end: Peer) -> None:
-        self._site, self._chargers_end = site, chargers_end
-        self._tallies, self._memories = saved.outboxes, saved.documents["backend"]
+        self._site = site
+        self._chargers_end = chargers_end
+        self._tallies = saved.outboxes
+        self._memories = saved.documents["backend"]
         self.verdicts = Verdicts(saved.documents["verdict"], site.journal)
         self._links: dict[str, Link] = {}
         self._tasks: dict[str, asyncio.Task[None]] = {}
@@ -54,7 +56,8 @@ class Relay:
                     link.enforce(session)
 
     async def close(self) -> None:
-        tasks, self._tasks = list(self._tasks.values()), {}
+        tasks = list(self._tasks.values())
+        self._tasks = {}
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
@@ -129,5 +132,6 @@ class Relay:
         if session and not session.forwarded:  # it began before the site had a back end
             if action == "StopTransaction":
                 return
-            payload, number = payloads.with_transaction(payload, None), None
+            payload = payloads.with_transaction(payload, None)
+            number = None
         link.outbox.add(action, payload, number, once=True)

@@ -33,8 +33,8 @@ from csms.store.writer import Writer
 
 logger = logging.getLogger("csms")
 
-TICK_SECONDS = 0.05
-MAX_UNKNOWN_CHARGERS = 50
+TICK_SECONDS = 0.05  # the most by which a timer is late
+MAX_UNKNOWN_CHARGERS = 50  # that are remembered
 SWEEP_AFTER = 1000  # connections that have ended
 REFUSALS_A_MINUTE = 200  # that are logged; a port scanner must not fill the log
 
@@ -51,7 +51,8 @@ class Node:
         security: Security,
     ) -> None:
         """`companion` runs beside each site for as long as this node owns it."""
-        self.files, self.configs = files, files.configs
+        self.files = files
+        self.configs = files.configs
         self.owned: dict[str, OwnedSite] = {}
         self.sites: dict[str, Site] = {}
         self.unknown_chargers: dict[tuple[str | None, str], float] = {}  # when each last tried
@@ -157,14 +158,17 @@ class Node:
 
     def refused(self, site: str | None, charger: str, why: str) -> None:
         """Each charger and cause is logged once a minute, on the sites that it may have meant."""
-        now, charger = time.monotonic(), printable(charger, 64)
+        now = time.monotonic()
+        charger = printable(charger, 64)
         while self._refused_at and now >= next(iter(self._refused_at.values())) + 60:
             del self._refused_at[next(iter(self._refused_at))]
-        key, listed = (site, charger, why), self.files.listed.get(charger, [])
+        key = (site, charger, why)
+        listed = self.files.listed.get(charger, [])
         most = REFUSALS_A_MINUTE + (len(self.files.listed) if listed else 0)
         if key in self._refused_at or len(self._refused_at) >= most:
             return
-        self._refused_at[key], text = now, f"A connection was refused: {why}."
+        self._refused_at[key] = now
+        text = f"A connection was refused: {why}."
         meant = [site] if site in self.configs else listed
         if not meant and len(self.configs) == 1:
             meant = list(self.configs)
@@ -190,7 +194,8 @@ class Node:
             with contextlib.suppress(InputError):
                 self.files.keep(self.files.read(name, self.services.security))
         journal = self.writer.journal(name, token)
-        site = self.sites[name] = Site(self.configs[name], saved, journal, self.services)
+        site = Site(self.configs[name], saved, journal, self.services)
+        self.sites[name] = site
         self.services.pace.shared = len(self.sites) > 1
         self.owned[name] = OwnedSite(site, saved, self._ownership.may_speak, self._companion)
         site.tell(events.StoreChanged(self.writer.failure is None))

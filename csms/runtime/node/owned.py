@@ -63,7 +63,8 @@ class OwnedSite:
 
     def _start_tasks(self) -> None:
         """Each is started again if its part of the site file has changed."""
-        site, config = self.site, self.site.config
+        site = self.site
+        config = self.site.config
         ids = [table.id for table in config.chargers] if config.mqtt else []
         wanted: dict[str, tuple[object, Callable[[], Coroutine[Any, Any, None]]]] = {
             "signals": ((config.mqtt, config.meters, ids), lambda: self._companion(site)),

@@ -12,8 +12,8 @@ from csms.store.leases import LEASE_SECONDS, Leases
 
 logger = logging.getLogger("csms")
 
-RENEW_SECONDS = 1.0
-ATTEMPT_SECONDS = 3.0
+RENEW_SECONDS = 1.0  # a tenth of a lease
+ATTEMPT_SECONDS = 3.0  # for the database to answer
 
 
 class Ownership:

@@ -18,7 +18,8 @@ MOST_COMPOSITE_EDGES = 1000
 
 def set_profile(site: Site, charger: ChargerStatus, source: Source, payload: Payload) -> Payload:
     """Its `transactionId` is Taper's. Raises `InputError` for what a charger would reject."""
-    number, profile = _connector(charger, payload), payload.get("csChargingProfiles")
+    number = _connector(charger, payload)
+    profile = payload.get("csChargingProfiles")
     cap = foreign_profiles.cap(source, number, profile, site.clock.now())
     if cap.purpose == Purpose.SESSION:
         session = charger.connectors[number - 1].session_id if number else None
@@ -56,7 +57,9 @@ def composite_schedule(
     site: Site, charger: ChargerStatus, source: Source, payload: Payload
 ) -> Payload:
     """What that source's profiles and the charger's rating allow. The plan may give less."""
-    number, now, hookup = _connector(charger, payload), math.floor(site.clock.now()), charger.hookup
+    number = _connector(charger, payload)
+    now = math.floor(site.clock.now())
+    hookup = charger.hookup
     seconds = min(max(fields.integer(payload.get("duration")) or 0, 0), LONGEST_COMPOSITE_SECONDS)
     unit = payload.get("chargingRateUnit") or ("W" if hookup.dc else "A")
     if unit not in ("A", "W"):

@@ -8,14 +8,15 @@ from csms.config.passwords import ROUNDS
 from csms.config.site import ChargerTable
 from csms.store.journal import Journal
 
-MOST_OFFERED = 4
+MOST_OFFERED = 4  # passwords that a charger may have taken without a reply
 
 
 class StoredKeys:
     """A changed key stands in for one password of the site file. If that changes, the file wins."""
 
     def __init__(self, stored: dict[str, Any], journal: Journal) -> None:
-        self._stored, self._journal = stored, journal
+        self._stored = stored
+        self._journal = journal
 
     def in_use(self, table: ChargerTable) -> str | None:
         hashed: str | None = self._of(table).get("in_use")

@@ -9,7 +9,8 @@ class DriverLinks:
     """A token for each connector, made when it is first asked for."""
 
     def __init__(self, stored: dict[str, str], journal: Journal) -> None:
-        self._tokens, self._journal = stored, journal
+        self._tokens = stored
+        self._journal = journal
 
     def token(self, charger: str, connector: int, renew: bool = False) -> str:
         key = f"{charger}/{connector}"

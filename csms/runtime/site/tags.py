@@ -12,7 +12,7 @@ INVITATION_SECONDS = 300  # for a driver to plug in after a remote start
 QUEUE_SECONDS = 7 * 86400  # a start may wait so long in a charger's queue
 CLOCK_SECONDS = 5  # by which a start may seem to be older than its invitation
 MOST_INVITATIONS = 100  # on one charger
-MOST_REFUSALS = 20
+MOST_REFUSALS = 20  # that are listed
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,8 @@ class Tags:
         journal: Journal,
         now: Callable[[], float],
     ) -> None:
-        self._journal, self._now = journal, now
+        self._journal = journal
+        self._now = now
         self.refused: dict[str, Refusal] = {}  # the latest, so that they are easy to add
         self.revision = 0
         self.configure(site)
@@ -70,7 +71,8 @@ class Tags:
         }
 
     def configure(self, site: SiteTable) -> None:
-        self._site, self.revision = site, self.revision + 1
+        self._site = site
+        self.revision = self.revision + 1
         # Tags ignore letter case.
         self._priorities = {tag.upper(): priority for tag, priority in site.priorities.items()}
         self._listed = {tag.upper() for tag in site.tags}
@@ -86,7 +88,8 @@ class Tags:
     def put(self, tag: str, **changes: Any) -> None:
         data = asdict(replace(self.get(tag := tag.upper()), **changes))
         del data["tag"], data["source"]
-        self._stored[tag], self.revision = data, self.revision + 1
+        self._stored[tag] = data
+        self.revision = self.revision + 1
         self._journal.put("tag", tag, data)
         self.refused.pop(tag, None)
 

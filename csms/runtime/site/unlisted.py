@@ -16,7 +16,9 @@ class Unlisted:
     """Each is stored as a `[[chargers]]` table."""
 
     def __init__(self, adopted: Stored, retired: Stored, journal: Journal) -> None:
-        self.adopted, self.retired, self._journal = adopted, retired, journal
+        self.adopted = adopted
+        self.retired = retired
+        self._journal = journal
 
     def beside(self, config: SiteFile) -> SiteFile:
         """With the adopted ones. The site file has the last word. Raises `InputError`."""

@@ -12,7 +12,7 @@ from optimizer.live.problem import LivePlan, LiveProblem
 from optimizer.live.slot import Decision, SlotProblem
 
 START_SECONDS = 300  # the first start compiles the planner
-HUNG_SECONDS = 15
+HUNG_SECONDS = 15  # beyond its budget, after which the process is replaced
 Answer = TypeVar("Answer")
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -98,7 +98,8 @@ class Solver:
             raise
 
     def _kill(self) -> Process | None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process and process.returncode is None:
             with contextlib.suppress(ProcessLookupError):
                 process.kill()
