@@ -1,16 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 WITNESS := tests/csms/witness
+NPM := $(shell command -v npm)
 # uv writes no bytecode, so without this every process would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint setup bench soak compile
+.PHONY: demo test quick lint format setup bench soak compile
 
 demo: .venv/product
 	$(BIN)/csms demo
 
 test: setup
-	@$(MAKE) -s -j3 lint compile $$(command -v npm >/dev/null && echo $(WITNESS)/node_modules)
+	@$(MAKE) -s -j3 lint compile $(if $(NPM),$(WITNESS)/node_modules)
 	$(BIN)/pytest -n $$(($$(nproc) + 1)) --dist worksteal  # one more, since some tests mostly wait
 
 # The linters, and the tests that take seconds.
@@ -23,6 +24,16 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+ifneq ($(NPM)$(CI),)
+	@$(MAKE) -s node_modules
+	node_modules/.bin/biome ci --error-on-warnings
+else
+	@echo "npm is missing, so the pages' JavaScript has not been checked."
+endif
+
+format: setup node_modules
+	$(BIN)/ruff format .
+	node_modules/.bin/biome check --write
 
 soak: setup
 	$(BIN)/python -m testbed.fault_search --seeds 960 --hours 24
@@ -68,5 +79,10 @@ install = $(BIN)/uv pip install --quiet --native-tls --python $(BIN)/python --ed
 	  $(BIN)/python -c 'from optimizer.live.planner import warm_up; warm_up()' && wait $$!
 	@touch $@
 
+npm_install = cd $(@D) && npm install --no-audit --no-fund --no-package-lock && touch node_modules
+
+node_modules: package.json
+	$(npm_install)
+
 $(WITNESS)/node_modules: $(WITNESS)/package.json
-	cd $(WITNESS) && npm install --no-audit --no-fund --no-package-lock && touch node_modules
+	$(npm_install)

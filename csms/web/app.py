@@ -1,7 +1,6 @@
 """The web application, put together."""
 
 from importlib.metadata import version
-from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -17,6 +16,10 @@ from csms.web import chargers, commands, drivers, monitoring, months, pages, ses
 from csms.web.access import Access
 from csms.web.guard import Guard
 
+ROUTERS = [
+    module.router
+    for module in (sites, sessions, chargers, commands, tags, months, drivers, monitoring, pages)
+]
 STATUSES: dict[type[Exception], int] = {
     errors.ForbiddenError: 403,
     errors.NotFoundError: 404,
@@ -41,9 +44,9 @@ def create_app(door: Door, access: Access, ocpp_scheme: str, ocpp_port: int) -> 
     app.state.door = door
     app.state.access = access
     app.state.ocpp = {"scheme": ocpp_scheme, "port": ocpp_port}
-    for module in sites, sessions, chargers, commands, tags, months, drivers, monitoring, pages:
-        app.include_router(module.router)
-    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    for router in ROUTERS:
+        app.include_router(router)
+    app.mount("/static", StaticFiles(directory=pages.STATIC))
     app.add_middleware(Guard, access=access)
     for kind in errors.OperationError, InputError, RequestValidationError, SQLAlchemyError:
         app.add_exception_handler(kind, _explain)

@@ -12,6 +12,10 @@ from csms.operations.inputs import Body
 from csms.web.access import COOKIE, COOKIE_SECONDS, Access
 from csms.web.guard import client_of
 
+STATIC = Path(__file__).with_name("static")
+# The dashboard names them all at once, so that the browser need not find them one by one.
+MODULES = sorted(path.relative_to(STATIC).as_posix() for path in STATIC.glob("*/*.js"))
+
 router = APIRouter(include_in_schema=False)
 _templates = jinja2.Environment(loader=jinja2.PackageLoader("csms.web"), autoescape=True)
 
@@ -28,7 +32,7 @@ def page(name: str, **values: object) -> Response:
 
 @router.get("/")
 async def dashboard(request: Request) -> Response:
-    return page("dashboard", role=request.state.role, ocpp=request.app.state.ocpp)
+    return page("dashboard", role=request.state.role, ocpp=request.app.state.ocpp, modules=MODULES)
 
 
 @router.get("/login")

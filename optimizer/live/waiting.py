@@ -47,13 +47,13 @@ class Proof(NamedTuple):
 def decide(view: Cautious, tariff: Tariff, here: int) -> Waiting:
     patient, kw = view.patient, _eager_kw(view)
     left, others_kw = _left(view.limit, view.usage, kw), tariff.base_kw + kw @ view.uptake
-    cheap = saving.cheapest(_buyers(view, left, others_kw), tariff)
+    cheap = saving.cheapest(buyers_of(view, left, others_kw), tariff)
     kw[:, patient] = cheap.kw.T
     wants_more = np.zeros(len(patient), np.bool_)
     wants_more[patient] = cheap.wants_more
 
     proposed_kw = _as_it_can_be_done(view, kw[0])
-    proof = _prove(view, _beside_newcomers(view, left, here), proposed_kw)
+    proof = prove(view, _beside_newcomers(view, left, here), proposed_kw)
     ceiling_kw = float(cheap.ceiling_kw[0])
     if proof.pressed[:here].any():
         under_peak_kw = cheap.peak_kw - float(others_kw[0])
@@ -62,7 +62,7 @@ def decide(view: Cautious, tariff: Tariff, here: int) -> Waiting:
             # A peak is paid for a month, so it is raised only for the cars that are likely to come.
             wants_more |= proof.pressed
             likely = replace(view, need_kwh=view.likely_share * view.need_kwh)
-            proof = _prove(likely, left, proposed_kw)
+            proof = prove(likely, left, proposed_kw)
         ceiling_kw = max(ceiling_kw, float(proof.due_kw @ view.uptake))
     ceiling_kw += float(proof.due_kw @ (1 - view.uptake))  # it limits offers, not what is drawn
     ceiling_kw = max(ceiling_kw, view.min_kw[proof.due_kw > 0].max(initial=0.0))
@@ -87,7 +87,7 @@ def _may_overflow(view: Cautious, kw: Floats) -> bool:
     return view.filling_up and bool(np.any(taken > TIGHT_SHARE * offered))
 
 
-def _prove(view: Cautious, left: Floats, proposed_kw: Floats) -> Proof:
+def prove(view: Cautious, left: Floats, proposed_kw: Floats) -> Proof:
     """It pays no heed to money."""
     patient, slots = view.patient, len(view.slot_hours)
     first_kwh, first_slot = proposed_kw * view.slot_hours[0], np.arange(slots) == 0
@@ -119,7 +119,7 @@ def _eager_kw(view: Cautious) -> Floats:
     return kw
 
 
-def _buyers(view: Cautious, left: Floats, others_kw: Floats) -> saving.Buyers:
+def buyers_of(view: Cautious, left: Floats, others_kw: Floats) -> saving.Buyers:
     patient = view.patient
     return saving.Buyers(
         slot_hours=view.slot_hours,

@@ -37,14 +37,24 @@ def test_the_search_finds_a_planner_that_waits_without_proof_and_shrinks_the_sit
     def believe_it(view, left, proposed_kw):
         return waiting.Proof(proposed_kw, np.zeros_like(view.patient), np.zeros_like(proposed_kw))
 
-    buyers = waiting._buyers
-    monkeypatch.setattr(waiting, "_buyers", as_if_alone)
-    site = draw(6, MOST_CARS)
-    assert checks.check(site, "truth").fault is None  # the proof alone keeps the energy
-    monkeypatch.setattr(waiting, "_prove", believe_it)
-    assert "the tariff costs" in checks.check(site, "truth").fault
-    small = shrink.smallest(site, lambda each: checks.check(each, "truth").fault)
-    assert len(small.stays) <= 4 < len(site.stays) / 5 and checks.check(small, "truth").fault
+    def fault(site):
+        return checks.check(site, "truth").fault
+
+    def loses_without_proof(site):
+        with monkeypatch.context() as patch:
+            patch.setattr(waiting, "prove", believe_it)
+            return "the tariff costs" in (fault(site) or "")
+
+    buyers = waiting.buyers_of
+    monkeypatch.setattr(waiting, "buyers_of", as_if_alone)
+    sites = (draw(seed, MOST_CARS) for seed in range(100))
+    site = next(
+        s for s in sites if s.has_tariff and len(s.stays) > 20 and loses_without_proof(s)
+    )
+    assert fault(site) is None  # the proof alone keeps the energy
+    monkeypatch.setattr(waiting, "prove", believe_it)
+    small = shrink.smallest(site, fault)
+    assert len(small.stays) <= 4 < len(site.stays) / 5 and fault(small)
 
 
 def test_a_printed_site_replays_as_it_was_played(tmp_path):

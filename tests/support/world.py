@@ -5,6 +5,7 @@ import contextlib
 from csms.control.timekeeping import iso
 from csms.runtime.clock import ManualClock
 from csms.server import Settings, running
+from simulators.charger.uplink import Message
 from simulators.fleet import Fleet
 from simulators.lockstep import Lockstep
 from testbed.site_driver import SiteDriver, client
@@ -55,6 +56,11 @@ class World(SiteDriver):
 
     async def view(self):
         return (await self.api.get("../depot")).json()
+
+
+def report_status(station, status, error="NoError", connector=1):
+    payload = {"connectorId": connector, "status": status, "errorCode": error}
+    station.uplink.send(Message("StatusNotification", payload))
 
 
 def spoil(station, action, spoiled):

@@ -1,19 +1,31 @@
-import { api, everything, poll } from "./api.js";
-import { chargerPage } from "./charger.js";
-import { chargers } from "./chargers.js";
-import { $, h } from "./dom.js";
-import { history, log } from "./lists.js";
-import { month } from "./month.js";
-import { overview } from "./overview.js";
-import { sessionPage } from "./session.js";
-import { sitePage } from "./site.js";
-import { tags } from "./tags.js";
-import { testPage } from "./test.js";
+import { api, everything, poll } from "./lib/api.js";
+import { $, h } from "./lib/dom.js";
+import { chargerPage } from "./pages/charger.js";
+import { chargers } from "./pages/chargers.js";
+import { history, log } from "./pages/lists.js";
+import { month } from "./pages/month.js";
+import { overview } from "./pages/overview.js";
+import { sessionPage } from "./pages/session.js";
+import { sitePage } from "./pages/site.js";
+import { tags } from "./pages/tags.js";
+import { testPage } from "./pages/test.js";
 
 // A page takes the site's API path, and returns its element and a function that updates it.
-const PAGES = { overview, chargers, charger: chargerPage, test: testPage, session: sessionPage, tags, log, history, month, site: sitePage };
+const PAGES = {
+  overview,
+  chargers,
+  charger: chargerPage,
+  test: testPage,
+  session: sessionPage,
+  tags,
+  log,
+  history,
+  month,
+  site: sitePage,
+};
 const UNDER = { charger: "chargers", test: "chargers", session: "history" };
-let page, base;
+let page;
+let base;
 
 function open() {
   const [name, argument] = location.hash.slice(1).split("/");
@@ -30,7 +42,9 @@ async function refresh() {
   if (!page) {
     const sites = await everything("/api/sites");
     const chosen = localStorage.getItem("site");
-    $("#site").replaceChildren(...sites.map(({ name }) => h("option", { value: name, selected: name === chosen }, name)));
+    $("#site").replaceChildren(
+      ...sites.map(({ name }) => h("option", { value: name, selected: name === chosen }, name)),
+    );
     open();
   }
   const current = page;
@@ -47,7 +61,10 @@ function reopen() {
 addEventListener("hashchange", reopen);
 $("#site").addEventListener("change", (event) => {
   localStorage.setItem("site", event.target.value);
-  location.hash.includes("/") ? (location.hash = "overview") : reopen();
+  if (location.hash.includes("/")) location.hash = "overview";
+  else reopen();
 });
-$("#logout").addEventListener("click", () => api("/logout", "POST").then(() => location.assign("/login")));
+$("#logout").addEventListener("click", () =>
+  api("/logout", "POST").then(() => location.assign("/login")),
+);
 poll(refresh, 1000);

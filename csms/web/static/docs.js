@@ -1,4 +1,4 @@
-SwaggerUIBundle({
+window.SwaggerUIBundle({
   url: "/api/openapi.json",
   dom_id: "#docs",
   validatorUrl: null,

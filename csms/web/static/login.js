@@ -1,5 +1,5 @@
-import { api } from "./api.js";
-import { $ } from "./dom.js";
+import { api } from "./lib/api.js";
+import { $ } from "./lib/dom.js";
 
 async function logIn(token) {
   try {

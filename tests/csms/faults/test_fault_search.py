@@ -4,6 +4,7 @@ import itertools
 
 import pytest
 
+from csms.control.chargers.problems import Problems
 from testbed.fault_search import undo, world
 
 HOURS = 0.5
@@ -34,3 +35,11 @@ def test_a_seed_replays_exactly():
 @pytest.mark.parametrize("seed", [330, 377, 942])
 def test_days_on_which_the_soak_found_a_fault(seed):
     assert world.run(seed, 24).violation is None
+
+
+@pytest.mark.parametrize("seed", [0, 1, 5, 1000, 1004])
+def test_no_frame_depends_on_what_an_operator_is_shown(seed, monkeypatch):
+    shown = []
+    usual = world.run(seed, HOURS)
+    monkeypatch.setattr(Problems, "add", lambda _, kind, problem: shown.append(kind))
+    assert world.run(seed, HOURS) == usual and shown

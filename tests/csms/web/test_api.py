@@ -8,8 +8,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from csms.control.timekeeping import iso
 from csms.store.database import open_database
-from csms.web import chargers, drivers, monitoring, pages, sessions, sites, tags
 from csms.web.access import Access, renew_token
+from csms.web.app import ROUTERS
 from simulators.files.sessions import Dialect, read_sessions
 from testbed.sites import MONDAY, TOKEN, make_site
 from tests.support.raw import raw_charger
@@ -23,8 +23,8 @@ def stranger(world, **options):
 
 def every_route():
     values = {"site": "depot", "charger": "CP-1", "action": "Reset", "name": "swagger-ui.css"}
-    for module in chargers, drivers, monitoring, pages, sessions, sites, tags:
-        for route in module.router.routes:
+    for router in ROUTERS:
+        for route in router.routes:
             for method in route.methods:
                 yield method, re.sub(r"{(\w+)[^}]*}", lambda m: values.get(m[1], "1"), route.path)
     yield "GET", "/api/openapi.json"

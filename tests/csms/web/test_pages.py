@@ -1,5 +1,7 @@
 """The pages, in real Chromium."""
 
+import re
+
 import pytest
 from playwright.async_api import expect
 from websockets.exceptions import InvalidStatus
@@ -8,6 +10,7 @@ from testbed.sites import make_site
 from testbed.waiting import until
 from tests.support.pages import HTML, log_in, reaches
 from tests.support.raw import raw_charger
+from tests.support.world import report_status
 
 
 async def test_the_live_view_and_an_edit_by_keyboard(start, page):
@@ -87,3 +90,18 @@ async def test_the_drivers_page_on_a_phone(start, page):
     await expect(page.locator("#headline")).to_contain_text("Ready by 09:00")
     assert await page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.errors == []
+
+
+@pytest.mark.parametrize("connector", [0, 1])
+async def test_a_faulted_charger_is_red_and_has_nothing_to_dismiss(start, page, connector):
+    world = await start(make_site(1))
+    await log_in(page, world)
+    await page.get_by_role("link", name="Chargers", exact=True).click()
+    await expect(page.locator("tbody .pill.good")).to_contain_text("Available")
+    report_status(world[1], "Faulted", "GroundFailure", connector)
+    await expect(page.locator("tbody .pill.bad")).to_contain_text(re.compile("[Ff]ault"))
+    await page.get_by_role("link", name="CP-1").click()
+    await expect(page.locator(".banner.warn")).to_contain_text("GroundFailure")
+    await expect(page.locator("main .pill.good")).to_have_count(0)
+    await expect(page.get_by_role("button", name="Reset")).to_be_visible()
+    await expect(page.get_by_role("button", name="Dismiss problems")).to_have_count(0)

@@ -6,10 +6,13 @@ const say = (...words) => console.log(JSON.stringify(words));
 const idTagInfo = { status: "Accepted" };
 
 server.auth((accept, reject, { identity, password }) =>
-  identity === "DE*ABC*1" && String(password) === "secret" ? accept() : reject(401));
+  identity === "DE*ABC*1" && String(password) === "secret" ? accept() : reject(401),
+);
 
 server.on("client", (client) => {
-  client.on("strictValidationFailure", ({ method, error }) => say("Invalid", method, error.message));
+  client.on("strictValidationFailure", ({ method, error }) =>
+    say("Invalid", method, error.message),
+  );
   let capped = false;
   client.handle(({ method, params }) => {
     say(method, params.transactionId ?? null);
@@ -18,20 +21,33 @@ server.on("client", (client) => {
       capped = true;
       capAndAsk(client).catch((error) => say("Invalid", error.message));
     }
-    return {
-      BootNotification: { status: "Accepted", interval: 300, currentTime },
-      Heartbeat: { currentTime },
-      Authorize: { idTagInfo },
-      StartTransaction: { transactionId: 4711, idTagInfo },
-    }[method] ?? {};
+    return (
+      {
+        BootNotification: { status: "Accepted", interval: 300, currentTime },
+        Heartbeat: { currentTime },
+        Authorize: { idTagInfo },
+        StartTransaction: { transactionId: 4711, idTagInfo },
+      }[method] ?? {}
+    );
   });
 });
 
 async function capAndAsk(client) {
-  const chargingSchedule = { chargingRateUnit: "A", chargingSchedulePeriod: [{ startPeriod: 0, limit: 9.5 }] };
-  await client.call("SetChargingProfile", { connectorId: 1, csChargingProfiles: {
-    chargingProfileId: 1, transactionId: 4711, stackLevel: 0, chargingProfilePurpose: "TxProfile",
-    chargingProfileKind: "Relative", chargingSchedule } });
+  const chargingSchedule = {
+    chargingRateUnit: "A",
+    chargingSchedulePeriod: [{ startPeriod: 0, limit: 9.5 }],
+  };
+  await client.call("SetChargingProfile", {
+    connectorId: 1,
+    csChargingProfiles: {
+      chargingProfileId: 1,
+      transactionId: 4711,
+      stackLevel: 0,
+      chargingProfilePurpose: "TxProfile",
+      chargingProfileKind: "Relative",
+      chargingSchedule,
+    },
+  });
   await client.call("GetConfiguration", {});
   const composite = await client.call("GetCompositeSchedule", { connectorId: 1, duration: 600 });
   say("Composite", composite.chargingSchedule.chargingSchedulePeriod[0].limit);

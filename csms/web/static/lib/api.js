@@ -1,6 +1,7 @@
 const TIMEOUT_MS = 4000;
 
-export const api = (path, method = "GET", body = undefined) => request(path, method, JSON.stringify(body), "application/json");
+export const api = (path, method = "GET", body = undefined) =>
+  request(path, method, JSON.stringify(body), "application/json");
 
 export const upload = (path, file) => request(path, "POST", file, "application/octet-stream");
 
@@ -14,11 +15,13 @@ async function request(path, method, body, type) {
   const result = await response.json().catch(() => null);
   if (response.ok) return result;
   if (response.status === 401 && location.pathname === "/") location.assign("/login");
-  throw Object.assign(new Error(result?.detail ?? response.statusText), { status: response.status });
+  throw Object.assign(new Error(result?.detail ?? response.statusText), {
+    status: response.status,
+  });
 }
 
 // Behind a proxy, `next` may name a host that the browser does not use.
-export const following = (page) => page.next && page.next.slice(new URL(page.next).origin.length);
+export const following = (page) => page.next?.slice(new URL(page.next).origin.length);
 
 export async function everything(path) {
   const page = await api(path);
@@ -35,7 +38,8 @@ export function poll(refresh, milliseconds) {
     try {
       if (!document.hidden) await refresh();
     } catch (error) {
-      failure = error.status === 404 ? error.message : "✕ No connection to the server. Trying again…";
+      failure =
+        error.status === 404 ? error.message : "✕ No connection to the server. Trying again…";
     }
     banner.hidden = !failure;
     banner.textContent = failure;

@@ -20,8 +20,16 @@ export const svg = (tag, attributes = {}, ...children) =>
 export const readOnly = document.body.dataset.role === "viewer";
 
 export const card = (title, ...children) =>
-  h("section", { class: "card" }, h("div", { class: "head" }, [title].flat().map(
-    (part, place) => (place ? part : h("h2", {}, part)))), children);
+  h(
+    "section",
+    { class: "card" },
+    h(
+      "div",
+      { class: "head" },
+      [title].flat().map((part, place) => (place ? part : h("h2", {}, part))),
+    ),
+    children,
+  );
 
 export const pill = (text, kind = "") => h("span", { class: `pill ${kind}` }, text);
 
@@ -31,28 +39,59 @@ export const button = (text, onclick, attributes = {}) =>
   h("button", { type: "button", onclick, ...attributes }, text);
 
 export function table(headers, body) {
-  const head = h("tr", {}, headers.map((text) => h("th", { scope: "col" }, text)));
+  const head = h(
+    "tr",
+    {},
+    headers.map((text) => h("th", { scope: "col" }, text)),
+  );
   return h("table", {}, h("thead", {}, head), body);
 }
 
 // The labels stand in for the header row on a phone.
 export const row = (headers, cells) =>
-  h("tr", {}, cells.map((cell, place) => h("td", { "data-label": headers[place] }, cell)));
+  h(
+    "tr",
+    {},
+    cells.map((cell, place) => h("td", { "data-label": headers[place] }, cell)),
+  );
 
-export const list = (headers, items, ifEmpty, cells) => items.length
-  ? table(headers, h("tbody", {}, items.map((item, place) => row(headers, cells(item, place)))))
-  : h("p", { class: "muted" }, ifEmpty);
+export const list = (headers, items, ifEmpty, cells) =>
+  items.length
+    ? table(
+        headers,
+        h(
+          "tbody",
+          {},
+          items.map((item, place) => row(headers, cells(item, place))),
+        ),
+      )
+    : h("p", { class: "muted" }, ifEmpty);
 
-export const tiles = (items) => h("div", { class: "tiles" }, items.map(([label, value, note, kind]) =>
-  h("section", { class: `card tile ${kind ?? ""}` }, h("h2", {}, label), h("b", {}, value), h("span", {}, note))));
+export const tiles = (items) =>
+  h(
+    "div",
+    { class: "tiles" },
+    items.map(([label, value, note, kind]) =>
+      h(
+        "section",
+        { class: `card tile ${kind ?? ""}` },
+        h("h2", {}, label),
+        h("b", {}, value),
+        h("span", {}, note),
+      ),
+    ),
+  );
 
 // Redraw only on a change, so that selected text survives polling. The focus keeps its place.
 export function show(node, data, draw) {
   const state = JSON.stringify(data);
   if (node.shown === state) return;
   const controls = () => [...node.querySelectorAll("a, button, input, select")];
-  const active = document.activeElement, alike = () => controls().filter((each) => each.textContent === active?.textContent);
-  const [place, among] = node.contains(active) ? [controls().indexOf(active), alike().indexOf(active)] : [-1, -1];
+  const active = document.activeElement;
+  const alike = () => controls().filter((each) => each.textContent === active?.textContent);
+  const [place, among] = node.contains(active)
+    ? [controls().indexOf(active), alike().indexOf(active)]
+    : [-1, -1];
   node.replaceChildren(...[draw(data)].flat().filter(Boolean));
   // By its words first, or Enter could land on another action that has moved into its place.
   (alike()[among] ?? controls()[place])?.focus({ preventScroll: true });
@@ -60,7 +99,8 @@ export function show(node, data, draw) {
 }
 
 export function setValue(input, value) {
-  if (document.activeElement !== input && input.value !== String(value ?? "")) input.value = value ?? "";
+  if (document.activeElement !== input && input.value !== String(value ?? ""))
+    input.value = value ?? "";
 }
 
 export function form(submit, ...children) {

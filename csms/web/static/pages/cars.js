@@ -1,10 +1,19 @@
 // One row for each car, updated in place so that an edit is never interrupted.
-import { api } from "./api.js";
+import { api } from "../lib/api.js";
+import { attempt, h, pill, readOnly, row, setValue, show, table } from "../lib/dom.js";
+import { count, fixed, fromLocalTime, isShort } from "../lib/format.js";
 import { chargerLink, sessionLink } from "./chargers.js";
-import { attempt, h, pill, readOnly, row, setValue, show, table } from "./dom.js";
-import { count, fixed, fromLocalTime, isShort } from "./format.js";
 
-const HEADERS = ["Charger", "Session", "Energy", "Target, kWh", "Leaves", "Power", "Priority", "Why"];
+const HEADERS = [
+  "Charger",
+  "Session",
+  "Energy",
+  "Target, kWh",
+  "Leaves",
+  "Power",
+  "Priority",
+  "Why",
+];
 const ROWS_AT_ONCE = 40; // inputs are slow to make, and the first screen should not wait for them all
 const natural = new Intl.Collator("en", { numeric: true }).compare;
 
@@ -18,9 +27,13 @@ export function carsTable(base) {
   function update(site) {
     clearTimeout(rest);
     const place = (session) => `${session.charger} ${session.connector}`;
-    const sessions = site.sessions.toSorted((a, b) => isShort(b) - isShort(a) || natural(place(a), place(b)));
+    const sessions = site.sessions.toSorted(
+      (a, b) => isShort(b) - isShort(a) || natural(place(a), place(b)),
+    );
     for (const [id, car] of rows) {
-      if (!sessions.some((session) => session.id === id)) rows.delete(id) && car.node.remove();
+      if (sessions.some((session) => session.id === id)) continue;
+      rows.delete(id);
+      car.node.remove();
     }
     const editing = body.contains(document.activeElement);
     const most = rows.size + ROWS_AT_ONCE;
@@ -29,19 +42,28 @@ export function carsTable(base) {
       if (!rows.has(session.id)) rows.set(session.id, carRow(base, session, site.timezone));
       const { node, update: updateRow } = rows.get(session.id);
       updateRow(session);
-      if (editing ? !node.isConnected : body.children[index] !== node) body.insertBefore(node, body.children[index] ?? null);
+      if (editing ? !node.isConnected : body.children[index] !== node)
+        body.insertBefore(node, body.children[index] ?? null);
     });
-    list.hidden = !(empty.hidden = sessions.length > 0);
+    list.hidden = sessions.length === 0;
+    empty.hidden = sessions.length > 0;
   }
   return { node: h("div", { class: "cars" }, list, empty), update };
 }
 
 function carRow(base, { id, charger, connector, driver }, timezone) {
   function editor(name, label, attributes, convert) {
-    const input = h("input", { ...attributes, disabled: readOnly, "aria-label": `${label} on ${charger}` });
+    const input = h("input", {
+      ...attributes,
+      disabled: readOnly,
+      "aria-label": `${label} on ${charger}`,
+    });
     let edited = false;
     function save() {
-      if (edited && input.value) attempt(async () => void (await api(`${base}/sessions/${id}`, "PATCH", { [name]: convert(input.value) })));
+      if (edited && input.value)
+        attempt(async () => {
+          await api(`${base}/sessions/${id}`, "PATCH", { [name]: convert(input.value) });
+        });
       edited = false;
     }
     // A date is typed part by part, so it is sent on Enter or on leaving the field.
@@ -51,14 +73,30 @@ function carRow(base, { id, charger, connector, driver }, timezone) {
     return input;
   }
   const target = editor("target_kwh", "Target", { type: "number", min: 0, step: "any" }, Number);
-  const leaves = editor("departure", "Departure", { type: "datetime-local" }, (text) => fromLocalTime(text, timezone));
-  const priority = editor("priority", "Priority", { type: "number", min: 0.1, step: "any" }, Number);
+  const leaves = editor("departure", "Departure", { type: "datetime-local" }, (text) =>
+    fromLocalTime(text, timezone),
+  );
+  const priority = editor(
+    "priority",
+    "Priority",
+    { type: "number", min: 0.1, step: "any" },
+    Number,
+  );
   const progress = h("progress", { "aria-label": `Energy on ${charger}` });
-  const [energy, power, why] = [h("span"), h("span"), h("span")];
-  const [targetSource, leavesSource] = [h("small"), h("small")];
+  const energy = h("span");
+  const power = h("span");
+  const why = h("span");
+  const targetSource = h("small");
+  const leavesSource = h("small");
   const node = row(HEADERS, [
-    [chargerLink(charger), connector > 1 && ` · ${connector}`], sessionLink(id, driver ?? `Session ${id}`),
-    [progress, energy], [target, targetSource], [leaves, leavesSource], power, priority, why,
+    [chargerLink(charger), connector > 1 && ` · ${connector}`],
+    sessionLink(id, driver ?? `Session ${id}`),
+    [progress, energy],
+    [target, targetSource],
+    [leaves, leavesSource],
+    power,
+    priority,
+    why,
   ]);
 
   function update(session) {
@@ -71,8 +109,11 @@ function carRow(base, { id, charger, connector, driver }, timezone) {
     setValue(priority, session.priority);
     targetSource.textContent = session.target_source;
     leavesSource.textContent = session.departure_source;
-    show(why, [isShort(session) && fixed(session.shortfall_kwh), session.reason], ([short, reason]) =>
-      [short && pill(`▲ ${short} kWh short`, "warn"), reason]);
+    show(
+      why,
+      [isShort(session) && fixed(session.shortfall_kwh), session.reason],
+      ([short, reason]) => [short && pill(`▲ ${short} kWh short`, "warn"), reason],
+    );
   }
   return { node, update };
 }

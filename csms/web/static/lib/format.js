@@ -6,7 +6,10 @@ export const stamp = (iso) => (iso ? `${iso.slice(0, 10)} ${iso.slice(11, 16)}` 
 
 export function clock(iso, now) {
   if (iso.slice(0, 10) === now.slice(0, 10)) return iso.slice(11, 16);
-  const day = new Date(iso.slice(0, 10)).toLocaleDateString("en", { weekday: "short", timeZone: "UTC" });
+  const day = new Date(iso.slice(0, 10)).toLocaleDateString("en", {
+    weekday: "short",
+    timeZone: "UTC",
+  });
   return `${day} ${iso.slice(11, 16)}`;
 }
 
@@ -15,7 +18,10 @@ const formats = new Map();
 // As "2026-03-02T17:00".
 export function localTime(milliseconds, timeZone) {
   if (!formats.has(timeZone)) {
-    formats.set(timeZone, new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short", timeStyle: "short" }));
+    formats.set(
+      timeZone,
+      new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short", timeStyle: "short" }),
+    );
   }
   return formats.get(timeZone).format(milliseconds).replace(" ", "T");
 }
@@ -28,11 +34,13 @@ export function fromLocalTime(text, timeZone) {
 
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 
-export const money = (amount, currency) => (amount == null ? "–" : `${fixed(amount, 2)} ${currency}`.trim());
+export const money = (amount, currency) =>
+  amount == null ? "–" : `${fixed(amount, 2)} ${currency}`.trim();
 
 export function duration(seconds) {
   const minutes = Math.round(seconds / 60);
-  return seconds < 60 ? `${Math.round(seconds)} s` : minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  if (seconds < 60) return `${Math.round(seconds)} s`;
+  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
 export const isShort = (session) => session.shortfall_kwh >= 0.5;
