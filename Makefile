@@ -15,9 +15,10 @@ test: setup
 	$(BIN)/pytest -n $$(($$(nproc) + 1)) --dist worksteal  # one more, since some tests mostly wait
 
 # The linters, and the tests that take seconds.
+QUICK := tests/test_layout.py tests/optimizer $(addprefix tests/csms/,config control operations protocols safety)
 quick: setup
 	@$(MAKE) -s -j2 lint compile
-	$(BIN)/pytest -n $$(nproc) -q tests/optimizer tests/csms/control tests/csms/config
+	$(BIN)/pytest -n $$(nproc) -q $(QUICK)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -168,6 +168,11 @@ def _metered(has_charger):
     return lambda drawn: bool(drawn.config.meters) and has_charger(drawn)
 
 
+def _crowded(has_charger):
+    """Others must be there to take what is freed."""
+    return lambda drawn: len(drawn.config.chargers) >= 4 and has_charger(drawn)
+
+
 class Fault(NamedTuple):
     patches: Callable[[], Iterator]
     could_show: Callable[[scenario.Scenario], bool] = lambda drawn: True
@@ -186,9 +191,7 @@ FAULTS = {
     "duration": Fault(_no_duration, _metered(_charger([Q.IGNORES_VALID_TO]))),
     "refusals": Fault(_any_refusal_teaches, _metered(_charger())),
     "absolute": Fault(_relative_first),
-    "lingering": Fault(
-        _a_status_frees_the_share, _charger([Q.AVAILABLE_AFTER_BOOT, Q.STATUS_QUEUED])
-    ),
+    "lingering": Fault(_a_status_frees_the_share, _crowded(_charger([Q.AVAILABLE_AFTER_BOOT]))),
     "errors": Fault(_errors_teach, _charger([Q.BUSY_AFTER_BOOT])),
     "clock": Fault(_a_fast_clock_is_ignored, _metered(_charger([Q.CLOCK_FAST, Q.CLOCK_HOUR_FAST]))),
     "attribution": Fault(

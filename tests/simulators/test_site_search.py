@@ -48,9 +48,7 @@ def test_the_search_finds_a_planner_that_waits_without_proof_and_shrinks_the_sit
     buyers = waiting.buyers_of
     monkeypatch.setattr(waiting, "buyers_of", as_if_alone)
     sites = (draw(seed, MOST_CARS) for seed in range(100))
-    site = next(
-        s for s in sites if s.has_tariff and len(s.stays) > 20 and loses_without_proof(s)
-    )
+    site = next(s for s in sites if s.has_tariff and len(s.stays) > 20 and loses_without_proof(s))
     assert fault(site) is None  # the proof alone keeps the energy
     monkeypatch.setattr(waiting, "prove", believe_it)
     small = shrink.smallest(site, fault)

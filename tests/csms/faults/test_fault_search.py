@@ -9,7 +9,7 @@ from testbed.fault_search import undo, world
 
 HOURS = 0.5
 SEEDS = 0, 1, 5, 8, 11, 21, 34, 37, 48, 64, 1000, 1004, 1006, 1009, 1131
-MOST_TRIES = 100  # of sites that could show a fault; docs/safety.md says how many each needs
+MOST_TRIES = 200  # of sites that could show a fault; docs/safety.md says how many each needs
 
 
 @pytest.mark.parametrize("seed", SEEDS)
