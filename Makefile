@@ -18,7 +18,7 @@ test: setup
 QUICK := tests/test_layout.py tests/optimizer $(addprefix tests/csms/,config control operations protocols safety)
 quick: setup
 	@$(MAKE) -s -j2 lint compile
-	$(BIN)/pytest -n $$(nproc) -q $(QUICK)
+	$(BIN)/pytest -n $$(nproc) --dist worksteal -q $(QUICK) -k "not last_release"
 
 lint: setup
 	$(BIN)/ruff check .
