@@ -146,7 +146,7 @@ class Started:
     forwarded: bool = False  # to a back end
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # nothing changes one, but a frozen one takes three times as long to make
 class Reading:
     """What a charger's meter showed at one moment, which may be long ago."""
 

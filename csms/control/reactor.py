@@ -15,6 +15,7 @@ from csms.control.sessions.readings import Readings
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
 
 PEAK_SAMPLE_SECONDS = 10  # between two looks at the load, while readings come in
+STAMPED = events.Reading, events.StatusChanged, events.Started  # with the charger's time
 
 
 class Reactor:
@@ -42,7 +43,7 @@ class Reactor:
             self._take(event, now)
         elif charger := self._installation.chargers.get(name):  # or it has been removed since
             charger.at_rest = False
-            if isinstance(event, events.Reading | events.StatusChanged | events.Started):
+            if isinstance(event, STAMPED):
                 commissioning.see_time(self._installation, charger, event.charger_time, now)
             self._take(event, now)
             self._installation.attest_clock(charger, now)

@@ -22,16 +22,20 @@ def text(value: object, longest: int = 64) -> str:
 
 
 def number(value: object) -> float | None:
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
+    if isinstance(value, str):
+        value = value.replace(",", ".")
+    elif isinstance(value, bool) or not isinstance(value, int | float):
         return None
     try:
-        read = float(value.replace(",", ".") if isinstance(value, str) else value)
+        read = float(value)
     except ValueError:
         return None
-    return read if abs(read) < LARGEST else None
+    return read if -LARGEST < read < LARGEST else None
 
 
 def integer(value: object) -> int | None:
+    if type(value) is int and -LARGEST < value < LARGEST:
+        return value
     read = number(value)
     return int(read) if read is not None and read == math.floor(read) else None
 

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 from dataclasses import asdict
+from operator import attrgetter
 from typing import Any
 
 import orjson
@@ -32,14 +33,20 @@ REGISTER = (
 OPTIONAL = "charger_started", "meter_start_wh"  # in a start
 YEAR_2010 = 1_262_304_000
 ADD_SESSION = tables.sessions.insert().returning(tables.sessions.c.id)
+_get_changing = attrgetter(*CHANGING)
+_get_state = attrgetter(*STATE)
+_get_register = attrgetter(*REGISTER)
 
 
 def session_changes(session: Session) -> Row:
-    state = {name: getattr(session, name) for name in STATE}
-    state["register"] = {name: getattr(session.register, name) for name in REGISTER}
+    """It runs for every reading."""
+    state = dict(zip(STATE, _get_state(session), strict=True))
+    state["register"] = dict(zip(REGISTER, _get_register(session.register), strict=True))
     state["traits"] = session.traits and asdict(session.traits)
-    row = {name: getattr(session, name) for name in CHANGING}
-    return row | {"energy_kwh": session.energy_kwh, "state": state}
+    row = dict(zip(CHANGING, _get_changing(session), strict=True))
+    row["energy_kwh"] = session.energy_kwh
+    row["state"] = state
+    return row
 
 
 def session_from(row: RowMapping) -> Session:

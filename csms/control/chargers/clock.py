@@ -28,9 +28,8 @@ class ChargerClock:
     earliest: float = math.inf
     confirmed_until: Elapsed = LONG_AGO  # until then, older time stamps are taken for a queue's
     check_at: Elapsed = NEVER  # when to ask for a message, to see its time stamp
-    _other: tuple[float, Elapsed] | None = (
-        None  # an offset that is not yet believed, and since when
-    )
+    # An offset that is not yet believed, and since when.
+    _other: tuple[float, Elapsed] | None = None
     _doubted_seconds: float | None = None  # the latest, if nothing recent speaks against it
 
     @property
@@ -48,7 +47,10 @@ class ChargerClock:
     @property
     def profile_seconds(self) -> float:
         """How far ahead the clock is by which it reads a profile."""
-        readings = self.shown_seconds, self.shown_seconds - self.zone_seconds
+        shown_seconds = self.shown_seconds
+        if abs(self.ahead_seconds) < ZONE_SECONDS / 2:  # nearly every clock
+            return shown_seconds
+        readings = shown_seconds, shown_seconds - self.zone_seconds
         return max(readings) if self.later_zone else min(readings)
 
     @property

@@ -153,7 +153,8 @@ class Account(NamedTuple):
     @property
     def told_a(self) -> float:
         """The highest limit that may be in force for the present car."""
-        return self.transaction.highest_a(self.next_car_a)
+        own_a = self.transaction.accepted_a
+        return self.transaction.highest_a(self.next_car_a if own_a is None else own_a)
 
     def expected_a(self, now: Elapsed) -> float:
         """The most that the present car draws if the charger obeys."""

@@ -101,16 +101,16 @@ class ActiveSession:
     def uptake(self) -> float:
         """The share of an offer's power that the car takes, as far as is known."""
         car = self.car
-        appetite = self.car.appetite
+        appetite = car.appetite
         uptake = appetite.share
-        hookup = self.connector.charger.hookup
         if appetite.kw_per_offered_a:
+            hookup = self.connector.charger.hookup
             phases = len(self.likely_phases)
             uptake = appetite.kw_per_offered_a / (
                 hookup.kw_per_a(phases) if phases else self.kw_per_a
             )
-        if not appetite.taper_slope:  # a very slow car cannot use even the minimum
-            uptake *= min(appetite.useful_a / car.min_a, 1.0)
+        if appetite.own_a < math.inf and not appetite.taper_slope:
+            uptake *= min(appetite.useful_a / car.min_a, 1.0)  # it may not use even the minimum
         return min(max(uptake, LOWEST_UPTAKE), 1.0)
 
     @property

@@ -62,7 +62,7 @@ def measure(reading: Reading, hookup: Hookup, allowed_a: float) -> Draw | None:
                 in_use - 1
             ]
         complete = len(given) >= phases or (watts is not None and watts < 1.3 * phase_watts)
-        used = frozenset(n for n, a in enumerate(reading.phase_a) if a and a >= FLOWING_A)
+        used = frozenset([n for n, a in enumerate(reading.phase_a) if a and a >= FLOWING_A])
         if phases == 1:
             used = frozenset({0})  # some name the site's phase instead of their own
         sure = complete and peak_a >= 3 * FLOWING_A and max(used) < phases

@@ -20,14 +20,17 @@ def check(
     metering = session.metering
     clock = session.connector.charger.clock
     delivery = connector.limit_delivery
-    default_a = connector.account.given_a(outlasts=True)
     settled = (
         delivery.accepted_at + installation.site.settle_seconds <= now.elapsed < delivery.expires
     )
     if not settled or delivery.in_flight or delivery.due or not connector.limit_a:
         return
-    tests_zone = clock.zone_in_doubt and math.isfinite(delivery.expires)
-    tests_zone &= connector.limit_a >= max(default_a + 2 * FLOWING_A, watts.sure_start_a(connector))
+    default_a = connector.account.given_a(outlasts=True)
+    tests_zone = (
+        math.isfinite(delivery.expires)
+        and clock.zone_in_doubt
+        and connector.limit_a >= max(default_a + 2 * FLOWING_A, watts.sure_start_a(connector))
+    )
     flows = draw.most_a > default_a + FLOWING_A / 2 if draw else connector.state is State.CHARGING
     if flows and (draw or not default_a):
         if tests_zone:

@@ -235,7 +235,8 @@ class Readings:
             before = _as_planned(session)
             if car.learn(draw, limit_a, charger.hookup.max_a, session.delivered_kwh, now.elapsed):
                 self._agenda.reallocate()
-            if _as_planned(session).differs_from(before):
+            after = _as_planned(session)
+            if after != before and after.differs_from(before):
                 self._agenda.replan()
 
 

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 from collections import deque
+from collections.abc import Awaitable
 from typing import Protocol
 
 import orjson
@@ -68,7 +69,7 @@ class Peer(Protocol):
     async def may_speak(self) -> None:
         """Waits while another node may own the site."""
 
-    async def answer(self, charger: str, action: str, payload: wire.Payload) -> wire.Payload:
+    def answer(self, charger: str, action: str, payload: wire.Payload) -> Awaitable[wire.Payload]:
         """Raises `RefusedError` for a CALLERROR."""
 
 

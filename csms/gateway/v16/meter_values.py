@@ -1,5 +1,6 @@
 """One MeterValue (section 7.33) as a reading."""
 
+import itertools
 from typing import Any
 
 import orjson
@@ -24,63 +25,77 @@ HIGHEST = {ENERGY: 1e12, POWER: 1e8, CURRENT: 1e5, SOC: 1.0}
 
 
 def parse(charger: str, connector: int, session: int | None, entry: Payload) -> MeterValue:
-    found: dict[str, dict[str, float]] = {}
+    found: dict[str, dict[str, float]] = {ENERGY: {}, POWER: {}, CURRENT: {}, SOC: {}}  # by phase
     readable = True
     signed = []
     for sample in fields.objects(fields.get(entry, "sampledValue")):
         if "measurand" not in sample or "value" not in sample:
             sample = {key.lower(): value for key, value in sample.items()}
-        if _word(sample.get("format")) == "signeddata":
+        if "format" in sample and _word(sample["format"]) == "signeddata":
             value = sample.get("value")
             text = value if isinstance(value, str) else orjson.dumps(value).decode()
             signed.append(SignedValue(fields.text(sample.get("context")), text))
             continue
-        measurand = _word(sample.get("measurand")) or ENERGY
-        if (scales := SCALES.get(measurand)) is None:
+        words = sample.get("measurand"), sample.get("unit"), sample.get("phase")
+        try:
+            measurand, scale, phase = _KINDS[words]
+        except (KeyError, TypeError):  # the second for a list in a word's place
+            measurand, scale, phase = _kind(*words)
+        if measurand not in SCALES:
             continue
-        scale = scales.get(_word(sample.get("unit")))
         value = fields.number(sample.get("value"))
-        if scale is None or value is None:
+        scaled = None if scale is None or value is None else value * scale
+        if scaled is None or not -1 <= scaled <= HIGHEST[measurand]:
             readable = False
-        elif -1 <= value * scale <= HIGHEST[measurand]:
-            values = found.setdefault(measurand, {})
-            phase = _word(sample.get("phase"))[:2]
-            # The outlet is the meter that counts; the opening value of a pair is the older.
-            second_best = _word(sample.get("location")) in ("inlet", "body", "cable")
-            if phase not in values or not (second_best or _begins(sample)):
-                values[phase] = max(value * scale, 0.0)
-        else:
-            readable = False
+        elif phase not in found[measurand] or not _second_best(sample):
+            found[measurand][phase] = scaled if scaled > 0 else 0.0
 
-    currents = found.get(CURRENT, {})
+    currents = found[CURRENT]
     phase_a = tuple(map(currents.get, PHASES))
-    by_phase = any(a is not None for a in phase_a)
+    by_phase = phase_a != (None, None, None)
     reading = Reading(
         charger,
         connector,
         session,
         charger_time=fields.time(fields.get(entry, "timestamp")),
-        energy_wh=_total(found.get(ENERGY)),
-        power_w=_total(found.get(POWER)),
+        energy_wh=_total(found[ENERGY]),
+        power_w=_total(found[POWER]),
         phase_a=phase_a if by_phase else (),
         current_a=None if by_phase else currents.get("", currents.get("n")),
-        soc=found.get(SOC, {}).get(""),
+        soc=found[SOC].get(""),
     )
     return MeterValue(reading, entry, readable, signed)
 
 
-def _begins(sample: Payload) -> bool:
-    return _word(sample.get("context")) == "transaction.begin"
+def _kind(measurand: object, unit: object, phase: object) -> tuple[str, float | None, str]:
+    """The measurand, the unit's scale if it is one of that measurand's, and the phase."""
+    name = _word(measurand) or ENERGY
+    return name, SCALES.get(name, {}).get(_word(unit)), _word(phase)[:2]
+
+
+def _second_best(sample: Payload) -> bool:
+    """The outlet is the meter that counts, and the opening value of a pair is the older."""
+    elsewhere = _word(sample.get("location")) in ("inlet", "body", "cable")
+    return elsewhere or _word(sample.get("context")) == "transaction.begin"
 
 
 def _word(value: Any) -> str:
     return value.strip().lower() if isinstance(value, str) else ""
 
 
-def _total(values: dict[str, float] | None) -> float | None:
-    if not values:
-        return None
+def _total(values: dict[str, float]) -> float | None:
     if "" in values:
         return values[""]
     phases = [values[phase] for phase in PHASES if phase in values]
     return sum(phases) if phases else values.get("n")
+
+
+# Nearly every sample is written in one of these ways, so they are worked out only once.
+_KINDS: dict[tuple[Any, Any, Any], tuple[str, float | None, str]] = {
+    words: _kind(*words)
+    for words in itertools.product(
+        (None, "Energy.Active.Import.Register", "Power.Active.Import", "Current.Import", "Voltage"),
+        (None, "Wh", "kWh", "W", "kW", "A", "V"),
+        (None, "L1", "L2", "L3", "L1-N", "L2-N", "L3-N"),
+    )
+}

@@ -3,7 +3,7 @@
 import orjson
 
 from csms.config.text import printable
-from csms.control.timekeeping import LONG_AGO, Elapsed
+from csms.control.timekeeping import Elapsed
 from csms.gateway.security.secrets import redact
 from csms.runtime.site.site import Site
 from csms.store import tables
@@ -26,9 +26,10 @@ class FrameLog:
 
     def add(self, charger: str, action: str, frame: list[object], *, incoming: bool) -> None:
         clock = self._site.clock
-        routine = action.startswith(ROUTINE_ACTIONS)
-        if routine and clock.elapsed() > self._watched_until.get(charger, LONG_AGO):
-            return
+        if action.startswith(ROUTINE_ACTIONS):
+            until = self._watched_until.get(charger)
+            if until is None or clock.elapsed() > until:
+                return
         row = {
             "time": clock.now(),
             "charger": charger,

@@ -1,7 +1,7 @@
 """What each of a charger's reports does to a site."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 
 import orjson
 from websockets.asyncio.connection import Connection as WebSocket
@@ -60,11 +60,11 @@ class Reception:
     def notice(self, charger: str, kind: str, text: str) -> None:
         self._site.tell(events.Noticed(charger, kind, text))
 
-    async def answer(self, charger: str, action: str, payload: Payload) -> Payload:
+    def answer(self, charger: str, action: str, payload: Payload) -> Awaitable[Payload]:
         answering = self._answer(charger, action, payload)
         if self.relay.on:
-            return await self.relay.pass_on(charger, action, payload, answering)
-        return await answering
+            return self.relay.pass_on(charger, action, payload, answering)
+        return answering
 
     async def _answer(self, charger: str, action: str, payload: Payload) -> Payload:
         """What a charger would not send again is answered only once it is committed."""
