@@ -91,15 +91,13 @@ def _refit(
     installation.remount(charger, table, retired=retired)
     installation.add_connectors(charger, table.connectors)
     if not charger.mount.wired_like(old_mount):
-        for session in filter(None, map(parts.transactions.on, charger.connectors)):
-            session.car.appetite.see_other_phases()
-    if not table.phase_switching:
-        charger.ignores_switching = False
-        installation.resolve(charger, "phase-switching")
+        for session in filter(None, map(parts.transactions.latest, charger.connectors)):
+            session.see_rewiring()
+    if charger.mount.bare_a != old_mount.bare_a:
+        installation.resolve(charger, "no-default")  # it names that current
+    installation.drop_settled_problems(charger)
     if table.measurands != old_table.measurands:
         charger.set_up.set_metering_again()
-    if table.connectors >= len(charger.connectors):
-        installation.resolve(charger, "connectors")
     rerated = charger.hookup.max_a != old_mount.hookup.max_a
     if grown or any(getattr(old_table, key) != getattr(table, key) for key in DIALECT):
         charger.set_up.begin_again(now)

@@ -228,9 +228,8 @@ def _give_up_default(installation: Installation, charger: Charger, now: Instant)
         installation.attest(charger, Fact.OTHERS_RULED_OUT, now)
     if any(connector.account.default.accepted_a is None for connector in charger.connectors):
         charger.dialect.see_every_default_refused()
-        installation.note(
-            charger, "no-default", NO_DEFAULT.format(amps=charger.mount.bare_a), standing=True
-        )
+        text = NO_DEFAULT.format(amps=charger.mount.bare_a)
+        installation.note(charger, "no-default", text, standing=charger.table.own_default_a is None)
 
 
 def _give_up_limit(installation: Installation, charger: Charger) -> None:

@@ -90,6 +90,7 @@ def _boot(installation: Installation, charger: Charger, event: events.Booted, no
         charger.ignores_switching = False
         charger.sends_no_readings = False
         installation.attest(charger, Fact.NEW_FIRMWARE, now)
+    charger.problems.doubt_faults()
     charger.vendor = event.vendor
     charger.model = event.model
     charger.firmware = event.firmware

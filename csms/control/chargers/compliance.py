@@ -9,7 +9,7 @@ from csms.control.timekeeping import Elapsed
 DISOBEYS = (
     "It drew {draw_a:.1f} A under a limit of {limit_a:g} A. What it draws is counted and the "
     "others are lowered. Check its firmware and its own settings. This stays until it has kept to "
-    "a limit in a later session."
+    "a limit in a later session on that connector."
 )
 
 
@@ -27,7 +27,7 @@ def follow(
             charger.set_up.check_soon(connector.number)
         text = DISOBEYS.format(draw_a=draw.most_a, limit_a=account.expected_a(now))
         installation.note(charger, "disobeys", text, standing=True)
-    elif before.ignores_limits and not account.ignores_limits:
+    elif before.ignores_limits and not any(each.ignores_limits for each in charger.accounts):
         installation.resolve(charger, "disobeys")
     if account.disobeys != before.disobeys:
         installation.agenda.replan()

@@ -96,6 +96,14 @@ class Installation:
             charger.set_up.begin_again(now)
             charger.send_again(owed_since=now.elapsed)
 
+    def drop_settled_problems(self, charger: Charger) -> None:
+        """Those whose advice the site file has followed."""
+        if not charger.table.phase_switching:
+            charger.ignores_switching = False
+            self.resolve(charger, "phase-switching")
+        if charger.table.connectors >= len(charger.connectors):
+            self.resolve(charger, "connectors")
+
     def note(self, charger: Charger, kind: str, text: str, *, standing: bool = False) -> None:
         """Show a problem on the charger. Each kind is logged once."""
         if charger.problems.add(kind, Problem(text, standing)):

@@ -20,11 +20,21 @@ class Problems:
     shown: dict[str, Problem] = field(default_factory=dict)
 
     def add(self, kind: str, problem: Problem) -> bool:
-        """Returns whether it is new."""
-        return self.shown.setdefault(kind, problem) is problem
+        """Returns whether it is news. A repeat keeps the first one's words."""
+        earlier = self.shown.get(kind)
+        if earlier and earlier.standing == problem.standing:
+            return False
+        self.shown[kind] = problem
+        return earlier is None or earlier.text != problem.text
 
     def remove(self, kind: str) -> bool:
         return self.shown.pop(kind, None) is not None
+
+    def doubt_faults(self) -> None:
+        """After a boot they can be dismissed, until they are reported again."""
+        for kind, each in self.shown.items():
+            if kind.startswith(FAULT):
+                self.shown[kind] = each._replace(standing=False)
 
     def dismiss(self) -> None:
         """Those that only tell of something that has happened."""

@@ -20,28 +20,36 @@ class Hold(NamedTuple):
     accepted_a: float | None = None
     accepted_serial: int = 0
     in_flight: tuple[Sent, ...] = ()
-    doubted: Sent | None = None  # the highest, and the latest, of those whose fate is not known
+    doubted: Sent | None = None  # the last whose fate is not known; a late refusal withdraws it
+    doubted_before: Sent | None = None  # the highest, and the latest, of the others
     overtaken_a: float = 0.0  # one that was accepted only after a later one, so either may hold
 
     @property
     def unsure(self) -> bool:
-        return bool(self.in_flight or self.doubted or self.overtaken_a)
+        return bool(self.unconfirmed or self.overtaken_a)
+
+    @property
+    def unconfirmed(self) -> tuple[Sent, ...]:
+        if self.doubted or self.doubted_before:
+            return (*self.in_flight, *filter(None, (self.doubted, self.doubted_before)))
+        return self.in_flight
 
     def given_a(self, otherwise_a: float) -> float:
         """The most that room has been kept for. `otherwise_a` applies with no such profile."""
         given_a = otherwise_a if self.accepted_a is None else self.accepted_a
-        for sent in self.in_flight:
+        for sent in self.unconfirmed:
             given_a = max(given_a, sent.limit_a)
-        return max(given_a, self.doubted.limit_a) if self.doubted else given_a
+        return given_a
 
     def highest_a(self, otherwise_a: float) -> float:
         return max(self.given_a(otherwise_a), self.overtaken_a)
 
     def doubting(self, sent: Sent) -> "Hold":
-        earlier = self.doubted or sent
-        doubted = Sent(max(sent.serial, earlier.serial), max(sent.limit_a, earlier.limit_a))
+        before = self.doubted_before or self.doubted
+        if before and (last := self.doubted):
+            before = Sent(max(before.serial, last.serial), max(before.limit_a, last.limit_a))
         in_flight = tuple(each for each in self.in_flight if each != sent)
-        return self._replace(in_flight=in_flight, doubted=doubted)
+        return self._replace(in_flight=in_flight, doubted=sent, doubted_before=before)
 
 
 class Settling(NamedTuple):
@@ -95,7 +103,7 @@ class Account(NamedTuple):
 
     mount: Mount
     seen: bool = False  # its charger has connected, at some time
-    ignores_limits: bool = False  # its charger has, and has not since kept to one with a new car
+    ignores_limits: bool = False  # it has, and has not since kept to one with a new car
     lapse_in_doubt: bool = False  # its charger's clock may let a limit last for hours too long
     default: Hold = Hold()  # for any new car
     foreign_a: float = 0.0  # what a profile that overrules our default might allow
@@ -163,6 +171,11 @@ class Account(NamedTuple):
     def car_a(self, now: Elapsed) -> float:
         """What is counted for the present car."""
         return max(self.expected_a(now), self.seen_a)
+
+    def allows_nothing(self, now: Elapsed) -> bool:
+        """To any car, so that it need no longer be counted."""
+        counted_a = max(self.car_a(now), self.next_car_a, self.default_settling.at(now))
+        return not (counted_a or self.ignores_limits or self.session is not None)
 
     def given_a(self, *, outlasts: bool) -> float:
         """The most that we have given the next car, or else the present one. Anything above it is

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, assert_never
 
-from csms.control.safety.account import Account, CarPhases, Compliance, Hold, Settling
+from csms.control.safety.account import Account, CarPhases, Compliance, Hold, Sent, Settling
 from csms.control.safety.evidence import Answered, Outcome
 from csms.control.safety.wiring import Mount
 from csms.control.timekeeping import Elapsed
@@ -44,14 +44,16 @@ def free(account: Account, proof: Proof, now: Elapsed) -> Account:
                 accepted_a=permit.proposal.limit_a,
                 accepted_serial=permit.serial,
                 in_flight=tuple(sent for sent in old.in_flight if sent.serial > permit.serial),
-                doubted=old.doubted if old.doubted and old.doubted.serial > permit.serial else None,
+                doubted=_if_later(old.doubted, permit.serial),
+                doubted_before=_if_later(old.doubted_before, permit.serial),
             )
             after = account.holding(new, outlasts=outlasts)
             return _settling(account, after, account.expected_a(now), now, new_cars_too=outlasts)
         case Answered(permit):  # rejected, or never sent
             hold = account.hold(outlasts=permit.proposal.outlasts)
             others = tuple(sent for sent in hold.in_flight if sent.serial != permit.serial)
-            hold = hold._replace(in_flight=others)
+            withdrawn = hold.doubted and hold.doubted.serial == permit.serial
+            hold = hold._replace(in_flight=others, doubted=None if withdrawn else hold.doubted)
             return account.holding(hold, outlasts=permit.proposal.outlasts)
         case Cleared():  # that may have removed the present car's own limit for a moment
             car_a = max(account.expected_a(now), account.foreign_a)
@@ -80,6 +82,10 @@ def free(account: Account, proof: Proof, now: Elapsed) -> Account:
             return account._replace(mount=mount, seen=seen, foreign_a=foreign_a, phases=phases)
         case _:
             assert_never(proof)
+
+
+def _if_later(sent: Sent | None, serial: int) -> Sent | None:
+    return sent if sent and sent.serial > serial else None
 
 
 def _settling(

@@ -53,11 +53,12 @@ class SiteSafety:
         return self._accounts[charger]
 
     def ledger(self, now: Instant) -> Ledger:
-        return Ledger(self._all(), self._supply.capacity_a(now), now.elapsed)
+        accounts = itertools.chain(*self._accounts.values())
+        return Ledger(accounts, self._supply.capacity_a(now), now.elapsed)
 
     def doubt(self, now: Instant) -> verdict.Doubt | None:
         """None if the rule holds."""
-        return verdict.doubt(self._all(), self._supply, now)
+        return verdict.doubt(self._accounts.values(), self._supply, now)
 
     def take(self, charger: str, connector: int, evidence: Evidence, now: Instant) -> bool:
         """Connector 0 stands for all. Returns whether the charger's accounts must be stored."""
@@ -69,8 +70,6 @@ class SiteSafety:
             self._follow_flow((charger, index), old, new, evidence, now.elapsed)
             if new is old or new == old:
                 continue
-            if new.ignores_limits != old.ignores_limits:  # that is of the whole charger
-                accounts[:] = [a._replace(ignores_limits=new.ignores_limits) for a in accounts]
             accounts[index] = new
             self._ledger = None
             changed = True
@@ -144,12 +143,12 @@ class SiteSafety:
         """Until it has that many. Nothing is known of what the new ones hold."""
         accounts = self._accounts[charger]
         first = accounts[0]
-        new = Account(first.mount, first.seen, first.ignores_limits, first.lapse_in_doubt)
+        new = Account(first.mount, seen=first.seen, lapse_in_doubt=first.lapse_in_doubt)
         accounts += [new] * (count - len(accounts))
         self._ledger = None
 
     def remove(self, charger: str, now: Instant) -> None:
-        """On the operator's word, or once it is counted at nothing. If it is ever listed again,
+        """On the operator's word, or once it allows nothing. If it is ever listed again,
         nothing is known of it, and its accounts are left so that they can be stored like that."""
         self.take(charger, 0, Fact.REBOOTED, now)
         if self._accounts[charger][0].seen:
@@ -165,9 +164,6 @@ class SiteSafety:
         accounts[:] = [stored.restore(each, accounts[0].mount, now) for each in data]
         self._flows |= {(charger, index): Flow(now.elapsed) for index in range(len(data))}
         self.add_connectors(charger, count)
-
-    def _all(self) -> list[Account]:
-        return [account for accounts in self._accounts.values() for account in accounts]
 
     def _indices(self, charger: str, connector: int) -> range:
         return range(connector - 1, connector) if connector else range(len(self._accounts[charger]))

@@ -23,7 +23,7 @@ def dump(account: Account, now: Instant) -> Data:
     del data["mount"]
     for name in "default", "transaction":
         hold: Hold = data[name]
-        doubted_a = hold.given_a(0.0) if hold.in_flight or hold.doubted else None
+        doubted_a = hold.given_a(0.0) if hold.unconfirmed else None
         data[name] = [hold.accepted_a, doubted_a, hold.overtaken_a]
     for name in "default_settling", "settling":
         limit_a, until = data[name]

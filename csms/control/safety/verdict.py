@@ -1,6 +1,8 @@
 """Whether Taper can say that the rule holds, and if not, why."""
 
+from collections.abc import Collection, Iterator
 from enum import StrEnum
+from itertools import chain
 
 from csms.control.safety.account import Account
 from csms.control.safety.ledger import Ledger
@@ -17,13 +19,12 @@ class Doubt(StrEnum):
     OUTLASTS = "If the server died, limits that may not lapse would not fit the lowest supply."
 
 
-def doubt(accounts: list[Account], supply: Supply, now: Instant) -> Doubt | None:
-    ledger = Ledger(accounts, supply.capacity_a(now), now.elapsed)
+def doubt(chargers: Collection[list[Account]], supply: Supply, now: Instant) -> Doubt | None:
+    ledger = Ledger(chain(*chargers), supply.capacity_a(now), now.elapsed)
     worst_a = list(ledger.load_a)
     lasting_a = [0.0] * len(worst_a)
-    for account in accounts:
+    for account, unruly in _with_record(chargers):
         rating_a = account.mount.hookup.max_a
-        unruly = account.disobeys or account.ignores_limits
         lasts_a = max(
             account.next_car_a,
             rating_a if unruly else 0.0,
@@ -39,6 +40,13 @@ def doubt(accounts: list[Account], supply: Supply, now: Instant) -> Doubt | None
     if _exceeds(worst_a, ledger.capacity_a):
         return Doubt.DISOBEYS
     return Doubt.OUTLASTS if _exceeds(lasting_a, supply.lasting_a(now.calendar)) else None
+
+
+def _with_record(chargers: Collection[list[Account]]) -> Iterator[tuple[Account, bool]]:
+    """A charger that has ignored a limit on one connector might on any."""
+    for accounts in chargers:
+        unruly = any(each.disobeys or each.ignores_limits for each in accounts)
+        yield from ((each, unruly) for each in accounts)
 
 
 def _exceeds(loads_a: list[float], limits_a: list[float]) -> bool:

@@ -67,6 +67,11 @@ class ActiveSession:
         """As measured."""
         return self.phases_at_close or self.connector.account.phases
 
+    def see_rewiring(self) -> None:
+        self.car.appetite.see_other_phases()
+        if self.phases_at_close:
+            self.phases_at_close = CarPhases()
+
     @property
     def delivered_kwh(self) -> float:
         return self.record.earlier_kwh + self.record.energy_kwh + self.metering.unmetered_kwh

@@ -29,8 +29,8 @@ def take(
     now: Instant,
 ) -> None:
     charger = installation.chargers[event.charger]
-    _show_fault(installation, charger, event)
     installation.find_connectors(charger, event.connector, now)
+    _show_fault(installation, charger, event)
     ahead_seconds = charger.clock.profile_seconds
     charger.clock.see_status(event.charger_time, now)
     if abs(charger.clock.profile_seconds - ahead_seconds) > 1:
@@ -112,7 +112,8 @@ def _show_fault(installation: Installation, charger: Charger, event: events.Stat
     if event.error or event.state is State.FAULTED:
         fault = event.error or "a fault"
         text = f"Connector {event.connector} reports {fault}. See the charger's manual."
-        installation.note(charger, kind, text, standing=True)
+        # An error with any other state is a warning, which no later status need take back.
+        installation.note(charger, kind, text, standing=event.state is State.FAULTED)
     else:
         installation.resolve(charger, kind)
 

@@ -143,10 +143,7 @@ class ChargerStatus:
     @property
     def has_left(self) -> bool:
         """Whether it is known to allow nothing, so that it need not be counted."""
-        return not any(
-            each.session is not None or each.car_a(self._now.elapsed) or each.next_car_a
-            for each in self._charger.accounts
-        )
+        return all(each.allows_nothing(self._now.elapsed) for each in self._charger.accounts)
 
     @property
     def clock_ahead_seconds(self) -> float:

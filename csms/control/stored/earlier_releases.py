@@ -38,10 +38,7 @@ def convert(data: Data, table: ChargerTable, hookup: Hookup, sessions: Sequence[
         ],
         "rechecking": data["rechecking"],
         "clock": data.get("clock", {}),
-        "problems": {
-            kind: [text, kind in STANDING or kind.startswith("fault-")]
-            for kind, text in problems.items()
-        },
+        "problems": {kind: [text, kind in STANDING] for kind, text in problems.items()},
         "caps": data.get("caps", []),
         "phasing": [
             [saved.get("single", False), saved.get("given_up", False)]
@@ -55,10 +52,11 @@ def _account(data: Data, saved: Data, running: int | None) -> Data:
     session = running or saved.get("lingering")
     limit_form = data["limit_form"]
     phases = saved["phases"] if running else []
+    known = any(each["seen_a"] for each in data["connectors"])  # which connector has disobeyed
     return {
         "version": 1,
         "seen": data["seen"],
-        "ignores_limits": "disobeys" in data["problems"],
+        "ignores_limits": "disobeys" in data["problems"] and bool(saved["seen_a"] or not known),
         "lapse_in_doubt": False,  # it follows from the clock
         "default": _hold(*saved["default"]),
         "foreign_a": saved["foreign_a"],

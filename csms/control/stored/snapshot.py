@@ -114,6 +114,7 @@ def _restore_own_state(parts: Parts, charger: Charger, data: Data, now: Instant)
     parts.installation.safety.restore(charger.id, data["accounts"], now)
     parts.installation.add_connectors(charger, len(charger.accounts))
     parts.installation.attest_clock(charger, now)
+    parts.installation.drop_settled_problems(charger)
     charger.connectors[-1].default_delivery.rechecking = data["rechecking"]
     for connector, (single, given_up) in zip(charger.connectors, data["phasing"], strict=False):
         if connector.account.session is not None:

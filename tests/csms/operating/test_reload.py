@@ -5,9 +5,11 @@ import signal
 import pytest
 
 from csms.config.load import parse_site
+from simulators.charger.quirks import Quirk
 from testbed.processes import Server
 from testbed.sites import site_data, write_site
 from testbed.waiting import until
+from tests.support.world import report_status, spoil
 
 
 @pytest.fixture
@@ -122,6 +124,45 @@ async def test_one_that_is_offline_counts_across_a_restart_until_the_operator_sa
     await world.run(30)
     assert world.amps() == [0, 16] and (await world.session(1))["estimated"]
     world.assert_safe()
+
+
+async def test_one_that_has_ignored_its_limit_counts_also_once_its_car_has_left(editable):
+    quirks = [Quirk.IGNORES_LIMITS, Quirk.NO_COMPOSITE]
+    world = await editable(site_data(2, {"limit_a": 10}), quirks=quirks)
+    world.plug(1)
+    await world.run(300, step=10)
+    world[1].unplug()
+    await world.run(30)
+    await world.reload(site_data([{"id": "CP-2"}], {"limit_a": 10}))
+    await world.run(30)
+    assert "ignored its limit" in (await world.view())["doubt"]
+
+
+async def test_a_session_that_seemed_over_when_its_charger_was_rewired_goes_on(editable):
+    world = await editable(
+        site_data(1, meter={"blind_limit_a": 16}), quirks=[Quirk.REJECTS_TRIGGERS]
+    )
+    world.plug(1)
+    await world.run(120)
+    spoil(world[1], "SetChargingProfile", lambda _: {"status": "Rejected"})
+    report_status(world[1], "Available")
+    await until(lambda: world.site.status().charger("CP-1").connector(1).session is None)
+    await world.reload(site_data(1, each={"wiring": "L2"}, meter={"blind_limit_a": 16}))
+    await world.run(120)
+    assert (await world.api.put("meter", json={"l1_a": 0, "l2_a": 16, "l3_a": 0})).is_success
+    assert (await world.session(1))["stopped"] is None
+
+
+async def test_a_problem_whose_advice_has_been_followed_does_not_stand(editable):
+    world = await editable(site_data(1), quirks=[Quirk.TX_PROFILE_ONLY])
+    await world.run(300, step=10)
+    await world.api.delete("chargers/CP-1/problems")
+    assert "full 16 A" in await world.problems(1)
+    await world.reload(site_data(1, each={"own_default_a": 0}))
+    await world.run(600, step=10)
+    assert "full 16 A" not in await world.problems(1)
+    await world.api.delete("chargers/CP-1/problems")
+    assert not await world.problems(1)
 
 
 async def test_sighup(tmp_path):

@@ -19,6 +19,12 @@ async def at_risk(start):
     return world
 
 
+async def shown(world):
+    await world.run(5)
+    view = (await world.api.get("chargers/CP-1")).json()
+    return len(view["problems"]), view["dismissible_problems"], view["faulted"]
+
+
 async def test_dismissing_does_not_make_a_site_safe(start):
     world = await at_risk(start)
     before = await world.view()
@@ -40,15 +46,37 @@ async def test_nor_does_a_restart_with_the_charger_away(start):
 async def test_a_fault_stays_until_the_charger_takes_it_back_and_a_notice_can_be_dismissed(start):
     world = await start(make_site(1))
 
-    async def shown():
-        await world.run(5)
-        view = (await world.api.get("chargers/CP-1")).json()
-        return len(view["problems"]), view["dismissible_problems"], view["faulted"]
-
     report_status(world[1], "Faulted", "GroundFailure")
     world[1].uplink.send(Message("Heartbeat", {"unknown": 1}))
-    assert await shown() == (2, 1, True)
+    assert await shown(world) == (2, 1, True)
     await world.api.delete("chargers/CP-1/problems")
-    assert await shown() == (1, 0, True) and "GroundFailure" in await world.problems(1)
+    assert await shown(world) == (1, 0, True) and "GroundFailure" in await world.problems(1)
     report_status(world[1], "Available")
-    assert await shown() == (0, 0, False)
+    assert await shown(world) == (0, 0, False)
+
+
+async def test_a_warning_can_be_dismissed_and_gives_way_to_a_fault(start):
+    world = await start(make_site(1))
+    report_status(world[1], "Available", "WeakSignal", connector=0)
+    assert await shown(world) == (1, 1, True)
+    report_status(world[1], "Faulted", "OverVoltage", connector=0)
+    assert await shown(world) == (1, 0, True) and "OverVoltage" in await world.problems(1)
+
+
+async def test_a_fault_that_is_not_reported_again_after_a_boot_can_be_dismissed(start):
+    world = await start(make_site(1))
+    report_status(world[1], "Faulted", "OverVoltage", connector=0)
+    assert await shown(world) == (1, 0, True)
+    boot = {"chargePointVendor": "Maker", "chargePointModel": "One"}
+    world[1].uplink.send(Message("BootNotification", boot))
+    await world.run(5)
+    await world.api.delete("chargers/CP-1/problems")
+    assert await shown(world) == (0, 0, False)
+
+
+async def test_a_fault_ends_also_on_a_connector_that_it_was_the_first_sign_of(start):
+    world = await start(make_site(1))
+    report_status(world[1], "Faulted", "GroundFailure", connector=2)
+    assert (await shown(world))[2]
+    report_status(world[1], "Available", connector=2)
+    assert not (await shown(world))[2]

@@ -91,6 +91,20 @@ def test_a_raise_counts_unless_it_is_known_not_to_be_held(outcome, amps):
     assert bench.account(1).limit_a == (16 if outcome is Outcome.ACCEPTED else 6)
 
 
+def test_a_late_refusal_withdraws_its_own_limit():
+    bench = bench_of()
+    bench.charge(1, 6)
+    permits = [bench.ask(1, amps) for amps in (10, 8, 16)]
+    for permit in permits:
+        bench.answer(permit, Outcome.UNKNOWN)
+    bench.answer(permits[1], Outcome.REJECTED)
+    assert l1_a(bench) == 16
+    bench.answer(permits[2], Outcome.REJECTED)
+    assert l1_a(bench) == 10
+    bench.restart()
+    assert l1_a(bench) == 10
+
+
 def test_a_late_refusal_does_not_take_an_earlier_doubt_with_it():
     bench = bench_of()
     bench.charge(1, 6)

@@ -44,8 +44,8 @@ def test_that_is_so_on_the_phases_that_its_car_leaves_alone_too():
     assert bench.doubt() is Doubt.DISOBEYS
 
 
-@pytest.mark.parametrize("connector", [1, 2])
-def test_it_is_trusted_again_when_it_has_held_a_later_car_to_a_limit(connector):
+@pytest.mark.parametrize(("connector", "doubt"), [(1, None), (2, Doubt.DISOBEYS)])
+def test_it_is_trusted_again_when_that_connector_has_held_a_later_car_to_a_limit(connector, doubt):
     bench = disobeyed(36, connectors=2)
     assert bench.doubt() is Doubt.DISOBEYS  # both connectors are doubted
     bench.read(1, 6)
@@ -56,7 +56,31 @@ def test_it_is_trusted_again_when_it_has_held_a_later_car_to_a_limit(connector):
     bench.read((1, connector), 0.9)
     assert bench.doubt() is Doubt.DISOBEYS
     bench.read((1, connector), 1)
-    assert bench.doubt() is None
+    assert bench.doubt() is doubt
+
+
+def test_a_charger_that_has_disobeyed_is_not_known_to_allow_nothing():
+    bench = disobeyed()
+    for number in 1, 2:
+        assert not bench.account(number).allows_nothing(bench.now.elapsed)
+        bench.tell(number, Fact.STOPPED)
+    assert [bench.account(n).allows_nothing(bench.now.elapsed) for n in (1, 2)] == [False, True]
+
+
+def test_nor_is_one_whose_default_has_only_just_been_lowered_or_whose_car_is_paused():
+    bench = Bench(make_site(1, {"fallback_a": 6}))
+
+    def allows_nothing():
+        return bench.account(1).allows_nothing(bench.now.elapsed)
+
+    bench.charge(1, 0)
+    bench.accept(bench.ask(1, 0, default=True))
+    bench.tell(1, SeemsStopped())
+    assert not allows_nothing()
+    bench.wait(SETTLE)
+    assert allows_nothing()
+    bench.charge(1, 0, session=2)
+    assert not allows_nothing()
 
 
 def test_or_when_it_has_new_firmware():
@@ -179,13 +203,13 @@ def test_a_retired_charger_that_was_never_seen_counts_for_nothing():
     assert bench.counted_a()[0] == 0
 
 
-def test_a_further_connector_holds_nothing_of_ours_and_shares_its_chargers_record():
+def test_a_further_connector_holds_nothing_of_ours_and_shares_its_chargers_clock():
     bench = disobeyed(63)
     bench.tell(1, Fact.LAPSE_IN_DOUBT)
     assert bench.ask(2, 7)
     bench.safety.add_connectors("CP-1", 4)
     new = bench.account((1, 4))
-    assert (new.next_car_a, new.ignores_limits, new.lapse_in_doubt) == (16, True, True)
+    assert (new.next_car_a, new.lapse_in_doubt) == (16, True)
     assert bench.ask(2, 8) is None
 
 

@@ -80,6 +80,17 @@ async def test_a_switch_that_fails_is_undone_and_not_repeated(start, quirk, said
     world.assert_safe()
 
 
+async def test_a_restart_with_switching_turned_off_drops_the_complaint_about_it(start):
+    site = {"limit_a": [16, 4, 4]}
+    world = await start(make_site(1, site, SWITCHING), quirks=[Quirk.IGNORES_NUMBER_PHASES])
+    world.plug(1)
+    await world.run(180)
+    assert "went on using more" in await world.problems(1)
+    world.server.node.configs["depot"] = make_site(1, site)
+    await world.restart()
+    assert not await world.problems(1)
+
+
 async def test_a_restart_keeps_the_arrangement(start):
     world = await start(make_site(1, {"limit_a": [16, 4, 4]}, SWITCHING))
     world.plug(1)
