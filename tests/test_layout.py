@@ -14,6 +14,7 @@ BEARS_ON_THE_RULE = re.compile(
     | \b(rule_out_others|suspect_others|suspect_earlier_default|could_lose_default)\b
     | \b(Draw|Reading|Started|Stopped|StatusChanged|MeterRead|StoreChanged)\(
     | \bevents\.(OperatorLimit|GridLimit)\( | \bcontroller\.remove\( | \bsite\.remove\(
+    | \b(allows_nothing|has_left|take_changes|dump_charger)\b | \bSavedState\(
     | "(Set|Clear)ChargingProfile" """,
     re.VERBOSE,
 )

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Body, Response
 
 from csms.operations.catalogue import chargers
 from csms.operations.views import View
-from csms.web.common import Paging, TheActor, TheDoor, TheSite, as_json
+from csms.web.common import Paging, TheActor, TheCharger, TheDoor, TheSite, as_json
 
 router = APIRouter(prefix="/api/sites/{site}", tags=["Chargers"])
 
@@ -36,13 +36,15 @@ async def list_unknown_chargers(
 
 
 @router.get("/chargers/{charger}")
-async def read_charger(door: TheDoor, actor: TheActor, site: TheSite, charger: str) -> Response:
+async def read_charger(
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
+) -> Response:
     return as_json(await door.perform(chargers.ReadCharger(actor, site, charger)))
 
 
 @router.delete("/chargers/{charger}", status_code=204)
 async def remove_charger(
-    door: TheDoor, actor: TheActor, site: TheSite, charger: str, switched_off: bool = False
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger, switched_off: bool = False
 ) -> None:
     """An adopted or retired one. It counts while it may be drawing, unless `switched_off`."""
     await door.perform(chargers.RemoveCharger(actor, site, charger, switched_off=switched_off))
@@ -50,27 +52,29 @@ async def remove_charger(
 
 @router.post("/chargers/{charger}/test", status_code=202)
 async def begin_test(
-    door: TheDoor, actor: TheActor, site: TheSite, charger: str, connector: int | None = None
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger, connector: int | None = None
 ) -> View:
     """With a car plugged in. It takes a few minutes; GET shows how far it has come."""
     return await door.perform(chargers.BeginTest(actor, site, charger, connector))
 
 
 @router.get("/chargers/{charger}/test")
-async def read_test(door: TheDoor, actor: TheActor, site: TheSite, charger: str) -> Response:
+async def read_test(door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger) -> Response:
     """The latest report, or null. It holds no secret, and names neither the site nor a driver."""
     return as_json(await door.perform(chargers.ReadTest(actor, site, charger)))
 
 
 @router.delete("/chargers/{charger}/problems", status_code=204)
-async def dismiss_problems(door: TheDoor, actor: TheActor, site: TheSite, charger: str) -> None:
+async def dismiss_problems(
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
+) -> None:
     """Those that still stand, such as a fault, stay. It changes no limit, nor `safe`."""
     await door.perform(chargers.DismissProblems(actor, site, charger))
 
 
 @router.get("/chargers/{charger}/messages")
 async def list_messages(
-    door: TheDoor, actor: TheActor, site: TheSite, charger: str, pager: Paging
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger, pager: Paging
 ) -> Response:
     """MeterValues and Heartbeat are included for a minute after each call of this route."""
     wanted = chargers.ListRecords(actor, site, charger, "messages", pager.window)
@@ -79,7 +83,7 @@ async def list_messages(
 
 @router.get("/chargers/{charger}/readings")
 async def list_readings(
-    door: TheDoor, actor: TheActor, site: TheSite, charger: str, pager: Paging
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger, pager: Paging
 ) -> Response:
     wanted = chargers.ListRecords(actor, site, charger, "readings", pager.window)
     return pager.reply(await door.perform(wanted))
@@ -87,7 +91,7 @@ async def list_readings(
 
 @router.get("/chargers/{charger}/limits")
 async def list_limits_sent(
-    door: TheDoor, actor: TheActor, site: TheSite, charger: str, pager: Paging
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger, pager: Paging
 ) -> Response:
     wanted = chargers.ListRecords(actor, site, charger, "limits", pager.window)
     return pager.reply(await door.perform(wanted))
@@ -95,7 +99,7 @@ async def list_limits_sent(
 
 @router.get("/chargers/{charger}/set-aside")
 async def list_set_aside(
-    door: TheDoor, actor: TheActor, site: TheSite, charger: str, pager: Paging
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger, pager: Paging
 ) -> Response:
     """Messages that the back end would not take, oldest first."""
     wanted = chargers.ListSetAside(actor, site, charger, pager.window)
@@ -104,6 +108,6 @@ async def list_set_aside(
 
 @router.post("/chargers/{charger}/set-aside")
 async def send_set_aside_again(
-    door: TheDoor, actor: TheActor, site: TheSite, charger: str
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
 ) -> Response:
     return as_json(await door.perform(chargers.SendSetAsideAgain(actor, site, charger)))

@@ -8,7 +8,7 @@ from pydantic import Field
 from csms.control.commands import Reset, SetInService, StartRemotely, StopRemotely, Unlock
 from csms.operations import inputs
 from csms.operations.catalogue import commands, raw_commands
-from csms.web.common import Paging, TheActor, TheDoor, TheSite, as_json
+from csms.web.common import Paging, TheActor, TheCharger, TheDoor, TheSite, as_json
 
 router = APIRouter(prefix="/api", tags=["Chargers"])
 CHARGER = "/sites/{site}/chargers/{charger}"
@@ -17,7 +17,7 @@ CHARGER = "/sites/{site}/chargers/{charger}"
 class _Start(inputs.Body):
     order: Literal["start"]
     connector: int
-    tag: str = Field(pattern=inputs.TEXT)
+    tag: str = Field(min_length=1, pattern=inputs.TEXT)
 
 
 class _Stop(inputs.Body):
@@ -47,7 +47,7 @@ async def send_command(
     door: TheDoor,
     actor: TheActor,
     site: TheSite,
-    charger: str,
+    charger: TheCharger,
     action: str,
     payload: Annotated[dict[str, Any] | None, Body()] = None,
 ) -> Response:
@@ -57,7 +57,9 @@ async def send_command(
 
 
 @router.post(f"{CHARGER}/password")
-async def rotate_password(door: TheDoor, actor: TheActor, site: TheSite, charger: str) -> Response:
+async def rotate_password(
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
+) -> Response:
     """Give the charger a new random password. It is shown this once, and only its hash is kept."""
     return as_json(await door.perform(commands.RotatePassword(actor, site, charger)))
 
@@ -67,7 +69,7 @@ async def give_order(
     door: TheDoor,
     actor: TheActor,
     site: TheSite,
-    charger: str,
+    charger: TheCharger,
     body: Annotated[_Order, Body(discriminator="order")],
 ) -> Response:
     """For the dashboard's buttons alone, which know no protocol."""

@@ -50,6 +50,14 @@ async def _site(site: str, door: TheDoor) -> str:
 TheSite = Annotated[str, Depends(_site)]
 
 
+async def _charger(_: TheSite, charger: str) -> str:
+    """OpenAPI then lists it after the site, and generated clients take them in that order."""
+    return charger
+
+
+TheCharger = Annotated[str, Depends(_charger)]
+
+
 @dataclass
 class Pager:
     """The page that a request asks for, and the link to the one after it."""

@@ -1,6 +1,7 @@
 """The driver's page, and the links and QR codes that lead to it."""
 
 import asyncio
+from typing import Annotated
 from urllib.parse import quote
 
 import segno
@@ -8,11 +9,19 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from csms.operations import inputs
 from csms.operations.catalogue import drivers
-from csms.web.common import Id, TheActor, TheDoor, TheSite, as_json
+from csms.web.common import Id, TheActor, TheCharger, TheDoor, TheSite, as_json
 from csms.web.pages import page
 
 router = APIRouter(tags=["Drivers"])
 LINK = "/api/sites/{site}/chargers/{charger}/connectors/{connector}/link"
+
+
+async def _token(_: TheSite, token: str) -> str:
+    """After the site, as `TheCharger` is."""
+    return token
+
+
+TheToken = Annotated[str, Depends(_token)]
 
 
 class Wish(inputs.DriverWish):
@@ -23,7 +32,12 @@ class Wish(inputs.DriverWish):
 
 @router.get(LINK)
 async def read_link(
-    request: Request, door: TheDoor, actor: TheActor, site: TheSite, charger: str, connector: Id
+    request: Request,
+    door: TheDoor,
+    actor: TheActor,
+    site: TheSite,
+    charger: TheCharger,
+    connector: Id,
 ) -> Response:
     token = await door.perform(drivers.GetLink(actor, site, charger, connector))
     return as_json({"url": _url(request, site, token)})
@@ -31,7 +45,12 @@ async def read_link(
 
 @router.post(LINK)
 async def renew_link(
-    request: Request, door: TheDoor, actor: TheActor, site: TheSite, charger: str, connector: Id
+    request: Request,
+    door: TheDoor,
+    actor: TheActor,
+    site: TheSite,
+    charger: TheCharger,
+    connector: Id,
 ) -> Response:
     """The old link, and the code that was printed from it, stop working."""
     token = await door.perform(drivers.GetLink(actor, site, charger, connector, renew=True))
@@ -54,21 +73,23 @@ async def print_qr_codes(
 
 
 @router.get("/d/{site}/{token}", include_in_schema=False)
-async def driver_page(door: TheDoor, actor: TheActor, site: TheSite, token: str) -> Response:
+async def driver_page(door: TheDoor, actor: TheActor, site: TheSite, token: TheToken) -> Response:
     response = page("driver")
     response.status_code = 200 if await door.perform(drivers.CheckLink(actor, site, token)) else 404
     return response
 
 
 @router.get("/d/{site}/{token}/session")
-async def read_own_session(door: TheDoor, actor: TheActor, site: TheSite, token: str) -> Response:
+async def read_own_session(
+    door: TheDoor, actor: TheActor, site: TheSite, token: TheToken
+) -> Response:
     return as_json(await door.perform(drivers.ReadOwnSession(actor, site, token)))
 
 
 # That a link is not valid is said before anything about the body.
 @router.patch("/d/{site}/{token}/session", dependencies=[Depends(read_own_session)])
 async def change_own_session(
-    door: TheDoor, actor: TheActor, site: TheSite, token: str, body: Wish
+    door: TheDoor, actor: TheActor, site: TheSite, token: TheToken, body: Wish
 ) -> Response:
     wish = inputs.DriverWish(**body.model_dump(exclude={"session"}))
     await door.perform(drivers.ChangeOwnSession(actor, site, token, body.session, wish))

@@ -30,6 +30,17 @@ def every_route():
     yield "GET", "/api/openapi.json"
 
 
+async def test_generated_clients_take_the_site_before_the_charger_or_the_link(start):
+    world = await start(make_site(1))
+    documented = (await world.api.get("../../openapi.json")).json()["paths"]
+    pairs = set()
+    for path, methods in documented.items():
+        for operation in methods.values() if re.search("{charger}|{token}", path) else ():
+            names = [each["name"] for each in operation["parameters"]]
+            pairs.add(tuple(name for name in names if name in ("site", "charger", "token")))
+    assert pairs == {("site", "charger"), ("site", "token")}
+
+
 async def test_no_route_is_open_but_those_meant_to_be(start, monkeypatch):
     monkeypatch.setenv("CSMS_READ_TOKEN", "viewer")
     world = await start(make_site(1))
