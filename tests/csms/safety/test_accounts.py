@@ -8,6 +8,7 @@ from csms.control.safety.account import CarPhases, Compliance, Probe
 from csms.control.safety.evidence import (
     Draw,
     Fact,
+    OperatorLimit,
     Outcome,
     Permit,
     Proposal,
@@ -46,6 +47,8 @@ def test_a_permit_cannot_be_made_or_altered_elsewhere(bench):
         Permit(permit.proposal, 1, False, False, NEVER, seal=object())
     with pytest.raises((TypeError, ValueError)):
         dataclasses.replace(permit, raises=False)
+    with pytest.raises(AttributeError):
+        permit.lapses_at = NEVER
     with pytest.raises(AttributeError):
         bench.account(1).seen_a = 0
 
@@ -89,6 +92,36 @@ def test_a_raise_counts_unless_it_is_known_not_to_be_held(outcome, amps):
     bench.wait(1000)
     assert l1_a(bench) == amps
     assert bench.account(1).limit_a == (16 if outcome is Outcome.ACCEPTED else 6)
+
+
+@pytest.mark.parametrize("outcome", [Outcome.REJECTED, Outcome.UNKNOWN])
+def test_an_answer_leaves_the_other_limits_on_their_way(bench, outcome):
+    first, second, third = (bench.ask(1, amps) for amps in (6, 8, 10))
+    bench.answer(second, outcome)
+    assert [each.serial for each in bench.account(1).transaction.in_flight] == [
+        first.serial,
+        third.serial,
+    ]
+
+
+def test_only_a_reduction_has_to_settle():
+    bench = bench_of(site={"fallback_a": 6})
+    bench.charge(1, 10)
+    for amps, default in (10, False), (12, False), (6, True), (8, True):
+        bench.accept(bench.ask(1, amps, default))
+        assert bench.safety.ledger(bench.now).settles_at == NEVER
+
+
+def test_each_reduction_settles_in_its_own_time():
+    bench = bench_of(site={"fallback_a": 6})
+    bench.charge(1, 10)
+    bench.charge(2, 10, session=2)
+    bench.accept(bench.ask(1, 0, default=True))
+    first_at = bench.now.elapsed + SETTLE
+    bench.wait(4)
+    bench.accept(bench.ask(1, 10))
+    bench.accept(bench.ask(2, 6))
+    assert bench.safety.ledger(bench.now).settles_at == first_at
 
 
 def test_a_late_refusal_withdraws_its_own_limit():
@@ -159,6 +192,25 @@ def test_an_answer_for_an_earlier_session_changes_nothing(bench):
     assert bench.safety.permit(old.proposal, bench.now) is None
 
 
+def test_a_session_is_known_by_its_number_on_its_own_connector():
+    bench = bench_of(1, each={"connectors": 3})
+    bench.tell((1, 3), Started(1000))
+    assert [bench.account((1, number)).session for number in (1, 2, 3)] == [None, None, 1000]
+    permits = [
+        bench.safety.permit(Proposal("CP-1", 3, 6, int(session), outlasts=False), bench.now)
+        for session in ("999", "1001", "1000")
+    ]
+    assert [bool(each) for each in permits] == [False, False, True]
+    bench.accept(permits[-1])
+    assert bench.account((1, 3)).limit_a == 6
+
+
+def test_evidence_of_a_charger_reaches_a_connector_after_one_that_it_does_not_change():
+    bench = bench_of(1, each={"connectors": 2})
+    bench.tell((1, 1), Fact.OTHERS_SUSPECTED)
+    assert bench.tell((1, 0), Fact.OTHERS_SUSPECTED) and l1_a(bench) == 32
+
+
 def test_a_raise_that_is_on_its_way_does_not_spare_a_lower_one_its_commit():
     bench = bench_of()
     bench.charge(1, 6)
@@ -210,10 +262,13 @@ def test_clearing_may_have_freed_the_present_car_for_a_moment():
     bench.tell(1, Fact.OTHERS_SUSPECTED)
     bench.tell(1, Fact.OTHERS_RULED_OUT)
     assert bench.account(1).expected_a(bench.now.elapsed) == 16
+    bench.tell(1, Started(2))
+    assert bench.account(1).expected_a(bench.now.elapsed) == 16  # or one whose start was queued
 
 
 def test_an_earlier_default_in_another_place_still_counts():
     bench = bench_of(site={"fallback_a": 6})
+    assert bench.account(1).guarded
     lower = bench.ask(1, 0, default=True)
     bench.tell(1, Fact.DEFAULT_MOVED)
     bench.accept(lower)
@@ -256,6 +311,28 @@ def test_only_chargers_that_take_no_default_share_what_their_next_cars_might_tak
     bench.accept(bench.ask(1, 0))
     bench.charge(3, 0, session=3)
     assert bench.ask(3, 6, hopeless=True) is None  # no other car is raised
+
+
+@pytest.mark.parametrize(("amps", "shares"), [(7.9, True), (8, True), (8.1, False)])
+def test_they_share_only_up_to_what_a_next_car_would_get(amps, shares):
+    bench = Bench(make_site(3, {"limit_a": 21}, {"own_default_a": 8}), commissioned=False)
+    for number in 1, 2, 3:
+        bench.tell(number, Fact.CONNECTED)
+        bench.charge(number, 6, session=number)
+    assert bench.ask(1, amps) is None
+    assert bool(bench.ask(1, amps, hopeless=True)) == shares
+
+
+def test_room_for_a_car_is_what_it_needs_beyond_its_count():
+    bench = bench_of(site={"fallback_a": 6})
+    bench.charge(2, 12)
+
+    def has_room(amps):
+        return bench.safety.ledger(bench.now).has_room(bench.account(1), amps)
+
+    assert [has_room(amps) for amps in (8, 8.5, 13)] == [True, False, False]
+    bench.tell_site(OperatorLimit(10))
+    assert [has_room(amps) for amps in (5.5, 6, 6.5)] == [True, True, False]
 
 
 def test_a_stop_frees_at_once(bench):
@@ -310,8 +387,9 @@ def test_a_charger_that_takes_the_lingering_limit_again_has_a_transaction(bench)
     [(0, None, SILENCE), (300, None, 600), (0, Fact.CONNECTED, 20 + SILENCE),
      (300, Fact.CONNECTED, 600), (0, Fact.NO_CURRENT, 21)],
 )  # fmt: skip
+@pytest.mark.parametrize("late_seconds", [0, 5])
 def test_a_lingering_limit_that_is_refused_ends_after_a_silence(
-    bench, reading_seconds, then, seconds
+    bench, reading_seconds, then, seconds, late_seconds
 ):
     bench.tell(1, SeemsStopped(reading_seconds))
     for amps in 0, 16:
@@ -322,7 +400,7 @@ def test_a_lingering_limit_that_is_refused_ends_after_a_silence(
     bench.wait(seconds - 21)
     bench.tell(1, Fact.STAYED_SILENT)
     assert l1_a(bench) == 16
-    bench.wait(1)
+    bench.wait(1 + late_seconds)
     if then is Fact.NO_CURRENT:
         bench.tell(1, then)
     bench.tell(1, Fact.STAYED_SILENT)

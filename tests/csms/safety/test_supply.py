@@ -49,6 +49,15 @@ def test_a_timed_limit_counts_a_little_early_and_limits_lapse_before_it():
     assert bench.capacity_a() == [32] * 3
 
 
+@pytest.mark.parametrize(("ahead_seconds", "amps"), [(18, 32), (17, 10), (9, 10), (0.5, 10)])
+def test_it_counts_all_the_way_from_the_lead_time_on(ahead_seconds, amps):
+    limits = [{"from": "12:00", "to": "13:00", "limit_a": 10}]
+    bench = Bench(make_site(1, {"settle_seconds": 12}, limits=limits))
+    go_to(bench, NOON - ahead_seconds)
+    assert bench.capacity_a() == [amps] * 3
+    assert bench.safety.valid_until("CP-1", bench.now) > bench.now.elapsed
+
+
 def test_a_weekly_limit_is_always_seen_coming_also_if_the_calendar_is_set_back():
     weekly = {"days": ["mon"], "from": "07:00", "to": "07:30", "limit_a": 10}
     bench = Bench(make_site(1, limits=[weekly]))
@@ -79,8 +88,9 @@ def test_the_operators_limit_is_for_the_chargers_and_the_grids_for_everything():
     bench.tell_site(OperatorLimit(0))
     assert bench.capacity_a() == [0] * 3
     bench.tell_site(OperatorLimit(None))
-    bench.wait(30)
-    assert bench.capacity_a() == [22] * 3
+    for seconds in 30, 5:
+        bench.wait(seconds)
+        assert bench.capacity_a() == [22] * 3
 
 
 def test_a_signal_counts_for_the_next_permit_of_the_same_instant():
@@ -136,9 +146,11 @@ def test_what_a_car_is_measured_to_draw_is_not_the_buildings():
     assert fresh_reading(bench, (20, 20, 20)) == [20] * 3
 
 
-def test_a_car_whose_limit_is_in_doubt_may_be_drawing_nothing():
+@pytest.mark.parametrize("seconds", [0, 5])
+def test_a_car_whose_limit_is_in_doubt_may_be_drawing_nothing(seconds):
     bench = metered()
     bench.charge(1, 16)
+    bench.wait(seconds)
     bench.read(1, 16)
     bench.ask(1, 6)
     assert fresh_reading(bench, (20, 20, 20)) == [20] * 3
@@ -207,25 +219,3 @@ def test_the_buildings_imbalance_leaves_less_for_the_cars():
     assert left_a == {(0, 1): 5, (0, 2): 0, (1, 2): 12, (1, 0): 20, (2, 0): 20, (2, 1): 20}
     bench.wait(60)
     assert set(bench.capacity_a()) == set(bench.safety.supply.lasting_a(MONDAY)) == {7}
-
-
-def test_only_a_car_that_has_always_used_all_phases_is_no_imbalance():
-    bench = Bench(make_site(1, {"max_imbalance_a": 10}))
-    bench.charge(1, 10)
-    assert bench.ask(1, 11) is None
-    bench.read(1, 10, {0, 1, 2})
-    bench.read(1, 10, {0, 1, 2})
-    assert bench.ask(1, 11)
-    bench.read(1, 10, {0})
-    assert bench.ask(1, 12) is None
-
-
-def test_connectors_share_their_chargers_limit_and_the_circuits_above():
-    circuits = [{"name": "hall", "limit_a": 25}, {"name": "row", "limit_a": 32, "parent": "hall"}]
-    each = {"connectors": 2, "shared_a": 20, "circuit": "row"}
-    bench = Bench(make_site(2, each=each, circuits=circuits))
-    bench.charge((1, 1), 14)
-    bench.tell((1, 2), Started(2))
-    bench.tell((2, 1), Started(3))
-    assert bench.ask((1, 2), 6.1) is None and bench.ask((1, 2), 6)
-    assert bench.ask((2, 1), 5.1) is None and bench.ask((2, 1), 5)

@@ -44,8 +44,10 @@ def test_that_is_so_on_the_phases_that_its_car_leaves_alone_too():
     assert bench.doubt() is Doubt.DISOBEYS
 
 
-@pytest.mark.parametrize(("connector", "doubt"), [(1, None), (2, Doubt.DISOBEYS)])
-def test_it_is_trusted_again_when_that_connector_has_held_a_later_car_to_a_limit(connector, doubt):
+@pytest.mark.parametrize(
+    ("connector", "amps", "doubt"), [(1, 1, None), (1, 6, None), (2, 6, Doubt.DISOBEYS)]
+)
+def test_it_is_trusted_again_once_that_connector_has_held_a_later_car(connector, amps, doubt):
     bench = disobeyed(36, connectors=2)
     assert bench.doubt() is Doubt.DISOBEYS  # both connectors are doubted
     bench.read(1, 6)
@@ -55,7 +57,7 @@ def test_it_is_trusted_again_when_that_connector_has_held_a_later_car_to_a_limit
     bench.accept(bench.ask((1, connector), 6))
     bench.read((1, connector), 0.9)
     assert bench.doubt() is Doubt.DISOBEYS
-    bench.read((1, connector), 1)
+    bench.read((1, connector), amps)
     assert bench.doubt() is doubt
 
 
@@ -103,6 +105,24 @@ def test_what_may_not_lapse_must_fit_with_the_meter_silent(cause):
     assert (bench.doubt() is None) == (cause is Fact.LAPSE_IN_DOUBT)
 
 
+@pytest.mark.parametrize(("blind_limit_a", "doubt"), [(8, None), (7.9, Doubt.OUTLASTS)])
+def test_a_limit_that_may_not_lapse_counts_as_it_is_and_the_others_not_at_all(blind_limit_a, doubt):
+    bench = Bench(make_site(2, meter=METER | {"blind_limit_a": blind_limit_a}))
+    bench.tell_site(MeterRead((0, 0, 0)))
+    bench.charge(1, 8)
+    bench.charge(2, 16, session=2)
+    bench.tell(1, Fact.LAPSE_IN_DOUBT)
+    assert bench.doubt() is doubt
+
+
+@pytest.mark.parametrize(("limit_a", "doubt"), [(36, None), (35.9, Doubt.DISOBEYS)])
+def test_a_draw_above_the_rating_is_counted_once_and_excuses_nothing(limit_a, doubt):
+    bench = disobeyed(limit_a)
+    bench.read(1, 20)
+    bench.read(2, 10)
+    assert bench.doubt() is doubt
+
+
 def test_a_restart_remembers_that_a_charger_disobeys():
     bench = disobeyed()
     bench.read(1, 10)
@@ -142,9 +162,29 @@ def test_after_a_restart_a_session_may_hold_a_limit_that_needed_no_commit(moved,
     assert bench.counted_a()[0] == amps
 
 
-def test_a_restart_adds_no_doubt_where_there_is_none():
+def test_a_new_default_does_not_show_that_a_session_takes_no_limit_of_its_own():
+    bench = Bench(make_site(1, {"fallback_a": 6}))
+    bench.tell(1, Started(1))
+    bench.accept(bench.ask(1, 6, default=True))
+    bench.restart()
+    assert bench.account(1).transaction.unsure
+
+
+def test_a_draw_that_an_earlier_release_has_stored_counts_until_a_reading_is_lower():
+    bench = Bench(make_site(1))
+    bench.charge(1, 6)
+    data = bench.dump()
+    data["CP-1"][0]["seen_a"] = 12
+    bench.restart(data)
+    assert bench.counted_a()[0] == 12
+    bench.read(1, 6)
+    assert bench.counted_a()[0] == 6
+
+
+@pytest.mark.parametrize("amps", [0, 10])
+def test_a_restart_adds_no_doubt_where_there_is_none(amps):
     bench = Bench(make_site(3, {"fallback_a": 6}))
-    bench.charge(1, 10)
+    bench.charge(1, amps)
     bench.charge(2, 10, session=2)
     bench.tell(2, SeemsStopped())
     bench.restart()
@@ -160,16 +200,19 @@ def test_state_from_a_later_version_is_refused():
         bench.restart(data)
 
 
-def on_its_second_phase(**tables):
+def on_one_phase(phase=1, **tables):
     bench = Bench(make_site(1, **tables))
     bench.charge(1, 7)
-    bench.read(1, 7, {1})
-    bench.read(1, 7, {1})
+    bench.read(1, 7, {phase})
+    bench.read(1, 7, {phase})
     return bench
 
 
-def test_a_restart_under_another_site_file():
-    bench = on_its_second_phase()
+@pytest.mark.parametrize("phase", [1, 2])
+def test_a_restart_keeps_a_cars_phases_unless_its_charger_no_longer_has_them(phase):
+    bench = on_one_phase(phase)
+    bench.restart()
+    assert bench.account(1).phases.known == {phase}
     data, bench.config = bench.dump(), make_site(1, each={"wiring": "L3", "connectors": 2})
     bench.restart(data)
     assert bench.counted_a() == [0, 0, 7 + 16]
@@ -179,7 +222,7 @@ def test_a_restart_under_another_site_file():
     ("each", "counted_a"), [({"max_a": 32}, [0, 7, 0]), ({"wiring": "L2L3L1"}, [7, 7, 7])]
 )
 def test_a_reload_keeps_limits_and_readings_and_forgets_phases_that_have_moved(each, counted_a):
-    bench = on_its_second_phase(meter=METER)
+    bench = on_one_phase(meter=METER)
     bench.tell_site(MeterRead((2, 9, 2)))
     bench.tell_site(OperatorLimit(35))
     config = make_site(1, {"limit_a": 40}, each, meter=METER | {"margin_a": 4})
@@ -187,6 +230,12 @@ def test_a_reload_keeps_limits_and_readings_and_forgets_phases_that_have_moved(e
     bench.safety.mount(config.chargers[0])
     assert bench.counted_a() == counted_a and bench.capacity_a() == [34] * 3
     assert bench.safety.supply.operator_a == 35
+
+
+def test_a_reload_that_turns_the_wiring_back_forgets_phases_too():
+    bench = on_one_phase(each={"wiring": "L2L3L1"})
+    bench.safety.mount(make_site(1).chargers[0])
+    assert bench.counted_a() == [7, 7, 7]
 
 
 def test_a_charger_that_is_counted_at_its_rating_is_counted_at_its_new_one():
@@ -225,3 +274,16 @@ def test_a_removed_charger_is_not_counted_and_is_left_as_one_of_which_nothing_is
     assert bench.counted_a() == [0] * 3 and bench.capacity_a() == [15] * 3
     back = stored.restore(stored.dump(accounts[0], bench.now), left.mount, bench.now)
     assert (back.default.accepted_a, back.foreign_a) == (None, 16 * seen)
+
+
+def test_that_is_so_of_all_its_connectors_and_of_no_other_charger():
+    bench = Bench(make_site(3, each={"connectors": 2}, meter=METER))
+    bench.tell_site(MeterRead((0, 0, 0)))
+    bench.charge(1, 6)
+    bench.charge(3, 8, session=2)
+    accounts = bench.safety.accounts("CP-2")
+    bench.safety.remove("CP-2", bench.now)
+    assert [(each.default.accepted_a, each.foreign_a) for each in accounts] == [(None, 16)] * 2
+    bench.wait(1000)
+    bench.tell_site(MeterRead((20, 20, 20)))
+    assert bench.capacity_a() == [32 - (20 - 6 - 8)] * 3
