@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import contextvars
 import itertools
+import json
 import math
 from collections import defaultdict
 from functools import partial
@@ -142,7 +143,9 @@ class Backend:
 
 def _plain(action, payload):
     rest = {key: value for key, value in payload.items() if key != "transactionId"}
-    return f"{action} {orjson.dumps(rest, option=orjson.OPT_SORT_KEYS).decode()}"
+    # Where Taper has had to mend a frame's JSON, it passes decimals on as text, digit for digit.
+    as_mended = json.loads(json.dumps(rest), parse_float=str)
+    return f"{action} {json.dumps(as_mended, sort_keys=True)}"
 
 
 def _loses_ids(world, name):

@@ -9,7 +9,7 @@ from csms.config.hookup import Hookup
 from csms.config.site import ChargerTable
 from csms.control.actions import SendLimit
 from csms.control.caps import Caps
-from csms.control.chargers.clock import ChargerClock
+from csms.control.chargers.clock import LATE_SECONDS, ChargerClock
 from csms.control.chargers.delivery import Delivery
 from csms.control.chargers.phasing import Phasing
 from csms.control.chargers.problems import Problems
@@ -43,10 +43,15 @@ class Transaction:
     avoids_zero: bool = False  # a limit of 0 A has been refused, or has ended a transaction
     looks_idle: bool = False  # the connector's status says that there is no transaction
     rebooted: bool = False  # with no sign since then that the transaction survived
+    clock_went_back: bool = False  # to before its start, so a time stamp no longer shows the order
     paused_at: Elapsed = LONG_AGO
     no_standby: bool = False
     least_phases: int = 1  # over which a limit in watts is sure to be spread
     known_phases: int = 0
+
+    def see_reading_time(self, time: float | None) -> None:
+        if time is not None and self.charger_started is not None:
+            self.clock_went_back |= time < self.charger_started - LATE_SECONDS
 
 
 @dataclass(slots=True, eq=False)

@@ -45,6 +45,8 @@ class Readings:
         if reading.session is None:
             session = self._transactions.latest(connector)
         live = not reading.past and self._transactions.is_live(connector, reading.charger_time, now)
+        if connector.transaction and reading.session in (None, connector.session):
+            connector.transaction.see_reading_time(reading.charger_time)
         limit_a = connector.account.expected_a(now.elapsed)
         draw = _measure(reading, charger, limit_a)
 

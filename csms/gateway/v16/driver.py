@@ -21,6 +21,7 @@ from csms.gateway.v16.dialect import Dialect
 from csms.gateway.v16.set_up import SetUp
 
 SUBPROTOCOLS = "ocpp1.6", "ocpp1.6j"  # the second is a slip of some firmware
+BACKSTOP_TRIES = 3  # a charger that fails at it this often, and takes the default, cannot hold it
 
 
 class Ocpp16:
@@ -34,6 +35,7 @@ class Ocpp16:
         self._host = host
         self.dialect = Dialect(host)
         self.set_up = SetUp(host, self.dialect)
+        self._backstop_failures = 0
 
     def understand(self, action: str, payload: Payload) -> Understood:
         return handlers.understand(self._host, action, payload)
@@ -43,14 +45,16 @@ class Ocpp16:
     ) -> Conversation[Outcome]:
         # The backstop goes first: a charger that keeps only one default then keeps the other.
         form = self.dialect.own(limit.form)
-        under = Outcome.UNSENT
+        under = None
         if limit.session is None and self.dialect.has_backstop(form):
             under = yield from self._set_profile(limit, profiles.backstop(limit, form), late=None)
         payload = profiles.set_charging_profile(limit, form, alone=self.dialect.stands_alone(form))
         outcome = yield from self._set_profile(
             limit, payload, late=lambda reply: late(_outcome(reply))
         )
-        if under in (Outcome.UNSENT, Outcome.REJECTED):
+        if under and outcome is Outcome.ACCEPTED:
+            return self._with_backstop(under)
+        if under in (None, Outcome.UNSENT, Outcome.REJECTED):
             return outcome
         doubts = {Outcome.REJECTED: Outcome.MALFORMED, Outcome.UNSENT: Outcome.UNKNOWN}
         return doubts.get(outcome, outcome)  # the limit may be held all the same
@@ -71,6 +75,14 @@ class Ocpp16:
     @property
     def _reply_seconds(self) -> float:
         return self._host.config.site.reply_seconds
+
+    def _with_backstop(self, under: Outcome) -> Outcome:
+        """A default whose backstop has gone astray would not hold on a clock that is reset."""
+        if under in (Outcome.ACCEPTED, Outcome.REJECTED, Outcome.MALFORMED):
+            self._backstop_failures = 0
+            return Outcome.ACCEPTED
+        self._backstop_failures += 1
+        return Outcome.FAILED if self._backstop_failures < BACKSTOP_TRIES else Outcome.ACCEPTED
 
     def _set_profile(
         self, limit: SendLimit, payload: Payload, late: Callable[[Payload], None] | None

@@ -40,6 +40,25 @@ async def test_a_charger_is_counted_in_full_until_its_clearing_is_confirmed(star
     world.assert_safe()
 
 
+@pytest.mark.parametrize(("failures", "after_a_reset_a"), [(0, 0), (2, 0), (1000, 16)])
+async def test_the_default_for_a_reset_clock_is_sent_again_after_an_error(
+    start, failures, after_a_reset_a
+):
+    errors = [fail] * failures
+
+    def answer(payload):
+        from_1970 = "1970" in str(payload) and payload["csChargingProfiles"]["stackLevel"] == 0
+        return from_1970 and errors and errors.pop()(payload)
+
+    world = await start(make_site(1), prepare=lambda odd: spoil(odd, "SetChargingProfile", answer))
+    world.plug(1)
+    await world.run(120)
+    assert world.amps() == [16] and not await world.problems(1)  # even if it never takes it
+    world.cut_off(1)
+    world[1].clock.ahead_seconds = 60 - world.clock.time
+    assert world.next_car_a(1) == [after_a_reset_a]
+
+
 async def test_a_clearing_that_is_answered_too_late_is_tried_again(start):
     def slow_once(odd, _):
         def on_called(action, _):

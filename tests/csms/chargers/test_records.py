@@ -70,6 +70,22 @@ async def test_statuses_and_transaction_messages_come_in_any_order(start, stampe
     assert visits[["wanted_kwh", "stay"]].tolist() == [(if_unfilled(5), 3600)] * len(orders)
 
 
+@pytest.mark.parametrize("clock_went_back", [False, True])
+async def test_a_status_from_before_the_start_ends_nothing_unless_the_clock_has_gone_back(
+    start, clock_went_back
+):
+    world = await start(make_site(1), simulated=False)
+    now = world.clock.time
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        transaction = await charger.start(1000, time=iso(now))
+        read_at = iso(now - 300 * clock_went_back)
+        await charger.call(
+            "MeterValues", meter_values(transaction, {"value": "1000"}, time=read_at)
+        )
+        await charger.call("StatusNotification", status("Available", now - 290))
+        assert bool((await world.session(1))["stopped"]) == clock_went_back
+
+
 async def test_a_visit_from_the_queue_is_remembered_by_its_own_times(start):
     world = await start(make_site(1), simulated=False)
     async with raw_charger(f"{world.url}/CP-1") as charger:

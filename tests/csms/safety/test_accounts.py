@@ -124,12 +124,14 @@ def test_each_reduction_settles_in_its_own_time():
     assert bench.safety.ledger(bench.now).settles_at == first_at
 
 
-def test_a_late_refusal_withdraws_its_own_limit():
+@pytest.mark.parametrize("asked_a", [(10, 8, 16), (8, 10, 16)])
+def test_a_late_refusal_withdraws_its_own_limit_and_no_other(asked_a):
     bench = bench_of()
     bench.charge(1, 6)
-    permits = [bench.ask(1, amps) for amps in (10, 8, 16)]
+    permits = [bench.ask(1, amps) for amps in asked_a]
     for permit in permits:
         bench.answer(permit, Outcome.UNKNOWN)
+    bench.answer(bench.ask(1, 7), Outcome.REJECTED)
     bench.answer(permits[1], Outcome.REJECTED)
     assert l1_a(bench) == 16
     bench.answer(permits[2], Outcome.REJECTED)
@@ -321,6 +323,16 @@ def test_they_share_only_up_to_what_a_next_car_would_get(amps, shares):
         bench.charge(number, 6, session=number)
     assert bench.ask(1, amps) is None
     assert bool(bench.ask(1, amps, hopeless=True)) == shares
+
+
+def test_what_is_kept_for_a_guarded_connectors_next_car_is_not_lent_to_them():
+    bench = Bench(make_site(2, {"limit_a": 20, "fallback_a": 6}), commissioned=False)
+    for number in 1, 2:
+        bench.tell(number, Fact.CONNECTED)
+    bench.accept(bench.ask(2, 6, default=True))
+    bench.charge(2, 0, session=2)
+    bench.charge(1, 6)
+    assert bench.ask(1, 14.1, hopeless=True) is None and bench.ask(1, 14, hopeless=True)
 
 
 def test_room_for_a_car_is_what_it_needs_beyond_its_count():
