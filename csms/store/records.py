@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 import orjson
-from sqlalchemy import Connection, RowMapping, Select, bindparam, select
+from sqlalchemy import Connection, RowMapping, Select, bindparam, exists, select
 
 from csms.control.driver.reports import MeterValue, SignedValue
 from csms.control.records.register import Register
@@ -79,6 +79,9 @@ def _same_start(known: frozenset[str], clockless: bool) -> Select[Any]:
     same += [table.c[name].is_(None) for name in sorted({*OPTIONAL} - known)]
     if clockless:  # a new start can then look just like a finished one
         same.append(table.c.stopped.is_(None) | table.c.estimated)
+        later = table.alias()  # a charger repeats only what it has sent last
+        here = [later.c[name] == table.c[name] for name in ("site", "charger", "connector")]
+        same.append(~exists().where(*here, later.c.id > table.c.id))
     return select(table).where(*same).limit(1)
 
 

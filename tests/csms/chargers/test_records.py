@@ -86,6 +86,14 @@ async def test_a_status_from_before_the_start_ends_nothing_unless_the_clock_has_
         assert bool((await world.session(1))["stopped"]) == clock_went_back
 
 
+async def test_a_start_from_a_reset_clock_repeats_only_its_connectors_latest(start, database):
+    world = await start(make_site(1), database=database, simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        ids = [await charger.start(1000, time=iso(seconds)) for seconds in (0, 0, 360, 0, 0)]
+    assert ids[0] == ids[1] < ids[2] < ids[3] == ids[4]
+    assert [each["stopped"] is None for each in await world.items("sessions")] == [1, 0, 0]
+
+
 async def test_a_visit_from_the_queue_is_remembered_by_its_own_times(start):
     world = await start(make_site(1), simulated=False)
     async with raw_charger(f"{world.url}/CP-1") as charger:

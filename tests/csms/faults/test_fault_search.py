@@ -8,7 +8,7 @@ from csms.control.chargers.problems import Problems
 from testbed.fault_search import undo, world
 
 HOURS = 0.5
-SEEDS = 0, 1, 5, 8, 11, 21, 34, 37, 48, 64, 1000, 1004, 1006, 1009, 1131, 1196, 1203, 1256
+SEEDS = 0, 1, 5, 8, 11, 21, 34, 37, 48, 64, 1000, 1004, 1006, 1009, 1131, 1196, 1203, 1256, 1295
 MOST_TRIES = 200  # of sites that could show a fault; docs/safety.md says how many each needs
 
 
