@@ -82,6 +82,10 @@ class SendLimit:
         return self.permit.proposal.limit_a
 
     @property
+    def pauses(self) -> bool:
+        return not self.limit_a or self.starts_at is not None
+
+    @property
     def starts_at(self) -> float | None:
         return self.permit.proposal.starts_at
 

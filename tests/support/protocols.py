@@ -6,6 +6,7 @@ import itertools
 import json
 
 from csms.control import actions, events
+from csms.control.commands import StartRemotely
 from csms.control.controller import Controller
 from csms.control.driver import reports, wire
 from csms.control.timekeeping import Instant
@@ -88,9 +89,12 @@ class Pair:
             await asyncio.sleep(0)  # a charger does some things only after its reply
             self.station.tick()
             self.charger.speak(self.hear)
-            while todo := self.controller.decide(self.now):
-                for action in todo:
-                    self._do(action)
+            self.act()
+
+    def act(self):
+        while todo := self.controller.decide(self.now):
+            for action in todo:
+                self._do(action)
 
     def hear(self, action, payload):
         self.calls.append((action, payload))
@@ -119,3 +123,5 @@ class Pair:
             case actions.SetUpStep():
                 result = self.converse(self.driver.set_up.converse(action))
                 self.tell(events.SetUpDone("CP-1", result))
+            case actions.SendCommand(command=StartRemotely() as command):
+                self.converse(self.driver.command(command))

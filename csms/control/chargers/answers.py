@@ -11,7 +11,7 @@ from csms.control.chargers.phasing import Switch
 from csms.control.commands import AskForReading, AskForStatus
 from csms.control.events import LimitAnswered
 from csms.control.safety.evidence import Answered, Fact, Outcome
-from csms.control.timekeeping import NEVER, Instant
+from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 
 NO_PAUSE_SECONDS = 300  # after which a charger that has refused 0 A is asked again
 UNSENT_RETRY_SECONDS = 1  # so that a full queue is not asked in a loop
@@ -137,6 +137,8 @@ def _accept(
         delivery.rechecking = False
         return
     charger.dialect.see_limit_accepted(sent.form)
+    if connector.transaction and not sent.pauses:  # so it has outlived any pause
+        connector.transaction.paused_at = LONG_AGO
     installation.resolve(charger, "no-limits")
     if sent.valid_seconds is not None and charger.clock.zone_in_doubt:
         check_at = (

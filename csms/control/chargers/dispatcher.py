@@ -10,7 +10,7 @@ from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery
 from csms.control.chargers.installation import Installation
 from csms.control.safety.account import Lingering, Probe
 from csms.control.safety.evidence import Fact, Permit, Proposal
-from csms.control.timekeeping import DAY, LONG_AGO, NEVER, Elapsed, Instant
+from csms.control.timekeeping import DAY, NEVER, Elapsed, Instant
 
 # Every reduction is sent, so raises that are held back add up. But a meter's noise is not followed.
 SMALLEST_RAISE_A = 0.15
@@ -272,9 +272,8 @@ class Dispatcher:
             del connector.unanswered[next(iter(connector.unanswered))]
         for each in charger.connectors if form.whole_charger else [connector]:
             charger.set_up.see_limit_sent(each.number, proposal.limit_a)
-        if proposal.session and connector.transaction:
-            pauses = not proposal.limit_a or proposal.starts_at
-            connector.transaction.paused_at = now.elapsed if pauses else LONG_AGO
+        if proposal.session and connector.transaction and limit.pauses:
+            connector.transaction.paused_at = now.elapsed
         self._agenda.actions.append(limit)
         self._installation.changed.add(charger)
 

@@ -2,11 +2,14 @@
 
 import pytest
 
+from csms.control.events import OperatorLimit
 from csms.control.forecast.history import if_unfilled
 from csms.control.timekeeping import iso
+from simulators.car import Car
 from simulators.charger.quirks import Quirk as Q
 from simulators.charger.uplink import BusyError
 from testbed.sites import MONDAY, make_site
+from tests.support.protocols import Ocpp16Charger, Pair
 from tests.support.raw import raw_charger
 from tests.support.world import spoil
 
@@ -142,3 +145,19 @@ async def test_reservations_vouch_for_their_tags_until_they_expire(start):
         assert await statuses() == "III"
         await charger.start(tag="A", time=iso(MONDAY + 1000))  # from its queue
     assert (await world.session(1))["authorized"]
+
+
+async def test_a_car_that_a_pause_has_stopped_is_started_again_though_a_raise_crossed_the_stop():
+    config = make_site(1, {"min_off_minutes": 0}, {"autostart": True})
+    pair = Pair(Ocpp16Charger, config, [Q.STOPS_AT_ZERO])
+    await pair.run(15)
+    pair.station.plug(Car(50, phases=3), "TAG")
+    await pair.run(70)
+    assert pair.station.outlets[0].kw
+    for limit_a in 0, None:  # the charger gets no word in between
+        pair.tell(OperatorLimit(limit_a))
+        pair.act()
+    # Not every charger reports the pause before the stop.
+    assert pair.station.uplink.queue.popleft().payload["status"] == "SuspendedEVSE"
+    await pair.run(120)
+    assert pair.station.outlets[0].kw

@@ -32,7 +32,7 @@ def test_a_seed_replays_exactly():
     assert world.run(2, 0.1) == world.run(2, 0.1)
 
 
-@pytest.mark.parametrize("seed", [330, 377, 942])
+@pytest.mark.parametrize("seed", [329, 330, 377, 942])
 def test_days_on_which_the_soak_found_a_fault(seed):
     assert world.run(seed, 24).violation is None
 
