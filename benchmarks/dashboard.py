@@ -8,7 +8,9 @@ import numpy as np
 
 from benchmarks.serving import serving
 from csms.cli import loop
-from csms.store import tables
+from csms.control.events import Started
+from csms.control.records.session import Session
+from csms.store import records, tables
 from csms.store.database import open_database
 from testbed.browser import chromium
 from testbed.report import table, target
@@ -22,6 +24,7 @@ DRAWN = """rows => document.querySelectorAll(".cars tbody tr").length >= rows
 
 def store_history(database):
     now = time.time()
+    state = records.session_changes(Session.of(Started("CP-1", 1, 0, "TAG", 0), now))["state"]
     with open_database(database).begin() as connection:
         for first in range(0, READINGS, 50_000):
             rows = [
@@ -37,7 +40,8 @@ def store_history(database):
         rows = [
             {"site": "depot", "charger": "CP-1", "connector": 1, "id_tag": f"TAG-{n % 500}"}
             | {"started": now - 7200, "stopped": now - n / 100, "stop_reason": "Local"}
-            | {"authorized": True, "estimated": False, "energy_kwh": 9.5, "cost": 2.1, "state": {}}
+            | {"authorized": True, "estimated": False, "energy_kwh": 9.5, "cost": 2.1}
+            | {"state": state}
             for n in range(SESSIONS)
         ]
         connection.execute(tables.sessions.insert(), rows)

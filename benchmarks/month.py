@@ -40,9 +40,8 @@ async def main(folder):
             if day % 5 == 0:
                 gc.collect()
                 sizes = [each.memory_info().rss / 1e6 for each in (process, *process.children())]
-                rows.append(
-                    (day, server.node.owned["depot"].system.calls_answered, sizes[0], sum(sizes))
-                )
+                calls = server.node.owned["depot"].reception.calls_answered
+                rows.append((day, calls, sizes[0], sum(sizes)))
     table(
         ["Day", "Messages answered", "Server and fleet, MB", "With solvers, MB"],
         [(day, f"{calls:,}", f"{own:.1f}", f"{whole:.1f}") for day, calls, own, whole in rows],
