@@ -45,9 +45,12 @@ class Hold(NamedTuple):
         return max(self.given_a(otherwise_a), self.overtaken_a)
 
     def doubting(self, sent: Sent) -> "Hold":
-        before = self.doubted_before or self.doubted
-        if before and (last := self.doubted):
-            before = Sent(max(before.serial, last.serial), max(before.limit_a, last.limit_a))
+        before = None
+        if earlier := [each for each in (self.doubted, self.doubted_before) if each]:
+            before = Sent(
+                serial=max(each.serial for each in earlier),
+                limit_a=max(each.limit_a for each in earlier),
+            )
         in_flight = tuple(each for each in self.in_flight if each != sent)
         return self._replace(in_flight=in_flight, doubted=sent, doubted_before=before)
 

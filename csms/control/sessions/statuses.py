@@ -123,9 +123,9 @@ def _from_before(session: ActiveSession, event: events.StatusChanged) -> bool:
     sent = event.charger_time
     started = session.record.charger_started
     transaction = session.connector.transaction
-    if transaction is None or transaction.rebooted or sent is None or started is None:
+    if transaction is None or sent is None or started is None:
         return False
-    if transaction.clock_went_back:
+    if transaction.rebooted or transaction.clock_went_back:
         return False
     return event.state.idle and 0 < started - sent < LONGEST_QUEUE_SECONDS
 

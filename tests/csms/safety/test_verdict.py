@@ -262,6 +262,14 @@ def test_a_further_connector_holds_nothing_of_ours_and_shares_its_chargers_clock
     assert bench.ask(2, 8) is None
 
 
+@pytest.mark.parametrize(("limit_a", "doubt"), [(38, None), (37.9, Doubt.DISOBEYS)])
+def test_a_further_connector_shares_its_chargers_record(limit_a, doubt):
+    bench = disobeyed(limit_a, own_default_a=0)
+    assert bench.doubt() is None
+    bench.safety.add_connectors("CP-1", 2)
+    assert bench.doubt() is doubt
+
+
 @pytest.mark.parametrize("seen", [False, True])
 def test_a_removed_charger_is_not_counted_and_is_left_as_one_of_which_nothing_is_known(seen):
     bench = Bench(make_site(2, {"limit_a": 16}, meter=METER), commissioned=seen)
