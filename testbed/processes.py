@@ -2,12 +2,14 @@
 
 import asyncio
 import contextlib
+import json
 import os
 import signal
 import ssl
 import subprocess
 import sys
 import time
+from collections import Counter
 from datetime import datetime
 from pathlib import Path
 
@@ -113,14 +115,16 @@ class LiveFleet(SiteDriver):
             assert session["stopped"] and not session["estimated"]
             assert round(session["energy_kwh"] * 1000) == sent["meterStop"] - begun[session["id"]]
         for charger in self.fleet.stations:
-            times = {
-                sent["meterValue"][0]["timestamp"] for name, sent, _ in values if name == charger
-            }
-            stored = [
-                row["charger_time"] for row in await self.items(f"chargers/{charger}/readings")
-            ]
-            assert {datetime.fromisoformat(text).timestamp() for text in times} <= set(stored)
-            assert len(stored) == len(set(stored))
+            # Two different readings may be made in one millisecond, and both must be kept.
+            different = {json.dumps(sent): sent for name, sent, _ in values if name == charger}
+            sent_at = Counter(
+                datetime.fromisoformat(sent["meterValue"][0]["timestamp"]).timestamp()
+                for sent in different.values()
+            )
+            rows = await self.items(f"chargers/{charger}/readings")
+            stored_at = Counter(row["charger_time"] for row in rows)
+            made_since = dict.fromkeys(stored_at.keys() - sent_at.keys(), 1)
+            assert dict(stored_at) == dict(sent_at) | made_since
 
 
 @contextlib.asynccontextmanager
