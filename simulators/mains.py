@@ -41,6 +41,13 @@ class Feed:
         """At the car."""
         return self._watts[min(phases, self.phases) - 1]
 
+    @property
+    def volts(self) -> float:
+        """As the charger measures it, on each of its phases."""
+        there = self._voltages[self.lines[0]]
+        between_lines = self._across or self._no_neutral
+        return abs(there - self._voltages[self.lines[1]] if between_lines else there)
+
     def currents(self, phases: int) -> dict[int, complex]:
         """On each line, for one amp in a car with so many phases, at a power factor of 1."""
         if self._across or (self._no_neutral and phases < 3 and not self.dc):

@@ -11,6 +11,7 @@ from simulators.charger.station import Station
 from simulators.charger.uplink import Message
 
 SAMPLED, INTERVAL = "MeterValuesSampledData", "MeterValueSampleInterval"
+IGNORED_OFFLINE = "IgnoredProfilePurposesOffline"
 
 
 class Firmware:
@@ -42,6 +43,8 @@ class Firmware:
             del self._facts["ChargeProfileMaxStackLevel"]
         if Quirk.PRE_BOOT_TRANSACTIONS in self._quirks:
             self.settings["Cst_PreBootTransactions"] = "true"
+        if Quirk.IGNORES_PROFILES_OFFLINE in self._quirks:
+            self.settings[IGNORED_OFFLINE] = "ChargePointMaxProfile,TxDefaultProfile,TxProfile"
 
     @property
     def sample_seconds(self) -> float:
@@ -50,6 +53,10 @@ class Firmware:
     @property
     def measurands(self) -> str:
         return self.settings[SAMPLED]
+
+    @property
+    def ignores_profiles_offline(self) -> bool:
+        return bool(self.settings.get(IGNORED_OFFLINE))
 
     def answer(self, action: str, payload: Payload) -> Payload:
         handler = getattr(self, "_on" + re.sub("[A-Z]", r"_\g<0>", action).lower(), None)

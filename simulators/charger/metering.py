@@ -9,6 +9,7 @@ from simulators.charger.quirks import Quirk
 from simulators.mains import BATTERY_V
 
 ENERGY, POWER, CURRENT = "Energy.Active.Import.Register", "Power.Active.Import", "Current.Import"
+VOLTAGE = "Voltage"
 
 
 def timestamp(time: float, quirks: Set[Quirk]) -> str:
@@ -53,9 +54,9 @@ def meter_values(
     kilo = Quirk.KILO_UNITS in quirks
     samples: list[Payload] = []
 
-    def add(measurand: str, value: float, unit: str, phase: str | None = None) -> None:
+    def add(measurand: str, value: float, unit: str, phase: str | None = None, **more: str) -> None:
         if measurand in wanted:
-            sample = {"value": f"{value:.3f}", "measurand": measurand, "unit": unit}
+            sample = {"value": f"{value:.3f}", "measurand": measurand, "unit": unit, **more}
             samples.append(sample | ({"phase": phase} if phase else {}))
 
     by_phase = Quirk.PER_PHASE_ONLY in quirks
@@ -85,6 +86,11 @@ def meter_values(
         currents |= {"L1": amps, "L2": amps}
     for name, value in {} if Quirk.POWER_ONLY in quirks else currents.items():
         add(CURRENT, value, "A", name)
+    if Quirk.NO_VOLTAGE not in quirks:
+        for phase in shares:
+            add(VOLTAGE, feed.volts, "V", phase, location="Inlet")
+    if feed.dc:
+        add(VOLTAGE, BATTERY_V, "V", location="Outlet")
     if outlet.car and outlet.car.soc is not None:
         add("SoC", 100 * outlet.car.soc, "Percent")
 

@@ -17,6 +17,7 @@ from simulators.clamp_meters import Load
 from simulators.mains import Feed
 
 BUSY_SECONDS = 4
+OVERSHOOT = 1.04
 
 
 class Firmware(Protocol):
@@ -26,6 +27,8 @@ class Firmware(Protocol):
     def sample_seconds(self) -> float: ...
     @property
     def measurands(self) -> str: ...
+    @property
+    def ignores_profiles_offline(self) -> bool: ...
     def answer(self, action: str, payload: Payload) -> Payload: ...
 
 
@@ -179,7 +182,8 @@ class Station:
     def allowed_a(self, outlet: Outlet, in_seconds: float = 0.0, new_car: bool = False) -> float:
         """What the profiles allow the present car, or else a one-phase car that arrived then."""
         now, transaction = self.clock() + in_seconds, None if new_car else outlet.transaction
-        if Quirk.IGNORES_LIMITS in self.quirks or self.unrestrained:
+        dropped = self.uplink.socket is None and self.firmware.ignores_profiles_offline
+        if Quirk.IGNORES_LIMITS in self.quirks or self.unrestrained or dropped:
             return self.feed.max_a
         began = transaction.began_by_clock if transaction else now
         phases = self.used_phases(outlet, in_seconds) if outlet.car and not new_car else 1
@@ -187,6 +191,16 @@ class Station:
         others_a = sum(other.allowed_a for other in self.outlets[: outlet.number - 1])
         own_a = self.profiles.connector_a(outlet.number, now, began, phases, new_car)
         return max(min(own_a, shared_a - others_a, self.feed.max_a), 0.0)
+
+    def offered_a(self, allowed_a: float) -> float:
+        """What it signals to a car under that limit."""
+        if allowed_a < self.feed.min_a - 1e-9:
+            return allowed_a
+        if Quirk.ROUNDS_UP in self.quirks:
+            return math.ceil(allowed_a - 1e-6)
+        if Quirk.ROUNDS_TO_NEAREST_AMP in self.quirks:
+            return math.floor(allowed_a + 0.5)
+        return allowed_a * OVERSHOOT if Quirk.OVERSHOOTS in self.quirks else allowed_a
 
     def used_phases(self, outlet: Outlet, in_seconds: float = 0.0) -> int:
         return min(outlet.car.phases, self._allowed_phases(outlet, in_seconds)) if outlet.car else 0
@@ -204,7 +218,7 @@ class Station:
         for outlet in self.outlets:
             before = outlet.kw, outlet.allowed_a, outlet.phases
             outlet.advance(self._now())
-            amps = self.allowed_a(outlet)
+            amps = self.offered_a(self.allowed_a(outlet))
             if outlet.was_paused and amps:  # until the next profile comes
                 amps = self.feed.max_a
             outlet.allow(amps, self._allowed_phases(outlet), self.lag_seconds, self.quirks)

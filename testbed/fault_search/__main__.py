@@ -15,7 +15,7 @@ from testbed.fault_search import undo, world
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m testbed.fault_search", description=__doc__)
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--first", type=int, help="the first seed; docs/safety.md has the ranges")
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--hours", type=float, default=1, help="of faults in each run")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
@@ -34,20 +34,23 @@ def main():
 
 def search(flags):
     results = []
-    seeds = range(flags.first, flags.first + flags.seeds)
+    first = world.FIRST_REAL_SEED if flags.first is None else flags.first
+    seeds = range(first, first + flags.seeds)
     if flags.undo:
-        seeds = itertools.islice(undo.seeds_for(flags.undo, flags.hours, flags.first), flags.seeds)
+        suited = undo.seeds_for(flags.undo, flags.hours, flags.first or 0)
+        seeds = itertools.islice(suited, flags.seeds)
     with ProcessPoolExecutor(flags.jobs) as pool:
         for result in pool.map(partial(attempt, hours=flags.hours, fault=flags.undo), seeds):
             results.append(result)
             if result.violation:
-                print(f"Seed {result.seed} {result.violation}", flush=True)
+                print(f"Seed {result.seed} {result.violation[:400]}", flush=True)
                 if flags.undo:
                     pool.shutdown(cancel_futures=True)
                     break
     failed = sum(bool(result.violation) for result in results)
     print(
         f"{len(results)} seeds, {sum(r.seconds for r in results) / 86400:.1f} site-days, "
+        f"{sum(r.judged_seconds for r in results) / 86400:.1f} of them with true currents judged, "
         f"{sum(r.transactions for r in results)} transactions, "
         f"{sum(r.faults for r in results)} faults, {failed} violations"
     )

@@ -4,6 +4,7 @@ import asyncio
 
 from csms.control import events
 from simulators.charger.quirks import Quirk as Q
+from testbed.fault_search import physics, reloads
 from testbed.fault_search.network import MOODS
 
 
@@ -11,6 +12,7 @@ class Faults:
     def __init__(self, world):
         self._world, self._chance, self._loop = world, world.chance, world.loop
         self._ends_at = world.scenario.seconds
+        self._even_a = 0.0
         self.count = 0
 
     async def strike(self):
@@ -21,6 +23,10 @@ class Faults:
             self._kill: 2, self._fail_database: 1, self._change_supply: 3,
         }  # fmt: skip
         kinds |= {self._fail_backend: 5} if world.backend else {}
+        if world.scenario.physics.real:
+            kinds |= {self._change_supply: 6, self._freeze: 2, self._reload: 2, self._stay_away: 2}
+            for circuit in world.config.meters:
+                self._change_building(circuit)
         for station in world.stations:
             if chance.random() < 0.3:
                 fault = chance.choice([self._mood, self._slow])
@@ -36,7 +42,8 @@ class Faults:
             self._cause(chance.choices(list(kinds), list(kinds.values()))[0], station)
         await asyncio.sleep(self._ends_at - self._loop.time())
         world.start_server()
-        world.building_a = min(world.building_a, 4.0)
+        if not world.scenario.physics.real:
+            self._set_even_buildings(min(self._even_a, 4.0))
         world.tell(events.OperatorLimit(None))
 
     def see_arrival(self, station):
@@ -101,6 +108,29 @@ class Faults:
         self._loop.call_at(until + 0.02, self._world.start_server)
         return until
 
+    def _stay_away(self, _):
+        """For longer than any limit lasts under a meter."""
+        self._world.kill_server()
+        until = self._until(10 * self._world.config.site.reading_seconds)
+        self._loop.call_at(until + 0.02, self._world.start_server)
+        return until
+
+    def _reload(self, _):
+        return reloads.change(self._world)
+
+    def _freeze(self, _):
+        if not (instruments := self._world.instruments):
+            return None
+        circuit = self._chance.choice(list(instruments))
+        instruments[circuit].frozen = True
+        until = self._until(self._world.scenario.stay_seconds)
+        self._loop.call_at(until, self._thaw, circuit)
+        return circuit, until
+
+    def _thaw(self, circuit):
+        self._world.instruments[circuit].frozen = False
+        self._world.currents.see_thaw(circuit)
+
     def _fail_database(self, _):
         self._world.database.down_until = self._until(2, 45)
         return self._world.database.down_until
@@ -117,5 +147,24 @@ class Faults:
             world.meter_silent_until = self._until(
                 2 * max(meter.stale_seconds for meter in meters.values())
             )
-        world.building_a = chance.choice([0.0, 4.0, 12.0, -8.0])
-        return world.building_a
+        if world.scenario.physics.real:
+            return self._change_building(chance.choice(list(meters)))
+        return self._set_even_buildings(chance.choice([0.0, 4.0, 12.0, -8.0]))
+
+    def _set_even_buildings(self, amps):
+        self._even_a = amps
+        for circuit in self._world.config.meters:
+            self._world.mains.buildings[circuit] = [amps] * self._world.config.site.lines
+        return amps
+
+    def _change_building(self, circuit):
+        world = self._world
+        lines = world.config.site.lines
+        limit_a = min(world.rule.wired_a((circuit, line)) for line in range(lines))
+        most_a = limit_a - world.config.meters[circuit].blind_limit_a
+        building = physics.building(self._chance, most_a, world.instruments[circuit], lines)
+        world.mains.buildings[circuit] = building
+        if self._loop.time():
+            world.currents.see_surprise(circuit)
+        world.note(f"The building on {circuit} takes {[f'{each:.1f}' for each in building]}.")
+        return circuit

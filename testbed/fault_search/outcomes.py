@@ -1,6 +1,7 @@
-"""What must be true once the faults have ended: cars charge, and the records are right."""
+"""What must be true once the faults have ended: cars charge, limits settle, records are right."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 
 from sqlalchemy import select
 
@@ -11,6 +12,41 @@ from testbed.fault_search.rule import ViolationError, is_imbalance, unguarded
 
 SURE_A, SURE_IN_WATTS_A = 10, 18  # that start any car
 DC_MARGIN = 1.02  # Taper allows for its power factor
+LOWEST_VOLTAGE, HIGHEST_VOLTAGE, LOWEST_POWER_FACTOR = 0.9, 1.1, 0.8  # as docs/meters.md has them
+# With steady inputs, a limit may still change when a slot begins, when a full car is offered
+# current again, and when a meter is tested.
+CHANGES_AT_ANY_TIME, CHANGES_IN_A_SLOT = 8, 3
+
+
+class Settling:
+    """Counts how often each car's limit changes, and how often its transaction does."""
+
+    def __init__(self, world):
+        self._world = world
+        self._began = world.loop.time()
+        self._changes = Counter()
+        self._held = self._limits()
+
+    def look(self):
+        held = self._limits()
+        self._changes.update(place for place in held if held[place] != self._held[place])
+        self._held = held
+
+    def check(self):
+        seconds = self._world.loop.time() - self._began
+        slots = math.ceil(seconds / 60 / self._world.config.site.slot_minutes)
+        for place, count in self._changes.items():
+            if count > CHANGES_AT_ANY_TIME + CHANGES_IN_A_SLOT * slots:
+                raise ViolationError(
+                    f"the limit on {place} changed {count} times in {seconds:.0f} s"
+                )
+
+    def _limits(self):
+        return {
+            (station.table.id, outlet.number): (outlet.allowed_a, len(outlet.transactions))
+            for station in self._world.stations
+            for outlet in station.outlets
+        }
 
 
 def starving(world):
@@ -50,14 +86,29 @@ def _room_a(world):
             amps = abs(amps) * (DC_MARGIN if station.feed.dc else 1)
             if place not in left_a:
                 left_a[place] = world.rule.limit_a(place, 30)
-                if meter := world.config.meters.get(place[0]):
-                    left_a[place] -= world.building_a + meter.margin_a
+                if place[0] in world.config.meters:
+                    left_a[place] = _beside_the_building_a(world, place[0], left_a[place])
             if in_full or (vague and amps):
                 amps += station.feed.max_a * (len(station.outlets) if in_full else busy)
             left_a[place] -= amps
     # A new car is counted on whichever of its charger's phases would be worst.
     uneven_a = min((left_a[place] for place in left_a if is_imbalance(place)), default=0)
     return {place: uneven_a if is_imbalance(place) else amps for place, amps in left_a.items()}
+
+
+def _beside_the_building_a(world, circuit, limit_a):
+    """The room on the busiest line, as far as that meter can show it."""
+    table, instrument = world.config.meters[circuit], world.instruments[circuit]
+    building = world.mains.building(circuit)
+    if not world.scenario.physics.real:
+        return limit_a - building[0] - table.margin_a
+    amps = max(map(abs, building))
+    if instrument.in_watts:
+        if instrument.one_value:
+            amps = max(amps, min(sum(map(abs, building)), amps + 22))
+        amps *= HIGHEST_VOLTAGE / LOWEST_VOLTAGE / LOWEST_POWER_FACTOR
+    left_a = limit_a - amps - table.margin_a - instrument.step_a - instrument.noise_a
+    return min(left_a, table.blind_limit_a) if instrument.misleads else left_a
 
 
 def check_energy(world):

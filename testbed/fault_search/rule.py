@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 
 from simulators.charger.profiles import DEFAULT
 from simulators.charger.quirks import Quirk as Q
+from simulators.charger.station import OVERSHOOT
 from simulators.clamp_meters import ClampMeters
 
 EPS = 1e-6
@@ -26,7 +27,7 @@ def unguarded(station):
     """Whether no profile can be relied on to limit its next car."""
     quirks = station.quirks
     one_level = {Q.STACK_LEVEL_ZERO, Q.DEFAULT_PROFILE_ONLY} <= quirks and len(station.outlets) > 1
-    return one_level or bool(quirks & UNGUARDED)
+    return one_level or bool(quirks & UNGUARDED) or station.firmware.ignores_profiles_offline
 
 
 def is_imbalance(place):
@@ -35,26 +36,42 @@ def is_imbalance(place):
 
 class Rule:
     def __init__(self, world):
-        self._world, self._config = world, world.config
+        self._world = world
+        self._config = world.config
         self._meters = ClampMeters(world.config)
         self._states = {}
+        self._reloaded = False  # and the chargers have yet to come into line
         self._commissioned = set()
         self._forgetful = set()  # have lost their profiles, and not yet been given them again
         self._clocks = {}  # how far each is ahead of the server, and since when
         self._before = {}
+
+    def see_reload(self):
+        self._config = self._world.config
+        self._meters = ClampMeters(self._config)
+        self._states = {}
+        self._before = {}
+        self._reloaded = True
+
+    def relies_on(self, station):
+        """Whether it holds Taper's profiles, and does what they say."""
+        stepped = self._clock_has_stepped(station)
+        return self._controlled(station) and not (self._excused(station) or stepped)
 
     def loads(self, station, seconds=0.0, whole=False):
         """The most that it may draw in so many seconds: a phasor for each circuit and line."""
         loads, now = defaultdict(complex), self._world.now()
         for outlet in station.outlets:
             next_a, present = station.allowed_a(outlet, seconds, new_car=True), {}
+            if station.firmware.ignores_profiles_offline:
+                next_a = station.feed.max_a
             if outlet.transaction:
                 amps, used = (
                     station.allowed_a(outlet, seconds),
                     station.used_phases(outlet, seconds),
                 )
                 if now + seconds < outlet.follow_at and used == outlet.phases:
-                    amps = max(amps, outlet.followed_a)
+                    amps = max(amps, _limit_followed_a(station, outlet))
                 lagging = cmath.rect(amps, -math.acos(outlet.car.power_factor))
                 places = self.places(station, None if whole else used)
                 present = {place: current * lagging for place, current in places.items()}
@@ -104,11 +121,15 @@ class Rule:
         for station in world.stations:
             self._follow(station)
         judged = [station for station in world.stations if not self._excused(station)]
-        self._check_now(judged)
+        broken = self._check_now(judged)
         if self._config.meters or self._config.limits or self._config.tariff:
             for seconds in self._moments():
-                self._check_later(judged, seconds)
+                broken |= self._check_later(judged, seconds)
+        self._reloaded &= broken or len(judged) < len(world.stations) or self._any_stepped()
         return True
+
+    def _any_stepped(self):
+        return any(map(self._clock_has_stepped, self._world.stations))
 
     def _follow(self, station):
         world = self._world
@@ -146,17 +167,17 @@ class Rule:
     def _check_now(self, stations):
         loads = {station: self.loads(station) for station in stations}
         before, self._before = self._before, {s: loads[s] for s in loads if self._controlled(s)}
+        broken = False
         for place, amps in _total(loads.values()).items():
             if amps <= self.wired_a(place) + EPS:
                 continue
+            broken = True
             text = f"{place} may carry {amps:.1f} A on {self.wired_a(place):g} A"
             controlled = [station for station in stations if self._controlled(station)]
-            if (
-                abs(sum(loads[station][place] for station in controlled))
-                > self.wired_a(place) + EPS
-            ):
+            controlled_a = abs(sum(loads[station][place] for station in controlled))
+            if controlled_a > self.wired_a(place) + EPS and not self._reloaded:
                 raise ViolationError(text)
-            self._require_doubt(text)
+            self.require_doubt(text)
             for station in controlled:
                 was_a = max(
                     abs(before.get(station, loads[station])[place]), self._fallback_a(station)
@@ -164,6 +185,7 @@ class Rule:
                 shares = Q.IDLE_COMPOSITE_RATING in station.quirks  # Taper takes it for unguarded
                 if abs(loads[station][place]) > was_a + 0.1 and not shares:
                     raise ViolationError(f"{station.table.id} was raised while {text}")
+        return broken
 
     def _fallback_a(self, station):
         return self._config.site.fallback_a * len(station.outlets)
@@ -171,6 +193,7 @@ class Rule:
     def _check_later(self, stations, seconds):
         stations = [station for station in stations if not self._clock_has_stepped(station)]
         loads = {station: self.loads(station, seconds) for station in stations}
+        broken = False
         for place, amps in _total(loads.values()).items():
             limit_a = self.limit_a(place, seconds)
             meter = self._config.meters.get(place[0])
@@ -178,12 +201,15 @@ class Rule:
                 limit_a = min(limit_a, meter.blind_limit_a)
             if amps <= limit_a + EPS:
                 continue
+            broken = True
             text = f"if the server died, {place} might carry {amps:.1f} A on {limit_a:g} A"
             text += f" in {seconds:.0f} s"
             lapsing = [s for s in stations if self._controlled(s) and not s.quirks & NO_TX_PROFILE]
-            if abs(sum(loads[station][place] for station in lapsing)) > limit_a + EPS:
+            lapsing_a = abs(sum(loads[station][place] for station in lapsing))
+            if lapsing_a > limit_a + EPS and not self._reloaded:
                 raise ViolationError(text)
-            self._require_doubt(text)
+            self.require_doubt(text)
+        return broken
 
     def _clock_has_stepped(self, station):
         """And Taper has not had two readings since, to see it by."""
@@ -207,7 +233,7 @@ class Rule:
             moments.update(seconds + 0.001 for seconds in coming_changes(station))
         return sorted(moments)
 
-    def _require_doubt(self, text):
+    def require_doubt(self, text):
         server = self._world.server
         if server and server.site.status().doubt is None:
             raise ViolationError(f'"Safe" is shown while {text}')
@@ -223,13 +249,21 @@ def coming_changes(station):
                 yield from (edge - now for edge in profile.edges(began) if edge > now)
 
 
+def _limit_followed_a(station, outlet):
+    """The least limit under which it offers what the car follows. `Currents` judges the excess."""
+    if Q.OVERSHOOTS in station.quirks:
+        return outlet.followed_a / OVERSHOOT
+    rounds = station.quirks & {Q.ROUNDS_UP, Q.ROUNDS_TO_NEAREST_AMP}
+    return outlet.followed_a - 1 if rounds else outlet.followed_a
+
+
 def _state(station, server_ahead):
     outlets = [
         (outlet.transaction, outlet.allowed_a, outlet.followed_a, outlet.phases)
         for outlet in station.outlets
     ]
     ahead = station.clock.ahead_seconds - server_ahead
-    return station.profiles.installed, ahead, station.unrestrained, outlets
+    return station.profiles.installed, ahead, station.unrestrained, unguarded(station), outlets
 
 
 def _total(loads):

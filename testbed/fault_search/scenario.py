@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from csms.config.errors import InputError
 from csms.config.site import SiteFile
 from simulators.charger.quirks import Quirk as Q
-from testbed.sites import make_site
+from testbed.fault_search import physics
+from testbed.sites import make_site, site_data
 
 # A charger has at most one quirk from each line. The number is the chance that it has one.
 QUIRKS = [
@@ -60,11 +61,14 @@ class Scenario:
     fault_seconds: float  # between faults, on average
     latecomers: set[str]  # in use before they first connect, and slow to send what they queued
     mixed: bool
+    physics: physics.Physics
+    data: dict  # the site file's, for a reload to change
 
 
-def draw(chance, hours, mixed):
+def draw(chance, hours, mixed, real):
     """A long run is slower in everything, so that a day takes seconds. A site that is not `mixed`
-    has only AC chargers between phase and neutral."""
+    has only AC chargers between phase and neutral, and one that is not `real` has perfect meters
+    on a nominal mains."""
     slow = hours > 4
     reading_seconds = chance.choice([600, 900] if slow else [20, 60])
     circuits = []
@@ -95,14 +99,28 @@ def draw(chance, hours, mixed):
     tables = {"circuits": circuits} | _supply(chance, slow, reading_seconds)
     if mixed:
         _mix(chance, site, chargers, quirks, tables)
+    drawn = physics.Physics(meter_seconds=reading_seconds)
+    if real:
+        drawn = physics.draw(chance, site, chargers, quirks, tables, slow)
+    site["fallback_a"] = chance.choice([0, 0, 6])
     try:
-        config = make_site(chargers, site | {"fallback_a": chance.choice([0, 0, 6])}, **tables)
+        config = make_site(chargers, site, **tables)
     except InputError:  # the fallback does not fit
+        site["fallback_a"] = 0
         config = make_site(chargers, site, **tables)
     seconds = hours * 3600
     latecomers = set() if slow else {name for name in quirks if chance.random() < 0.1}
     return Scenario(
-        config, quirks, seconds, seconds / (6 if slow else 4), seconds / 40, latecomers, mixed
+        config=config,
+        quirks=quirks,
+        seconds=seconds,
+        stay_seconds=seconds / (6 if slow else 4),
+        # True currents are judged most strictly while all else works, so some runs are quieter.
+        fault_seconds=seconds / (chance.choice([8, 16, 40]) if real else 40),
+        latecomers=latecomers,
+        mixed=mixed,
+        physics=drawn,
+        data=site_data(chargers, site, **tables),
     )
 
 

@@ -8,6 +8,7 @@ from sqlalchemy import StaticPool, create_engine
 from sqlalchemy.exc import OperationalError
 
 from csms.control import events
+from csms.control.records.saved import SavedState
 from csms.runtime.reception.reception import Reception
 from csms.runtime.services import Services
 from csms.runtime.site.site import Site
@@ -80,6 +81,9 @@ class Server:
 
     def tell(self, event):
         self._context.run(self.site.tell, event)
+
+    def reload(self, config):
+        self._context.run(self.site.reload, config, SavedState())
 
     def set_alarm(self):
         """As the node's ticks would. Returns whether there is a new timer."""

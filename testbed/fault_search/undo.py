@@ -6,7 +6,6 @@ Each replaces only public functions, and says what a site must have for it to sh
 import contextlib
 import itertools
 import math
-import random
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 from unittest import mock
@@ -231,5 +230,5 @@ def seeds_for(name, hours, first=0):
     """Without end: those whose sites could show that fault."""
     fault = FAULTS[name]
     for seed in itertools.count(max(first, world.FIRST_MIXED_SEED if fault.mixed else 0)):
-        if fault.could_show(scenario.draw(random.Random(seed), hours, world.is_mixed(seed))):
+        if fault.could_show(world.draw(seed, hours)):
             yield seed

@@ -11,21 +11,26 @@ from websockets.exceptions import ConnectionClosed
 
 from csms.control import events
 from csms.control.timekeeping import LONGEST_RETRY_SECONDS, Instant
+from csms.operations.meter_units import meter_read
 from simulators.car import Car
 from simulators.charger.firmware import Firmware
 from simulators.charger.station import Station
-from simulators.clamp_meters import ClampMeters
 from testbed.fault_search import outcomes, scenario
 from testbed.fault_search.backend import Backend
+from testbed.fault_search.currents import Currents
 from testbed.fault_search.faults import Faults
 from testbed.fault_search.loop import SimulatedLoop
 from testbed.fault_search.network import Link
 from testbed.fault_search.rule import Rule, ViolationError, coming_changes
 from testbed.fault_search.server import Database, Server
+from testbed.mains import Mains, at_voltage
+from testbed.meters import Instrument
 from testbed.sites import MONDAY
 
 PATIENCE_SECONDS, PATIENCE_READINGS = 600, 6  # for a hungry car with room to get current
-FIRST_MIXED_SEED = 1000  # earlier seeds keep their sites, so that what they have found stays found
+# Earlier seeds keep their sites, so that what they have found stays found.
+FIRST_MIXED_SEED = 1000
+FIRST_REAL_SEED = 1_000_000
 MOST_CALLS = 15_000  # in a run; a few thousand are usual
 RANDOM_PREFIX = re.compile(rb'"[0-9a-f]{8}-')
 
@@ -38,6 +43,7 @@ class Result:
     faults: int
     digest: str  # of every frame and its time
     violation: str | None
+    judged_seconds: float = 0.0  # in which a car charged, and no overload would have been excused
 
 
 class ServerClock:
@@ -54,8 +60,9 @@ class ServerClock:
         return Instant(self.elapsed(), self.now())
 
 
-def is_mixed(seed):
-    return seed >= FIRST_MIXED_SEED
+def draw(seed, hours, chance=None):
+    mixed, real = seed >= FIRST_MIXED_SEED, seed >= FIRST_REAL_SEED
+    return scenario.draw(chance or random.Random(seed), hours, mixed, real)
 
 
 def run(seed, hours, log=None):
@@ -65,7 +72,8 @@ def run(seed, hours, log=None):
 
 
 async def _run(seed, hours, log):
-    world = World(random.Random(seed), hours, is_mixed(seed), log)
+    chance = random.Random(seed)
+    world = World(chance, draw(seed, hours, chance), log)
     transactions, violation = 0, None
     playing = asyncio.create_task(world.play())
     await asyncio.wait([playing, world.failed], return_when=asyncio.FIRST_COMPLETED)
@@ -78,20 +86,29 @@ async def _run(seed, hours, log):
     seconds, digest = world.loop.time(), world.digest.hexdigest()
     world.kill_server()
     world.database.engine.dispose()
-    return Result(seed, seconds, transactions, world.faults.count, digest, violation)
+    judged_seconds = world.currents.judged_seconds
+    return Result(
+        seed, seconds, transactions, world.faults.count, digest, violation, judged_seconds
+    )
 
 
 class World:
-    def __init__(self, chance, hours, mixed, log):
+    def __init__(self, chance, drawn, log):
         self.loop, self.chance, self._log = asyncio.get_running_loop(), chance, log
-        self.scenario = scenario.draw(chance, hours, mixed)
+        self.scenario, self.data = drawn, drawn.data
         self.config, site = self.scenario.config, self.scenario.config.site
         self.clock, self.database = ServerClock(self.now), Database(site.name)
-        self.server, self.building_a, self.meter_silent_until = None, 0.0, 0.0
+        self.server, self.meter_silent_until = None, 0.0
+        self.mains = Mains(self.config, drawn.physics.voltage_share)
+        self.instruments = {
+            circuit: drawn.physics.instruments.get(circuit) or Instrument(step_a=1e-9)
+            for circuit in self.config.meters
+        }
+        true_site = at_voltage(site, drawn.physics.voltage_share)
         self.digest, self.failed = hashlib.blake2b(digest_size=8), self.loop.create_future()
         self.stations, self.links, self._alarms, self._tasks = [], {}, {}, []
         for table in self.config.chargers:
-            station = Station(table, site, self.now, Firmware, self.scenario.quirks[table.id])
+            station = Station(table, true_site, self.now, Firmware, self.scenario.quirks[table.id])
             station.lag_seconds = site.settle_seconds * chance.choice([0, 0.5, 0.95])
             self.stations.append(station)
             self.links[station] = Link(table.id, chance.choice([0.005, 0.075, 0.3]), self._trace)
@@ -100,9 +117,10 @@ class World:
                 self.links[station].down_until = self.scenario.stay_seconds
             self.note(f"{table!r} {sorted(map(str, station.quirks))}")
         self.note(repr(self.config.model_copy(update={"chargers": []})))
-        self._server_calls = 0
+        self.note(repr(drawn.physics))
+        self._server_calls, self._published, self._settling = 0, {}, None
         self.backend = Backend(self, self._record) if self.config.backend else None
-        self.rule, self.faults = Rule(self), Faults(self)
+        self.rule, self.currents, self.faults = Rule(self), Currents(self), Faults(self)
         self.loop.on_idle = self._on_idle
         self.loop.set_exception_handler(self._on_error)
 
@@ -121,6 +139,19 @@ class World:
         dial = self.backend and self.backend.dial
         self.server = self.server or Server(self.config, self.database, self.clock, dial)
 
+    def reload(self, data, config):
+        """A server that is down finds the new file when it starts."""
+        self.data, self.config = data, config
+        for station, table in zip(self.stations, config.chargers, strict=True):
+            station.table = table
+        for circuit in config.meters:
+            self.instruments.setdefault(circuit, Instrument())
+        self.mains.rewire(config)
+        self.rule.see_reload()
+        self.currents.see_surprise()
+        if self.server:
+            self.server.reload(config)
+
     def kill_server(self):
         if self.server:
             self.server.kill()
@@ -136,8 +167,8 @@ class World:
         for station in self.stations:
             self._spawn(self._stay_connected(station))
             self._spawn(self._sample(station))
-        if self.config.meters:
-            self._spawn(self._read_meter())
+        if self.config.meters or self.scenario.physics.real:
+            self._spawn(self._read_meters())
         drivers = [self._spawn(self._drive(s, o)) for s in self.stations for o in s.outlets]
         await self.faults.strike()
         for task in drivers:
@@ -161,7 +192,9 @@ class World:
         site, starving_since = self.config.site, {}
         patience = PATIENCE_SECONDS + PATIENCE_READINGS * site.reading_seconds
         calls_before = self._server_calls
-        for _ in range(16):
+        for step in range(16):
+            if step == 8:
+                self._settling = outcomes.Settling(self)
             for session in self.server.site.status().sessions if self.config.tariff else ():
                 leaves = self.clock.now() + 600  # so that none may wait for a price
                 self.tell(events.DriverInput(session.record.id, leaves, target_kwh=500))
@@ -171,6 +204,7 @@ class World:
             for car, since in starving_since.items():
                 if now - since >= patience - 1:
                     raise ViolationError(f"the hungry car on {car} has room, but gets nothing")
+        self._settling.check()
         outlets = sum(len(station.outlets) for station in self.stations)
         calls = self._server_calls - calls_before
         seconds = 16 * patience / 12
@@ -209,6 +243,8 @@ class World:
                     await station.uplink.converse(link.charger)
                 except* ConnectionClosed:
                     station.uplink.socket = None
+                    if station.firmware.ignores_profiles_offline:
+                        station.update()
 
     async def _sample(self, station):
         seconds = self.config.site.reading_seconds
@@ -218,17 +254,22 @@ class World:
             station.tick()
             await asyncio.sleep(seconds)
 
-    async def _read_meter(self):
-        clamps = ClampMeters(self.config)
+    async def _read_meters(self):
         while True:
-            loads = [load for station in self.stations for load in station.loads()]
-            for circuit in (
-                self.config.meters if self.loop.time() >= self.meter_silent_until else ()
-            ):
-                self.tell(
-                    events.MeterRead(clamps.reading(loads, circuit, self.building_a), circuit)
-                )
-            await asyncio.sleep(self.config.site.reading_seconds)
+            now = self.loop.time()
+            self._record_currents()
+            for circuit, table in self.config.meters.items():
+                values = self.instruments[circuit].read(self.mains, circuit, now)
+                if values and now >= self.meter_silent_until:
+                    if values != self._published.get(circuit):
+                        self.note(f"The meter on {circuit} shows {[round(v, 2) for v in values]}.")
+                    self._published[circuit] = values
+                    self.tell(meter_read(self.config.site, circuit, table, values))
+            await asyncio.sleep(self.scenario.physics.meter_seconds)
+
+    def _record_currents(self):
+        loads = [load for station in self.stations for load in station.loads()]
+        self.mains.record(loads, self.loop.time())
 
     def _spawn(self, work):
         self._tasks.append(task := asyncio.create_task(work))
@@ -250,6 +291,11 @@ class World:
             if self._server_calls > MOST_CALLS:
                 raise ViolationError("the server does not come to rest")
             changed = self.rule.check()
+            if changed and self._settling:
+                self._settling.look()
+            if self.scenario.physics.real:
+                self._record_currents()
+                self.currents.check()
         except ViolationError as error:
             self.failed.set_exception(error)
             return True
