@@ -100,6 +100,12 @@ def _meters(config: SiteFile) -> Iterator[str]:
             yield f"{label} paths: give one path, or one for each phase"
         if meter.modbus and 1 < len(meter.modbus.registers) < site.lines:
             yield f"{label} modbus.registers: give one register, or one for each phase"
+        if meter.sign_paths and len(meter.sign_paths) != len(meter.paths or range(site.lines)):
+            yield f"{label} sign_paths: give one for each of paths"
+        if len(meter.scales) < site.lines:
+            yield f"{label} scale: give one number, or one for each phase"
+        if meter.wiring and sorted(meter.wired_lines) != list(range(site.lines)):
+            yield f"{label} wiring {meter.wiring!r} must name each of the site's lines once"
         if meter.blind_limit_a > max(limits[name]):
             yield f"{label} blind_limit_a is above the {'circuit' if name else 'site'}'s limit"
 

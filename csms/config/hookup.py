@@ -24,6 +24,7 @@ class Hookup:
     min_a: float
     max_a: float
     shared_a: float | None
+    voltage_tolerance: float
 
     @staticmethod
     def of(table: ChargerTable, site: SiteTable) -> "Hookup":
@@ -44,12 +45,23 @@ class Hookup:
                 MIN_A,
                 table.max_a,
                 table.shared_a,
+                site.voltage_tolerance,
             )
         at_the_car = watts_per_a[-1] * table.efficiency * DC_POWER_FACTOR
         max_a = math.ceil(table.max_kw * 10_000 / at_the_car) / 10
         shared_a = table.shared_kw * 1000 / at_the_car if table.shared_kw else table.shared_a
         watts = (at_the_car,) * len(watts_per_a)
-        return Hookup(lines, across, no_neutral, True, watts, DC_MIN_A, max_a, shared_a)
+        return Hookup(
+            lines,
+            across,
+            no_neutral,
+            True,
+            watts,
+            DC_MIN_A,
+            max_a,
+            shared_a,
+            site.voltage_tolerance,
+        )
 
     @property
     def phases(self) -> int:

@@ -78,6 +78,7 @@ class SiteTable(Limit):
     timezone: Zone = "UTC"
     supply: Literal["wye", "delta", "split"] = "wye"
     voltage: float = Field(default=230, ge=50, le=1000)
+    voltage_tolerance: float = Field(default=0.1, ge=0, le=0.25)  # EN 50160
     phases: Literal[1, 3] = 3
     slot_minutes: int = Field(default=15, ge=1, le=60)
     settle_seconds: float = Field(default=10, ge=0, le=600)

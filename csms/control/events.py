@@ -6,7 +6,9 @@ from enum import Enum, StrEnum, auto
 
 from csms.control.caps import Cap, Criteria
 from csms.control.safety.evidence import GridLimit as GridLimit
+from csms.control.safety.evidence import MeterKind as MeterKind
 from csms.control.safety.evidence import MeterRead as MeterRead
+from csms.control.safety.evidence import MeterTried as MeterTried
 from csms.control.safety.evidence import OperatorLimit as OperatorLimit
 from csms.control.safety.evidence import Outcome as Outcome
 from csms.control.safety.evidence import StoreChanged as StoreChanged
@@ -159,6 +161,7 @@ class Reading:
     phase_a: tuple[float | None, ...] = ()  # on the charger's L1, L2 and L3
     current_a: float | None = None  # given with no phase
     soc: float | None = None
+    volts: tuple[float, ...] = ()  # of the mains, to neutral or between lines
     past: bool = False  # it came with the stop
 
 
@@ -305,6 +308,6 @@ ChargerEvent = (
 Signal = OperatorLimit | GridLimit | PricesGiven | SolarForecast | BuildingForetold
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered | Judged
-    | TrialSet | DriverInput | MeterRead | BuildingRecalled | SolverPreparing
+    | TrialSet | DriverInput | MeterRead | MeterTried | BuildingRecalled | SolverPreparing
     | Solved | SlotDecided | StoreChanged | ClockStepped
 )  # fmt: skip

@@ -11,6 +11,7 @@ from csms.control.planning.demand import default_a
 from csms.control.safety.evidence import Fact
 from csms.control.sessions import phase_switching, statuses
 from csms.control.sessions.autostart import Autostart
+from csms.control.sessions.meters import Meters
 from csms.control.sessions.readings import Readings
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
 
@@ -30,7 +31,7 @@ class Reactor:
         self._readings = Readings(parts.installation, parts.transactions, parts.prices)
         self._dispatcher = Dispatcher(parts.installation)
         self._autostart = Autostart(parts.installation, parts.transactions)
-        self._blind: set[str | None] = set()  # the circuits whose meters are silent
+        self._meters = Meters(parts.installation, parts.transactions)
         self._default_a = 0.0
         self._peak_due_at = LONG_AGO
 
@@ -47,6 +48,8 @@ class Reactor:
                 commissioning.see_time(self._installation, charger, event.charger_time, now)
             self._take(event, now)
             self._installation.attest_clock(charger, now)
+        if self._installation.supply.meters:
+            self._meters.look(now)
 
     def decide(self, now: Instant) -> list[Action]:
         self._decide(now)
@@ -86,8 +89,8 @@ class Reactor:
                 parts.planner.take_plan(event)
             case events.SlotDecided():
                 parts.decider.take(event)
-            case events.StoreChanged():
-                parts.installation.safety.take_for_site(event, now.elapsed)
+            case events.StoreChanged() | events.MeterTried():
+                parts.installation.safety.take_for_site(event, now)
                 self._agenda.replan()
             case events.ClockStepped():
                 self._see_clock_step(event.seconds, now)
@@ -118,15 +121,13 @@ class Reactor:
         self._follow_sessions(now)
         self._follow_supply(now)
         parts.planner.ask_if_due(capacity_a, now)
-        claimants = allocate(parts.view, parts.planner, parts.decider, now)
+        claimants = allocate(parts.view, parts.planner, parts.decider, parts.dips, now)
         parts.planner.see_claimants(claimants)
         self._default_a = default_a(parts.installation, capacity_a)
 
     def _take_meter(self, event: events.MeterRead, now: Instant) -> None:
-        before_a = self._installation.supply.capacity_a(now)
-        self._installation.safety.take_for_site(event, now.elapsed)
-        if self._installation.supply.capacity_a(now) != before_a:
-            self._agenda.reallocate()
+        self._installation.safety.take_for_site(event, now)
+        self._meters.ask_for_readings(event.circuit, now.elapsed)
         self.signals_changed |= self._parts.base_load.see_reading(event.circuit, now)
 
     def _take_answer(self, event: events.LimitAnswered, now: Instant) -> None:
@@ -166,26 +167,15 @@ class Reactor:
         self.signals_changed |= self._parts.prices.record_load(load_kw, now.calendar)
 
     def _follow_supply(self, now: Instant) -> None:
-        supply = self._installation.supply
-        for circuit, meter in supply.meters.items():
-            if meter.blind(now.elapsed) == (circuit in self._blind):
-                continue
-            self._blind ^= {circuit}
-            self._agenda.plan_due = True
-            place = f" on {circuit}" if circuit else ""
-            if circuit in self._blind:
-                text = f"No reading from the meter{place}: the chargers share blind_limit_a."
-                self._agenda.log("warning", text)
-            else:
-                self._agenda.log("info", f"The meter{place} is being read.")
-        self._agenda.wake(supply.next_change(now), now.elapsed)
+        self.signals_changed |= self._meters.tell_changes(now.elapsed)
+        self._agenda.wake(self._installation.supply.next_change(now), now.elapsed)
 
     def _take_signal(self, event: events.Signal, now: Instant) -> None:
         prices = self._parts.prices
         base_load = self._parts.base_load
         match event:
             case events.OperatorLimit() | events.GridLimit():
-                self._installation.safety.take_for_site(event, now.elapsed)
+                self._installation.safety.take_for_site(event, now)
                 whose = "grid operator's" if isinstance(event, events.GridLimit) else "operator's"
                 amps = "lifted" if event.limit_a is None else f"now {event.limit_a:.1f} A"
                 self._agenda.log("info", f"The {whose} limit is {amps}.")

@@ -96,10 +96,18 @@ def _refit(
     if charger.mount.bare_a != old_mount.bare_a:
         installation.resolve(charger, "no-default")  # it names that current
     installation.drop_settled_problems(charger)
-    if table.measurands != old_table.measurands:
+    if table.measurands != old_table.measurands or charger.mount.metered != old_mount.metered:
         charger.set_up.set_metering_again()
     rerated = charger.hookup.max_a != old_mount.hookup.max_a
-    if grown or any(getattr(old_table, key) != getattr(table, key) for key in DIALECT):
+    form = charger.dialect.default_form
+    other_amps = (
+        form and form.in_watts and charger.hookup.watts_per_a != old_mount.hookup.watts_per_a
+    )
+    if (
+        grown
+        or other_amps
+        or any(getattr(old_table, key) != getattr(table, key) for key in DIALECT)
+    ):
         charger.set_up.begin_again(now)
         charger.send_again(owed_since=now.elapsed)
     elif rerated or table.own_default_a != old_table.own_default_a:

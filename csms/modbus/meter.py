@@ -10,10 +10,12 @@ from pymodbus.exceptions import ModbusException
 
 from csms.config.errors import InputError
 from csms.config.meter import ModbusTable, RegisterType
+from csms.config.site import SiteTable
 from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.operations.actors import METER
 from csms.operations.catalogue.signals import GiveMeterValues
 from csms.operations.door import SiteDoor
+from csms.operations.meter_units import signed_a
 
 FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
 # What meters send for a value that they do not have.
@@ -54,12 +56,12 @@ class Link:
     def close(self) -> None:
         self._client.close()
 
-    async def read(self, table: ModbusTable, lines: int) -> list[float | None]:
+    async def read(self, table: ModbusTable, site: SiteTable) -> list[float | None]:
         async with self._turn:
             try:
                 if not (self._client.connected or await self._client.connect()):
                     raise InputError("it cannot be reached")
-                values = await self._values(table, table.registers[:lines], table.type)
+                values = await self._values(table, table.registers[: site.lines], table.type)
                 signs = table.sign_registers and await self._values(
                     table, table.sign_registers[: len(values)], table.sign_type or table.type
                 )
@@ -67,9 +69,10 @@ class Link:
                 self.close()  # or a late reply could be taken for the next one
                 raise InputError("it does not answer, or not in Modbus TCP") from None
         if signs:
-            values = [
-                -abs(v) if sign < 0 else abs(v) for v, sign in zip(values, signs, strict=True)
-            ]
+            # The sign registers' count for each count of a current, at a power factor of 1.
+            full = abs(table.scale) * site.line_volts / table.sign_scale if table.sign_scale else 0
+            pairs = zip(values, signs, strict=True)
+            values = [signed_a(value, power, full * abs(value)) for value, power in pairs]
         return [value * table.scale for value in values]
 
     async def _values(
@@ -120,7 +123,7 @@ async def _poll(site: SiteDoor, circuit: str | None, table: ModbusTable, link: L
     try:
         while True:
             try:
-                values = await link.read(table, site.config.site.lines)
+                values = await link.read(table, site.config.site)
                 await site.perform(GiveMeterValues(METER, site.name, circuit, values))
             except InputError as error:
                 now = site.now().elapsed

@@ -135,13 +135,13 @@ class MeterReading(Body):
     l2_a: float | None = Field(None, ge=-1e5, le=1e5)
     l3_a: float | None = Field(None, ge=-1e5, le=1e5)
 
-    def event(self, site: SiteTable) -> events.MeterRead:
+    def amps(self, site: SiteTable) -> list[float]:
         amps = [a for a in (self.l1_a, self.l2_a, self.l3_a)[: site.lines] if a is not None]
         if len(amps) < site.lines == 2:
             raise InputError("the site has two lines, so give l1_a and l2_a")
         if len(amps) < site.lines:
             raise InputError("the site has three phases, so give l1_a, l2_a and l3_a")
-        return events.MeterRead(tuple(amps), self.circuit)
+        return amps
 
 
 class TagChange(Body):

@@ -47,6 +47,15 @@ class Headroom:
         self.total_kw += (amps - claim.amps) * claim.kw_per_a
         claim.amps = amps
 
+    def round_down(self, claim: Claim) -> None:
+        """To whole amps."""
+        amps = float(math.floor(claim.amps))
+        freed_a = max(claim.amps, claim.reserved_a) - max(amps, claim.reserved_a)
+        for row, share in claim.rows.items():
+            self.left_a[row] += share * freed_a
+        self.total_kw -= (claim.amps - amps) * claim.kw_per_a
+        claim.amps = amps
+
     def share(self, claims: Sequence[Claim]) -> None:
         """Switch on as many as fit, in order, then raise the lowest until nothing is left."""
         for claim in claims:

@@ -30,6 +30,7 @@ from simulators.study import Result, Segment, Study
 READINGS_AFTER_A_CHANGE = 4
 STEADY_READING_SECONDS = 600
 METER_SECONDS = 900  # at most, between two readings of the building's meter
+METER_READINGS_AFTER_A_CHANGE = 3  # in a limit, on the chargers' beat
 NEVER_SECONDS = 1e9
 LEAVE, ARRIVE, OTHER = range(3)
 
@@ -93,6 +94,8 @@ class CarPark:
         self._promises = PromiseBook()
         self._decisions: list[Decision] = []
         self._power_changed = False
+        self._building_a: float | None = None  # once the meter has been read
+        self._close_meter_readings = 0
 
     def run(self, progress: Callable[[float], None]) -> Result:
         study = self._study
@@ -136,7 +139,7 @@ class CarPark:
             if self._knows == "truth":
                 self._tell(events.BuildingForetold(base))
             self._tell(events.BuildingRecalled(base))
-            self._read_meter()
+            self._change_building()
         self._settle()
 
     def _settle(self) -> None:
@@ -147,6 +150,7 @@ class CarPark:
         if self._power_changed:
             self._power_changed = False
             self._meters.observe(self._loads())
+            self._read_meter_closely()
         self._controller.take_changes()  # nothing is stored
 
     def _loads(self) -> list[Load]:
@@ -301,6 +305,7 @@ class CarPark:
                 phase_a=() if plug.feed.dc else (amps,) * phases + (0.0,) * (3 - phases),
                 current_a=plug.kw * 1000 / BATTERY_V if plug.feed.dc else None,
                 soc=plug.car.soc if plug.feed.dc else None,
+                volts=(plug.feed.volts,),
             )
         )
         self._report_status(plug)
@@ -314,15 +319,36 @@ class CarPark:
     def _rests(self, plug: Plug) -> bool:
         return not plug.limit_a or self._status(plug.session).rests
 
-    def _read_meter(self) -> None:
+    def _change_building(self) -> None:
+        """The meter is read on both sides of the change, as one that is read often would be."""
         base = self._study.base_kw
-        site = self._site
         for plug in self._plugs.values():
             self._read(plug, plug.version)
-        building_a = base.repeating(self._now) / site.kw_per_a
-        self._tell(events.MeterRead(self._meters.reading(self._loads(), None, building_a)))
+        self._read_meter()
+        self._building_a = base.repeating(self._now) / self._site.kw_per_a
+        self._read_meter()
         next_step = (self._now // METER_SECONDS + 1) * METER_SECONDS
-        self._at(min(base.next_edge(self._now), next_step), OTHER, self._read_meter)
+        self._at(min(base.next_edge(self._now), next_step), OTHER, self._change_building)
+
+    def _read_meter_closely(self) -> None:
+        if self._building_a is None:
+            return
+        if not self._close_meter_readings:
+            self._at(self._now + self._site.reading_seconds, OTHER, self._read_meter_again)
+        self._close_meter_readings = METER_READINGS_AFTER_A_CHANGE
+
+    def _read_meter_again(self) -> None:
+        for plug in self._plugs.values():
+            self._read(plug, plug.version)
+        self._read_meter()
+        self._close_meter_readings -= 1
+        if self._close_meter_readings:
+            self._at(self._now + self._site.reading_seconds, OTHER, self._read_meter_again)
+
+    def _read_meter(self) -> None:
+        if self._building_a is not None:
+            amps = self._meters.reading(self._loads(), None, self._building_a)
+            self._tell(events.MeterRead(amps))
 
     def _advance(self, plug: Plug) -> None:
         offered_kw = plug.limit_a * plug.kw_per_a

@@ -12,6 +12,7 @@ from simulators.charger.profiles import DEFAULT
 from simulators.charger.quirks import Quirk as Q
 from simulators.charger.station import OVERSHOOT
 from simulators.clamp_meters import ClampMeters
+from testbed.mains import at_voltage
 
 EPS = 1e-6
 CLOCK_SECONDS = 3  # by which a limit may lapse late
@@ -38,7 +39,7 @@ class Rule:
     def __init__(self, world):
         self._world = world
         self._config = world.config
-        self._meters = ClampMeters(world.config)
+        self._meters = self._clamps()
         self._states = {}
         self._reloaded = False  # and the chargers have yet to come into line
         self._commissioned = set()
@@ -48,10 +49,14 @@ class Rule:
 
     def see_reload(self):
         self._config = self._world.config
-        self._meters = ClampMeters(self._config)
+        self._meters = self._clamps()
         self._states = {}
         self._before = {}
         self._reloaded = True
+
+    def _clamps(self):
+        site = at_voltage(self._config.site, self._world.scenario.physics.voltage_share)
+        return ClampMeters(self._config.model_copy(update={"site": site}))
 
     def relies_on(self, station):
         """Whether it holds Taper's profiles, and does what they say."""

@@ -39,7 +39,7 @@ class Bench:
         return self.safety.take(*_named(place), evidence, self.now)
 
     def tell_site(self, evidence):
-        self.safety.take_for_site(evidence, self.now.elapsed)
+        self.safety.take_for_site(evidence, self.now)
 
     def ask(self, place, amps, default=False, **more):
         session = None if default else self.account(place).session

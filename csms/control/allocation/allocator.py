@@ -4,6 +4,7 @@ import math
 
 from csms.control.allocation import bids
 from csms.control.allocation.decider import Decider
+from csms.control.allocation.dips import Dips
 from csms.control.chargers.charger import Standby
 from csms.control.chargers.phasing import Switch
 from csms.control.planning import switches
@@ -20,9 +21,12 @@ STANDBY_LATE_SECONDS = 30  # so that, with the link up, the plan comes first
 HEADROOM_A = 0.5  # above a car's own limit, so that a reading shows at once if it wants more
 
 
-def allocate(view: SiteView, planner: Planner, decider: Decider, now: Instant) -> set[int]:
+def allocate(
+    view: SiteView, planner: Planner, decider: Decider, dips: Dips, now: Instant
+) -> set[int]:
     """Set every connector's `target_a`. Returns the sessions that had a claim."""
     schedule = planner.schedule
+    dips.lift()
     headroom, claims = gather_claims(view, now)
     claims.sort(key=lambda claim: claim.session.switching.turn)
     made = bids.make(view, planner.policy, schedule, planner.promises.binding, claims, now)
@@ -43,9 +47,12 @@ def allocate(view: SiteView, planner: Planner, decider: Decider, now: Instant) -
     for claim, bid in zip(claims, problem.bids, strict=True):
         if claim.amps >= bid.max_a - 0.1 and view.installation.writable:
             _offer_more(headroom, claim, bid)
+    _make_whole(headroom, claims, problem.bids)
+    for claim in claims:
         claim.session.connector.target_a = claim.amps
     if schedule and schedule.has_costs:
         _set_standby(schedule, headroom, claims)
+    dips.apply(claims, now.elapsed)
     return {claim.session.id for claim in claims}
 
 
@@ -57,6 +64,23 @@ def _offer_more(headroom: Headroom, claim: CarClaim, bid: slot.Bid) -> None:
     headroom.grant(claim, claim.max_a)  # the paper's battery may not be this car's
     claim.max_a = claim.rating_a
     headroom.grant(claim, max(connector.limit_a, claim.appetite_a + HEADROOM_A))
+
+
+def _make_whole(headroom: Headroom, claims: list[CarClaim], made: list[slot.Bid]) -> None:
+    """For chargers that take whole amps. The tenths go to those that have had them until now."""
+    uneven = [
+        (claim, bid, math.ceil(claim.amps))
+        for claim, bid in zip(claims, made, strict=True)
+        if claim.amps % 1 and claim.session.connector.charger.takes_whole_amps
+    ]
+    for claim, _, _ in uneven:
+        headroom.round_down(claim)
+    uneven.sort(key=lambda each: each[0].session.connector.limit_a < each[2])
+    for claim, bid, amps in uneven:
+        if math.isinf(bid.ceiling_kw):
+            claim.max_a = min(math.ceil(claim.max_a), claim.rating_a)
+            headroom.grant(claim, amps)
+            headroom.round_down(claim)
 
 
 def _set_standby(schedule: Schedule, headroom: Headroom, claims: list[CarClaim]) -> None:
@@ -74,6 +98,8 @@ def _set_standby(schedule: Schedule, headroom: Headroom, claims: list[CarClaim])
         ):
             continue
         headroom.grant(claim, claim.max_a)
+        if connector.charger.takes_whole_amps:
+            headroom.round_down(claim)
         if claim.amps:
             starts_at = schedule.latest_start(session, claim.amps * claim.kw_per_a)
             session.connector.standby = Standby(claim.amps, starts_at + STANDBY_LATE_SECONDS)

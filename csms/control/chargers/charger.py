@@ -48,6 +48,7 @@ class Transaction:
     no_standby: bool = False
     least_phases: int = 1  # over which a limit in watts is sure to be spread
     known_phases: int = 0
+    all_phases_at_a: float = math.inf  # a limit under which its power has proven all its phases
 
     def see_reading_time(self, time: float | None) -> None:
         if time is not None and self.charger_started is not None:
@@ -200,6 +201,7 @@ class Charger:
     problems: Problems = field(default_factory=Problems)
     ignores_switching: bool = False  # it has been told to use one phase, and has used more
     sends_no_readings: bool = False  # unless it is asked
+    reports_no_current: bool = False  # only power
 
     @property
     def id(self) -> str:
@@ -228,7 +230,16 @@ class Charger:
 
     def default_a(self, site_a: float) -> float:
         """What a new car gets here, where the site's default is that."""
-        return 0.0 if self.retired else min(site_a, self.hookup.max_a)
+        amps = 0.0 if self.retired else min(site_a, self.hookup.max_a)
+        return math.floor(amps) if amps % 1 and self.takes_whole_amps else amps
+
+    @property
+    def takes_whole_amps(self) -> bool:
+        """It rounds a limit up, or its readings could not show that it does."""
+        if self.hookup.dc:
+            return False
+        unseen = self.reports_no_current or self.sends_no_readings
+        return unseen or any(account.overshoot.rounds_up for account in self.accounts)
 
     def connector(self, number: int) -> Connector | None:
         return self.connectors[number - 1] if 1 <= number <= len(self.connectors) else None

@@ -10,6 +10,7 @@ from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM, Delivery
 from csms.control.chargers.installation import Installation
 from csms.control.safety.account import Lingering, Probe
 from csms.control.safety.evidence import Fact, Permit, Proposal
+from csms.control.safety.supply import LATE_SECONDS
 from csms.control.timekeeping import DAY, NEVER, Elapsed, Instant
 
 # Every reduction is sent, so raises that are held back add up. But a meter's noise is not followed.
@@ -141,6 +142,9 @@ class Dispatcher:
         held_a = hold.accepted_a
         if connector.limit_delivery.due or held_a is None or hold.highest_a(0.0) > held_a:
             return True
+        must_lapse_at = min(self._next_drop, now.elapsed + connector.charger.metered_seconds)
+        if account.lapses_at > must_lapse_at + LATE_SECONDS and not account.moves_default:
+            return True  # it was written for another site file
         metered = math.isfinite(connector.charger.metered_seconds)
         smallest_a = SMALLEST_METERED_RAISE_A if metered else SMALLEST_RAISE_A
         small_raise = held_a > 0 and 0 < amps - held_a < smallest_a
@@ -226,6 +230,7 @@ class Dispatcher:
             whole_charger=form.whole_charger,
             starts_at=starts_at,
             hopeless=connector.unguarded,
+            in_watts=form.in_watts,
             lapse_seconds=self._lapse_seconds(connector, now),
         )
         if moves_default and safety.needs_commit(proposal) and not self._may_move(connector, now):

@@ -37,6 +37,12 @@ class ChargerHost:
         return self._charger.seen
 
     @property
+    def needs_voltage(self) -> bool:
+        meters = self.config.meters
+        in_watts = any(meters[circuit].unit != "A" for circuit in self._charger.mount.metered)
+        return in_watts or self.hookup.dc or self._charger.reports_no_current
+
+    @property
     def holds_default(self) -> bool:
         charger = self._charger
         deliveries = (charger.default_sender(each).default_delivery for each in charger.connectors)

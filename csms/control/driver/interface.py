@@ -29,6 +29,10 @@ class Host(Protocol):
         """Whether the charger has ever connected."""
 
     @property
+    def needs_voltage(self) -> bool:
+        """Whether watts are turned into amps for it: its own, or those of a meter above it."""
+
+    @property
     def holds_default(self) -> bool:
         """Whether every connector has accepted the default, with no other on its way."""
 
@@ -148,6 +152,8 @@ class SetUp(Protocol):
         """The profiles that it holds may now mean something else."""
 
     def set_metering_again(self) -> None: ...
+    def ask_for_voltage(self) -> None:
+        """`Host.needs_voltage` has become true."""
 
 
 class Driver(Protocol):

@@ -86,6 +86,8 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
     headroom.share(unguarded)
     for claim in unguarded:
         connector = claim.session.connector
+        if connector.charger.takes_whole_amps:
+            headroom.round_down(claim)
         connector.target_a = claim.amps
         for row, share in connector.account.rows.items():
             used_a = claim.amps if row in claim.rows else 0.0

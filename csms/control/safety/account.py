@@ -1,5 +1,6 @@
 """What one connector might be allowing."""
 
+import math
 from enum import StrEnum, auto
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ class Hold(NamedTuple):
     doubted: Sent | None = None  # the last whose fate is not known; a late refusal withdraws it
     doubted_before: Sent | None = None  # the highest, and the latest, of the others
     overtaken_a: float = 0.0  # one that was accepted only after a later one, so either may hold
+    in_watts: bool = False  # any of them may be
 
     @property
     def unsure(self) -> bool:
@@ -83,6 +85,14 @@ class Compliance(StrEnum):
     ON_PROBATION = auto()  # a lower limit counts only once a reading shows it
 
 
+class Overshoot(NamedTuple):
+    """How a charger exceeds its limit by too little to be called disobedient."""
+
+    rounds_up: bool = False  # to whole amps
+    factor: float = 1.0  # by which it is above even those
+    readings_below: int = 0  # near its limit, since one has shown that much
+
+
 class Probe(StrEnum):
     """How far a lingering limit has been tested."""
 
@@ -111,12 +121,15 @@ class Account(NamedTuple):
     default: Hold = Hold()  # for any new car
     foreign_a: float = 0.0  # what a profile that overrules our default might allow
     default_settling: Settling = Settling()  # a new car may be here, with its start in a queue
+    overshoot: Overshoot = Overshoot()
 
     session: int | None = None  # running or lingering
     lingering: Lingering | None = None
     transaction: Hold = Hold()  # for that session
     moves_default: bool = False  # its limits go into the default instead
     paused_until: float | None = None  # by the calendar, if its limit begins only then
+    lapses_at: Elapsed = LONG_AGO  # the last of the limits that it may hold for that session
+    voltage_share: float | None = None  # of the nominal; the lowest read in that session
     settling: Settling = Settling()
     phases: CarPhases = CarPhases()
     compliance: Compliance = Compliance.TRUSTED
@@ -133,12 +146,26 @@ class Account(NamedTuple):
     @property
     def rows(self) -> Loads:
         """What any car here could load."""
-        return self.mount.rows
+        in_order = self.phases.steady and self.phases.known <= set(range(len(self.phases.known)))
+        return self.mount.loads(frozenset(), in_order, self.excess)
 
     @property
     def car_rows(self) -> Loads:
         """What the present car loads."""
-        return self.mount.loads(self.phases.known, self.phases.steady)
+        return self.mount.loads(self.phases.known, self.phases.steady, self.excess)
+
+    @property
+    def excess(self) -> float:
+        """The most that flows for each amp of its limit."""
+        return self.overshoot.factor * self.voltage_excess
+
+    @property
+    def voltage_excess(self) -> float:
+        """Watts are written for the nominal voltage. Below it, they take more amps."""
+        hookup = self.mount.hookup
+        if not (hookup.dc or self.default.in_watts or self.transaction.in_watts):
+            return 1.0
+        return 1 / min(self.voltage_share or 1 - hookup.voltage_tolerance, 1.0)
 
     @property
     def bare_a(self) -> float:
@@ -165,7 +192,8 @@ class Account(NamedTuple):
     def told_a(self) -> float:
         """The highest limit that may be in force for the present car."""
         own_a = self.transaction.accepted_a
-        return self.transaction.highest_a(self.next_car_a if own_a is None else own_a)
+        told_a = self.transaction.highest_a(self.next_car_a if own_a is None else own_a)
+        return math.ceil(told_a) if self.overshoot.rounds_up else told_a
 
     def expected_a(self, now: Elapsed) -> float:
         """The most that the present car draws if the charger obeys."""

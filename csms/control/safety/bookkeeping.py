@@ -4,7 +4,16 @@ import math
 from typing import assert_never
 
 from csms.control.safety import freeing
-from csms.control.safety.account import Account, CarPhases, Compliance, Hold, Lingering, Probe, Sent
+from csms.control.safety.account import (
+    Account,
+    CarPhases,
+    Compliance,
+    Hold,
+    Lingering,
+    Overshoot,
+    Probe,
+    Sent,
+)
 from csms.control.safety.evidence import (
     Answered,
     Draw,
@@ -16,12 +25,17 @@ from csms.control.safety.evidence import (
     StillRunning,
     Switched,
 )
-from csms.control.safety.freeing import Cleared, Declared, Ended, Measured
+from csms.control.safety.freeing import Cleared, Declared, Ended, Measured, Voltage
 from csms.control.safety.supply import Supply
 from csms.control.timekeeping import Elapsed, Instant
 
-TOLERANCE_A = 1.0  # a charger that rounds its limit to whole amps is not disobeying
-TOLERANCE_SHARE = 0.05  # nor is one whose own meter is a little off
+# A charger that rounds its limit to whole amps is not disobeying, nor one that is a little off.
+# But what it takes is counted.
+TOLERANCE_A = 1.0
+TOLERANCE_SHARE = 0.05
+UNNOTICED_A = 0.05  # readings come in tenths of an amp
+NEAR_ITS_LIMIT = 0.8  # the share of it from which a car shows what the charger offers
+OVERSHOOT_READINGS = 8  # of those, with less, after which an overshoot is no longer counted
 PHASE_READINGS = 2  # a car may bring its phases up one after the other
 ANSWER_SECONDS = 3  # for a reading that was asked for to come
 FIRST_PHASE = frozenset({0})
@@ -30,7 +44,9 @@ FIRST_PHASE = frozenset({0})
 def after(account: Account, evidence: Evidence, supply: Supply, now: Instant) -> Account:
     match evidence:
         case Draw():
+            account = _learn_voltage(account, evidence, now.elapsed)
             account = _check_compliance(account, evidence, now.elapsed)
+            account = _learn_overshoot(account, evidence, now.elapsed)
             return _learn_phases(account, evidence, now.elapsed)
         case Answered():
             return _follow_probe(
@@ -80,6 +96,7 @@ def _take_fact(account: Account, fact: Fact, now: Elapsed) -> Account:
             hold = account.transaction if covered else account.transaction.doubting(unstored)
             return account._replace(transaction=hold)
         case Fact.NEW_FIRMWARE:
+            account = freeing.free(account, account.overshoot._replace(rounds_up=False), now)
             return account._replace(ignores_limits=False)
         case Fact.OTHERS_SUSPECTED:
             return account._replace(foreign_a=max(account.foreign_a, account.mount.hookup.max_a))
@@ -97,7 +114,9 @@ def _take_fact(account: Account, fact: Fact, now: Elapsed) -> Account:
             return account._replace(lingering=lingering._replace(probe_at=now, silent_at=now))
         case Fact.STAYED_SILENT if lingering and lingering.probe is Probe.GONE:
             return account if now < lingering.silent_at else _take_fact(account, Fact.STOPPED, now)
-        case Fact.NO_CURRENT | Fact.STAYED_SILENT | Fact.CAR_PAUSED | Fact.SERVER_RESTARTED:
+        case Fact.NO_CURRENT | Fact.STAYED_SILENT | Fact.SERVER_RESTARTED:
+            return account
+        case Fact.CAR_PAUSED | Fact.CAR_RESUMED:  # which only a meter needs to know
             return account
         case Fact.PAUSE_OVER:
             return account._replace(paused_until=None)
@@ -157,9 +176,40 @@ def _follow_probe(account: Account, answer: Answered, now: Elapsed) -> Account:
     return account._replace(lingering=lingering._replace(probe=probe, probe_serial=None))
 
 
+def _learn_voltage(account: Account, draw: Draw, now: Elapsed) -> Account:
+    share = draw.voltage_share
+    if share is None or not account.running or share >= (account.voltage_share or math.inf):
+        return account
+    return freeing.free(account, Voltage(share), now)
+
+
+def _allowed_a(account: Account, draw: Draw, now: Elapsed) -> float:
+    """What such a reading would show at the limit."""
+    return account.expected_a(now) * (account.voltage_excess if draw.amps_read else 1.0)
+
+
+def _learn_overshoot(account: Account, draw: Draw, now: Elapsed) -> Account:
+    allowed_a = _allowed_a(account, draw, now)
+    old = account.overshoot
+    if account.disobeys or not 0 < NEAR_ITS_LIMIT * allowed_a <= draw.least_a:
+        return account
+    factor = 1.0
+    if draw.least_a > allowed_a + UNNOTICED_A:
+        rounded = abs(draw.least_a - math.ceil(allowed_a)) <= UNNOTICED_A
+        if rounded and not (old.rounds_up or account.mount.hookup.dc or account.voltage_excess > 1):
+            return account._replace(overshoot=old._replace(rounds_up=True))
+        factor = math.ceil(1000 * draw.least_a / allowed_a - 1e-6) / 1000
+    if factor >= old.factor or old.readings_below + 1 >= OVERSHOOT_READINGS:
+        new = Overshoot(old.rounds_up, factor)
+    else:
+        new = old._replace(readings_below=old.readings_below + 1)
+    return account if new == old else freeing.free(account, new, now)
+
+
 def _check_compliance(account: Account, draw: Draw, now: Elapsed) -> Account:
     limit_a = account.expected_a(now)
-    if draw.least_a > limit_a + max(TOLERANCE_A, TOLERANCE_SHARE * limit_a):
+    allowed_a = _allowed_a(account, draw, now)
+    if draw.least_a > allowed_a + max(TOLERANCE_A, TOLERANCE_SHARE * allowed_a):
         compliance = Compliance.EXCEEDING if account.disobeys else Compliance.EXCEEDED_ONCE
         measured = Measured(compliance, seen_a=math.ceil(draw.most_a * 10) / 10)
         return freeing.free(account._replace(ignores_limits=True), measured, now)
@@ -175,6 +225,8 @@ def _check_compliance(account: Account, draw: Draw, now: Elapsed) -> Account:
 def _learn_phases(account: Account, draw: Draw, now: Elapsed) -> Account:
     """A phase once used counts until the car is switched."""
     old = account.phases
+    if draw.may_use_fewer and old.steady and len(old.known) > 1:
+        return account._replace(phases=old._replace(steady=False))
     if draw.phases is None or draw.phases == old.known or not account.running:
         return account
     seen = old.seen | draw.phases

@@ -1,10 +1,11 @@
 """What safety can be told. All of it has been seen or said; none of it is a guess."""
 
 from enum import Enum, StrEnum, auto
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from csms.control.safety.account import CarPhases
 from csms.control.safety.permit import Permit, Proposal
+from csms.control.timekeeping import Elapsed
 
 __all__ = ["Permit", "Proposal"]  # for the rest of `control`, which may not see their seal
 
@@ -38,6 +39,7 @@ class Fact(Enum):
     NO_CURRENT = auto()  # a reading has shown none, and has named no transaction
     STAYED_SILENT = auto()  # its charger is online, and has reported no current until now
     CAR_PAUSED = auto()  # a status says that the car takes nothing
+    CAR_RESUMED = auto()  # and then that it charges
     PAUSE_OVER = auto()  # `paused_until` has come
     PHASES_IN_DOUBT = auto()
     ONE_PHASE_SHOWN = auto()  # after a switch, readings have shown current, and on no second phase
@@ -55,6 +57,7 @@ class Started(NamedTuple):
 
     session: int
     earlier: CarPhases = CarPhases()  # if it may be the same car as in that one
+    late: bool = False  # the start comes from the charger's queue
 
 
 class SeemsStopped(NamedTuple):
@@ -70,6 +73,23 @@ class StillRunning(NamedTuple):
     earlier: CarPhases = CarPhases()  # as they were until then
 
 
+class Flowing(NamedTuple):
+    """The true current on each of a charger's phases, as far as a reading shows it."""
+
+    least_a: tuple[float, ...]
+    most_a: tuple[float, ...]
+    # What each must be multiplied by to give its watts, as amps at the nominal voltage.
+    least_active: float = 1.0
+    most_active: float = 1.0
+    voltage_share: float | None = None  # of the nominal, if the charger has measured it
+
+    def least(self, under_a: float, *, active: bool) -> list[float]:
+        return [min(a, under_a) * (self.least_active if active else 1) for a in self.least_a]
+
+    def most(self, under_a: float, *, active: bool) -> list[float]:
+        return [min(a, under_a) * (self.most_active if active else 1) for a in self.most_a]
+
+
 class Draw(NamedTuple):
     """A reading of the present: the busiest phase carries between `least_a` and `most_a`."""
 
@@ -78,6 +98,11 @@ class Draw(NamedTuple):
     most_a: float
     phases: frozenset[int] | None = None  # the charger's phases in use, where that is certain
     watts_read: float = 0.0  # not worked out from a current
+    amps_read: bool = True  # not worked out from a power
+    may_use_fewer: bool = False  # its power no longer proves that it is on all phases
+    voltage_share: float | None = None  # of the nominal, on its lowest phase, if that was read
+    highest_voltage_share: float | None = None
+    flowing: Flowing | None = None  # for a meter above it
 
 
 class Switched(NamedTuple):
@@ -100,13 +125,45 @@ class GridLimit(NamedTuple):
     until: float = 0.0  # by the calendar
 
 
+class MeterKind(Enum):
+    """What a meter gives. Watts are turned into amps at the nominal voltage."""
+
+    CURRENT = auto()
+    BUSIEST_CURRENT = auto()  # one value, which stands for every line
+    POWER = auto()
+    TOTAL_POWER = auto()  # one value, which is spread evenly over the lines
+
+    @property
+    def in_watts(self) -> bool:
+        return self in (MeterKind.POWER, MeterKind.TOTAL_POWER)
+
+    @property
+    def one_value(self) -> bool:
+        return self in (MeterKind.BUSIEST_CURRENT, MeterKind.TOTAL_POWER)
+
+
 class MeterRead(NamedTuple):
     """The current on each line of a circuit, chargers included; export is negative."""
 
     amps: tuple[float | None, ...]  # None where this message says nothing of a line
     circuit: str | None = None  # None is the grid connection
-    # What the meter gave: currents, each line's power, or the power of all lines together.
-    kind: Literal["current", "power", "total"] = "current"
+    kind: MeterKind = MeterKind.CURRENT
+
+
+class MeterTried(NamedTuple):
+    """An installer's test makes steps until then, so a distrusted meter must leave room for one."""
+
+    circuit: str | None
+    until: Elapsed
+
+
+class Check(NamedTuple):
+    """What safety asks for in return: a step with which to test a meter."""
+
+    until: Elapsed  # at the latest
+    lines: tuple[int, ...] = ()
+    dip_a: float = 0.0  # by which their cars should be lowered. With 0, a car is let charge
+    may_pause: bool = True
 
 
 class StoreChanged(NamedTuple):
@@ -116,4 +173,4 @@ class StoreChanged(NamedTuple):
 
 
 Evidence = Fact | Answered | Started | SeemsStopped | StillRunning | Draw | Switched
-SiteEvidence = OperatorLimit | GridLimit | MeterRead | StoreChanged
+SiteEvidence = OperatorLimit | GridLimit | MeterRead | MeterTried | StoreChanged

@@ -2,10 +2,18 @@
 
 from typing import NamedTuple, assert_never
 
-from csms.control.safety.account import Account, CarPhases, Compliance, Hold, Sent, Settling
+from csms.control.safety.account import (
+    Account,
+    CarPhases,
+    Compliance,
+    Hold,
+    Overshoot,
+    Sent,
+    Settling,
+)
 from csms.control.safety.evidence import Answered, Outcome
 from csms.control.safety.wiring import Mount
-from csms.control.timekeeping import Elapsed
+from csms.control.timekeeping import LONG_AGO, Elapsed
 
 
 class Cleared(NamedTuple):
@@ -25,6 +33,12 @@ class Measured(NamedTuple):
     seen_a: float
 
 
+class Voltage(NamedTuple):
+    """The lowest that has been read in the present session, as a share of the nominal."""
+
+    share: float
+
+
 class Declared(NamedTuple):
     """What the site file says of the charger, and whether it has been seen."""
 
@@ -32,7 +46,7 @@ class Declared(NamedTuple):
     seen: bool
 
 
-Proof = Answered | Cleared | Ended | Measured | CarPhases | Declared
+Proof = Answered | Cleared | Ended | Measured | Overshoot | Voltage | CarPhases | Declared
 
 
 def free(account: Account, proof: Proof, now: Elapsed) -> Account:
@@ -47,7 +61,10 @@ def free(account: Account, proof: Proof, now: Elapsed) -> Account:
                 doubted=_if_later(old.doubted, permit.serial),
                 doubted_before=_if_later(old.doubted_before, permit.serial),
             )
+            new = new._replace(in_watts=old.in_watts if new.unsure else permit.proposal.in_watts)
             after = account.holding(new, outlasts=outlasts)
+            if not (outlasts or new.unsure):
+                after = after._replace(lapses_at=permit.lapses_at if new.accepted_a else LONG_AGO)
             return _settling(account, after, account.expected_a(now), now, new_cars_too=outlasts)
         case Answered(permit):  # rejected, or never sent
             hold = account.hold(outlasts=permit.proposal.outlasts)
@@ -66,6 +83,8 @@ def free(account: Account, proof: Proof, now: Elapsed) -> Account:
                 transaction=Hold(),
                 moves_default=False,
                 paused_until=None,
+                lapses_at=LONG_AGO,
+                voltage_share=None,
                 settling=account.default_settling if car_has_stopped else account.settling,
                 phases=CarPhases(),
                 compliance=Compliance.TRUSTED,
@@ -73,6 +92,10 @@ def free(account: Account, proof: Proof, now: Elapsed) -> Account:
             )
         case Measured(compliance, seen_a):
             return account._replace(compliance=compliance, seen_a=seen_a)
+        case Overshoot():
+            return account._replace(overshoot=proof)
+        case Voltage(share):
+            return account._replace(voltage_share=share)
         case CarPhases():
             return account._replace(phases=proof)
         case Declared(mount, seen):

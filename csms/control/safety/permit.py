@@ -19,6 +19,7 @@ class Proposal(NamedTuple):
     whole_charger: bool = False  # it applies to every connector
     starts_at: float | None = None  # by the calendar; until then it is 0 A
     hopeless: bool = False  # its charger has shown that it cannot be made to guard the next car
+    in_watts: bool = False  # so it allows more amps when the voltage is low
     lapse_seconds: float = float("inf")  # if it is to lapse sooner than the rule needs
 
 

@@ -8,20 +8,20 @@ from csms.config.site import ChargerTable, SiteFile
 from csms.control.safety import bookkeeping, freeing, stored, verdict
 from csms.control.safety.account import Account
 from csms.control.safety.evidence import (
-    Answered,
-    Draw,
+    Check,
     Evidence,
     Fact,
     GridLimit,
     MeterRead,
+    MeterTried,
     OperatorLimit,
     SiteEvidence,
-    Started,
-    StillRunning,
     StoreChanged,
 )
 from csms.control.safety.ledger import Ledger, is_raise
-from csms.control.safety.meter import Flow, Line, Meter
+from csms.control.safety.meters.cars import Place
+from csms.control.safety.meters.steps import Misreading
+from csms.control.safety.meters.watches import Watches
 from csms.control.safety.permit import SEAL, Permit, Proposal
 from csms.control.safety.supply import Supply, Timetable
 from csms.control.safety.wiring import Mount, Wiring
@@ -33,9 +33,9 @@ class SiteSafety:
 
     def __init__(self, config: SiteFile) -> None:
         wiring = Wiring(config)
-        self._supply = Supply(wiring, Timetable(wiring), _meters(config, before={}))
+        self._watches = Watches(config)
+        self._supply = Supply(wiring, Timetable(wiring), self._watches.meters)
         self._accounts: dict[str, list[Account]] = {}  # by charger, then connector
-        self._flows: dict[tuple[str, int], Flow] = {}
         self._writable = True
         self._serials = itertools.count(1)
         self._ledger: tuple[Instant, Ledger] | None = None  # while only permits have changed it
@@ -60,6 +60,14 @@ class SiteSafety:
         """None if the rule holds."""
         return verdict.doubt(self._accounts.values(), self._supply, now)
 
+    def check(self, circuit: str | None) -> Check | None:
+        """The step with which that meter should be tested now."""
+        return self._watches.by_circuit[circuit].check
+
+    def awaited(self, circuit: str | None, worth_a: float) -> set[Place]:
+        """The connectors whose next reading could free that much under that meter."""
+        return self._watches.by_circuit[circuit].awaited(worth_a)
+
     def take(self, charger: str, connector: int, evidence: Evidence, now: Instant) -> bool:
         """Connector 0 stands for all. Returns whether the charger's accounts must be stored."""
         accounts = self._accounts[charger]
@@ -67,7 +75,9 @@ class SiteSafety:
         for index in self._indices(charger, connector):
             old = accounts[index]
             new = bookkeeping.after(old, evidence, self._supply, now)
-            self._follow_flow((charger, index), old, new, evidence, now.elapsed)
+            if new.mount.metered:
+                self._watches.follow((charger, index), new, evidence, now.elapsed)
+                self._take_meters()
             if new is old or new == old:
                 continue
             accounts[index] = new
@@ -75,7 +85,7 @@ class SiteSafety:
             changed = True
         return changed
 
-    def take_for_site(self, evidence: SiteEvidence, now: Elapsed) -> None:
+    def take_for_site(self, evidence: SiteEvidence, now: Instant) -> None:
         self._ledger = None
         match evidence:
             case OperatorLimit(limit_a):
@@ -85,10 +95,13 @@ class SiteSafety:
             case StoreChanged(writable):
                 self._writable = writable
             case MeterRead(circuit=circuit) if circuit in self._supply.meters:
-                cars = ((self._accounts[c][i], flow) for (c, i), flow in self._flows.items())
-                running = (car for car in cars if car[0].running)
-                meter = self._supply.meters[circuit].after(evidence, running, now)
-                self._supply = self._supply._replace(meters={**self._supply.meters, circuit: meter})
+                limits_a = self._supply.limits_a(now.calendar)
+                line_rows = self._supply.wiring.line_rows[circuit]
+                own_limits_a = [limits_a[rows[0]] for rows in line_rows]
+                self._watches.by_circuit[circuit].take(evidence, own_limits_a, now.elapsed)
+            case MeterTried(circuit, until) if circuit in self._supply.meters:
+                self._watches.by_circuit[circuit].let_installer_try(until, now.elapsed)
+        self._take_meters()
 
     def needs_commit(self, limit: Proposal) -> bool:
         """Every raise does. One that is on its way may not be stored yet, so it covers no other."""
@@ -111,26 +124,27 @@ class SiteSafety:
         if entered is None:
             return None
         raises = any(is_raise(accounts[index], limit) for index in covered)
-        accounts[covered.start : covered.stop] = entered
         # A default that lapsed would leave the charger with no limit at all.
         lapses = limit.limit_a > 0 and not limit.outlasts
         lapses_at = min(self.valid_until(limit.charger, now), now.elapsed + limit.lapse_seconds)
+        for index, account in zip(covered, entered, strict=True):
+            if lapses:
+                account = account._replace(lapses_at=max(account.lapses_at, lapses_at))
+            accounts[index] = account
+            self._watches.follow((limit.charger, index), account, None, now.elapsed)
         return Permit(
             limit, serial, raises, needs_commit, lapses_at if lapses else NEVER, seal=SEAL
         )
 
     def valid_until(self, charger: str, now: Instant) -> Elapsed:
-        """How long a limit is safe if the server dies now: it must lapse before the room does."""
-        lapse_seconds = self._accounts[charger][0].mount.lapse_seconds
-        return min(self._supply.valid_until(now), now.elapsed + lapse_seconds)
+        return self._supply.must_lapse_at(self._accounts[charger][0].mount, now)
 
     def rewire(self, config: SiteFile) -> None:
         """Every charger must then be mounted again, before anything else is done."""
         wiring = Wiring(config)
-        meters = _meters(config, before=dict(self._supply.meters))
-        self._supply = self._supply._replace(
-            wiring=wiring, timetable=Timetable(wiring), meters=meters
-        )
+        self._watches.configure(config)
+        self._supply = self._supply._replace(wiring=wiring, timetable=Timetable(wiring))
+        self._take_meters()
 
     def mount(self, table: ChargerTable, *, retired: bool = False) -> None:
         """A new charger, or what the site file now says of a known one."""
@@ -145,6 +159,9 @@ class SiteSafety:
         first = accounts[0]
         new = Account(first.mount, seen=first.seen, lapse_in_doubt=first.lapse_in_doubt)
         accounts += [new] * (count - len(accounts))
+        for index, account in enumerate(accounts):
+            self._watches.mount((charger, index), account)
+        self._take_meters()
         self._ledger = None
 
     def remove(self, charger: str, now: Instant) -> None:
@@ -154,7 +171,8 @@ class SiteSafety:
         if self._accounts[charger][0].seen:
             self.take(charger, 0, Fact.OTHERS_SUSPECTED, now)
         del self._accounts[charger]
-        self._flows = {place: flow for place, flow in self._flows.items() if place[0] != charger}
+        self._watches.remove(charger)
+        self._take_meters()
         self._ledger = None
 
     def restore(self, charger: str, data: list[dict[str, Any]], now: Instant) -> None:
@@ -162,8 +180,12 @@ class SiteSafety:
         accounts = self._accounts[charger]
         count = len(accounts)
         accounts[:] = [stored.restore(each, accounts[0].mount, now) for each in data]
-        self._flows |= {(charger, index): Flow(now.elapsed) for index in range(len(data))}
+        self._watches.remove(charger)
         self.add_connectors(charger, count)
+
+    def restore_distrust(self, circuit: str | None, fault: str) -> None:
+        self._watches.by_circuit[circuit].distrust(Misreading[fault])
+        self._take_meters()
 
     def _indices(self, charger: str, connector: int) -> range:
         return range(connector - 1, connector) if connector else range(len(self._accounts[charger]))
@@ -171,30 +193,7 @@ class SiteSafety:
     def _covered(self, limit: Proposal) -> range:
         return self._indices(limit.charger, 0 if limit.whole_charger else limit.connector)
 
-    def _follow_flow(
-        self, place: tuple[str, int], old: Account, new: Account, evidence: Evidence, now: Elapsed
-    ) -> None:
-        if not new.running:
-            return
-        flow = self._flows.get(place) or self._flows.setdefault(place, Flow())
-        match evidence:
-            case Draw():
-                flow.draw_a = evidence.most_a
-                flow.read_at = now
-            case Fact.CAR_PAUSED:
-                flow.draw_a = 0.0
-            case Started():
-                self._flows[place] = Flow(limit_since=now)
-            case StillRunning():
-                flow.limit_since = now
-            case Answered() | Fact.PAUSE_OVER if new.limit_a != old.limit_a:
-                flow.earlier_limit_a = old.limit_a
-                flow.limit_since = now
-
-
-def _meters(config: SiteFile, before: dict[str | None, Meter]) -> dict[str | None, Meter]:
-    unread = (Line(),) * config.site.lines
-    return {
-        circuit: Meter(table, before[circuit].lines if circuit in before else unread)
-        for circuit, table in config.meters.items()
-    }
+    def _take_meters(self) -> None:
+        if (meters := self._watches.meters) != self._supply.meters:
+            self._supply = self._supply._replace(meters=meters)
+            self._ledger = None

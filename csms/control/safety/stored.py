@@ -8,11 +8,12 @@ from csms.control.safety.account import (
     Compliance,
     Hold,
     Lingering,
+    Overshoot,
     Sent,
     Settling,
 )
 from csms.control.safety.wiring import Mount
-from csms.control.timekeeping import Instant
+from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 
 VERSION = 1
 Data = dict[str, Any]
@@ -24,12 +25,16 @@ def dump(account: Account, now: Instant) -> Data:
     for name in "default", "transaction":
         hold: Hold = data[name]
         doubted_a = hold.given_a(0.0) if hold.unconfirmed else None
-        data[name] = [hold.accepted_a, doubted_a, hold.overtaken_a]
+        data[name] = [hold.accepted_a, doubted_a, hold.overtaken_a, hold.in_watts]
     for name in "default_settling", "settling":
         limit_a, until = data[name]
         data[name] = [limit_a, max(now.calendar_at(until), 0.0)]
     known, seen, readings, steady = account.phases
     data["phases"] = [sorted(known), sorted(seen), readings, steady]
+    data["overshoot"] = list(account.overshoot)
+    data["lapses_at"] = (
+        None if account.lapses_at == NEVER else max(now.calendar_at(account.lapses_at), 0.0)
+    )
     return data | {"version": VERSION, "lingering": account.lingering is not None}
 
 
@@ -39,9 +44,11 @@ def restore(stored: Data, mount: Mount, now: Instant) -> Account:
     if data.pop("version") != VERSION:
         raise ValueError("its state was stored by a newer Taper")
     for name in "default", "transaction":
-        accepted_a, doubted_a, overtaken_a = data[name]
+        accepted_a, doubted_a, overtaken_a, *in_watts = data[name]
         doubted = None if doubted_a is None else Sent(0, doubted_a)
-        data[name] = Hold(accepted_a, doubted=doubted, overtaken_a=overtaken_a)
+        data[name] = Hold(
+            accepted_a, doubted=doubted, overtaken_a=overtaken_a, in_watts=any(in_watts)
+        )
     for name in "default_settling", "settling":
         limit_a, until = data[name]
         latest = now.elapsed + mount.settle_seconds  # if the calendar has been set back
@@ -51,5 +58,10 @@ def restore(stored: Data, mount: Mount, now: Instant) -> Account:
     if any(phase >= mount.hookup.phases for phase in seen):  # it has been rewired since
         data["phases"] = CarPhases()
     data["lingering"] = Lingering(now.elapsed, now.elapsed) if data["lingering"] else None
+    data["overshoot"] = Overshoot(*data.get("overshoot", ()))
+    lapses_at = data.get("lapses_at")  # an earlier release did not note it
+    data["lapses_at"] = NEVER if lapses_at is None else now.elapsed_at(lapses_at)
+    if lapses_at == 0 or data["session"] is None:
+        data["lapses_at"] = LONG_AGO
     data["compliance"] = Compliance(data["compliance"])
     return Account(mount, **data)

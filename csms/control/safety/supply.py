@@ -8,12 +8,13 @@ from itertools import repeat
 from typing import NamedTuple
 
 from csms.control.safety.evidence import GridLimit
-from csms.control.safety.meter import Meter
-from csms.control.safety.wiring import Loads, Wiring
+from csms.control.safety.meters.meter import Meter
+from csms.control.safety.wiring import Loads, Mount, Wiring
 from csms.control.timekeeping import DAY, NEVER, Elapsed, Instant
 
 LEAD_SECONDS = 5  # for a reduction to be sent and accepted, before the settle time
 CLOCK_SECONDS = 2  # by which a charger's clock may be behind unnoticed
+LATE_SECONDS = 1  # by which a limit may lapse later than it should
 DAYS_AHEAD = 9  # timed limits repeat weekly, and what is found is used for a day
 ZONE_MINUTES = 15  # every time zone's offset is a multiple of this
 
@@ -74,8 +75,19 @@ class Supply(NamedTuple):
         """For the chargers, on each row."""
         return self.capacity_between(now.calendar, now.calendar + self.lead_seconds, now, rise_a={})
 
+    def sure_capacity_a(self, now: Instant) -> list[float]:
+        """Without the room in which a meter is tested."""
+        end = now.calendar + self.lead_seconds
+        return self.capacity_between(now.calendar, end, now, rise_a={}, sure=True)
+
     def capacity_between(
-        self, start: float, end: float, now: Instant, rise_a: Mapping[str | None, float]
+        self,
+        start: float,
+        end: float,
+        now: Instant,
+        rise_a: Mapping[str | None, float],
+        *,
+        sure: bool = False,
     ) -> list[float]:
         """`rise_a` is for a plan: by how much the other load at each meter will have risen."""
         limits_a = self.limits_a(start)
@@ -85,11 +97,14 @@ class Supply(NamedTuple):
         for circuit, meter in self.meters.items():
             more_a = rise_a.get(circuit, 0.0)
             for line, rows in enumerate(self.wiring.line_rows[circuit]):
+                wired_a = self.wiring.rows[rows[0]].limit_a
+                room = meter.room(line, limits_a[rows[0]], wired_a, now.elapsed, more_a)
                 for row in rows:
-                    limits_a[row] = meter.left_a(line, limits_a[row], now.elapsed, more_a)
+                    limits_a[row] = room.sure_a if sure else room.allowed_a
         if main := self.meters.get(None):
             for row, (line, against) in self.wiring.imbalance_rows.items():
-                limits_a[row] = main.imbalance_left_a(line, against, limits_a[row], now.elapsed)
+                room = main.imbalance_room(line, against, limits_a[row], now.elapsed)
+                limits_a[row] = room.sure_a if sure else room.allowed_a
         if self.operator_a is not None:
             _lower(limits_a, self.wiring.line_rows[None], repeat(self.operator_a))
         return limits_a
@@ -124,6 +139,10 @@ class Supply(NamedTuple):
         for meter in self.meters.values():
             changes += [line.read_at + meter.table.stale_seconds for line in meter.lines]
         return min((at for at in changes if at > now.elapsed), default=NEVER)
+
+    def must_lapse_at(self, mount: Mount, now: Instant) -> Elapsed:
+        """How long a limit is safe if the server dies now: it must lapse before the room does."""
+        return min(self.valid_until(now), now.elapsed + mount.lapse_seconds)
 
     def valid_until(self, now: Instant) -> Elapsed:
         """When every limit must have lapsed if the server dies now: before the next timed drop."""

@@ -6,7 +6,7 @@ from itertools import chain
 
 from csms.control.safety.account import Account
 from csms.control.safety.ledger import Ledger
-from csms.control.safety.supply import Supply
+from csms.control.safety.supply import LATE_SECONDS, Supply
 from csms.control.safety.wiring import ROUNDING_A
 from csms.control.timekeeping import Instant
 
@@ -16,6 +16,7 @@ class Doubt(StrEnum):
 
     OVER = "The chargers may be allowing more than a circuit can carry."
     DISOBEYS = "A charger has ignored its limit, and its full current would not fit."
+    TRIAL = "A car is testing a meter, and may not fit if that meter is wrong."
     OUTLASTS = "If the server died, limits that may not lapse would not fit the lowest supply."
 
 
@@ -25,10 +26,11 @@ def doubt(chargers: Collection[list[Account]], supply: Supply, now: Instant) -> 
     lasting_a = [0.0] * len(worst_a)
     for account, unruly in _with_record(chargers):
         rating_a = account.mount.hookup.max_a
+        lapses_late = account.lapses_at > supply.must_lapse_at(account.mount, now) + LATE_SECONDS
         lasts_a = max(
             account.next_car_a,
             rating_a if unruly else 0.0,
-            account.told_a if account.lapse_in_doubt else 0.0,
+            account.told_a if account.lapse_in_doubt or lapses_late else 0.0,
         )
         for row, share in account.rows.items():
             lasting_a[row] += share * lasts_a
@@ -39,6 +41,8 @@ def doubt(chargers: Collection[list[Account]], supply: Supply, now: Instant) -> 
         return Doubt.OVER
     if _exceeds(worst_a, ledger.capacity_a):
         return Doubt.DISOBEYS
+    if supply.meters and _exceeds(worst_a, supply.sure_capacity_a(now)):
+        return Doubt.TRIAL
     return Doubt.OUTLASTS if _exceeds(lasting_a, supply.lasting_a(now.calendar)) else None
 
 

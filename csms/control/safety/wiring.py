@@ -24,6 +24,7 @@ ROUNDING_A = 1e-6  # of a sum of floats
 # The true angle is 60°. Less is assumed, since cars' power factors differ: 8° is 1 against 0.99.
 APART_DEGREES = 52
 SIDES = 4  # which give away at most 0.7% of the limit
+MOST_KEPT_LOADS = 32  # for one charger
 PHASORS = {shift: cmath.rect(1, math.radians(30 * shift)) for shift in (-1, 0, 1)}
 
 
@@ -80,7 +81,7 @@ class Mount:
         site = config.site
         self._wiring = wiring
         self._circuits = circuits_above(config, table.circuit)
-        self._loads: dict[tuple[frozenset[int], bool], Loads] = {}
+        self._loads: dict[tuple[frozenset[int], bool, float], Loads] = {}
         hookup = Hookup.of(table, site)
         self.hookup = hookup
         self._shared_rows = {  # for a limit that its connectors share
@@ -88,7 +89,7 @@ class Mount:
             for line in hookup.lines
             if hookup.shared_a
         }
-        self.rows = self.loads(frozenset())
+        self._shares_watts = table.shared_kw is not None
         # With no profile, a charger gives all that it has (OCPP 1.6, 3.13.6).
         own_a = table.own_default_a
         self.bare_a = hookup.max_a if own_a is None else min(own_a, hookup.max_a)
@@ -96,19 +97,30 @@ class Mount:
         self.unseen_a = self.bare_a if site.reserve_unseen else assumed_a
         self.settle_seconds = site.settle_seconds
         self.silence_seconds = 2 * site.reading_seconds + site.settle_seconds
-        meters = filter(None, map(config.meters.get, self._circuits))
-        self.lapse_seconds = min((meter.profile_seconds for meter in meters), default=math.inf)
+        meters = config.meters
+        self.metered = [circuit for circuit in self._circuits if circuit in meters]
+        lapses = (meters[circuit].profile_seconds for circuit in self.metered)
+        self.lapse_seconds = min(lapses, default=math.inf)
+        ages = (meters[circuit].oldest_seconds for circuit in self.metered)
+        # How far back a meter's reading may have to be held against its cars'.
+        self.remembered_seconds = 2 * max(ages, default=0.0) + 2 * self.silence_seconds
 
     def wired_like(self, other: "Mount") -> bool:
         own = self.hookup
         its = other.hookup
         return (own.lines, own.across, own.dc) == (its.lines, its.across, its.dc)
 
-    def loads(self, phases: frozenset[int], steady: bool = True) -> Loads:
+    def loads(self, phases: frozenset[int], steady: bool = True, excess: float = 1.0) -> Loads:
         """Of a car on those of its phases, or on any. If not `steady`, it may use only some."""
-        if (phases, steady) not in self._loads:
-            self._loads[phases, steady] = self._find_loads(phases, steady)
-        return self._loads[phases, steady]
+        if (key := (phases, steady, excess)) not in self._loads:
+            if len(self._loads) >= MOST_KEPT_LOADS:
+                self._loads.clear()
+            loads = self._find_loads(phases, steady)
+            in_kw = self._shared_rows.values() if self._shares_watts else ()
+            self._loads[key] = {
+                row: share if row in in_kw else share * excess for row, share in loads.items()
+            }
+        return self._loads[key]
 
     def phasors(self, circuit: str | None, loads: Loads) -> dict[int, complex]:
         """What one amp of such a car is on each line of a circuit, against the line's voltage."""
@@ -130,8 +142,13 @@ class Mount:
         loads |= {self._shared_rows[line]: 1.0 for line in lines if self._shared_rows}
         # Any car may stop at any time, so none is counted on to even out another.
         even = self.hookup.dc or self.hookup.across or (steady and len(phases) == len(lines))
+        # A car with fewer phases takes the charger's first ones (IEC 62196).
+        in_order = steady and not (phases or self.hookup.no_neutral)
         for row, (line, against) in self._wiring.imbalance_rows.items():
-            if line in lines and not (even and against in lines):
+            if line not in lines:
+                continue
+            loaded_alike = lines if even else lines[: lines.index(line)] if in_order else ()
+            if against not in loaded_alike:
                 loads[row] = 1.0
         return loads
 

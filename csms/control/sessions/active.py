@@ -24,6 +24,7 @@ class Metering:
     read_at: Elapsed | None = None
     interval_seconds: float = 0.0  # between the last two
     asked_at: Elapsed = LONG_AGO
+    unasked_at: Elapsed = LONG_AGO  # when one last came by itself
     resent_at: Elapsed = LONG_AGO  # the limit, because no current flowed under it
     triggered: bool = False  # the next reading is one that we asked for
     unmetered_kwh: float = 0.0

@@ -1,14 +1,18 @@
 """What a reading says of the current that a car draws."""
 
+import math
 from statistics import fmean
 
 from csms.config.hookup import Hookup
+from csms.config.site import SiteTable
 from csms.control.events import Reading
 from csms.control.safety.evidence import Draw
 
 FLOWING_A = 1.0  # less is a meter's noise, or a car's electronics
 HIGHEST_W = 700_000  # above the largest charger that a site file may list
 HIGH_VOLTAGE = 1.1  # the mains may run a tenth above nominal
+OVERSHOOT = 1.05  # of a charger that is not called disobedient
+PLAUSIBLE_VOLTAGE = 0.75, 1.25  # of the nominal. Any other is a phase that is off, or a mistake
 
 
 def fewest_phases(draw: Draw, hookup: Hookup) -> int:
@@ -16,6 +20,14 @@ def fewest_phases(draw: Draw, hookup: Hookup) -> int:
     if draw.phases is not None:
         return len(draw.phases)
     return _fewest(draw.watts_read, hookup, hookup.max_a)
+
+
+def voltage_shares(reading: Reading, site: SiteTable) -> list[float]:
+    """Of the nominal, whether to neutral or between lines. In hundredths, so as not to flicker."""
+    nominals = site.line_volts, site.volts_between_lines
+    shares = (volts / nominal for volts in reading.volts for nominal in nominals)
+    lowest, highest = PLAUSIBLE_VOLTAGE
+    return [math.floor(100 * share + 0.2) / 100 for share in shares if lowest < share < highest]
 
 
 def measure_dc(reading: Reading, hookup: Hookup, efficiency: float) -> Draw | None:
@@ -30,10 +42,12 @@ def measure_dc(reading: Reading, hookup: Hookup, efficiency: float) -> Draw | No
     elif battery_a > FLOWING_A and watts < 10 * battery_a:  # kW under the name of W
         watts *= 1000
     amps = watts / hookup.watts_per_a[-1]
-    return Draw(watts / 1000, amps * efficiency, amps, watts_read=watts)
+    return Draw(watts / 1000, amps * efficiency, amps, watts_read=watts, amps_read=False)
 
 
-def measure(reading: Reading, hookup: Hookup, allowed_a: float) -> Draw | None:
+def measure(
+    reading: Reading, hookup: Hookup, allowed_a: float, high_voltage: float = HIGH_VOLTAGE
+) -> Draw | None:
     phases = hookup.phases
     voltage = hookup.watts_per_a[0]
     given = [a for a in reading.phase_a if a is not None]
@@ -76,9 +90,14 @@ def measure(reading: Reading, hookup: Hookup, allowed_a: float) -> Draw | None:
     if watts is None:
         return None
     # Power alone does not show the phases, so take the fewest that the limit makes possible.
-    least_a = watts / hookup.watts_per_a[-1] / HIGH_VOLTAGE
+    least_a = watts / hookup.watts_per_a[-1] / high_voltage
     most_a = watts / hookup.watts_per_a[_fewest(watts, hookup, allowed_a) - 1]
-    return Draw(watts / 1000, least_a, most_a, watts_read=watts)
+    return Draw(watts / 1000, least_a, most_a, watts_read=watts, amps_read=False)
+
+
+def phases_by_power(draw: Draw, hookup: Hookup, limit_a: float) -> int:
+    """The fewest on which a car that keeps to that limit could draw so much."""
+    return _fewest(draw.watts_read, hookup, math.ceil(limit_a) * OVERSHOOT)
 
 
 def _fewest(watts: float, hookup: Hookup, amps: float) -> int:

@@ -14,7 +14,8 @@ from csms.control.records.traits import UNUSED_A
 from csms.control.safety.evidence import Draw
 from csms.control.sessions import in_force, phase_switching
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.draw import FLOWING_A, fewest_phases, measure, measure_dc
+from csms.control.sessions.draw import FLOWING_A, fewest_phases
+from csms.control.sessions.measuring import measure
 from csms.control.sessions.transactions import Transactions
 from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 from optimizer import taper
@@ -47,8 +48,8 @@ class Readings:
         live = not reading.past and self._transactions.is_live(connector, reading.charger_time, now)
         if connector.transaction and reading.session in (None, connector.session):
             connector.transaction.see_reading_time(reading.charger_time)
-        limit_a = connector.account.expected_a(now.elapsed)
-        draw = _measure(reading, charger, limit_a)
+        limit_since = session.switching.limit_since if session else LONG_AGO
+        draw = measure(reading, connector, self._installation.site, limit_since, now.elapsed)
 
         if session and live:
             named = reading.session is not None
@@ -64,6 +65,8 @@ class Readings:
             return
         if draw:
             self._attest(connector, draw, now)
+            if draw.amps_read == charger.reports_no_current and draw.most_a >= FLOWING_A:
+                self._see_measurands(charger, draw)
         if running and not connector.trial:
             in_force.check(self._installation, running, draw, now)
         if running and draw:
@@ -115,13 +118,27 @@ class Readings:
             )
             self._installation.note(charger, "clock", text)
 
+    def _see_measurands(self, charger: Charger, draw: Draw) -> None:
+        if charger.hookup.dc:
+            return
+        charger.reports_no_current = not draw.amps_read
+        if charger.reports_no_current:
+            charger.set_up.ask_for_voltage()
+        self._installation.changed.add(charger)
+        self._agenda.reallocate()
+
     def _attest(self, connector: Connector, draw: Draw, now: Instant) -> None:
         before = connector.account
         self._installation.attest(connector, draw, now)
         if connector.account is not before or before.disobeys:
             compliance.follow(self._installation, connector, before, draw, now.elapsed)
-            if connector.account.car_rows != before.car_rows:
+            if connector.account.car_rows.keys() != before.car_rows.keys():
                 self._agenda.replan()
+            elif (connector.account.excess, connector.account.overshoot.rounds_up) != (
+                before.excess,
+                before.overshoot.rounds_up,
+            ):
+                self._agenda.reallocate()
 
     def _count_energy(
         self, session: ActiveSession, reading: Reading, draw: Draw | None, time: float
@@ -178,7 +195,8 @@ class Readings:
         if not metering.triggered:
             session.connector.charger.sends_no_readings = False
             self._installation.resolve(session.connector.charger, "no-readings")
-            metering.interval_seconds = now.elapsed - metering.asked_at
+            metering.interval_seconds = now.elapsed - metering.unasked_at
+            metering.unasked_at = now.elapsed
         metering.asked_at = now.elapsed
         metering.triggered = False
         return draw
@@ -196,7 +214,8 @@ class Readings:
             return None
         watts = (record.energy_kwh - from_kwh) * 3.6e6 / (now.elapsed - since)
         mean = Reading(record.charger, connector.number, power_w=watts)
-        return _measure(mean, connector.charger, connector.limit_a)
+        limit_since = session.switching.limit_since
+        return measure(mean, connector, self._installation.site, limit_since, now.elapsed)
 
     def _learn_spread(self, session: ActiveSession, draw: Draw) -> None:
         """Over how many phases a limit in watts goes."""
@@ -271,9 +290,3 @@ def _learn_dc_peak(session: ActiveSession, draw: Draw) -> None:
     peak_kw = draw.kw / taper.dc_share(soc)
     if draw.most_a < session.connector.limit_a - UNUSED_A or peak_kw > session.dc_peak_kw:
         session.car.dc_peak_kw = peak_kw
-
-
-def _measure(reading: Reading, charger: Charger, allowed_a: float) -> Draw | None:
-    if charger.hookup.dc:
-        return measure_dc(reading, charger.hookup, charger.table.efficiency)
-    return measure(reading, charger.hookup, allowed_a)

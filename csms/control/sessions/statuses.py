@@ -147,6 +147,8 @@ def _see_busy(
         return
     connector.transaction.looks_idle = False
     connector.transaction.rebooted = False
+    if connector.state is State.CHARGING and before is State.PAUSED_BY_CAR:
+        installation.attest(connector, Fact.CAR_RESUMED, now)
     if connector.state is State.PAUSED_BY_CHARGER:
         account = connector.account
         if account.default.accepted_a == 0 and account.transaction.accepted_a is None:

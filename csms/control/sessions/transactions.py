@@ -91,7 +91,8 @@ class Transactions:
         )
         if not (own_tags and event.id_tag.upper() in own_tags):
             visit = None
-        evidence = Started(event.session, visit.phases if visit else CarPhases())
+        live = self.is_live(connector, event.charger_time, now)
+        evidence = Started(event.session, visit.phases if visit else CarPhases(), late=not live)
         self._installation.attest(connector, evidence, now)
         connector.end_transaction()
         session = self._activate(Session.of(event, now.calendar), connector, now)
@@ -107,7 +108,7 @@ class Transactions:
         if charger.caps.held:
             charger.caps.see_start(connector.number, session.id, now.calendar)
             self._installation.changed.add(charger)
-        if self.is_live(connector, event.charger_time, now):
+        if live:
             transaction.running_from = now.elapsed
         else:
             transaction.looks_idle = connector.state.idle
@@ -332,6 +333,7 @@ class Transactions:
         session.connector.begin_transaction(transaction)
         session.metering.accrued_at = now.elapsed
         session.metering.asked_at = now.elapsed
+        session.metering.unasked_at = now.elapsed
         session.switching.limit_since = now.elapsed
         self._agenda.replan()
         return transaction

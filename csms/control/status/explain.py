@@ -36,6 +36,8 @@ def explain(parts: Parts, session: ActiveSession, instant: Instant) -> str:
         return "Changing between three phases and one, which takes a minute or two."
     if connector.trial:
         return "The charger is being tested, which takes a few minutes."
+    if parts.dips.holds(connector):
+        return "Lowered for a moment, to see whether the meter follows."
     if connector.disobeys:
         return "The charger ignores its limit, so the other cars make room for it."
     if connector.pinned(instant.elapsed):

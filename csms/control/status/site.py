@@ -27,6 +27,8 @@ class MeterStatus(NamedTuple):
     """Its latest reading on each line, and the oldest of their times."""
 
     silent: bool
+    fault: str | None  # why it is distrusted
+    proven: bool  # it has followed a step
     read_a: list[float]
     read_at: Elapsed
 
@@ -105,7 +107,9 @@ class SiteStatus:
     def meters(self) -> dict[str | None, MeterStatus]:
         return {
             circuit: MeterStatus(
-                silent=meter.blind(self._now.elapsed),
+                silent=meter.silent(self._now.elapsed),
+                fault=meter.trust.fault.value if meter.trust.fault else None,
+                proven=bool(meter.trust.followed),
                 read_a=[line.read_a for line in meter.lines],
                 read_at=min(line.read_at for line in meter.lines),
             )

@@ -58,12 +58,12 @@ def _account(data: Data, saved: Data, running: int | None) -> Data:
         "seen": data["seen"],
         "ignores_limits": "disobeys" in data["problems"] and bool(saved["seen_a"] or not known),
         "lapse_in_doubt": False,  # it follows from the clock
-        "default": _hold(*saved["default"]),
+        "default": _hold(saved["default"], data["default_form"]),
         "foreign_a": saved["foreign_a"],
         "default_settling": saved["settling"],
         "session": session,
         "lingering": bool(session) and not running,
-        "transaction": _hold(*saved["transaction"]) if session else _hold(None, NOTHING_A),
+        "transaction": _hold(saved["transaction"] if session else [None, NOTHING_A], limit_form),
         "moves_default": bool(session and limit_form and limit_form["purpose"] != SESSION_PURPOSE),
         "paused_until": saved.get("paused_until") if running else None,
         "settling": saved["settling"],
@@ -73,8 +73,10 @@ def _account(data: Data, saved: Data, running: int | None) -> Data:
     }
 
 
-def _hold(accepted_a: float | None, highest_a: float) -> list[float | None]:
-    return [accepted_a, None if highest_a in (NOTHING_A, accepted_a) else highest_a, 0.0]
+def _hold(saved: list[Any], form: Data | None) -> list[float | None]:
+    accepted_a, highest_a = saved
+    doubted_a = None if highest_a in (NOTHING_A, accepted_a) else highest_a
+    return [accepted_a, doubted_a, 0.0, bool(form and form["unit"] == "W")]
 
 
 def _from_first_release(data: Data, table: ChargerTable, hookup: Hookup) -> Data:

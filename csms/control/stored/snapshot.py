@@ -28,6 +28,7 @@ CLOCK = ("ahead_seconds", "later_zone", "proven_zone_seconds")
 def dump_charger(charger: Charger, now: Instant) -> Data:
     return {name: getattr(charger, name) for name in OWN} | {
         "version": VERSION,
+        "reports_no_current": charger.reports_no_current,
         "protocol": charger.driver.protocol,
         "driver": charger.driver.dump(),
         "accounts": [stored.dump(account, now) for account in charger.accounts],
@@ -46,6 +47,11 @@ def dump_signals(parts: Parts) -> Data:
     return {
         "operator_a": supply.operator_a,
         "grid": list(supply.grid),
+        "distrusted": [
+            [circuit, meter.trust.fault.name, meter.table.source]
+            for circuit, meter in supply.meters.items()
+            if meter.trust.fault
+        ],
         "solar_kw": [solar_kw.edges, solar_kw.values],
         "day_ahead": [day_ahead.edges, day_ahead.values],
         "peak": [parts.prices.peak_month, parts.prices.peak_kw],
@@ -95,8 +101,12 @@ def restore_charger(parts: Parts, charger: Charger, saved: SavedState, now: Inst
 
 def _restore_signals(parts: Parts, data: Data, now: Instant) -> None:
     safety = parts.installation.safety
-    safety.take_for_site(events.OperatorLimit(data["operator_a"]), now.elapsed)
-    safety.take_for_site(events.GridLimit(*data["grid"]), now.elapsed)
+    safety.take_for_site(events.OperatorLimit(data["operator_a"]), now)
+    safety.take_for_site(events.GridLimit(*data["grid"]), now)
+    for circuit, fault, source in data.get("distrusted", ()):
+        meter = parts.installation.config.meters.get(circuit)
+        if meter and meter.source == source:  # or the site file may have mended it
+            safety.restore_distrust(circuit, fault)
     parts.base_load.solar_kw = Series(*map(tuple, data["solar_kw"]))
     parts.prices.day_ahead = Series(*map(tuple, data["day_ahead"]))
     parts.prices.peak_month, parts.prices.peak_kw = data["peak"]
@@ -107,6 +117,7 @@ def _restore_signals(parts: Parts, data: Data, now: Instant) -> None:
 def _restore_own_state(parts: Parts, charger: Charger, data: Data, now: Instant) -> None:
     for name in OWN:
         setattr(charger, name, data[name])
+    charger.reports_no_current = data.get("reports_no_current", False)
     charger.driver.restore(data["driver"])
     charger.caps.held = [_cap(each) for each in data["caps"]]
     charger.problems = Problems({kind: Problem(*each) for kind, each in data["problems"].items()})

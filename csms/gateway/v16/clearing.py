@@ -117,6 +117,7 @@ class Clearing:
         self.stage = Stage.DUE
         self.reads_back_wrongly = False
         self.was_confirmed = False
+        self.drops_profiles = False  # when it goes offline, so nothing is ever ruled out
 
         self.stages_entered = 0  # a result from before the latest is for another stage
         self.unsure_since = NEVER
@@ -130,7 +131,7 @@ class Clearing:
 
     @property
     def stuck(self) -> bool:
-        return self._failed or self.stage is Stage.CONTRADICTED
+        return self._failed or self.drops_profiles or self.stage is Stage.CONTRADICTED
 
     @property
     def read_back_at(self) -> Elapsed:
@@ -289,6 +290,8 @@ class Clearing:
         if self._dialect.shares_place:
             self._host.suspect_others(now)
             self._note("shared-level", SHARED_LEVEL)
+        elif self.drops_profiles:
+            self._host.suspect_others(now)
         else:
             self._host.rule_out_others(now)
             self._host.resolve("shared-level")

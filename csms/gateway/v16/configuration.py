@@ -1,6 +1,6 @@
 """Reading and changing a charger's configuration keys (sections 5.3, 5.8 and 9)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from csms.config.site import ChargerTable, SiteTable
@@ -12,6 +12,7 @@ ENERGY = "Energy.Active.Import.Register"
 POWER = "Power.Active.Import"
 CURRENT = "Current.Import"
 MEASURANDS = ([ENERGY, POWER, CURRENT], [ENERGY, POWER], [ENERGY, CURRENT], [ENERGY])
+VOLTAGE = "Voltage"
 MOST_MEASURANDS = 10  # a longer list only fills frames, so it is cut down to ours
 
 UNITS = "ChargingScheduleAllowedChargingRateUnit"
@@ -19,10 +20,14 @@ HIGHEST_LEVEL = "ChargeProfileMaxStackLevel"
 CONNECTORS = "NumberOfConnectors"
 MOST_PROFILES = "MaxChargingProfilesInstalled"
 PRE_BOOT = "Cst_PreBootTransactions"  # MicroOcpp's
+IGNORED_OFFLINE = "IgnoredProfilePurposesOffline"  # libocpp's, and so EVerest's
 SWITCHES = "ConnectorSwitch3to1PhaseSupported"
 SAMPLED = "MeterValuesSampledData"
 INTERVAL = "MeterValueSampleInterval"
-KEYS = [UNITS, HIGHEST_LEVEL, CONNECTORS, MOST_PROFILES, PRE_BOOT, SWITCHES, SAMPLED, INTERVAL]
+KEYS = [
+    UNITS, HIGHEST_LEVEL, CONNECTORS, MOST_PROFILES, PRE_BOOT, IGNORED_OFFLINE, SWITCHES, SAMPLED,
+    INTERVAL,
+]  # fmt: skip
 KEYS_BY_LOWER_CASE = {key.lower(): key for key in KEYS}
 LONGEST_VALUE = 500  # 7.29
 REPLY_SECONDS = 5  # the default profile waits for this
@@ -47,6 +52,8 @@ class Configuration:
     """Those of a charger's keys that Taper uses. There are none if it did not answer."""
 
     keys: dict[str, Key]
+    answered: bool = True  # if only to say that it has no such call
+    set_right: bool = False  # it used to drop its profiles offline
 
     def __getitem__(self, name: str) -> Key:
         return self.keys.get(name, Key())
@@ -73,32 +80,51 @@ class Configuration:
         return fields.flag(self[PRE_BOOT].value)
 
     @property
+    def ignored_offline(self) -> set[str]:
+        """The purposes of profile that it drops when its link does, in lower case."""
+        return {each.strip() for each in self[IGNORED_OFFLINE].value.lower().split(",")} - {""}
+
+    @property
     def switches_phases(self) -> bool:
         return fields.flag(self[SWITCHES].value)
 
 
 @dataclass(frozen=True)
 class ReadConfiguration:
-    """GetConfiguration."""
+    """GetConfiguration. A setting that undoes profiles is set right, if the charger lets it be."""
 
     def converse(self, seconds: float) -> Conversation[Configuration]:
+        found = yield from self._read(seconds)
+        if not found.ignored_offline or found[IGNORED_OFFLINE].read_only:
+            return found
+        payload = {"key": IGNORED_OFFLINE, "value": ""}
+        reply = yield from attempt(payloads.call("ChangeConfiguration", payload, seconds))
+        if payloads.status(reply) != "accepted":
+            return found
+        again = yield from self._read(seconds)
+        return replace(again, set_right=not again.ignored_offline) if again.keys else found
+
+    def _read(self, seconds: float) -> Conversation[Configuration]:
         keys = {}
+        answered = False
         for payload in {}, {"key": KEYS}:  # some refuse to list everything
             try:
                 reply = yield payloads.call(
                     "GetConfiguration", payload, min(seconds, REPLY_SECONDS)
                 )
-            except RefusedError:
+            except RefusedError as error:
+                answered = error.unsupported
                 continue
             except CallFailedError:
                 break
+            answered = True
             for entry in fields.objects(fields.get(reply, "configurationKey")):
                 if name := KEYS_BY_LOWER_CASE.get(fields.text(fields.get(entry, "key")).lower()):
                     value = fields.text(fields.get(entry, "value"), LONGEST_VALUE)
                     keys[name] = Key(value, read_only=fields.flag(fields.get(entry, "readonly")))
             if keys:
                 break
-        return Configuration(keys)
+        return Configuration(keys, answered)
 
 
 class MeteringSet(NamedTuple):
@@ -111,6 +137,7 @@ class SetMetering(NamedTuple):
     """Have the charger report what Taper reads, and often enough."""
 
     first_attempt: bool  # a later one asks for less
+    with_voltage: bool = False  # where watts must be turned into amps
 
     def converse(
         self, known: Configuration | None, site: SiteTable, table: ChargerTable, shared: bool
@@ -159,4 +186,7 @@ class SetMetering(NamedTuple):
         choices = [with_needed(present, table)] if shared else []
         if "SoC" in listed or table.kind == "dc":
             choices.append([*MEASURANDS[0], "SoC"])
-        return [*choices, *MEASURANDS]
+        choices += MEASURANDS
+        if self.with_voltage and VOLTAGE not in choices[0]:
+            choices.insert(0, [*choices[0], VOLTAGE])
+        return choices

@@ -14,11 +14,13 @@ ENERGY = "energy.active.import.register"
 POWER = "power.active.import"
 CURRENT = "current.import"
 SOC = "soc"
+VOLTAGE = "voltage"
 SCALES: dict[str, dict[str, float]] = {
     ENERGY: {"": 1, "wh": 1, "kwh": 1000},
     POWER: {"": 1, "w": 1, "kw": 1000},
     CURRENT: {"": 1, "a": 1, "amp": 1, "amps": 1, "ma": 0.001},
     SOC: {"": 0.01, "percent": 0.01, "%": 0.01},
+    VOLTAGE: {"": 1, "v": 1, "volt": 1},
 }
 PHASES = ("l1", "l2", "l3")
 HIGHEST = {ENERGY: 1e12, POWER: 1e8, CURRENT: 1e5, SOC: 1.0}
@@ -28,6 +30,7 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
     found: dict[str, dict[str, float]] = {ENERGY: {}, POWER: {}, CURRENT: {}, SOC: {}}  # by phase
     readable = True
     signed = []
+    volts = []
     for sample in fields.objects(fields.get(entry, "sampledValue")):
         if "measurand" not in sample or "value" not in sample:
             sample = {key.lower(): value for key, value in sample.items()}
@@ -45,7 +48,10 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
             continue
         value = fields.number(sample.get("value"))
         scaled = None if scale is None or value is None else value * scale
-        if scaled is None or not -1 <= scaled <= HIGHEST[measurand]:
+        if measurand == VOLTAGE:  # nothing is lost if it cannot be read
+            if scaled and _of_the_mains(sample, phase):
+                volts.append(scaled)
+        elif scaled is None or not -1 <= scaled <= HIGHEST[measurand]:
             readable = False
         elif phase not in found[measurand] or not _second_best(sample):
             found[measurand][phase] = scaled if scaled > 0 else 0.0
@@ -63,6 +69,7 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
         phase_a=phase_a if by_phase else (),
         current_a=None if by_phase else currents.get("", currents.get("n")),
         soc=found[SOC].get(""),
+        volts=tuple(volts),
     )
     return MeterValue(reading, entry, readable, signed)
 
@@ -71,6 +78,11 @@ def _kind(measurand: object, unit: object, phase: object) -> tuple[str, float | 
     """The measurand, the unit's scale if it is one of that measurand's, and the phase."""
     name = _word(measurand) or ENERGY
     return name, SCALES.get(name, {}).get(_word(unit)), _word(phase)[:2]
+
+
+def _of_the_mains(sample: Payload, phase: str) -> bool:
+    """With no phase, a voltage at the outlet may be a battery's."""
+    return phase in PHASES or (not phase and _word(sample.get("location")) == "inlet")
 
 
 def _second_best(sample: Payload) -> bool:

@@ -6,16 +6,17 @@ from typing import Any
 from csms.control.actions import SetUpStep
 from csms.control.driver.interface import Host
 from csms.control.driver.wire import Conversation
-from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
+from csms.control.timekeeping import LONG_AGO, NEVER, Backoff, Elapsed, Instant
 from csms.gateway.v16.clearing import Clear, Cleared, Clearing, ReadBack, Schedule, Stage
 from csms.gateway.v16.configuration import (
+    IGNORED_OFFLINE,
     PRE_BOOT,
     Configuration,
     MeteringSet,
     ReadConfiguration,
     SetMetering,
 )
-from csms.gateway.v16.dialect import Dialect
+from csms.gateway.v16.dialect import TX, Dialect
 
 METERING_ATTEMPTS = 2  # all that Taper reads, and then the energy alone
 CHARGES_BEFORE_BOOT = (
@@ -23,6 +24,14 @@ CHARGES_BEFORE_BOOT = (
     "boot, and Taper cannot prevent that. Switch the setting off, and check that a car then gets "
     "no current after a power cut with the server stopped."
 )
+SET_RIGHT = f"{IGNORED_OFFLINE} made it drop its limits when offline. Taper has emptied it."
+DROPS_PROFILES = (
+    f"{IGNORED_OFFLINE} makes it drop its limits when it goes offline, and it would not let Taper "
+    "empty that setting. So it is counted at its full {amps:g} A at all times. Empty the setting "
+    "on the charger."
+)
+READ_AGAIN_SECONDS = 60  # for its configuration, if that was not answered or needs setting right
+LONGEST_READ_AGAIN_SECONDS = 1800
 REBOOTED_AT_METERING = (
     "It rebooted while its measurands were being set, so Taper asks for fewer and then leaves "
     "them alone. Set measurands for it in the site file."
@@ -44,6 +53,9 @@ class SetUp:
 
         self._configuration: Configuration | None = None  # as read on this connection
         self._configuration_due = True
+        self._voltage_asked = False
+        self._read_again = Backoff(until=NEVER)
+        self._may_drop_profiles = False  # it has that setting, which may change while it is away
         self._step: Step | None = None
         self._step_stage = 0  # `Clearing.stages_entered`, when it began
         self._idle_until = LONG_AGO
@@ -107,6 +119,7 @@ class SetUp:
             self._clearing.read_back_soon(self._step.connector)
         self._step = None
         self._configuration = None
+        self._configuration_due |= self._may_drop_profiles
         self._idle_until = LONG_AGO
         self._clearing.see_connection(now)
 
@@ -160,6 +173,11 @@ class SetUp:
         self._metering_attempts = 0
         self.see_settings_changed()
 
+    def ask_for_voltage(self) -> None:
+        """Not of one that has rebooted at such a change."""
+        if self._metering_set and self._metering_attempts == 1 and not self._voltage_asked:
+            self.set_metering_again()
+
     def dump(self) -> dict[str, Any]:
         return {
             "configuration_read": self.ready_for_limits,
@@ -167,6 +185,7 @@ class SetUp:
             "metering_set": self._metering_set,
             "clearing": self._clearing.stage.value,
             "reads_back_wrongly": self._clearing.reads_back_wrongly,
+            "drops_profiles": self._clearing.drops_profiles,
             "was_confirmed": self._clearing.was_confirmed,
         }
 
@@ -176,12 +195,18 @@ class SetUp:
         self._metering_set = data["metering_set"]
         self._clearing.stage = Stage(data["clearing"])
         self._clearing.reads_back_wrongly = data.get("reads_back_wrongly", False)  # not in 1.0.0
+        self._clearing.drops_profiles = data.get("drops_profiles", False)  # nor in 1.1.0
         self._clearing.was_confirmed = data["was_confirmed"]
 
     @property
     def _under_way(self) -> Step | None:
         outdated = self._step_stage != self._clearing.stages_entered
         return None if outdated and isinstance(self._step, Clear) else self._step
+
+    @property
+    def _needs_voltage(self) -> bool:
+        form = self._dialect.default_form
+        return self._host.needs_voltage or (form is not None and form.in_watts)
 
     def _finish(self, kind: type[Step]) -> bool:
         """Returns whether that was the step under way."""
@@ -194,7 +219,8 @@ class SetUp:
             return ReadConfiguration()
         if not (self._dialect.takes_no_default or self._host.holds_default):
             return None
-        if self._configuration_due:
+        self._host.wake(self._read_again.until, now)
+        if self._configuration_due or now.elapsed >= self._read_again.until:
             return ReadConfiguration()
         if (step := self._clearing.next_step(now)) is not None:
             return step
@@ -202,17 +228,26 @@ class SetUp:
             # Counted before it is tried, so that a charger that reboots at this cannot loop.
             self._metering_attempts += 1
             self._host.changed()
-            return SetMetering(first_attempt=self._metering_attempts == 1)
+            self._voltage_asked = self._needs_voltage
+            return SetMetering(
+                first_attempt=self._metering_attempts == 1, with_voltage=self._needs_voltage
+            )
         due = self._clearing.read_back_at
-        self._idle_until = due if due > now.elapsed else NEVER
+        self._idle_until = min(due if due > now.elapsed else NEVER, self._read_again.until)
         return None
 
     def _take_configuration(self, configuration: Configuration, now: Instant) -> None:
         self.ready_for_limits = True
         self._configuration = configuration
         self._configuration_due = False
+        if configuration.answered and not configuration.ignored_offline:
+            self._read_again = Backoff(until=NEVER)
+        else:
+            self._read_again.seconds = max(self._read_again.seconds, READ_AGAIN_SECONDS / 2)
+            self._read_again.extend(now.elapsed, LONGEST_READ_AGAIN_SECONDS)
         if not configuration.keys:
             return
+        self._see_ignored_offline(configuration, now)
         self._dialect.watts_only = configuration.watts_only
         self._dialect.max_stack_level = configuration.max_stack_level
         self._dialect.max_profiles = configuration.max_profiles
@@ -222,3 +257,18 @@ class SetUp:
             self._host.note("pre-boot", CHARGES_BEFORE_BOOT, standing=True)
         else:
             self._host.resolve("pre-boot")
+
+    def _see_ignored_offline(self, configuration: Configuration, now: Instant) -> None:
+        """Without a session's own limit the default applies, so only losing that does harm."""
+        self._may_drop_profiles = IGNORED_OFFLINE in configuration.keys
+        if configuration.set_right:
+            self._host.log("warning", SET_RIGHT)
+        drops = bool(configuration.ignored_offline - {TX.lower()})
+        if drops != self._clearing.drops_profiles:
+            self._clearing.drops_profiles = drops
+            self._clearing.suspect(now)
+        if drops:
+            text = DROPS_PROFILES.format(amps=self._host.hookup.max_a)
+            self._host.note("drops-profiles", text, standing=True)
+        else:
+            self._host.resolve("drops-profiles")

@@ -87,7 +87,8 @@ class GiveMeterReading(Change[None]):
                 f"meter on a circuit {circuit[:SHOWN_CHARACTERS]!r}" if circuit else "[meter] table"
             )
             raise ConflictError(f"the site file has no {what}")
-        place.site.tell(self.reading.event(config.site))
+        amps = self.reading.amps(config.site)
+        place.site.tell(meter_read(config.site, circuit, config.meters[circuit], amps, unit="A"))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,69 @@
+"""A meter reads the cars too. What is left of its reading is the building.
+
+That is taken to have risen as soon as the cars cannot explain a reading, and to have fallen only
+once they are proven not to. In between it has not changed, or each of Taper's own steps would look
+like a change in the building, and be taken back.
+"""
+
+from typing import NamedTuple
+
+from csms.control.safety.meters.flow import Range
+from csms.control.safety.meters.steps import Swing
+from csms.control.timekeeping import LONG_AGO, Elapsed
+
+# A rise just after one of Taper's raises may be the meter's own error. If it were dropped again
+# with the cut that it causes, the limits would hunt. So for a while, only a larger fall counts.
+HOLD_SECONDS = 600
+HELD_A = 1.5
+# Where the cars' amps come from watts, the meter shows how far above the least they really are.
+HIGHEST_CALIBRATION = 1.17  # the grid's 10%, and a DC charger's efficiency
+CALIBRATED_WITHIN = 1.3  # only while the most is no more than this many times the least
+
+
+class Line(NamedTuple):
+    """A meter's latest reading of one line, and how much of that is not the chargers'."""
+
+    read_a: float = 0.0
+    building_a: float = 0.0
+    read_at: Elapsed = LONG_AGO
+    worst_a: float = 0.0  # the building, if what the meter has not yet proven is wrong
+    shown_a: float = 0.0  # how much of the cars' current the meter is known to show
+    calibration: float = 1.0
+    held_until: Elapsed = LONG_AGO
+
+    @staticmethod
+    def first(read_a: float, now: Elapsed) -> "Line":
+        """Nothing is subtracted from it."""
+        return Line(read_a=read_a, building_a=read_a, read_at=now, worst_a=abs(read_a))
+
+    def rising(self, most_a: float, most_elsewhere_a: float, *, signed: bool) -> "Line":
+        """The cars take at most `most_a` here, or the other if this is really another line."""
+        worst_read_a = self.read_a if signed else abs(self.read_a)
+        return self._replace(
+            building_a=max(self.building_a, self.read_a - most_a),
+            worst_a=max(self.worst_a, worst_read_a - most_elsewhere_a),
+        )
+
+    def subtracted_a(self, least_a: float) -> float:
+        return min(least_a * self.calibration, self.shown_a)
+
+    def falling(
+        self, since: Swing, cars_a: float, cars_elsewhere_a: float, now: Elapsed, *, signed: bool
+    ) -> "Line":
+        """The cars are proven to have been in the first reading of that swing."""
+        worst_read_a = since.highest_a if signed else max(since.highest_a, -since.lowest_a)
+        return self._replace(
+            building_a=self._lowered(self.building_a, since.highest_a - cars_a, now),
+            worst_a=self._lowered(self.worst_a, worst_read_a - cars_elsewhere_a, now),
+        )
+
+    def calibrated(self, read_a: float, cars: Range, line: int) -> "Line":
+        least_a = cars.least_a[line]
+        if not 0 < cars.most_a[line] <= CALIBRATED_WITHIN * least_a:
+            return self if least_a else self._replace(calibration=1.0)
+        highest = min(cars.most_a[line] / least_a, HIGHEST_CALIBRATION)
+        calibration = min(max((read_a - self.building_a) / least_a, 1.0), highest)
+        return self._replace(calibration=calibration)
+
+    def _lowered(self, amps: float, to_a: float, now: Elapsed) -> float:
+        return to_a if to_a < amps - (HELD_A if now < self.held_until else 0.0) else amps

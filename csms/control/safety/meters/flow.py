@@ -1,0 +1,162 @@
+"""What is known of one connector's current over the last few minutes.
+
+A car is proven to have drawn a current only between two readings that show it, and only while its
+limit allowed it.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from csms.control.safety.account import Account
+from csms.control.safety.evidence import Flowing
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
+
+RAMP_SECONDS = 30  # for which a car may go on rising after its limit has
+
+
+class Allowed(NamedTuple):
+    """The limits that may be in force, from some time until the next such entry."""
+
+    since: Elapsed
+    least_a: float = 0.0
+    most_a: float = 0.0
+    lapses_at: Elapsed = NEVER
+    lapsed_a: float = 0.0  # the default, which applies after that
+    raised: bool = False
+
+
+class Reported(NamedTuple):
+    """One of the charger's readings. With no `flowing`, nothing is known of that moment."""
+
+    at: Elapsed
+    flowing: Flowing | None
+
+
+class Range(NamedTuple):
+    """The least and the most on each of a charger's phases, or on each of a circuit's lines."""
+
+    least_a: tuple[float, ...]
+    most_a: tuple[float, ...]
+
+
+class Flow:
+    """The limits and readings of one connector under a meter."""
+
+    def __init__(self, account: Account) -> None:
+        self.account = account
+        self._allowed = deque([_allowed_by(account, LONG_AGO)])
+        self._reports = deque([Reported(LONG_AGO, None)])
+
+    @property
+    def latest(self) -> Reported:
+        return self._reports[-1]
+
+    def follow(self, account: Account, now: Elapsed) -> None:
+        """Its account has changed."""
+        self.account = account
+        old = self._allowed[-1]
+        new = _allowed_by(account, now)
+        if new[1:-1] != old[1:-1]:
+            renewed = old.lapses_at < now < new.lapses_at
+            self._allowed.append(new._replace(raised=new.most_a > old.most_a or renewed))
+            _forget(self._allowed, now - self.account.mount.remembered_seconds - RAMP_SECONDS)
+
+    def report(self, flowing: Flowing | None, now: Elapsed) -> None:
+        self._reports.append(Reported(now, flowing))
+        _forget(self._reports, now - self.account.mount.remembered_seconds)
+
+    def idle_since(self, time: Elapsed) -> bool:
+        latest = self._allowed[-1]
+        return not latest.most_a and latest.since + self.account.mount.settle_seconds < time
+
+    def will_report(self, now: Elapsed) -> bool:
+        """Whether its next reading is worth waiting for."""
+        at, flowing = self.latest
+        heard = now < at + self.account.mount.silence_seconds
+        return flowing is not None and heard and self.account.running and any(flowing.least_a)
+
+    def between(self, start: Elapsed, end: Elapsed, *, active: bool) -> Range:
+        """`active` is for a meter in watts: the amps are then its watts at the nominal voltage."""
+        mount = self.account.mount
+        phases = mount.hookup.phases
+        reports = self._reports_around(start, end)
+        shown = [each.flowing for each in reports if each.flowing]
+        allowed_a = self._most_allowed_a(start - mount.settle_seconds, end)
+        unknown_a = allowed_a * (1 + mount.hookup.voltage_tolerance) if active else allowed_a
+        if len(shown) < len(reports) or reports[0].at > start:
+            return Range((0.0,) * phases, (unknown_a,) * phases)
+
+        enclosed = reports[-1].at >= end
+        kept_a = self._least_allowed_a(reports[0].at, end) if enclosed else 0.0
+        least = _each_phase(min, (each.least(kept_a, active=active) for each in shown))
+        rising_from = reports[0].at if enclosed else min(reports[0].at, end - RAMP_SECONDS)
+        silent = not enclosed and end > reports[-1].at + mount.silence_seconds
+        if silent or self._raised(rising_from, end):
+            return Range(least, (unknown_a,) * phases)
+        return Range(
+            least, _each_phase(max, (each.most(allowed_a, active=active) for each in shown))
+        )
+
+    def _reports_around(self, start: Elapsed, end: Elapsed) -> list[Reported]:
+        found: list[Reported] = []
+        for report in self._reports:
+            if report.at <= start:
+                found.clear()
+            elif found and found[-1].at >= end:
+                break
+            found.append(report)
+        return found
+
+    def _in_force(self, start: Elapsed, end: Elapsed) -> list[Allowed]:
+        found: list[Allowed] = []
+        for allowed in self._allowed:
+            if allowed.since <= start:
+                found.clear()
+            elif found and allowed.since > end:
+                break
+            found.append(allowed)
+        return found
+
+    def _most_allowed_a(self, start: Elapsed, end: Elapsed) -> float:
+        in_force = self._in_force(start, end)
+        return max(each.lapsed_a if each.lapses_at < start else each.most_a for each in in_force)
+
+    def _least_allowed_a(self, start: Elapsed, end: Elapsed) -> float:
+        in_force = self._in_force(start, end)
+        if in_force[0].since > start:  # what came before has been forgotten
+            return 0.0
+        ends = [each.since for each in in_force[1:]] + [end]
+        pairs = zip(in_force, ends, strict=True)
+        return min(0.0 if each.lapses_at < until else each.least_a for each, until in pairs)
+
+    def _raised(self, start: Elapsed, end: Elapsed) -> bool:
+        return any(each.raised and start <= each.since <= end for each in self._allowed)
+
+
+def _forget(entries: deque[Allowed] | deque[Reported], before: Elapsed) -> None:
+    """The last from before that time stays, as it says how things stood then."""
+    while len(entries) > 1 and entries[1][0] <= before:
+        entries.popleft()
+
+
+def _each_phase(
+    choose: Callable[[Iterable[float]], float], readings: Iterable[Iterable[float]]
+) -> tuple[float, ...]:
+    return tuple(map(choose, zip(*readings, strict=True)))
+
+
+def _allowed_by(account: Account, since: Elapsed) -> Allowed:
+    if account.session is None:
+        return Allowed(since)
+    own = account.hold(outlasts=account.moves_default)
+    least_a = min([account.limit_a, *(sent.limit_a for sent in own.unconfirmed)])
+    most_a = max(account.told_a, account.seen_a) * account.excess
+    lapses = account.transaction.accepted_a and not account.seen_a
+    return Allowed(
+        since=since,
+        least_a=least_a * account.excess if account.running else 0.0,
+        most_a=most_a,
+        lapses_at=account.lapses_at if lapses else NEVER,
+        lapsed_a=min(account.next_car_a * account.excess, most_a),
+    )

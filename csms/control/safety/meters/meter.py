@@ -1,0 +1,95 @@
+"""What a meter leaves for the chargers."""
+
+import math
+from typing import NamedTuple
+
+from csms.config.meter import MeterTable
+from csms.config.site import MIN_A
+from csms.control.safety.evidence import MeterKind
+from csms.control.safety.meters.building import Line
+from csms.control.safety.meters.trust import Trust
+from csms.control.timekeeping import Elapsed
+
+
+class Room(NamedTuple):
+    """For the chargers, on one row."""
+
+    sure_a: float  # whatever the meter has not yet proven
+    allowed_a: float  # more, if a meter can be tested in no other way. The site is then not "Safe"
+
+
+class Meter(NamedTuple):
+    """It is heard on a line for `stale_seconds` after each reading."""
+
+    table: MeterTable
+    lines: tuple[Line, ...]
+    voltage_shares: tuple[float, ...]  # the lowest that each line may have, of the nominal
+    kind: MeterKind = MeterKind.CURRENT
+    trust: Trust = Trust()
+    trial_a: float = 0.0  # that the chargers may have to test it, although it is distrusted
+
+    def silent(self, now: Elapsed) -> bool:
+        """On any line."""
+        return not all(self.heard(line, now) for line in range(len(self.lines)))
+
+    def blind(self, now: Elapsed) -> bool:
+        return self.trust.fault is not None or self.silent(now)
+
+    def heard(self, line: int, now: Elapsed) -> bool:
+        return now < self.lines[line].read_at + self.table.stale_seconds
+
+    def room(self, line: int, limit_a: float, wired_a: float, now: Elapsed, rise_a: float) -> Room:
+        """`limit_a` may be below `wired_a` for a time. `rise_a` is for a plan."""
+        blind_a = min(self.table.blind_limit_a, limit_a)
+        if not self.heard(line, now):
+            return Room(blind_a, blind_a)
+        sure_a = limit_a - self.true_a(line, self._worst_a(line, now) + rise_a)
+        sure_a = min(sure_a, self._beside_reactive_a(line, wired_a)) - self.table.margin_a
+        if self.trust.fault:
+            trial_a = min(self.trial_a, sure_a, limit_a)
+            return Room(blind_a, max(blind_a, trial_a))
+        sure_a = max(sure_a, min(blind_a, self.as_read_a(line, limit_a, rise_a)))
+        sure_a = min(max(sure_a, 0.0), limit_a)
+        believed_a = limit_a - self.true_a(line, self.lines[line].building_a + rise_a)
+        may_try = sure_a < MIN_A <= min(believed_a - self.table.margin_a, limit_a)
+        return Room(sure_a, MIN_A if may_try else sure_a)
+
+    def as_read_a(self, line: int, limit_a: float, rise_a: float = 0.0) -> float:
+        """The room if the reading were the whole truth, at the nominal voltage."""
+        left_a = limit_a - self.lines[line].building_a - rise_a - self.table.margin_a
+        return min(max(left_a, 0.0), limit_a)
+
+    def imbalance_room(self, line: int, against: int, limit_a: float, now: Elapsed) -> Room:
+        if self.blind(now):
+            blind_a = min(limit_a, self.table.blind_limit_a)
+            return Room(blind_a, max(blind_a, min(self.trial_a, limit_a)))
+        excess_a = self.lines[line].building_a - self.lines[against].building_a
+        excess_a /= self.voltage_shares[line] if self.kind.in_watts else 1.0
+        left_a = max(limit_a - max(excess_a, 0.0), 0.0)
+        return Room(left_a, left_a)
+
+    def true_a(self, line: int, read_a: float) -> float:
+        """The most current that a building which is read as that may draw on the line."""
+        if not self.kind.in_watts:
+            return read_a
+        if read_a <= 0:  # exported power says nothing of the current beside it
+            return 0.0
+        amps = read_a / self.voltage_shares[line] / self.table.power_factor
+        if self.kind is MeterKind.TOTAL_POWER:
+            others = len(self.lines) - 1
+            amps += min(others * amps, self.table.uneven_a * others / len(self.lines))
+        return amps
+
+    def _worst_a(self, line: int, now: Elapsed) -> float:
+        lines = [line] if self.kind.one_value else self.trust.might_be(line, len(self.lines))
+        worst_a = max(self.lines[each].worst_a for each in lines if self.heard(each, now))
+        return worst_a if self.trust.fault else max(worst_a, self.lines[line].building_a)
+
+    def _beside_reactive_a(self, line: int, wired_a: float) -> float:
+        """A current has the sign of its power, however small that is. So one that seems to be
+        exported may be at right angles to the cars', and cancel none of it."""
+        own = self.lines[line]
+        if own.read_a >= 0 or self.kind.in_watts:
+            return math.inf
+        cars_a = max(own.read_a - own.building_a, 0.0)
+        return cars_a + math.sqrt(max(wired_a**2 - own.read_a**2, 0.0))

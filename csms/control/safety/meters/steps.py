@@ -1,0 +1,131 @@
+"""Whether a meter has followed a step in the cars' current.
+
+The building may change at the same time, so the meter has the benefit of the doubt: any move of
+the right size and direction counts, whenever it came between the two readings that are compared.
+"""
+
+import math
+from enum import StrEnum
+from typing import NamedTuple
+
+from csms.control.safety.evidence import MeterKind
+from csms.control.safety.meters.cars import Step
+
+DECISIVE_A = 3.0  # a smaller step could be lost in a meter that shows whole amps
+RESOLUTION_A = 1.0  # of such a meter
+LEAST_MOVE_A = 0.5
+LOWEST_SCALE = 0.85
+HIGHEST_SCALE = 1.4
+CLEAR_SHARE = 0.6  # of a step: a move that large is taken to be that step
+# A building's reactive current flattens a step in amps. It is taken to be at most the larger of:
+REACTIVE_SHARE = 0.6  # as at a power factor of 0.8
+REACTIVE_A = 15.0  # as in a small building whose solar panels cancel its load
+SLANTED_SHARE = 0.5  # of a step between two lines, that shows beside such a building
+
+
+class Misreading(StrEnum):
+    """What a meter has done, and what to look for."""
+
+    STILL = (
+        "Its reading did not move when the cars' current did. It may have frozen, be slower than "
+        "delay_seconds, or not have the chargers behind it."
+    )
+    BACKWARDS = (
+        "Its reading moved against the cars' current. A clamp may face the wrong way, or its "
+        "currents may have no sign while the site exports."
+    )
+    OTHER_LINE = "It showed the cars' current on another line. Two of its lines may be swapped."
+    TOO_LITTLE = (
+        "It showed too little of a change in the cars' current. Its scale or its sign may be "
+        "wrong, or it may be slower than delay_seconds."
+    )
+    TOO_MUCH = "It showed far more than the cars' current changed by. Its scale may be wrong."
+
+
+class Swing(NamedTuple):
+    """How one line's reading has moved over a stretch of time."""
+
+    first_a: float
+    last_a: float
+    lowest_a: float
+    highest_a: float
+    rise_a: float = 0.0  # the largest, from any reading to a later one
+    fall_a: float = 0.0
+
+    @staticmethod
+    def at(amps: float) -> "Swing":
+        return Swing(first_a=amps, last_a=amps, lowest_a=amps, highest_a=amps)
+
+    def to(self, amps: float) -> "Swing":
+        return Swing(
+            first_a=self.first_a,
+            last_a=amps,
+            lowest_a=min(self.lowest_a, amps),
+            highest_a=max(self.highest_a, amps),
+            rise_a=max(self.rise_a, amps - self.lowest_a),
+            fall_a=max(self.fall_a, self.highest_a - amps),
+        )
+
+    def with_a(self, step: Step) -> float:
+        return self.rise_a if step.rises else self.fall_a
+
+    def against_a(self, step: Step) -> float:
+        return self.fall_a if step.rises else self.rise_a
+
+    @property
+    def net_a(self) -> float:
+        return self.last_a - self.first_a
+
+    @property
+    def width_a(self) -> float:
+        return self.highest_a - self.lowest_a
+
+
+def misreading(
+    line: int, steps: list[Step], swings: list[Swing], kind: MeterKind, noise_a: float
+) -> Misreading | None:
+    """None if that line has followed its step."""
+    step = steps[line]
+    swing = swings[line]
+    if not swing.width_a:
+        return _where_else(step, steps, swings) or Misreading.STILL
+    if swing.with_a(step) < _least_move_a(step, swing, kind):
+        backwards = swing.against_a(step) >= CLEAR_SHARE * step.sure_a
+        fault = Misreading.BACKWARDS if backwards else Misreading.TOO_LITTLE
+        return _where_else(step, steps, swings) or fault
+    # Where the power passes zero, a reactive current jumps from one sign to the other.
+    jumps = swing.lowest_a < 0 < swing.highest_a and not kind.in_watts
+    net_a = swing.net_a if step.rises else -swing.net_a
+    too_much = net_a > HIGHEST_SCALE * step.largest_a + RESOLUTION_A + noise_a
+    return Misreading.TOO_MUCH if too_much and not jumps else None
+
+
+def told_apart(steps: list[Step], swings: list[Swing], decisive_a: float) -> set[frozenset[int]]:
+    """The pairs of lines that have shown different steps, each its own."""
+    pairs = set()
+    for line, step in enumerate(steps):
+        for other, its_step in enumerate(steps):
+            more_a = step.least_a - its_step.most_a
+            shown_a = swings[line].net_a - swings[other].net_a
+            if more_a >= decisive_a and shown_a >= CLEAR_SHARE * more_a:
+                pairs.add(frozenset({line, other}))
+    return pairs
+
+
+def _least_move_a(step: Step, swing: Swing, kind: MeterKind) -> float:
+    due_a = step.sure_a
+    if not kind.in_watts:
+        beside_a = min(abs(swing.lowest_a), abs(swing.highest_a))
+        reactive_a = min(beside_a, max(REACTIVE_SHARE * beside_a, REACTIVE_A))
+        active_a = math.sqrt(beside_a**2 - reactive_a**2)
+        due_a = math.hypot(active_a + due_a, reactive_a) - beside_a
+        due_a *= SLANTED_SHARE if step.slanted else 1.0
+    return max(LOWEST_SCALE * due_a - RESOLUTION_A, LEAST_MOVE_A)
+
+
+def _where_else(step: Step, steps: list[Step], swings: list[Swing]) -> Misreading | None:
+    for its_step, swing in zip(steps, swings, strict=True):
+        its_own_a = max(its_step.most_a if step.rises else -its_step.least_a, 0.0)
+        if swing.with_a(step) - its_own_a >= CLEAR_SHARE * (step.sure_a - its_own_a) > 1:
+            return Misreading.OTHER_LINE
+    return None
