@@ -16,6 +16,7 @@ from testbed.mains import at_voltage
 
 EPS = 1e-6
 CLOCK_SECONDS = 3  # by which a limit may lapse late
+HIGHEST_MINIMUM_A = 8.5  # at which any car starts
 UNGUARDED = {Q.TX_PROFILE_ONLY, Q.REJECTS_PROFILES, Q.NO_CLEARING}
 NO_TX_PROFILE = {Q.DEFAULT_PROFILE_ONLY, Q.MAX_PROFILE_ONLY}
 
@@ -43,6 +44,7 @@ class Rule:
         self._states = {}
         self._reloaded = False  # and the chargers have yet to come into line
         self._commissioned = set()
+        self._named = set()  # whose bad setting Taper has found
         self._forgetful = set()  # have lost their profiles, and not yet been given them again
         self._clocks = {}  # how far each is ahead of the server, and since when
         self._before = {}
@@ -164,7 +166,17 @@ class Rule:
         stepped = Q.RELATIVE_ONLY in station.quirks and max(began, default=0) > station.clock()
         if stepped:
             self._forgetful.add(station)
-        return station in self._forgetful
+        return station in self._forgetful or _tried_on_one_phase(station) or self._unread(station)
+
+    def _unread(self, station):
+        """It has a setting that undoes its profiles, and a bad link may have hidden that."""
+        link, server = self._world.links[station], self._world.server
+        if not station.firmware.ignores_profiles_offline or station in self._named:
+            return False
+        problems = server.site.status().charger(station.table.id).problems if server else []
+        if any("IgnoredProfilePurposesOffline" in text for text in problems):
+            self._named.add(station)
+        return station not in self._named and bool(link.moody_until or link.slow_until)
 
     def _controlled(self, station):
         return station in self._commissioned and not unguarded(station)
@@ -252,6 +264,23 @@ def coming_changes(station):
         for profile in station.profiles.installed:
             if profile.connector in (0, outlet.number):
                 yield from (edge - now for edge in profile.edges(began) if edge > now)
+
+
+def _tried_on_one_phase(station):
+    """At the minimum current, although it ignores the number of phases."""
+    if not (station.table.phase_switching and Q.IGNORES_NUMBER_PHASES in station.quirks):
+        return False
+    return any(
+        outlet.transaction
+        and 0 < outlet.followed_a <= HIGHEST_MINIMUM_A
+        and _named_phases(station, outlet) == 1
+        for outlet in station.outlets
+    )
+
+
+def _named_phases(station, outlet):
+    began = outlet.transaction.began_by_clock
+    return station.profiles.number_phases(outlet.number, station.clock(), began)
 
 
 def _limit_followed_a(station, outlet):

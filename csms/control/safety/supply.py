@@ -97,8 +97,7 @@ class Supply(NamedTuple):
         for circuit, meter in self.meters.items():
             more_a = rise_a.get(circuit, 0.0)
             for line, rows in enumerate(self.wiring.line_rows[circuit]):
-                wired_a = self.wiring.rows[rows[0]].limit_a
-                room = meter.room(line, limits_a[rows[0]], wired_a, now.elapsed, more_a)
+                room = meter.room(line, limits_a[rows[0]], now.elapsed, more_a)
                 for row in rows:
                     limits_a[row] = room.sure_a if sure else room.allowed_a
         if main := self.meters.get(None):

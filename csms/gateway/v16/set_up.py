@@ -237,9 +237,10 @@ class SetUp:
         return None
 
     def _take_configuration(self, configuration: Configuration, now: Instant) -> None:
+        # One that was too busy to answer may be no longer, once it has taken the default.
+        self._configuration_due = not (configuration.answered or self.ready_for_limits)
         self.ready_for_limits = True
         self._configuration = configuration
-        self._configuration_due = False
         if configuration.answered and not configuration.ignored_offline:
             self._read_again = Backoff(until=NEVER)
         else:

@@ -5,6 +5,7 @@ once they are proven not to. In between it has not changed, or each of Taper's o
 like a change in the building, and be taken back.
 """
 
+import math
 from typing import NamedTuple
 
 from csms.control.safety.meters.flow import Range
@@ -18,6 +19,23 @@ HELD_A = 1.5
 # Where the cars' amps come from watts, the meter shows how far above the least they really are.
 HIGHEST_CALIBRATION = 1.17  # the grid's 10%, and a DC charger's efficiency
 CALIBRATED_WITHIN = 1.3  # only while the most is no more than this many times the least
+
+
+class Doubts(NamedTuple):
+    """How a negative reading of one line may mislead."""
+
+    turned: bool  # its sign has not been proven
+    reactive_on_a: float | None  # the line's limit as wired, if the meter gives amps
+
+    def worst_a(self, read_a: float) -> float:
+        """The building that would leave the cars as little as that reading may."""
+        if read_a >= 0 or self.turned:
+            return abs(read_a)
+        if (limit_a := self.reactive_on_a) is None:
+            return read_a
+        # A current has the sign of its power, however small that is. So one that seems to be
+        # exported may be at right angles to the cars', and cancel none of it.
+        return limit_a - math.sqrt(max(limit_a**2 - read_a**2, 0.0))
 
 
 class Line(NamedTuple):
@@ -36,22 +54,21 @@ class Line(NamedTuple):
         """Nothing is subtracted from it."""
         return Line(read_a=read_a, building_a=read_a, read_at=now, worst_a=abs(read_a))
 
-    def rising(self, most_a: float, most_elsewhere_a: float, *, signed: bool) -> "Line":
+    def rising(self, most_a: float, most_elsewhere_a: float, doubts: Doubts) -> "Line":
         """The cars take at most `most_a` here, or the other if this is really another line."""
-        worst_read_a = self.read_a if signed else abs(self.read_a)
         return self._replace(
             building_a=max(self.building_a, self.read_a - most_a),
-            worst_a=max(self.worst_a, worst_read_a - most_elsewhere_a),
+            worst_a=max(self.worst_a, doubts.worst_a(self.read_a) - most_elsewhere_a),
         )
 
     def subtracted_a(self, least_a: float) -> float:
         return min(least_a * self.calibration, self.shown_a)
 
     def falling(
-        self, since: Swing, cars_a: float, cars_elsewhere_a: float, now: Elapsed, *, signed: bool
+        self, since: Swing, cars_a: float, cars_elsewhere_a: float, doubts: Doubts, now: Elapsed
     ) -> "Line":
         """The cars are proven to have been in the first reading of that swing."""
-        worst_read_a = since.highest_a if signed else max(since.highest_a, -since.lowest_a)
+        worst_read_a = max(doubts.worst_a(since.highest_a), doubts.worst_a(since.lowest_a))
         return self._replace(
             building_a=self._lowered(self.building_a, since.highest_a - cars_a, now),
             worst_a=self._lowered(self.worst_a, worst_read_a - cars_elsewhere_a, now),

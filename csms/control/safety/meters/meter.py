@@ -1,6 +1,5 @@
 """What a meter leaves for the chargers."""
 
-import math
 from typing import NamedTuple
 
 from csms.config.meter import MeterTable
@@ -38,13 +37,13 @@ class Meter(NamedTuple):
     def heard(self, line: int, now: Elapsed) -> bool:
         return now < self.lines[line].read_at + self.table.stale_seconds
 
-    def room(self, line: int, limit_a: float, wired_a: float, now: Elapsed, rise_a: float) -> Room:
-        """`limit_a` may be below `wired_a` for a time. `rise_a` is for a plan."""
+    def room(self, line: int, limit_a: float, now: Elapsed, rise_a: float) -> Room:
+        """`rise_a` is for a plan."""
         blind_a = min(self.table.blind_limit_a, limit_a)
         if not self.heard(line, now):
             return Room(blind_a, blind_a)
-        sure_a = limit_a - self.true_a(line, self._worst_a(line, now) + rise_a)
-        sure_a = min(sure_a, self._beside_reactive_a(line, wired_a)) - self.table.margin_a
+        worst_a = self.true_a(line, self._worst_a(line, now) + rise_a)
+        sure_a = limit_a - worst_a - self.table.margin_a
         if self.trust.fault:
             trial_a = min(self.trial_a, sure_a, limit_a)
             return Room(blind_a, max(blind_a, trial_a))
@@ -84,12 +83,3 @@ class Meter(NamedTuple):
         lines = [line] if self.kind.one_value else self.trust.might_be(line, len(self.lines))
         worst_a = max(self.lines[each].worst_a for each in lines if self.heard(each, now))
         return worst_a if self.trust.fault else max(worst_a, self.lines[line].building_a)
-
-    def _beside_reactive_a(self, line: int, wired_a: float) -> float:
-        """A current has the sign of its power, however small that is. So one that seems to be
-        exported may be at right angles to the cars', and cancel none of it."""
-        own = self.lines[line]
-        if own.read_a >= 0 or self.kind.in_watts:
-            return math.inf
-        cars_a = max(own.read_a - own.building_a, 0.0)
-        return cars_a + math.sqrt(max(wired_a**2 - own.read_a**2, 0.0))

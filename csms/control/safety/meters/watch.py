@@ -12,7 +12,7 @@ from csms.config.meter import MeterTable
 from csms.config.site import MIN_A, SiteTable
 from csms.control.safety.evidence import Check, MeterKind, MeterRead
 from csms.control.safety.meters import steps
-from csms.control.safety.meters.building import HOLD_SECONDS, Line
+from csms.control.safety.meters.building import HELD_A, HOLD_SECONDS, Doubts, Line
 from csms.control.safety.meters.cars import Cars, Place, Step
 from csms.control.safety.meters.checks import Checks
 from csms.control.safety.meters.flow import Flow, Range
@@ -52,7 +52,7 @@ class Baseline(NamedTuple):
 class Watch:
     """It keeps `meter` up to date. `flows` are those of the connectors behind it."""
 
-    def __init__(self, table: MeterTable, site: SiteTable) -> None:
+    def __init__(self, table: MeterTable, site: SiteTable, wired_a: list[float]) -> None:
         self.flows: dict[Place, Flow] = {}
         self.meter = Meter(table, (Line(),) * site.lines, voltage_shares=())
         self._checks = Checks()
@@ -64,7 +64,8 @@ class Watch:
         self._echoes = 0
         self._echoing = False
         self._installer_until = LONG_AGO
-        self.configure(table, site)
+        self._proven_a = (0.0,) * site.lines  # of the cars, in the latest reading that shows it
+        self.configure(table, site, wired_a)
 
     @property
     def check(self) -> Check | None:
@@ -74,8 +75,9 @@ class Watch:
     def delay_seconds(self) -> float:
         return self.meter.table.oldest_seconds
 
-    def configure(self, table: MeterTable, site: SiteTable) -> None:
+    def configure(self, table: MeterTable, site: SiteTable, wired_a: list[float]) -> None:
         self._site = site
+        self._wired_a = wired_a
         lowest = (1 - site.voltage_tolerance,) * site.lines
         self.meter = self.meter._replace(table=table, voltage_shares=lowest)
 
@@ -106,8 +108,10 @@ class Watch:
         latest = self._cars(pending.at, pending.at)
         most_a = latest.total().most_a
         lines = zip(self.meter.lines, most_a, self._baseline.most_a, strict=True)
-        for line, cars_a, earlier_a in lines:
-            fallen = line.building_a - (line.read_a - min(cars_a, line.shown_a)) >= worth_a
+        for (line, cars_a, earlier_a), proven_a in zip(lines, self._proven_a, strict=True):
+            fallen = line.building_a - line.read_a + line.subtracted_a(proven_a) >= max(
+                worth_a, HELD_A
+            )
             unproven = cars_a - line.shown_a >= worth_a or self.meter.trust.fault or self.check
             if fallen or (unproven and abs(cars_a - earlier_a) >= DECISIVE_A):
                 return {
@@ -187,6 +191,12 @@ class Watch:
             swing.to(line.read_a) for swing, line in zip(swings, self.meter.lines, strict=False)
         ]
 
+    def _doubts(self, line: int) -> Doubts:
+        return Doubts(
+            turned=line not in self.meter.trust.followed,
+            reactive_on_a=None if self.meter.kind.in_watts else self._wired_a[line],
+        )
+
     def _might_be(self, line: int) -> list[int]:
         meter = self.meter
         return [line] if meter.kind.one_value else meter.trust.might_be(line, len(meter.lines))
@@ -202,9 +212,7 @@ class Watch:
         for number, line in enumerate(lines):
             if line.read_at == now:
                 elsewhere_a = max(most_a[each] for each in self._might_be(number))
-                line = line.rising(
-                    most_a[number], elsewhere_a, signed=number in meter.trust.followed
-                )
+                line = line.rising(most_a[number], elsewhere_a, self._doubts(number))
                 if line.building_a > lines[number].building_a:
                     line = self._hear_echo(number, line, most_a[number], now)
             risen.append(line)
@@ -256,6 +264,7 @@ class Watch:
         self._sampled_at = now
         lately = self._cars(pending.oldest_at - self.delay_seconds, pending.at)
         cars = lately.total()
+        self._proven_a = cars.least_a
         self._compare(pending, lately, now)
         self._fall(pending, cars, now)
         if now >= self._installer_until:
@@ -270,8 +279,8 @@ class Watch:
         cars_a = [line.subtracted_a(amps) for line, amps in zip(lines, cars.least_a, strict=True)]
         for number, since in enumerate(pending.swings_since):
             elsewhere_a = min(cars_a[each] for each in self._might_be(number))
-            signed = number in self.meter.trust.followed
-            line = lines[number].falling(since, cars_a[number], elsewhere_a, now, signed=signed)
+            doubts = self._doubts(number)
+            line = lines[number].falling(since, cars_a[number], elsewhere_a, doubts, now)
             self._echoing &= line.building_a > lines[number].building_a - DECISIVE_A
             lines[number] = line.calibrated(since.first_a, cars, number)
         self.meter = self.meter._replace(lines=tuple(lines))

@@ -27,13 +27,15 @@ class Watches:
     def configure(self, config: SiteFile) -> None:
         """A meter that is now read in another way is like a new one."""
         watches = {}
+        site = config.site
+        wired_a = {None: site.amps(site)} | {each.name: each.amps(site) for each in config.circuits}
         for circuit, table in config.meters.items():
             old = self.by_circuit.get(circuit)
             if old and old.meter.table.source == table.source:
-                old.configure(table, config.site)
+                old.configure(table, site, wired_a[circuit])
                 watches[circuit] = old
             else:
-                watches[circuit] = Watch(table, config.site)
+                watches[circuit] = Watch(table, site, wired_a[circuit])
         self.by_circuit = watches
 
     def mount(self, place: Place, account: Account) -> None:
