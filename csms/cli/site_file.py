@@ -10,6 +10,7 @@ from string import Template
 from rich.console import Console
 from rich.tree import Tree
 
+from csms.config import costs
 from csms.config.checks import circuits_above
 from csms.config.errors import InputError
 from csms.config.hookup import Hookup
@@ -134,3 +135,4 @@ def _notes(config: SiteFile) -> Iterator[str]:
             yield f"blind_limit_a is below 6 A, so charging stops while the meter{place} is silent."
     if (config.meters or config.limits) and not site.fallback_a:
         yield "with fallback_a = 0, cars stop when their limits lapse while the server is away."
+    yield from costs.of_caution(config)

@@ -128,6 +128,12 @@ class MeterTable(Table):
         """How old a reading may be when it comes."""
         return ASSUMED_DELAY_SECONDS if self.delay_seconds is None else self.delay_seconds
 
+    def counted_a(self, nominal_a: float, voltage_share: float, lines: int) -> float:
+        """The most that the busiest line may carry, if a building's watts would be `nominal_a` on
+        each of the lines that one value stands for."""
+        amps = nominal_a / voltage_share / self.power_factor
+        return amps + min(amps, self.uneven_a / lines) * (lines - 1)
+
     @property
     def source(self) -> dict[str, Any]:
         return self.model_dump(mode="json", include=SOURCE_KEYS)

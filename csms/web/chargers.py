@@ -64,6 +64,28 @@ async def read_test(door: TheDoor, actor: TheActor, site: TheSite, charger: TheC
     return as_json(await door.perform(chargers.ReadTest(actor, site, charger)))
 
 
+@router.post("/chargers/{charger}/meter-test", status_code=202)
+async def begin_meter_test(
+    door: TheDoor,
+    actor: TheActor,
+    site: TheSite,
+    charger: TheCharger,
+    connector: int | None = None,
+    circuit: str | None = None,
+) -> View:
+    """Steps the current of the car on this charger, to test the nearest meter above it. `circuit`
+    names another, and is empty for the grid connection's."""
+    return await door.perform(chargers.BeginMeterTest(actor, site, charger, connector, circuit))
+
+
+@router.get("/chargers/{charger}/meter-test")
+async def read_meter_test(
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
+) -> Response:
+    """The latest report, or null. `keys` are the lines to write into the meter's table."""
+    return as_json(await door.perform(chargers.ReadTest(actor, site, charger, of_meter=True)))
+
+
 @router.delete("/chargers/{charger}/problems", status_code=204)
 async def dismiss_problems(
     door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger

@@ -192,12 +192,13 @@ class World:
         site, starving_since = self.config.site, {}
         patience = PATIENCE_SECONDS + PATIENCE_READINGS * site.reading_seconds
         calls_before = self._server_calls
+        leaves = self.clock.now() + 16 * patience / 12 + 600
         for step in range(16):
             if step == 8:
                 self._settling = outcomes.Settling(self)
             for session in self.server.site.status().sessions if self.config.tariff else ():
-                leaves = self.clock.now() + 600  # so that none may wait for a price
-                self.tell(events.DriverInput(session.record.id, leaves, target_kwh=500))
+                if session.record.stated_departure != leaves:  # so that none may wait for a price
+                    self.tell(events.DriverInput(session.record.id, leaves, target_kwh=500))
             await asyncio.sleep(patience / 12)
             now = self.loop.time()
             starving_since = {car: starving_since.get(car, now) for car in outcomes.starving(self)}

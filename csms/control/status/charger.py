@@ -166,6 +166,11 @@ class ChargerStatus:
         return Caps(list(self._charger.caps.held))
 
     @property
+    def metered(self) -> bool:
+        """Whether there is a meter on its circuit, or on one above."""
+        return bool(self._charger.mount.metered)
+
+    @property
     def problems(self) -> list[str]:
         return [each.text for each in self._charger.problems.shown.values()]
 

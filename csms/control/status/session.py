@@ -130,7 +130,9 @@ class SessionStatus:
     def reason(self) -> str:
         return explain(self._parts, self._session, self._now)
 
-    def phasors(self, circuit: str | None) -> dict[int, complex]:
-        """What one amp of the car's is on each line of that circuit."""
+    def phasors(self, circuit: str | None, *, seen: bool = False) -> dict[int, complex]:
+        """What one amp of the car's is on each line of that circuit: on those that it is counted
+        on, or that it has been `seen` on."""
         account = self._session.connector.account
-        return account.mount.phasors(circuit, account.car_rows)
+        rows = account.mount.loads(account.phases.seen) if seen else account.car_rows
+        return account.mount.phasors(circuit, rows)

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from csms.control.events import GridLimit
+from csms.control.events import GridLimit, MeterKind
 from csms.control.parts import Parts
+from csms.control.status import costs
 from csms.control.status.charger import ChargerStatus
 from csms.control.status.session import Promise, SessionStatus
 from csms.control.timekeeping import Elapsed, Instant
@@ -26,6 +27,7 @@ class LineStatus(NamedTuple):
 class MeterStatus(NamedTuple):
     """Its latest reading on each line, and the oldest of their times."""
 
+    kind: MeterKind
     silent: bool
     fault: str | None  # why it is distrusted
     proven: bool  # it has followed a step
@@ -107,6 +109,7 @@ class SiteStatus:
     def meters(self) -> dict[str | None, MeterStatus]:
         return {
             circuit: MeterStatus(
+                kind=meter.kind,
                 silent=meter.silent(self._now.elapsed),
                 fault=meter.trust.fault.value if meter.trust.fault else None,
                 proven=bool(meter.trust.followed),
@@ -115,6 +118,10 @@ class SiteStatus:
             )
             for circuit, meter in self._parts.installation.supply.meters.items()
         }
+
+    @property
+    def costs(self) -> list[costs.Cost]:
+        return costs.of_caution(self._parts.installation, self._now)
 
     @property
     def lines(self) -> list[LineStatus]:

@@ -7,9 +7,12 @@ from typing import Any, ClassVar, Literal
 import orjson
 
 from csms.control import events
+from csms.control.status.charger import ChargerStatus, ConnectorStatus
 from csms.control.timekeeping import iso
 from csms.gateway.security.secrets import redact
-from csms.operations.charger_test import ChargerTest
+from csms.operations.commissioning.charger_test import ChargerTest
+from csms.operations.commissioning.meter_test import MeterTest
+from csms.operations.commissioning.procedure import Procedure
 from csms.operations.errors import ConflictError, UnavailableError
 from csms.operations.operation import Change, Place, Read
 from csms.operations.paging import Page, Window
@@ -130,16 +133,31 @@ class BeginTest(Change[View]):
 
     async def run_at(self, place: Place) -> View:
         charger = place.charger(self.charger)
-        if place.owned.test_reports.get(charger.id, {}).get("running"):
+        keys = ChargerTest.key(charger.id), MeterTest.key(charger.id)
+        if any(place.owned.test_reports.get(key, {}).get("running") for key in keys):
             raise ConflictError("this charger is being tested already")
         if self.connector is None:
             connector = max(charger.connectors, key=lambda each: each.session is not None)
         else:
             connector = place.connector(charger.id, self.connector)
-        test = ChargerTest(place.site, charger, connector)
-        place.owned.test_reports[charger.id] = test.report
-        place.owned.run_procedure(test.advance)
+        test = self.make(place, charger, connector)
+        place.owned.test_reports[test.key(charger.id)] = test.report
+        if test.advance():
+            place.owned.run_procedure(test.advance)
         return test.report
+
+    def make(self, place: Place, charger: ChargerStatus, connector: ConnectorStatus) -> Procedure:
+        return ChargerTest(place.site, charger, connector)
+
+
+@dataclass(frozen=True)
+class BeginMeterTest(BeginTest):
+    """Without a circuit, of the nearest meter above the charger. "" is the grid connection."""
+
+    circuit: str | None
+
+    def make(self, place: Place, charger: ChargerStatus, connector: ConnectorStatus) -> Procedure:
+        return MeterTest(place.site, charger, connector, self.circuit)
 
 
 @dataclass(frozen=True)
@@ -147,9 +165,11 @@ class ReadTest(Read[View | None]):
     """The latest report. It holds no secret, and names neither the site nor a driver."""
 
     charger: str
+    of_meter: bool = False
 
     async def run_at(self, place: Place) -> View | None:
-        report: View | None = redact(place.owned.test_reports.get(place.charger(self.charger).id))
+        key = (MeterTest if self.of_meter else ChargerTest).key(place.charger(self.charger).id)
+        report: View | None = redact(place.owned.test_reports.get(key))
         return report
 
 

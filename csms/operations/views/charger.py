@@ -36,6 +36,7 @@ def charger_view(site: Site, charger: ChargerStatus) -> View:
         "source": "database" if charger.id in site.unlisted.adopted else "site file",
         "retired": charger.retired,
         "circuit": charger.table.circuit,
+        "metered": charger.metered,
         "kind": charger.table.kind,
         "max_a": hookup.max_a,
         "max_kw": charger.table.max_kw or round(hookup.max_a * hookup.kw_per_a(), 2),

@@ -1,10 +1,11 @@
 """A site as a whole, and what is planned for it."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 
 import numpy as np
 
-from csms.control.status.site import LineStatus, SiteStatus
+from csms.control.status.site import LineStatus, MeterStatus, SiteStatus
 from csms.control.timekeeping import iso
 from csms.operations.views import View
 from csms.runtime.site.site import Site
@@ -38,8 +39,10 @@ def site_view(site: Site) -> View:
         "operator_limit_a": status.operator_a,
         "grid_limit_a": grid.limit_a if grid else None,
         "grid_limit_until": iso(grid.until, table.zone) if grid else None,
-        "meter": ("silent" if silent else "reading") if meters else None,
+        "meter": _worst_state(meters.values()),
+        "meters": [_meter_view(name, meter) for name, meter in meters.items()],
         "silent_meters": silent,
+        "caution": [each._asdict() | {"amps": round(each.amps, 1)} for each in status.costs],
         "imbalance": _imbalance_view(status, table.max_imbalance_a),
         "backend": _backend_view(site),
         "database_ok": status.writable,
@@ -73,6 +76,19 @@ def planned_steps(site: Site, seconds: float) -> list[View]:
         surroundings = status.surroundings(time)._asdict()
         steps.append({"start": time, "end": start + step, "cars": cars, **surroundings})
     return steps
+
+
+def _state(meter: MeterStatus) -> str:
+    return "silent" if meter.silent else "distrusted" if meter.fault else "reading"
+
+
+def _worst_state(meters: Iterable[MeterStatus]) -> str | None:
+    states = set(map(_state, meters))
+    return next((each for each in ("silent", "distrusted", "reading") if each in states), None)
+
+
+def _meter_view(circuit: str | None, meter: MeterStatus) -> View:
+    return {"name": circuit, "state": _state(meter), "why": meter.fault, "proven": meter.proven}
 
 
 def _line_view(line: LineStatus) -> View:

@@ -40,8 +40,13 @@ def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
             after_seconds=max(min(offline_seconds, LONGEST_BACK_END_SECONDS), BRIEF_SECONDS),
         )
     for circuit, meter in status.meters.items():
+        which = f"The meter on {circuit}" if circuit else "The meter"
+        if meter.fault:
+            found[f"distrusted/{circuit or ''}"] = Condition(
+                text=f"{which} is distrusted, so the chargers share blind_limit_a. {meter.fault}",
+                over=f"{which} is trusted again.",
+            )
         if meter.silent:
-            which = f"The meter on {circuit}" if circuit else "The meter"
             unheard_seconds = max(config.meters[circuit].stale_seconds - owned_seconds, 0)
             found[f"meter/{circuit or ''}"] = Condition(
                 text=f"{which} is silent.",

@@ -8,7 +8,7 @@ import { overview } from "./pages/overview.js";
 import { sessionPage } from "./pages/session.js";
 import { sitePage } from "./pages/site.js";
 import { tags } from "./pages/tags.js";
-import { testPage } from "./pages/test.js";
+import { meterTestPage, testPage } from "./pages/test.js";
 
 // A page takes the site's API path, and returns its element and a function that updates it.
 const PAGES = {
@@ -16,6 +16,7 @@ const PAGES = {
   chargers,
   charger: chargerPage,
   test: testPage,
+  "meter-test": meterTestPage,
   session: sessionPage,
   tags,
   log,
@@ -23,7 +24,12 @@ const PAGES = {
   month,
   site: sitePage,
 };
-const UNDER = { charger: "chargers", test: "chargers", session: "history" };
+const UNDER = {
+  charger: "chargers",
+  test: "chargers",
+  "meter-test": "chargers",
+  session: "history",
+};
 let page;
 let base;
 

@@ -73,11 +73,8 @@ class Meter(NamedTuple):
             return read_a
         if read_a <= 0:  # exported power says nothing of the current beside it
             return 0.0
-        amps = read_a / self.voltage_shares[line] / self.table.power_factor
-        if self.kind is MeterKind.TOTAL_POWER:
-            others = len(self.lines) - 1
-            amps += min(others * amps, self.table.uneven_a * others / len(self.lines))
-        return amps
+        lines = len(self.lines) if self.kind is MeterKind.TOTAL_POWER else 1
+        return self.table.counted_a(read_a, self.voltage_shares[line], lines)
 
     def _worst_a(self, line: int, now: Elapsed) -> float:
         lines = [line] if self.kind.one_value else self.trust.might_be(line, len(self.lines))

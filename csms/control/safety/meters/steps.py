@@ -34,7 +34,10 @@ class Misreading(StrEnum):
         "Its reading moved against the cars' current. A clamp may face the wrong way, or its "
         "currents may have no sign while the site exports."
     )
-    OTHER_LINE = "It showed the cars' current on another line. Two of its lines may be swapped."
+    OTHER_LINE = (
+        "It showed a car's current on another line. Two of its lines may be swapped, or a "
+        "charger's wiring may be wrong in the site file."
+    )
     TOO_LITTLE = (
         "It showed too little of a change in the cars' current. Its scale or its sign may be "
         "wrong, or it may be slower than delay_seconds."

@@ -87,6 +87,7 @@ class Watch:
 
     def let_installer_try(self, until: Elapsed, now: Elapsed) -> None:
         self._installer_until = until
+        self.meter = self.meter._replace(trust=self.meter.trust._replace(relapses=0))
         self._checks.end(now)
         self._set_trial(now)
 

@@ -115,6 +115,8 @@ function heading(base, path, charger) {
         ),
       ],
       h("a", { href: `#test/${encodeURIComponent(charger.id)}` }, "Its last test"),
+      charger.metered &&
+        h("a", { href: `#meter-test/${encodeURIComponent(charger.id)}` }, "Its last meter test"),
     ),
   );
 }
@@ -135,8 +137,8 @@ function connectorCard(base, path, number) {
     show(car, session ?? null, describe);
     show(
       actions,
-      [session?.id, out, charger.online],
-      () => !readOnly && charger.online && buttons(path, charger.id, number, session, out),
+      [session?.id, out, charger.online, charger.metered],
+      () => !readOnly && charger.online && buttons(path, charger, number, session, out),
     );
     if (charted !== session?.id) {
       charted = session?.id;
@@ -171,9 +173,9 @@ function buttons(path, charger, connector, session, out) {
   const start = ({ tag }) => give(path, { order: "start", connector, tag: tag.trim() });
   const renew = () =>
     api(`${path}/connectors/${connector}/link`, "POST").then(() => "Renewed: print the new code");
-  async function test() {
-    await api(`${path}/test?connector=${connector}`, "POST");
-    location.hash = `test/${encodeURIComponent(charger)}`;
+  async function test(kind) {
+    await api(`${path}/${kind}?connector=${connector}`, "POST");
+    location.hash = `${kind}/${encodeURIComponent(charger.id)}`;
     return "Testing";
   }
   return [
@@ -191,7 +193,8 @@ function buttons(path, charger, connector, session, out) {
     out
       ? act("Put in service", { order: "put in service", connector })
       : act("Take out of service", { order: "take out of service", connector }),
-    session && button("Test this charger", () => attempt(test)),
+    session && button("Test this charger", () => attempt(() => test("test"))),
+    session && charger.metered && button("Test the meter", () => attempt(() => test("meter-test"))),
     button(
       "Renew the driver's link",
       asked("The printed code will stop working. Renew it?", renew),

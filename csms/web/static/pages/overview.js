@@ -60,7 +60,7 @@ export function overview(base) {
       ...texts.map((text) => h("p", { class: "banner warn" }, `▲ ${text}`)),
     ]);
     show(figures, summary(site), tiles);
-    show(circuits, [site.circuits, site.imbalance], drawCircuits);
+    show(circuits, [site.circuits, site.imbalance, site.caution, site.meters], drawCircuits);
     if (!limitForm.contains(document.activeElement)) setValue(limit, site.operator_limit_a);
     const plan = site.planner;
     planner.textContent = plan
@@ -140,6 +140,12 @@ function warnings(site) {
       (name) =>
         `The meter${name ? ` on ${name}` : ""} is silent, so the chargers share the blind limit.`,
     ),
+    ...site.meters
+      .filter((meter) => meter.why)
+      .map(
+        ({ name, why }) =>
+          `The meter${name ? ` on ${name}` : ""} is distrusted, so the chargers share the blind limit. ${why} The meter test on a charger's page shows what to set.`,
+      ),
     site.backend?.failing > 0 &&
       `The back end is away for ${count(site.backend.failing, "charger")}. ${count(site.backend.backlog, "message")} kept for it; charging goes on.`,
     site.backend?.set_aside > 0 &&
@@ -155,7 +161,7 @@ function warnings(site) {
   ].filter(Boolean);
 }
 
-function drawCircuits([rows, imbalance]) {
+function drawCircuits([rows, imbalance, caution, meters]) {
   const width = (amps, row) =>
     `width:${Math.min(Math.max((100 * amps) / (row.limit_a || 1), 0), 100)}%`;
   return [
@@ -197,5 +203,11 @@ function drawCircuits([rows, imbalance]) {
       h("span", {}, h("i"), "drawn"),
       h("span", {}, h("i", { class: "allowed" }), "set aside"),
     ),
+    ...meters
+      .filter((meter) => meter.state === "reading" && !meter.proven)
+      .map(({ name }) =>
+        h("p", { class: "muted" }, `No car has tested the meter${name ? ` on ${name}` : ""} yet.`),
+      ),
+    ...caution.map(({ text }) => h("p", { class: "muted" }, text)),
   ];
 }

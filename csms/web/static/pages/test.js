@@ -1,4 +1,4 @@
-// The result of a charger's test, as a page to print.
+// The result of a charger's test, or of a meter's, as a page to print.
 import { api } from "../lib/api.js";
 import { button, card, h, list, pill, show } from "../lib/dom.js";
 import { stamp } from "../lib/format.js";
@@ -10,14 +10,18 @@ const MARKS = {
   "not tested": ["– Not tested", ""],
 };
 
-export function testPage(base, id) {
+export const testPage = (base, id) => reportPage(base, id, "test", `Test of ${id}`);
+export const meterTestPage = (base, id) =>
+  reportPage(base, id, "meter-test", `Test of the meter above ${id}`);
+
+function reportPage(base, id, kind, title) {
   const node = h("div");
-  const path = `${base}/chargers/${encodeURIComponent(id)}/test`;
+  const path = `${base}/chargers/${encodeURIComponent(id)}/${kind}`;
   const update = async (site) =>
     show(node, await api(path), (report) => {
       if (!report)
         return card(
-          `Test of ${id}`,
+          title,
           h(
             "p",
             {},
@@ -29,7 +33,7 @@ export function testPage(base, id) {
       const results = report.steps.map((step) => step.result);
       const present = results.indexOf(null);
       return card(
-        [`Test of ${id}`, verdict(report, results)],
+        [title, verdict(report, results)],
         h(
           "p",
           {},
@@ -40,6 +44,10 @@ export function testPage(base, id) {
           step.result ? pill(...MARKS[step.result]) : place === present && pill("● Now"),
           step.text,
         ]),
+        report.keys?.length > 0 && [
+          h("p", {}, `Write this into ${meterTable(report)}, reload, and test again:`),
+          h("pre", {}, report.keys.join("\n")),
+        ],
         report.problems.map((text) => h("p", { class: "banner warn" }, `▲ ${text}`)),
         h(
           "p",
@@ -54,7 +62,7 @@ export function testPage(base, id) {
             button("Print", () => print(), { class: "primary" }),
             h(
               "a",
-              { href: path, download: "charger-test.json" },
+              { href: path, download: kind === "test" ? "charger-test.json" : "meter-test.json" },
               "Download the report, which holds no secrets",
             ),
           ],
@@ -65,8 +73,13 @@ export function testPage(base, id) {
   return { node, update };
 }
 
+function meterTable({ circuit }) {
+  return circuit ? `the meter's table of the circuit ${circuit}` : "the site file's [meter]";
+}
+
 function verdict(report, results) {
   if (report.running) return pill("● Testing, for a few minutes");
   if (results.includes("failed")) return pill(...MARKS.failed);
+  if (!results.includes("passed")) return pill(...MARKS["not tested"]);
   return pill(results.includes("not tested") ? "✓ Passed, as far as tested" : "✓ Passed", "good");
 }

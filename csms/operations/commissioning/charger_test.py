@@ -1,24 +1,21 @@
-"""An installer's test of one charger, with a car plugged in. Every limit passes the ledger.
-
-The steps are a generator that yields whenever it must wait, and the site's tick moves it on.
-"""
+"""An installer's test of one charger, with a car plugged in. Every limit passes the ledger."""
 
 import math
-from collections.abc import Callable, Generator
-from importlib.metadata import version
-from typing import Any, Literal
+from collections.abc import Generator
 
-from csms.config.checks import circuits_above
-from csms.config.errors import InputError
 from csms.control import events
-from csms.control.commands import AskForReading, DropLimit
-from csms.control.status.charger import ChargerStatus, ConnectorStatus
+from csms.control.commands import DropLimit
 from csms.control.status.session import FLOWING_A
-from csms.control.timekeeping import LONG_AGO, Elapsed, iso
-from csms.runtime.site.site import Site
+from csms.operations.commissioning.procedure import (
+    ACCEPT_SECONDS,
+    FOLLOW_SECONDS,
+    GONE,
+    Procedure,
+    Result,
+    Waiting,
+    line_names,
+)
 
-Result = Literal["passed", "failed", "not tested"]
-Waiting = Generator[None, None, bool]
 Step = Generator[None, None, tuple[Result, str]]
 TITLES = {
     "charges": "It charges, and reports what it draws",
@@ -29,54 +26,22 @@ TITLES = {
     "lapse": "A limit lapses by itself",
     "default": "It holds the default",
 }
-LOW_A = 6.0  # the least that IEC 61851 can signal
 STEP_A = 6.0  # from the low limit to the high one
 CLEAR_A = 3.0  # the least difference that shows beyond doubt
-SAME_A = 0.2  # limits are rounded to tenths
-ASK_SECONDS = 2  # between requests for a reading
-ACCEPT_SECONDS = 45  # for room to be made, and a charger to answer
-FOLLOW_SECONDS = 30  # for a car to follow a limit; IEC 61851 gives it 5
 RESUME_SECONDS = 60  # for a car to wake from a pause
 FALL_SECONDS = 15  # for a car to be back on the default
 LAPSE_SECONDS = 20  # of the limit that is left to lapse
-GONE = "The session ended, or the charger went offline."
 
 
-class ChargerTest:
-    """Takes one car through the steps, and keeps its `report` up to date."""
+class ChargerTest(Procedure):
+    """Takes one car through the steps."""
 
-    def __init__(self, site: Site, charger: ChargerStatus, connector: ConnectorStatus) -> None:
-        session = connector.session
-        if not (session and session.record.authorized and charger.online):
-            raise InputError("plug in a car that wants energy, and start a session, first")
-        if connector.occupied_with_a_trial:
-            raise InputError("this connector is being tested or switched just now")
-        self._site = site
-        self._charger = charger
-        self._connector = connector
-        self._session = session
-        self._low_a = max(LOW_A, session.min_a)
-        self._high_a = min(self._low_a + STEP_A, charger.hookup.max_a)
-        self._kw_per_a = session.kw_per_a
-        self._asked_at = LONG_AGO
-        self._metered_at_rest: list[float] | None = None
-        steps = [
-            {"step": name, "title": title, "result": None, "text": None}
-            for name, title in TITLES.items()
-        ]
-        self.report: dict[str, Any] = _about(site, charger, connector) | {
-            "running": True,
-            "steps": steps,
-        }
-        self._script = self._run()
-        self.advance()
+    titles = TITLES
+    name = "test"
+    step_a = STEP_A
+    _metered_at_rest: list[float] | None = None
 
-    def advance(self) -> bool:
-        """Returns whether there is more to do."""
-        next(self._script, None)
-        return bool(self.report["running"])
-
-    def _run(self) -> Generator[None, None, None]:
+    def _steps(self) -> Generator[None, None, None]:
         blocked = ""
         for step in self.report["steps"]:
             if self._gone:
@@ -91,15 +56,6 @@ class ChargerTest:
             step["result"], step["text"] = outcome
             if step["step"] in ("charges", "lower") and outcome[0] != "passed":
                 blocked = blocked or "An earlier step did not pass."
-        self._set(None)
-        self.report["running"] = False
-        self.report["problems"] = self._charger.problems
-        results = [step["result"] for step in self.report["steps"]]
-        passed = results.count("passed")
-        failed = results.count("failed")
-        text = f"Its test has ended: {passed} steps passed, and {failed} failed."
-        self._site.log("warning" if failed else "info", text, self._charger.id)
-        self._site.journal.put("test", self._charger.id, self.report)
 
     def _charges(self) -> Step:
         session = self._session
@@ -172,7 +128,7 @@ class ChargerTest:
         hookup = self._charger.hookup
         used = self._session.phases_seen
         seen = {line for line, amps in enumerate(flows) if amps - before[line] > self._amps / 2}
-        text = f"The meter saw the car on {_names(seen) or 'no line'}"
+        text = f"The meter saw the car on {line_names(seen) or 'no line'}"
         if len(seen) == len(hookup.lines) == len(set(hookup.lines) & seen) == 3:
             return "passed", f"{text}. Only a one-phase car can show their order."
         if not (used or hookup.phases == 1):
@@ -182,7 +138,7 @@ class ChargerTest:
         )
         if seen == expected or (hookup.no_neutral and expected < seen <= set(hookup.lines)):
             return "passed", f"{text}."
-        return "failed", f"{text}, but the site file puts it on {_names(expected)}."
+        return "failed", f"{text}, but the site file puts it on {line_names(expected)}."
 
     def _lapse(self) -> Step:
         if self._charger.moves_default:
@@ -222,15 +178,6 @@ class ChargerTest:
         return "passed" if held else "failed", f"{self._drew} The default is {self._default_a:g} A."
 
     @property
-    def _gone(self) -> bool:
-        return self._session.record.stopped is not None or not self._charger.online
-
-    @property
-    def _amps(self) -> float:
-        """From the power, which every kind of reading shows."""
-        return self._session.power_kw / self._kw_per_a
-
-    @property
     def _drew(self) -> str:
         return f"The car drew {self._amps:.1f} A."
 
@@ -238,61 +185,17 @@ class ChargerTest:
     def _default_a(self) -> float:
         return self._connector.default_a or 0.0
 
-    def _set(self, trial: events.Trial | None, resend: bool = True) -> None:
-        self._site.tell(events.TrialSet(self._charger.id, self._session.record.id, trial, resend))
-
-    def _limit(self, amps: float) -> Waiting:
-        """Returns whether the charger holds it."""
-        self._set(events.Trial(amps, self._high_a))
-        seconds = ACCEPT_SECONDS + self._site.config.site.settle_seconds
-
-        def holds() -> bool:
-            self._ask_for_a_reading()
-            delivery = self._connector.delivering
-            settled = not (delivery.in_flight or (delivery.due and amps))
-            return settled and abs(self._session.limit_a - amps) < SAME_A
-
-        return (yield from self._until(holds, seconds))
-
     def _high(self) -> Waiting:
         yield from self._limit(self._high_a)
         return (yield from self._reads(lambda amps: amps >= self._low_a + CLEAR_A, FOLLOW_SECONDS))
-
-    def _reads(
-        self, wanted: Callable[[float], bool], seconds: float, since: Elapsed | None = None
-    ) -> Waiting:
-        """Returns whether a reading after `since`, or from now on, shows that in time."""
-        session = self._session
-        seen_at = session.read_at
-        if since is not None and (seen_at or since) > since:
-            seen_at = None
-
-        def shown() -> bool:
-            nonlocal seen_at
-            self._ask_for_a_reading()
-            fresh = session.read_at != seen_at
-            seen_at = session.read_at
-            return fresh and wanted(self._amps)
-
-        table = self._site.config.site
-        return (
-            yield from self._until(shown, seconds + table.settle_seconds + table.reading_seconds)
-        )
-
-    def _ask_for_a_reading(self) -> None:
-        if self._site.clock.elapsed() >= self._asked_at + ASK_SECONDS:
-            self._asked_at = self._site.clock.elapsed()
-            ask = AskForReading(self._connector.number)
-            self._site.spawn(self._site.attempt(self._charger.id, ask))
 
     def _metered(self) -> Generator[None, None, list[float] | None]:
         """The nearest meter's next reading, less the other cars."""
         site = self._site
         began = site.clock.elapsed()
-        above = circuits_above(site.config, self._charger.table.circuit)
-        if not (metered := [name for name in above if name in site.config.meters]):
+        if not self._metered_circuits:
             return None
-        circuit = metered[0]
+        circuit = self._metered_circuits[0]
 
         def has_been_read() -> bool:
             meter = site.status().meters.get(circuit)
@@ -307,30 +210,3 @@ class ChargerTest:
                 for line, phasor in other.phasors(circuit).items():
                     amps[line] -= phasor.real * (other.draw_a or 0.0)
         return amps
-
-    def _until(self, condition: Callable[[], bool], seconds: float) -> Waiting:
-        deadline = self._site.clock.elapsed() + seconds
-        while True:
-            yield
-            if self._gone or (met := condition()) or self._site.clock.elapsed() > deadline:
-                return not self._gone and met
-
-
-def _about(site: Site, charger: ChargerStatus, connector: ConnectorStatus) -> dict[str, Any]:
-    """Nothing in it is secret, or names the site or a driver."""
-    return {
-        "taper": version("taper-csms"),
-        "time": iso(site.clock.now(), site.config.site.zone),
-        "connector": connector.number,
-        **charger.identity._asdict(),
-        "kind": charger.table.kind,
-        "supply": site.config.site.supply,
-        "wiring": charger.hookup.name,
-        "max_a": charger.hookup.max_a,
-        "dialect": dict(charger.dialect),
-        "problems": [],
-    }
-
-
-def _names(lines: set[int]) -> str:
-    return ", ".join(f"L{line + 1}" for line in sorted(lines))

@@ -1,0 +1,1 @@
+"""An installer's tests, of a charger and of the meter above it."""
