@@ -13,6 +13,7 @@ class Sent(NamedTuple):
 
     serial: int
     limit_a: float
+    in_watts: bool = False
 
 
 class Hold(NamedTuple):
@@ -24,7 +25,7 @@ class Hold(NamedTuple):
     doubted: Sent | None = None  # the last whose fate is not known; a late refusal withdraws it
     doubted_before: Sent | None = None  # the highest, and the latest, of the others
     overtaken_a: float = 0.0  # one that was accepted only after a later one, so either may hold
-    in_watts: bool = False  # any of them may be
+    accepted_in_watts: bool = False
 
     @property
     def unsure(self) -> bool:
@@ -35,6 +36,11 @@ class Hold(NamedTuple):
         if self.doubted or self.doubted_before:
             return (*self.in_flight, *filter(None, (self.doubted, self.doubted_before)))
         return self.in_flight
+
+    @property
+    def in_watts(self) -> bool:
+        """Whether one that may be in force is."""
+        return self.accepted_in_watts or any(sent.in_watts for sent in self.unconfirmed)
 
     def given_a(self, otherwise_a: float) -> float:
         """The most that room has been kept for. `otherwise_a` applies with no such profile."""
@@ -52,6 +58,7 @@ class Hold(NamedTuple):
             before = Sent(
                 serial=max(each.serial for each in earlier),
                 limit_a=max(each.limit_a for each in earlier),
+                in_watts=any(each.in_watts for each in earlier),
             )
         in_flight = tuple(each for each in self.in_flight if each != sent)
         return self._replace(in_flight=in_flight, doubted=sent, doubted_before=before)
@@ -165,6 +172,8 @@ class Account(NamedTuple):
         hookup = self.mount.hookup
         if not (hookup.dc or self.default.in_watts or self.transaction.in_watts):
             return 1.0
+        if self.next_car_a >= hookup.max_a and not (hookup.dc or self.transaction.accepted_in_watts):
+            return 1.0  # its rating is counted, and that is in amps
         return 1 / min(self.voltage_share or 1 - hookup.voltage_tolerance, 1.0)
 
     @property

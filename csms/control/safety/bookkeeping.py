@@ -140,14 +140,17 @@ def _take_answer(account: Account, answer: Answered, now: Elapsed) -> Account:
     if not limit.outlasts and limit.session != account.session:
         return account
     hold = account.hold(outlasts=limit.outlasts)
-    sent = Sent(answer.permit.serial, limit.limit_a)
+    sent = Sent(answer.permit.serial, limit.limit_a, limit.in_watts)
     if answer.outcome in (Outcome.REJECTED, Outcome.UNSENT):
         return freeing.free(account, answer, now)
     if answer.outcome is not Outcome.ACCEPTED:  # that is no news if a later one has been accepted
         hold = hold.doubting(sent) if sent in hold.in_flight else hold
         return account.holding(hold, outlasts=limit.outlasts)
     if sent.serial < hold.accepted_serial:
-        hold = hold._replace(overtaken_a=max(hold.overtaken_a, sent.limit_a))
+        hold = hold._replace(
+            overtaken_a=max(hold.overtaken_a, sent.limit_a),
+            accepted_in_watts=hold.accepted_in_watts or sent.in_watts,
+        )
         return account.holding(hold, outlasts=limit.outlasts)
     before_a = account.limit_a
     account = freeing.free(account, answer, now)

@@ -57,11 +57,11 @@ def free(account: Account, proof: Proof, now: Elapsed) -> Account:
             new = Hold(
                 accepted_a=permit.proposal.limit_a,
                 accepted_serial=permit.serial,
+                accepted_in_watts=permit.proposal.in_watts,
                 in_flight=tuple(sent for sent in old.in_flight if sent.serial > permit.serial),
                 doubted=_if_later(old.doubted, permit.serial),
                 doubted_before=_if_later(old.doubted_before, permit.serial),
             )
-            new = new._replace(in_watts=old.in_watts if new.unsure else permit.proposal.in_watts)
             after = account.holding(new, outlasts=outlasts)
             if not (outlasts or new.unsure):
                 after = after._replace(lapses_at=permit.lapses_at if new.accepted_a else LONG_AGO)

@@ -81,8 +81,5 @@ def _sending(account: Account, limit: Proposal, serial: int) -> Account:
     if account.lingering and limit.session is not None:
         account = account._replace(lingering=account.lingering._replace(probe_serial=serial))
     hold = account.hold(outlasts=limit.outlasts)
-    hold = hold._replace(
-        in_flight=(*hold.in_flight, Sent(serial, limit.limit_a)),
-        in_watts=hold.in_watts or limit.in_watts,
-    )
+    hold = hold._replace(in_flight=(*hold.in_flight, Sent(serial, limit.limit_a, limit.in_watts)))
     return account.holding(hold, outlasts=limit.outlasts)

@@ -47,7 +47,7 @@ def restore(stored: Data, mount: Mount, now: Instant) -> Account:
         accepted_a, doubted_a, overtaken_a, *in_watts = data[name]
         doubted = None if doubted_a is None else Sent(0, doubted_a)
         data[name] = Hold(
-            accepted_a, doubted=doubted, overtaken_a=overtaken_a, in_watts=any(in_watts)
+            accepted_a, doubted=doubted, overtaken_a=overtaken_a, accepted_in_watts=any(in_watts)
         )
     for name in "default_settling", "settling":
         limit_a, until = data[name]
