@@ -24,6 +24,7 @@ class Instrument:
     in_watts: bool = False
     one_value: bool = False  # the busiest line's amps, or the watts of all lines together
     frozen: bool = False
+    has_moved: bool = True  # since it was last frozen
     chance: random.Random = field(default_factory=lambda: random.Random(0), repr=False)
     _last: list | None = field(default=None, repr=False)
 
@@ -36,8 +37,11 @@ class Instrument:
         """What it publishes, or None if that is lost."""
         if self.chance.random() < self.drops:
             return None
-        if not (self.frozen and self._last):
-            self._last = self._measure(mains, circuit, now)
+        if self.frozen and self._last:
+            self.has_moved = False
+        else:
+            last, self._last = self._last, self._measure(mains, circuit, now)
+            self.has_moved |= self._last != last
         return list(self._last)
 
     def _measure(self, mains, circuit, now):

@@ -11,6 +11,7 @@ from testbed.fault_search.physics import OFFERS_MORE
 from testbed.fault_search.rule import ViolationError
 
 ROUNDING_A = 0.15  # limits are in tenths of an amp
+FIRST_STEP_A = 7.3  # with an overshoot
 ANSWER_SECONDS = 10  # for a reduction to be sent and accepted
 SLOWEST_METER_SECONDS = 30  # that the site file allows for by default
 
@@ -65,9 +66,9 @@ class Currents:
             if abs(current) <= limit_a + ROUNDING_A:
                 continue
             text = f"{circuit, line} carries {abs(current):.1f} A on {limit_a:g} A"
-            # A meter that can be tested in no other way is given one car at the minimum.
+            # A meter that can be tested in no other way is given one car, near the minimum.
             cars_a = abs(current - world.mains.building(circuit)[line])
-            if not (metered and world.instruments[circuit].misleads and cars_a <= 6.5):
+            if not (metered and world.instruments[circuit].misleads and cars_a <= FIRST_STEP_A):
                 raise ViolationError(text)
             world.rule.require_doubt(text)
 
@@ -98,6 +99,8 @@ class Currents:
             return True
         if not self._surprised_at:
             return False
+        if now < world.meter_silent_until:
+            return True
         status = world.server.site.status()
         return any(
             connector.delivering.failures or connector.delivering.in_flight

@@ -114,7 +114,9 @@ def _beside_the_building_a(world, circuit, limit_a):
             amps = max(amps, min(sum(map(abs, building)), amps + 22))
         amps *= HIGHEST_VOLTAGE / LOWEST_VOLTAGE / LOWEST_POWER_FACTOR
     left_a = limit_a - amps - table.margin_a - instrument.step_a - instrument.noise_a
-    return min(left_a, table.blind_limit_a) if instrument.misleads else left_a
+    # One that has not moved since it froze gives no reason to try it.
+    lifeless = world.server.site.status().meters[circuit].fault and not instrument.has_moved
+    return min(left_a, table.blind_limit_a) if instrument.misleads or lifeless else left_a
 
 
 def check_energy(world):

@@ -3,7 +3,7 @@
 import json
 
 from csms.control.safety import stored
-from csms.control.safety.evidence import Answered, Draw, Fact, Outcome, Proposal, Started
+from csms.control.safety.evidence import Answered, Draw, Fact, Flowing, Outcome, Proposal, Started
 from csms.control.safety.site import SiteSafety
 from csms.control.timekeeping import Instant
 from testbed.sites import MONDAY
@@ -61,7 +61,12 @@ class Bench:
         self.wait(SETTLE)
 
     def read(self, place, amps, phases=None):
-        return self.tell(place, Draw(0.0, amps, amps, phases and frozenset(phases)))
+        count = self.account(place).mount.hookup.phases
+        by_phase = tuple(amps if n in (phases or range(3)) else 0.0 for n in range(count))
+        flowing = Flowing(by_phase, by_phase)
+        return self.tell(
+            place, Draw(0.0, amps, amps, phases and frozenset(phases), flowing=flowing)
+        )
 
     def counted_a(self):
         return [round(amps, 6) for amps in self.safety.ledger(self.now).load_a]

@@ -2,12 +2,14 @@
 
 import contextlib
 
+from csms.control.records.saved import SavedState
 from csms.control.timekeeping import iso
 from csms.runtime.clock import ManualClock
 from csms.server import Settings, running
 from simulators.charger.uplink import Message
 from simulators.fleet import Fleet
 from simulators.lockstep import Lockstep
+from testbed.mains import at_voltage
 from testbed.site_driver import SiteDriver, client
 from testbed.sites import MONDAY, TOKEN
 from testbed.waiting import until
@@ -46,6 +48,9 @@ class World(SiteDriver):
         self.site = node.sites["depot"]
         await until(lambda: len(self.site.connections) == (online or len(self.fleet.stations)))
 
+    def reload(self, config):
+        self.site.reload(config, SavedState())
+
     def cut_off(self, *numbers):
         """For a charger it is the same as the server's death."""
         for number in numbers:
@@ -75,14 +80,16 @@ def spoil(station, action, spoiled):
 
 @contextlib.asynccontextmanager
 async def open_world(
-    config, database, quirks=(), simulated=True, at=MONDAY, prepare=None, **settings
+    config, database, quirks=(), simulated=True, at=MONDAY, prepare=None, voltage=1.0, **settings
 ):
-    """`quirks` are for CP-1, or a dict by number. `prepare` gets the stations first."""
+    """`quirks` are for CP-1, or a dict by number. `prepare` gets the stations first.
+    `voltage` is the mains' true one, as a share of the nominal."""
     clock = ManualClock(at)
-    fleet = Fleet(config if simulated else config.model_copy(update={"chargers": []}), clock.now)
+    real = config.model_copy(update={"site": at_voltage(config.site, voltage)})
+    fleet = Fleet(real if simulated else real.model_copy(update={"chargers": []}), clock.now)
     for number, own in quirks.items() if isinstance(quirks, dict) else [(1, quirks)]:
         if own:
-            odd = Fleet(config, clock.now, quirks=own).stations[name := f"CP-{number}"]
+            odd = Fleet(real, clock.now, quirks=own).stations[name := f"CP-{number}"]
             odd.on_change = fleet.stations[name].on_change
             fleet.stations[name] = odd
     if prepare:

@@ -45,7 +45,13 @@ class Dips:
             self._chosen[circuit] = earlier[circuit]
         for claim in claims if self._chosen else ():
             connector = claim.session.connector
-            dipped_a = min(amps.get(connector, math.inf) for _, amps in self._chosen.values())
+            dipped_a = math.inf
+            for circuit, (check, amps) in self._chosen.items():
+                if circuit in connector.account.mount.metered and amps:
+                    held_a = (
+                        math.inf if check.nudges else connector.limit_a
+                    )  # a raise would hide it
+                    dipped_a = min(dipped_a, amps.get(connector, held_a))
             if dipped_a < connector.target_a:
                 self._undipped_a[connector] = connector.target_a
                 connector.target_a = dipped_a
@@ -69,9 +75,12 @@ def _choose(check: Check, claims: list[CarClaim], *, spread: bool) -> dict[Conne
             if short_a <= 0:
                 continue
             share = _shown_share(claim, spread=spread)
-            amps = math.floor(_drawn_a(claim) - short_a / share)
+            steps_an_amp = 1 if claim.session.connector.charger.takes_whole_amps else 10
+            amps = (
+                math.floor((_drawn_a(claim) - short_a / share) * steps_an_amp + 1e-6) / steps_an_amp
+            )
             if amps < claim.min_a:
-                amps = 0 if may_pause else math.ceil(claim.min_a)
+                amps = 0 if may_pause else math.ceil(claim.min_a * steps_an_amp) / steps_an_amp
             chosen[claim.session.connector] = float(amps)
             for line in lines:
                 made_a[line] += share * max(_drawn_a(claim) - amps, 0.0)

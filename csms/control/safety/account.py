@@ -172,7 +172,9 @@ class Account(NamedTuple):
         hookup = self.mount.hookup
         if not (hookup.dc or self.default.in_watts or self.transaction.in_watts):
             return 1.0
-        if self.next_car_a >= hookup.max_a and not (hookup.dc or self.transaction.accepted_in_watts):
+        if self.next_car_a >= hookup.max_a and not (
+            hookup.dc or self.transaction.accepted_in_watts
+        ):
             return 1.0  # its rating is counted, and that is in amps
         return 1 / min(self.voltage_share or 1 - hookup.voltage_tolerance, 1.0)
 

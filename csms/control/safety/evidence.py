@@ -164,6 +164,7 @@ class Check(NamedTuple):
     lines: tuple[int, ...] = ()
     dip_a: float = 0.0  # by which their cars should be lowered. With 0, a car is let charge
     may_pause: bool = True
+    nudges: bool = False  # it is only to see whether the reading can move at all
 
 
 class StoreChanged(NamedTuple):

@@ -36,13 +36,15 @@ def _of_chargers(installation: Installation) -> Iterator[Cost]:
     def for_the_next_car(each: Connector) -> float:
         return each.account.next_car_a if each.account.guarded and not each.transaction else 0.0
 
+    def for_a_low_voltage(each: Connector) -> float:
+        assumed = each.account.voltage_share is None
+        return _in_use_a(each) * (each.account.voltage_excess - 1) if assumed else 0.0
+
     if installation.site.fallback_a:
         amps, _ = _on_busiest_line(installation, for_the_next_car)
         text = f"fallback_a keeps {amps:.3g} A for connectors with no car. {advice.LIFT_FALLBACK}"
         yield Cost("fallback", amps, text)
-    amps, names = _on_busiest_line(
-        installation, lambda c: _in_use_a(c) * (c.account.voltage_excess - 1)
-    )
+    amps, names = _on_busiest_line(installation, for_a_low_voltage)
     text = f"{amps:.1f} A are kept as the mains may be low at {names}, limited in watts."
     yield Cost("voltage", amps, f"{text} {advice.LIFT_VOLTAGE}")
     amps, names = _on_busiest_line(

@@ -82,7 +82,9 @@ class MeterTest(Procedure):
         self.report["keys"] = findings.keys
 
     def _observe(self) -> Generator[None, None, Observed]:
-        yield from self._step(up=True)
+        self._sample()
+        yield from self._move_car(up=True)
+        yield from self._until(self._earlier_steps_are_over, 2 * LONGEST_DELAY_SECONDS)
         earlier = None
         for number in range(MOST_STEPS):
             seen = yield from self._step(up=number % 2 == 1)
@@ -135,6 +137,13 @@ class MeterTest(Procedure):
         ):
             raise NotTestedError(TAKES_TOO_LITTLE if session.limit_a else self._no_room())
         return max(stepped_at, session.limit_since)
+
+    def _earlier_steps_are_over(self) -> bool:
+        """A slow meter may still be showing them."""
+        sessions = self._site.status().sessions
+        over_if_before = self._site.clock.elapsed() - LONGEST_DELAY_SECONDS
+        behind = (each for each in sessions if each.phasors(self._circuit))
+        return all(each.limit_since <= over_if_before for each in behind)
 
     def _has_come_to_rest(self, start: Sample, size_a: float) -> bool:
         self._ask_for_a_reading()

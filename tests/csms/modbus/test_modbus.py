@@ -67,7 +67,10 @@ METERS = {
     "schneider-iem3000": (3, {2999: AMPS, 3053: struct.pack(">3f", 2.8, -0.69, 1.6)}),
     "abb-b23": (
         3,
-        {0x5B0C: struct.pack(">3I", 1250, 300, 700), 0x5B16: struct.pack(">3i", 280000, -69000, 160000)},
+        {
+            0x5B0C: struct.pack(">3I", 1250, 300, 700),
+            0x5B16: struct.pack(">3i", 280000, -69000, 160000),
+        },
     ),
     "carlo-gavazzi-em24": (4, {12: low_word_first(12500, 3000, 7000, 28000, -6900, 16000)}),
 }

@@ -430,12 +430,57 @@ def test_a_limit_that_begins_later_counts_from_now(bench):
 
 
 @pytest.mark.parametrize(("limit_a", "most_a"), [(6, 7), (30, 31.5)])
-def test_a_charger_is_forgiven_an_amp_or_a_twentieth(limit_a, most_a):
+def test_an_amp_or_a_twentieth_too_much_is_counted_but_is_no_disobedience(limit_a, most_a):
     bench = bench_of(1, {"limit_a": 40}, {"max_a": 40})
     bench.charge(1, limit_a)
-    assert not bench.read(1, most_a)
+    bench.read(1, most_a)
+    assert not bench.account(1).disobeys and most_a <= l1_a(bench) < most_a + 0.01
     bench.tell(1, Draw(0.0, least_a=most_a + 0.01, most_a=most_a + 2.01))
-    assert l1_a(bench) == most_a + 2.1
+    assert bench.account(1).disobeys and bench.account(1).seen_a == most_a + 2.1
+
+
+def test_an_overshoot_is_counted_on_any_limit_until_readings_near_the_limit_show_none():
+    bench = bench_of()
+    bench.charge(1, 10)
+    assert not bench.read(1, 10.04)
+    bench.read(1, 10.5)
+    bench.restart()
+    bench.tell(1, Fact.STOPPED)
+    bench.charge(1, 12, session=2)
+    for amps in [3] * 20 + [11.9] * 7:
+        bench.read(1, amps)
+        assert l1_a(bench) == 12.6
+    bench.read(1, 11.9)
+    assert l1_a(bench) == 12
+
+
+def test_a_charger_that_rounds_up_is_counted_in_whole_amps_until_it_has_new_firmware():
+    bench = bench_of()
+    bench.charge(1, 6.6)
+    bench.read(1, 7)
+    bench.restart()
+    bench.accept(bench.ask(1, 9.2))
+    assert l1_a(bench) == 10
+    bench.tell(1, Fact.NEW_FIRMWARE)
+    assert l1_a(bench) == 9.2
+
+
+def test_watts_are_counted_at_the_lowest_voltage_of_the_session_or_else_of_the_grid():
+    bench = bench_of()
+    bench.tell(1, Started(1))
+    refused = bench.ask(1, 9, in_watts=True)
+    assert l1_a(bench) == 10
+    bench.answer(refused, Outcome.REJECTED)
+    bench.accept(bench.ask(1, 9))
+    assert l1_a(bench) == 9
+    bench.accept(bench.ask(1, 9, in_watts=True))
+    for share, counted_a in (1.05, 9), (0.96, 9.375), (1.0, 9.375), (0.8, 11.25):
+        bench.tell(1, Draw(0.0, 1, 1, voltage_share=share))
+        bench.restart()
+        assert l1_a(bench) == counted_a
+    bench.tell(1, Started(2))
+    bench.accept(bench.ask(1, 9, in_watts=True))
+    assert l1_a(bench) == 10
 
 
 def test_a_charger_that_has_disobeyed_is_lowered_only_on_its_readings():

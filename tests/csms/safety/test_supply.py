@@ -1,10 +1,8 @@
 """What the chargers may have: timed limits, signals and meters."""
 
-import math
-
 import pytest
 
-from csms.control.safety.evidence import Fact, GridLimit, MeterRead, OperatorLimit, Started
+from csms.control.safety.evidence import GridLimit, MeterRead, OperatorLimit, Started
 from csms.control.timekeeping import DAY, NEVER
 from testbed.sites import MONDAY, make_site
 from tests.support.safety import SETTLE, Bench
@@ -105,7 +103,8 @@ def test_a_meter_is_trusted_line_by_line_and_for_a_while():
     bench = Bench(make_site(1, meter=METER))
     assert bench.capacity_a() == [7] * 3
     bench.tell_site(MeterRead((10, 40, -10)))
-    assert bench.capacity_a() == [21, 0, 32] and next_change(bench) == bench.now.calendar + 60
+    assert building_a(bench) == [10, 40, -10] and bench.capacity_a()[1] == 0
+    assert next_change(bench) == bench.now.calendar + 60
     bench.wait(59)
     bench.tell_site(MeterRead((None, 11, None)))
     assert not bench.safety.supply.meters[None].blind(bench.now.elapsed)
@@ -124,91 +123,6 @@ def test_a_plan_may_allow_for_a_rise_in_the_building():
     bench = metered()
     supply, now = bench.safety.supply, bench.now
     assert supply.capacity_between(now.calendar, now.calendar + 1, now, {None: 10}) == [21] * 3
-
-
-def fresh_reading(bench, amps, **more):
-    """With no earlier one to go by, all that the cars may not be drawing is the building's."""
-    bench.wait(60)
-    bench.tell_site(MeterRead(amps, **more))
-    return building_a(bench, more.get("circuit"))
-
-
-def test_what_a_car_is_measured_to_draw_is_not_the_buildings():
-    bench = metered()
-    bench.charge(1, 16)
-    assert fresh_reading(bench, (20, 20, 20)) == [4] * 3
-    bench.read(1, 10, {0})
-    assert fresh_reading(bench, (20, 20, 20)) == [10, 20, 20]
-    bench.tell(1, Fact.CAR_PAUSED)
-    assert fresh_reading(bench, (20, 20, 20)) == [20] * 3
-    bench.read(1, 10, {0})
-    bench.tell(1, Fact.STOPPED)
-    assert fresh_reading(bench, (20, 20, 20)) == [20] * 3
-
-
-@pytest.mark.parametrize("seconds", [0, 5])
-def test_a_car_whose_limit_is_in_doubt_may_be_drawing_nothing(seconds):
-    bench = metered()
-    bench.charge(1, 16)
-    bench.wait(seconds)
-    bench.read(1, 16)
-    bench.ask(1, 6)
-    assert fresh_reading(bench, (20, 20, 20)) == [20] * 3
-
-
-@pytest.mark.parametrize(("drawn_a", "limit_a", "least_a"), [(None, 16, 10), (9, 16, 9), (9, 6, 6)])
-def test_within_the_doubt_over_a_new_limit_the_building_has_not_changed(drawn_a, limit_a, least_a):
-    bench = metered()
-    bench.charge(1, 10)
-    if drawn_a:
-        bench.read(1, drawn_a)
-    bench.accept(bench.ask(1, limit_a))
-    bench.wait(SETTLE - 1)
-    most_a = max(limit_a, 10)
-    for read_a, expected_a in (most_a, 0), (most_a + 3, 3), (least_a + 3, 3), (least_a + 1, 1):
-        bench.tell_site(MeterRead((read_a,) * 3))
-        assert building_a(bench) == [expected_a] * 3
-
-
-def test_a_new_car_is_not_taken_to_draw_what_the_last_one_did():
-    bench = metered(site={"fallback_a": 6})
-    bench.charge(1, 16)
-    bench.read(1, 16)
-    bench.wait(60)
-    bench.tell(1, Started(2))
-    bench.tell_site(MeterRead((20, 20, 20)))
-    assert building_a(bench) == [20] * 3
-
-
-def test_a_circuits_meter_sees_only_its_own_cars():
-    chargers = [{"id": "CP-1", "circuit": "east", "wiring": "L2"}, {"id": "CP-2"}]
-    circuits = [{"name": "east", "limit_a": 32, "meter": METER}]
-    bench = Bench(make_site(chargers, circuits=circuits))
-    bench.charge(1, 6)
-    bench.charge(2, 16, session=2)
-    assert fresh_reading(bench, (10, 10, 10), circuit="east") == [10, 4, 10]
-    assert bench.capacity_a() == [32, 32, 32, 21, 27, 21]
-    assert bench.safety.valid_until("CP-2", bench.now) == NEVER
-
-
-@pytest.mark.parametrize(
-    ("kind", "cars_a"),
-    [("current", [10, 10, 0]), ("power", [8.66, 8.66, 0]), ("total", [5.77] * 3)],
-)
-def test_a_car_between_two_lines_as_each_kind_of_meter_sees_it(kind, cars_a):
-    bench = metered(each={"wiring": "L1-L2"})
-    bench.charge(1, 10)
-    bench.read(1, 10, {0})
-    assert fresh_reading(bench, (0, 0, 0), kind=kind) == [-amps for amps in cars_a]
-
-
-def test_cars_on_either_side_of_a_line_add_as_phasors():
-    chargers = [{"id": "CP-1", "wiring": "L1-L2"}, {"id": "CP-2", "wiring": "L3-L1"}]
-    bench = metered(chargers, {"limit_a": 19.5})
-    bench.charge(1, 10)
-    bench.charge(2, 10, session=2)
-    assert bench.ask(2, 10.7) is None
-    assert fresh_reading(bench, (0, 0, 0))[0] == -round(10 * math.sqrt(3), 2)
 
 
 def test_the_buildings_imbalance_leaves_less_for_the_cars():

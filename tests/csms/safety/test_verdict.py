@@ -223,7 +223,7 @@ def test_a_restart_keeps_a_cars_phases_unless_its_charger_no_longer_has_them(pha
 )
 def test_a_reload_keeps_limits_and_readings_and_forgets_phases_that_have_moved(each, counted_a):
     bench = on_one_phase(meter=METER)
-    bench.tell_site(MeterRead((2, 9, 2)))
+    bench.tell_site(MeterRead((2, 2, 2)))
     bench.tell_site(OperatorLimit(35))
     config = make_site(1, {"limit_a": 40}, each, meter=METER | {"margin_a": 4})
     bench.safety.rewire(config)
@@ -294,4 +294,4 @@ def test_that_is_so_of_all_its_connectors_and_of_no_other_charger():
     assert [(each.default.accepted_a, each.foreign_a) for each in accounts] == [(None, 16)] * 2
     bench.wait(1000)
     bench.tell_site(MeterRead((20, 20, 20)))
-    assert bench.capacity_a() == [32 - (20 - 6 - 8)] * 3
+    assert bench.counted_a() == [6 + 8] * 3 and bench.capacity_a() == [32 - 20] * 3

@@ -1,6 +1,6 @@
 """A meter on a circuit behaves as the one at the grid connection does."""
 
-from csms.control.events import MeterRead
+from csms.control.events import MeterKind, MeterRead
 from testbed.sites import make_site
 
 METER = {"blind_limit_a": 7, "stale_seconds": 30, "profile_seconds": 60}
@@ -43,9 +43,10 @@ async def test_only_its_limits_lapse_if_the_server_dies(start):
 
 
 async def test_a_total_in_watts_does_not_hide_a_one_phase_car(start):
-    world = await start(make_site(1, {"limit_a": 32}, meter={"unit": "W"}))
+    even = {"unit": "W", "power_factor": 1, "uneven_a": 0}
+    world = await start(make_site(1, {"limit_a": 32, "voltage_tolerance": 0}, meter=even))
     world.plug(1, phases=1)
     for _ in range(30):
-        world.site.tell(MeterRead((20 + world.amps()[0] / 3,) * 3, kind="total"))
+        world.site.tell(MeterRead((20 + world.amps()[0] / 3,) * 3, kind=MeterKind.TOTAL_POWER))
         await world.run(5)
     assert world.amps() == [11]

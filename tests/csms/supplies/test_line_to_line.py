@@ -37,7 +37,7 @@ def test_what_is_counted_is_never_less_than_what_flows(cars):
     counted = [0.0] * len(wiring.rows)
     for table, (amps, power_factor) in zip(config.chargers, cars, strict=True):
         loads.append(Load(table, 3, amps, power_factor))
-        for row, share in Mount(wiring, table).rows.items():
+        for row, share in Mount(wiring, table).loads(frozenset()).items():
             counted[row] += share * amps
     flowing = ClampMeters(config).reading(loads, None, 0)
     for rows, amps in zip(wiring.line_rows[None], flowing, strict=True):

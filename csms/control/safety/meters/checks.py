@@ -4,31 +4,43 @@ from csms.control.safety.evidence import Check
 from csms.control.safety.meters.flow import Range
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading
-from csms.control.timekeeping import LONG_AGO, Elapsed
+from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 DIP_MARGIN = 1.3  # of a dip, over the least step that decides
+NUDGE_A = 1.0  # enough to move any reading that can move
+NUDGE_SECONDS = 10  # for a car to follow it
 WORTH_A_DIP_A = 1.0  # that the cars would gain
 FIRST_WAIT_SECONDS = 20  # after a dip, before another for the same reason
+IN_A_ROW_SECONDS = 300  # with no reason for one, after which the next dip is a first
 STILL_SECONDS = 180  # for which a reading may stay exactly the same, while cars depend on it
 LONGEST_WAIT_SECONDS = 1800
 
 
 class Checks:
-    """Those of one meter. Each that is not needed after all lengthens the wait for the next."""
+    """Those of one meter. Each lengthens the wait for the next of its kind."""
 
     def __init__(self) -> None:
         self.present: Check | None = None
         self._ended_at = LONG_AGO
-        self._moved_at = LONG_AGO
-        self._touched = False  # the meter has changed in a way that a repair would explain
-        self._dips_in_a_row = 0
-        self._still_dips = 0
+        self._heard_at = NEVER  # first
+        self.moved_at = LONG_AGO
+        self._nudged_at = LONG_AGO
+        self._repaired = False  # the meter has changed in a way that a repair would explain
+        self._dips = 0
+        self._nudges = 0
 
-    def see_move(self, meter: Meter, now: Elapsed, *, rewired: bool) -> None:
+    def see_reading(self, meter: Meter, now: Elapsed, *, moved: bool, rewired: bool) -> None:
+        self._heard_at = min(self._heard_at, now)
+        if self.present and now >= self.present.until:
+            self.end(now)
+        if not moved:
+            return
         trust = meter.trust
-        thawed = trust.fault is Misreading.STILL and self._moved_at <= trust.missed_at
-        self._touched |= trust.fault is not None and (rewired or thawed)
-        self._moved_at = now
+        thawed = trust.fault is Misreading.STILL and self.moved_at <= trust.missed_at
+        self._repaired |= trust.fault is not None and (rewired or thawed)
+        self.moved_at = now
+        if self.present and self.present.nudges:
+            self.end(now)
 
     def end(self, now: Elapsed) -> None:
         if self.present:
@@ -41,38 +53,57 @@ class Checks:
         """`cars` is what they are proven to have drawn lately."""
         if self.present:
             return
-        loaded = tuple(line for line, amps in enumerate(cars.least_a) if amps >= decisive_a)
+        loaded = tuple(line for line, amps in enumerate(cars.least_a) if amps >= decisive_a / 2)
         dip = Check(until, loaded, DIP_MARGIN * decisive_a)
-        trust = meter.trust
-        if trust.fault:
-            if self._touched or now >= max(trust.retry_at, self._ended_at + FIRST_WAIT_SECONDS):
-                alive = self._moved_at > trust.missed_at
-                # A meter that shows no sign of life is no reason to go past the blind limit.
-                self.present = dip if loaded else Check(until) if alive else None
-                self._touched = False
-            return
-        doubted = tuple(line for line in loaded if trust.suspect or _unproven(meter, cars, line))
-        still_since = max(self._moved_at, self._ended_at)
-        if doubted and now >= self._ended_at + _wait(FIRST_WAIT_SECONDS, self._dips_in_a_row):
-            self.present = dip._replace(lines=doubted)
-            self._dips_in_a_row += 1
-        elif not doubted and now >= self._ended_at + LONGEST_WAIT_SECONDS / 6:
-            self._dips_in_a_row = 0
-        past_blind = max(cars.least_a) > meter.table.blind_limit_a
-        still = now >= still_since + _wait(STILL_SECONDS, self._still_dips)
-        if still and loaded and past_blind and not self.present:
-            self.present = dip._replace(may_pause=False)
-            self._still_dips += 1
+        if meter.trust.fault:
+            self.present = self._to_regain_trust(meter, dip, now)
+        elif doubted := tuple(line for line in loaded if _is_doubted(meter, cars, line)):
+            self.present = self._to_settle_a_doubt(dip._replace(lines=doubted), now)
+        elif now >= self._ended_at + IN_A_ROW_SECONDS:
+            self._dips = 0
+        if not self.present and loaded and max(cars.least_a) > meter.table.blind_limit_a:
+            self.present = self._to_find_a_freeze(meter, dip._replace(may_pause=False), now)
+
+    def _to_regain_trust(self, meter: Meter, dip: Check, now: Elapsed) -> Check | None:
+        due_at = max(meter.trust.retry_at, self._ended_at + FIRST_WAIT_SECONDS)
+        if now < due_at and not self._repaired:
+            return None
+        self._repaired = False
+        if dip.lines:
+            return dip
+        # A meter that shows no sign of life is no reason to go past the blind limit.
+        return Check(dip.until) if self.moved_at > meter.trust.missed_at else None
+
+    def _to_settle_a_doubt(self, dip: Check, now: Elapsed) -> Check | None:
+        if now < self._ended_at + _wait(FIRST_WAIT_SECONDS, self._dips):
+            return None
+        self._dips += 1
+        return dip
+
+    def _to_find_a_freeze(self, meter: Meter, dip: Check, now: Elapsed) -> Check | None:
+        """First a nudge, which costs nothing. If that moves nothing either, a dip decides."""
+        if meter.trust.fault:
+            return None
+        if self.moved_at < self._nudged_at:
+            self._nudged_at = LONG_AGO
+            return dip
+        still_since = max(self.moved_at, self._ended_at, self._heard_at)
+        if now < still_since + _wait(STILL_SECONDS, self._nudges):
+            return None
+        self._nudged_at = now
+        self._nudges += 1
+        until = min(dip.until, now + meter.table.oldest_seconds + NUDGE_SECONDS)
+        return dip._replace(until=until, dip_a=NUDGE_A, nudges=True)
 
 
 def _wait(first_seconds: float, times: int) -> float:
     return min(first_seconds * 2.0 ** min(times, 16), LONGEST_WAIT_SECONDS)
 
 
-def _unproven(meter: Meter, cars: Range, line: int) -> bool:
+def _is_doubted(meter: Meter, cars: Range, line: int) -> bool:
     """Whether the cars would have more on that line if the meter had followed a step there."""
     own = meter.lines[line]
-    if cars.least_a[line] - own.shown_a >= WORTH_A_DIP_A:
+    if meter.trust.suspect or cars.least_a[line] - own.shown_a >= WORTH_A_DIP_A:
         return True
     others = [] if meter.kind.one_value else meter.trust.might_be(line, len(meter.lines))
     return any(

@@ -9,6 +9,11 @@ from csms.control.safety.meters.building import Line
 from csms.control.safety.meters.trust import Trust
 from csms.control.timekeeping import Elapsed
 
+# That one car may have to test a meter that is not yet proven. It is the least that an AC charger
+# can offer, with room for a low voltage.
+FIRST_STEP_A = 7.0
+TRIAL_A = 10.0  # for the same with a distrusted one, if even its worst reading leaves that much
+
 
 class Room(NamedTuple):
     """For the chargers, on one row."""
@@ -25,7 +30,7 @@ class Meter(NamedTuple):
     voltage_shares: tuple[float, ...]  # the lowest that each line may have, of the nominal
     kind: MeterKind = MeterKind.CURRENT
     trust: Trust = Trust()
-    trial_a: float = 0.0  # that the chargers may have to test it, although it is distrusted
+    on_trial: bool = False  # a car may charge to test it, although it is distrusted
 
     def silent(self, now: Elapsed) -> bool:
         """On any line."""
@@ -45,13 +50,14 @@ class Meter(NamedTuple):
         worst_a = self.true_a(line, self._worst_a(line, now) + rise_a)
         sure_a = limit_a - worst_a - self.table.margin_a
         if self.trust.fault:
-            trial_a = min(self.trial_a, sure_a, limit_a)
+            trial_a = min(TRIAL_A, sure_a, limit_a) if self.on_trial else 0.0
             return Room(blind_a, max(blind_a, trial_a))
         sure_a = max(sure_a, min(blind_a, self.as_read_a(line, limit_a, rise_a)))
         sure_a = min(max(sure_a, 0.0), limit_a)
         believed_a = limit_a - self.true_a(line, self.lines[line].building_a + rise_a)
-        may_try = sure_a < MIN_A <= min(believed_a - self.table.margin_a, limit_a)
-        return Room(sure_a, MIN_A if may_try else sure_a)
+        first_step_a = min(FIRST_STEP_A, believed_a - self.table.margin_a, limit_a)
+        may_try = sure_a < FIRST_STEP_A and first_step_a >= MIN_A
+        return Room(sure_a, max(sure_a, first_step_a) if may_try else sure_a)
 
     def as_read_a(self, line: int, limit_a: float, rise_a: float = 0.0) -> float:
         """The room if the reading were the whole truth, at the nominal voltage."""
@@ -61,7 +67,7 @@ class Meter(NamedTuple):
     def imbalance_room(self, line: int, against: int, limit_a: float, now: Elapsed) -> Room:
         if self.blind(now):
             blind_a = min(limit_a, self.table.blind_limit_a)
-            return Room(blind_a, max(blind_a, min(self.trial_a, limit_a)))
+            return Room(blind_a, max(blind_a, min(TRIAL_A, limit_a)) if self.on_trial else blind_a)
         excess_a = self.lines[line].building_a - self.lines[against].building_a
         excess_a /= self.voltage_shares[line] if self.kind.in_watts else 1.0
         left_a = max(limit_a - max(excess_a, 0.0), 0.0)

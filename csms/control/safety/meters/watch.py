@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from csms.config.meter import MeterTable
-from csms.config.site import MIN_A, SiteTable
+from csms.config.site import SiteTable
 from csms.control.safety.evidence import Check, MeterKind, MeterRead
 from csms.control.safety.meters import steps
 from csms.control.safety.meters.building import HELD_A, HOLD_SECONDS, Doubts, Line
@@ -23,10 +23,10 @@ from csms.control.timekeeping import LONG_AGO, Elapsed
 
 SAME_A = 0.3  # a smaller change in the cars' current is none
 SAME_SHARE = 0.25  # a step is known if its least and its most differ by less than this share
+CLEAR_MOVE_A = 1.5  # with a step that it has followed, which proves that it shows all the cars
 NOISE_WEIGHT = 0.2  # of the latest comparison, in the mean of what the building does by itself
 ECHO_SHARE = 0.3  # of a raise: a rise in the building that large, just after it, is an echo
 MOST_ECHOES = 3  # in a row. One more, and it is the meter that causes them
-INSTALLERS_TRIAL_A = 10.0
 
 
 @dataclass(slots=True)
@@ -141,10 +141,9 @@ class Watch:
         if back:
             self._pending = None
             self.forget_baseline()
-        if back or any(
-            new.read_a != old.read_a for new, old in zip(lines, before.lines, strict=True)
-        ):
-            self._checks.see_move(self.meter, now, rewired=rewired and not back)
+        pairs = zip(lines, before.lines, strict=True)
+        moved = any(new.read_a != old.read_a and old.read_at > LONG_AGO for new, old in pairs)
+        self._checks.see_reading(self.meter, now, moved=moved, rewired=rewired and not back)
         self._rise(limits_a, now)
         self._swings = self._swung(self._swings)
         if self._pending:
@@ -158,8 +157,6 @@ class Watch:
                 self.advance(now)
 
     def advance(self, now: Elapsed) -> None:
-        if self.check and now >= self.check.until:
-            self._checks.end(now)
         if pending := self._pending:
             flows = self.flows
             pending.awaited = {each for each in pending.awaited if flows[each].will_report(now)}
@@ -266,17 +263,27 @@ class Watch:
         lately = self._cars(pending.oldest_at - self.delay_seconds, pending.at)
         cars = lately.total()
         self._proven_a = cars.least_a
-        self._compare(pending, lately, now)
-        self._fall(pending, cars, now)
-        if now >= self._installer_until:
+        concluded = self._compare(pending, lately, now)
+        self._forget_cars_that_left(cars)
+        dipping = self.check and self.check.dip_a and not self.check.nudges  # a raise would hide it
+        if not (dipping or self._may_have_frozen(lately)):
+            self._fall(pending, cars, now)
+        if concluded and now >= self._installer_until:
             until = now + self._patience_seconds
             self._checks.consider(self.meter, cars, self._decisive_a, until, now)
 
+    def _may_have_frozen(self, lately: Cars) -> bool:
+        """It has not moved since a car that draws current was raised."""
+        drawing = (place for place, car in lately.each.items() if any(car.amps.least_a))
+        return any(self.flows[place].raised_at > self._checks.moved_at for place in drawing)
+
+    def _forget_cars_that_left(self, cars: Range) -> None:
+        pairs = zip(self.meter.lines, cars.most_a, strict=True)
+        lines = tuple(line._replace(shown_a=min(line.shown_a, most_a)) for line, most_a in pairs)
+        self.meter = self.meter._replace(lines=lines)
+
     def _fall(self, pending: Pending, cars: Range, now: Elapsed) -> None:
-        lines = [
-            line._replace(shown_a=min(line.shown_a, most_a))
-            for line, most_a in zip(self.meter.lines, cars.most_a, strict=True)
-        ]
+        lines = list(self.meter.lines)
         cars_a = [line.subtracted_a(amps) for line, amps in zip(lines, cars.least_a, strict=True)]
         for number, since in enumerate(pending.swings_since):
             elsewhere_a = min(cars_a[each] for each in self._might_be(number))
@@ -286,11 +293,12 @@ class Watch:
             lines[number] = line.calibrated(since.first_a, cars, number)
         self.meter = self.meter._replace(lines=tuple(lines))
 
-    def _compare(self, pending: Pending, lately: Cars, now: Elapsed) -> None:
-        """A step may be followed at once, but is missed only once the meter has had its time."""
+    def _compare(self, pending: Pending, lately: Cars, now: Elapsed) -> bool:
+        """A step may be followed at once, but is missed only once the meter has had its time.
+        Returns whether the reading has become the baseline."""
         if (baseline := self._baseline) is None:
             self._set_baseline(pending, lately)
-            return
+            return True
         present = self._cars(pending.oldest_at, pending.at)
         latest = present.steps_since(baseline.cars)
         lasting = lately.steps_since(baseline.cars)
@@ -305,12 +313,17 @@ class Watch:
             self._see_followed(list(shown), latest, swings, present.total(), now)
         elif missed:
             self._see_missed(missed[min(missed)], now)
-        elif _at_rest(latest, lasting) or now >= baseline.at + self._patience_seconds:
+        elif (
+            _at_rest(baseline.cars, lately, present) or now >= baseline.at + self._patience_seconds
+        ):
             self._see_small_steps(latest, swings)
             present = lately
+            if any(step.largest_a >= SAME_A for step in latest):  # a dip has come to nothing
+                self._checks.end(now)
         else:
-            return
+            return False
         self._set_baseline(pending, present)
+        return True
 
     def _judge(self, made: list[Step], swings: list[Swing]) -> dict[int, Misreading | None]:
         return {
@@ -332,7 +345,10 @@ class Watch:
         self._see_small_steps(made, swings)
         lines = list(self.meter.lines)
         for number in followed:
-            if swings[number].with_a(made[number]) >= made[number].sure_a / 2 and not trust.fault:
+            if (
+                swings[number].with_a(made[number]) >= CLEAR_MOVE_A + self._noise_a
+                and not trust.fault
+            ):
                 lines[number] = lines[number]._replace(shown_a=cars.most_a[number])
         self.meter = self.meter._replace(lines=tuple(lines))
         if made[followed[0]].rises and not self._echoing:
@@ -347,11 +363,11 @@ class Watch:
         self._checks.end(now)
 
     def _see_small_steps(self, made: list[Step], swings: list[Swing]) -> None:
-        """A line that has followed before need only move the right way."""
+        """A line that has followed before need only move, as the building may have too."""
         trust = self.meter.trust
         lines = list(self.meter.lines)
         for number in () if trust.suspect else trust.followed:
-            shown_a = min(2 * swings[number].rise_a, max(made[number].most_a, 0.0) * 1.2)
+            shown_a = min(2 * swings[number].width_a, max(made[number].most_a, 0.0) * 1.2)
             lines[number] = lines[number]._replace(shown_a=lines[number].shown_a + shown_a)
         self.meter = self.meter._replace(lines=tuple(lines))
         if all(step.largest_a < SAME_A for step in made):
@@ -366,17 +382,21 @@ class Watch:
         self._swings = pending.swings_since
 
     def _set_trial(self, now: Elapsed) -> None:
-        trial_a = MIN_A if self.check and not self.check.dip_a else 0.0
-        if now < self._installer_until:
-            trial_a = INSTALLERS_TRIAL_A
-        self.meter = self.meter._replace(trial_a=trial_a)
+        asked_for = self.check is not None and not self.check.dip_a
+        self.meter = self.meter._replace(on_trial=asked_for or now < self._installer_until)
 
 
-def _at_rest(latest: list[Step], lasting: list[Step]) -> bool:
-    """Whether the cars have been as they are for as long as the meter may lag."""
-    for step, earlier in zip(latest, lasting, strict=True):
-        spread_a = max(step.most_a, earlier.most_a) - min(step.least_a, earlier.least_a)
-        if spread_a > SAME_A + SAME_SHARE * step.largest_a:
+def _at_rest(baseline: Cars, lately: Cars, present: Cars) -> bool:
+    """Whether the cars have been as they are for as long as the meter may lag, and no reading of
+    theirs is still to come that would show a step."""
+    if any(step.largest_a > SAME_A for step in present.steps_since(lately)):
+        return False
+    before = baseline.total()
+    after = present.total()
+    for line, step in enumerate(present.steps_since(baseline)):
+        doubt_a = after.most_a[line] - after.least_a[line]
+        earlier_doubt_a = before.most_a[line] - before.least_a[line]
+        if doubt_a > earlier_doubt_a + SAME_A + SAME_SHARE * step.largest_a:
             return False
     return True
 

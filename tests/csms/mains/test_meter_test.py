@@ -1,0 +1,102 @@
+"""The installer's meter test finds each fault, and the keys that it gives mend it."""
+
+import tomllib
+
+import pytest
+
+from simulators.charger.quirks import Quirk as Q
+from testbed.sites import make_site
+from tests.support.metered import Metered
+
+ONE_PHASE = {"wiring": "L1"}
+
+
+async def report_of(rig):
+    api = rig.world.api
+    assert (await api.post("chargers/CP-1/meter-test")).status_code == 202
+    while (report := (await api.get("chargers/CP-1/meter-test")).json())["running"]:
+        await rig.run(20)
+    return report
+
+
+def failed(report):
+    return {step["step"] for step in report["steps"] if step["result"] == "failed"}
+
+
+@pytest.mark.parametrize(
+    ("faults", "each", "steps", "keys"),
+    [
+        ({"noise_a": 0.1}, ONE_PHASE, set(), {}),
+        ({"in_watts": True}, {"wiring": "L1-L2"}, set(), {}),
+        ({"in_watts": True, "one_value": True}, None, set(), {}),
+        ({"turned": frozenset({0, 1, 2})}, None, {"sign"}, {"scale": -1}),
+        ({"turned": frozenset({1}), "in_watts": True}, None, {"sign"}, {"scale": [1, -1, 1]}),
+        ({"swapped": True}, ONE_PHASE, {"lines"}, {"wiring": "L2L1L3"}),
+        ({"scale": 0.5}, None, {"scale"}, {"scale": 2}),
+        ({"scale": 2}, None, {"scale"}, {"scale": 0.5}),
+        ({"scale": 0.01, "step_a": 1e-4}, None, {"scale"}, {"scale": 100}),
+        ({"lag_seconds": 15}, None, set(), {"delay_seconds": pytest.approx(24, abs=9)}),
+        ({"lag_seconds": 60}, None, {"delay"}, {"delay_seconds": pytest.approx(80, abs=15)}),
+    ],
+    ids=str,
+)
+async def test_each_fault_is_named_with_the_keys_that_mend_it(start, faults, each, steps, keys):
+    table = {"unit": "W" if faults.get("in_watts") else "A"}
+    world = await start(make_site(1, {"limit_a": 50}, each, meter=table))
+    rig = Metered(world, building=6, **faults)
+    world.plug(1)
+    await rig.run(100)
+    report = await report_of(rig)
+    given = tomllib.loads("\n".join(report["keys"]))
+    assert (failed(report), given) == (steps, keys), report["steps"]
+    assert report["steps"][0]["result"] != "not tested"
+
+    world.reload(make_site(1, {"limit_a": 50}, each, meter=table | given))
+    await rig.run(200)
+    report = await report_of(rig)
+    assert failed(report) == set() and report["keys"] == [], report["steps"][3]
+    assert report["steps"][0]["result"] == "passed" and await rig.state() == "reading"
+    await rig.run(100)
+    assert world.amps() == [16]
+
+
+@pytest.mark.parametrize(
+    ("faults", "building", "step", "word"),
+    [({"frozen": True}, 6, "delay", "frozen"), ({"unsigned": True}, -25, "sign", "sign_paths")],
+)
+async def test_faults_that_no_number_mends(start, faults, building, step, word):
+    world = await start(make_site(1, {"limit_a": 50}, meter={}))
+    rig = Metered(world, building, **faults)
+    world.plug(1)
+    await rig.run(100)
+    report = await report_of(rig)
+    assert failed(report) == {step} and word in str(report["steps"]) and report["keys"] == []
+
+
+async def test_it_wins_back_trust_in_a_meter_that_shows_no_sign_of_life(start):
+    world = await start(make_site(2, meter={}), quirks=[Q.POWER_ONLY])
+    rig = Metered(world, building=0, frozen=True)
+    world.plug(1, 2)
+    await rig.run(100)
+    rig.meter.frozen = False
+    await rig.run(100)
+    assert await rig.state() == "distrusted"
+    assert failed(await report_of(rig)) == set()
+    await rig.run(100)
+    assert sum(world.amps()) > 30
+
+
+async def test_nothing_passes_that_was_not_tested(start):
+    world = await start(make_site(2, circuits=[{"name": "a", "limit_a": 20}], meter={}))
+    rig = Metered(world, building=30)
+    assert (await world.api.post("chargers/CP-1/meter-test")).status_code == 422
+    world.plug(1)
+    await rig.run(10)
+    refused = await world.api.post("chargers/CP-1/meter-test?circuit=a")
+    assert refused.status_code == 422 and "no such meter" in refused.text
+    report = await report_of(rig)
+    assert {step["result"] for step in report["steps"]} == {"not tested"}
+    assert "no room" in report["steps"][0]["text"]
+    await world.restart()
+    assert (await world.api.get("chargers/CP-1/meter-test")).json() == report
+    assert (await world.api.get("chargers/CP-1/test")).json() is None

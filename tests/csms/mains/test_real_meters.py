@@ -1,0 +1,274 @@
+"""Meters that freeze, lag or are wired wrongly, against the true current on the line."""
+
+import random
+
+import pytest
+
+from simulators.charger.quirks import Quirk as Q
+from testbed.sites import make_site
+from testbed.waiting import until
+from tests.support.metered import Metered
+
+ALL = frozenset({0, 1, 2})
+
+
+def site(chargers=2, limit_a=32, each=None, more=None, **meter):
+    return make_site(chargers, {"limit_a": limit_a} | (more or {}), each, meter=meter)
+
+
+async def test_a_frozen_meter_is_distrusted_before_any_overload_and_trusted_when_it_moves(start):
+    world = await start(site(blind_limit_a=8))
+    rig = Metered(world, building=18, frozen=True)
+    world.plug(1, 2)
+    assert await rig.run(70) <= 32
+    view = await world.view()
+    assert view["meter"] == "distrusted" and "did not move" in view["meters"][0]["why"]
+    assert view["safe"] and sum(world.amps()) <= 8 and view["circuits"][0]["building_a"] is None
+    assert await rig.run(600) <= 26 and await rig.state() == "distrusted"
+
+    await world.restart()
+    assert await rig.run(60) <= 26 and await rig.state() == "distrusted"
+    rig.meter.frozen = False
+    assert await rig.run(120) <= 32
+    assert await rig.state() == "reading" and rig.true_a >= 0.93 * 32
+    assert "is distrusted" in await world.log() and "trusted again" in await world.log()
+
+
+async def test_with_no_blind_limit_only_a_sign_of_life_earns_a_trial(start):
+    world = await start(site())
+    rig = Metered(world, building=18, frozen=True)
+    world.plug(1, 2)
+    await rig.run(70)
+    assert await rig.run(1000) == 18
+    rig.meter.frozen = False
+    rig.set_building(17)
+    assert await rig.run(120) <= 32 and rig.true_a >= 0.93 * 32
+
+
+async def test_a_meter_that_freezes_under_steady_cars_is_found_by_a_dip(start):
+    world = await start(site(blind_limit_a=6))
+    rig = Metered(world, building=5, noise_a=0.1)
+    world.plug(1, 2)
+    await rig.run(100)
+    await rig.run(400)
+    assert rig.true_a >= 0.93 * 32 and min(map(sum, rig.amps_seen)) > 25
+    rig.meter.frozen = True
+    rig.set_building(20)
+    await rig.run(360)
+    assert await rig.state() == "distrusted" and rig.true_a <= 26
+
+
+async def test_a_meter_that_does_not_have_the_chargers_behind_it(start):
+    world = await start(site())
+    rig = Metered(world, building=18)
+    chance = random.Random(1)
+    rig.meter.read = lambda *_: [18 + chance.uniform(-0.4, 0.4) for _ in range(3)]
+    world.plug(1, 2)
+    assert await rig.run(1200) <= 32
+    assert await rig.state() == "distrusted"
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [{"turned": ALL}, {"turned": ALL, "in_watts": True}, {"turned": frozenset({1})}],
+    ids=["amps", "watts", "one line"],
+)
+async def test_a_turned_clamp_overloads_nothing(start, faults):
+    unit = "W" if faults.get("in_watts") else "A"
+    world = await start(site(1, 25, unit=unit))
+    rig = Metered(world, building=12, **faults)
+    world.plug(1)
+    assert await rig.run(400) <= 25
+    assert "moved against" in (await world.view())["meters"][0]["why"]
+
+
+async def test_a_clamp_that_is_turned_in_mid_charge(start):
+    world = await start(site(2, 25))
+    rig = Metered(world, building=12)
+    world.plug(1, 2)
+    await rig.run(100)
+    rig.meter.turned = ALL
+    assert await rig.run(400) <= 25
+    world[1].unplug()
+    assert await rig.run(200) <= 25
+
+
+async def test_a_first_step_that_may_not_fit_is_small_and_is_not_called_safe(start):
+    world = await start(site(1, 25))
+    rig = Metered(world, building=-22)
+    world.plug(1)
+    await rig.run(2)
+    view = await world.view()
+    assert world.amps() == [7] and not view["safe"] and "testing a meter" in view["doubt"]
+    await rig.run(90)
+    assert world.amps() == [16] and (await world.view())["safe"]
+
+
+async def test_swapped_lines_overload_nothing(start):
+    world = await start(site(1, 25, {"wiring": "L1"}))
+    rig = Metered(world, building=[15, 2, 2], swapped=True)
+    world.plug(1)
+    assert await rig.run(100) <= 25
+    assert "another line" in (await world.view())["meters"][0]["why"]
+
+
+async def test_a_light_line_is_used_once_a_car_has_shown_which_it_is(start):
+    world = await start(site(1, 25, {"wiring": "L2"}))
+    rig = Metered(world, building=[15, 2, 2])
+    await rig.run(4)
+    [cost] = (await world.view())["caution"]
+    assert cost["amps"] == 13 and "which line is which" in cost["text"]
+    world.plug(1)
+    await rig.run(40)
+    assert world.amps() == [16] and (await world.view())["caution"] == []
+
+
+async def test_currents_with_no_sign_are_distrusted_while_the_site_exports(start):
+    world = await start(site(1, 32))
+    rig = Metered(world, building=-20, unsigned=True)
+    world.plug(1)
+    assert await rig.run(100) <= 32
+    assert "no sign" in (await world.view())["meters"][0]["why"]
+    rig.set_building(5)
+    await rig.run(400)
+    assert await rig.state() == "reading" and world.amps() == [16]
+
+
+@pytest.mark.parametrize(("scale", "word"), [(0.3, "too little"), (2, "far more")])
+async def test_a_meter_with_the_wrong_scale_is_distrusted(start, scale, word):
+    world = await start(site(2, 32))
+    rig = Metered(world, building=4, scale=scale)
+    world.plug(1, 2)
+    await rig.run(200)
+    assert word in (await world.view())["meters"][0]["why"]
+
+
+SLOW = [
+    {},
+    {"lag_seconds": 15},
+    {"lag_seconds": 28},
+    {"mean_seconds": 10},
+    {"mean_seconds": 20, "lag_seconds": 5},
+    {"drops": 0.4},
+    {"step_a": 1.0},
+    {"noise_a": 0.3},
+    {"one_value": True},
+]
+
+
+@pytest.mark.parametrize("faults", SLOW, ids=str)
+async def test_a_slow_or_coarse_meter_fills_the_line_and_no_more(start, faults):
+    world = await start(site(3))
+    rig = Metered(world, building=11.6, **faults)
+    world.plug(1)
+    assert await rig.run(60) <= 32
+    world.plug(2, 3)
+    assert await rig.run(120) <= 32 and rig.true_a >= 0.93 * 32
+    rig.set_building(2)
+    assert await rig.run(120) <= 32 and rig.true_a >= 0.93 * 32
+    world[2].unplug()
+    assert await rig.run(120) <= 32 and rig.true_a >= 0.93 * 32
+    rig.set_building(14)
+    await rig.run(60)
+    assert await rig.run(150) <= 32 and rig.true_a >= 0.93 * 32
+    assert "distrusted" not in await world.log()
+
+
+async def test_a_meter_that_is_slower_than_is_allowed_for_overloads_nothing(start):
+    world = await start(site(3, blind_limit_a=6))
+    rig = Metered(world, building=12, lag_seconds=70)
+    world.plug(1, 2, 3)
+    assert await rig.run(900) <= 32 and "delay_seconds" in await world.log()
+    world.reload(site(3, blind_limit_a=6, delay_seconds=80))
+    assert await rig.run(500) <= 32 and rig.true_a >= 0.93 * 32
+
+
+@pytest.mark.parametrize("away_seconds", [20, 200])
+async def test_after_an_absence_nothing_is_subtracted_that_may_have_lapsed(start, away_seconds):
+    world = await start(site(2))
+    rig = Metered(world, building=0)
+    world.plug(1, 2)
+    await rig.run(100)
+    world.cut_off(1, 2)
+    await world.run(away_seconds)
+    if away_seconds > 120:
+        rig.set_building(15)
+    for number in 1, 2:
+        world[number].uplink.restore()
+    await world.restart()
+    assert await rig.run(150, read_seconds=10) <= 32 and rig.true_a >= 0.93 * 32
+
+
+async def test_nor_while_the_meter_was_read_and_the_chargers_were_away(start):
+    world = await start(site(2))
+    rig = Metered(world, building=0)
+    world.plug(1, 2)
+    await rig.run(100)
+    world.cut_off(1, 2)
+    await rig.run(160)
+    rig.set_building(15)
+    await rig.run(10)
+    for number in 1, 2:
+        world[number].uplink.restore()
+    await until(lambda: len(world.site.connections) == 2)
+    assert await rig.run(150, read_seconds=10) <= 32 and rig.true_a >= 0.93 * 32
+
+
+@pytest.mark.parametrize("real_a", [-0.1, 0.1])
+async def test_reactive_current_is_not_taken_for_export(start, real_a):
+    world = await start(site(2, 25))
+    rig = Metered(world, building=complex(real_a, -15))
+    world.plug(1, 2)
+    assert await rig.run(300) <= 25 and rig.true_a >= 0.93 * 25
+    assert "distrusted" not in await world.log()
+
+
+@pytest.mark.parametrize("quirks", [[], [Q.POWER_ONLY], [Q.POWER_ONLY, Q.NO_VOLTAGE]], ids=str)
+@pytest.mark.parametrize("voltage", [0.9, 1.0, 1.08])
+async def test_the_line_is_filled_at_any_voltage_and_power_factor(start, quirks, voltage):
+    world = await start(site(6, 100), quirks=dict.fromkeys(range(1, 7), quirks), voltage=voltage)
+    rig = Metered(world, building=45, voltage=voltage, power_factor=0.85)
+    world.plug(*range(1, 7))
+    assert await rig.run(300) <= 100 and rig.true_a >= 93
+    rig.set_building(20)
+    assert await rig.run(200) <= 100 and rig.true_a >= 93
+    await rig.run(300)
+    assert rig.changes <= 4  # a dip, as the reading never moves
+
+
+@pytest.mark.parametrize(
+    ("building", "power_factor", "one_value"),
+    [(36, 0.85, False), (30, 0.8, False), ([30, 0, 0], 1, True), (10, 0.8, True)],
+)
+async def test_a_meter_in_watts_leaves_room_for_what_it_hides(
+    start, building, power_factor, one_value
+):
+    world = await start(site(4, 63, unit="W"), voltage=0.9)
+    rig = Metered(world, building, 0.9, power_factor, in_watts=True, one_value=one_value)
+    world.plug(1, 2, 3, 4)
+    assert await rig.run(200) <= 63 and sum(world.amps()) > 15
+    [cost] = (await world.view())["caution"]
+    assert cost["amps"] > 8 and "amps instead" in cost["text"]
+
+
+async def test_what_the_operator_knows_of_the_building_lifts_that(start):
+    config = site(4, 63, unit="W", power_factor=1, more={"voltage_tolerance": 0})
+    world = await start(config)
+    rig = Metered(world, 30, in_watts=True)
+    world.plug(1, 2, 3, 4)
+    assert await rig.run(100) <= 63 and rig.true_a > 61.5
+
+
+@pytest.mark.parametrize("seed", range(3))
+async def test_a_restless_building_is_no_reason_for_distrust(start, seed):
+    world = await start(site(4, 63))
+    rig = Metered(world, building=20, noise_a=0.3, lag_seconds=3)
+    chance = random.Random(seed)
+    world.plug(1, 2, 3, 4)
+    await rig.run(30)
+    used = []
+    for _ in range(40):
+        rig.set_building([chance.uniform(15, 25) for _ in range(3)])
+        await rig.run(chance.choice([10, 30, 90]))
+        used.append(rig.true_a / 63)
+    assert "distrusted" not in await world.log() and sum(used) / len(used) > 0.93
