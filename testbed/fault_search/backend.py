@@ -104,7 +104,9 @@ class Backend:
             plain, said = _plain(message.action, message.payload), self._said[name]
             named = not (message.action == "MeterValues" and _loses_ids(self._world, name))
             start = named and self._starts.get((name, message.payload.get("transactionId")))
-            if plain not in (each for each, _ in said[-8:]):
+            # After a step of its clock, a later reading may be the same in every byte.
+            earlier = said if message.action == "MeterValues" else said[-8:]
+            if plain not in (each for each, _ in earlier):
                 said.append((plain, start))
 
     async def _serve(self, name, end):

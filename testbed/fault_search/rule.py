@@ -17,6 +17,7 @@ from testbed.mains import at_voltage
 EPS = 1e-6
 CLOCK_SECONDS = 3  # by which a limit may lapse late
 HIGHEST_MINIMUM_A = 8.5  # at which any car starts
+STORED_SECONDS = 1  # within which the server stores what needs no commit of its own
 UNGUARDED = {Q.TX_PROFILE_ONLY, Q.REJECTS_PROFILES, Q.NO_CLEARING}
 NO_TX_PROFILE = {Q.DEFAULT_PROFILE_ONLY, Q.MAX_PROFILE_ONLY}
 
@@ -43,11 +44,19 @@ class Rule:
         self._meters = self._clamps()
         self._states = {}
         self._reloaded = False  # and the chargers have yet to come into line
-        self._commissioned = set()
+        self._commissioned = {}  # since when
         self._named = set()  # whose bad setting Taper has found
         self._forgetful = set()  # have lost their profiles, and not yet been given them again
         self._clocks = {}  # how far each is ahead of the server, and since when
         self._before = {}
+
+    def see_kill(self):
+        """A commissioning that had not been stored is made again, and is as unguarded as any."""
+        now = self._world.loop.time()
+        for station, since in list(self._commissioned.items()):
+            if now < since + STORED_SECONDS:
+                del self._commissioned[station]
+                self._before.pop(station, None)
 
     def see_reload(self):
         self._config = self._world.config
@@ -149,7 +158,7 @@ class Rule:
             if known.lapse_in_doubt:
                 self._clocks[station] = ahead, world.loop.time()
             if known.commissioned and settled:
-                self._commissioned.add(station)
+                self._commissioned.setdefault(station, world.loop.time())
         fallback_a = self._config.site.fallback_a
         held = all(station.allowed_a(o, new_car=True) <= fallback_a + EPS for o in station.outlets)
         if held and settled:

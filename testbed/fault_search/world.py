@@ -155,6 +155,7 @@ class World:
     def kill_server(self):
         if self.server:
             self.server.kill()
+            self.rule.see_kill()
         self.server = None
         if self.backend:
             self.backend.see_trouble(self.loop.time())

@@ -34,9 +34,15 @@ class Ledger:
         self._exchange(entered, accounts)
         return None
 
-    def has_room(self, account: Account, limit_a: float) -> bool:
+    def has_room(self, account: Account, limit_a: float, *, hopeless: bool = False) -> bool:
         """Whether a car that started there could be raised to that."""
         extra_a = limit_a - max(account.next_car_a, account.car_a(self._now))
+        if hopeless and not account.guarded:  # it would share what is free, as in `_fits`
+            return all(
+                self.load_a[row] - self._latent_a[row] + share * extra_a
+                <= self.capacity_a[row] + ROUNDING_A
+                for row, share in account.rows.items()
+            )
         return extra_a <= 0 or all(
             self.load_a[row] + share * extra_a <= self.capacity_a[row] + ROUNDING_A
             for row, share in account.rows.items()

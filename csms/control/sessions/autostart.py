@@ -12,6 +12,7 @@ from csms.control.sessions.transactions import Transactions
 from csms.control.timekeeping import LONGEST_RETRY_SECONDS, Elapsed, Instant
 
 FIRST_RETRY_SECONDS = 10.0  # a charger takes some seconds to lock the cable and start
+WORTH_A_START_KWH = 0.05  # half a minute at 6 kW
 STOP_SECONDS = 90  # a stop that comes later than this after Taper has asked is somebody else's
 
 
@@ -57,7 +58,7 @@ class Autostart:
         session = self._transactions.find(self._installation.chargers[event.charger], event.session)
         if session is None or (connector := session.connector).transaction:
             return
-        if session.record.energy_kwh:  # a start that led nowhere is not repeated at once
+        if session.record.energy_kwh >= WORTH_A_START_KWH:  # or it is not repeated at once
             self._attempts.pop(connector, None)
         if event.cause is not StopCause.UNPLUGGED:
             self._served.add(connector)
@@ -109,7 +110,7 @@ class Autostart:
             return False
         ledger = self._installation.safety.ledger(now)
         self._installation.agenda.wake(ledger.settles_at, now.elapsed)
-        return ledger.has_room(connector.account, connector.target_a)
+        return ledger.has_room(connector.account, connector.target_a, hopeless=connector.unguarded)
 
     def _attempt(self, connector: Connector, tag: str, now: Instant) -> None:
         attempts = self._attempts.setdefault(connector, Attempts(now.elapsed))

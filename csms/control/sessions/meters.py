@@ -10,6 +10,7 @@ WORTH_ASKING_A = 2.0
 WORTH_ASKING_SHARE = 0.03  # and this share of the limit,
 ASK_SECONDS = 3.0  # and no more often than this,
 ASK_SECONDS_A_CAR = 0.2  # or than this for each of them
+QUICK_ASKS = 4  # in a row, after which each waits longer
 
 
 class Meters:
@@ -22,7 +23,7 @@ class Meters:
         self._seen: object = None
         self._room: object = None
         self._states: dict[str | None, str] = {}  # what was last logged of each
-        self._ask_at: dict[str | None, Elapsed] = {}
+        self._asked: dict[str | None, tuple[Elapsed, int]] = {}  # when next, and how often so far
 
     def look(self, now: Instant) -> None:
         safety = self._installation.safety
@@ -38,17 +39,22 @@ class Meters:
 
     def ask_for_readings(self, circuit: str | None, now: Elapsed) -> None:
         installation = self._installation
-        if circuit not in installation.supply.meters or now < self._ask_at.get(circuit, LONG_AGO):
+        ask_at, times = self._asked.get(circuit, (LONG_AGO, 0))
+        if circuit not in installation.supply.meters or now < ask_at:
             return
         wiring = installation.supply.wiring
         limit_a = wiring.rows[wiring.line_rows[circuit][0][0]].limit_a
         awaited = installation.safety.awaited(
             circuit, max(WORTH_ASKING_A, WORTH_ASKING_SHARE * limit_a)
         )
-        seconds = max(ASK_SECONDS, ASK_SECONDS_A_CAR * len(awaited))
-        if not awaited or installation.site.reading_seconds <= 2 * seconds:
+        if not awaited:
             return
-        self._ask_at[circuit] = now + seconds
+        times = times + 1 if now < ask_at + installation.site.reading_seconds else 1
+        seconds = max(ASK_SECONDS, ASK_SECONDS_A_CAR * len(awaited)) * max(times - QUICK_ASKS, 1)
+        if installation.site.reading_seconds <= 2 * seconds:
+            self._asked[circuit] = now + installation.site.reading_seconds, 0
+            return
+        self._asked[circuit] = now + seconds, times
         for name, index in sorted(awaited):
             connector = installation.chargers[name].connectors[index]
             if connector.charger.online and (session := self._transactions.on(connector)):

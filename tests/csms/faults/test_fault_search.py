@@ -9,14 +9,22 @@ from testbed.fault_search import undo, world
 
 HOURS = 0.5
 SEEDS = 0, 1, 5, 8, 11, 21, 34, 37, 48, 64, 1000, 1004, 1006, 1009, 1131, 1196, 1203, 1256, 1295
+ONCE_HUNTED = 500004, 500018, 500060, 500102
+REAL_SEEDS = range(world.FIRST_REAL_SEED, world.FIRST_REAL_SEED + 24)
 MOST_TRIES = 200  # of sites that could show a fault; docs/safety.md says how many each needs
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, *ONCE_HUNTED])
 def test_the_rule_holds_cars_charge_and_records_are_right(seed):
     result = world.run(seed, HOURS)
     assert result.violation is None
     assert result.faults > 20 and result.transactions > 5
+
+
+def test_so_it_does_with_real_meters_on_a_real_mains():
+    results = [world.run(seed, HOURS) for seed in REAL_SEEDS]
+    assert [each for each in results if each.violation] == []
+    assert sum(each.judged_seconds for each in results) > 3 * 3600
 
 
 @pytest.mark.parametrize("fault", undo.FAULTS)

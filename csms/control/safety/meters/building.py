@@ -16,6 +16,7 @@ from csms.control.timekeeping import LONG_AGO, Elapsed
 # with the cut that it causes, the limits would hunt. So for a while, only a larger fall counts.
 HOLD_SECONDS = 600
 HELD_A = 1.5
+SMALLEST_FALL_A = 0.25  # at any time, so that noise does not switch a car that only just fits
 # Where the cars' amps come from watts, the meter shows how far above the least they really are.
 HIGHEST_CALIBRATION = 1.17  # the grid's 10%, and a DC charger's efficiency
 CALIBRATED_WITHIN = 1.3  # only while the most is no more than this many times the least
@@ -83,4 +84,6 @@ class Line(NamedTuple):
         return self._replace(calibration=calibration)
 
     def _lowered(self, amps: float, to_a: float, now: Elapsed) -> float:
-        return to_a if to_a < amps - (HELD_A if now < self.held_until else 0.0) else amps
+        return (
+            to_a if to_a < amps - (HELD_A if now < self.held_until else SMALLEST_FALL_A) else amps
+        )

@@ -4,6 +4,7 @@ from csms.control.safety.evidence import Check
 from csms.control.safety.meters.flow import Range
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading
+from csms.control.safety.meters.trust import LONGEST_RETRY_SECONDS
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 DIP_MARGIN = 1.3  # of a dip, over the least step that decides
@@ -25,7 +26,9 @@ class Checks:
         self._heard_at = NEVER  # first
         self.moved_at = LONG_AGO
         self._nudged_at = LONG_AGO
-        self._repaired = False  # the meter has changed in a way that a repair would explain
+        # Since it was distrusted, it has changed in a way that a repair would explain.
+        self._thawed = False
+        self._rewired = False
         self._dips = 0
         self._nudges = 0
 
@@ -36,8 +39,8 @@ class Checks:
         if not moved:
             return
         trust = meter.trust
-        thawed = trust.fault is Misreading.STILL and self.moved_at <= trust.missed_at
-        self._repaired |= trust.fault is not None and (rewired or thawed)
+        self._thawed |= trust.fault is Misreading.STILL and self.moved_at <= trust.missed_at
+        self._rewired |= trust.fault is not None and rewired
         self.moved_at = now
         if self.present and self.present.nudges:
             self.end(now)
@@ -65,14 +68,18 @@ class Checks:
             self.present = self._to_find_a_freeze(meter, dip._replace(may_pause=False), now)
 
     def _to_regain_trust(self, meter: Meter, dip: Check, now: Elapsed) -> Check | None:
-        due_at = max(meter.trust.retry_at, self._ended_at + FIRST_WAIT_SECONDS)
-        if now < due_at and not self._repaired:
+        due_at = self._ended_at + _wait(FIRST_WAIT_SECONDS, self._dips, LONGEST_RETRY_SECONDS)
+        if not self._rewired:
+            due_at = max(due_at, meter.trust.retry_at)
+        if now < due_at and not self._thawed:
             return None
-        self._repaired = False
-        if dip.lines:
-            return dip
         # A meter that shows no sign of life is no reason to go past the blind limit.
-        return Check(dip.until) if self.moved_at > meter.trust.missed_at else None
+        if not (dip.lines or self.moved_at > meter.trust.missed_at):
+            return None
+        self._thawed = False
+        self._rewired = False
+        self._dips += 1
+        return dip if dip.lines else Check(dip.until)
 
     def _to_settle_a_doubt(self, dip: Check, now: Elapsed) -> Check | None:
         if now < self._ended_at + _wait(FIRST_WAIT_SECONDS, self._dips):
@@ -96,8 +103,8 @@ class Checks:
         return dip._replace(until=until, dip_a=NUDGE_A, nudges=True)
 
 
-def _wait(first_seconds: float, times: int) -> float:
-    return min(first_seconds * 2.0 ** min(times, 16), LONGEST_WAIT_SECONDS)
+def _wait(first_seconds: float, times: int, longest_seconds: float = LONGEST_WAIT_SECONDS) -> float:
+    return min(first_seconds * 2.0 ** min(times, 16), longest_seconds)
 
 
 def _is_doubted(meter: Meter, cars: Range, line: int) -> bool:
