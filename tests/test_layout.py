@@ -9,10 +9,10 @@ FOLDERS = "benchmarks", "csms", "deploy", "docs", "optimizer", "simulators", "te
 MOST_FILES = 16
 # Code that makes evidence, hands it to safety, handles a permit or writes a profile.
 BEARS_ON_THE_RULE = re.compile(
-    r"""\battest\w*\( | \bsafety\.(take|permit|restore|mount|remove|rewire|add_connectors)
+    r"""\battest\w*\( | \bsafety\.(take|permit|restore|restore_distrust|mount|remove|rewire|add_connectors)
     | \bSendLimit\b | \bOutcome\. | \bneeds_commit\b | \bmay_speak\b
     | \b(rule_out_others|suspect_others|suspect_earlier_default|could_lose_default)\b
-    | \b(Draw|Reading|Started|Stopped|StatusChanged|MeterRead|StoreChanged)\(
+    | \b(Draw|Reading|Started|Stopped|StatusChanged|Flowing|MeterRead|MeterTried|StoreChanged)\(
     | \bevents\.(OperatorLimit|GridLimit)\( | \bcontroller\.remove\( | \bsite\.remove\(
     | \b(allows_nothing|has_left|take_changes|dump_charger)\b | \bSavedState\(
     | "(Set|Clear)ChargingProfile" """,
@@ -42,7 +42,7 @@ def test_no_folder_has_more_than_16_files_side_by_side():
 
 
 def test_every_file_that_bears_on_the_safety_rule_is_listed_for_audit():
-    source = [path for path in (ROOT / "csms").rglob("*.py") if path.parent.name != "safety"]
+    source = [path for path in (ROOT / "csms").rglob("*.py") if "safety" not in path.parts]
     bearing = {path for path in source if BEARS_ON_THE_RULE.search(path.read_text())}
     assert len(bearing) > 20
     assert bearing - audit_list() == set()

@@ -84,12 +84,14 @@ def _room_a(world):
     """Counted as Taper must count it, where it cannot know better."""
     left_a = {}
     for station in world.stations:
-        in_full = unguarded(station) or Q.IDLE_COMPOSITE_RATING in station.quirks
+        in_full = _counted_in_full(station)
         # What it was given is then not what it allows.
         vague = station.quirks & {Q.WATTS_ONLY, Q.STACK_LEVEL_ZERO}
         busy = sum(outlet.transaction is not None for outlet in station.outlets)
         for place, amps in world.rule.loads(station, whole=True).items():
             amps = abs(amps) * (DC_MARGIN if station.feed.dc else 1)
+            if world.scenario.physics.real and station.feed.dc:
+                amps *= world.scenario.physics.voltage_share / LOWEST_VOLTAGE
             if place not in left_a:
                 left_a[place] = world.rule.limit_a(place, 30)
                 if place[0] in world.config.meters:
@@ -115,8 +117,14 @@ def _beside_the_building_a(world, circuit, limit_a):
         amps *= HIGHEST_VOLTAGE / LOWEST_VOLTAGE / LOWEST_POWER_FACTOR
     left_a = limit_a - amps - table.margin_a - instrument.step_a - instrument.noise_a
     # One that has not moved since it froze gives no reason to try it.
-    lifeless = world.server.site.status().meters[circuit].fault and not instrument.has_moved
-    return min(left_a, table.blind_limit_a) if instrument.misleads or lifeless else left_a
+    # And a charger that cannot be limited may leave no room to try it in.
+    untried = not instrument.has_moved or any(map(_counted_in_full, world.stations))
+    blind = instrument.misleads or (untried and world.server.site.status().meters[circuit].fault)
+    return min(left_a, table.blind_limit_a) if blind else left_a
+
+
+def _counted_in_full(station):
+    return unguarded(station) or Q.IDLE_COMPOSITE_RATING in station.quirks
 
 
 def check_energy(world):

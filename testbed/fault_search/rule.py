@@ -281,7 +281,7 @@ def _tried_on_one_phase(station):
         return False
     return any(
         outlet.transaction
-        and 0 < outlet.followed_a <= HIGHEST_MINIMUM_A
+        and 0 < station.allowed_a(outlet) <= HIGHEST_MINIMUM_A
         and _named_phases(station, outlet) == 1
         for outlet in station.outlets
     )

@@ -112,7 +112,7 @@ class SiteStatus:
                 kind=meter.kind,
                 silent=meter.silent(self._now.elapsed),
                 fault=meter.trust.fault.value if meter.trust.fault else None,
-                proven=bool(meter.trust.followed),
+                proven=meter.trust.proven,
                 read_a=[line.read_a for line in meter.lines],
                 read_at=min(line.read_at for line in meter.lines),
             )

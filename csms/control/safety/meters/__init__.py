@@ -1,8 +1,11 @@
 """What a meter leaves for the chargers, and whether it can be believed.
 
-flow, cars      what the cars are proven to have drawn, and the most that they may have
-building        what is left of a reading without them
-steps, trust    whether the meter follows them, and what comes of it if not
-meter           what the chargers may have
-watch           all of it put together, for one meter
+Read in this order:
+
+    flow, cars      what the cars are proven to have drawn, and the most that they may have
+    building        what is left of a reading without them
+    steps, trust    whether the meter follows them, and what comes of it if not
+    meter           what the chargers may have
+    judge, checks   which readings are compared, and when a step is made on purpose
+    watch, watches  all of it put together, for one meter and for a site's
 """

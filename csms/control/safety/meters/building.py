@@ -47,8 +47,10 @@ class Line(NamedTuple):
     read_at: Elapsed = LONG_AGO
     worst_a: float = 0.0  # the building, if what the meter has not yet proven is wrong
     shown_a: float = 0.0  # how much of the cars' current the meter is known to show
+    moved_with_a: float = 0.0  # the most that the cars drew when it last moved
     calibration: float = 1.0
     held_until: Elapsed = LONG_AGO
+    held_a: float = 0.0
 
     @staticmethod
     def first(read_a: float, now: Elapsed) -> "Line":
@@ -62,8 +64,13 @@ class Line(NamedTuple):
             worst_a=max(self.worst_a, doubts.worst_a(self.read_a) - most_elsewhere_a),
         )
 
+    def held(self, now: Elapsed, jump_a: float = 0.0) -> "Line":
+        """`jump_a` is how far the reading has jumped with its sign, which may well be undone."""
+        earlier_a = self.held_a if now < self.held_until else 0.0
+        return self._replace(held_until=now + HOLD_SECONDS, held_a=max(HELD_A + jump_a, earlier_a))
+
     def subtracted_a(self, least_a: float) -> float:
-        return min(least_a * self.calibration, self.shown_a)
+        return min(least_a * self.calibration, self.shown_a, self.moved_with_a)
 
     def falling(
         self, since: Swing, cars_a: float, cars_elsewhere_a: float, doubts: Doubts, now: Elapsed
@@ -85,5 +92,7 @@ class Line(NamedTuple):
 
     def _lowered(self, amps: float, to_a: float, now: Elapsed) -> float:
         return (
-            to_a if to_a < amps - (HELD_A if now < self.held_until else SMALLEST_FALL_A) else amps
+            to_a
+            if to_a < amps - (self.held_a if now < self.held_until else SMALLEST_FALL_A)
+            else amps
         )

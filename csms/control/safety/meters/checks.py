@@ -20,11 +20,12 @@ LONGEST_WAIT_SECONDS = 1800
 class Checks:
     """Those of one meter. Each lengthens the wait for the next of its kind."""
 
-    def __init__(self) -> None:
+    def __init__(self, lines: int) -> None:
         self.present: Check | None = None
         self._ended_at = LONG_AGO
         self._heard_at = NEVER  # first
-        self.moved_at = LONG_AGO
+        self.moved_at = [LONG_AGO] * lines
+        self.begun_at = LONG_AGO
         self._nudged_at = LONG_AGO
         # Since it was distrusted, it has changed in a way that a repair would explain.
         self._thawed = False
@@ -32,17 +33,20 @@ class Checks:
         self._dips = 0
         self._nudges = 0
 
-    def see_reading(self, meter: Meter, now: Elapsed, *, moved: bool, rewired: bool) -> None:
+    def see_reading(self, meter: Meter, now: Elapsed, *, moved: list[int], rewired: bool) -> None:
         self._heard_at = min(self._heard_at, now)
         if self.present and now >= self.present.until:
             self.end(now)
         if not moved:
             return
         trust = meter.trust
-        self._thawed |= trust.fault is Misreading.STILL and self.moved_at <= trust.missed_at
+        self._thawed |= trust.fault is Misreading.STILL and any(
+            self.moved_at[line] <= trust.missed_at for line in moved
+        )
         self._rewired |= trust.fault is not None and rewired
-        self.moved_at = now
-        if self.present and self.present.nudges:
+        for line in moved:
+            self.moved_at[line] = now
+        if (check := self.present) and check.nudges and self._last_moved(check) >= self.begun_at:
             self.end(now)
 
     def end(self, now: Elapsed) -> None:
@@ -56,6 +60,7 @@ class Checks:
         """`cars` is what they are proven to have drawn lately."""
         if self.present:
             return
+        self.begun_at = now
         loaded = tuple(line for line, amps in enumerate(cars.least_a) if amps >= decisive_a / 2)
         dip = Check(until, loaded, DIP_MARGIN * decisive_a)
         if meter.trust.fault:
@@ -67,6 +72,10 @@ class Checks:
         if not self.present and loaded and max(cars.least_a) > meter.table.blind_limit_a:
             self.present = self._to_find_a_freeze(meter, dip._replace(may_pause=False), now)
 
+    def _last_moved(self, check: Check) -> Elapsed:
+        """Of its lines, the one that has been still for longest."""
+        return min(self.moved_at[line] for line in check.lines)
+
     def _to_regain_trust(self, meter: Meter, dip: Check, now: Elapsed) -> Check | None:
         due_at = self._ended_at + _wait(FIRST_WAIT_SECONDS, self._dips, LONGEST_RETRY_SECONDS)
         if not self._rewired:
@@ -74,7 +83,7 @@ class Checks:
         if now < due_at and not self._thawed:
             return None
         # A meter that shows no sign of life is no reason to go past the blind limit.
-        if not (dip.lines or self.moved_at > meter.trust.missed_at):
+        if not (dip.lines or max(self.moved_at) > meter.trust.missed_at):
             return None
         self._thawed = False
         self._rewired = False
@@ -91,10 +100,11 @@ class Checks:
         """First a nudge, which costs nothing. If that moves nothing either, a dip decides."""
         if meter.trust.fault:
             return None
-        if self.moved_at < self._nudged_at:
+        moved_at = self._last_moved(dip)
+        if moved_at < self._nudged_at:
             self._nudged_at = LONG_AGO
             return dip
-        still_since = max(self.moved_at, self._ended_at, self._heard_at)
+        still_since = max(moved_at, self._ended_at, self._heard_at)
         if now < still_since + _wait(STILL_SECONDS, self._nudges):
             return None
         self._nudged_at = now
@@ -112,9 +122,8 @@ def _is_doubted(meter: Meter, cars: Range, line: int) -> bool:
     own = meter.lines[line]
     if meter.trust.suspect or cars.least_a[line] - own.shown_a >= WORTH_A_DIP_A:
         return True
-    others = [] if meter.kind.one_value else meter.trust.might_be(line, len(meter.lines))
     return any(
         cars.least_a[line] - cars.most_a[other] >= DECISIVE_A
         and max(own.worst_a, meter.lines[other].worst_a) - own.building_a >= WORTH_A_DIP_A
-        for other in others
+        for other in meter.might_be(line)
     )

@@ -52,10 +52,6 @@ class Flow:
     def latest(self) -> Reported:
         return self._reports[-1]
 
-    @property
-    def raised_at(self) -> Elapsed:
-        return max((each.since for each in self._allowed if each.raised), default=LONG_AGO)
-
     def follow(self, account: Account, now: Elapsed) -> None:
         """Its account has changed."""
         self.account = account

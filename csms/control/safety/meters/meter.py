@@ -42,6 +42,16 @@ class Meter(NamedTuple):
     def heard(self, line: int, now: Elapsed) -> bool:
         return now < self.lines[line].read_at + self.table.stale_seconds
 
+    def with_line(self, number: int, line: Line) -> "Meter":
+        return self._replace(lines=(*self.lines[:number], line, *self.lines[number + 1 :]))
+
+    def might_be(self, line: int) -> list[int]:
+        """The lines that this one's reading may really be of, itself among them."""
+        if self.kind.one_value:
+            return [line]
+        others = range(len(self.lines))
+        return [other for other in others if frozenset({line, other}) not in self.trust.apart]
+
     def room(self, line: int, limit_a: float, now: Elapsed, rise_a: float) -> Room:
         """`rise_a` is for a plan."""
         blind_a = min(self.table.blind_limit_a, limit_a)
@@ -83,6 +93,6 @@ class Meter(NamedTuple):
         return self.table.counted_a(read_a, self.voltage_shares[line], lines)
 
     def _worst_a(self, line: int, now: Elapsed) -> float:
-        lines = [line] if self.kind.one_value else self.trust.might_be(line, len(self.lines))
+        lines = self.might_be(line)
         worst_a = max(self.lines[each].worst_a for each in lines if self.heard(each, now))
         return worst_a if self.trust.fault else max(worst_a, self.lines[line].building_a)

@@ -6,6 +6,7 @@ the right size and direction counts, whenever it came between the two readings t
 
 import math
 from enum import StrEnum
+from itertools import combinations
 from typing import NamedTuple
 
 from csms.control.safety.evidence import MeterKind
@@ -16,6 +17,7 @@ RESOLUTION_A = 1.0  # of such a meter
 LEAST_MOVE_A = 0.5
 LOWEST_SCALE = 0.85
 HIGHEST_SCALE = 1.4
+SAME_JUMP_SHARE = 0.25  # by which a jump may miss the value that rewiring would give
 CLEAR_SHARE = 0.6  # of a step: a move that large is taken to be that step
 # A building's reactive current flattens a step in amps. It is taken to be at most the larger of:
 REACTIVE_SHARE = 0.6  # as at a power factor of 0.8
@@ -113,6 +115,21 @@ def told_apart(steps: list[Step], swings: list[Swing], decisive_a: float) -> set
             if more_a >= decisive_a and shown_a >= CLEAR_SHARE * more_a:
                 pairs.add(frozenset({line, other}))
     return pairs
+
+
+def has_flipped(old_a: float, new_a: float) -> bool:
+    """To its own opposite: a clamp has been turned, or a reactive current's power has passed 0."""
+    jump_a = abs(new_a - old_a)
+    return jump_a >= DECISIVE_A and abs(new_a + old_a) < SAME_JUMP_SHARE * jump_a
+
+
+def have_changed_places(before_a: list[float], after_a: list[float]) -> bool:
+    for one, other in combinations(range(len(after_a)), 2):
+        jump_a = abs(after_a[one] - before_a[one])
+        missed_by_a = max(abs(after_a[one] - before_a[other]), abs(after_a[other] - before_a[one]))
+        if jump_a >= DECISIVE_A and missed_by_a < SAME_JUMP_SHARE * jump_a:
+            return True
+    return False
 
 
 def _least_move_a(step: Step, swing: Swing, kind: MeterKind) -> float:

@@ -16,7 +16,8 @@ class Trust(NamedTuple):
 
     fault: Misreading | None = None  # while the meter is distrusted
     suspect: bool = False  # it has missed one step, as any meter may if the building moves too
-    followed: frozenset[int] = frozenset()
+    proven: bool = False  # it has followed a step, and has not been distrusted since
+    followed: frozenset[int] = frozenset()  # the lines whose sign is believed
     apart: frozenset[frozenset[int]] = frozenset()  # pairs of lines that cannot be swapped
     misses: int = 0  # that have left it distrusted, which lengthen the wait for the next test
     missed_at: Elapsed = LONG_AGO
@@ -27,10 +28,6 @@ class Trust(NamedTuple):
         seconds = FIRST_RETRY_SECONDS * 2.0 ** min(max(self.misses - 2, 0), 8)
         return self.missed_at + min(seconds, LONGEST_RETRY_SECONDS)
 
-    def might_be(self, line: int, lines: int) -> list[int]:
-        """The lines that this one's reading may really be of, itself among them."""
-        return [other for other in range(lines) if frozenset({line, other}) not in self.apart]
-
     def after_following(
         self, lines: Collection[int], apart: Collection[frozenset[int]], now: Elapsed
     ) -> "Trust":
@@ -40,6 +37,7 @@ class Trust(NamedTuple):
         return self._replace(
             fault=None,
             suspect=False,
+            proven=True,
             followed=self.followed.union(lines),
             apart=self.apart.union(apart),
         )

@@ -1,0 +1,179 @@
+"""Compares each of a meter's readings with an earlier one, and the cars that were in both."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from csms.control.safety.evidence import MeterKind
+from csms.control.safety.meters import steps
+from csms.control.safety.meters.building import Line
+from csms.control.safety.meters.cars import Cars, Step
+from csms.control.safety.meters.meter import Meter
+from csms.control.safety.meters.steps import DECISIVE_A, Misreading, Swing
+from csms.control.timekeeping import Elapsed
+
+SAME_A = 0.3  # a smaller change in the cars' current is none
+SAME_SHARE = 0.25  # of a step, by which it may add to the doubt and still be known
+DECISIVE_MEAN_A = 1.9  # of all lines, as one phase at 6 A gives
+NOISES_TO_DECIDE = 2  # a step must be so many times what the building does by itself
+NOISE_WEIGHT = 0.2  # of the latest comparison, in the mean of that
+CLEAR_MOVE_A = 1.5  # with a step that it has followed, which proves that it shows all the cars
+LEAST_SHOWN_SHARE = 0.5  # of a small step, for all of it to count as shown
+ECHO_SHARE = 0.3  # of a raise: a rise in the building that large, just after it, is an echo
+MOST_ECHOES = 3  # in a row. One more, and it is the meter that causes them
+
+
+class Sample(NamedTuple):
+    """A reading, once every car has reported since."""
+
+    at: Elapsed
+    present: Cars  # at that moment
+    lately: Cars  # for as long before it as the meter may lag
+    swings_before: list[Swing]  # from the baseline to it
+    swings_since: list[Swing]
+
+
+class Baseline(NamedTuple):
+    """The reading with which later ones are compared, and the cars that were in it."""
+
+    at: Elapsed
+    cars: Cars
+    most_a: tuple[float, ...]
+    building_a: tuple[float, ...]
+
+
+class Finding(Enum):
+    """What a comparison has come to. After any but the first, the sample is the baseline."""
+
+    TOO_EARLY = auto()
+    NO_STEP = auto()
+    STEP = auto()  # followed, missed, or too small to tell
+
+
+class Judge:
+    """Of one meter. Its methods return that meter with what they have learned."""
+
+    def __init__(self) -> None:
+        self.baseline: Baseline | None = None
+        self.swings: list[Swing] = []  # since the baseline
+        self._noise_a = 0.0
+        self._echoes = 0
+        self._echoing = False
+
+    def decisive_a(self, meter: Meter) -> float:
+        """The least step that the building would not hide."""
+        least_a = DECISIVE_MEAN_A if meter.kind is MeterKind.TOTAL_POWER else DECISIVE_A
+        return max(least_a, NOISES_TO_DECIDE * self._noise_a)
+
+    def compare(
+        self, meter: Meter, sample: Sample, give_up_before: Elapsed, now: Elapsed, *, checking: bool
+    ) -> tuple[Meter, Finding]:
+        """A step may be followed at once, but is missed only once the meter has had its time.
+        While `checking`, the step is one that was made on purpose."""
+        if (baseline := self.baseline) is None:
+            self._set_baseline(meter, sample, sample.lately)
+            return meter, Finding.NO_STEP
+        latest = sample.present.steps_since(baseline.cars)
+        lasting = sample.lately.steps_since(baseline.cars)
+        shown = self._judge(meter, latest, sample)
+        # A cut is mostly the answer to a rise in the building, which then hides it.
+        missed = [
+            fault
+            for line, fault in self._judge(meter, lasting, sample).items()
+            if fault and (checking or lasting[line].rises or fault is Misreading.STILL)
+        ]
+        cars = sample.present
+        if shown and not any(shown.values()):
+            meter = self._followed(meter, list(shown), latest, sample, now)
+        elif missed:
+            unproven = not meter.trust.proven and missed[0] is not Misreading.TOO_MUCH
+            plainly = unproven or missed[0] is Misreading.STILL
+            meter = meter._replace(trust=meter.trust.after_missing(missed[0], now, plainly=plainly))
+        elif _at_rest(baseline.cars, sample.lately, cars) or baseline.at <= give_up_before:
+            meter = _with_small_steps(meter, latest, sample)
+            cars = sample.lately
+        else:
+            return meter, Finding.TOO_EARLY
+        self._set_baseline(meter, sample, cars)
+        if missed or any(step.largest_a >= SAME_A for step in latest):
+            return meter, Finding.STEP
+        self._learn_noise(sample)
+        return meter, Finding.NO_STEP
+
+    def see_rise(self, meter: Meter, number: int, cars_a: float, now: Elapsed) -> Meter:
+        """In the building, on that line. Just after a raise, the meter may be showing too much of
+        it. The cut that follows is so quick that no comparison would see that."""
+        baseline = self.baseline
+        if baseline is None or (raise_a := cars_a - baseline.most_a[number]) < SAME_A:
+            return meter
+        line = meter.lines[number]
+        echoes = line.building_a - baseline.building_a[number] > ECHO_SHARE * raise_a
+        if echoes and raise_a > DECISIVE_A and baseline.building_a[number] >= 0:
+            self._echoes += not self._echoing
+            self._echoing = True
+        if self._echoes > MOST_ECHOES:
+            self._echoes = 0
+            trust = meter.trust.after_missing(Misreading.TOO_MUCH, now, plainly=True)
+            meter = meter._replace(trust=trust)
+        return meter.with_line(number, line.held(now))
+
+    def see_fall(self, before: Line, after: Line) -> None:
+        self._echoing &= after.building_a > before.building_a - DECISIVE_A
+
+    def _judge(
+        self, meter: Meter, made: list[Step], sample: Sample
+    ) -> dict[int, Misreading | None]:
+        return {
+            line: steps.misreading(line, made, sample.swings_before, meter.kind, self._noise_a)
+            for line, step in enumerate(made)
+            if step.sure_a >= self.decisive_a(meter)
+        }
+
+    def _followed(
+        self, meter: Meter, lines: list[int], made: list[Step], sample: Sample, now: Elapsed
+    ) -> Meter:
+        swings = sample.swings_before
+        apart = steps.told_apart(made, swings, self.decisive_a(meter))
+        meter = meter._replace(trust=meter.trust.after_following(lines, apart, now))
+        meter = _with_small_steps(meter, made, sample)
+        most_a = sample.present.total().most_a
+        for line in () if meter.trust.fault else lines:
+            if swings[line].with_a(made[line]) >= CLEAR_MOVE_A + self._noise_a:
+                meter = meter.with_line(line, meter.lines[line]._replace(shown_a=most_a[line]))
+        if made[lines[0]].rises and not self._echoing:
+            self._echoes = 0
+        return meter
+
+    def _learn_noise(self, sample: Sample) -> None:
+        width_a = max(swing.width_a for swing in sample.swings_before)
+        width_a = min(width_a, 2 * self._noise_a + 1)  # one switch of a large load is no noise
+        self._noise_a += NOISE_WEIGHT * (width_a - self._noise_a)
+
+    def _set_baseline(self, meter: Meter, sample: Sample, cars: Cars) -> None:
+        building_a = tuple(line.building_a for line in meter.lines)
+        self.baseline = Baseline(sample.at, cars, cars.total().most_a, building_a)
+        self.swings = sample.swings_since
+
+
+def _with_small_steps(meter: Meter, made: list[Step], sample: Sample) -> Meter:
+    """A line that has followed before need only move, as the building may have too."""
+    for number in () if meter.trust.suspect else meter.trust.followed:
+        line = meter.lines[number]
+        moved_a = sample.swings_before[number].width_a
+        shown_a = min(moved_a / LEAST_SHOWN_SHARE, max(made[number].most_a, 0.0))
+        meter = meter.with_line(number, line._replace(shown_a=line.shown_a + shown_a))
+    return meter
+
+
+def _at_rest(baseline: Cars, lately: Cars, present: Cars) -> bool:
+    """Whether the cars have been as they are for as long as the meter may lag, and no reading of
+    theirs is still to come that would show a step."""
+    if any(step.largest_a > SAME_A for step in present.steps_since(lately)):
+        return False
+    before = baseline.total()
+    after = present.total()
+    for line, step in enumerate(present.steps_since(baseline)):
+        doubt_a = after.most_a[line] - after.least_a[line]
+        earlier_doubt_a = before.most_a[line] - before.least_a[line]
+        if doubt_a > earlier_doubt_a + SAME_A + SAME_SHARE * step.largest_a:
+            return False
+    return True
