@@ -9,7 +9,7 @@ FOLDERS = "benchmarks", "csms", "deploy", "docs", "optimizer", "simulators", "te
 MOST_FILES = 16
 # Code that makes evidence, hands it to safety, handles a permit or writes a profile.
 BEARS_ON_THE_RULE = re.compile(
-    r"""\battest\w*\( | \bsafety\.(take|permit|restore|restore_distrust|mount|remove|rewire|add_connectors)
+    r"""\battest\w*\( | \bsafety\.(take|permit|restore|mount|remove|rewire|add_connectors)
     | \bSendLimit\b | \bOutcome\. | \bneeds_commit\b | \bmay_speak\b
     | \b(rule_out_others|suspect_others|suspect_earlier_default|could_lose_default)\b
     | \b(Draw|Reading|Started|Stopped|StatusChanged|Flowing|MeterRead|MeterTried|StoreChanged)\(

@@ -19,7 +19,7 @@ CHANGES_AT_ANY_TIME, CHANGES_IN_A_SLOT = 8, 3
 
 
 class Settling:
-    """Counts how often each car's limit changes, and how often its transaction does."""
+    """Counts how often each hungry car's limit changes, and each car's transaction."""
 
     def __init__(self, world):
         self._world = world
@@ -46,7 +46,10 @@ class Settling:
 
     def _limits(self):
         return {
-            (station.table.id, outlet.number): (outlet.allowed_a, len(outlet.transactions))
+            (station.table.id, outlet.number): (
+                None if outlet.car and outlet.car.full else outlet.allowed_a,
+                len(outlet.transactions),
+            )
             for station in self._world.stations
             for outlet in station.outlets
         }
@@ -101,6 +104,8 @@ def _room_a(world):
             left_a[place] -= amps
     # A new car is counted on whichever of its charger's phases would be worst.
     uneven_a = min((left_a[place] for place in left_a if is_imbalance(place)), default=0)
+    building_a = [each.real for each in world.mains.building(None)]
+    uneven_a -= (max(building_a) - min(building_a)) * HIGHEST_VOLTAGE / LOWEST_VOLTAGE
     return {place: uneven_a if is_imbalance(place) else amps for place, amps in left_a.items()}
 
 

@@ -51,7 +51,11 @@ def take(
     installation.changed.add(charger)
     accepted = outcome is Outcome.ACCEPTED
     was_pinned = connector.pinned(now.elapsed)
-    if was_pinned or not (sent.session and accepted and installation.writable):
+    if (
+        was_pinned
+        or sent.form.in_watts
+        or not (sent.session and accepted and installation.writable)
+    ):
         installation.agenda.reallocate()
     lingered = connector.lingering is not None
 

@@ -235,7 +235,13 @@ class Dispatcher:
         )
         if moves_default and safety.needs_commit(proposal) and not self._may_move(connector, now):
             return False
-        if permit := safety.permit(proposal, now):
+        permit = safety.permit(proposal, now)
+        hookup = connector.charger.hookup
+        if not permit and form.in_watts and not (hookup.dc or connector.account.in_watts):
+            # The allocation has kept no room for a low voltage, as it was made for amps.
+            lower_a = math.floor(10 * amps * (1 - hookup.voltage_tolerance)) / 10
+            permit = safety.permit(proposal._replace(limit_a=lower_a), now)
+        if permit:
             self._send(connector, delivery, permit, form, now)
         elif safety.writable:
             if self._settles_at is None:

@@ -41,6 +41,11 @@ class Register:
             self.latest_time = 0.0
         self.named = True
 
+    def see_break(self) -> None:
+        """The session seemed over, so the next power with no id may be another car's."""
+        if not self.named:
+            self.latest_time = 0.0
+
     def read(self, wh: float | None, power_w: float | None, time: float | None) -> None:
         newer = time is None or time >= self.latest_time
         if time is not None and newer:

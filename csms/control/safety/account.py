@@ -167,10 +167,14 @@ class Account(NamedTuple):
         return self.overshoot.factor * self.voltage_excess
 
     @property
+    def in_watts(self) -> bool:
+        return self.default.in_watts or self.transaction.in_watts
+
+    @property
     def voltage_excess(self) -> float:
         """Watts are written for the nominal voltage. Below it, they take more amps."""
         hookup = self.mount.hookup
-        if not (hookup.dc or self.default.in_watts or self.transaction.in_watts):
+        if not (hookup.dc or self.in_watts):
             return 1.0
         if self.next_car_a >= hookup.max_a and not (
             hookup.dc or self.transaction.accepted_in_watts

@@ -21,8 +21,8 @@ from csms.config.site import ChargerTable, SiteFile
 Loads = dict[int, float]
 
 ROUNDING_A = 1e-6  # of a sum of floats
-# The true angle is 60°. Less is assumed, since cars' power factors differ: 8° is 1 against 0.99.
-APART_DEGREES = 52
+# The true angle is 60°. Less is assumed, as cars' power factors differ: 8.1° is 1 against 0.99.
+APART_DEGREES = 51.8
 SIDES = 4  # which give away at most 0.7% of the limit
 MOST_KEPT_LOADS = 32  # for one charger
 PHASORS = {shift: cmath.rect(1, math.radians(30 * shift)) for shift in (-1, 0, 1)}

@@ -145,6 +145,7 @@ class Transactions:
         record.stopped = None
         record.estimated = False
         record.continued = False
+        record.register.see_break()
         session.times_reopened += 1
         del self._previous[connector]
         self.interrupted.pop(connector, None)

@@ -16,10 +16,13 @@ from csms.control.timekeeping import LONG_AGO, Elapsed
 # with the cut that it causes, the limits would hunt. So for a while, only a larger fall counts.
 HOLD_SECONDS = 600
 HELD_A = 1.5
-SMALLEST_FALL_A = 0.25  # at any time, so that noise does not switch a car that only just fits
+SMALLEST_FALL_A = 0.25  # above its noise, so that a car that only just fits is left alone
 # Where the cars' amps come from watts, the meter shows how far above the least they really are.
 HIGHEST_CALIBRATION = 1.17  # the grid's 10%, and a DC charger's efficiency
 CALIBRATED_WITHIN = 1.3  # only while the most is no more than this many times the least
+# A current that leads adds less to a building that lags. If that were taken for room, another car,
+# which adds more, would not fit in it. At 30°, and a power factor of 0.8, 60% of it is hidden.
+HIDDEN_BY_LEAD = 1.2
 
 
 class Doubts(NamedTuple):
@@ -73,26 +76,34 @@ class Line(NamedTuple):
         return min(least_a * self.calibration, self.shown_a, self.moved_with_a)
 
     def falling(
-        self, since: Swing, cars_a: float, cars_elsewhere_a: float, doubts: Doubts, now: Elapsed
+        self,
+        since: Swing,
+        cars_a: float,
+        cars_elsewhere_a: float,
+        doubts: Doubts,
+        noise_a: float,
+        now: Elapsed,
     ) -> "Line":
         """The cars are proven to have been in the first reading of that swing."""
         worst_read_a = max(doubts.worst_a(since.highest_a), doubts.worst_a(since.lowest_a))
+        held_a = self.held_a if since.highest_a < 0 else min(self.held_a, HELD_A)
+        least_fall_a = held_a if now < self.held_until else min(SMALLEST_FALL_A + noise_a, HELD_A)
         return self._replace(
-            building_a=self._lowered(self.building_a, since.highest_a - cars_a, now),
-            worst_a=self._lowered(self.worst_a, worst_read_a - cars_elsewhere_a, now),
+            building_a=_lowered(self.building_a, since.highest_a - cars_a, least_fall_a),
+            worst_a=_lowered(self.worst_a, worst_read_a - cars_elsewhere_a, least_fall_a),
         )
 
-    def calibrated(self, read_a: float, cars: Range, line: int) -> "Line":
+    def calibrated(self, read_a: float, cars: Range, line: int, lead: float) -> "Line":
+        """See `Cars.lead`."""
         least_a = cars.least_a[line]
         if not 0 < cars.most_a[line] <= CALIBRATED_WITHIN * least_a:
             return self if least_a else self._replace(calibration=1.0)
         highest = min(cars.most_a[line] / least_a, HIGHEST_CALIBRATION)
-        calibration = min(max((read_a - self.building_a) / least_a, 1.0), highest)
+        calibration = min(
+            max((read_a - self.building_a) / least_a, 1 - HIDDEN_BY_LEAD * lead), highest
+        )
         return self._replace(calibration=calibration)
 
-    def _lowered(self, amps: float, to_a: float, now: Elapsed) -> float:
-        return (
-            to_a
-            if to_a < amps - (self.held_a if now < self.held_until else SMALLEST_FALL_A)
-            else amps
-        )
+
+def _lowered(amps: float, to_a: float, least_fall_a: float) -> float:
+    return to_a if to_a < amps - least_fall_a else amps

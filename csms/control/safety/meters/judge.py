@@ -55,14 +55,14 @@ class Judge:
     def __init__(self) -> None:
         self.baseline: Baseline | None = None
         self.swings: list[Swing] = []  # since the baseline
-        self._noise_a = 0.0
+        self.noise_a = 0.0  # by which the building moves the reading between two samples
         self._echoes = 0
         self._echoing = False
 
     def decisive_a(self, meter: Meter) -> float:
         """The least step that the building would not hide."""
         least_a = DECISIVE_MEAN_A if meter.kind is MeterKind.TOTAL_POWER else DECISIVE_A
-        return max(least_a, NOISES_TO_DECIDE * self._noise_a)
+        return max(least_a, NOISES_TO_DECIDE * self.noise_a)
 
     def compare(
         self, meter: Meter, sample: Sample, give_up_before: Elapsed, now: Elapsed, *, checking: bool
@@ -82,7 +82,10 @@ class Judge:
             if fault and (checking or lasting[line].rises or fault is Misreading.STILL)
         ]
         cars = sample.present
-        if shown and not any(shown.values()):
+        if shown and all(
+            self._is_clear(meter, line, latest, sample) and not fault
+            for line, fault in shown.items()
+        ):
             meter = self._followed(meter, list(shown), latest, sample, now)
         elif missed:
             unproven = not meter.trust.proven and missed[0] is not Misreading.TOO_MUCH
@@ -123,10 +126,14 @@ class Judge:
         self, meter: Meter, made: list[Step], sample: Sample
     ) -> dict[int, Misreading | None]:
         return {
-            line: steps.misreading(line, made, sample.swings_before, meter.kind, self._noise_a)
+            line: steps.misreading(line, made, sample.swings_before, meter.kind, self.noise_a)
             for line, step in enumerate(made)
             if step.sure_a >= self.decisive_a(meter)
         }
+
+    def _is_clear(self, meter: Meter, line: int, made: list[Step], sample: Sample) -> bool:
+        proven = line in meter.trust.followed
+        return steps.agrees(made[line], sample.swings_before[line], meter.kind, proven=proven)
 
     def _followed(
         self, meter: Meter, lines: list[int], made: list[Step], sample: Sample, now: Elapsed
@@ -137,7 +144,7 @@ class Judge:
         meter = _with_small_steps(meter, made, sample)
         most_a = sample.present.total().most_a
         for line in () if meter.trust.fault else lines:
-            if swings[line].with_a(made[line]) >= CLEAR_MOVE_A + self._noise_a:
+            if swings[line].with_a(made[line]) >= CLEAR_MOVE_A + self.noise_a:
                 meter = meter.with_line(line, meter.lines[line]._replace(shown_a=most_a[line]))
         if made[lines[0]].rises and not self._echoing:
             self._echoes = 0
@@ -145,8 +152,8 @@ class Judge:
 
     def _learn_noise(self, sample: Sample) -> None:
         width_a = max(swing.width_a for swing in sample.swings_before)
-        width_a = min(width_a, 2 * self._noise_a + 1)  # one switch of a large load is no noise
-        self._noise_a += NOISE_WEIGHT * (width_a - self._noise_a)
+        width_a = min(width_a, 2 * self.noise_a + 1)  # one switch of a large load is no noise
+        self.noise_a += NOISE_WEIGHT * (width_a - self.noise_a)
 
     def _set_baseline(self, meter: Meter, sample: Sample, cars: Cars) -> None:
         building_a = tuple(line.building_a for line in meter.lines)

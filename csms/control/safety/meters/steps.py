@@ -105,6 +105,13 @@ def misreading(
     return Misreading.TOO_MUCH if too_much and not jumps else None
 
 
+def agrees(step: Step, swing: Swing, kind: MeterKind, *, proven: bool) -> bool:
+    """Whether the reading has ended where it should. A move on the way may have been the wrong
+    answer to an earlier step, so only a line that is already `proven` may have been outweighed."""
+    net_a = swing.net_a if step.rises else -swing.net_a
+    return net_a >= (-CLEAR_SHARE * step.sure_a if proven else _least_move_a(step, swing, kind))
+
+
 def told_apart(steps: list[Step], swings: list[Swing], decisive_a: float) -> set[frozenset[int]]:
     """The pairs of lines that have shown different steps, each its own."""
     pairs = set()

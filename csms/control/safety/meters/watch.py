@@ -14,7 +14,7 @@ from csms.control.safety.meters.building import HELD_A, Doubts, Line
 from csms.control.safety.meters.cars import Cars, Place
 from csms.control.safety.meters.checks import Checks
 from csms.control.safety.meters.flow import Flow, Range
-from csms.control.safety.meters.judge import Finding, Judge, Sample
+from csms.control.safety.meters.judge import SAME_A, Finding, Judge, Sample
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading, Swing
 from csms.control.safety.meters.trust import Trust
@@ -202,8 +202,8 @@ class Watch:
         )
         self._end_check(finding, now)
         cars = sample.lately.total()
-        self._proven_a = cars.least_a
         self._fall(sample, cars, now)
+        self._proven_a = cars.least_a
         if finding is not Finding.TOO_EARLY and now >= self._installer_until:
             decisive_a = self._judge.decisive_a(self.meter)
             self._checks.consider(self.meter, cars, decisive_a, now + self._patience_seconds, now)
@@ -220,20 +220,42 @@ class Watch:
 
     def _fall(self, sample: Sample, cars: Range, now: Elapsed) -> None:
         meter = self.meter
+        leads = [self._lead(number, sample.lately) for number in range(len(meter.lines))]
         for number, line in enumerate(meter.lines):
-            meter = meter.with_line(
-                number, line._replace(shown_a=min(line.shown_a, cars.most_a[number]))
-            )
+            line = line._replace(shown_a=min(line.shown_a, cars.most_a[number]))
+            stepped = abs(cars.least_a[number] - self._proven_a[number]) >= SAME_A
+            if stepped and (leads[number] or line.calibration < 1):
+                line = line.calibrated(
+                    sample.swings_since[number].first_a, cars, number, leads[number]
+                )
+            meter = meter.with_line(number, line)
         cars_a = [line.subtracted_a(a) for line, a in zip(meter.lines, cars.least_a, strict=True)]
         for number, line in (
             () if self._dipping else enumerate(meter.lines)
         ):  # a raise would hide it
             since = sample.swings_since[number]
             elsewhere_a = min(cars_a[each] for each in meter.might_be(number))
-            fallen = line.falling(since, cars_a[number], elsewhere_a, self._doubts(number), now)
+            doubts = self._doubts(number)
+            fallen = line.falling(
+                since, cars_a[number], elsewhere_a, doubts, self._judge.noise_a, now
+            )
             self._judge.see_fall(line, fallen)
-            meter = meter.with_line(number, fallen.calibrated(since.first_a, cars, number))
+            meter = meter.with_line(
+                number, fallen.calibrated(since.first_a, cars, number, leads[number])
+            )
         self.meter = meter
+
+    def _lead(self, line: int, cars: Cars) -> float:
+        """It matters only in amps, and only if a car that does not lead could take the room."""
+        if self.meter.kind.in_watts or not (lead := cars.lead(line)):
+            return 0.0
+        hookups = (flow.account.mount.hookup for flow in self.flows.values())
+        lines = len(self.meter.lines)
+        return (
+            lead
+            if any(line in each.lines and each.shift(line, lines) < 1 for each in hookups)
+            else 0.0
+        )
 
     def _set_trial(self, now: Elapsed) -> None:
         asked_for = self.check is not None and not self.check.dip_a
