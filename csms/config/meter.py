@@ -14,7 +14,7 @@ Registers = Annotated[
 Paths = Annotated[list[str | KeyPath], Field(min_length=1, max_length=3)]
 Scale = Annotated[float, Field(ge=-1e6, le=1e6)]
 RegisterType = Literal["int16", "uint16", "int32", "uint32", "float32"]
-ASSUMED_DELAY_SECONDS = 30.0
+ASSUMED_DELAY_SECONDS = 10.0, 30.0  # the least and the most; in between, `stale_seconds`
 # The keys that decide what a reading means. What a meter has proven holds only for these.
 SOURCE_KEYS = {"topic", "paths", "sign_paths", "modbus", "unit", "scale", "wiring", "delay_seconds"}
 
@@ -126,7 +126,10 @@ class MeterTable(Table):
     @property
     def oldest_seconds(self) -> float:
         """How old a reading may be when it comes."""
-        return ASSUMED_DELAY_SECONDS if self.delay_seconds is None else self.delay_seconds
+        if self.delay_seconds is not None:
+            return self.delay_seconds
+        least, most = ASSUMED_DELAY_SECONDS
+        return min(max(self.stale_seconds, least), most)
 
     def counted_a(self, nominal_a: float, voltage_share: float, lines: int) -> float:
         """The most that the busiest line may carry, if a building's watts would be `nominal_a` on

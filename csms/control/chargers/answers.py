@@ -213,6 +213,9 @@ def _fail(
             delivery.failures += 1
             delivery.backoff.extend(now.elapsed)
             return
+    names_fewer = sent.form.in_watts and (sent.phases or 3) < charger.hookup.phases
+    if transaction and sent.session and refused and names_fewer and is_proven:
+        transaction.names_all_phases |= delivery.failures > 0
     if transaction and sent.session and refused and not sent.limit_a:
         transaction.avoids_zero = True
         if connector.waits_under_default:

@@ -48,6 +48,7 @@ class Transaction:
     no_standby: bool = False
     least_phases: int = 1  # over which a limit in watts is sure to be spread
     known_phases: int = 0
+    names_all_phases: bool = False  # the charger refuses a limit in watts that names fewer
     all_phases_at_a: float = math.inf  # a limit under which its power has proven all its phases
 
     def see_reading_time(self, time: float | None) -> None:

@@ -30,6 +30,8 @@ def written(connector: Connector, form: Form, amps: float) -> tuple[float, int |
         known = transaction.known_phases
     # Naming fewer phases may switch the others off, so it is done only where it must be.
     phases = known or (every if amps >= _starts_any_car_a(connector) or not amps else least)
+    if transaction and transaction.names_all_phases:
+        phases = every
     if amps >= charger.hookup.max_a:  # the charger's rating is then the limit
         return amps * per_a[-1], phases
     return amps * per_a[least - 1], phases

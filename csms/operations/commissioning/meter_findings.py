@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
 
-from csms.config.meter import ASSUMED_DELAY_SECONDS, MeterTable
+from csms.config.meter import MeterTable
 from csms.operations.commissioning.procedure import Result, line_names
 
 # A building's reactive current flattens a step in amps, so those may show less than watts do.
 RIGHT_SCALE_IN_AMPS = 0.75, 1.15
 RIGHT_SCALE_IN_WATTS = 0.85, 1.15
 DELAY_MARGIN = 1.25
+WORTH_DECLARING_SECONDS = 10
 STILL = (
     "The reading did not move within {seconds:.0f} s of a step of {amps:.1f} A. It has frozen, or "
     "this charger is not behind it."
@@ -120,7 +121,7 @@ def _keys(seen: Observed, table: MeterTable, steps: dict[str, tuple[Result, str]
     seconds = math.ceil(DELAY_MARGIN * seen.seconds) + 1
     # A slow meter that is not declared makes Taper cut more than it need when the building rises.
     if steps["delay"][0] == "failed" or (
-        table.delay_seconds is None and seconds > ASSUMED_DELAY_SECONDS / 3
+        table.delay_seconds is None and seconds > WORTH_DECLARING_SECONDS
     ):
         yield f"delay_seconds = {seconds}"
 

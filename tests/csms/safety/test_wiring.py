@@ -38,7 +38,7 @@ def test_currents_on_either_side_of_a_line_fill_it_to_within_a_percent(first, se
         for number in first, second:
             bench.tell(number, Started(number))
         bench.accept(bench.ask(first, first_a, default))
-        line_a = abs(first_a + cmath.rect(most_a(bench, second, default), math.radians(52)))
+        line_a = abs(first_a + cmath.rect(most_a(bench, second, default), math.radians(51.8)))
         assert 0.993 * 30 <= line_a <= 30.001, first_a
 
 

@@ -44,6 +44,7 @@ class Watch:
         self._judge = Judge()
         self._checks = Checks(site.lines)
         self._pending: Pending | None = None
+        self._last_a: dict[int, float] = {}  # by line, also across a silence or a restart
         self._sampled_at = LONG_AGO
         self._proven_a = (0.0,) * site.lines  # of the cars, in the latest sample
         self._installer_until = LONG_AGO
@@ -59,8 +60,9 @@ class Watch:
         lowest = (1 - site.voltage_tolerance,) * site.lines
         self.meter = self.meter._replace(table=table, voltage_shares=lowest)
 
-    def distrust(self, fault: Misreading) -> None:
-        """As it was before a restart."""
+    def distrust(self, fault: Misreading, read_a: list[float]) -> None:
+        """As it was before a restart. Any other reading than that is a sign of life."""
+        self._last_a = dict(enumerate(read_a))
         self.meter = self.meter._replace(trust=Trust(fault=fault))
 
     def let_installer_try(self, until: Elapsed, now: Elapsed) -> None:
@@ -131,7 +133,8 @@ class Watch:
         for number, (line, read_a) in enumerate(zip(before.lines, reading.amps, strict=True)):
             if read_a is None:
                 continue
-            if read_a != line.read_a and line.read_at > LONG_AGO:
+            if self._last_a.setdefault(number, read_a) != read_a:
+                self._last_a[number] = read_a
                 moved.append(number)
             if not before.heard(number, now):
                 line = Line.first(read_a, now)
