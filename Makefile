@@ -38,6 +38,7 @@ format: setup node_modules
 
 soak: setup
 	$(BIN)/python -m testbed.fault_search --seeds 960 --hours 24
+	$(BIN)/python -m testbed.fault_search --seeds 600 --hours 0.5
 	$(BIN)/python -m testbed.site_search --seeds 300
 
 bench: setup

@@ -11,17 +11,24 @@ from typing import NamedTuple
 from unittest import mock
 
 from csms.config.hookup import Hookup
+from csms.config.meter import MeterTable
 from csms.control.chargers import watts
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Delivery
 from csms.control.records.register import Register
-from csms.control.safety import bookkeeping
+from csms.control.safety import bookkeeping, freeing, verdict
+from csms.control.safety.account import Account, Overshoot
 from csms.control.safety.evidence import Fact, Outcome, SeemsStopped
+from csms.control.safety.ledger import Ledger
+from csms.control.safety.meters.building import Doubts, Line
+from csms.control.safety.meters.meter import Meter
+from csms.control.safety.meters.trust import Trust
 from csms.control.safety.wiring import Wiring
-from csms.control.sessions import phase_switching
+from csms.control.sessions import autostart, phase_switching
 from csms.gateway.v16 import profiles
 from csms.gateway.v16.clearing import Clearing
+from csms.gateway.v16.configuration import Configuration
 from csms.gateway.v16.dialect import TX, Dialect
 from csms.runtime.backend import outbox
 from csms.runtime.backend.memory import Memory
@@ -151,6 +158,68 @@ def _ids_are_not_translated():
     yield mock.patch.object(Memory, "see_use", lambda _, session: session)
 
 
+def _a_meter_is_always_believed():
+    def all_of_them(line, least_a):
+        return least_a
+
+    yield mock.patch.object(Line, "subtracted_a", all_of_them)
+    yield mock.patch.object(Trust, "after_missing", lambda trust, *_, **__: trust)
+
+
+def _a_readings_sign_is_believed():
+    yield mock.patch.object(Doubts, "worst_a", lambda _, read_a: read_a)
+
+
+def _reactive_current_is_export():
+    yield _around(Doubts, "worst_a", lambda real, own, a: real(own._replace(reactive_on_a=None), a))
+
+
+def _lines_are_believed():
+    yield mock.patch.object(Meter, "might_be", lambda _, line: [line])
+
+
+def _a_reading_is_of_the_present():
+    yield from _a_meter_is_always_believed()
+    yield mock.patch.object(MeterTable, "oldest_seconds", 0.0)
+
+
+def _the_mains_is_nominal():
+    yield mock.patch.object(Account, "voltage_excess", 1.0)
+
+
+def _a_buildings_watts_are_its_amps():
+    yield mock.patch.object(MeterTable, "counted_a", lambda _, amps, *__: amps)
+
+
+def _tolerances_are_forgiven():
+    def unchanged(real, account, proof, now):
+        return account if isinstance(proof, Overshoot) else real(account, proof, now)
+
+    yield _around(freeing, "free", unchanged)
+
+
+def _a_late_lapse_is_safe():
+    yield mock.patch.object(verdict, "LATE_SECONDS", math.inf)
+
+
+def _settings_are_not_read():
+    yield mock.patch.object(Configuration, "ignored_offline", set())
+
+
+def _a_stopped_car_is_restarted_at_once():
+    yield mock.patch.object(autostart, "WORTH_A_START_KWH", 0.0)
+    yield mock.patch.object(Ledger, "has_room", lambda *_, **__: True)
+
+
+def _meter(**faults):
+    """Whether a site has a meter with any of those."""
+    return lambda drawn: any(
+        getattr(instrument, name) == value
+        for instrument in drawn.physics.instruments.values()
+        for name, value in faults.items()
+    )
+
+
 def _charger(*needed, where=lambda table: True):
     """Whether a site has a charger with one quirk of each group."""
 
@@ -175,9 +244,10 @@ def _crowded(has_charger):
 class Fault(NamedTuple):
     patches: Callable[[], Iterator]
     could_show: Callable[[scenario.Scenario], bool] = lambda drawn: True
-    mixed: bool = False  # it needs more than AC chargers between phase and neutral
+    first_seed: int = 0
 
 
+MIXED, REAL = world.FIRST_MIXED_SEED, world.FIRST_REAL_SEED
 FAULTS = {
     "clearing": Fault(
         _clearing_taken_as_done, _charger([Q.NO_CLEARING], [Q.OLD_PROFILES], [Q.NO_COMPOSITE])
@@ -199,7 +269,7 @@ FAULTS = {
     "lines": Fault(
         _the_second_line_is_not_counted,
         _charger(where=lambda table: "-" in table.wiring),
-        mixed=True,
+        first_seed=MIXED,
     ),
     "switch": Fault(
         _a_switch_needs_no_pause,
@@ -207,13 +277,32 @@ FAULTS = {
             [Q.IGNORES_NUMBER_PHASES, Q.REJECTS_ONE_PHASE],
             where=lambda table: table.phase_switching,
         ),
-        mixed=True,
+        first_seed=MIXED,
     ),
     "imbalance": Fault(
-        _imbalance_is_not_counted, lambda drawn: bool(drawn.config.site.max_imbalance_a), mixed=True
+        _imbalance_is_not_counted,
+        lambda drawn: bool(drawn.config.site.max_imbalance_a),
+        first_seed=MIXED,
     ),
-    "repeats": Fault(_a_repeat_is_forwarded, lambda drawn: bool(drawn.config.backend), mixed=True),
-    "ids": Fault(_ids_are_not_translated, lambda drawn: bool(drawn.config.backend), mixed=True),
+    "repeats": Fault(
+        _a_repeat_is_forwarded, lambda drawn: bool(drawn.config.backend), first_seed=MIXED
+    ),
+    "ids": Fault(
+        _ids_are_not_translated, lambda drawn: bool(drawn.config.backend), first_seed=MIXED
+    ),
+    "frozen": Fault(_a_meter_is_always_believed, _meter(lag_seconds=0), REAL),
+    "turned": Fault(_a_readings_sign_is_believed, _meter(turned=frozenset({0, 1, 2})), REAL),
+    "reactive": Fault(_reactive_current_is_export, _meter(in_watts=False), REAL),
+    "swapped": Fault(_lines_are_believed, _meter(swapped=True), REAL),
+    "lag": Fault(_a_reading_is_of_the_present, _meter(lag_seconds=25), REAL),
+    "voltage": Fault(_the_mains_is_nominal, lambda drawn: drawn.physics.voltage_share < 1, REAL),
+    "factor": Fault(_a_buildings_watts_are_its_amps, _meter(in_watts=True), REAL),
+    "tolerance": Fault(_tolerances_are_forgiven, _charger([Q.OVERSHOOTS]), REAL),
+    "reload": Fault(_a_late_lapse_is_safe, lambda drawn: bool(drawn.config.circuits), REAL),
+    "settings": Fault(_settings_are_not_read, _charger([Q.IGNORES_PROFILES_OFFLINE]), REAL),
+    "restarts": Fault(
+        _a_stopped_car_is_restarted_at_once, _charger([Q.STOPS_AT_ZERO], [Q.TX_PROFILE_ONLY]), REAL
+    ),
 }
 
 
@@ -229,6 +318,6 @@ def put_back(name):
 def seeds_for(name, hours, first=0):
     """Without end: those whose sites could show that fault."""
     fault = FAULTS[name]
-    for seed in itertools.count(max(first, world.FIRST_MIXED_SEED if fault.mixed else 0)):
+    for seed in itertools.count(max(first, fault.first_seed)):
         if fault.could_show(world.draw(seed, hours)):
             yield seed

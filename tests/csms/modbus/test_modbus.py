@@ -147,3 +147,10 @@ async def test_a_wrong_register_is_named(start):
 def test_a_table_that_cannot_work_is_refused(modbus, cause):
     with pytest.raises(InputError, match=cause):
         make_site(1, meter={"modbus": {"host": "127.0.0.1"} | modbus})
+
+
+async def test_a_current_with_next_to_no_power_is_not_exported(start):
+    blocks = {6: struct.pack(">6f", 15, 15, 15, -23, -23, -3400)}
+    async with Switchboard(blocks) as board:
+        world = await start(site_with(board, preset="eastron-sdm630"))
+        assert await until(lambda: building_a(world)) == [15, 15, -15]
