@@ -102,6 +102,8 @@ def _scale(seen: Observed) -> tuple[Result, str]:
 
 def _delay(seen: Observed, table: MeterTable) -> tuple[Result, str]:
     text = f"Its readings were up to {math.ceil(seen.seconds)} s behind."
+    if not seen.seconds:
+        return "passed", "It showed each step as soon as the charger did."
     if seen.seconds <= table.oldest_seconds:
         return "passed", text
     return "failed", f"{text} Taper allows {table.oldest_seconds:g} s; set delay_seconds."

@@ -10,6 +10,7 @@ from csms.control import events
 from testbed.sites import make_site
 from testbed.waiting import free_port, until
 from testbed.webhook import SECRET, Webhook
+from tests.support.metered import Metered
 
 
 @pytest.fixture
@@ -97,3 +98,15 @@ def test_a_url_that_apprise_does_not_know_is_named_by_its_place():
     with pytest.raises(InputError, match=r"alerts.urls\[1\]: is not a URL") as refused:
         make_site(1, alerts={"urls": [f"nonsense://{SECRET}"]})
     assert SECRET not in str(refused.value)
+
+
+async def test_a_distrusted_meter_is_told_once_with_the_reason_and_so_is_its_return(start, hook):
+    world = await start(make_site(1, meter={"blind_limit_a": 12}, alerts={"urls": [hook.url]}))
+    rig = Metered(world, building=5, frozen=True)
+    world.plug(1)
+    for frozen, words in (True, "distrusted, so the chargers share"), (False, "trusted again"):
+        rig.meter.frozen = frozen
+        await rig.run(300)
+        await until(lambda: any(words in each["message"] for each in hook.messages))  # noqa: B023
+    [told_first] = [each["message"] for each in hook.messages if "distrusted" in each["message"]]
+    assert "did not move" in told_first

@@ -8,6 +8,7 @@ from websockets.exceptions import InvalidStatus
 
 from testbed.sites import make_site
 from testbed.waiting import until
+from tests.support.metered import Metered
 from tests.support.pages import HTML, log_in, reaches
 from tests.support.raw import raw_charger
 from tests.support.world import report_status
@@ -105,3 +106,20 @@ async def test_a_faulted_charger_is_red_and_has_nothing_to_dismiss(start, page, 
     await expect(page.locator("main .pill.good")).to_have_count(0)
     await expect(page.get_by_role("button", name="Reset")).to_be_visible()
     await expect(page.get_by_role("button", name="Dismiss problems")).to_have_count(0)
+
+
+async def test_a_distrusted_meter_is_explained_and_its_test_gives_the_keys(start, page):
+    world = await start(make_site(3, {"fallback_a": 6}, meter={"blind_limit_a": 18}))
+    rig = Metered(world, building=6, turned=frozenset({1}))
+    await log_in(page, world)
+    await rig.run(10)
+    await expect(page.locator(".circuits")).to_contain_text("No car has tested the meter yet")
+    await expect(page.locator(".circuits")).to_contain_text("fallback_a keeps 18 A")
+    world.plug(1)
+    await rig.run(80)
+    await expect(page.locator(".banner", has_text="distrusted")).to_contain_text("A clamp may face")
+    await page.goto(f"http://127.0.0.1:{world.server.http_port}/#charger/CP-1")
+    await page.get_by_role("button", name="Test the meter").click()
+    await expect(page.locator("main")).to_contain_text("Testing, for a few minutes")
+    await rig.run(400)
+    await expect(page.locator("pre")).to_have_text("scale = [1, -1, 1]")
