@@ -52,6 +52,13 @@ class Flow:
     def latest(self) -> Reported:
         return self._reports[-1]
 
+    @property
+    def in_use(self) -> bool:
+        """Whether a car there may be drawing, or was at its last reading."""
+        flowing = self.latest.flowing
+        drew = flowing is not None and any(flowing.most_a)
+        return self.account.running and (drew or self._allowed[-1].most_a > 0)
+
     def follow(self, account: Account, now: Elapsed) -> None:
         """Its account has changed."""
         self.account = account

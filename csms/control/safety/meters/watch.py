@@ -47,6 +47,7 @@ class Watch:
         self._last_a: dict[int, float] = {}  # by line, also across a silence or a restart
         self._sampled_at = LONG_AGO
         self._proven_a = (0.0,) * site.lines  # of the cars, in the latest sample
+        self._most_a = self._proven_a  # that they may have had in the latest reading
         self._installer_until = LONG_AGO
         self.configure(table, site, wired_a)
 
@@ -92,16 +93,13 @@ class Watch:
         fall_a = max(line.building_a - line.read_a + line.subtracted_a(a) for line, a in lines)
         if fall_a >= max(worth_a, HELD_A):
             return pending.awaited
-        cars = self._cars(pending.at, pending.at)
-        in_doubt = self.meter.trust.fault or self.check
-        for (line, _), cars_a, before_a in zip(
-            lines, cars.total().most_a, baseline.most_a, strict=True
+        for line, cars_a, before_a in zip(
+            self.meter.lines, self._most_a, baseline.most_a, strict=True
         ):
-            if abs(cars_a - before_a) >= DECISIVE_A and (
-                in_doubt or cars_a - line.shown_a >= worth_a
-            ):
-                running = (place for place in cars.each if self.flows[place].account.running)
-                return {place for place in running if self.flows[place].latest.at < pending.at}
+            unproven = self.meter.trust.fault or cars_a - line.shown_a >= worth_a
+            if self._dipping or (unproven and abs(cars_a - before_a) >= DECISIVE_A):
+                running = ((place, flow) for place, flow in self.flows.items() if flow.in_use)
+                return {place for place, flow in running if flow.latest.at < pending.at}
         return set()
 
     def take(self, reading: MeterRead, limits_a: list[float], now: Elapsed) -> None:
@@ -158,6 +156,7 @@ class Watch:
         over = any(abs(line.read_a) > limit_a for line, limit_a in pairs)
         age_seconds = (meter.table.delay_seconds or 0.0) if over else meter.table.oldest_seconds
         most_a = self._cars(now - age_seconds, now).on_any_phase(self.flows).total().most_a
+        self._most_a = most_a
         for number, line in enumerate(meter.lines):
             if line.read_at == now:
                 elsewhere_a = max(most_a[each] for each in meter.might_be(number))
