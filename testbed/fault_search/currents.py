@@ -12,6 +12,7 @@ from testbed.fault_search.rule import ViolationError
 
 ROUNDING_A = 0.15  # limits are in tenths of an amp
 FIRST_STEP_A = 7.3  # with an overshoot
+TRIAL_A = 10.4
 ANSWER_SECONDS = 10  # for a reduction to be sent and accepted
 SLOWEST_METER_SECONDS = 30  # that the site file allows for by default
 
@@ -20,15 +21,20 @@ class Currents:
     def __init__(self, world):
         self._world = world
         self._surprised_at = {}  # by circuit, until Taper must have caught up
+        self._changed = set()  # those of them whose buildings have changed
         self._troubled_at = 0.0
         self._checked_at = 0.0
         self._reported = {}  # by station and connector: its excess, and when it will be known
         self.judged_seconds = 0.0  # with a car charging, and no excuse on any circuit
 
     def see_surprise(self, *circuits):
-        """A building's load has changed, or the wiring has. With no circuit named, everywhere."""
+        """Something has changed that Taper must first notice. With no circuit named, everywhere."""
         for circuit in circuits or self._limits_a():
             self._surprised_at[circuit] = self._world.loop.time()
+
+    def see_building_change(self, circuit):
+        self._changed.add(circuit)
+        self.see_surprise(circuit)
 
     def see_thaw(self, circuit):
         """Only now can its meter show what has happened while it was frozen."""
@@ -42,11 +48,15 @@ class Currents:
             self._troubled_at = now
         for station in world.stations:
             self._follow_excess(station, now)
+        for circuit in filter(self._distrusted, list(self._changed)):
+            self._changed.remove(circuit)  # its blind limit is safe beside any building
+            self.see_surprise(circuit)
         self._surprised_at = {
             circuit: at
             for circuit, at in self._surprised_at.items()
             if now < max(at, self._troubled_at) + self._patience_seconds(circuit)
         }
+        self._changed &= self._surprised_at.keys()
         loads = {station: station.loads() for station in world.stations}
         if not self._surprised_at and any(loads.values()):
             self.judged_seconds += now - self._checked_at
@@ -68,7 +78,8 @@ class Currents:
             text = f"{circuit, line} carries {abs(current):.1f} A on {limit_a:g} A"
             # A meter that can be tested in no other way is given one car, near the minimum.
             cars_a = abs(current - world.mains.building(circuit)[line])
-            if not (metered and world.instruments[circuit].misleads and cars_a <= FIRST_STEP_A):
+            tried = metered and world.instruments[circuit].misleads and cars_a <= FIRST_STEP_A
+            if not (tried or (metered and self._distrusted(circuit) and cars_a <= TRIAL_A)):
                 raise ViolationError(text)
             world.rule.require_doubt(text)
 
@@ -83,13 +94,17 @@ class Currents:
         if circuit not in world.config.meters:
             return seconds
         instrument = world.instruments[circuit]
-        if instrument.frozen:
+        if instrument.frozen and circuit in self._changed:
             return math.inf
         seconds += world.scenario.physics.meter_seconds * (1 + 10 * instrument.drops)
         seconds += instrument.lag_seconds + instrument.mean_seconds
         if instrument.misleads:  # only a step can show that, and it may take two
             seconds += 2 * (SLOWEST_METER_SECONDS + 3 * world.config.site.reading_seconds)
         return seconds
+
+    def _distrusted(self, circuit):
+        server = self._world.server
+        return server and server.site.status().meters[circuit].fault
 
     def _in_trouble(self):
         """Whether some charger cannot be lowered just now."""

@@ -27,6 +27,8 @@ class Faults:
             kinds |= {self._change_supply: 6, self._freeze: 2, self._reload: 2, self._stay_away: 2}
             for circuit in world.config.meters:
                 self._change_building(circuit)
+                if world.instruments[circuit].frozen:
+                    self._loop.call_at(self._ends_at / 2, self._thaw, circuit)
         for station in world.stations:
             if chance.random() < 0.3:
                 fault = chance.choice([self._mood, self._slow])
@@ -159,12 +161,14 @@ class Faults:
 
     def _change_building(self, circuit):
         world = self._world
+        if self._loop.time() and world.instruments[circuit].frozen and self._chance.random() < 0.8:
+            return None  # that would mostly excuse whatever follows
         lines = world.config.site.lines
         limit_a = min(world.rule.wired_a((circuit, line)) for line in range(lines))
         most_a = limit_a - world.config.meters[circuit].blind_limit_a
         building = physics.building(self._chance, most_a, world.instruments[circuit], lines)
         world.mains.buildings[circuit] = building
         if self._loop.time():
-            world.currents.see_surprise(circuit)
+            world.currents.see_building_change(circuit)
         world.note(f"The building on {circuit} takes {[f'{each:.1f}' for each in building]}.")
         return circuit

@@ -23,6 +23,7 @@ METER_FAULTS = [
     {"lag_seconds": 5, "mean_seconds": 20},
     {"drops": 0.3},
     {"step_a": 1.0},
+    {"frozen": True},  # from its first reading, for a while
     {"unsigned": True},
     {"turned": frozenset({0, 1, 2})},
     {"turned": frozenset({1})},
@@ -71,11 +72,11 @@ def building(chance, most_a, instrument, lines):
     """No line of it takes more than `most_a`, which the site file promises with `blind_limit_a`."""
     amps = most_a * chance.choice([0.0, 0.3, 0.6, 1.0])
     power_factor = chance.choice(POWER_FACTORS)
-    shape = chance.choice(["even", "even", "one line", "export", "reactive"])
+    shape = chance.choice(["even", "even", "one line", "export", "reactive", "reactive"])
     if shape == "export":
         return [lagging(-amps)] * lines
     if shape == "reactive" and not instrument.in_watts:  # which could not see it
-        return [lagging(0.6 * amps, 0.0) - 0.1] * lines
+        return [lagging(0.7 * amps, 0.0) - 0.1] * lines
     if shape == "one line":
         loaded = chance.randrange(lines)
         return [lagging(min(amps, 32), power_factor) * (line == loaded) for line in range(lines)]

@@ -12,7 +12,7 @@ from unittest import mock
 
 from csms.config.hookup import Hookup
 from csms.config.meter import MeterTable
-from csms.control.chargers import watts
+from csms.control.chargers import dispatcher, watts
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.clock import ChargerClock
 from csms.control.chargers.delivery import Delivery
@@ -170,10 +170,6 @@ def _a_readings_sign_is_believed():
     yield mock.patch.object(Doubts, "worst_a", lambda _, read_a: read_a)
 
 
-def _reactive_current_is_export():
-    yield _around(Doubts, "worst_a", lambda real, own, a: real(own._replace(reactive_on_a=None), a))
-
-
 def _lines_are_believed():
     yield mock.patch.object(Meter, "might_be", lambda _, line: [line])
 
@@ -200,6 +196,7 @@ def _tolerances_are_forgiven():
 
 def _a_late_lapse_is_safe():
     yield mock.patch.object(verdict, "LATE_SECONDS", math.inf)
+    yield mock.patch.object(dispatcher, "LATE_SECONDS", math.inf)
 
 
 def _settings_are_not_read():
@@ -209,6 +206,15 @@ def _settings_are_not_read():
 def _a_stopped_car_is_restarted_at_once():
     yield mock.patch.object(autostart, "WORTH_A_START_KWH", 0.0)
     yield mock.patch.object(Ledger, "has_room", lambda *_, **__: True)
+
+
+def _healthy_meter_in_amps(drawn):
+    instruments = drawn.physics.instruments.values()
+    return bool(instruments) and not any(each.in_watts or each.misleads for each in instruments)
+
+
+def _meter_on_a_circuit_alone(drawn):
+    return bool(drawn.config.meters) and drawn.config.meter is None
 
 
 def _meter(**faults):
@@ -290,15 +296,15 @@ FAULTS = {
     "ids": Fault(
         _ids_are_not_translated, lambda drawn: bool(drawn.config.backend), first_seed=MIXED
     ),
-    "frozen": Fault(_a_meter_is_always_believed, _meter(lag_seconds=0), REAL),
+    "frozen": Fault(_a_meter_is_always_believed, _meter(frozen=True), REAL),
     "turned": Fault(_a_readings_sign_is_believed, _meter(turned=frozenset({0, 1, 2})), REAL),
-    "reactive": Fault(_reactive_current_is_export, _meter(in_watts=False), REAL),
+    "reactive": Fault(_a_readings_sign_is_believed, _healthy_meter_in_amps, REAL),
     "swapped": Fault(_lines_are_believed, _meter(swapped=True), REAL),
     "lag": Fault(_a_reading_is_of_the_present, _meter(lag_seconds=25), REAL),
     "voltage": Fault(_the_mains_is_nominal, lambda drawn: drawn.physics.voltage_share < 1, REAL),
     "factor": Fault(_a_buildings_watts_are_its_amps, _meter(in_watts=True), REAL),
     "tolerance": Fault(_tolerances_are_forgiven, _charger([Q.OVERSHOOTS]), REAL),
-    "reload": Fault(_a_late_lapse_is_safe, lambda drawn: bool(drawn.config.circuits), REAL),
+    "reload": Fault(_a_late_lapse_is_safe, _meter_on_a_circuit_alone, REAL),
     "settings": Fault(_settings_are_not_read, _charger([Q.IGNORES_PROFILES_OFFLINE]), REAL),
     "restarts": Fault(
         _a_stopped_car_is_restarted_at_once, _charger([Q.STOPS_AT_ZERO], [Q.TX_PROFILE_ONLY]), REAL

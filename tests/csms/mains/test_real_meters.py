@@ -216,8 +216,13 @@ async def test_nor_while_the_meter_was_read_and_the_chargers_were_away(start):
 
 @pytest.mark.parametrize("real_a", [-0.1, 0.1])
 async def test_reactive_current_is_not_taken_for_export(start, real_a):
-    world = await start(site(2, 25))
+    world = await start(site(2, 25, {"max_a": 32}))
     rig = Metered(world, building=complex(real_a, -15))
+    world.plug(1, 2)
+    assert await rig.run(300) <= 25 and rig.true_a >= 0.93 * 25
+    for number in 1, 2:
+        world[number].unplug()
+    await rig.run(700)
     world.plug(1, 2)
     assert await rig.run(300) <= 25 and rig.true_a >= 0.93 * 25
     assert "distrusted" not in await world.log()
