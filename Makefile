@@ -11,7 +11,7 @@ demo: .venv/product
 	$(BIN)/csms demo
 
 test: setup
-	@$(MAKE) -s -j3 lint compile $(if $(NPM),$(WITNESS)/node_modules)
+	@$(MAKE) -s -j2 lint compile
 	$(BIN)/pytest -n $$(($$(nproc) + 1)) --dist worksteal  # one more, since some tests mostly wait
 
 # The linters, and the tests that take seconds.
@@ -26,13 +26,13 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 ifneq ($(NPM)$(CI),)
-	@$(MAKE) -s node_modules
+	@$(MAKE) -s node_modules $(WITNESS)/node_modules  # Biome looks up what the witness imports
 	node_modules/.bin/biome ci --error-on-warnings
 else
 	@echo "npm is missing, so the pages' JavaScript has not been checked."
 endif
 
-format: setup node_modules
+format: setup node_modules $(WITNESS)/node_modules
 	$(BIN)/ruff format .
 	node_modules/.bin/biome check --write
 

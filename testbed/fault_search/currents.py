@@ -77,8 +77,11 @@ class Currents:
                 continue
             text = f"{circuit, line} carries {abs(current):.1f} A on {limit_a:g} A"
             # A meter that can be tested in no other way is given one car, near the minimum.
-            cars_a = abs(current - world.mains.building(circuit)[line])
-            tried = metered and world.instruments[circuit].misleads and cars_a <= FIRST_STEP_A
+            building = world.mains.building(circuit)[line]
+            cars_a = abs(current - building)
+            # A reactive current reads like an export.
+            doubtful = metered and (world.instruments[circuit].misleads or building.real < 0)
+            tried = doubtful and cars_a <= FIRST_STEP_A
             if not (tried or (metered and self._distrusted(circuit) and cars_a <= TRIAL_A)):
                 raise ViolationError(text)
             world.rule.require_doubt(text)

@@ -105,6 +105,9 @@ def _room_a(world):
     # A new car is counted on whichever of its charger's phases would be worst.
     uneven_a = min((left_a[place] for place in left_a if is_imbalance(place)), default=0)
     building_a = [each.real for each in world.mains.building(None)]
+    if None in world.instruments:  # only a car can show that a clamp is turned
+        turned = world.instruments[None].turned
+        building_a += [-amps for line, amps in enumerate(building_a) if line in turned]
     uneven_a -= (max(building_a) - min(building_a)) * HIGHEST_VOLTAGE / LOWEST_VOLTAGE
     return {place: uneven_a if is_imbalance(place) else amps for place, amps in left_a.items()}
 

@@ -86,6 +86,9 @@ class Flowing(NamedTuple):
     def least(self, under_a: float, *, active: bool) -> list[float]:
         return [min(a, under_a) * (self.least_active if active else 1) for a in self.least_a]
 
+    def at_its_lowest_voltage(self) -> "Flowing":
+        return self._replace(most_active=min(self.least_active, self.most_active))
+
     def most(self, under_a: float, *, active: bool) -> list[float]:
         return [min(a, under_a) * (self.most_active if active else 1) for a in self.most_a]
 

@@ -8,7 +8,7 @@ from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.clock import ZONE_SECONDS
 from csms.control.chargers.installation import Installation
 from csms.control.commands import AskForReading
-from csms.control.events import Reading
+from csms.control.events import Reading, State
 from csms.control.prices import Prices
 from csms.control.records.traits import UNUSED_A
 from csms.control.safety.evidence import Draw
@@ -23,6 +23,7 @@ from optimizer import taper
 AVERAGE_SECONDS = 240  # long enough for a coarse register to show a power
 REPLAN_SHARE = 0.08  # a car that takes this much more or less is worth a new plan
 SILENT_READINGS = 3  # that may be missing before one is asked for
+POLLED_READINGS = 1.5  # the same, under a meter
 LONGEST_SILENCE_SECONDS = 1200  # for a charger that has sent some
 
 
@@ -91,18 +92,25 @@ class Readings:
         charger = connector.charger
         if not charger.online or not connector.limit_a:
             return
-        patience = self._installation.site.reading_seconds * SILENT_READINGS
-        due = max(metering.asked_at, session.switching.limit_since) + patience
+        reading_seconds = self._installation.site.reading_seconds
+        silence = reading_seconds * SILENT_READINGS
         if metering.read_at is not None and not charger.sends_no_readings:
-            due += max(LONGEST_SILENCE_SECONDS - patience, 0)
+            silence = max(silence, LONGEST_SILENCE_SECONDS)
+        # A meter above it can be given credit only for a current that is reported all the time.
+        polled = charger.mount.metered and connector.state is State.CHARGING
+        patience = reading_seconds * POLLED_READINGS if polled else silence
+        due = max(metering.asked_at, session.switching.limit_since) + patience
         if now.elapsed < due:
             self._agenda.wake(due, now.elapsed)
             return
         metering.asked_at = now.elapsed
         metering.triggered = True
-        charger.sends_no_readings = True
-        self._agenda.wake(now.elapsed + patience, now.elapsed)
+        again = patience if polled else reading_seconds * SILENT_READINGS
+        self._agenda.wake(now.elapsed + again, now.elapsed)
         self._agenda.command(charger.id, AskForReading(connector.number))
+        if polled and now.elapsed < metering.unasked_at + silence:
+            return
+        charger.sends_no_readings = True
         self._installation.note(
             charger,
             "no-readings",

@@ -91,7 +91,9 @@ def _of_meters(installation: Installation, now: Instant) -> Iterator[Cost]:
             (min(as_read_a[n] for n in lines) - min(sure_a[n] for n in lines) for lines in used),
             default=0.0,
         )
-        text = f"{amps:.1f} A are kept as the meter{f' on {circuit}' if circuit else ''}"
+        name = f"the meter{f' on {circuit}' if circuit else ''}"
+        yield from _of_what_it_cannot_show(installation, circuit, name)
+        text = f"{amps:.1f} A are kept as {name}"
         if meter.kind is MeterKind.TOTAL_POWER:
             yield Cost("meter", amps, f"{text} gives one value in watts. {advice.LIFT_TOTAL}")
         elif meter.kind.in_watts and max(line.building_a for line in meter.lines) > 0:
@@ -104,6 +106,33 @@ def _of_meters(installation: Installation, now: Instant) -> Iterator[Cost]:
             )
         else:
             yield Cost("meter", amps, f"{text} {UNPROVEN}")
+
+
+def _of_what_it_cannot_show(
+    installation: Installation, circuit: str | None, name: str
+) -> Iterator[Cost]:
+    """The most that it may cost a car which could take more."""
+    meter = installation.supply.meters[circuit]
+    building_a = max(line.building_a for line in meter.lines)
+    behind = {c for c in installation.connectors if circuit in c.charger.mount.metered}
+    short = [c for c in behind if c.account.running and c.limit_a < c.charger.hookup.max_a]
+    if not short:
+        return
+    unread_a, names = _on_busiest_line(
+        installation, lambda c: _in_use_a(c) if c in behind and c.charger.sends_no_readings else 0.0
+    )
+    amps = min(unread_a, building_a)
+    text = f"Up to {amps:.1f} A are kept as no current is reported by {names}, and so {name}"
+    yield Cost("unreported", amps, f"{text} shows it like the building's. Switch on MeterValues.")
+    wanted_a = sum(
+        each.charger.hookup.max_a - each.limit_a
+        for each in short
+        if len(each.charger.hookup.lines_of(each.account.phases.known)) < len(meter.lines)
+    )
+    if meter.kind is MeterKind.BUSIEST_CURRENT:
+        amps = min(wanted_a, building_a)
+        text = f"Up to {amps:.1f} A are kept from cars on lighter lines, as {name} gives one value"
+        yield Cost("one_value", amps, f"{text} for all. Give it each line's amps.")
 
 
 def _of_imbalance(installation: Installation, now: Instant) -> Iterator[Cost]:

@@ -8,9 +8,12 @@ from typing import NamedTuple
 from csms.config.meter import MeterTable
 from csms.operations.commissioning.procedure import Result, line_names
 
-# A building's reactive current flattens a step in amps, so those may show less than watts do.
-RIGHT_SCALE_IN_AMPS = 0.75, 1.15
-RIGHT_SCALE_IN_WATTS = 0.85, 1.15
+RIGHT_SCALE = 0.88, 1.15
+FLATTEST_SCALE = 0.75  # of a step in amps, beside a building at a power factor of 0.75
+MAY_BE_REACTIVE = (
+    "Either the building's current is reactive, or the scale is too low, which would overload the "
+    "line. Compare the reading with a clamp meter's, or test again with less other load."
+)
 DELAY_MARGIN = 1.25
 WORTH_DECLARING_SECONDS = 10
 STILL = (
@@ -28,6 +31,7 @@ class Observed(NamedTuple):
     never_negative: bool
     in_watts: bool
     one_value: bool
+    between_lines: bool  # the car's current may be at 30° to the lines' voltages
 
     @property
     def due_lines(self) -> set[int]:
@@ -95,9 +99,11 @@ def _scale(seen: Observed) -> tuple[Result, str]:
         dict.fromkeys(f"{abs(seen.scale(line)):.0%}" for line in sorted(seen.shown_lines))
     )
     text = f"It showed {shown} of a step of {max(seen.due_a):.1f} A."
-    if not any(_is_wrong(seen, line) for line in seen.shown_lines):
-        return "passed", text
-    return "failed", f"{text} Check its unit and its transformers' ratio, or set scale."
+    if any(_is_wrong(seen, line) for line in seen.shown_lines):
+        return "failed", f"{text} Check its unit and its transformers' ratio, or set scale."
+    if any(abs(seen.scale(line)) < RIGHT_SCALE[0] for line in seen.shown_lines):
+        return "not tested", f"{text} {MAY_BE_REACTIVE}"
+    return "passed", text
 
 
 def _delay(seen: Observed, table: MeterTable) -> tuple[Result, str]:
@@ -142,7 +148,9 @@ def _scales(seen: Observed, table: MeterTable) -> list[float]:
 
 
 def _is_wrong(seen: Observed, line: int) -> bool:
-    lowest, highest = RIGHT_SCALE_IN_WATTS if seen.in_watts else RIGHT_SCALE_IN_AMPS
+    lowest, highest = RIGHT_SCALE
+    if seen.between_lines or not seen.in_watts:
+        lowest = FLATTEST_SCALE
     return not lowest <= abs(seen.scale(line)) <= highest
 
 

@@ -11,7 +11,7 @@ from csms.config.errors import InputError
 from csms.control.events import MeterKind, Trial
 from csms.control.status.charger import ChargerStatus, ConnectorStatus
 from csms.control.status.session import FLOWING_A
-from csms.control.timekeeping import Elapsed
+from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.operations.commissioning import meter_findings
 from csms.operations.commissioning.meter_findings import Observed
 from csms.operations.commissioning.procedure import FOLLOW_SECONDS, GONE, Procedure
@@ -28,6 +28,8 @@ LEAST_STEP_A = 3.0
 MOST_STEPS = 6
 LONGEST_DELAY_SECONDS = 120  # that can be measured
 STEADY_SECONDS = 8  # for which a reading must have stood, or half as long as it took if longer
+CAR_STEADY_SECONDS = 4
+CAR_STEADY_A = 0.4
 MOVED_SHARE = 0.2  # of the step: a reading that has moved so far has begun to show it
 AGREED_SHARE = 0.15  # of the step, by which two may differ
 SHOWN_SHARE = 0.9  # of its whole move, from which a meter has shown a step
@@ -69,6 +71,7 @@ class MeterTest(Procedure):
         self._circuit = found[0]
         self._table = site.config.meters[self._circuit]
         self._samples: list[Sample] = []
+        self._car_readings: list[tuple[Elapsed, float]] = []  # since its limit was last set
         self.report |= {"circuit": self._circuit, "keys": []}
 
     def _steps(self) -> Generator[None, None, None]:
@@ -112,19 +115,17 @@ class MeterTest(Procedure):
         return self._observed(start, due_a, stepped_at)
 
     def _move_car(self, *, up: bool) -> Generator[None, None, Elapsed]:
-        """Returns the last time at which it is known not to have moved yet."""
+        """Returns the last time at which it is known not to have got there."""
         session = self._session
         before_a = session.limit_a
         drawn_a = self._amps
         low_a = self._low_a if drawn_a >= self._low_a + LEAST_STEP_A else 0.0
         self._set(Trial(self._high_a if up else low_a, reserved_a=self._high_a))
         stepped_at = self._site.clock.elapsed()
+        self._car_readings = []
 
         def has_moved(amps: float) -> bool:
-            nonlocal stepped_at
-            self._sample()
-            if abs(amps - drawn_a) < FLOWING_A:
-                stepped_at = session.read_at or stepped_at
+            self._note_car(amps)
             if not up:
                 return amps <= low_a + FLOWING_A
             return amps >= max(self._low_a, 0.8 * session.limit_a) - FLOWING_A and (
@@ -136,7 +137,21 @@ class MeterTest(Procedure):
             not up or self._amps < LEAST_STEP_A
         ):
             raise NotTestedError(TAKES_TOO_LITTLE if session.limit_a else self._no_room())
-        return max(stepped_at, session.limit_since)
+        yield from self._reads(self._car_has_come_to_rest, 2 * FOLLOW_SECONDS)
+        within_a = (1 - SHOWN_SHARE) * abs(self._amps - drawn_a)
+        on_its_way = (at for at, amps in self._car_readings if abs(amps - self._amps) > within_a)
+        return max(stepped_at, session.limit_since, *on_its_way)
+
+    def _note_car(self, amps: float) -> None:
+        self._sample()
+        self._car_readings.append((self._session.read_at or LONG_AGO, amps))
+
+    def _car_has_come_to_rest(self, amps: float) -> bool:
+        """Some rise by less than an amp a second."""
+        self._note_car(amps)
+        now = self._car_readings[-1][0]
+        earlier = [each for at, each in self._car_readings if at <= now - CAR_STEADY_SECONDS]
+        return bool(earlier) and abs(amps - earlier[-1]) < CAR_STEADY_A
 
     def _earlier_steps_are_over(self) -> bool:
         """A slow meter may still be showing them."""
@@ -179,6 +194,7 @@ class MeterTest(Procedure):
             never_negative=all(min(each.amps) >= 0 for each in self._samples),
             in_watts=kind.in_watts,
             one_value=kind.one_value,
+            between_lines=self._charger.hookup.no_neutral,
         )
 
     def _sample(self) -> None:

@@ -130,12 +130,14 @@ async def test_a_long_backlog_survives_a_new_owner_and_goes_in_order(forwarded, 
         await world.run(5)
         await world.restart()
     assert "refuses the password" in await world.log()
-    backlog = (await link_of(world))["backlog"]
-    metrics = (await world.api.get("../../../metrics")).text
-    assert (
-        backlog > 40
-        and f'taper_backend_backlog{{charger="CP-1",site="depot"}} {backlog}' in metrics
-    )
+
+    async def metrics_agree():  # what the charger says after the restart is still being added
+        backlog = (await link_of(world))["backlog"]
+        metrics = (await world.api.get("../../../metrics")).text
+        shown = f'taper_backend_backlog{{charger="CP-1",site="depot"}} {backlog}' in metrics
+        return shown and backlog
+
+    assert await until(metrics_agree) > 40
     backend.refusing = False
     await drained(world)
     assert (

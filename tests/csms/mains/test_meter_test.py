@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 
+from simulators.car import Car
 from simulators.charger.quirks import Quirk as Q
 from testbed.sites import make_site
 from tests.support.metered import Metered
@@ -100,3 +101,35 @@ async def test_nothing_passes_that_was_not_tested(start):
     await world.restart()
     assert (await world.api.get("chargers/CP-1/meter-test")).json() == report
     assert (await world.api.get("chargers/CP-1/test")).json() is None
+
+
+async def test_a_scale_that_a_reactive_building_could_explain_is_not_passed(start):
+    world = await start(make_site(1, {"limit_a": 50}, meter={}))
+    rig = Metered(world, building=20, scale=0.8)
+    world.plug(1)
+    await rig.run(40)
+    scale = (await report_of(rig))["steps"][2]
+    assert scale["result"] == "not tested" and "80%" in scale["text"] and "clamp" in scale["text"]
+
+
+class SlowCar(Car):
+    """Its current rises by half an amp a second."""
+
+    def follow(self, clock):
+        self.clock, self.kw, self.at = clock, 0.0, clock.time
+        return self
+
+    def power_kw(self, offered_kw):
+        self.kw = min(offered_kw, self.kw + 0.345 * (self.clock.time - self.at))
+        self.at = self.clock.time
+        return self.kw
+
+
+async def test_a_car_that_rises_slowly_is_not_taken_for_a_slow_meter(start):
+    world = await start(make_site(1, {"limit_a": 40}, meter={}))
+    rig = Metered(world, building=10, noise_a=0.05)
+    world[1].plug(SlowCar(500).follow(world.clock), "TAG", 1)
+    await rig.run(200)
+    report = await report_of(rig)
+    results = [step["result"] for step in report["steps"]]
+    assert results == ["passed", "not tested", "passed", "passed"] and report["keys"] == []

@@ -143,6 +143,132 @@ async def test_a_meter_with_the_wrong_scale_is_distrusted(start, scale, word):
     assert word in (await world.view())["meters"][0]["why"]
 
 
+@pytest.mark.parametrize(("scale", "building"), [(0.5, 25), (0.6, 20), (0.8, 25)])
+async def test_so_is_one_whose_first_step_a_reactive_building_could_explain(start, scale, building):
+    world = await start(site(2, 40))
+    rig = Metered(world, building, scale=scale, noise_a=0.1)
+    await rig.run(20)
+    world.plug(1, 2)
+    await rig.run(120)
+    assert await rig.run(1200) <= 40 and "trusted again" not in await world.log()
+    assert "too little" in (await world.view())["meters"][0]["why"]
+
+
+@pytest.mark.parametrize("off_seconds", [0, 10, 40])
+async def test_a_clamp_that_is_taken_off_and_put_back_turned(start, off_seconds):
+    world = await start(site(3))
+    rig = Metered(world, building=15, noise_a=0.1)
+    world.plug(1, 2, 3)
+    await rig.run(200)
+    rig.meter.scale = 0
+    assert await rig.run(off_seconds) <= 32
+    rig.meter.scale, rig.meter.turned = 1, ALL
+    assert await rig.run(300) <= 32 and "moved against" in await world.log()
+
+
+async def test_a_clamp_that_is_left_off(start):
+    world = await start(site(3))
+    rig = Metered(world, building=15, noise_a=0.1)
+    world.plug(1, 2, 3)
+    await rig.run(200)
+    rig.meter.scale = 0
+    assert await rig.run(200) <= 32 and await rig.state() == "distrusted"
+
+
+MUTE = [Q.NO_METER_VALUES, Q.REJECTS_TRIGGERS]
+
+
+@pytest.mark.parametrize("quirks", [[], MUTE], ids=["readings", "none"])
+async def test_a_meter_that_froze_with_no_car_there_earns_only_a_small_step(start, quirks):
+    world = await start(site(), quirks={1: quirks, 2: quirks})
+    rig = Metered(world, building=3, noise_a=0.1)
+    await rig.run(60)
+    rig.meter.frozen = True
+    await rig.run(200)
+    rig.set_building(22)
+    world.plug(1, 2)
+    assert await rig.run(200) <= 32 and await rig.state() == "distrusted"
+    rig.meter.frozen = False
+    assert await rig.run(120) <= 32 and await rig.state() == "reading" and sum(world.amps()) >= 6
+
+
+async def test_a_steady_building_costs_a_new_car_one_reading(start):
+    world = await start(site())
+    rig = Metered(world, building=3)
+    await rig.run(200)
+    world.plug(1)
+    await rig.run(6)
+    assert world.amps() == [16, 0] and (await world.view())["safe"]
+
+
+async def test_a_freeze_after_a_long_calm_is_found_as_soon_as_a_first(start):
+    world = await start(site())
+    rig = Metered(world, building=5, step_a=1.0)
+    world.plug(1, 2)
+    await rig.run(1500)
+    for amps in 7, 5:
+        rig.set_building(amps)
+        await rig.run(100)
+    rig.meter.frozen = True
+    await rig.run(300)
+    assert await rig.state() == "distrusted"
+
+
+async def test_a_charger_that_reports_only_when_asked_is_asked(start):
+    quirks = [Q.NO_METER_VALUES]
+    world = await start(site(), quirks={1: quirks, 2: quirks})
+    rig = Metered(world, building=18, noise_a=0.1)
+    world.plug(1, 2)
+    await rig.run(100)
+    rig.set_building(3)
+    assert await rig.run(300) <= 32 and rig.true_a >= 0.93 * 32
+
+
+async def test_the_cost_of_one_that_never_reports_is_named(start):
+    world = await start(site(), quirks={1: MUTE, 2: MUTE})
+    rig = Metered(world, building=18, noise_a=0.1)
+    world.plug(1, 2)
+    await rig.run(100)
+    rig.set_building(3)
+    await rig.run(1300)
+    [cost] = (await world.view())["caution"]
+    assert cost["amps"] >= 31 - rig.true_a and "CP-1, CP-2" in cost["text"]
+
+
+async def test_so_is_that_of_one_value_in_amps(start):
+    world = await start(site(1, 32, {"max_a": 32}))
+    rig = Metered(world, building=[6, 14, 6], one_value=True)
+    world.plug(1, phases=1)
+    await rig.run(200)
+    [cost] = (await world.view())["caution"]
+    assert cost["amps"] >= 31 - rig.true_a > 5 and "each line's amps" in cost["text"]
+
+
+@pytest.mark.parametrize("follow_seconds", [2, 6, 10])
+@pytest.mark.parametrize("lag_seconds", [0, 8])
+async def test_a_reading_from_before_a_cut_calibrates_nothing(start, follow_seconds, lag_seconds):
+    world = await start(site(5, 80))
+    rig = Metered(world, building=20, noise_a=0.05, lag_seconds=lag_seconds)
+    for station in world.fleet.stations.values():
+        station.lag_seconds = follow_seconds
+    await rig.run(20)
+    world.plug(1, 2, 3, 4)
+    await rig.run(200)
+    world.plug(5)
+    assert await rig.run(200) <= 80 and rig.changes <= 2 and rig.true_a >= 0.93 * 80
+
+
+@pytest.mark.parametrize("seconds", [14, 36, 44, 60])
+async def test_a_load_that_comes_back_after_each_raise_is_no_reason_for_distrust(start, seconds):
+    world = await start(site(2, 40))
+    rig = Metered(world, building=8, noise_a=0.1)
+    world.plug(1, 2)
+    for turn in range(24):
+        rig.set_building(8 + 10 * (turn % 2))
+        await rig.run(seconds)
+    assert "distrusted" not in await world.log()
+
+
 SLOW = [
     {},
     {"lag_seconds": 15},

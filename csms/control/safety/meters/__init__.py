@@ -4,8 +4,11 @@ Read in this order:
 
     flow, cars      what the cars are proven to have drawn, and the most that they may have
     building        what is left of a reading without them
-    steps, trust    whether the meter follows them, and what comes of it if not
+    steps, scale    whether the meter follows them
+    echoes          whether it shows too much of each raise
+    trust           what comes of it if not
     meter           what the chargers may have
     judge, checks   which readings are compared, and when a step is made on purpose
+    stillness       what holds while the reading does not move at all
     watch, watches  all of it put together, for one meter and for a site's
 """

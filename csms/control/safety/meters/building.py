@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from csms.control.safety.meters.flow import Range
-from csms.control.safety.meters.steps import Swing
+from csms.control.safety.meters.steps import DEAD_A, DECISIVE_A, Swing
 from csms.control.timekeeping import LONG_AGO, Elapsed
 
 # A rise just after one of Taper's raises may be the meter's own error. If it were dropped again
@@ -30,6 +30,7 @@ class Doubts(NamedTuple):
 
     turned: bool  # its sign has not been proven
     reactive_on_a: float | None  # the line's limit as wired, if the meter gives amps
+    slanted: bool  # a car there may draw between two lines, at 30° to the voltage
 
     def worst_a(self, read_a: float) -> float:
         """The building that would leave the cars as little as that reading may."""
@@ -38,8 +39,9 @@ class Doubts(NamedTuple):
         if (limit_a := self.reactive_on_a) is None:
             return read_a
         # A current has the sign of its power, however small that is. So one that seems to be
-        # exported may be at right angles to the cars', and cancel none of it.
-        return limit_a - math.sqrt(max(limit_a**2 - read_a**2, 0.0))
+        # exported may be at right angles to the voltage, and cancel none of the cars'.
+        along_a = -read_a / 2 if self.slanted else 0.0
+        return limit_a + along_a - math.sqrt(max(limit_a**2 - read_a**2 + along_a**2, 0.0))
 
 
 class Line(NamedTuple):
@@ -53,7 +55,8 @@ class Line(NamedTuple):
     moved_with_a: float = 0.0  # the most that the cars drew when it last moved
     calibration: float = 1.0
     held_until: Elapsed = LONG_AGO
-    held_a: float = 0.0
+    jump_a: float = 0.0  # that it has made with its sign, which may well be undone
+    jumped_until: Elapsed = LONG_AGO
 
     @staticmethod
     def first(read_a: float, now: Elapsed) -> "Line":
@@ -67,10 +70,12 @@ class Line(NamedTuple):
             worst_a=max(self.worst_a, doubts.worst_a(self.read_a) - most_elsewhere_a),
         )
 
-    def held(self, now: Elapsed, jump_a: float = 0.0) -> "Line":
-        """`jump_a` is how far the reading has jumped with its sign, which may well be undone."""
-        earlier_a = self.held_a if now < self.held_until else 0.0
-        return self._replace(held_until=now + HOLD_SECONDS, held_a=max(HELD_A + jump_a, earlier_a))
+    def held(self, now: Elapsed) -> "Line":
+        return self._replace(held_until=now + HOLD_SECONDS)
+
+    def jumped(self, jump_a: float, now: Elapsed) -> "Line":
+        earlier_a = self.jump_a if now < self.jumped_until else 0.0
+        return self._replace(jump_a=max(jump_a, earlier_a), jumped_until=now + HOLD_SECONDS)
 
     def subtracted_a(self, least_a: float) -> float:
         return min(least_a * self.calibration, self.shown_a, self.moved_with_a)
@@ -86,23 +91,28 @@ class Line(NamedTuple):
     ) -> "Line":
         """The cars are proven to have been in the first reading of that swing."""
         worst_read_a = max(doubts.worst_a(since.highest_a), doubts.worst_a(since.lowest_a))
-        held_a = self.held_a if since.highest_a < 0 else min(self.held_a, HELD_A)
-        least_fall_a = held_a if now < self.held_until else min(SMALLEST_FALL_A + noise_a, HELD_A)
+        least_fall_a = HELD_A if now < self.held_until else min(SMALLEST_FALL_A + noise_a, HELD_A)
+        if since.highest_a < 0 and now < self.jumped_until:
+            least_fall_a = HELD_A + self.jump_a
         return self._replace(
             building_a=_lowered(self.building_a, since.highest_a - cars_a, least_fall_a),
             worst_a=_lowered(self.worst_a, worst_read_a - cars_elsewhere_a, least_fall_a),
         )
 
-    def calibrated(self, read_a: float, cars: Range, line: int, lead: float) -> "Line":
-        """See `Cars.lead`."""
+    def calibrated(
+        self, read_a: float, cars: Range, line: int, lead: float, *, steady: bool
+    ) -> "Line":
+        """See `Cars.lead`. Unless they are `steady`, the reading may be of an earlier current."""
         least_a = cars.least_a[line]
         if not 0 < cars.most_a[line] <= CALIBRATED_WITHIN * least_a:
             return self if least_a else self._replace(calibration=1.0)
-        highest = min(cars.most_a[line] / least_a, HIGHEST_CALIBRATION)
-        calibration = min(
-            max((read_a - self.building_a) / least_a, 1 - HIDDEN_BY_LEAD * lead), highest
-        )
-        return self._replace(calibration=calibration)
+        highest = HIGHEST_CALIBRATION if steady else self.calibration
+        shown = max((read_a - self.building_a) / least_a, 1 - HIDDEN_BY_LEAD * lead)
+        return self._replace(calibration=min(shown, highest, cars.most_a[line] / least_a))
+
+    def is_dead(self, cars_a: float) -> bool:
+        """Nothing, where cars are proven to draw, is more likely a loose clamp than an export."""
+        return abs(self.read_a) <= DEAD_A and cars_a >= DECISIVE_A
 
 
 def _lowered(amps: float, to_a: float, least_fall_a: float) -> float:

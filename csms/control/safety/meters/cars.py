@@ -49,10 +49,18 @@ class Cars(NamedTuple):
 
     @staticmethod
     def between(
-        flows: Mapping[Place, Flow], start: Elapsed, end: Elapsed, kind: MeterKind, lines: int
+        flows: Mapping[Place, Flow],
+        start: Elapsed,
+        end: Elapsed,
+        kind: MeterKind,
+        lines: int,
+        *,
+        as_sent: bool = False,
     ) -> "Cars":
+        """See `Flow.between`."""
+        active = kind.in_watts
         each = {
-            place: _on_lines(flow, flow.between(start, end, active=kind.in_watts), lines)
+            place: _on_lines(flow, flow.between(start, end, active=active, as_sent=as_sent), lines)
             for place, flow in flows.items()
             if not flow.idle_since(start)
         }

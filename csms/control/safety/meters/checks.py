@@ -14,6 +14,7 @@ WORTH_A_DIP_A = 1.0  # that the cars would gain
 FIRST_WAIT_SECONDS = 20  # after a dip, before another for the same reason
 IN_A_ROW_SECONDS = 300  # with no reason for one, after which the next dip is a first
 STILL_SECONDS = 180  # for which a reading may stay exactly the same, while cars depend on it
+LONGEST_NUDGE_WAIT_SECONDS = 900
 LONGEST_WAIT_SECONDS = 1800
 
 
@@ -39,6 +40,8 @@ class Checks:
             self.end(now)
         if not moved:
             return
+        if not self.present and now > self._ended_at + meter.table.oldest_seconds + NUDGE_SECONDS:
+            self._nudges = 0  # it has moved without one
         trust = meter.trust
         self._thawed |= trust.fault is Misreading.STILL and any(
             self.moved_at[line] <= trust.missed_at for line in moved
@@ -49,20 +52,31 @@ class Checks:
         if (check := self.present) and check.nudges and self._last_moved(check) >= self.begun_at:
             self.end(now)
 
+    @property
+    def still_since(self) -> Elapsed:
+        """On every line."""
+        return max(*self.moved_at, self._heard_at)
+
     def end(self, now: Elapsed) -> None:
         if self.present:
             self.present = None
             self._ended_at = now
 
     def consider(
-        self, meter: Meter, cars: Range, decisive_a: float, until: Elapsed, now: Elapsed
+        self,
+        meter: Meter,
+        cars: Range,
+        decisive_a: float,
+        telling_a: float,
+        until: Elapsed,
+        now: Elapsed,
     ) -> None:
         """`cars` is what they are proven to have drawn lately."""
         if self.present:
             return
         self.begun_at = now
         loaded = tuple(line for line, amps in enumerate(cars.least_a) if amps >= decisive_a / 2)
-        dip = Check(until, loaded, DIP_MARGIN * decisive_a)
+        dip = Check(until, loaded, DIP_MARGIN * telling_a)
         if meter.trust.fault:
             self.present = self._to_regain_trust(meter, dip, now)
         elif doubted := tuple(line for line in loaded if _is_doubted(meter, cars, line)):
@@ -105,7 +119,7 @@ class Checks:
             self._nudged_at = LONG_AGO
             return dip
         still_since = max(moved_at, self._ended_at, self._heard_at)
-        if now < still_since + _wait(STILL_SECONDS, self._nudges):
+        if now < still_since + _wait(STILL_SECONDS, self._nudges, LONGEST_NUDGE_WAIT_SECONDS):
             return None
         self._nudged_at = now
         self._nudges += 1
@@ -120,7 +134,11 @@ def _wait(first_seconds: float, times: int, longest_seconds: float = LONGEST_WAI
 def _is_doubted(meter: Meter, cars: Range, line: int) -> bool:
     """Whether the cars would have more on that line if the meter had followed a step there."""
     own = meter.lines[line]
-    if meter.trust.suspect or cars.least_a[line] - own.shown_a >= WORTH_A_DIP_A:
+    if meter.trust.suspect or own.is_dead(cars.least_a[line]):
+        return True
+    if cars.least_a[line] - own.shown_a >= WORTH_A_DIP_A:
+        return True
+    if line not in meter.trust.followed and own.read_a <= -WORTH_A_DIP_A:
         return True
     return any(
         cars.least_a[line] - cars.most_a[other] >= DECISIVE_A

@@ -4,6 +4,7 @@ A car is proven to have drawn a current only between two readings that show it, 
 limit allowed it.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from csms.control.safety.account import Account
 from csms.control.safety.evidence import Flowing
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
+STEADY_A = 0.3
 RAMP_SECONDS = 30  # for which a car may go on rising after its limit has
 
 
@@ -21,6 +23,7 @@ class Allowed(NamedTuple):
     since: Elapsed
     least_a: float = 0.0
     most_a: float = 0.0
+    sent_a: float = 0.0  # the most, if the charger holds nothing but what Taper has sent it
     lapses_at: Elapsed = NEVER
     lapsed_a: float = 0.0  # the default, which applies after that
     raised: bool = False
@@ -47,10 +50,18 @@ class Flow:
         self.account = account
         self._allowed = deque([_allowed_by(account, LONG_AGO)])
         self._reports = deque([Reported(LONG_AGO, None)])
+        self.begun_at = LONG_AGO  # when its car last got a limit to charge under
+        self.paused = False  # by its status
+        self._voltage_share = 0.0
+        self._voltage_at = LONG_AGO
 
     @property
     def latest(self) -> Reported:
         return self._reports[-1]
+
+    @property
+    def sent_a(self) -> float:
+        return min(self._allowed[-1].sent_a, self._allowed[-1].most_a)
 
     @property
     def in_use(self) -> bool:
@@ -64,18 +75,45 @@ class Flow:
         self.account = account
         old = self._allowed[-1]
         new = _allowed_by(account, now)
+        if new.least_a and not old.least_a:
+            self.begun_at = now
         if new[1:-1] != old[1:-1]:
+            higher = new.most_a > old.most_a or new.sent_a > old.sent_a
             renewed = old.lapses_at < now < new.lapses_at
-            self._allowed.append(new._replace(raised=new.most_a > old.most_a or renewed))
+            self._allowed.append(new._replace(raised=higher or renewed))
             _forget(self._allowed, now - self.account.mount.remembered_seconds - RAMP_SECONDS)
 
     def report(self, flowing: Flowing | None, now: Elapsed) -> None:
         self._reports.append(Reported(now, flowing))
+        if flowing and flowing.voltage_share:
+            self._voltage_share = flowing.voltage_share
+            self._voltage_at = now
         _forget(self._reports, now - self.account.mount.remembered_seconds)
+
+    def voltage_share(self, now: Elapsed) -> float:
+        """Of the nominal, or 0 if it has not been measured lately."""
+        recent = now < self._voltage_at + self.account.mount.silence_seconds
+        return self._voltage_share if recent else 0.0
 
     def idle_since(self, time: Elapsed) -> bool:
         latest = self._allowed[-1]
         return not latest.most_a and latest.since + self.account.mount.settle_seconds < time
+
+    def charges_unseen(self, now: Elapsed) -> bool:
+        """Whether a car has a limit to charge under, and nothing has said what it draws."""
+        at, flowing = self.latest
+        unheard = flowing is None or now > at + self.account.mount.silence_seconds
+        return unheard and not self.paused and self._least_allowed_a(now, now) > 0
+
+    def is_steady(self, start: Elapsed, end: Elapsed) -> bool:
+        reports = self._reports_around(start, end)
+        drawn_a = [max(each.flowing.least_a) if each.flowing else 0.0 for each in reports]
+        settled_by = start - self.account.mount.settle_seconds
+        return self.kept_its_limit(settled_by, end) and max(drawn_a) - min(drawn_a) <= STEADY_A
+
+    def kept_its_limit(self, start: Elapsed, end: Elapsed) -> bool:
+        in_force = self._in_force(start, end)
+        return len({amps for each in in_force for amps in (each.least_a, each.most_a)}) == 1
 
     def will_report(self, now: Elapsed) -> bool:
         """Whether its next reading is worth waiting for."""
@@ -83,15 +121,19 @@ class Flow:
         heard = now < at + self.account.mount.silence_seconds
         return flowing is not None and heard and self.account.running and any(flowing.least_a)
 
-    def between(self, start: Elapsed, end: Elapsed, *, active: bool) -> Range:
-        """`active` is for a meter in watts: the amps are then its watts at the nominal voltage."""
+    def between(self, start: Elapsed, end: Elapsed, *, active: bool, as_sent: bool) -> Range:
+        """`active` is for a meter in watts: the amps are then its watts at the nominal voltage.
+
+        With `as_sent`, the most is only what may be put down to the car without hiding a rise in
+        the building. That leaves out what a charger in doubt may allow, and a high voltage.
+        """
         mount = self.account.mount
         phases = mount.hookup.phases
         reports = self._reports_around(start, end)
         shown = [each.flowing for each in reports if each.flowing]
         allowed_a = self._most_allowed_a(start - mount.settle_seconds, end)
-        unknown_a = allowed_a * (1 + mount.hookup.voltage_tolerance) if active else allowed_a
         if len(shown) < len(reports) or reports[0].at > start:
+            unknown_a = self._unknown_a(allowed_a, start, end, active=active, as_sent=as_sent)
             return Range((0.0,) * phases, (unknown_a,) * phases)
 
         enclosed = reports[-1].at >= end
@@ -100,10 +142,24 @@ class Flow:
         rising_from = reports[0].at if enclosed else min(reports[0].at, end - RAMP_SECONDS)
         silent = not enclosed and end > reports[-1].at + mount.silence_seconds
         if silent or self._raised(rising_from, end):
+            unknown_a = self._unknown_a(allowed_a, start, end, active=active, as_sent=as_sent)
             return Range(least, (unknown_a,) * phases)
+        if as_sent:
+            shown = [each.at_its_lowest_voltage() for each in shown]
         return Range(
             least, _each_phase(max, (each.most(allowed_a, active=active) for each in shown))
         )
+
+    def _unknown_a(
+        self, allowed_a: float, start: Elapsed, end: Elapsed, *, active: bool, as_sent: bool
+    ) -> float:
+        mount = self.account.mount
+        tolerance = mount.hookup.voltage_tolerance if active else 0.0
+        if not as_sent:
+            return allowed_a * (1 + tolerance)
+        in_force = self._in_force(start - mount.settle_seconds, end)
+        sent_a = min(allowed_a, max(each.sent_a for each in in_force))
+        return sent_a * ((self.voltage_share(end) or 1 - tolerance) if active else 1.0)
 
     def _reports_around(self, start: Elapsed, end: Elapsed) -> list[Reported]:
         found: list[Reported] = []
@@ -141,6 +197,14 @@ class Flow:
         return any(each.raised and start <= each.since <= end for each in self._allowed)
 
 
+def sent_on_each_line(flows: Iterable[Flow], lines: int) -> list[float]:
+    sent_a = [0.0] * lines
+    for flow in flows:
+        for line in flow.account.mount.hookup.lines:
+            sent_a[line] += flow.sent_a
+    return sent_a
+
+
 def _forget(entries: deque[Allowed] | deque[Reported], before: Elapsed) -> None:
     """The last from before that time stays, as it says how things stood then."""
     while len(entries) > 1 and entries[1][0] <= before:
@@ -157,13 +221,16 @@ def _allowed_by(account: Account, since: Elapsed) -> Allowed:
     if account.session is None:
         return Allowed(since)
     own = account.hold(outlasts=account.moves_default)
-    least_a = min([account.limit_a, *(sent.limit_a for sent in own.unconfirmed)])
+    limits_a = [account.limit_a, *(sent.limit_a for sent in own.unconfirmed)]
+    sent_a = math.ceil(max(limits_a)) if account.overshoot.rounds_up else max(limits_a)
+    starts_by_itself = account.paused_until is not None
     most_a = max(account.told_a, account.seen_a) * account.excess
     lapses = account.transaction.accepted_a and not account.seen_a
     return Allowed(
         since=since,
-        least_a=least_a * account.excess if account.running else 0.0,
+        least_a=min(limits_a) * account.excess if account.running else 0.0,
         most_a=most_a,
+        sent_a=most_a if starts_by_itself else max(sent_a, account.seen_a) * account.excess,
         lapses_at=account.lapses_at if lapses else NEVER,
         lapsed_a=min(account.next_car_a * account.excess, most_a),
     )

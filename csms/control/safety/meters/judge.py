@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from csms.control.safety.evidence import MeterKind
 from csms.control.safety.meters import steps
-from csms.control.safety.meters.building import Line
 from csms.control.safety.meters.cars import Cars, Step
+from csms.control.safety.meters.echoes import Echoes
 from csms.control.safety.meters.meter import Meter
+from csms.control.safety.meters.scale import Scale, Verdict
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading, Swing
-from csms.control.timekeeping import Elapsed
+from csms.control.timekeeping import LONG_AGO, Elapsed
 
 SAME_A = 0.3  # a smaller change in the cars' current is none
 SAME_SHARE = 0.25  # of a step, by which it may add to the doubt and still be known
@@ -18,8 +19,6 @@ NOISES_TO_DECIDE = 2  # a step must be so many times what the building does by i
 NOISE_WEIGHT = 0.2  # of the latest comparison, in the mean of that
 CLEAR_MOVE_A = 1.5  # with a step that it has followed, which proves that it shows all the cars
 LEAST_SHOWN_SHARE = 0.5  # of a small step, for all of it to count as shown
-ECHO_SHARE = 0.3  # of a raise: a rise in the building that large, just after it, is an echo
-MOST_ECHOES = 3  # in a row. One more, and it is the meter that causes them
 
 
 class Sample(NamedTuple):
@@ -56,13 +55,17 @@ class Judge:
         self.baseline: Baseline | None = None
         self.swings: list[Swing] = []  # since the baseline
         self.noise_a = 0.0  # by which the building moves the reading between two samples
-        self._echoes = 0
-        self._echoing = False
+        self._scale = Scale()
+        self.echoes = Echoes()
 
     def decisive_a(self, meter: Meter) -> float:
         """The least step that the building would not hide."""
         least_a = DECISIVE_MEAN_A if meter.kind is MeterKind.TOTAL_POWER else DECISIVE_A
         return max(least_a, NOISES_TO_DECIDE * self.noise_a)
+
+    def telling_a(self, meter: Meter) -> float:
+        """The same, or more while its scale is in doubt, as that takes a finer measurement."""
+        return self.decisive_a(meter) * (2 if self._scale.in_doubt else 1)
 
     def compare(
         self, meter: Meter, sample: Sample, give_up_before: Elapsed, now: Elapsed, *, checking: bool
@@ -72,30 +75,36 @@ class Judge:
         if (baseline := self.baseline) is None:
             self._set_baseline(meter, sample, sample.lately)
             return meter, Finding.NO_STEP
+        trusted = meter.trust.fault is None
         latest = sample.present.steps_since(baseline.cars)
         lasting = sample.lately.steps_since(baseline.cars)
         shown = self._judge(meter, latest, sample)
         # A cut is mostly the answer to a rise in the building, which then hides it.
-        missed = [
-            fault
+        missed = {
+            line: fault
             for line, fault in self._judge(meter, lasting, sample).items()
             if fault and (checking or lasting[line].rises or fault is Misreading.STILL)
-        ]
+        }
+        right = [] if any(shown.values()) else list(shown)
+        moved = bool(right) and all(self._is_clear(meter, line, latest, sample) for line in right)
         cars = sample.present
-        if shown and all(
-            self._is_clear(meter, line, latest, sample) and not fault
-            for line, fault in shown.items()
-        ):
-            meter = self._followed(meter, list(shown), latest, sample, now)
-        elif missed:
-            unproven = not meter.trust.proven and missed[0] is not Misreading.TOO_MUCH
-            plainly = unproven or missed[0] is Misreading.STILL
-            meter = meter._replace(trust=meter.trust.after_missing(missed[0], now, plainly=plainly))
-        elif _at_rest(baseline.cars, sample.lately, cars) or baseline.at <= give_up_before:
+        at_rest = _at_rest(baseline.cars, sample.lately, cars) or baseline.at <= give_up_before
+        flat = [n for n in right if not self._is_plain(meter, n, latest, sample, at_rest=at_rest)]
+        if moved and not flat:
+            meter = self._followed(meter, right, latest, sample, now)
+        elif missed and not moved:
+            meter = self._missed(meter, missed, lasting, sample, now)
+        elif not at_rest:
+            return meter, Finding.TOO_EARLY
+        elif flat:
+            verdicts = {self._see_little(meter, line, latest, sample, checking) for line in flat}
+            if moved or Verdict.WRONG in verdicts:
+                meter = self._followed_flatly(meter, right, verdicts, latest, sample, now)
+        else:
             meter = _with_small_steps(meter, latest, sample)
             cars = sample.lately
-        else:
-            return meter, Finding.TOO_EARLY
+        if trusted and meter.trust.fault is Misreading.TOO_LITTLE:
+            self._scale.see_distrust()
         self._set_baseline(meter, sample, cars)
         if missed or any(step.largest_a >= SAME_A for step in latest):
             return meter, Finding.STEP
@@ -103,30 +112,24 @@ class Judge:
         return meter, Finding.NO_STEP
 
     def see_rise(self, meter: Meter, number: int, cars_a: float, now: Elapsed) -> Meter:
-        """In the building, on that line. Just after a raise, the meter may be showing too much of
-        it. The cut that follows is so quick that no comparison would see that."""
+        """In the building, on that line. Just after a raise, it may be the meter's own error."""
         baseline = self.baseline
         if baseline is None or (raise_a := cars_a - baseline.most_a[number]) < SAME_A:
             return meter
         line = meter.lines[number]
-        echoes = line.building_a - baseline.building_a[number] > ECHO_SHARE * raise_a
-        if echoes and raise_a > DECISIVE_A and baseline.building_a[number] >= 0:
-            self._echoes += not self._echoing
-            self._echoing = True
-        if self._echoes > MOST_ECHOES:
-            self._echoes = 0
+        rise_a = line.building_a - baseline.building_a[number]
+        telling = raise_a > DECISIVE_A and baseline.building_a[number] >= 0
+        if telling and self.echoes.see_rise(rise_a, raise_a, now):
             trust = meter.trust.after_missing(Misreading.TOO_MUCH, now, plainly=True)
             meter = meter._replace(trust=trust)
         return meter.with_line(number, line.held(now))
 
-    def see_fall(self, before: Line, after: Line) -> None:
-        self._echoing &= after.building_a > before.building_a - DECISIVE_A
-
     def _judge(
         self, meter: Meter, made: list[Step], sample: Sample
     ) -> dict[int, Misreading | None]:
+        swings = sample.swings_before
         return {
-            line: steps.misreading(line, made, sample.swings_before, meter.kind, self.noise_a)
+            line: steps.misreading(line, made, swings, meter.kind, self.noise_a)
             for line, step in enumerate(made)
             if step.sure_a >= self.decisive_a(meter)
         }
@@ -134,6 +137,58 @@ class Judge:
     def _is_clear(self, meter: Meter, line: int, made: list[Step], sample: Sample) -> bool:
         proven = line in meter.trust.followed
         return steps.agrees(made[line], sample.swings_before[line], meter.kind, proven=proven)
+
+    def _is_plain(
+        self, meter: Meter, line: int, made: list[Step], sample: Sample, *, at_rest: bool
+    ) -> bool:
+        reactive_a = _most_reactive_a(meter, line)
+        swing = sample.swings_before[line]
+        return self._scale.is_plain(line, made[line], swing, reactive_a, at_rest=at_rest)
+
+    def _see_little(
+        self, meter: Meter, line: int, made: list[Step], sample: Sample, checking: bool = False
+    ) -> Verdict:
+        reactive_a = _most_reactive_a(meter, line)
+        swing = sample.swings_before[line]
+        return self._scale.see_little(line, made[line], swing, reactive_a, checking=checking)
+
+    def _missed(
+        self,
+        meter: Meter,
+        faults: dict[int, Misreading],
+        made: list[Step],
+        sample: Sample,
+        now: Elapsed,
+    ) -> Meter:
+        line, fault = next(iter(faults.items()))
+        plainly = fault is Misreading.STILL or not meter.trust.proven
+        if fault is Misreading.TOO_LITTLE:
+            plainly |= self._see_little(meter, line, made, sample) is Verdict.WRONG
+        elif fault is Misreading.TOO_MUCH:  # which overloads nothing, so there is time to be sure
+            verdict = self._scale.see_much(line, made[line], sample.swings_before[line])
+            if not (plainly := verdict is Verdict.WRONG):
+                return meter._replace(trust=meter.trust.doubted())
+        return meter._replace(trust=meter.trust.after_missing(fault, now, plainly=plainly))
+
+    def _followed_flatly(
+        self,
+        meter: Meter,
+        lines: list[int],
+        verdicts: set[Verdict],
+        made: list[Step],
+        sample: Sample,
+        now: Elapsed,
+    ) -> Meter:
+        """In doubt, no more current counts as shown, and so a dip follows."""
+        if verdicts == {Verdict.RIGHT}:
+            return self._followed(meter, lines, made, sample, now)
+        if Verdict.WRONG in verdicts:
+            trust = meter.trust.after_missing(Misreading.TOO_LITTLE, now, plainly=True)
+        elif meter.trust.fault is Misreading.TOO_LITTLE:
+            trust = meter.trust
+        else:
+            trust = meter.trust.after_following(lines, (), now)
+        return meter._replace(trust=trust)
 
     def _followed(
         self, meter: Meter, lines: list[int], made: list[Step], sample: Sample, now: Elapsed
@@ -143,11 +198,13 @@ class Judge:
         meter = meter._replace(trust=meter.trust.after_following(lines, apart, now))
         meter = _with_small_steps(meter, made, sample)
         most_a = sample.present.total().most_a
+        for line in lines:
+            self._scale.see_right(line)
         for line in () if meter.trust.fault else lines:
             if swings[line].with_a(made[line]) >= CLEAR_MOVE_A + self.noise_a:
                 meter = meter.with_line(line, meter.lines[line]._replace(shown_a=most_a[line]))
-        if made[lines[0]].rises and not self._echoing:
-            self._echoes = 0
+        if made[lines[0]].rises:
+            self.echoes.see_raise_followed()
         return meter
 
     def _learn_noise(self, sample: Sample) -> None:
@@ -161,12 +218,18 @@ class Judge:
         self.swings = sample.swings_since
 
 
+def _most_reactive_a(meter: Meter, line: int) -> float:
+    return 0.0 if meter.kind.in_watts else steps.most_reactive_a(meter.lines[line].building_a)
+
+
 def _with_small_steps(meter: Meter, made: list[Step], sample: Sample) -> Meter:
     """A line that has followed before need only move, as the building may have too."""
     for number in () if meter.trust.suspect else meter.trust.followed:
         line = meter.lines[number]
         moved_a = sample.swings_before[number].width_a
         shown_a = min(moved_a / LEAST_SHOWN_SHARE, max(made[number].most_a, 0.0))
+        if moved_a < made[number].least_a - SAME_A:  # so it is no error of its own that is held
+            line = line._replace(held_until=LONG_AGO)
         meter = meter.with_line(number, line._replace(shown_a=line.shown_a + shown_a))
     return meter
 

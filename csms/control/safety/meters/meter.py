@@ -31,6 +31,7 @@ class Meter(NamedTuple):
     kind: MeterKind = MeterKind.CURRENT
     trust: Trust = Trust()
     on_trial: bool = False  # a car may charge to test it, although it is distrusted
+    while_still_a: tuple[float, ...] = ()  # above the blind limit, if the reading may have frozen
 
     def silent(self, now: Elapsed) -> bool:
         """On any line."""

@@ -14,6 +14,8 @@ from csms.control.safety.meters.cars import Step
 
 DECISIVE_A = 3.0  # a smaller step could be lost in a meter that shows whole amps
 RESOLUTION_A = 1.0  # of such a meter
+FINE_RESOLUTION_A = 0.1  # of any other
+DEAD_A = 0.3  # what a clamp may read while it is off its cable
 LEAST_MOVE_A = 0.5
 LOWEST_SCALE = 0.85
 HIGHEST_SCALE = 1.4
@@ -45,6 +47,10 @@ class Misreading(StrEnum):
         "wrong, or it may be slower than delay_seconds."
     )
     TOO_MUCH = "It showed far more than the cars' current changed by. Its scale may be wrong."
+    LIFELESS = (
+        "Its reading has stayed exactly the same while a car charged, on a charger that reports no "
+        "current. It may have frozen."
+    )
 
 
 class Swing(NamedTuple):
@@ -77,6 +83,9 @@ class Swing(NamedTuple):
     def against_a(self, step: Step) -> float:
         return self.fall_a if step.rises else self.rise_a
 
+    def net_with_a(self, step: Step) -> float:
+        return self.net_a if step.rises else -self.net_a
+
     @property
     def net_a(self) -> float:
         return self.last_a - self.first_a
@@ -84,6 +93,15 @@ class Swing(NamedTuple):
     @property
     def width_a(self) -> float:
         return self.highest_a - self.lowest_a
+
+    @property
+    def resolution_a(self) -> float:
+        whole = self.lowest_a % 1 == self.highest_a % 1 == 0
+        return RESOLUTION_A if whole else FINE_RESOLUTION_A
+
+    @property
+    def least_size_a(self) -> float:
+        return min(abs(self.lowest_a), abs(self.highest_a))
 
 
 def misreading(
@@ -98,18 +116,17 @@ def misreading(
         backwards = swing.against_a(step) >= CLEAR_SHARE * step.sure_a
         fault = Misreading.BACKWARDS if backwards else Misreading.TOO_LITTLE
         return _where_else(step, steps, swings) or fault
-    # Where the power passes zero, a reactive current jumps from one sign to the other.
-    jumps = swing.lowest_a < 0 < swing.highest_a and not kind.in_watts
-    net_a = swing.net_a if step.rises else -swing.net_a
-    too_much = net_a > HIGHEST_SCALE * step.largest_a + RESOLUTION_A + noise_a
+    most_a = HIGHEST_SCALE * step.largest_a + RESOLUTION_A + noise_a
+    too_much = swing.net_with_a(step) > most_a
+    jumps = not kind.in_watts and _may_be_reactive(swing, most_a)
     return Misreading.TOO_MUCH if too_much and not jumps else None
 
 
 def agrees(step: Step, swing: Swing, kind: MeterKind, *, proven: bool) -> bool:
     """Whether the reading has ended where it should. A move on the way may have been the wrong
     answer to an earlier step, so only a line that is already `proven` may have been outweighed."""
-    net_a = swing.net_a if step.rises else -swing.net_a
-    return net_a >= (-CLEAR_SHARE * step.sure_a if proven else _least_move_a(step, swing, kind))
+    least_a = -CLEAR_SHARE * step.sure_a if proven else _least_move_a(step, swing, kind)
+    return swing.net_with_a(step) >= least_a
 
 
 def told_apart(steps: list[Step], swings: list[Swing], decisive_a: float) -> set[frozenset[int]]:
@@ -130,6 +147,11 @@ def has_flipped(old_a: float, new_a: float) -> bool:
     return jump_a >= DECISIVE_A and abs(new_a + old_a) < SAME_JUMP_SHARE * jump_a
 
 
+def has_vanished(old_a: float, new_a: float) -> bool:
+    """As when a clamp is taken off. It may be put back the other way round."""
+    return abs(old_a) >= DECISIVE_A and abs(new_a) <= DEAD_A
+
+
 def have_changed_places(before_a: list[float], after_a: list[float]) -> bool:
     for one, other in combinations(range(len(after_a)), 2):
         jump_a = abs(after_a[one] - before_a[one])
@@ -139,13 +161,36 @@ def have_changed_places(before_a: list[float], after_a: list[float]) -> bool:
     return False
 
 
+def most_reactive_a(building_a: float) -> float:
+    return max(REACTIVE_SHARE * building_a, REACTIVE_A)
+
+
+def flattened_a(step: Step, swing: Swing, reactive_a: float) -> float:
+    """What the step adds to a current of which that much is reactive."""
+    beside_a = swing.least_size_a
+    reactive_a = min(reactive_a, beside_a)
+    active_a = math.sqrt(beside_a**2 - reactive_a**2)
+    return math.hypot(active_a + step.sure_a, reactive_a) - beside_a
+
+
+def reactive_behind_a(step: Step, swing: Swing) -> float:
+    """The inverse: the current that would flatten the step to what the reading did."""
+    beside_a = swing.least_size_a
+    with_it_a = beside_a + swing.with_a(step)
+    active_a = (with_it_a**2 - beside_a**2 - step.sure_a**2) / (2 * step.sure_a)
+    return math.sqrt(max(beside_a**2 - max(active_a, 0.0) ** 2, 0.0))
+
+
+def _may_be_reactive(swing: Swing, step_a: float) -> bool:
+    """Where its power passes zero, such a current changes its sign, and hardly its size."""
+    crossed = swing.lowest_a < 0 < swing.highest_a
+    return crossed and abs(swing.last_a**2 - swing.first_a**2) <= step_a**2
+
+
 def _least_move_a(step: Step, swing: Swing, kind: MeterKind) -> float:
     due_a = step.sure_a
     if not kind.in_watts:
-        beside_a = min(abs(swing.lowest_a), abs(swing.highest_a))
-        reactive_a = min(beside_a, max(REACTIVE_SHARE * beside_a, REACTIVE_A))
-        active_a = math.sqrt(beside_a**2 - reactive_a**2)
-        due_a = math.hypot(active_a + due_a, reactive_a) - beside_a
+        due_a = flattened_a(step, swing, most_reactive_a(swing.least_size_a))
         due_a *= SLANTED_SHARE if step.slanted else 1.0
     return max(LOWEST_SCALE * due_a - RESOLUTION_A, LEAST_MOVE_A)
 

@@ -55,6 +55,9 @@ class Trust(NamedTuple):
             relapses=self.relapses + (self.fault is None) if recent else 1,
         )
 
+    def doubted(self) -> "Trust":
+        return self._replace(suspect=self.fault is None)
+
     def unproven(self) -> "Trust":
         """Somebody may have been at its clamps."""
         return self._replace(followed=frozenset(), apart=frozenset())

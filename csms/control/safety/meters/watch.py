@@ -4,6 +4,8 @@ Each reading is looked at twice. When it comes, it may show that the building ha
 every car has reported since, it may show that the building has fallen, and it goes to the judge.
 """
 
+import operator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from csms.config.meter import MeterTable
@@ -13,10 +15,11 @@ from csms.control.safety.meters import steps
 from csms.control.safety.meters.building import HELD_A, Doubts, Line
 from csms.control.safety.meters.cars import Cars, Place
 from csms.control.safety.meters.checks import Checks
-from csms.control.safety.meters.flow import Flow, Range
+from csms.control.safety.meters.flow import Flow, Range, sent_on_each_line
 from csms.control.safety.meters.judge import SAME_A, Finding, Judge, Sample
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading, Swing
+from csms.control.safety.meters.stillness import Stillness, is_lifeless
 from csms.control.safety.meters.trust import Trust
 from csms.control.timekeeping import LONG_AGO, Elapsed
 
@@ -43,6 +46,7 @@ class Watch:
         self.meter = Meter(table, (Line(),) * site.lines, voltage_shares=())
         self._judge = Judge()
         self._checks = Checks(site.lines)
+        self._stillness = Stillness(site.lines)
         self._pending: Pending | None = None
         self._last_a: dict[int, float] = {}  # by line, also across a silence or a restart
         self._sampled_at = LONG_AGO
@@ -105,6 +109,7 @@ class Watch:
     def take(self, reading: MeterRead, limits_a: list[float], now: Elapsed) -> None:
         """`limits_a` are the circuit's at present."""
         self._note(reading, now)
+        self._see_stillness(now)
         self._rise(limits_a, now)
         self._judge.swings = self._swung(self._judge.swings)
         if pending := self._pending:
@@ -141,13 +146,32 @@ class Watch:
                 self.forget_baseline()
             elif steps.has_flipped(line.read_a, read_a):
                 trust = trust._replace(followed=trust.followed - {number})
-                line = line.held(now, jump_a=read_a - line.read_a) if read_a > 0 else line
+                line = line.jumped(read_a - line.read_a, now) if read_a > 0 else line
+            elif steps.has_vanished(line.read_a, read_a):
+                trust = trust._replace(followed=trust.followed - {number})
             meter = meter.with_line(number, line._replace(read_a=read_a, read_at=now))
+        if moved and trust.fault is Misreading.LIFELESS:
+            trust = trust._replace(fault=None)
         before_a, after_a = ([line.read_a for line in each.lines] for each in (before, meter))
         swapped = steps.have_changed_places(before_a, after_a)
         self.meter = meter._replace(trust=trust.unproven() if swapped else trust)
         rewired = swapped or any(map(steps.has_flipped, before_a, after_a))
         self._checks.see_reading(self.meter, now, moved=moved, rewired=rewired)
+        if not before.silent(now):
+            self._see_jump(max(map(abs, map(operator.sub, before_a, after_a))), now)
+
+    def _see_jump(self, amps: float, now: Elapsed) -> None:
+        since = now - max(self.meter.table.oldest_seconds, 2 * self._site.settle_seconds)
+        if amps >= DECISIVE_A and all(f.kept_its_limit(since, now) for f in self.flows.values()):
+            self._judge.echoes.see_switch(amps, now)
+
+    def _see_stillness(self, now: Elapsed) -> None:
+        facts = self.flows.values(), self._checks.still_since, self._patience_seconds, now
+        trust = self.meter.trust
+        if not trust.fault and is_lifeless(*facts):
+            trust = Trust(fault=Misreading.LIFELESS, missed_at=now)
+        most_a = self._stillness.most_a(*facts)
+        self.meter = self.meter._replace(trust=trust, while_still_a=() if trust.fault else most_a)
 
     def _rise(self, limits_a: list[float], now: Elapsed) -> None:
         """If it shows an overload, a cut is taken to be in the reading as soon as it might be."""
@@ -155,14 +179,18 @@ class Watch:
         pairs = zip(meter.lines, limits_a, strict=True)
         over = any(abs(line.read_a) > limit_a for line, limit_a in pairs)
         age_seconds = (meter.table.delay_seconds or 0.0) if over else meter.table.oldest_seconds
-        most_a = self._cars(now - age_seconds, now).on_any_phase(self.flows).total().most_a
+        # What may never have flowed would hide a rise, and then be given to another car.
+        cars = self._cars(now - age_seconds, now, as_sent=True)
+        most_a = cars.on_any_phase(self.flows).total().most_a
         self._most_a = most_a
+        sent_a = sent_on_each_line(self.flows.values(), len(most_a))
+        high = 1 + self._site.voltage_tolerance
         for number, line in enumerate(meter.lines):
             if line.read_at == now:
                 elsewhere_a = max(most_a[each] for each in meter.might_be(number))
                 risen = line.rising(most_a[number], elsewhere_a, self._doubts(number))
                 if self._checks.moved_at[number] == now:
-                    risen = risen._replace(moved_with_a=most_a[number])
+                    risen = risen._replace(moved_with_a=min(most_a[number], high * sent_a[number]))
                 meter = meter.with_line(number, risen)
                 if risen.building_a > line.building_a:
                     meter = self._judge.see_rise(meter, number, most_a[number], now)
@@ -192,10 +220,11 @@ class Watch:
     def _sample(self, pending: Pending, now: Elapsed) -> None:
         self._pending = None
         self._sampled_at = now
+        oldest_at = pending.oldest_at - self.meter.table.oldest_seconds
         sample = Sample(
             at=pending.at,
             present=self._cars(pending.oldest_at, pending.at),
-            lately=self._cars(pending.oldest_at - self.meter.table.oldest_seconds, pending.at),
+            lately=self._cars(oldest_at, pending.at),
             swings_before=pending.swings_before,
             swings_since=pending.swings_since,
         )
@@ -204,11 +233,12 @@ class Watch:
         )
         self._end_check(finding, now)
         cars = sample.lately.total()
-        self._fall(sample, cars, now)
+        steady = all(flow.is_steady(oldest_at, pending.at) for flow in self.flows.values())
+        self._fall(sample, cars, now, steady=steady)
         self._proven_a = cars.least_a
         if finding is not Finding.TOO_EARLY and now >= self._installer_until:
-            decisive_a = self._judge.decisive_a(self.meter)
-            self._checks.consider(self.meter, cars, decisive_a, now + self._patience_seconds, now)
+            sizes_a = self._judge.decisive_a(self.meter), self._judge.telling_a(self.meter)
+            self._checks.consider(self.meter, cars, *sizes_a, now + self._patience_seconds, now)
 
     def _end_check(self, finding: Finding, now: Elapsed) -> None:
         """Once its step has been judged, or a dip has had the time to be made and has not been."""
@@ -220,44 +250,42 @@ class Watch:
     def _sampled_after(self, time: Elapsed) -> bool:
         return self._judge.baseline is not None and self._judge.baseline.at > time
 
-    def _fall(self, sample: Sample, cars: Range, now: Elapsed) -> None:
+    def _fall(self, sample: Sample, cars: Range, now: Elapsed, *, steady: bool) -> None:
         meter = self.meter
         leads = [self._lead(number, sample.lately) for number in range(len(meter.lines))]
         for number, line in enumerate(meter.lines):
             line = line._replace(shown_a=min(line.shown_a, cars.most_a[number]))
-            stepped = abs(cars.least_a[number] - self._proven_a[number]) >= SAME_A
-            if stepped and (leads[number] or line.calibration < 1):
-                line = line.calibrated(
-                    sample.swings_since[number].first_a, cars, number, leads[number]
-                )
+            if abs(cars.least_a[number] - self._proven_a[number]) >= SAME_A:
+                read_a = sample.swings_since[number].first_a
+                line = line.calibrated(read_a, cars, number, leads[number], steady=False)
             meter = meter.with_line(number, line)
+        self.meter = meter
+        if self._dipping:  # a raise would hide it
+            return
         cars_a = [line.subtracted_a(a) for line, a in zip(meter.lines, cars.least_a, strict=True)]
-        for number, line in (
-            () if self._dipping else enumerate(meter.lines)
-        ):  # a raise would hide it
+        noise_a = self._judge.noise_a
+        for number, line in enumerate(meter.lines):
+            if line.is_dead(cars.least_a[number]):
+                continue
             since = sample.swings_since[number]
             elsewhere_a = min(cars_a[each] for each in meter.might_be(number))
             doubts = self._doubts(number)
-            fallen = line.falling(
-                since, cars_a[number], elsewhere_a, doubts, self._judge.noise_a, now
-            )
-            self._judge.see_fall(line, fallen)
-            meter = meter.with_line(
-                number, fallen.calibrated(since.first_a, cars, number, leads[number])
-            )
-        self.meter = meter
+            fallen = line.falling(since, cars_a[number], elsewhere_a, doubts, noise_a, now)
+            if fallen.building_a <= line.building_a - DECISIVE_A:
+                self._judge.echoes.see_fall()
+            fallen = fallen.calibrated(since.first_a, cars, number, leads[number], steady=steady)
+            self.meter = self.meter.with_line(number, fallen)
 
     def _lead(self, line: int, cars: Cars) -> float:
         """It matters only in amps, and only if a car that does not lead could take the room."""
         if self.meter.kind.in_watts or not (lead := cars.lead(line)):
             return 0.0
+        return lead if any(shift < 1 for shift in self._shifts(line)) else 0.0
+
+    def _shifts(self, line: int) -> Iterator[int]:
+        """Of each connector's current on that line. See `Hookup.shift`."""
         hookups = (flow.account.mount.hookup for flow in self.flows.values())
-        lines = len(self.meter.lines)
-        return (
-            lead
-            if any(line in each.lines and each.shift(line, lines) < 1 for each in hookups)
-            else 0.0
-        )
+        return (each.shift(line, len(self.meter.lines)) for each in hookups if line in each.lines)
 
     def _set_trial(self, now: Elapsed) -> None:
         asked_for = self.check is not None and not self.check.dip_a
@@ -276,8 +304,9 @@ class Watch:
         shown_seconds = table.oldest_seconds + min(table.stale_seconds, LONGEST_GAP_SECONDS)
         return made_seconds + shown_seconds + PATIENT_READINGS * site.reading_seconds
 
-    def _cars(self, start: Elapsed, end: Elapsed) -> Cars:
-        return Cars.between(self.flows, start, end, self.meter.kind, len(self.meter.lines))
+    def _cars(self, start: Elapsed, end: Elapsed, *, as_sent: bool = False) -> Cars:
+        lines = len(self.meter.lines)
+        return Cars.between(self.flows, start, end, self.meter.kind, lines, as_sent=as_sent)
 
     def _swung(self, swings: list[Swing]) -> list[Swing]:
         pairs = zip(swings, self.meter.lines, strict=False)  # there are none before a baseline
@@ -287,14 +316,14 @@ class Watch:
         return Doubts(
             turned=line not in self.meter.trust.followed,
             reactive_on_a=None if self.meter.kind.in_watts else self._wired_a[line],
+            slanted=self.meter.lines[line].read_a < 0 and any(self._shifts(line)),
         )
 
     def _voltages(self, now: Elapsed) -> tuple[float, ...]:
         """A charger is further from the transformer than the meter, so its voltage is lower."""
         measured: list[list[float]] = [[] for _ in self.meter.lines]
         for flow in self.flows.values() if self.meter.kind.in_watts else ():
-            at, flowing = flow.latest
-            if flowing and flowing.voltage_share and now < at + flow.account.mount.silence_seconds:
+            if share := flow.voltage_share(now):
                 for line in flow.account.mount.hookup.lines:
-                    measured[line].append(flowing.voltage_share)
+                    measured[line].append(share)
         return tuple(min(each, default=1 - self._site.voltage_tolerance) for each in measured)

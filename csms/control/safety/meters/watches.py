@@ -69,6 +69,8 @@ class Watches:
         flow.follow(account, now)
         watches = [self.by_circuit[circuit] for circuit in account.mount.metered]
         nothing = (0.0,) * account.mount.hookup.phases
+        if evidence in (Fact.CAR_PAUSED, Fact.CAR_RESUMED, Fact.STOPPED):
+            flow.paused = evidence is Fact.CAR_PAUSED
         match evidence:
             case Draw(flowing=Flowing() as flowing) if account.running:
                 flow.report(flowing, now)
