@@ -13,6 +13,7 @@ from csms.control.sessions.draw import FLOWING_A
 from csms.control.timekeeping import Elapsed
 
 PROVEN_SHARE = 0.8  # of a step, that readings in watts can prove
+SAME_A = 0.1
 
 
 class Dips:
@@ -71,20 +72,20 @@ def _choose(check: Check, claims: list[CarClaim], *, spread: bool) -> dict[Conne
         made_a: dict[int, float] = defaultdict(float)
         for claim in able:
             lines = [line for line in _lines(claim) if spread or line in check.lines]
-            short_a = max((check.dip_a - made_a[line] for line in lines), default=0.0)
+            dip_a = check.enough_a if may_pause else check.dip_a
+            short_a = max((dip_a - made_a[line] for line in lines), default=0.0)
             if short_a <= 0:
                 continue
-            share = _shown_share(claim, spread=spread)
+            share = 1.0 if check.nudges and not spread else _shown_share(claim, spread=spread)
             steps_an_amp = 1 if claim.session.connector.charger.takes_whole_amps else 10
-            amps = (
-                math.floor((_drawn_a(claim) - short_a / share) * steps_an_amp + 1e-6) / steps_an_amp
-            )
+            from_a = _nudged_from_a(claim) if check.nudges else _drawn_a(claim)
+            amps = math.floor((from_a - short_a / share) * steps_an_amp + 1e-6) / steps_an_amp
             if amps < claim.min_a:
                 amps = 0 if may_pause else math.ceil(claim.min_a * steps_an_amp) / steps_an_amp
             chosen[claim.session.connector] = float(amps)
             for line in lines:
-                made_a[line] += share * max(_drawn_a(claim) - amps, 0.0)
-        if max(made_a.values(), default=0.0) >= check.dip_a * PROVEN_SHARE:
+                made_a[line] += share * max(from_a - amps, 0.0)
+        if max(made_a.values(), default=0.0) >= check.enough_a * PROVEN_SHARE:
             return chosen
     return {}
 
@@ -99,6 +100,14 @@ def _can_dip(claim: CarClaim) -> bool:
 
 def _drawn_a(claim: CarClaim) -> float:
     return min(claim.session.metering.draw_a or 0.0, claim.session.connector.limit_a)
+
+
+def _nudged_from_a(claim: CarClaim) -> float:
+    """Watts that are a little below its limit may be all of it, on a low mains."""
+    connector = claim.session.connector
+    lowest_a = connector.limit_a * (1 - connector.charger.hookup.voltage_tolerance) - SAME_A
+    in_full = connector.charger.reports_no_current and _drawn_a(claim) >= lowest_a
+    return connector.limit_a if in_full else _drawn_a(claim)
 
 
 def _lines(claim: CarClaim) -> tuple[int, ...]:

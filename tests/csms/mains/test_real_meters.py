@@ -403,3 +403,18 @@ async def test_a_restless_building_is_no_reason_for_distrust(start, seed):
         await rig.run(chance.choice([10, 30, 90]))
         used.append(rig.true_a / 63)
     assert "distrusted" not in await world.log() and sum(used) / len(used) > 0.93
+
+
+@pytest.mark.parametrize("quirks", [[Q.NO_VOLTAGE], [Q.POWER_ONLY, Q.NO_VOLTAGE]], ids=str)
+@pytest.mark.parametrize("voltage", [0.9, 1.08])
+async def test_limits_under_a_meter_in_watts_settle_at_any_voltage(start, quirks, voltage):
+    world = await start(
+        site(3, 50, unit="W"), quirks=dict.fromkeys((1, 2, 3), quirks), voltage=voltage
+    )
+    rig = Metered(world, building=10, voltage=voltage, in_watts=True, noise_a=0.05)
+    world.plug(1, 2, 3)
+    assert await rig.run(300) <= 50
+    assert await rig.run(400) <= 50 and rig.changes <= 2
+    rig.set_building(16)
+    await rig.run(20)
+    assert await rig.run(200) <= 50

@@ -166,7 +166,8 @@ def test_a_car_between_two_lines_as_each_kind_of_meter_sees_it(kind, cars_a):
     rig.hear(0)
     rig.step(10)
     rig.hear(tuple(amps + 12 for amps in cars_a), 60)
-    assert rig.building_a == pytest.approx([12] * 3, abs=0.01)
+    unproven = 0.1 if kind.in_watts else 0  # its charger reports no watts, and the mains may be low
+    assert rig.building_a == pytest.approx([12 + unproven * amps for amps in cars_a], abs=0.01)
 
 
 def test_cars_on_either_side_of_a_line_add_as_phasors():

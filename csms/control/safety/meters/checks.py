@@ -76,7 +76,7 @@ class Checks:
             return
         self.begun_at = now
         loaded = tuple(line for line, amps in enumerate(cars.least_a) if amps >= decisive_a / 2)
-        dip = Check(until, loaded, DIP_MARGIN * telling_a)
+        dip = Check(until, loaded, DIP_MARGIN * telling_a, DIP_MARGIN * decisive_a)
         if meter.trust.fault:
             self.present = self._to_regain_trust(meter, dip, now)
         elif doubted := tuple(line for line in loaded if _is_doubted(meter, cars, line)):
@@ -124,7 +124,7 @@ class Checks:
         self._nudged_at = now
         self._nudges += 1
         until = min(dip.until, now + meter.table.oldest_seconds + NUDGE_SECONDS)
-        return dip._replace(until=until, dip_a=NUDGE_A, nudges=True)
+        return dip._replace(until=until, dip_a=NUDGE_A, enough_a=NUDGE_A, nudges=True)
 
 
 def _wait(first_seconds: float, times: int, longest_seconds: float = LONGEST_WAIT_SECONDS) -> float:

@@ -54,6 +54,7 @@ class Flow:
         self.paused = False  # by its status
         self._voltage_share = 0.0
         self._voltage_at = LONG_AGO
+        self._active_share = 0.0  # its last watts, for each amp of its limit at the nominal voltage
 
     @property
     def latest(self) -> Reported:
@@ -88,6 +89,10 @@ class Flow:
         if flowing and flowing.voltage_share:
             self._voltage_share = flowing.voltage_share
             self._voltage_at = now
+        if flowing and any(flowing.least_a):
+            allowed_a = self._most_allowed_a(now - self.account.mount.settle_seconds, now)
+            active_a = max(flowing.least(allowed_a, active=True))
+            self._active_share = active_a / allowed_a if allowed_a else self._active_share
         _forget(self._reports, now - self.account.mount.remembered_seconds)
 
     def voltage_share(self, now: Elapsed) -> float:
@@ -143,7 +148,8 @@ class Flow:
         silent = not enclosed and end > reports[-1].at + mount.silence_seconds
         if silent or self._raised(rising_from, end):
             unknown_a = self._unknown_a(allowed_a, start, end, active=active, as_sent=as_sent)
-            return Range(least, (unknown_a,) * phases)
+            proven = _each_phase(max, (each.least(allowed_a, active=active) for each in shown))
+            return Range(least, tuple(max(amps * as_sent, unknown_a) for amps in proven))
         if as_sent:
             shown = [each.at_its_lowest_voltage() for each in shown]
         return Range(
@@ -157,9 +163,13 @@ class Flow:
         tolerance = mount.hookup.voltage_tolerance if active else 0.0
         if not as_sent:
             return allowed_a * (1 + tolerance)
-        in_force = self._in_force(start - mount.settle_seconds, end)
+        # Watts do not show an overload by themselves, so nothing that has gone may hide one.
+        in_force = self._in_force((end if active else start) - mount.settle_seconds, end)
         sent_a = min(allowed_a, max(each.sent_a for each in in_force))
-        return sent_a * ((self.voltage_share(end) or 1 - tolerance) if active else 1.0)
+        if not active:
+            return sent_a
+        lowest = self.voltage_share(end) or 1 - tolerance
+        return sent_a * max(lowest, min(self._active_share, 1 + tolerance))
 
     def _reports_around(self, start: Elapsed, end: Elapsed) -> list[Reported]:
         found: list[Reported] = []

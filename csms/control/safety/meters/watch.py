@@ -166,11 +166,12 @@ class Watch:
             self._judge.echoes.see_switch(amps, now)
 
     def _see_stillness(self, now: Elapsed) -> None:
-        facts = self.flows.values(), self._checks.still_since, self._patience_seconds, now
+        flows = self.flows.values()
+        since = self._checks.still_since
         trust = self.meter.trust
-        if not trust.fault and is_lifeless(*facts):
+        if not trust.fault and is_lifeless(flows, since, self._shown_seconds, now):
             trust = Trust(fault=Misreading.LIFELESS, missed_at=now)
-        most_a = self._stillness.most_a(*facts)
+        most_a = self._stillness.most_a(flows, since, self._patience_seconds, now)
         self.meter = self.meter._replace(trust=trust, while_still_a=() if trust.fault else most_a)
 
     def _rise(self, limits_a: list[float], now: Elapsed) -> None:
@@ -298,11 +299,15 @@ class Watch:
     @property
     def _patience_seconds(self) -> float:
         """For a step to be made, shown and reported."""
+        return self._shown_seconds + PATIENT_READINGS * self._site.reading_seconds
+
+    @property
+    def _shown_seconds(self) -> float:
         site = self._site
         table = self.meter.table
         made_seconds = site.reply_seconds + site.settle_seconds
         shown_seconds = table.oldest_seconds + min(table.stale_seconds, LONGEST_GAP_SECONDS)
-        return made_seconds + shown_seconds + PATIENT_READINGS * site.reading_seconds
+        return made_seconds + shown_seconds
 
     def _cars(self, start: Elapsed, end: Elapsed, *, as_sent: bool = False) -> Cars:
         lines = len(self.meter.lines)
