@@ -90,7 +90,11 @@ class Flowing(NamedTuple):
         return self._replace(most_active=min(self.least_active, self.most_active))
 
     def most(self, under_a: float, *, active: bool) -> list[float]:
-        return [min(a, under_a) * (self.most_active if active else 1) for a in self.most_a]
+        if not active:
+            return [min(a, under_a) for a in self.most_a]
+        # Where only its watts are known, the most amps go with the lowest voltage.
+        under_a *= max(self.least_active, self.most_active)
+        return [min(a * self.most_active, under_a) for a in self.most_a]
 
 
 class Draw(NamedTuple):

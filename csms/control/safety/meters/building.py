@@ -16,6 +16,7 @@ from csms.control.timekeeping import LONG_AGO, Elapsed
 # with the cut that it causes, the limits would hunt. So for a while, only a larger fall counts.
 HOLD_SECONDS = 600
 HELD_A = 1.5
+SAME_EXPORT_A = 1.0
 SMALLEST_FALL_A = 0.25  # above its noise, so that a car that only just fits is left alone
 # Where the cars' amps come from watts, the meter shows how far above the least they really are.
 HIGHEST_CALIBRATION = 1.17  # the grid's 10%, and a DC charger's efficiency
@@ -51,6 +52,7 @@ class Line(NamedTuple):
     building_a: float = 0.0
     read_at: Elapsed = LONG_AGO
     worst_a: float = 0.0  # the building, if what the meter has not yet proven is wrong
+    doubted_a: float = math.inf  # the building when that was last worked out
     shown_a: float = 0.0  # how much of the cars' current the meter is known to show
     moved_with_a: float = 0.0  # the most that the cars drew when it last moved
     calibration: float = 1.0
@@ -65,10 +67,14 @@ class Line(NamedTuple):
 
     def rising(self, most_a: float, most_elsewhere_a: float, doubts: Doubts) -> "Line":
         """The cars take at most `most_a` here, or the other if this is really another line."""
-        return self._replace(
-            building_a=max(self.building_a, self.read_a - most_a),
-            worst_a=max(self.worst_a, doubts.worst_a(self.read_a) - most_elsewhere_a),
-        )
+        building_a = max(self.building_a, self.read_a - most_a)
+        risen = self._replace(building_a=building_a)
+        # An export that cars have shown to be real stays so when they stop, until it changes.
+        changed_a = max(abs(building_a - self.doubted_a), self.doubted_a - self.read_a)
+        if self.read_a < 0 and not doubts.turned and changed_a < SAME_EXPORT_A:
+            return risen
+        worst_a = max(self.worst_a, doubts.worst_a(self.read_a) - most_elsewhere_a)
+        return risen._replace(worst_a=worst_a, doubted_a=building_a)
 
     def held(self, now: Elapsed) -> "Line":
         return self._replace(held_until=now + HOLD_SECONDS)
