@@ -68,6 +68,10 @@ class Line(NamedTuple):
     def rising(self, most_a: float, most_elsewhere_a: float, doubts: Doubts) -> "Line":
         """The cars take at most `most_a` here, or the other if this is really another line."""
         building_a = max(self.building_a, self.read_a - most_a)
+        if doubts.slanted and self.building_a < 0 <= self.read_a:
+            # If it was reactive, these cars may hide more of it than the next would.
+            reactive = building_a > self.building_a / 2
+            building_a = max(building_a, self.worst_a) if reactive else building_a
         risen = self._replace(building_a=building_a)
         # An export that cars have shown to be real stays so when they stop, until it changes.
         changed_a = max(abs(building_a - self.doubted_a), self.doubted_a - self.read_a)
@@ -113,7 +117,7 @@ class Line(NamedTuple):
         if not 0 < cars.most_a[line] <= CALIBRATED_WITHIN * least_a:
             return self if least_a else self._replace(calibration=1.0)
         highest = HIGHEST_CALIBRATION if steady else self.calibration
-        shown = max((read_a - self.building_a) / least_a, 1 - HIDDEN_BY_LEAD * lead)
+        shown = max((read_a - self.building_a) / least_a, 1 - min(HIDDEN_BY_LEAD * lead, 1))
         return self._replace(calibration=min(shown, highest, cars.most_a[line] / least_a))
 
     def is_dead(self, cars_a: float) -> bool:

@@ -85,10 +85,10 @@ class Cars(NamedTuple):
                 most[line] += phasor * amps.most_a[line]
         return Range(self._as_read(least), self._as_read(most))
 
-    def lead(self, line: int) -> float:
-        """The sine of the angle by which their current on that line is ahead of its voltage."""
+    def lead(self, line: int, over: complex) -> float:
+        """The sine of the angle by which their current on that line is ahead of that phasor."""
         current = sum(car.phasors[line] * car.amps.least_a[line] for car in self.each.values())
-        return max(current.imag, 0.0) / abs(current) if current else 0.0
+        return max((current / over).imag, 0.0) / abs(current) if current else 0.0
 
     def steps_since(self, before: "Cars") -> list[Step]:
         """Car by car, so that a doubt over one that has not changed hides nothing."""

@@ -21,6 +21,7 @@ from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading, Swing
 from csms.control.safety.meters.stillness import Stillness, is_lifeless
 from csms.control.safety.meters.trust import Trust
+from csms.control.safety.wiring import PHASORS
 from csms.control.timekeeping import LONG_AGO, Elapsed
 
 PATIENT_READINGS = 3  # of a charger's, in which a step must have been reported
@@ -278,10 +279,10 @@ class Watch:
             self.meter = self.meter.with_line(number, fallen)
 
     def _lead(self, line: int, cars: Cars) -> float:
-        """It matters only in amps, and only if a car that does not lead could take the room."""
-        if self.meter.kind.in_watts or not (lead := cars.lead(line)):
+        """Over the car that could take their room and would lag most. It matters only in amps."""
+        if self.meter.kind.in_watts:
             return 0.0
-        return lead if any(shift < 1 for shift in self._shifts(line)) else 0.0
+        return cars.lead(line, over=PHASORS[min(self._shifts(line), default=0)])
 
     def _shifts(self, line: int) -> Iterator[int]:
         """Of each connector's current on that line. See `Hookup.shift`."""
@@ -318,10 +319,11 @@ class Watch:
         return [swing.to(line.read_a) for swing, line in pairs]
 
     def _doubts(self, line: int) -> Doubts:
+        own = self.meter.lines[line]
         return Doubts(
             turned=line not in self.meter.trust.followed,
             reactive_on_a=None if self.meter.kind.in_watts else self._wired_a[line],
-            slanted=self.meter.lines[line].read_a < 0 and any(self._shifts(line)),
+            slanted=min(own.read_a, own.building_a) < 0 and any(self._shifts(line)),
         )
 
     def _voltages(self, now: Elapsed) -> tuple[float, ...]:
