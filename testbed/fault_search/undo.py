@@ -171,6 +171,7 @@ def _a_readings_sign_is_believed():
 
 
 def _lines_are_believed():
+    yield from _a_meter_is_always_believed()
     yield mock.patch.object(Meter, "might_be", lambda _, line: [line])
 
 
