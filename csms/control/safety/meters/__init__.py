@@ -3,6 +3,7 @@
 Read in this order:
 
     flow, cars      what the cars are proven to have drawn, and the most that they may have
+    behind          the same, for all that are behind one meter
     building        what is left of a reading without them
     steps, scale    whether the meter follows them
     echoes          whether it shows too much of each raise

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from csms.control.safety.evidence import MeterKind
 from csms.control.safety.meters.flow import Flow, Range
 from csms.control.safety.wiring import PHASORS
-from csms.control.timekeeping import Elapsed
 
 Place = tuple[str, int]  # a charger, and the index of a connector
 
@@ -48,22 +47,11 @@ class Cars(NamedTuple):
     lines: int
 
     @staticmethod
-    def between(
-        flows: Mapping[Place, Flow],
-        start: Elapsed,
-        end: Elapsed,
-        kind: MeterKind,
-        lines: int,
-        *,
-        as_sent: bool = False,
+    def of(
+        ranges: Mapping[Place, Range], flows: Mapping[Place, Flow], kind: MeterKind, lines: int
     ) -> "Cars":
-        """See `Flow.between`."""
-        active = kind.in_watts
-        each = {
-            place: _on_lines(flow, flow.between(start, end, active=active, as_sent=as_sent), lines)
-            for place, flow in flows.items()
-            if not flow.idle_since(start)
-        }
+        """`ranges` are by each charger's own phases."""
+        each = {place: _on_lines(flows[place], amps, lines) for place, amps in ranges.items()}
         return Cars(each, kind, lines)
 
     def on_any_phase(self, flows: Mapping[Place, Flow]) -> "Cars":

@@ -207,14 +207,6 @@ class Flow:
         return any(each.raised and start <= each.since <= end for each in self._allowed)
 
 
-def sent_on_each_line(flows: Iterable[Flow], lines: int) -> list[float]:
-    sent_a = [0.0] * lines
-    for flow in flows:
-        for line in flow.account.mount.hookup.lines:
-            sent_a[line] += flow.sent_a
-    return sent_a
-
-
 def _forget(entries: deque[Allowed] | deque[Reported], before: Elapsed) -> None:
     """The last from before that time stays, as it says how things stood then."""
     while len(entries) > 1 and entries[1][0] <= before:

@@ -5,23 +5,22 @@ every car has reported since, it may show that the building has fallen, and it g
 """
 
 import operator
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from csms.config.meter import MeterTable
 from csms.config.site import SiteTable
 from csms.control.safety.evidence import Check, MeterRead
 from csms.control.safety.meters import steps
+from csms.control.safety.meters.behind import Behind
 from csms.control.safety.meters.building import HELD_A, Doubts, Line
-from csms.control.safety.meters.cars import Cars, Place
+from csms.control.safety.meters.cars import Place
 from csms.control.safety.meters.checks import Checks
-from csms.control.safety.meters.flow import Flow, Range, sent_on_each_line
+from csms.control.safety.meters.flow import Range
 from csms.control.safety.meters.judge import SAME_A, Finding, Judge, Sample
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading, Swing
 from csms.control.safety.meters.stillness import Stillness, is_lifeless
 from csms.control.safety.meters.trust import Trust
-from csms.control.safety.wiring import PHASORS
 from csms.control.timekeeping import LONG_AGO, Elapsed
 
 PATIENT_READINGS = 3  # of a charger's, in which a step must have been reported
@@ -43,7 +42,8 @@ class Watch:
     """It keeps `meter` up to date. `flows` are those of the connectors behind it."""
 
     def __init__(self, table: MeterTable, site: SiteTable, wired_a: list[float]) -> None:
-        self.flows: dict[Place, Flow] = {}
+        self._behind = Behind(site.lines)
+        self.flows = self._behind.flows
         self.meter = Meter(table, (Line(),) * site.lines, voltage_shares=())
         self._judge = Judge()
         self._checks = Checks(site.lines)
@@ -163,16 +163,15 @@ class Watch:
 
     def _see_jump(self, amps: float, now: Elapsed) -> None:
         since = now - max(self.meter.table.oldest_seconds, 2 * self._site.settle_seconds)
-        if amps >= DECISIVE_A and all(f.kept_its_limit(since, now) for f in self.flows.values()):
+        if amps >= DECISIVE_A and self._behind.kept_their_limits(since, now):
             self._judge.echoes.see_switch(amps, now)
 
     def _see_stillness(self, now: Elapsed) -> None:
-        flows = self.flows.values()
         since = self._checks.still_since
         trust = self.meter.trust
-        if not trust.fault and is_lifeless(flows, since, self._shown_seconds, now):
+        if not trust.fault and is_lifeless(self._behind, since, self._shown_seconds, now):
             trust = Trust(fault=Misreading.LIFELESS, missed_at=now)
-        most_a = self._stillness.most_a(flows, since, self._patience_seconds, now)
+        most_a = self._stillness.most_a(self._behind, since, self._patience_seconds, now)
         self.meter = self.meter._replace(trust=trust, while_still_a=() if trust.fault else most_a)
 
     def _rise(self, limits_a: list[float], now: Elapsed) -> None:
@@ -182,10 +181,10 @@ class Watch:
         over = any(abs(line.read_a) > limit_a for line, limit_a in pairs)
         age_seconds = (meter.table.delay_seconds or 0.0) if over else meter.table.oldest_seconds
         # What may never have flowed would hide a rise, and then be given to another car.
-        cars = self._cars(now - age_seconds, now, as_sent=True)
+        cars = self._behind.cars(now - age_seconds, now, meter.kind, as_sent=True)
         most_a = cars.on_any_phase(self.flows).total().most_a
         self._most_a = most_a
-        sent_a = sent_on_each_line(self.flows.values(), len(most_a))
+        sent_a = self._behind.sent_a()
         high = 1 + self._site.voltage_tolerance
         for number, line in enumerate(meter.lines):
             if line.read_at == now:
@@ -196,7 +195,10 @@ class Watch:
                 meter = meter.with_line(number, risen)
                 if risen.building_a > line.building_a:
                     meter = self._judge.see_rise(meter, number, most_a[number], now)
-        self.meter = meter._replace(voltage_shares=self._voltages(now))
+        if meter.kind.in_watts:
+            shares = self._behind.voltage_shares(1 - self._site.voltage_tolerance, now)
+            meter = meter._replace(voltage_shares=shares)
+        self.meter = meter
 
     def _advance(self, now: Elapsed) -> None:
         if self._pending and not self._pending.awaited:
@@ -225,8 +227,8 @@ class Watch:
         oldest_at = pending.oldest_at - self.meter.table.oldest_seconds
         sample = Sample(
             at=pending.at,
-            present=self._cars(pending.oldest_at, pending.at),
-            lately=self._cars(oldest_at, pending.at),
+            present=self._behind.cars(pending.oldest_at, pending.at, self.meter.kind),
+            lately=self._behind.cars(oldest_at, pending.at, self.meter.kind),
             swings_before=pending.swings_before,
             swings_since=pending.swings_since,
         )
@@ -235,8 +237,7 @@ class Watch:
         )
         self._end_check(finding, now)
         cars = sample.lately.total()
-        steady = all(flow.is_steady(oldest_at, pending.at) for flow in self.flows.values())
-        self._fall(sample, cars, now, steady=steady)
+        self._fall(sample, cars, now, steady=self._behind.are_steady(oldest_at, pending.at))
         self._proven_a = cars.least_a
         if finding is not Finding.TOO_EARLY and now >= self._installer_until:
             sizes_a = self._judge.decisive_a(self.meter), self._judge.telling_a(self.meter)
@@ -254,7 +255,7 @@ class Watch:
 
     def _fall(self, sample: Sample, cars: Range, now: Elapsed, *, steady: bool) -> None:
         meter = self.meter
-        leads = [self._lead(number, sample.lately) for number in range(len(meter.lines))]
+        leads = [self._behind.lead(line, sample.lately) for line in range(len(meter.lines))]
         for number, line in enumerate(meter.lines):
             line = line._replace(shown_a=min(line.shown_a, cars.most_a[number]))
             if abs(cars.least_a[number] - self._proven_a[number]) >= SAME_A:
@@ -278,17 +279,6 @@ class Watch:
             fallen = fallen.calibrated(since.first_a, cars, number, leads[number], steady=steady)
             self.meter = self.meter.with_line(number, fallen)
 
-    def _lead(self, line: int, cars: Cars) -> float:
-        """Over the car that could take their room and would lag most. It matters only in amps."""
-        if self.meter.kind.in_watts:
-            return 0.0
-        return cars.lead(line, over=PHASORS[min(self._shifts(line), default=0)])
-
-    def _shifts(self, line: int) -> Iterator[int]:
-        """Of each connector's current on that line. See `Hookup.shift`."""
-        hookups = (flow.account.mount.hookup for flow in self.flows.values())
-        return (each.shift(line, len(self.meter.lines)) for each in hookups if line in each.lines)
-
     def _set_trial(self, now: Elapsed) -> None:
         asked_for = self.check is not None and not self.check.dip_a
         self.meter = self.meter._replace(on_trial=asked_for or now < self._installer_until)
@@ -310,10 +300,6 @@ class Watch:
         shown_seconds = table.oldest_seconds + min(table.stale_seconds, LONGEST_GAP_SECONDS)
         return made_seconds + shown_seconds
 
-    def _cars(self, start: Elapsed, end: Elapsed, *, as_sent: bool = False) -> Cars:
-        lines = len(self.meter.lines)
-        return Cars.between(self.flows, start, end, self.meter.kind, lines, as_sent=as_sent)
-
     def _swung(self, swings: list[Swing]) -> list[Swing]:
         pairs = zip(swings, self.meter.lines, strict=False)  # there are none before a baseline
         return [swing.to(line.read_a) for swing, line in pairs]
@@ -323,14 +309,5 @@ class Watch:
         return Doubts(
             turned=line not in self.meter.trust.followed,
             reactive_on_a=None if self.meter.kind.in_watts else self._wired_a[line],
-            slanted=min(own.read_a, own.building_a) < 0 and any(self._shifts(line)),
+            slanted=min(own.read_a, own.building_a) < 0 and self._behind.may_slant(line),
         )
-
-    def _voltages(self, now: Elapsed) -> tuple[float, ...]:
-        """A charger is further from the transformer than the meter, so its voltage is lower."""
-        measured: list[list[float]] = [[] for _ in self.meter.lines]
-        for flow in self.flows.values() if self.meter.kind.in_watts else ():
-            if share := flow.voltage_share(now):
-                for line in flow.account.mount.hookup.lines:
-                    measured[line].append(share)
-        return tuple(min(each, default=1 - self._site.voltage_tolerance) for each in measured)
