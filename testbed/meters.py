@@ -2,7 +2,7 @@
 
 import math
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 AVERAGED_SAMPLES = 10
@@ -43,6 +43,13 @@ class Instrument:
             last, self._last = self._last, self._measure(mains, circuit, now)
             self.has_moved |= self._last != last
         return list(self._last)
+
+    def is_behind(self, mains, circuit, now):
+        """Whether its last reading is of other currents than those that flow now."""
+        present = replace(self, lag_seconds=0, mean_seconds=0, noise_a=0, chance=random.Random(0))
+        unit = mains.volts if self.in_watts else 1
+        pairs = zip(self._last or (), present._measure(mains, circuit, now), strict=False)
+        return any(abs(last - value) > unit for last, value in pairs)
 
     def _measure(self, mains, circuit, now):
         count = AVERAGED_SAMPLES if self.mean_seconds else 1

@@ -25,6 +25,12 @@ def of_caution(config: SiteFile) -> Iterator[str]:
     for circuit, meter in config.meters.items():
         if meter.unit != "A":
             yield from _watts(site, circuit, meter, min(limits[circuit]))
+        elif _gives_one_value(site, meter):
+            yield (
+                f"the meter{f' on {circuit}' if circuit else ''} gives one value for all lines. A "
+                "car on fewer lines loses up to the building's current on its busiest, and cannot "
+                "test the meter. Read each line's amps instead."
+            )
     in_watts = [c for c in config.chargers if c.kind == "dc" or c.profile_unit == "W"]
     if in_watts and site.voltage_tolerance:
         rated_a = sum(Hookup.of(each, site).max_a * each.connectors for each in in_watts)
@@ -71,13 +77,16 @@ def _fallback(config: SiteFile, limits: dict[str | None, list[float]]) -> Iterat
         )
 
 
+def _gives_one_value(site: SiteTable, meter: MeterTable) -> bool:
+    values = meter.paths or (meter.modbus and meter.modbus.registers) or ()
+    return site.lines > 1 and len(values) == 1
+
+
 def _watts(
     site: SiteTable, circuit: str | None, meter: MeterTable, limit_a: float
 ) -> Iterator[str]:
     building_a = limit_a / 3
-    one_value = (
-        site.lines > 1 and len(meter.paths or (meter.modbus and meter.modbus.registers) or ()) == 1
-    )
+    one_value = _gives_one_value(site, meter)
     bare = isinstance(meter.topic, str) and not meter.paths and site.lines > 1  # it may be either
     costs_a = {
         total: meter.counted_a(building_a, 1 - site.voltage_tolerance, site.lines if total else 1)

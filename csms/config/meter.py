@@ -109,6 +109,12 @@ class MeterTable(Table):
             raise ValueError("scale must not be 0: the meter would never show a load")
         if self.sign_paths and self.unit != "A":
             raise ValueError("sign_paths are for a meter in amps; watts have a sign of their own")
+        if self.sign_paths and not self.topic:
+            raise ValueError("sign_paths are read from a topic, so give one")
+        if self.sign_paths and self.sign_paths == self.paths:
+            raise ValueError("sign_paths must lead to each line's power, not to its current")
+        if self.unit == "A" and (given := {"power_factor", "uneven_a"} & self.model_fields_set):
+            raise ValueError(f"{min(given)} is for a meter in watts, and this one's unit is A")
         if self.wiring is not None and not re.fullmatch(r"(L[123]){2,3}", self.wiring.upper()):
             raise ValueError(f'wiring {self.wiring[:40]!r} must be like "L2L1L3"')
         return self

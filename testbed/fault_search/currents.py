@@ -11,8 +11,7 @@ from testbed.fault_search.physics import OFFERS_MORE
 from testbed.fault_search.rule import ViolationError
 
 ROUNDING_A = 0.15  # limits are in tenths of an amp
-FIRST_STEP_A = 7.3  # with an overshoot
-TRIAL_A = 10.4
+TRIAL_A = 10.4  # with an overshoot
 ANSWER_SECONDS = 10  # for a reduction to be sent and accepted
 SLOWEST_METER_SECONDS = 30  # that the site file allows for by default
 
@@ -81,7 +80,7 @@ class Currents:
             cars_a = abs(current - building)
             # A reactive current reads like an export.
             doubtful = metered and (world.instruments[circuit].misleads or building.real < 0)
-            tried = doubtful and cars_a <= FIRST_STEP_A
+            tried = doubtful and cars_a <= TRIAL_A
             if not (tried or (metered and self._distrusted(circuit) and cars_a <= TRIAL_A)):
                 raise ViolationError(text)
             world.rule.require_doubt(text)

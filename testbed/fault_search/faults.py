@@ -125,6 +125,8 @@ class Faults:
             return None
         circuit = self._chance.choice(list(instruments))
         instruments[circuit].frozen = True
+        if instruments[circuit].is_behind(self._world.mains, circuit, self._loop.time()):
+            self._world.currents.see_building_change(circuit)  # no step may come to show it
         until = self._until(self._world.scenario.stay_seconds)
         self._loop.call_at(until, self._thaw, circuit)
         return circuit, until

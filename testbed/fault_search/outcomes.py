@@ -127,6 +127,8 @@ def _beside_the_building_a(world, circuit, limit_a):
     # One that has not moved since it froze gives no reason to try it.
     # And a charger that cannot be limited may leave no room to try it in.
     untried = not instrument.has_moved or any(map(_counted_in_full, world.stations))
+    # A large reactive current may hide every step.
+    untried |= any(abs(each.imag) > max(15, 0.6 * abs(each)) for each in building)
     blind = instrument.misleads or (untried and world.server.site.status().meters[circuit].fault)
     return min(left_a, table.blind_limit_a) if blind else left_a
 

@@ -67,7 +67,7 @@ def _choose(check: Check, claims: list[CarClaim], *, spread: bool) -> dict[Conne
         return {}
     able = [claim for claim in claims if _can_dip(claim)]
     able.sort(key=lambda claim: (len(_lines(claim)), -_drawn_a(claim)))
-    for may_pause in (False, True) if check.may_pause else (False,):
+    for may_pause in (False,) if check.nudges else (False, True):
         chosen = {}
         made_a: dict[int, float] = defaultdict(float)
         for claim in able:

@@ -18,7 +18,7 @@ def of_circuits(
     supply = view.installation.supply
     slots = len(edges) - 1
     capacity = np.array(supply.capacity_a(now))
-    limit = np.repeat(capacity[:, None], slots, axis=1)
+    limit = np.repeat(np.array(supply.available_a(now))[:, None], slots, axis=1)
     rises_a = view.base_load.rises_a((edges[:-1] + edges[1:]) / 2, now, cautious)
     if view.installation.config.limits or supply.grid.until > now.calendar or rises_a:
         for slot in range(1, slots):

@@ -183,8 +183,8 @@ class SiteSafety:
         self._watches.remove(charger)
         self.add_connectors(charger, count)
 
-    def restore_distrust(self, circuit: str | None, fault: str, read_a: list[float]) -> None:
-        self._watches.by_circuit[circuit].distrust(Misreading[fault], read_a)
+    def restore_distrust(self, circuit: str | None, fault: str, stuck_a: dict[int, float]) -> None:
+        self._watches.by_circuit[circuit].distrust(Misreading[fault], stuck_a)
         self._take_meters()
 
     def _indices(self, charger: str, connector: int) -> range:

@@ -73,12 +73,15 @@ class Supply(NamedTuple):
 
     def capacity_a(self, now: Instant) -> list[float]:
         """For the chargers, on each row."""
-        end = now.calendar + self.lead_seconds
-        capacity_a = self.capacity_between(now.calendar, end, now, rise_a={})
+        capacity_a = self.available_a(now)
         for circuit, meter in self.meters.items():
             most_a = (meter.table.blind_limit_a + amps for amps in meter.while_still_a)
             _lower(capacity_a, self.wiring.line_rows[circuit], most_a)
         return capacity_a
+
+    def available_a(self, now: Instant) -> list[float]:
+        """The same, once a reading that has been still has moved with a first step."""
+        return self.capacity_between(now.calendar, now.calendar + self.lead_seconds, now, rise_a={})
 
     def sure_capacity_a(self, now: Instant) -> list[float]:
         """Without the room in which a meter is tested."""

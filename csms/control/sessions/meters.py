@@ -23,6 +23,7 @@ class Meters:
         self._seen: object = None
         self._room: object = None
         self._states: dict[str | None, str] = {}  # what was last logged of each
+        self._stuck: dict[str | None, frozenset[int]] = {}
         self._asked: dict[str | None, tuple[Elapsed, int]] = {}  # when next, and how often so far
 
     def look(self, now: Instant) -> None:
@@ -62,9 +63,11 @@ class Meters:
                 self._agenda.command(name, AskForReading(connector.number))
 
     def tell_changes(self, now: Elapsed) -> bool:
-        """Log them. Returns whether a meter has lost or regained trust."""
+        """Log them. Returns whether a meter has lost or regained trust, or shown life."""
         trust_changed = False
         for circuit, meter in self._installation.supply.meters.items():
+            trust_changed |= meter.trust.stuck != self._stuck.get(circuit, frozenset())
+            self._stuck[circuit] = meter.trust.stuck
             fault = meter.trust.fault
             state = "distrusted" if fault else "silent" if meter.silent(now) else "read"
             if state == (before := self._states.get(circuit, "read")):

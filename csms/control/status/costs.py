@@ -8,6 +8,7 @@ from csms.config import costs as advice
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.events import MeterKind
+from csms.control.safety.meters.meter import Meter
 from csms.control.timekeeping import Instant
 
 WORTH_TELLING_A = 0.5
@@ -78,6 +79,9 @@ def _of_meters(installation: Installation, now: Instant) -> Iterator[Cost]:
     limits_a = supply.limits_a(now.calendar)
     for circuit, meter in supply.meters.items():
         if meter.blind(now.elapsed):
+            yield from _of_blindness(
+                meter, circuit, limits_a[supply.wiring.line_rows[circuit][0][0]]
+            )
             continue
         own_a = [limits_a[rows[0]] for rows in supply.wiring.line_rows[circuit]]
         as_read_a = [meter.as_read_a(line, amps) for line, amps in enumerate(own_a)]
@@ -106,6 +110,16 @@ def _of_meters(installation: Installation, now: Instant) -> Iterator[Cost]:
             )
         else:
             yield Cost("meter", amps, f"{text} {UNPROVEN}")
+
+
+def _of_blindness(meter: Meter, circuit: str | None, limit_a: float) -> Iterator[Cost]:
+    if meter.trust.fault:
+        blind_a = meter.table.blind_limit_a
+        place = f" on {circuit}" if circuit else ""
+        text = f"The chargers share blind_limit_a, {blind_a:g} of {limit_a:g} A, while the meter"
+        yield Cost(
+            "distrust", limit_a - blind_a, f"{text}{place} is distrusted. Run the meter test."
+        )
 
 
 def _of_what_it_cannot_show(

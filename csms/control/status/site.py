@@ -128,6 +128,7 @@ class SiteStatus:
         supply = self._parts.installation.supply
         ledger = self._parts.installation.safety.ledger(self._now)
         limits_a = supply.limits_a(self._now.calendar)
+        available_a = supply.available_a(self._now)
         found = []
         for circuit, lines in supply.wiring.line_rows.items():
             drawn = self._drawn(circuit)
@@ -138,7 +139,7 @@ class SiteStatus:
                     circuit=circuit,
                     line=line,
                     limit_a=limits_a[rows[0]],
-                    available_a=ledger.capacity_a[rows[0]],
+                    available_a=available_a[rows[0]],
                     allowed_a=max(ledger.load_a[row] for row in rows),
                     measured_a=abs(drawn[line]),
                     building_a=heard.lines[line].building_a if heard else None,

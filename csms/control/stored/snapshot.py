@@ -52,7 +52,7 @@ def dump_signals(parts: Parts) -> Data:
                 circuit,
                 meter.trust.fault.name,
                 meter.table.source,
-                [line.read_a for line in meter.lines],
+                [[line, meter.lines[line].read_a] for line in sorted(meter.trust.stuck)],
             ]
             for circuit, meter in supply.meters.items()
             if meter.trust.fault
@@ -108,10 +108,10 @@ def _restore_signals(parts: Parts, data: Data, now: Instant) -> None:
     safety = parts.installation.safety
     safety.take_for_site(events.OperatorLimit(data["operator_a"]), now)
     safety.take_for_site(events.GridLimit(*data["grid"]), now)
-    for circuit, fault, source, read_a in data.get("distrusted", ()):
+    for circuit, fault, source, stuck_a in data.get("distrusted", ()):
         meter = parts.installation.config.meters.get(circuit)
         if meter and meter.source == source:  # or the site file may have mended it
-            safety.restore_distrust(circuit, fault, read_a)
+            safety.restore_distrust(circuit, fault, dict(stuck_a))
     parts.base_load.solar_kw = Series(*map(tuple, data["solar_kw"]))
     parts.prices.day_ahead = Series(*map(tuple, data["day_ahead"]))
     parts.prices.peak_month, parts.prices.peak_kw = data["peak"]

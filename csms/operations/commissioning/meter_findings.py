@@ -14,6 +14,8 @@ MAY_BE_REACTIVE = (
     "Either the building's current is reactive, or the scale is too low, which would overload the "
     "line. Compare the reading with a clamp meter's, or test again with less other load."
 )
+FAINTEST_SCALE = 0.1
+VOLTS = 95, 290  # a scale that is as far off as that has amps for watts, or watts for amps
 DELAY_MARGIN = 1.25
 WORTH_DECLARING_SECONDS = 10
 STILL = (
@@ -39,7 +41,12 @@ class Observed(NamedTuple):
 
     @property
     def shown_lines(self) -> set[int]:
-        return _largest(self.shown_a) if any(self.shown_a) else set()
+        """With a line that is due and shows little, unless another shows the car in its place."""
+        if not any(self.shown_a):
+            return set()
+        plain = _largest(self.shown_a)
+        faint = {line for line in self.due_lines if abs(self.scale(line)) >= FAINTEST_SCALE}
+        return plain | faint if plain <= self.due_lines else plain
 
     def scale(self, line: int) -> float:
         return self.shown_a[line] / max(self.due_a)
@@ -64,6 +71,10 @@ def judge(seen: Observed, table: MeterTable) -> Findings:
         "scale": _scale(seen),
         "delay": _delay(seen, table),
     }
+    others = set(range(len(seen.due_a))) - seen.due_lines - seen.shown_lines
+    for name in ("sign", "lines", "scale") if others else ():
+        result, text = steps[name]
+        steps[name] = result, f"{text} This car does not test {line_names(others)}."
     return Findings(steps, list(_keys(seen, table, steps)))
 
 
@@ -95,8 +106,11 @@ def _lines(seen: Observed) -> tuple[Result, str]:
 
 
 def _scale(seen: Observed) -> tuple[Result, str]:
+    digits = 0 if max(abs(seen.scale(line)) for line in seen.shown_lines) >= 0.05 else 2
     shown = " and ".join(
-        dict.fromkeys(f"{abs(seen.scale(line)):.0%}" for line in sorted(seen.shown_lines))
+        dict.fromkeys(
+            f"{100 * abs(seen.scale(line)):.{digits}f}%" for line in sorted(seen.shown_lines)
+        )
     )
     text = f"It showed {shown} of a step of {max(seen.due_a):.1f} A."
     if any(_is_wrong(seen, line) for line in seen.shown_lines):
@@ -118,7 +132,9 @@ def _delay(seen: Observed, table: MeterTable) -> tuple[Result, str]:
 def _keys(seen: Observed, table: MeterTable, steps: dict[str, tuple[Result, str]]) -> Iterator[str]:
     lines = len(seen.due_a)
     unsigned = steps["sign"][0] == "failed" and _may_be_unsigned(seen, table)
-    if "failed" in (steps["scale"][0], steps["sign"][0]) and not unsigned:
+    if unit := _true_unit(seen, table):
+        yield f'unit = "{unit}"'
+    elif "failed" in (steps["scale"][0], steps["sign"][0]) and not unsigned:
         scales = _scales(seen, table)
         yield f"scale = {scales[0]:g}" if len(set(scales)) == 1 else f"scale = {_listed(scales)}"
     misplaced = seen.shown_lines ^ seen.due_lines
@@ -132,6 +148,13 @@ def _keys(seen: Observed, table: MeterTable, steps: dict[str, tuple[Result, str]
         table.delay_seconds is None and seconds > WORTH_DECLARING_SECONDS
     ):
         yield f"delay_seconds = {seconds}"
+
+
+def _true_unit(seen: Observed, table: MeterTable) -> str | None:
+    size = fmean(abs(seen.scale(line)) for line in seen.shown_lines)
+    if table.unit == "W" and VOLTS[0] <= 1 / size <= VOLTS[1]:
+        return "A"
+    return "W" if table.unit == "A" and VOLTS[0] <= size <= VOLTS[1] else None
 
 
 def _scales(seen: Observed, table: MeterTable) -> list[float]:

@@ -234,7 +234,7 @@ class MeterTest(Procedure):
 
     def _no_room(self) -> str:
         lines = [each for each in self._site.status().lines if each.circuit == self._circuit]
-        amps = max(map(abs, self._samples[-1].amps))
+        amps = max(self._samples[-1].amps, key=abs)
         return NO_ROOM.format(amps=amps, limit_a=min(each.limit_a for each in lines))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from csms.control.safety.evidence import MeterKind
 from csms.control.safety.meters.cars import Cars, Place
 from csms.control.safety.meters.flow import Flow
+from csms.control.safety.meters.meter import FIRST_STEP_A, TRIAL_A
 from csms.control.safety.wiring import PHASORS
 from csms.control.timekeeping import Elapsed
 
@@ -32,6 +33,16 @@ class Behind:
             for line in flow.account.mount.hookup.lines:
                 sent_a[line] += flow.sent_a
         return sent_a
+
+    def first_step_a(self, now: Elapsed) -> float:
+        """That would start each of their cars."""
+        step_a = FIRST_STEP_A
+        for flow in self.flows.values():
+            if flow.account.running:
+                hookup = flow.account.mount.hookup
+                step_a = max(step_a, hookup.min_a / (1 - hookup.voltage_tolerance))
+                step_a = max(step_a, TRIAL_A if flow.ignored_an_offer(now) else 0.0)
+        return step_a
 
     def are_steady(self, start: Elapsed, end: Elapsed) -> bool:
         return all(flow.is_steady(start, end) for flow in self.flows.values())

@@ -1,11 +1,12 @@
 """When a meter needs a step that the cars would not make by themselves."""
 
-from csms.control.safety.evidence import Check
+from csms.control.safety.evidence import Check, MeterKind
 from csms.control.safety.meters.flow import Range
 from csms.control.safety.meters.meter import Meter
-from csms.control.safety.meters.steps import DECISIVE_A, Misreading
+from csms.control.safety.meters.steps import DECISIVE_A
+from csms.control.safety.meters.stillness import STILL_SECONDS, Stillness
 from csms.control.safety.meters.trust import LONGEST_RETRY_SECONDS
-from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
+from csms.control.timekeeping import LONG_AGO, Elapsed
 
 DIP_MARGIN = 1.3  # of a dip, over the least step that decides
 NUDGE_A = 1.0  # enough to move any reading that can move
@@ -13,7 +14,6 @@ NUDGE_SECONDS = 10  # for a car to follow it
 WORTH_A_DIP_A = 1.0  # that the cars would gain
 FIRST_WAIT_SECONDS = 20  # after a dip, before another for the same reason
 IN_A_ROW_SECONDS = 300  # with no reason for one, after which the next dip is a first
-STILL_SECONDS = 180  # for which a reading may stay exactly the same, while cars depend on it
 LONGEST_NUDGE_WAIT_SECONDS = 900
 LONGEST_WAIT_SECONDS = 1800
 
@@ -21,41 +21,35 @@ LONGEST_WAIT_SECONDS = 1800
 class Checks:
     """Those of one meter. Each lengthens the wait for the next of its kind."""
 
-    def __init__(self, lines: int) -> None:
+    def __init__(self, stillness: Stillness) -> None:
+        self._stillness = stillness
         self.present: Check | None = None
         self._ended_at = LONG_AGO
-        self._heard_at = NEVER  # first
-        self.moved_at = [LONG_AGO] * lines
         self.begun_at = LONG_AGO
+        # When a reading that would not move was nudged, and when a dip followed.
         self._nudged_at = LONG_AGO
+        self._dipped_at = LONG_AGO
+        self.unanswered = False  # neither has moved it, and no step of these cars could be judged
         # Since it was distrusted, it has changed in a way that a repair would explain.
         self._thawed = False
         self._rewired = False
         self._dips = 0
         self._nudges = 0
 
-    def see_reading(self, meter: Meter, now: Elapsed, *, moved: list[int], rewired: bool) -> None:
-        self._heard_at = min(self._heard_at, now)
+    def see_reading(
+        self, meter: Meter, now: Elapsed, *, moved: bool, thawed: bool, rewired: bool
+    ) -> None:
         if self.present and now >= self.present.until:
             self.end(now)
         if not moved:
             return
+        self.unanswered = False
         if not self.present and now > self._ended_at + meter.table.oldest_seconds + NUDGE_SECONDS:
             self._nudges = 0  # it has moved without one
-        trust = meter.trust
-        self._thawed |= trust.fault is Misreading.STILL and any(
-            self.moved_at[line] <= trust.missed_at for line in moved
-        )
-        self._rewired |= trust.fault is not None and rewired
-        for line in moved:
-            self.moved_at[line] = now
+        self._thawed |= thawed
+        self._rewired |= meter.trust.fault is not None and rewired
         if (check := self.present) and check.nudges and self._last_moved(check) >= self.begun_at:
             self.end(now)
-
-    @property
-    def still_since(self) -> Elapsed:
-        """On every line."""
-        return max(*self.moved_at, self._heard_at)
 
     def end(self, now: Elapsed) -> None:
         if self.present:
@@ -84,11 +78,11 @@ class Checks:
         elif now >= self._ended_at + IN_A_ROW_SECONDS:
             self._dips = 0
         if not self.present and loaded and max(cars.least_a) > meter.table.blind_limit_a:
-            self.present = self._to_find_a_freeze(meter, dip._replace(may_pause=False), now)
+            self.present = self._to_find_a_freeze(meter, dip, now)
 
     def _last_moved(self, check: Check) -> Elapsed:
         """Of its lines, the one that has been still for longest."""
-        return min(self.moved_at[line] for line in check.lines)
+        return min(self._stillness.since(line) for line in check.lines)
 
     def _to_regain_trust(self, meter: Meter, dip: Check, now: Elapsed) -> Check | None:
         due_at = self._ended_at + _wait(FIRST_WAIT_SECONDS, self._dips, LONGEST_RETRY_SECONDS)
@@ -97,7 +91,7 @@ class Checks:
         if now < due_at and not self._thawed:
             return None
         # A meter that shows no sign of life is no reason to go past the blind limit.
-        if not (dip.lines or max(self.moved_at) > meter.trust.missed_at):
+        if meter.trust.stuck and not dip.lines:
             return None
         self._thawed = False
         self._rewired = False
@@ -117,8 +111,10 @@ class Checks:
         moved_at = self._last_moved(dip)
         if moved_at < self._nudged_at:
             self._nudged_at = LONG_AGO
+            self._dipped_at = now
             return dip
-        still_since = max(moved_at, self._ended_at, self._heard_at)
+        self.unanswered = moved_at < self._dipped_at and meter.kind is MeterKind.BUSIEST_CURRENT
+        still_since = max(moved_at, self._ended_at)
         if now < still_since + _wait(STILL_SECONDS, self._nudges, LONGEST_NUDGE_WAIT_SECONDS):
             return None
         self._nudged_at = now
@@ -134,6 +130,8 @@ def _wait(first_seconds: float, times: int, longest_seconds: float = LONGEST_WAI
 def _is_doubted(meter: Meter, cars: Range, line: int) -> bool:
     """Whether the cars would have more on that line if the meter had followed a step there."""
     own = meter.lines[line]
+    if meter.kind is MeterKind.BUSIEST_CURRENT and not min(cars.least_a):
+        return False  # another line may be the busiest, so no step would tell
     if meter.trust.suspect or own.is_dead(cars.least_a[line]):
         return True
     if cars.least_a[line] - own.shown_a >= WORTH_A_DIP_A:

@@ -52,6 +52,8 @@ class Flow:
         self._reports = deque([Reported(LONG_AGO, None)])
         self.begun_at = LONG_AGO  # when its car last got a limit to charge under
         self.paused = False  # by its status
+        self._offered_at = NEVER  # first, in this session
+        self._has_drawn = False
         self._voltage_share = 0.0
         self._voltage_at = LONG_AGO
         self._active_share = 0.0  # its last watts, for each amp of its limit at the nominal voltage
@@ -73,11 +75,15 @@ class Flow:
 
     def follow(self, account: Account, now: Elapsed) -> None:
         """Its account has changed."""
+        if account.session != self.account.session:
+            self._offered_at = NEVER
+            self._has_drawn = False
         self.account = account
         old = self._allowed[-1]
         new = _allowed_by(account, now)
         if new.least_a and not old.least_a:
             self.begun_at = now
+            self._offered_at = min(self._offered_at, now)
         if new[1:-1] != old[1:-1]:
             higher = new.most_a > old.most_a or new.sent_a > old.sent_a
             renewed = old.lapses_at < now < new.lapses_at
@@ -90,6 +96,7 @@ class Flow:
             self._voltage_share = flowing.voltage_share
             self._voltage_at = now
         if flowing and any(flowing.least_a):
+            self._has_drawn = True
             allowed_a = self._most_allowed_a(now - self.account.mount.settle_seconds, now)
             active_a = max(flowing.least(allowed_a, active=True))
             self._active_share = active_a / allowed_a if allowed_a else self._active_share
@@ -109,6 +116,12 @@ class Flow:
         at, flowing = self.latest
         unheard = flowing is None or now > at + self.account.mount.silence_seconds
         return unheard and not self.paused and self._least_allowed_a(now, now) > 0
+
+    def ignored_an_offer(self, now: Elapsed) -> bool:
+        """Whether its car is reported to have drawn nothing yet. It may need more to start."""
+        at, flowing = self.latest
+        reported = flowing is not None and (self.paused or at > self._offered_at)
+        return reported and not self._has_drawn and now > self._offered_at + RAMP_SECONDS
 
     def is_steady(self, start: Elapsed, end: Elapsed) -> bool:
         reports = self._reports_around(start, end)
@@ -163,8 +176,9 @@ class Flow:
         tolerance = mount.hookup.voltage_tolerance if active else 0.0
         if not as_sent:
             return allowed_a * (1 + tolerance)
-        # Watts do not show an overload by themselves, so nothing that has gone may hide one.
-        in_force = self._in_force((end if active else start) - mount.settle_seconds, end)
+        # Watts do not show an overload by themselves, so a car that has gone must hide none.
+        gone = active and self.account.session is None
+        in_force = self._in_force((end if gone else start) - mount.settle_seconds, end)
         sent_a = min(allowed_a, max(each.sent_a for each in in_force))
         if not active:
             return sent_a

@@ -31,6 +31,7 @@ class Meter(NamedTuple):
     kind: MeterKind = MeterKind.CURRENT
     trust: Trust = Trust()
     on_trial: bool = False  # a car may charge to test it, although it is distrusted
+    first_step_a: float = FIRST_STEP_A  # more, for a car that does not start at that
     while_still_a: tuple[float, ...] = ()  # above the blind limit, if the reading may have frozen
 
     def silent(self, now: Elapsed) -> bool:
@@ -66,8 +67,8 @@ class Meter(NamedTuple):
         sure_a = max(sure_a, min(blind_a, self.as_read_a(line, limit_a, rise_a)))
         sure_a = min(max(sure_a, 0.0), limit_a)
         believed_a = limit_a - self.true_a(line, self.lines[line].building_a + rise_a)
-        first_step_a = min(FIRST_STEP_A, believed_a - self.table.margin_a, limit_a)
-        may_try = sure_a < FIRST_STEP_A and first_step_a >= MIN_A
+        first_step_a = min(self.first_step_a, believed_a - self.table.margin_a, limit_a)
+        may_try = sure_a < self.first_step_a and first_step_a >= MIN_A
         return Room(sure_a, max(sure_a, first_step_a) if may_try else sure_a)
 
     def as_read_a(self, line: int, limit_a: float, rise_a: float = 0.0) -> float:

@@ -48,8 +48,8 @@ class Misreading(StrEnum):
     )
     TOO_MUCH = "It showed far more than the cars' current changed by. Its scale may be wrong."
     LIFELESS = (
-        "Its reading has stayed exactly the same while a car charged, on a charger that reports no "
-        "current. It may have frozen."
+        "Its reading has stayed exactly the same while a car's current should have changed. It may "
+        "have frozen."
     )
 
 

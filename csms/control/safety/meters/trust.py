@@ -22,6 +22,7 @@ class Trust(NamedTuple):
     misses: int = 0  # that have left it distrusted, which lengthen the wait for the next test
     missed_at: Elapsed = LONG_AGO
     relapses: int = 0
+    stuck: frozenset[int] = frozenset()  # since then. One of them must move, as a sign of life
 
     @property
     def retry_at(self) -> Elapsed:

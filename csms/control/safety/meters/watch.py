@@ -19,7 +19,7 @@ from csms.control.safety.meters.flow import Range
 from csms.control.safety.meters.judge import SAME_A, Finding, Judge, Sample
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading, Swing
-from csms.control.safety.meters.stillness import Stillness, is_lifeless
+from csms.control.safety.meters.stillness import Stillness
 from csms.control.safety.meters.trust import Trust
 from csms.control.timekeeping import LONG_AGO, Elapsed
 
@@ -46,8 +46,8 @@ class Watch:
         self.flows = self._behind.flows
         self.meter = Meter(table, (Line(),) * site.lines, voltage_shares=())
         self._judge = Judge()
-        self._checks = Checks(site.lines)
         self._stillness = Stillness(site.lines)
+        self._checks = Checks(self._stillness)
         self._pending: Pending | None = None
         self._last_a: dict[int, float] = {}  # by line, also across a silence or a restart
         self._sampled_at = LONG_AGO
@@ -66,10 +66,10 @@ class Watch:
         lowest = (1 - site.voltage_tolerance,) * site.lines
         self.meter = self.meter._replace(table=table, voltage_shares=lowest)
 
-    def distrust(self, fault: Misreading, read_a: list[float]) -> None:
-        """As it was before a restart. Any other reading than that is a sign of life."""
-        self._last_a = dict(enumerate(read_a))
-        self.meter = self.meter._replace(trust=Trust(fault=fault))
+    def distrust(self, fault: Misreading, stuck_a: dict[int, float]) -> None:
+        """As it was before a restart. Any other reading of those lines is a sign of life."""
+        self._last_a = dict(stuck_a)
+        self.meter = self.meter._replace(trust=Trust(fault=fault, stuck=frozenset(stuck_a)))
 
     def let_installer_try(self, until: Elapsed, now: Elapsed) -> None:
         self._installer_until = until
@@ -150,14 +150,19 @@ class Watch:
                 line = line.jumped(read_a - line.read_a, now) if read_a > 0 else line
             elif steps.has_vanished(line.read_a, read_a):
                 trust = trust._replace(followed=trust.followed - {number})
+                if self._most_a[number] < DECISIVE_A:
+                    self._stillness.see_vanish(number)
             meter = meter.with_line(number, line._replace(read_a=read_a, read_at=now))
-        if moved and trust.fault is Misreading.LIFELESS:
-            trust = trust._replace(fault=None)
+        if alive := not trust.stuck.isdisjoint(moved):
+            fault = None if trust.fault is Misreading.LIFELESS else trust.fault
+            trust = trust._replace(fault=fault, stuck=frozenset())
         before_a, after_a = ([line.read_a for line in each.lines] for each in (before, meter))
         swapped = steps.have_changed_places(before_a, after_a)
         self.meter = meter._replace(trust=trust.unproven() if swapped else trust)
         rewired = swapped or any(map(steps.has_flipped, before_a, after_a))
-        self._checks.see_reading(self.meter, now, moved=moved, rewired=rewired)
+        thawed = alive and trust.fault is Misreading.STILL
+        self._stillness.see_reading(self.meter, moved, now)
+        self._checks.see_reading(self.meter, now, moved=bool(moved), thawed=thawed, rewired=rewired)
         if not before.silent(now):
             self._see_jump(max(map(abs, map(operator.sub, before_a, after_a))), now)
 
@@ -167,12 +172,15 @@ class Watch:
             self._judge.echoes.see_switch(amps, now)
 
     def _see_stillness(self, now: Elapsed) -> None:
-        since = self._checks.still_since
-        trust = self.meter.trust
-        if not trust.fault and is_lifeless(self._behind, since, self._shown_seconds, now):
-            trust = Trust(fault=Misreading.LIFELESS, missed_at=now)
-        most_a = self._stillness.most_a(self._behind, since, self._patience_seconds, now)
-        self.meter = self.meter._replace(trust=trust, while_still_a=() if trust.fault else most_a)
+        meter = self.meter._replace(first_step_a=self._behind.first_step_a(now))
+        stillness = self._stillness
+        if not meter.trust.fault and (
+            self._checks.unanswered or stillness.is_lifeless(self._behind, self._shown_seconds, now)
+        ):
+            meter = meter._replace(trust=Trust(fault=Misreading.LIFELESS, missed_at=now))
+        waited_since = LONG_AGO if self.check else now - self._patience_seconds
+        most_a = stillness.most_a(meter, self._behind, waited_since, now)
+        self.meter = meter._replace(while_still_a=() if meter.trust.fault else most_a)
 
     def _rise(self, limits_a: list[float], now: Elapsed) -> None:
         """If it shows an overload, a cut is taken to be in the reading as soon as it might be."""
@@ -190,7 +198,7 @@ class Watch:
             if line.read_at == now:
                 elsewhere_a = max(most_a[each] for each in meter.might_be(number))
                 risen = line.rising(most_a[number], elsewhere_a, self._doubts(number))
-                if self._checks.moved_at[number] == now:
+                if self._stillness.moved_at[number] == now:
                     risen = risen._replace(moved_with_a=min(most_a[number], high * sent_a[number]))
                 meter = meter.with_line(number, risen)
                 if risen.building_a > line.building_a:
@@ -207,6 +215,16 @@ class Watch:
         if self._pending and not self._pending.awaited:
             self._sample(self._pending, now)
         self._set_trial(now)
+        if self.meter.trust.fault and self.meter.trust.missed_at == now:
+            self._await_life(now)
+
+    def _await_life(self, now: Elapsed) -> None:
+        """From any line, or from one that has been still if that is why it is distrusted."""
+        trust = self.meter.trust
+        lines = range(len(self.meter.lines))
+        before = now - self.meter.table.oldest_seconds if trust.fault is Misreading.STILL else now
+        still = [line for line in lines if self._stillness.moved_at[line] <= before]
+        self.meter = self.meter._replace(trust=trust._replace(stuck=frozenset(still or lines)))
 
     def _next_pending(self, now: Elapsed) -> Pending | None:
         times = [line.read_at for line in self.meter.lines]
