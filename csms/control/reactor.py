@@ -123,7 +123,7 @@ class Reactor:
         parts.planner.ask_if_due(capacity_a, now)
         claimants = allocate(parts.view, parts.planner, parts.decider, parts.dips, now)
         parts.planner.see_claimants(claimants)
-        self._default_a = default_a(parts.installation, capacity_a)
+        self._default_a = default_a(parts.installation, capacity_a, now)
 
     def _take_meter(self, event: events.MeterRead, now: Instant) -> None:
         self._installation.safety.take_for_site(event, now)
@@ -134,6 +134,8 @@ class Reactor:
         connector = self._installation.chargers[event.charger].connectors[event.connector - 1]
         before_a = connector.limit_a
         answers.take(self._installation, connector, event, now)
+        if self._default_a and connector.account.default.in_watts and not connector.account.guarded:
+            self._agenda.reallocate()  # the fallback may not fit, now that it is known to be watts
         self._dispatcher.due_at = now.elapsed
         self._transactions.follow_limit(connector, before_a, now)
         statuses.see_answer(self._installation, self._transactions, connector, event, now)

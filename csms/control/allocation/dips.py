@@ -42,7 +42,7 @@ class Dips:
             if circuit not in earlier or earlier[circuit][0] is not check:
                 behind = [each for each in claims if circuit in _account(each).mount.metered]
                 spread = meter.kind is MeterKind.TOTAL_POWER
-                earlier[circuit] = check, _choose(check, behind, spread=spread)
+                earlier[circuit] = check, _choose(check, behind, len(meter.lines), spread=spread)
             self._chosen[circuit] = earlier[circuit]
         for claim in claims if self._chosen else ():
             connector = claim.session.connector
@@ -53,6 +53,8 @@ class Dips:
                         math.inf if check.nudges else connector.limit_a
                     )  # a raise would hide it
                     dipped_a = min(dipped_a, amps.get(connector, held_a))
+            if not (dipped_a or _can_pause(claim)):
+                dipped_a = claim.min_a
             if dipped_a < connector.target_a:
                 self._undipped_a[connector] = connector.target_a
                 connector.target_a = dipped_a
@@ -61,19 +63,23 @@ class Dips:
         return connector in self._undipped_a
 
 
-def _choose(check: Check, claims: list[CarClaim], *, spread: bool) -> dict[Connector, float]:
+def _choose(
+    check: Check, claims: list[CarClaim], lines: int, *, spread: bool
+) -> dict[Connector, float]:
     """A car on fewer lines goes first, as it also shows which line is which."""
     if any(claim.session.connector.trial for claim in claims):
         return {}
     able = [claim for claim in claims if _can_dip(claim)]
+    if check.tells_lines:
+        able = [claim for claim in able if len(_lines(claim)) < lines]
     able.sort(key=lambda claim: (len(_lines(claim)), -_drawn_a(claim)))
     for may_pause in (False,) if check.nudges else (False, True):
         chosen = {}
         made_a: dict[int, float] = defaultdict(float)
         for claim in able:
-            lines = [line for line in _lines(claim) if spread or line in check.lines]
+            own = [line for line in _lines(claim) if spread or line in check.lines]
             dip_a = check.enough_a if may_pause else check.dip_a
-            short_a = max((dip_a - made_a[line] for line in lines), default=0.0)
+            short_a = max((dip_a - made_a[line] for line in own), default=0.0)
             if short_a <= 0:
                 continue
             share = 1.0 if check.nudges and not spread else _shown_share(claim, spread=spread)
@@ -81,9 +87,10 @@ def _choose(check: Check, claims: list[CarClaim], *, spread: bool) -> dict[Conne
             from_a = _nudged_from_a(claim) if check.nudges else _drawn_a(claim)
             amps = math.floor((from_a - short_a / share) * steps_an_amp + 1e-6) / steps_an_amp
             if amps < claim.min_a:
-                amps = 0 if may_pause else math.ceil(claim.min_a * steps_an_amp) / steps_an_amp
+                pauses = may_pause and _can_pause(claim)
+                amps = 0 if pauses else math.ceil(claim.min_a * steps_an_amp) / steps_an_amp
             chosen[claim.session.connector] = float(amps)
-            for line in lines:
+            for line in own:
                 made_a[line] += share * max(from_a - amps, 0.0)
         if max(made_a.values(), default=0.0) >= check.enough_a * PROVEN_SHARE:
             return chosen
@@ -96,6 +103,12 @@ def _account(claim: CarClaim) -> Account:
 
 def _can_dip(claim: CarClaim) -> bool:
     return _drawn_a(claim) >= FLOWING_A and claim.session.connector.phasing.switch is Switch.NONE
+
+
+def _can_pause(claim: CarClaim) -> bool:
+    """Not if its charger has refused a limit of 0 A, or has ended a transaction for one."""
+    transaction = claim.session.connector.transaction
+    return transaction is not None and not transaction.avoids_zero
 
 
 def _drawn_a(claim: CarClaim) -> float:

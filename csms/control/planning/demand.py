@@ -24,14 +24,19 @@ class CarClaim(Claim):
     appetite_a: float = field(kw_only=True)  # the most that it would take, whatever holds it now
 
 
-def default_a(installation: Installation, capacity_a: list[float]) -> float:
-    """The site's fallback current, or 0 while the circuits could not carry it everywhere."""
+def default_a(installation: Installation, capacity_a: list[float], now: Instant) -> float:
+    """The site's fallback current, or 0 while the circuits could not carry it everywhere.
+    It never lapses, and in watts it may take more than the site file's checks could know."""
     if not (fallback_a := installation.site.fallback_a):
         return 0.0
-    left_a = list(capacity_a)
+    left_a = list(map(min, capacity_a, installation.supply.lasting_a(now.calendar)))
     for connector in installation.connectors:
-        for row, share in connector.account.rows.items():
-            left_a[row] -= share * connector.charger.default_a(fallback_a)
+        account = connector.account
+        amps = connector.charger.default_a(fallback_a)
+        if account.default.in_watts and account.voltage_excess == 1:  # as it will be once guarded
+            amps /= 1 - connector.charger.hookup.voltage_tolerance
+        for row, share in account.rows.items():
+            left_a[row] -= share * amps
     return math.floor(fallback_a * 10) / 10 if min(left_a) >= -ROUNDING_A else 0.0
 
 
@@ -40,7 +45,7 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
     installation = view.installation
     headroom = Headroom(installation.supply.capacity_a(now))
     left_a = headroom.left_a
-    new_car_a = default_a(installation, left_a)
+    new_car_a = default_a(installation, left_a, now)
     claims = []
     unguarded = []
     pinned = []

@@ -171,6 +171,7 @@ class Check(NamedTuple):
     lines: tuple[int, ...] = ()
     dip_a: float = 0.0  # by which their cars should be lowered. With 0, a car is let charge
     enough_a: float = 0.0  # rather than pause a car
+    tells_lines: bool = False  # it is only to show which line is which, so it must be uneven
     nudges: bool = False  # it is only to see whether the reading can move, and pauses no car
 
 

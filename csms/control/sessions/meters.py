@@ -23,7 +23,7 @@ class Meters:
         self._seen: object = None
         self._room: object = None
         self._states: dict[str | None, str] = {}  # what was last logged of each
-        self._stuck: dict[str | None, frozenset[int]] = {}
+        self._stuck: dict[str | None, object] = {}
         self._asked: dict[str | None, tuple[Elapsed, int]] = {}  # when next, and how often so far
 
     def look(self, now: Instant) -> None:
@@ -66,7 +66,7 @@ class Meters:
         """Log them. Returns whether a meter has lost or regained trust, or shown life."""
         trust_changed = False
         for circuit, meter in self._installation.supply.meters.items():
-            trust_changed |= meter.trust.stuck != self._stuck.get(circuit, frozenset())
+            trust_changed |= meter.trust.stuck != self._stuck.get(circuit, ())
             self._stuck[circuit] = meter.trust.stuck
             fault = meter.trust.fault
             state = "distrusted" if fault else "silent" if meter.silent(now) else "read"

@@ -8,7 +8,6 @@ from csms.config import costs as advice
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.events import MeterKind
-from csms.control.safety.meters.meter import Meter
 from csms.control.timekeeping import Instant
 
 WORTH_TELLING_A = 0.5
@@ -79,8 +78,8 @@ def _of_meters(installation: Installation, now: Instant) -> Iterator[Cost]:
     limits_a = supply.limits_a(now.calendar)
     for circuit, meter in supply.meters.items():
         if meter.blind(now.elapsed):
-            yield from _of_blindness(
-                meter, circuit, limits_a[supply.wiring.line_rows[circuit][0][0]]
+            yield from _of_distrust(
+                installation, circuit, limits_a[supply.wiring.line_rows[circuit][0][0]]
             )
             continue
         own_a = [limits_a[rows[0]] for rows in supply.wiring.line_rows[circuit]]
@@ -112,7 +111,8 @@ def _of_meters(installation: Installation, now: Instant) -> Iterator[Cost]:
             yield Cost("meter", amps, f"{text} {UNPROVEN}")
 
 
-def _of_blindness(meter: Meter, circuit: str | None, limit_a: float) -> Iterator[Cost]:
+def _of_distrust(installation: Installation, circuit: str | None, limit_a: float) -> Iterator[Cost]:
+    meter = installation.supply.meters[circuit]
     if meter.trust.fault:
         blind_a = meter.table.blind_limit_a
         place = f" on {circuit}" if circuit else ""

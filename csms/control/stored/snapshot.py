@@ -52,7 +52,7 @@ def dump_signals(parts: Parts) -> Data:
                 circuit,
                 meter.trust.fault.name,
                 meter.table.source,
-                [[line, meter.lines[line].read_a] for line in sorted(meter.trust.stuck)],
+                list(map(list, meter.trust.stuck)),
             ]
             for circuit, meter in supply.meters.items()
             if meter.trust.fault

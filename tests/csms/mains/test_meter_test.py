@@ -51,6 +51,7 @@ async def test_each_fault_is_named_with_the_keys_that_mend_it(start, faults, eac
     given = tomllib.loads("\n".join(report["keys"]))
     assert (failed(report), given) == (steps, keys), report["steps"]
     assert report["steps"][0]["result"] != "not tested"
+    assert ("does not test L" in report["steps"][0]["text"]) == (each is not None)
 
     world.reload(make_site(1, {"limit_a": 50}, each, meter=table | given))
     await rig.run(200)
@@ -133,3 +134,20 @@ async def test_a_car_that_rises_slowly_is_not_taken_for_a_slow_meter(start):
     report = await report_of(rig)
     results = [step["result"] for step in report["steps"]]
     assert results == ["passed", "not tested", "passed", "passed"] and report["keys"] == []
+
+
+@pytest.mark.parametrize(
+    ("scales", "unit", "keys"),
+    [((1, 0.25, 1), "A", ["scale = [1, 4, 1]"]), ((1, 1, 1), "W", ['unit = "A"'])],
+)
+async def test_one_wrong_clamp_and_a_wrong_unit_are_told_from_wrong_wiring(
+    start, scales, unit, keys
+):
+    world = await start(make_site(1, {"limit_a": 50}, meter={"unit": unit}))
+    rig = Metered(world, building=6)
+    read = rig.meter.read
+    rig.meter.read = lambda *given: [a * s for a, s in zip(read(*given), scales, strict=True)]
+    world.plug(1)
+    await rig.run(100)
+    report = await report_of(rig)
+    assert (failed(report), report["keys"]) == ({"scale"}, keys)

@@ -418,3 +418,75 @@ async def test_limits_under_a_meter_in_watts_settle_at_any_voltage(start, quirks
     rig.set_building(16)
     await rig.run(20)
     assert await rig.run(200) <= 50
+
+
+@pytest.mark.parametrize(
+    ("each", "building", "faults"),
+    [(None, 24.7, {}), (None, 22.7, {}), ({"wiring": "L1"}, 10, {"one_value": True})],
+    ids=["6 A", "8 A", "one value"],
+)
+async def test_a_freeze_is_found_where_no_small_dip_can_be_judged(start, each, building, faults):
+    world = await start(site(1, 32, each))
+    rig = Metered(world, building, noise_a=0.05, **faults)
+    world.plug(1)
+    await rig.run(150)
+    assert sum(world.amps()) >= 6
+    rig.meter.frozen = True
+    await rig.run(400)
+    assert await rig.state() == "distrusted" and world.amps() == [0]
+    [cost] = (await world.view())["caution"]
+    assert cost["amps"] == 32 and "0 of 32 A" in cost["text"]
+
+
+async def test_one_frozen_line_earns_a_small_step_and_no_trial_while_the_others_move(start):
+    world = await start(site())
+    rig = Metered(world, building=2, noise_a=0.05)
+    read = rig.meter.read
+    rig.meter.read = lambda *given: [2.0 if n == 1 else a for n, a in enumerate(read(*given))]
+    await rig.run(200)
+    rig.set_building([2, 22, 2])
+    world.plug(1, 2)
+    assert await rig.run(120) <= 32 and await rig.state() == "distrusted"
+    assert await rig.run(600) == 22
+
+
+async def test_a_clamp_that_came_off_with_no_car_there(start):
+    world = await start(site())
+    rig = Metered(world, building=22, noise_a=0.05)
+    await rig.run(30)
+    rig.meter.scale = 0
+    await rig.run(30)
+    world.plug(1, 2)
+    assert await rig.run(200) <= 32 and await rig.state() == "distrusted"
+
+
+async def test_a_sign_of_life_is_not_lost_in_restarts(start):
+    world = await start(site())
+    rig = Metered(world, building=18, frozen=True)
+    world.plug(1)
+    await rig.run(100)
+    for _ in range(2):
+        await world.restart()
+        await world.run(5)
+    rig.meter.frozen = False
+    rig.set_building(0)
+    await rig.run(120)
+    assert await rig.state() == "reading" and world.amps() == [16, 0]
+
+
+@pytest.mark.parametrize(("each", "building"), [(None, -20), ({"wiring": "L2"}, [18, 2, 2])])
+async def test_the_first_step_grows_for_a_car_that_needs_more(start, each, building):
+    world = await start(site(1, 25, each), quirks=[Q.CAR_NEEDS_8_A])
+    rig = Metered(world, building, noise_a=0.05)
+    world.plug(1)
+    assert await rig.run(240) <= 25 and world.amps() == [16]
+
+
+async def test_a_one_phase_car_at_its_minimum_is_paused_to_show_which_line_is_which(start):
+    world = await start(site(3, 50, unit="W"), voltage=1.1)
+    rig = Metered(world, [14, 6, 6], 1.1, 0.8, in_watts=True, lag_seconds=12, noise_a=0.1)
+    world.plug(1, 2)
+    world.plug(3, phases=1)
+    await rig.run(200)
+    await world.restart()
+    assert await rig.run(400) <= 50 and (await world.view())["circuits"][0]["available_a"] > 34

@@ -75,6 +75,8 @@ class Checks:
             self.present = self._to_regain_trust(meter, dip, now)
         elif doubted := tuple(line for line in loaded if _is_doubted(meter, cars, line)):
             self.present = self._to_settle_a_doubt(dip._replace(lines=doubted), now)
+        elif mixed := tuple(line for line in loaded if _may_be_another(meter, cars, line)):
+            self.present = self._to_settle_a_doubt(dip._replace(lines=mixed, tells_lines=True), now)
         elif now >= self._ended_at + IN_A_ROW_SECONDS:
             self._dips = 0
         if not self.present and loaded and max(cars.least_a) > meter.table.blind_limit_a:
@@ -136,8 +138,12 @@ def _is_doubted(meter: Meter, cars: Range, line: int) -> bool:
         return True
     if cars.least_a[line] - own.shown_a >= WORTH_A_DIP_A:
         return True
-    if line not in meter.trust.followed and own.read_a <= -WORTH_A_DIP_A:
-        return True
+    return line not in meter.trust.followed and own.read_a <= -WORTH_A_DIP_A
+
+
+def _may_be_another(meter: Meter, cars: Range, line: int) -> bool:
+    """Whether the same is true of a step on that line alone."""
+    own = meter.lines[line]
     return any(
         cars.least_a[line] - cars.most_a[other] >= DECISIVE_A
         and max(own.worst_a, meter.lines[other].worst_a) - own.building_a >= WORTH_A_DIP_A

@@ -22,7 +22,8 @@ class Trust(NamedTuple):
     misses: int = 0  # that have left it distrusted, which lengthen the wait for the next test
     missed_at: Elapsed = LONG_AGO
     relapses: int = 0
-    stuck: frozenset[int] = frozenset()  # since then. One of them must move, as a sign of life
+    # Lines and their readings since then. One of them must move, as a sign of life.
+    stuck: tuple[tuple[int, float], ...] = ()
 
     @property
     def retry_at(self) -> Elapsed:

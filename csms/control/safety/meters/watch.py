@@ -69,7 +69,7 @@ class Watch:
     def distrust(self, fault: Misreading, stuck_a: dict[int, float]) -> None:
         """As it was before a restart. Any other reading of those lines is a sign of life."""
         self._last_a = dict(stuck_a)
-        self.meter = self.meter._replace(trust=Trust(fault=fault, stuck=frozenset(stuck_a)))
+        self.meter = self.meter._replace(trust=Trust(fault=fault, stuck=tuple(stuck_a.items())))
 
     def let_installer_try(self, until: Elapsed, now: Elapsed) -> None:
         self._installer_until = until
@@ -153,9 +153,9 @@ class Watch:
                 if self._most_a[number] < DECISIVE_A:
                     self._stillness.see_vanish(number)
             meter = meter.with_line(number, line._replace(read_a=read_a, read_at=now))
-        if alive := not trust.stuck.isdisjoint(moved):
+        if alive := any(line in moved for line, _ in trust.stuck):
             fault = None if trust.fault is Misreading.LIFELESS else trust.fault
-            trust = trust._replace(fault=fault, stuck=frozenset())
+            trust = trust._replace(fault=fault, stuck=())
         before_a, after_a = ([line.read_a for line in each.lines] for each in (before, meter))
         swapped = steps.have_changed_places(before_a, after_a)
         self.meter = meter._replace(trust=trust.unproven() if swapped else trust)
@@ -224,7 +224,8 @@ class Watch:
         lines = range(len(self.meter.lines))
         before = now - self.meter.table.oldest_seconds if trust.fault is Misreading.STILL else now
         still = [line for line in lines if self._stillness.moved_at[line] <= before]
-        self.meter = self.meter._replace(trust=trust._replace(stuck=frozenset(still or lines)))
+        stuck = tuple((line, self.meter.lines[line].read_a) for line in still or lines)
+        self.meter = self.meter._replace(trust=trust._replace(stuck=stuck))
 
     def _next_pending(self, now: Elapsed) -> Pending | None:
         times = [line.read_at for line in self.meter.lines]
