@@ -109,8 +109,6 @@ class MeterTable(Table):
             raise ValueError("scale must not be 0: the meter would never show a load")
         if self.sign_paths and self.unit != "A":
             raise ValueError("sign_paths are for a meter in amps; watts have a sign of their own")
-        if self.sign_paths and not self.topic:
-            raise ValueError("sign_paths are read from a topic, so give one")
         if self.sign_paths and self.sign_paths == self.paths:
             raise ValueError("sign_paths must lead to each line's power, not to its current")
         if self.unit == "A" and (given := {"power_factor", "uneven_a"} & self.model_fields_set):

@@ -102,6 +102,11 @@ def _room_a(world):
             if in_full or (vague and amps):
                 amps += station.feed.max_a * (len(station.outlets) if in_full else busy)
             left_a[place] -= amps
+    for circuit in world.config.meters:  # one value in amps takes uneven cars for the building too
+        if world.instruments[circuit].one_value and not world.instruments[circuit].in_watts:
+            own = [place for place in left_a if place[0] == circuit and not is_imbalance(place)]
+            own_a = [left_a[place] for place in own] or [0]
+            left_a |= dict.fromkeys(own, min(own_a) - (max(own_a) - min(own_a)))
     # A new car is counted on whichever of its charger's phases would be worst.
     uneven_a = min((left_a[place] for place in left_a if is_imbalance(place)), default=0)
     building_a = [each.real for each in world.mains.building(None)]

@@ -189,6 +189,8 @@ class World:
 
     async def _calm(self):
         self.note("The calm begins.")
+        for instrument in self.instruments.values():
+            instrument.drops = 0.0  # a run of them is a silence
         await asyncio.sleep(60)
         site, starving_since = self.config.site, {}
         patience = PATIENCE_SECONDS + PATIENCE_READINGS * site.reading_seconds

@@ -92,7 +92,8 @@ def _choose(
             chosen[claim.session.connector] = float(amps)
             for line in own:
                 made_a[line] += share * max(from_a - amps, 0.0)
-        if max(made_a.values(), default=0.0) >= check.enough_a * PROVEN_SHARE:
+        # A pause is the most that can be done, and shows at least whether the reading moves.
+        if may_pause or max(made_a.values(), default=0.0) >= check.enough_a * PROVEN_SHARE:
             return chosen
     return {}
 

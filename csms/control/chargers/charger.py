@@ -98,9 +98,11 @@ class Connector:
     @property
     def unguarded(self) -> bool:
         """Whether Taper has no prospect of limiting the next car."""
-        if self.charger.at_rest or self.account.guarded:
-            return False
         charger = self.charger
+        # A default that has been moved up to the rating is lowered again, and guards nothing.
+        only_for_now = charger.dialect.moves_default and self.account.foreign_a > 0
+        if charger.at_rest or (self.account.guarded and not only_for_now):
+            return False
         return (
             charger.dialect.takes_no_default or charger.set_up.stuck or charger.dialect.shares_place
         )
@@ -108,7 +110,7 @@ class Connector:
     @property
     def waits_under_default(self) -> bool:
         """Whether a pause is left to the default of 0 A, since a limit of its own would do harm."""
-        if not (self.transaction and self.transaction.avoids_zero):
+        if not (self.transaction and self.transaction.avoids_zero) or self.unguarded:
             return False
         held = self.account.default.accepted_a == 0 and not self.charger.dialect.moves_default
         return held and not self.account.given_a(outlasts=False)

@@ -48,6 +48,8 @@ def test_scale_is_in_the_meters_order_and_wiring_puts_that_on_the_sites_lines():
         ({"wiring": "backwards"}, "must be like"),
         ({"sign_paths": ["p"]}, "one for each of paths"),
         ({"sign_paths": ["a", "b", "c"], "unit": "W"}, "sign of their own"),
+        ({"paths": list("abc"), "sign_paths": list("abc")}, "not to its current"),
+        ({"uneven_a": 10}, "for a meter in watts"),
         ({"power_factor": 85}, "power_factor"),
         ({"delay_seconds": -1}, "delay_seconds"),
     ],
@@ -67,6 +69,7 @@ def test_a_wrong_key_is_named(keys, cause):
             "busiest line.* 29.5 A.*uneven_a",
         ),
         (site_data(1, {"limit_a": 63}, {"kind": "dc", "max_kw": 50}), "up to 6.3 A. Have it"),
+        (site_data(1, mqtt=MQTT, meter={"paths": ["a"]}), "one value for all lines.*each line's"),
         (site_data(1, {"max_imbalance_a": 20}, meter={}), "more than 14 A above another"),
     ],
 )

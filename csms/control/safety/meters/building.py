@@ -59,6 +59,7 @@ class Line(NamedTuple):
     held_until: Elapsed = LONG_AGO
     jump_a: float = 0.0  # that it has made with its sign, which may well be undone
     jumped_until: Elapsed = LONG_AGO
+    reactive_a: float = math.inf  # a negative building that a raise has shown to be no export
 
     @staticmethod
     def first(read_a: float, now: Elapsed) -> "Line":

@@ -3,9 +3,9 @@
 from csms.control.safety.evidence import Check, MeterKind
 from csms.control.safety.meters.flow import Range
 from csms.control.safety.meters.meter import Meter
-from csms.control.safety.meters.steps import DECISIVE_A
+from csms.control.safety.meters.steps import DECISIVE_A, Misreading
 from csms.control.safety.meters.stillness import STILL_SECONDS, Stillness
-from csms.control.safety.meters.trust import LONGEST_RETRY_SECONDS
+from csms.control.safety.meters.trust import LONGEST_RETRY_SECONDS, Trust
 from csms.control.timekeeping import LONG_AGO, Elapsed
 
 DIP_MARGIN = 1.3  # of a dip, over the least step that decides
@@ -35,6 +35,13 @@ class Checks:
         self._rewired = False
         self._dips = 0
         self._nudges = 0
+        self._retested: Elapsed | None = None  # the miss after which the last dip was made
+        self._undecided = False  # a second dip has had to follow it
+
+    def cannot_judge(self, trust: Trust) -> bool:
+        """It had frozen and moves again, but these cars make no step that could clear it."""
+        thawed = trust.fault is Misreading.STILL and not trust.stuck
+        return thawed and self._undecided and trust.missed_at == self._retested
 
     def see_reading(
         self, meter: Meter, now: Elapsed, *, moved: bool, thawed: bool, rewired: bool
@@ -98,6 +105,8 @@ class Checks:
         self._thawed = False
         self._rewired = False
         self._dips += 1
+        self._undecided = bool(dip.lines) and meter.trust.missed_at == self._retested
+        self._retested = meter.trust.missed_at if dip.lines else None
         return dip if dip.lines else Check(dip.until)
 
     def _to_settle_a_doubt(self, dip: Check, now: Elapsed) -> Check | None:

@@ -9,7 +9,7 @@ from csms.control.safety.meters.cars import Cars, Step
 from csms.control.safety.meters.echoes import Echoes
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.scale import Scale, Verdict
-from csms.control.safety.meters.steps import DECISIVE_A, Misreading, Swing
+from csms.control.safety.meters.steps import DECISIVE_A, RESOLUTION_A, Misreading, Swing
 from csms.control.timekeeping import LONG_AGO, Elapsed
 
 SAME_A = 0.3  # a smaller change in the cars' current is none
@@ -122,6 +122,8 @@ class Judge:
         if telling and self.echoes.see_rise(rise_a, raise_a, now):
             trust = meter.trust.after_missing(Misreading.TOO_MUCH, now, plainly=True)
             meter = meter._replace(trust=trust)
+        if 0 <= line.building_a < RESOLUTION_A - baseline.building_a[number]:
+            line = line._replace(reactive_a=baseline.building_a[number])
         return meter.with_line(number, line.held(now))
 
     def _judge(

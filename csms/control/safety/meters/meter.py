@@ -5,7 +5,7 @@ from typing import NamedTuple
 from csms.config.meter import MeterTable
 from csms.config.site import MIN_A
 from csms.control.safety.evidence import MeterKind
-from csms.control.safety.meters.building import Line
+from csms.control.safety.meters.building import SAME_EXPORT_A, Line
 from csms.control.safety.meters.trust import Trust
 from csms.control.timekeeping import Elapsed
 
@@ -80,7 +80,11 @@ class Meter(NamedTuple):
         if self.blind(now):
             blind_a = min(limit_a, self.table.blind_limit_a)
             return Room(blind_a, max(blind_a, min(TRIAL_A, limit_a)) if self.on_trial else blind_a)
-        excess_a = self.lines[line].building_a - self.lines[against].building_a
+        own = self.lines[line]
+        other_a = self.lines[against].building_a
+        if own.building_a > 0 and abs(other_a - own.reactive_a) < SAME_EXPORT_A:
+            other_a = max(other_a, 0.0)  # it is the same current, on a line that no car has turned
+        excess_a = own.building_a - other_a
         excess_a /= self.voltage_shares[line] if self.kind.in_watts else 1.0
         left_a = max(limit_a - max(excess_a, 0.0), 0.0)
         return Room(left_a, left_a)

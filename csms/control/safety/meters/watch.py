@@ -178,6 +178,8 @@ class Watch:
             self._checks.unanswered or stillness.is_lifeless(self._behind, self._shown_seconds, now)
         ):
             meter = meter._replace(trust=Trust(fault=Misreading.LIFELESS, missed_at=now))
+        elif self._checks.cannot_judge(meter.trust):  # so it begins again, with nothing proven
+            meter = meter._replace(trust=meter.trust._replace(fault=None))
         waited_since = LONG_AGO if self.check else now - self._patience_seconds
         most_a = stillness.most_a(meter, self._behind, waited_since, now)
         self.meter = meter._replace(while_still_a=() if meter.trust.fault else most_a)
