@@ -202,6 +202,8 @@ class World:
             for session in self.server.site.status().sessions if self.config.tariff else ():
                 if session.record.stated_departure != leaves:  # so that none may wait for a price
                     self.tell(events.DriverInput(session.record.id, leaves, target_kwh=500))
+            for outlet in self._stopped_by_a_pause() if self.config.tariff and not step else ():
+                self.tell(events.DriverInput(outlet.transactions[-1].id, leaves, target_kwh=500))
             await asyncio.sleep(patience / 12)
             now = self.loop.time()
             starving_since = {car: starving_since.get(car, now) for car in outcomes.starving(self)}
@@ -215,6 +217,10 @@ class World:
         renewals, retries = 2 * seconds / site.reading_seconds, 5 * seconds / LONGEST_RETRY_SECONDS
         if calls > outlets * (40 + renewals + retries):
             raise ViolationError(f"the server does not come to rest: it made {calls} calls")
+
+    def _stopped_by_a_pause(self):
+        outlets = (outlet for station in self.stations for outlet in station.outlets)
+        return [each for each in outlets if each.car and each.transactions and not each.transaction]
 
     async def _drive(self, station, outlet):
         chance, stay_seconds = self.chance, self.scenario.stay_seconds

@@ -74,6 +74,8 @@ def advance(installation: Installation, session: ActiveSession, now: Instant) ->
     elif phasing.switch is Switch.TRYING and connector.limit_a:
         _give_up(installation, session, "The car did not come back after a change of phases", now)
     else:
+        if phasing.switch is Switch.TRYING and phasing.single:  # or a refusal would come too late
+            change_phases(installation, session, now)
         phasing.enter(Switch.NONE, now.elapsed)
         installation.agenda.replan()
 

@@ -291,7 +291,8 @@ class Transactions:
             self._agenda.replan()
 
     def take_input(self, event: events.DriverInput, now: Instant) -> None:
-        if session := self.active.get(event.session):
+        waiting = (each for each in self.interrupted.values() if each.id == event.session)
+        if session := self.active.get(event.session) or next(waiting, None):
             session.record.take_input(event, now.calendar)
             session.revision += 1
             session.accrue(session.connector.limit_a, now.elapsed)

@@ -161,8 +161,9 @@ class Flow:
         silent = not enclosed and end > reports[-1].at + mount.silence_seconds
         if silent or self._raised(rising_from, end):
             unknown_a = self._unknown_a(allowed_a, start, end, active=active, as_sent=as_sent)
+            recent = as_sent and end <= reports[0].at + mount.silence_seconds + (end - start)
             proven = _each_phase(max, (each.least(allowed_a, active=active) for each in shown))
-            return Range(least, tuple(max(amps * as_sent, unknown_a) for amps in proven))
+            return Range(least, tuple(max(amps * recent, unknown_a) for amps in proven))
         if as_sent:
             shown = [each.at_its_lowest_voltage() for each in shown]
         return Range(
@@ -176,9 +177,9 @@ class Flow:
         tolerance = mount.hookup.voltage_tolerance if active else 0.0
         if not as_sent:
             return allowed_a * (1 + tolerance)
-        # Watts do not show an overload by themselves, so a car that has gone must hide none.
-        gone = active and self.account.session is None
-        in_force = self._in_force((end if gone else start) - mount.settle_seconds, end)
+        if self.account.session is None:  # its share is about to go to another car
+            return 0.0
+        in_force = self._in_force(start - mount.settle_seconds, end)
         sent_a = min(allowed_a, max(each.sent_a for each in in_force))
         if not active:
             return sent_a

@@ -126,6 +126,23 @@ class Watch:
             if not pending.awaited:
                 self._advance(now)
 
+    def see_stop(self, now: Elapsed) -> None:
+        """If that car's current was never proven, it may have been the building's."""
+        meter = self.meter
+        if meter.silent(now):
+            return
+        read_at = min(line.read_at for line in meter.lines)
+        most_a = self._cars_at_most_a(read_at - meter.table.oldest_seconds, now)
+        for number, line in enumerate(meter.lines):
+            elsewhere_a = max(most_a[each] for each in meter.might_be(number))
+            risen = line.rising(most_a[number], elsewhere_a, self._doubts(number))
+            self.meter = self.meter.with_line(number, risen)
+
+    def _cars_at_most_a(self, start: Elapsed, end: Elapsed) -> tuple[float, ...]:
+        """What may never have flowed would hide a rise, and then be given to another car."""
+        cars = self._behind.cars(start, end, self.meter.kind, as_sent=True)
+        return cars.on_any_phase(self.flows).total().most_a
+
     def _note(self, reading: MeterRead, now: Elapsed) -> None:
         """A line that has been silent begins again, as somebody may have been at the meter."""
         before = self.meter
@@ -190,9 +207,7 @@ class Watch:
         pairs = zip(meter.lines, limits_a, strict=True)
         over = any(abs(line.read_a) > limit_a for line, limit_a in pairs)
         age_seconds = (meter.table.delay_seconds or 0.0) if over else meter.table.oldest_seconds
-        # What may never have flowed would hide a rise, and then be given to another car.
-        cars = self._behind.cars(now - age_seconds, now, meter.kind, as_sent=True)
-        most_a = cars.on_any_phase(self.flows).total().most_a
+        most_a = self._cars_at_most_a(now - age_seconds, now)
         self._most_a = most_a
         sent_a = self._behind.sent_a()
         high = 1 + self._site.voltage_tolerance

@@ -66,8 +66,11 @@ class Watches:
         """That connector's account, as the evidence or a permit has left it."""
         if (flow := self._flows.get(place)) is None:
             return
+        stopped = flow.account.session is not None and account.session is None
         flow.follow(account, now)
         watches = [self.by_circuit[circuit] for circuit in account.mount.metered]
+        for watch in watches if stopped else ():
+            watch.see_stop(now)
         nothing = (0.0,) * account.mount.hookup.phases
         if evidence in (Fact.CAR_PAUSED, Fact.CAR_RESUMED, Fact.STOPPED):
             flow.paused = evidence is Fact.CAR_PAUSED
