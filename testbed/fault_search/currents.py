@@ -130,14 +130,16 @@ class Currents:
         if not station.quirks & OFFERS_MORE:
             return
         for outlet in station.outlets:
+            place = station, outlet.number
             if not (outlet.kw and outlet.amps > station.allowed_a(outlet) + 0.01):
+                if self._reported.get(place, (None, None))[1] is not None:
+                    del self._reported[place]  # its readings show nothing meanwhile
                 continue
             # With no current in its readings, only whole amps can keep it to its limit.
             unseen = Q.OVERSHOOTS in station.quirks and station.quirks & {
                 Q.POWER_ONLY,
                 Q.REJECTS_CONFIGURATION,
             }
-            place = station, outlet.number
             car = outlet.transaction
             shown_by, readings = self._reported.get(place, (None, 0))
             if readings is not None and (shown_by is not car or self._troubled_at == now):

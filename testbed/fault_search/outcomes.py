@@ -106,7 +106,8 @@ def _room_a(world):
         if world.instruments[circuit].one_value and not world.instruments[circuit].in_watts:
             own = [place for place in left_a if place[0] == circuit and not is_imbalance(place)]
             own_a = [left_a[place] for place in own] or [0]
-            left_a |= dict.fromkeys(own, min(own_a) - (max(own_a) - min(own_a)))
+            uneven_a = max(own_a) - min(own_a) + _of_unknown_phases_a(world)
+            left_a |= dict.fromkeys(own, min(own_a) - uneven_a)
     # A new car is counted on whichever of its charger's phases would be worst.
     uneven_a = min((left_a[place] for place in left_a if is_imbalance(place)), default=0)
     building_a = [each.real for each in world.mains.building(None)]
@@ -136,6 +137,12 @@ def _beside_the_building_a(world, circuit, limit_a):
     untried |= any(abs(each.imag) > max(15, 0.6 * abs(each)) for each in building)
     blind = instrument.misleads or (untried and world.server.site.status().meters[circuit].fault)
     return min(left_a, table.blind_limit_a) if blind else left_a
+
+
+def _of_unknown_phases_a(world):
+    """Watts alone do not always show that a car is even."""
+    stations = (each for each in world.stations if Q.POWER_ONLY in each.quirks)
+    return sum(outlet.amps for station in stations for outlet in station.outlets if outlet.kw)
 
 
 def _counted_in_full(station):

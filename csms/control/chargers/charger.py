@@ -110,7 +110,9 @@ class Connector:
     @property
     def waits_under_default(self) -> bool:
         """Whether a pause is left to the default of 0 A, since a limit of its own would do harm."""
-        if not (self.transaction and self.transaction.avoids_zero) or self.unguarded:
+        if not (self.transaction and self.transaction.avoids_zero):
+            return False
+        if self.unguarded and self.state is State.CHARGING:  # another profile overrules the default
             return False
         held = self.account.default.accepted_a == 0 and not self.charger.dialect.moves_default
         return held and not self.account.given_a(outlasts=False)

@@ -80,8 +80,12 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
             for row, share in account.rows.items():
                 left_a[row] -= share * reserved_a
     for connector in pinned:
-        over = any(left_a[row] < -ROUNDING_A for row in connector.account.car_rows)
-        if over and connector.account.compliance is not Compliance.EXCEEDED_ONCE:
+        account = connector.account
+        # After one reading that was too high, it is sent the same limit again if that would fit.
+        once = account.compliance is Compliance.EXCEEDED_ONCE
+        excess_a = max(account.seen_a - account.told_a, 0.0) if once else 0.0
+        rows = account.car_rows.items()
+        if any(left_a[row] + share * excess_a < -ROUNDING_A for row, share in rows):
             connector.target_a = 0.0
     for claim in claims + unguarded:
         _start_surely(claim, left_a)

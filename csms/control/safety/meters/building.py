@@ -24,6 +24,9 @@ CALIBRATED_WITHIN = 1.3  # only while the most is no more than this many times t
 # A current that leads adds less to a building that lags. If that were taken for room, another car,
 # which adds more, would not fit in it. At 30°, and a power factor of 0.8, 60% of it is hidden.
 HIDDEN_BY_LEAD = 1.2
+# The sine of the angle by which a car's current may lag, at a power factor of 0.99.
+OWN_LAG = 0.14
+SLANTED_LAG = 0.62  # between two lines, 30° more
 
 
 class Doubts(NamedTuple):
@@ -41,7 +44,7 @@ class Doubts(NamedTuple):
             return read_a
         # A current has the sign of its power, however small that is. So one that seems to be
         # exported may be at right angles to the voltage, and cancel none of the cars'.
-        along_a = -read_a / 2 if self.slanted else 0.0
+        along_a = -read_a * (SLANTED_LAG if self.slanted else OWN_LAG)
         return limit_a + along_a - math.sqrt(max(limit_a**2 - read_a**2 + along_a**2, 0.0))
 
 

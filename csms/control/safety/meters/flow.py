@@ -85,7 +85,7 @@ class Flow:
             self.begun_at = now
             self._offered_at = min(self._offered_at, now)
         if new[1:-1] != old[1:-1]:
-            higher = new.most_a > old.most_a or new.sent_a > old.sent_a
+            higher = new.most_a > old.most_a or new.sent_a > old.sent_a or new.least_a > old.least_a
             renewed = old.lapses_at < now < new.lapses_at
             self._allowed.append(new._replace(raised=higher or renewed))
             _forget(self._allowed, now - self.account.mount.remembered_seconds - RAMP_SECONDS)
