@@ -16,6 +16,7 @@ LOWEST_VOLTAGE, HIGHEST_VOLTAGE, LOWEST_POWER_FACTOR = 0.9, 1.1, 0.8  # as docs/
 # With steady inputs, a limit may still change when a slot begins, when a full car is offered
 # current again, and when a meter is tested.
 CHANGES_AT_ANY_TIME, CHANGES_IN_A_SLOT = 8, 3
+OFFERS_IN_AN_HOUR = 24  # begun or ended, to a car that may only be asleep
 
 
 class Settling:
@@ -26,23 +27,36 @@ class Settling:
         self._began = world.loop.time()
         self._changes = Counter()
         self._held = self._limits()
+        self._offered, self._offers = self._offered_to_full_cars(), 0
 
     def look(self):
         held = self._limits()
         self._changes.update(place for place in held if held[place] != self._held[place])
         self._held = held
+        offered = self._offered_to_full_cars()
+        self._offers += offered != self._offered
+        self._offered = offered
 
     def check(self):
         seconds = self._world.loop.time() - self._began
         slots = math.ceil(seconds / 60 / self._world.config.site.slot_minutes)
         most = CHANGES_AT_ANY_TIME + CHANGES_IN_A_SLOT * slots
+        most += min(self._offers, OFFERS_IN_AN_HOUR * seconds / 3600)  # for which others make room
         if any(instrument.misleads for instrument in self._world.instruments.values()):
             most += CHANGES_AT_ANY_TIME  # it is tested again and again
+        # A car whose charger ignores its limit is paused, and tried again.
+        chargers = self._world.server.site.status().chargers
+        excused = any("under a limit of" in text for each in chargers for text in each.problems)
+        excused |= any(map(serves_one_car, self._world.stations))
         for place, count in self._changes.items():
-            if count > most and not any(map(serves_one_car, self._world.stations)):
+            if count > most and not excused:
                 raise ViolationError(
                     f"the limit on {place} changed {count} times in {seconds:.0f} s"
                 )
+
+    def _offered_to_full_cars(self):
+        outlets = (outlet for station in self._world.stations for outlet in station.outlets)
+        return [bool(outlet.allowed_a) for outlet in outlets if outlet.car and outlet.car.full]
 
     def _limits(self):
         return {
@@ -113,6 +127,9 @@ def _room_a(world):
     building_a = [each.real for each in world.mains.building(None)]
     if None in world.instruments:  # only a car can show that a clamp is turned
         turned = world.instruments[None].turned
+        if not world.instruments[None].in_watts:  # a reactive current changes its sign under a car
+            reactive = (abs(each.imag) for each in world.mains.building(None) if each.real < 0)
+            building_a += [sign * amps for amps in reactive for sign in (1, -1)]
         building_a += [-amps for line, amps in enumerate(building_a) if line in turned]
     uneven_a -= (max(building_a) - min(building_a)) * HIGHEST_VOLTAGE / LOWEST_VOLTAGE
     return {place: uneven_a if is_imbalance(place) else amps for place, amps in left_a.items()}

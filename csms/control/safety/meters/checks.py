@@ -35,8 +35,8 @@ class Checks:
         self._rewired = False
         self._dips = 0
         self._nudges = 0
-        self._retested: Elapsed | None = None  # the miss after which the last dip was made
-        self._undecided = False  # a second dip has had to follow it
+        self._retested: Elapsed | None = None  # the miss after which it was last tested, alive
+        self._undecided = False  # cars have had current, and that test has shown nothing
 
     def cannot_judge(self, trust: Trust) -> bool:
         """It had frozen and moves again, but these cars make no step that could clear it."""
@@ -78,6 +78,8 @@ class Checks:
         self.begun_at = now
         loaded = tuple(line for line, amps in enumerate(cars.least_a) if amps >= decisive_a / 2)
         dip = Check(until, loaded, DIP_MARGIN * telling_a, DIP_MARGIN * decisive_a)
+        offered = max(cars.most_a) >= DECISIVE_A
+        self._undecided = offered and meter.trust.missed_at == self._retested
         if meter.trust.fault:
             self.present = self._to_regain_trust(meter, dip, now)
         elif doubted := tuple(line for line in loaded if _is_doubted(meter, cars, line)):
@@ -105,8 +107,7 @@ class Checks:
         self._thawed = False
         self._rewired = False
         self._dips += 1
-        self._undecided = bool(dip.lines) and meter.trust.missed_at == self._retested
-        self._retested = meter.trust.missed_at if dip.lines else None
+        self._retested = None if meter.trust.stuck else meter.trust.missed_at
         return dip if dip.lines else Check(dip.until)
 
     def _to_settle_a_doubt(self, dip: Check, now: Elapsed) -> Check | None:

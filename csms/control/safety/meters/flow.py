@@ -14,6 +14,7 @@ from csms.control.safety.evidence import Flowing
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 STEADY_A = 0.3
+UNTRIED_A = 1.5  # more than a nudge, or than a charger rounds by
 RAMP_SECONDS = 30  # for which a car may go on rising after its limit has
 
 
@@ -156,6 +157,8 @@ class Flow:
 
         enclosed = reports[-1].at >= end
         kept_a = self._least_allowed_a(reports[0].at, end) if enclosed else 0.0
+        if kept_a < min(max(each.least_a) for each in shown) - UNTRIED_A:
+            kept_a = 0.0  # no reading shows that the car draws at all under so low a limit
         least = _each_phase(min, (each.least(kept_a, active=active) for each in shown))
         rising_from = reports[0].at if enclosed else min(reports[0].at, end - RAMP_SECONDS)
         silent = not enclosed and end > reports[-1].at + mount.silence_seconds

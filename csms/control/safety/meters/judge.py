@@ -40,6 +40,13 @@ class Baseline(NamedTuple):
     building_a: tuple[float, ...]
 
 
+class Before(NamedTuple):
+    """One line, ahead of a raise."""
+
+    cars_a: float
+    building_a: float
+
+
 class Finding(Enum):
     """What a comparison has come to. After any but the first, the sample is the baseline."""
 
@@ -111,19 +118,22 @@ class Judge:
         self._learn_noise(sample)
         return meter, Finding.NO_STEP
 
-    def see_rise(self, meter: Meter, number: int, cars_a: float, now: Elapsed) -> Meter:
-        """In the building, on that line. Just after a raise, it may be the meter's own error."""
-        baseline = self.baseline
-        if baseline is None or (raise_a := cars_a - baseline.most_a[number]) < SAME_A:
+    def see_rise(
+        self, meter: Meter, number: int, before: Before, cars_a: float, now: Elapsed
+    ) -> Meter:
+        """In the building, on that line. Just after a raise, it may be the meter's own error.
+        `before` is from the meter's last reading."""
+        if (baseline := self.baseline) and baseline.most_a[number] < before.cars_a + SAME_A:
+            before = Before(baseline.most_a[number], baseline.building_a[number])
+        if (raise_a := cars_a - before.cars_a) < SAME_A:
             return meter
         line = meter.lines[number]
-        rise_a = line.building_a - baseline.building_a[number]
-        telling = raise_a > DECISIVE_A and baseline.building_a[number] >= 0
-        if telling and self.echoes.see_rise(rise_a, raise_a, now):
+        telling = raise_a > DECISIVE_A and before.building_a >= 0
+        if telling and self.echoes.see_rise(line.building_a - before.building_a, raise_a, now):
             trust = meter.trust.after_missing(Misreading.TOO_MUCH, now, plainly=True)
             meter = meter._replace(trust=trust)
-        if 0 <= line.building_a < RESOLUTION_A - baseline.building_a[number]:
-            line = line._replace(reactive_a=baseline.building_a[number])
+        if 0 <= line.building_a < RESOLUTION_A - before.building_a:
+            line = line._replace(reactive_a=before.building_a)
         return meter.with_line(number, line.held(now))
 
     def _judge(

@@ -16,7 +16,7 @@ from csms.control.safety.meters.building import HELD_A, Doubts, Line
 from csms.control.safety.meters.cars import Place
 from csms.control.safety.meters.checks import Checks
 from csms.control.safety.meters.flow import Range
-from csms.control.safety.meters.judge import SAME_A, Finding, Judge, Sample
+from csms.control.safety.meters.judge import SAME_A, Before, Finding, Judge, Sample
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading, Swing
 from csms.control.safety.meters.stillness import Stillness
@@ -53,6 +53,7 @@ class Watch:
         self._sampled_at = LONG_AGO
         self._proven_a = (0.0,) * site.lines  # of the cars, in the latest sample
         self._most_a = self._proven_a  # that they may have had in the latest reading
+        self._sent_a = list(self._proven_a)  # their limits when it came
         self._installer_until = LONG_AGO
         self.configure(table, site, wired_a)
 
@@ -210,6 +211,7 @@ class Watch:
         most_a = self._cars_at_most_a(now - age_seconds, now)
         self._most_a = most_a
         sent_a = self._behind.sent_a()
+        raises_a = [max(new - old, 0.0) for new, old in zip(sent_a, self._sent_a, strict=True)]
         high = 1 + self._site.voltage_tolerance
         for number, line in enumerate(meter.lines):
             if line.read_at == now:
@@ -219,7 +221,9 @@ class Watch:
                     risen = risen._replace(moved_with_a=min(most_a[number], high * sent_a[number]))
                 meter = meter.with_line(number, risen)
                 if risen.building_a > line.building_a:
-                    meter = self._judge.see_rise(meter, number, most_a[number], now)
+                    before = Before(most_a[number] - raises_a[number], line.building_a)
+                    meter = self._judge.see_rise(meter, number, before, most_a[number], now)
+        self._sent_a = sent_a
         if meter.kind.in_watts:
             shares = self._behind.voltage_shares(1 - self._site.voltage_tolerance, now)
             meter = meter._replace(voltage_shares=shares)
