@@ -26,6 +26,8 @@ class Checks:
         self.present: Check | None = None
         self._ended_at = LONG_AGO
         self.begun_at = LONG_AGO
+        self._read_at = LONG_AGO
+        self._gap_seconds = 0.0  # between its last two readings
         # When a reading that would not move was nudged, and when a dip followed.
         self._nudged_at = LONG_AGO
         self._dipped_at = LONG_AGO
@@ -46,12 +48,15 @@ class Checks:
     def see_reading(
         self, meter: Meter, now: Elapsed, *, moved: bool, thawed: bool, rewired: bool
     ) -> None:
+        if now > self._read_at:
+            self._gap_seconds = min(now - self._read_at, meter.table.stale_seconds)
+        self._read_at = now
         if self.present and now >= self.present.until:
             self.end(now)
         if not moved:
             return
         self.unanswered = False
-        if not self.present and now > self._ended_at + meter.table.oldest_seconds + NUDGE_SECONDS:
+        if not self.present and now > self._ended_at + self._shown_seconds(meter):
             self._nudges = 0  # it has moved without one
         self._thawed |= thawed
         self._rewired |= meter.trust.fault is not None and rewired
@@ -90,6 +95,10 @@ class Checks:
             self._dips = 0
         if not self.present and loaded and max(cars.least_a) > meter.table.blind_limit_a:
             self.present = self._to_find_a_freeze(meter, dip, now)
+
+    def _shown_seconds(self, meter: Meter) -> float:
+        """In which a reading shows a nudge."""
+        return NUDGE_SECONDS + meter.table.oldest_seconds + self._gap_seconds
 
     def _last_moved(self, check: Check) -> Elapsed:
         """Of its lines, the one that has been still for longest."""
@@ -131,7 +140,7 @@ class Checks:
             return None
         self._nudged_at = now
         self._nudges += 1
-        until = min(dip.until, now + meter.table.oldest_seconds + NUDGE_SECONDS)
+        until = min(dip.until, now + self._shown_seconds(meter))
         return dip._replace(until=until, dip_a=NUDGE_A, enough_a=NUDGE_A, nudges=True)
 
 

@@ -55,6 +55,7 @@ class Flow:
         self.paused = False  # by its status
         self._offered_at = NEVER  # first, in this session
         self._has_drawn = False
+        self._needs_more = False
         self._voltage_share = 0.0
         self._voltage_at = LONG_AGO
         self._active_share = 0.0  # its last watts, for each amp of its limit at the nominal voltage
@@ -79,6 +80,7 @@ class Flow:
         if account.session != self.account.session:
             self._offered_at = NEVER
             self._has_drawn = False
+            self._needs_more = False
         self.account = account
         old = self._allowed[-1]
         new = _allowed_by(account, now)
@@ -119,10 +121,12 @@ class Flow:
         return unheard and not self.paused and self._least_allowed_a(now, now) > 0
 
     def ignored_an_offer(self, now: Elapsed) -> bool:
-        """Whether its car is reported to have drawn nothing yet. It may need more to start."""
+        """Whether its car is reported not to have started at first. It may need more current."""
         at, flowing = self.latest
-        reported = flowing is not None and (self.paused or at > self._offered_at)
-        return reported and not self._has_drawn and now > self._offered_at + RAMP_SECONDS
+        due_at = self._offered_at + RAMP_SECONDS
+        if flowing is not None and not self._has_drawn:
+            self._needs_more |= (now if self.paused else at) > due_at
+        return self._needs_more
 
     def is_steady(self, start: Elapsed, end: Elapsed) -> bool:
         reports = self._reports_around(start, end)

@@ -279,7 +279,8 @@ class Watch:
         cars = sample.lately.total()
         self._fall(sample, cars, now, steady=self._behind.are_steady(oldest_at, pending.at))
         self._proven_a = cars.least_a
-        if finding is not Finding.TOO_EARLY and now >= self._installer_until:
+        undisturbed = finding is not Finding.TOO_EARLY or self.meter.trust.fault is not None
+        if undisturbed and now >= self._installer_until:
             sizes_a = self._judge.decisive_a(self.meter), self._judge.telling_a(self.meter)
             self._checks.consider(self.meter, cars, *sizes_a, now + self._patience_seconds, now)
 
