@@ -94,6 +94,20 @@ async def test_a_charger_that_stops_at_zero_is_started_again_when_there_is_room(
     assert visit["wanted_kwh"] == pytest.approx(if_unfilled(kwh), abs=0.003)
 
 
+async def test_what_a_driver_states_while_a_pause_has_stopped_the_car_is_kept(start):
+    quirks = [Q.WAITS_FOR_REMOTE_START, Q.STOPS_AT_ZERO]
+    world = await start(make_site(1, each={"autostart": True}), quirks=quirks)
+    world.plug(1)
+    await world.run(60)
+    await world.api.put("limit", json={"limit_a": 0})
+    await world.run(60)
+    assert (await world.session(1))["stopped"]
+    await world.state(1, hours=5, kwh=30)
+    await world.api.delete("limit")
+    await world.run(600, step=10)
+    assert world.amps() == [16] and (await world.session(1))["target_kwh"] == 30
+
+
 async def test_a_session_that_somebody_stopped_is_not_started_again(start):
     world = await start(make_site(1, each={"autostart": True}), quirks=[Q.WAITS_FOR_REMOTE_START])
     world.plug(1)

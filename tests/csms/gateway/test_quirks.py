@@ -164,6 +164,18 @@ async def test_a_limit_that_is_ignored_after_a_pause_is_sent_again(start):
     assert world.amps() == [8]
 
 
+async def test_one_excess_does_not_spare_a_charger_whose_limit_no_longer_fits(start):
+    world = await start(make_site(1, {"reading_seconds": 60}), quirks=[Quirk.IGNORES_AFTER_PAUSE])
+    world.plug(1)
+    for limit_a in 16, 0, 8:
+        await world.api.put("limit", json={"limit_a": limit_a})
+        await world.run(15)
+    assert world.amps() == [16]
+    await world.api.put("limit", json={"limit_a": 6})
+    await world.run(10)
+    assert world.amps()[0] <= 6
+
+
 async def test_a_charger_that_will_not_pause_is_held_at_the_minimum(start):
     world = await start(make_site(1), quirks=[Quirk.REJECTS_ZERO])
     world.plug(1)

@@ -59,6 +59,17 @@ async def test_a_limit_in_watts_is_counted_at_the_true_voltage_or_the_lowest(
     assert costs == (["voltage"] if quirks else [])
 
 
+@pytest.mark.parametrize(("blind_limit_a", "fallback_a"), [(12, 0), (14, 6)])
+async def test_a_fallback_in_watts_must_fit_the_blind_limit_on_a_low_mains(
+    start, blind_limit_a, fallback_a
+):
+    config = make_site(2, {"fallback_a": 6}, meter={"blind_limit_a": blind_limit_a})
+    world = await start(config, quirks=everywhere(2, Q.WATTS_ONLY))
+    await Metered(world, building=0).run(60)
+    assert [world.next_car_a(number) for number in (1, 2)] == [[fallback_a]] * 2
+    assert (await world.view())["safe"]
+
+
 async def test_a_charger_that_is_moved_under_a_meter_is_not_safe_until_its_limit_lapses(start):
     circuits = [{"name": "shop", "limit_a": 32, "meter": {}}]
     world = await start(make_site(1, circuits=circuits))
