@@ -126,7 +126,10 @@ class Reactor:
         self._default_a = default_a(parts.installation, capacity_a, now)
 
     def _take_meter(self, event: events.MeterRead, now: Instant) -> None:
-        self._installation.safety.take_for_site(event, now)
+        safety = self._installation.safety
+        if safety.in_handover(now):  # a raise may have waited for this reading
+            self._dispatcher.due_at = now.elapsed
+        safety.take_for_site(event, now)
         self._meters.ask_for_readings(event.circuit, now.elapsed)
         self.signals_changed |= self._parts.base_load.see_reading(event.circuit, now)
 

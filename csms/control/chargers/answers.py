@@ -14,6 +14,7 @@ from csms.control.safety.evidence import Answered, Fact, Outcome
 from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 
 NO_PAUSE_SECONDS = 300  # after which a charger that has refused 0 A is asked again
+LONGEST_NO_PAUSE_SECONDS = 3600  # each refusal doubles that, as a try may interrupt the car
 UNSENT_RETRY_SECONDS = 1  # so that a full queue is not asked in a loop
 LATENCY_SECONDS = 1  # for a car that has followed to show in a reading
 UNCONFIRMED = (
@@ -120,7 +121,7 @@ def _accept(
         sent.session and sent.limit_a == charger.hookup.min_a and not connector.target_a
     )
     if instead_of_pause and delivery.forms_passed and not sent.starts_at:
-        connector.no_pause_until = now.elapsed + NO_PAUSE_SECONDS
+        connector.no_pause_until = now.elapsed + _no_pause_seconds(connector)
         installation.note(charger, "no-pause", NO_PAUSE)
     # The forms before it may have failed only because the charger was busy. Now that it answers,
     # they are tried once more, so that a bad moment does not fix a worse dialect.
@@ -158,6 +159,14 @@ def _accept(
     must_lapse = math.isfinite(charger.metered_seconds) or installation.config.limits
     if must_lapse and not delivery.rechecking:
         installation.note(charger, "no-expiry", NO_EXPIRY)
+
+
+def _no_pause_seconds(connector: Connector) -> float:
+    if (transaction := connector.transaction) is None:
+        return NO_PAUSE_SECONDS
+    doubled = min(2 * transaction.no_pause_seconds, LONGEST_NO_PAUSE_SECONDS)
+    transaction.no_pause_seconds = max(doubled, NO_PAUSE_SECONDS)
+    return transaction.no_pause_seconds
 
 
 def _conclusive(connector: Connector, delivery: Delivery, sent: SendLimit, now: Instant) -> bool:

@@ -1,18 +1,25 @@
 """The accounts, added up on every row at one instant."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from csms.control.safety.account import Account, Sent
 from csms.control.safety.permit import Proposal
-from csms.control.safety.wiring import ROUNDING_A
+from csms.control.safety.wiring import ROUNDING_A, Angle
 from csms.control.timekeeping import NEVER, Elapsed
 
 
 class Ledger:
     """What the chargers might be allowing on each row, beside what it can carry."""
 
-    def __init__(self, accounts: Iterable[Account], capacity_a: list[float], now: Elapsed) -> None:
+    def __init__(
+        self,
+        accounts: Iterable[Account],
+        capacity_a: list[float],
+        now: Elapsed,
+        for_raises_a: Mapping[Angle, float] | None = None,
+    ) -> None:
         self.capacity_a = capacity_a
+        self._for_raises_a = for_raises_a or {}
         self.load_a = [0.0] * len(capacity_a)
         self.settles_at = NEVER  # when time alone next frees something
         self._now = now
@@ -37,14 +44,15 @@ class Ledger:
     def has_room(self, account: Account, limit_a: float, *, hopeless: bool = False) -> bool:
         """Whether a car that started there could be raised to that."""
         extra_a = limit_a - max(account.next_car_a, account.car_a(self._now))
+        capacity_a = self._capacity_for(account)
         if hopeless and not account.guarded:  # it would share what is free, as in `_fits`
             return all(
                 self.load_a[row] - self._latent_a[row] + share * extra_a
-                <= self.capacity_a[row] + ROUNDING_A
+                <= capacity_a[row] + ROUNDING_A
                 for row, share in account.rows.items()
             )
         return extra_a <= 0 or all(
-            self.load_a[row] + share * extra_a <= self.capacity_a[row] + ROUNDING_A
+            self.load_a[row] + share * extra_a <= capacity_a[row] + ROUNDING_A
             for row, share in account.rows.items()
         )
 
@@ -53,11 +61,27 @@ class Ledger:
         # what is free at present, which adds nothing to the worst case. No other car is raised.
         unguarded = limit.hopeless and not account.guarded
         shares = unguarded and not limit.outlasts and limit.limit_a <= account.next_car_a
-        for row in account.rows if limit.outlasts else account.car_rows:
-            load_a = self.load_a[row] - self._latent_a[row] if shares else self.load_a[row]
-            if load_a > self.capacity_a[row] + ROUNDING_A:
+        # Until it has taken a limit, such a car counts in full. It need not pause to get its first.
+        shed_a = 0.0
+        if shares and account.transaction.accepted_a is None:
+            shed_a = max(
+                account.next_car_a - max(account.given_a(outlasts=False), account.seen_a), 0
+            )
+        capacity_a = self._capacity_for(account)
+        for row, share in (account.rows if limit.outlasts else account.car_rows).items():
+            unused_a = self._latent_a[row] + share * shed_a if shares else 0.0
+            if self.load_a[row] - unused_a > capacity_a[row] + ROUNDING_A:
                 return False
         return True
+
+    def _capacity_for(self, account: Account) -> list[float]:
+        """For a raise there."""
+        capacity_a = list(self.capacity_a) if self._for_raises_a else self.capacity_a
+        hookup = account.mount.hookup
+        for (row, line, shift), amps in self._for_raises_a.items():
+            if line in hookup.lines and hookup.shift(line, site_lines=3) == shift:
+                capacity_a[row] = min(capacity_a[row], amps)
+        return capacity_a
 
     def _exchange(self, before: list[Account], after: list[Account]) -> None:
         for old, new in zip(before, after, strict=True):

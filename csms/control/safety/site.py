@@ -24,7 +24,7 @@ from csms.control.safety.meters.steps import Misreading
 from csms.control.safety.meters.watches import Watches
 from csms.control.safety.permit import SEAL, Permit, Proposal
 from csms.control.safety.supply import Supply, Timetable
-from csms.control.safety.wiring import Mount, Wiring
+from csms.control.safety.wiring import Angle, Mount, Wiring
 from csms.control.timekeeping import NEVER, Elapsed, Instant
 
 
@@ -54,7 +54,11 @@ class SiteSafety:
 
     def ledger(self, now: Instant) -> Ledger:
         accounts = itertools.chain(*self._accounts.values())
-        return Ledger(accounts, self._supply.capacity_a(now), now.elapsed)
+        return Ledger(accounts, self._supply.capacity_a(now), now.elapsed, self.in_handover(now))
+
+    def in_handover(self, now: Instant) -> dict[Angle, float]:
+        """What the chargers may have after a raise, where that is less until a meter is read."""
+        return dict(self._supply.beside(self._watches.in_handover(now.elapsed), now))
 
     def doubt(self, now: Instant) -> verdict.Doubt | None:
         """None if the rule holds."""

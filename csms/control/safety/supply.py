@@ -2,14 +2,14 @@
 
 import math
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from itertools import repeat
 from typing import NamedTuple
 
 from csms.control.safety.evidence import GridLimit
 from csms.control.safety.meters.meter import Meter
-from csms.control.safety.wiring import Loads, Mount, Wiring
+from csms.control.safety.wiring import Angle, Loads, Mount, Wiring
 from csms.control.timekeeping import DAY, NEVER, Elapsed, Instant
 
 LEAD_SECONDS = 5  # for a reduction to be sent and accepted, before the settle time
@@ -115,6 +115,17 @@ class Supply(NamedTuple):
         if self.operator_a is not None:
             _lower(limits_a, self.wiring.line_rows[None], repeat(self.operator_a))
         return limits_a
+
+    def beside(
+        self, buildings_a: Iterable[tuple[str | None, int, int, float]], now: Instant
+    ) -> Iterator[tuple[Angle, float]]:
+        """The room that those leave, each on a metered circuit's line and for one shift."""
+        for circuit, line, shift, building_a in buildings_a:
+            table = self.meters[circuit].table
+            rows = self.wiring.line_rows[circuit][line]
+            left_a = self.limits_a(now.calendar)[rows[0]] - building_a - table.margin_a
+            for row in rows:
+                yield Angle(row, line, shift), max(left_a, table.blind_limit_a)
 
     def could_carry(self, rows: Loads, amps: float, now: Instant) -> bool:
         """With no other car charging."""

@@ -28,6 +28,14 @@ MOST_KEPT_LOADS = 32  # for one charger
 PHASORS = {shift: cmath.rect(1, math.radians(30 * shift)) for shift in (-1, 0, 1)}
 
 
+class Angle(NamedTuple):
+    """A row, for those chargers that have that shift on its line."""
+
+    row: int
+    line: int
+    shift: int
+
+
 def _side_shares(side: int) -> dict[int, float]:
     """By `Hookup.shift`. Any other load counts in full, which is never too little."""
     step = math.radians(APART_DEGREES) / SIDES

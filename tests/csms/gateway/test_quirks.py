@@ -5,6 +5,7 @@ import pytest
 from simulators.charger.quirks import Quirk
 from testbed.sites import make_site
 from testbed.waiting import until
+from tests.support.world import spoil
 
 SITE = {"limit_a": 24}
 # The site must work just as if the charger were sound; the value is part of the problem shown.
@@ -174,6 +175,33 @@ async def test_one_excess_does_not_spare_a_charger_whose_limit_no_longer_fits(st
     await world.api.put("limit", json={"limit_a": 6})
     await world.run(10)
     assert world.amps()[0] <= 6
+
+
+async def test_a_charger_that_clears_nothing_and_stops_at_zero_needs_no_pause_first(start):
+    quirks = [Quirk.NO_CLEARING, Quirk.NO_COMPOSITE, Quirk.STOPS_AT_ZERO]
+    world = await start(make_site(1, {"limit_a": 10}), quirks=quirks)
+    await world.run(600, step=10)
+    world.plug(1)
+    await world.run(60)
+    assert world.amps() == [10] and len(await world.items("sessions")) == 1
+
+
+async def test_a_charger_that_refuses_to_pause_is_asked_less_and_less_often(start):
+    world = await start(make_site(2, {"limit_a": 10}), quirks=[Quirk.REJECTS_ZERO])
+    world.plug(1)
+    await world.run(60)
+    asked_at = set()
+
+    def note(payload):
+        if not payload["csChargingProfiles"]["chargingSchedule"]["chargingSchedulePeriod"][0][
+            "limit"
+        ]:
+            asked_at.add(world.clock.time // 120)
+
+    spoil(world[1], "SetChargingProfile", note)
+    await world.api.put("limit", json={"limit_a": 0})
+    await world.run(7200, step=30)
+    assert 4 <= len(asked_at) <= 7
 
 
 async def test_a_charger_that_will_not_pause_is_held_at_the_minimum(start):

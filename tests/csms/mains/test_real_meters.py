@@ -490,3 +490,20 @@ async def test_a_one_phase_car_at_its_minimum_is_paused_to_show_which_line_is_wh
     await rig.run(200)
     await world.restart()
     assert await rig.run(400) <= 50 and (await world.view())["circuits"][0]["available_a"] > 34
+
+
+@pytest.mark.parametrize("read_seconds", [2, 8])
+async def test_current_passes_to_a_car_at_another_angle_only_once_the_meter_shows_room(
+    start, read_seconds
+):
+    chargers = [{"id": "CP-1", "max_a": 32}, {"id": "CP-2", "wiring": "L2-L3", "max_a": 32}]
+    world = await start(site(chargers))
+    rig = Metered(world, building=2)
+    world.plug(1)
+    await rig.run(120, read_seconds)
+    rig.set_building(13, power_factor=0.05)  # unseen beside the first car
+    await rig.run(120, read_seconds)
+    assert world.amps()[0] > 26 and await rig.state() == "reading"
+    world[1].unplug()
+    world.plug(2)
+    assert await rig.run(160, read_seconds) <= 32 and world.amps()[1] >= 6

@@ -11,5 +11,6 @@ Read in this order:
     meter           what the chargers may have
     judge, checks   which readings are compared, and when a step is made on purpose
     stillness       what holds while the reading does not move at all
+    handover        what holds while current passes to a car at another angle
     watch, watches  all of it put together, for one meter and for a site's
 """

@@ -52,13 +52,13 @@ class Behind:
 
     def may_slant(self, line: int) -> bool:
         """Whether a car may draw between that line and another."""
-        return any(self._shifts(line))
+        return any(self.shifts(line))
 
     def lead(self, line: int, cars: Cars) -> float:
         """Over the car that could take their room and would lag most. It matters only in amps."""
         if cars.kind.in_watts:
             return 0.0
-        return cars.lead(line, over=PHASORS[min(self._shifts(line), default=0)])
+        return cars.lead(line, over=PHASORS[min(self.shifts(line), default=0)])
 
     def voltage_shares(self, lowest: float, now: Elapsed) -> tuple[float, ...]:
         """A charger is further from the transformer than the meter, so its voltage is lower."""
@@ -69,6 +69,7 @@ class Behind:
                     measured[line].append(share)
         return tuple(min(each, default=lowest) for each in measured)
 
-    def _shifts(self, line: int) -> Iterator[int]:
+    def shifts(self, line: int) -> Iterator[int]:
+        """Of each connector on that line; see `Hookup.shift`."""
         hookups = (flow.account.mount.hookup for flow in self.flows.values())
         return (each.shift(line, self.lines) for each in hookups if line in each.lines)

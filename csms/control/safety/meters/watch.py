@@ -5,15 +5,16 @@ every car has reported since, it may show that the building has fallen, and it g
 """
 
 import operator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from csms.config.meter import MeterTable
 from csms.config.site import SiteTable
 from csms.control.safety.evidence import Check, MeterRead
-from csms.control.safety.meters import steps
+from csms.control.safety.meters import handover, steps
 from csms.control.safety.meters.behind import Behind
 from csms.control.safety.meters.building import HELD_A, Doubts, Line
-from csms.control.safety.meters.cars import Place
+from csms.control.safety.meters.cars import Cars, Place
 from csms.control.safety.meters.checks import Checks
 from csms.control.safety.meters.flow import Range
 from csms.control.safety.meters.judge import SAME_A, Before, Finding, Judge, Sample
@@ -52,8 +53,10 @@ class Watch:
         self._last_a: dict[int, float] = {}  # by line, also across a silence or a restart
         self._sampled_at = LONG_AGO
         self._proven_a = (0.0,) * site.lines  # of the cars, in the latest sample
+        self._leads = list(self._proven_a)  # of the same; see `Behind.lead`
         self._most_a = self._proven_a  # that they may have had in the latest reading
         self._sent_a = list(self._proven_a)  # their limits when it came
+        self._in_reading: dict[int, handover.InReading] = {}  # by line
         self._installer_until = LONG_AGO
         self.configure(table, site, wired_a)
 
@@ -108,6 +111,15 @@ class Watch:
                 return {place for place, flow in running if flow.latest.at < pending.at}
         return set()
 
+    def in_handover(self, now: Elapsed) -> Iterator[tuple[int, int, float]]:
+        """Lines and shifts, with the building beside a car that would be raised there."""
+        if self.meter.kind.in_watts or self.meter.blind(now):
+            return
+        for line, reading in self._in_reading.items():
+            building_a = self.meter.lines[line].building_a
+            for shift, amps in handover.buildings_a(self._behind, line, reading, building_a, now):
+                yield line, shift, amps
+
     def take(self, reading: MeterRead, limits_a: list[float], now: Elapsed) -> None:
         """`limits_a` are the circuit's at present."""
         self._note(reading, now)
@@ -133,16 +145,16 @@ class Watch:
         if meter.silent(now):
             return
         read_at = min(line.read_at for line in meter.lines)
-        most_a = self._cars_at_most_a(read_at - meter.table.oldest_seconds, now)
+        most_a = self._cars_as_sent(read_at - meter.table.oldest_seconds, now).total().most_a
         for number, line in enumerate(meter.lines):
             elsewhere_a = max(most_a[each] for each in meter.might_be(number))
             risen = line.rising(most_a[number], elsewhere_a, self._doubts(number))
             self.meter = self.meter.with_line(number, risen)
 
-    def _cars_at_most_a(self, start: Elapsed, end: Elapsed) -> tuple[float, ...]:
+    def _cars_as_sent(self, start: Elapsed, end: Elapsed) -> Cars:
         """What may never have flowed would hide a rise, and then be given to another car."""
         cars = self._behind.cars(start, end, self.meter.kind, as_sent=True)
-        return cars.on_any_phase(self.flows).total().most_a
+        return cars.on_any_phase(self.flows)
 
     def _note(self, reading: MeterRead, now: Elapsed) -> None:
         """A line that has been silent begins again, as somebody may have been at the meter."""
@@ -208,7 +220,8 @@ class Watch:
         pairs = zip(meter.lines, limits_a, strict=True)
         over = any(abs(line.read_a) > limit_a for line, limit_a in pairs)
         age_seconds = (meter.table.delay_seconds or 0.0) if over else meter.table.oldest_seconds
-        most_a = self._cars_at_most_a(now - age_seconds, now)
+        cars = self._cars_as_sent(now - age_seconds, now)
+        most_a = cars.total().most_a
         self._most_a = most_a
         sent_a = self._behind.sent_a()
         raises_a = [max(new - old, 0.0) for new, old in zip(sent_a, self._sent_a, strict=True)]
@@ -216,10 +229,14 @@ class Watch:
         for number, line in enumerate(meter.lines):
             if line.read_at == now:
                 elsewhere_a = max(most_a[each] for each in meter.might_be(number))
-                risen = line.rising(most_a[number], elsewhere_a, self._doubts(number))
+                doubts = self._doubts(number)
+                risen = line.rising(most_a[number], elsewhere_a, doubts)
                 if self._stillness.moved_at[number] == now:
                     risen = risen._replace(moved_with_a=min(most_a[number], high * sent_a[number]))
                 meter = meter.with_line(number, risen)
+                since = now - age_seconds - self._site.settle_seconds
+                rest_a = doubts.worst_a(line.read_a) - most_a[number]
+                self._in_reading[number] = handover.InReading(cars, since, rest_a)
                 if risen.building_a > line.building_a:
                     before = Before(most_a[number] - raises_a[number], line.building_a)
                     meter = self._judge.see_rise(meter, number, before, most_a[number], now)
@@ -299,11 +316,14 @@ class Watch:
         leads = [self._behind.lead(line, sample.lately) for line in range(len(meter.lines))]
         for number, line in enumerate(meter.lines):
             line = line._replace(shown_a=min(line.shown_a, cars.most_a[number]))
-            if abs(cars.least_a[number] - self._proven_a[number]) >= SAME_A:
+            least_a = cars.least_a[number]
+            turned_a = least_a * abs(leads[number] - self._leads[number])  # if cars took turns
+            if max(abs(least_a - self._proven_a[number]), turned_a) >= SAME_A:
                 read_a = sample.swings_since[number].first_a
                 line = line.calibrated(read_a, cars, number, leads[number], steady=False)
             meter = meter.with_line(number, line)
         self.meter = meter
+        self._leads = leads
         if self._dipping:  # a raise would hide it
             return
         cars_a = [line.subtracted_a(a) for line, a in zip(meter.lines, cars.least_a, strict=True)]

@@ -1,6 +1,6 @@
 """All of a site's meters, and the connectors behind each."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from csms.config.site import SiteFile
 from csms.control.safety.account import Account
@@ -23,6 +23,12 @@ class Watches:
     @property
     def meters(self) -> dict[str | None, Meter]:
         return {circuit: watch.meter for circuit, watch in self.by_circuit.items()}
+
+    def in_handover(self, now: Elapsed) -> Iterator[tuple[str | None, int, int, float]]:
+        """See `Watch.in_handover`, with the circuit first."""
+        for circuit, watch in self.by_circuit.items():
+            for each in watch.in_handover(now):
+                yield circuit, *each
 
     def configure(self, config: SiteFile) -> None:
         """A meter that is now read in another way is like a new one."""
