@@ -42,6 +42,7 @@ class Transaction:
     running_from: Elapsed  # until then it may be an old one, from the charger's queue
     avoids_zero: bool = False  # a limit of 0 A has been refused, or has ended a transaction
     no_pause_seconds: float = 0.0  # that were waited after the last such refusal
+    paused_by_lapse: bool = False  # in place of 0 A, its last limit was one that had already ended
     looks_idle: bool = False  # the connector's status says that there is no transaction
     rebooted: bool = False  # with no sign since then that the transaction survived
     clock_went_back: bool = False  # to before its start, so a time stamp no longer shows the order

@@ -93,7 +93,7 @@ class Dispatcher:
         if delivery.in_flight:
             if amps >= delivery.in_flight.limit_a:
                 return
-        elif not self._outdated(connector, amps, starts_at, now):
+        elif not self._outdated(connector, transaction, amps, starts_at, now):
             return
         if self._enter(connector, delivery, amps, now, session=transaction.id, starts_at=starts_at):
             return
@@ -132,7 +132,12 @@ class Dispatcher:
         return 0.0, None
 
     def _outdated(
-        self, connector: Connector, amps: float, starts_at: float | None, now: Instant
+        self,
+        connector: Connector,
+        transaction: Transaction,
+        amps: float,
+        starts_at: float | None,
+        now: Instant,
     ) -> bool:
         if not amps and connector.waits_under_default:
             connector.limit_delivery.owed_since = NEVER
@@ -141,6 +146,8 @@ class Dispatcher:
         hold = account.default if connector.charger.dialect.moves_default else account.transaction
         held_a = hold.accepted_a
         if connector.limit_delivery.due or held_a is None or hold.highest_a(0.0) > held_a:
+            return True
+        if connector.target_a and transaction.paused_by_lapse:
             return True
         must_lapse_at = min(self._next_drop, now.elapsed + connector.charger.metered_seconds)
         if account.lapses_at > must_lapse_at + LATE_SECONDS and not account.moves_default:
@@ -285,6 +292,8 @@ class Dispatcher:
             charger.set_up.see_limit_sent(each.number, proposal.limit_a)
         if proposal.session and connector.transaction and limit.pauses:
             connector.transaction.paused_at = now.elapsed
+        elif proposal.session and connector.transaction:
+            connector.transaction.paused_by_lapse = proposal.lapse_seconds == LAPSED_SECONDS
         self._agenda.actions.append(limit)
         self._installation.changed.add(charger)
 

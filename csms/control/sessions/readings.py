@@ -248,10 +248,9 @@ class Readings:
         charger = connector.charger
         limit_a = connector.limit_a
         self._learn_spread(session, draw)
-        if (
-            not limit_a
-            or now.elapsed < session.switching.limit_since + self._installation.site.settle_seconds
-        ):
+        paused = not limit_a or (connector.transaction and connector.transaction.paused_by_lapse)
+        settled_at = session.switching.limit_since + self._installation.site.settle_seconds
+        if paused or now.elapsed < settled_at:
             return
         if charger.hookup.dc:
             _learn_dc_peak(session, draw)

@@ -70,6 +70,16 @@ async def test_a_fallback_in_watts_must_fit_the_blind_limit_on_a_low_mains(
     assert (await world.view())["safe"]
 
 
+async def test_a_car_that_only_a_lapse_could_pause_gets_the_minimum_again_when_it_fits(start):
+    world = await start(make_site(1, meter={}), quirks=[Q.REJECTS_ZERO])
+    rig = Metered(world, building=5, noise_a=0.1)
+    world.plug(1)
+    for limit_a in 16, 0, 6:
+        await world.api.put("limit", json={"limit_a": limit_a})
+        await rig.run(200)
+        assert world.amps() == [limit_a]
+
+
 async def test_a_charger_that_is_moved_under_a_meter_is_not_safe_until_its_limit_lapses(start):
     circuits = [{"name": "shop", "limit_a": 32, "meter": {}}]
     world = await start(make_site(1, circuits=circuits))
