@@ -507,3 +507,13 @@ async def test_current_passes_to_a_car_at_another_angle_only_once_the_meter_show
     world[1].unplug()
     world.plug(2)
     assert await rig.run(160, read_seconds) <= 32 and world.amps()[1] >= 6
+
+
+async def test_room_for_a_reactive_building_that_a_car_hides_is_freed_when_that_has_gone(start):
+    chargers = [{"id": "CP-1", "wiring": "L1-L3"}, {"id": "CP-2", "wiring": "L2-L3"}]
+    world = await start(site(chargers, each={"max_a": 32}))
+    rig = Metered(world, building=[0, 0, 10], power_factor=0.3, noise_a=0.05)
+    world.plug(1)
+    assert await rig.run(400) <= 32 and 20 <= world.amps()[0] <= 22
+    rig.set_building(0)  # which hardly moves the reading
+    assert await rig.run(1700) <= 32 and rig.true_a >= 0.93 * 32

@@ -1,6 +1,7 @@
 """When a meter needs a step that the cars would not make by themselves."""
 
 from csms.control.safety.evidence import Check, MeterKind
+from csms.control.safety.meters.building import HELD_A
 from csms.control.safety.meters.flow import Range
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.steps import DECISIVE_A, Misreading
@@ -35,6 +36,8 @@ class Checks:
         # Since it was distrusted, it has changed in a way that a repair would explain.
         self._thawed = False
         self._rewired = False
+        # By line: when it was last dipped for what its cars may hide, and its reading less theirs.
+        self._searched: dict[int, tuple[Elapsed, float]] = {}
         self._dips = 0
         self._nudges = 0
         self._retested: Elapsed | None = None  # the miss after which it was last tested, alive
@@ -91,10 +94,24 @@ class Checks:
             self.present = self._to_settle_a_doubt(dip._replace(lines=doubted), now)
         elif mixed := tuple(line for line in loaded if _may_be_another(meter, cars, line)):
             self.present = self._to_settle_a_doubt(dip._replace(lines=mixed, tells_lines=True), now)
+        elif hiding := tuple(
+            line for line in loaded if self._may_hide_less(meter, cars, line, now)
+        ):
+            self.present = self._to_settle_a_doubt(dip._replace(lines=hiding), now)
+            for line in hiding if self.present else ():
+                self._searched[line] = now, meter.lines[line].read_a - cars.least_a[line]
         elif now >= self._ended_at + IN_A_ROW_SECONDS:
             self._dips = 0
         if not self.present and loaded and max(cars.least_a) > meter.table.blind_limit_a:
             self.present = self._to_find_a_freeze(meter, dip, now)
+
+    def _may_hide_less(self, meter: Meter, cars: Range, line: int, now: Elapsed) -> bool:
+        """Room is kept for a reactive current that leading cars hide, and it may have gone."""
+        own = meter.lines[line]
+        kept_a = cars.least_a[line] * (1 - own.calibration)
+        at, rest_a = self._searched.get(line, (LONG_AGO, 0.0))
+        changed = abs(own.read_a - cars.least_a[line] - rest_a) >= HELD_A
+        return kept_a >= DECISIVE_A and (changed or now >= at + LONGEST_WAIT_SECONDS)
 
     def _shown_seconds(self, meter: Meter) -> float:
         """In which a reading shows a nudge."""

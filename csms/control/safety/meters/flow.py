@@ -15,6 +15,7 @@ from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 STEADY_A = 0.3
 UNTRIED_A = 1.5  # more than a nudge, or than a charger rounds by
+ANY_CAR_DRAWS_A = 10.0  # under this, even a nudge may stop one
 RAMP_SECONDS = 30  # for which a car may go on rising after its limit has
 
 
@@ -161,7 +162,8 @@ class Flow:
 
         enclosed = reports[-1].at >= end
         kept_a = self._least_allowed_a(reports[0].at, end) if enclosed else 0.0
-        if kept_a < min(max(each.least_a) for each in shown) - UNTRIED_A:
+        untried = kept_a < min(max(each.least_a) for each in shown) - UNTRIED_A
+        if untried or (0 < kept_a < ANY_CAR_DRAWS_A and kept_a < self._read_under_a(reports)):
             kept_a = 0.0  # no reading shows that the car draws at all under so low a limit
         least = _each_phase(min, (each.least(kept_a, active=active) for each in shown))
         rising_from = reports[0].at if enclosed else min(reports[0].at, end - RAMP_SECONDS)
@@ -192,6 +194,14 @@ class Flow:
             return sent_a
         lowest = self.voltage_share(end) or 1 - tolerance
         return sent_a * max(lowest, min(self._active_share, 1 + tolerance))
+
+    def _read_under_a(self, reports: list[Reported]) -> float:
+        """The lowest limit at which one of those was made."""
+        settle_seconds = self.account.mount.settle_seconds
+        return min(
+            max(self._least_allowed_a(time, time) for time in (at - settle_seconds, at))
+            for at, _ in reports
+        )
 
     def _reports_around(self, start: Elapsed, end: Elapsed) -> list[Reported]:
         found: list[Reported] = []

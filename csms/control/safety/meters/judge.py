@@ -1,5 +1,6 @@
 """Compares each of a meter's readings with an earlier one, and the cars that were in both."""
 
+import math
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from csms.control.safety.meters.echoes import Echoes
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.scale import Scale, Verdict
 from csms.control.safety.meters.steps import DECISIVE_A, RESOLUTION_A, Misreading, Swing
+from csms.control.safety.wiring import PHASORS
 from csms.control.timekeeping import LONG_AGO, Elapsed
 
 SAME_A = 0.3  # a smaller change in the cars' current is none
@@ -19,6 +21,9 @@ NOISES_TO_DECIDE = 2  # a step must be so many times what the building does by i
 NOISE_WEIGHT = 0.2  # of the latest comparison, in the mean of that
 CLEAR_MOVE_A = 1.5  # with a step that it has followed, which proves that it shows all the cars
 LEAST_SHOWN_SHARE = 0.5  # of a small step, for all of it to count as shown
+
+IN_FULL_SHARE = 0.95  # of a step, as within 18°
+SAME_LEAD = 0.02
 
 
 class Sample(NamedTuple):
@@ -62,6 +67,7 @@ class Judge:
         self.baseline: Baseline | None = None
         self.swings: list[Swing] = []  # since the baseline
         self.noise_a = 0.0  # by which the building moves the reading between two samples
+        self.in_phase: set[int] = set()  # lines whose cars the latest step showed to hide nothing
         self._scale = Scale()
         self.echoes = Echoes()
 
@@ -79,6 +85,7 @@ class Judge:
     ) -> tuple[Meter, Finding]:
         """A step may be followed at once, but is missed only once the meter has had its time.
         While `checking`, the step is one that was made on purpose."""
+        self.in_phase = set()
         if (baseline := self.baseline) is None:
             self._set_baseline(meter, sample, sample.lately)
             return meter, Finding.NO_STEP
@@ -99,6 +106,7 @@ class Judge:
         flat = [n for n in right if not self._is_plain(meter, n, latest, sample, at_rest=at_rest)]
         if moved and not flat:
             meter = self._followed(meter, right, latest, sample, now)
+            self.in_phase = {n for n in right if _in_phase(n, latest[n], baseline.cars, sample)}
         elif missed and not moved:
             meter = self._missed(meter, missed, lasting, sample, now)
         elif not at_rest:
@@ -228,6 +236,13 @@ class Judge:
         building_a = tuple(line.building_a for line in meter.lines)
         self.baseline = Baseline(sample.at, cars, cars.total().most_a, building_a)
         self.swings = sample.swings_since
+
+
+def _in_phase(line: int, step: Step, before: Cars, sample: Sample) -> bool:
+    """A step at the cars' own angle shows in full only if the line's current has that angle."""
+    leads = [cars.lead(line, over=PHASORS[-1]) for cars in (before, sample.present)]
+    in_full = sample.swings_before[line].with_a(step) >= IN_FULL_SHARE * step.largest_a
+    return in_full and math.isclose(*leads, abs_tol=SAME_LEAD)
 
 
 def _most_reactive_a(meter: Meter, line: int) -> float:

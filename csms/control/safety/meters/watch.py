@@ -54,6 +54,7 @@ class Watch:
         self._sampled_at = LONG_AGO
         self._proven_a = (0.0,) * site.lines  # of the cars, in the latest sample
         self._leads = list(self._proven_a)  # of the same; see `Behind.lead`
+        self._stepping: set[int] = set()  # lines whose leading cars' last step may be yet to show
         self._most_a = self._proven_a  # that they may have had in the latest reading
         self._sent_a = list(self._proven_a)  # their limits when it came
         self._in_reading: dict[int, handover.InReading] = {}  # by line
@@ -318,12 +319,20 @@ class Watch:
             line = line._replace(shown_a=min(line.shown_a, cars.most_a[number]))
             least_a = cars.least_a[number]
             turned_a = least_a * abs(leads[number] - self._leads[number])  # if cars took turns
-            if max(abs(least_a - self._proven_a[number]), turned_a) >= SAME_A:
+            stepped = max(abs(least_a - self._proven_a[number]), turned_a) >= SAME_A
+            if stepped and leads[number]:
+                self._stepping.add(number)
+            if number in self._judge.in_phase:
+                self._stepping.discard(number)
+                line = line._replace(calibration=max(line.calibration, 1.0))
+            elif stepped or number in self._stepping:
                 read_a = sample.swings_since[number].first_a
                 line = line.calibrated(read_a, cars, number, leads[number], steady=False)
             meter = meter.with_line(number, line)
         self.meter = meter
         self._leads = leads
+        if steady:
+            self._stepping.clear()
         if self._dipping:  # a raise would hide it
             return
         cars_a = [line.subtracted_a(a) for line, a in zip(meter.lines, cars.least_a, strict=True)]
