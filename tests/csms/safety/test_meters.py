@@ -103,6 +103,21 @@ def test_nor_does_one_while_the_car_may_have_stopped(doubt):
     assert min(rig.building_a) >= 10
 
 
+def test_nor_one_during_a_nudge_that_may_have_stopped_it():
+    rig = Rig(delay_seconds=0)
+    rig.hear(10)
+    rig.step(8.5)
+    rig.hear(18.5, 60)
+    rig.step(7.5)
+    rig.drawn_a = None
+    rig.hear(10, 20)
+    rig.step(8.5)
+    for _ in range(3):
+        rig.read(1, 8.5)
+        assert rig.building_a == [10] * 3
+        rig.wait(1)
+
+
 @pytest.mark.parametrize(("table", "seconds"), [({}, DELAY), ({"delay_seconds": 10}, 10)])
 def test_a_raise_is_subtracted_only_when_it_has_flowed_for_long_enough(table, seconds):
     rig = proven(**table)
