@@ -47,7 +47,7 @@ async def meter(folder):
     with services.mosquitto(folder) as broker:
         mqtt, times = {"url": f"mqtt://127.0.0.1:{broker.port}"}, []
         quick = {"settle_seconds": 0.5, "reading_seconds": 1}
-        data = site_data(2, quick, mqtt=mqtt, meter={"topic": "meter"})
+        data = site_data(2, quick, mqtt=mqtt, meter={"topic": "meter", "delay_seconds": 0.5})
         async with Server(folder, data, f"sqlite:///{folder}/meter.db") as server:
             await server.start()
             async with (
@@ -56,10 +56,13 @@ async def meter(folder):
             ):
                 live.plug(1, 2)
                 for _ in range(5):
-                    for _ in range(10):
+                    async with asyncio.timeout(60):  # a fall counts once the cars have reported
+                        while sum(live.amps()) < 30:
+                            await publish(0)
+                            await asyncio.sleep(0.5)
+                    for _ in range(6):
                         await publish(0)
                         await asyncio.sleep(0.5)
-                    assert sum(live.amps()) >= 30
                     await publish(20)
                     times.append(await seconds_until(lambda: sum(live.amps()) <= 12))
     target(f"reductions within a second of the meter's reading: {max(times):.2f} s", max(times) < 1)
