@@ -290,9 +290,13 @@ class Transactions:
             )
             self._agenda.replan()
 
+    def of_present_car(self, number: int) -> ActiveSession | None:
+        """That session, if it is running or its car waits to be started again."""
+        waiting = (each for each in self.interrupted.values() if each.id == number)
+        return self.active.get(number) or next(waiting, None)
+
     def take_input(self, event: events.DriverInput, now: Instant) -> None:
-        waiting = (each for each in self.interrupted.values() if each.id == event.session)
-        if session := self.active.get(event.session) or next(waiting, None):
+        if session := self.of_present_car(event.session):
             session.record.take_input(event, now.calendar)
             session.revision += 1
             session.accrue(session.connector.limit_a, now.elapsed)

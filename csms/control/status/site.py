@@ -105,9 +105,8 @@ class SiteStatus:
         session = self._parts.transactions.active.get(number)
         return SessionStatus(self._parts, session, self._now) if session else None
 
-    def will_resume(self, session: int) -> bool:
-        """Its transaction has ended, but its car waits to be started again."""
-        return any(each.id == session for each in self._parts.transactions.interrupted.values())
+    def takes_input(self, session: int) -> bool:
+        return self._parts.transactions.of_present_car(session) is not None
 
     @property
     def meters(self) -> dict[str | None, MeterStatus]:

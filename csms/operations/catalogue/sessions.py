@@ -122,8 +122,7 @@ class ChangeSession(Change[None]):
     async def run_at(self, place: Place) -> None:
         site = place.site
         await _find(site, self.session)
-        status = site.status()
-        if not (status.session(self.session) or status.will_resume(self.session)):
+        if not site.status().takes_input(self.session):
             raise ConflictError("this session has ended")
         site.tell(self.change.event(self.session, site.clock.now()))
 

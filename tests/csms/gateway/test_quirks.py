@@ -193,9 +193,8 @@ async def test_a_charger_that_refuses_to_pause_is_asked_less_and_less_often(star
     asked_at = set()
 
     def note(payload):
-        if not payload["csChargingProfiles"]["chargingSchedule"]["chargingSchedulePeriod"][0][
-            "limit"
-        ]:
+        schedule = payload["csChargingProfiles"]["chargingSchedule"]
+        if not schedule["chargingSchedulePeriod"][0]["limit"]:
             asked_at.add(world.clock.time // 120)
 
     spoil(world[1], "SetChargingProfile", note)

@@ -121,12 +121,17 @@ class Line(NamedTuple):
         if not 0 < cars.most_a[line] <= CALIBRATED_WITHIN * least_a:
             return self if least_a else self._replace(calibration=1.0)
         highest = HIGHEST_CALIBRATION if steady else self.calibration
-        shown = max((read_a - self.building_a) / least_a, 1 - min(HIDDEN_BY_LEAD * lead, 1))
+        shown = max((read_a - self.building_a) / least_a, 1 - hidden_share(lead))
         return self._replace(calibration=min(shown, highest, cars.most_a[line] / least_a))
 
     def is_dead(self, cars_a: float) -> bool:
         """Nothing, where cars are proven to draw, is more likely a loose clamp than an export."""
         return abs(self.read_a) <= DEAD_A and cars_a >= DECISIVE_A
+
+
+def hidden_share(lead: float) -> float:
+    """Of a current that leads, what a lagging building may hide. See `Cars.lead`."""
+    return min(HIDDEN_BY_LEAD * max(lead, 0.0), 1.0)
 
 
 def _lowered(amps: float, to_a: float, least_fall_a: float) -> float:

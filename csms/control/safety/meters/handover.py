@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from csms.control.safety.meters.behind import Behind
-from csms.control.safety.meters.building import HIDDEN_BY_LEAD
+from csms.control.safety.meters.building import hidden_share
 from csms.control.safety.meters.cars import Cars
 from csms.control.safety.wiring import PHASORS
 from csms.control.timekeeping import Elapsed
@@ -33,7 +33,7 @@ def buildings_a(
     given_up_a = _given_up_a(behind, line, reading, now) if len(shifts) > 1 else {}
     for shift in shifts:
         hidden_a = sum(
-            amps * min(HIDDEN_BY_LEAD * max((phasor / PHASORS[shift]).imag, 0.0), 1.0)
+            amps * hidden_share((phasor / PHASORS[shift]).imag)
             for phasor, amps in given_up_a.items()
         )
         if hidden_a > LEAST_HIDDEN_A:
