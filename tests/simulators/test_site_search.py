@@ -30,6 +30,7 @@ def test_the_judge_agrees_with_hindsight_which_shares_no_code_with_it(seed):
     assert judged.cost == pytest.approx(summary["cost"], rel=0.02, abs=0.05)
 
 
+@pytest.mark.timeout(1200)  # it replays many sites, and takes minutes
 def test_the_search_finds_a_planner_that_waits_without_proof_and_shrinks_the_site(monkeypatch):
     def as_if_alone(view, left, others_kw):
         return replace(buyers(view, left, others_kw), limit=left * 100)
