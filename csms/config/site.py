@@ -30,6 +30,7 @@ from csms.config.values import (
 )
 
 MIN_A = 6.0  # IEC 61851: an AC charger cannot offer less
+HIGHEST_MIN_A = 10.0  # that any car is believed to need; under it, even a nudge may stop one
 MAX_CONNECTORS = 16
 DC_KEYS = ("max_kw", "shared_kw", "efficiency")
 AC_KEYS = ("max_a", "phase_switching", "divides_watts")

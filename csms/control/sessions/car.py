@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from csms.config.site import MIN_A
+from csms.config.site import HIGHEST_MIN_A, MIN_A
 from csms.control.records.traits import Traits
 from csms.control.safety.evidence import Draw
 from csms.control.sessions.appetite import READINGS, Appetite
@@ -11,7 +11,6 @@ from csms.control.sessions.draw import FLOWING_A
 from csms.control.sessions.sleep import Sleep
 from csms.control.timekeeping import NEVER, Elapsed
 
-HIGHEST_MIN_A = 10.0  # that any car is believed to need
 RETRY_SECONDS = (120, 1200, 3600, 7200)  # after each offer that a resting car did not take
 FULL_RESTS = 4  # offers not taken, after which a car is held to be full
 OFFER_SECONDS = 20  # for a resting car to wake, if its charger blames the car meanwhile

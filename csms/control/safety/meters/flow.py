@@ -9,13 +9,13 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from csms.config.site import HIGHEST_MIN_A
 from csms.control.safety.account import Account
 from csms.control.safety.evidence import Flowing
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 
 STEADY_A = 0.3
 UNTRIED_A = 1.5  # more than a nudge, or than a charger rounds by
-ANY_CAR_DRAWS_A = 10.0  # under this, even a nudge may stop one
 RAMP_SECONDS = 30  # for which a car may go on rising after its limit has
 
 
@@ -163,7 +163,7 @@ class Flow:
         enclosed = reports[-1].at >= end
         kept_a = self._least_allowed_a(reports[0].at, end) if enclosed else 0.0
         untried = kept_a < min(max(each.least_a) for each in shown) - UNTRIED_A
-        if untried or (0 < kept_a < ANY_CAR_DRAWS_A and kept_a < self._read_under_a(reports)):
+        if untried or (0 < kept_a < HIGHEST_MIN_A and kept_a < self._read_under_a(reports)):
             kept_a = 0.0  # no reading shows that the car draws at all under so low a limit
         least = _each_phase(min, (each.least(kept_a, active=active) for each in shown))
         rising_from = reports[0].at if enclosed else min(reports[0].at, end - RAMP_SECONDS)
