@@ -12,7 +12,7 @@ SEEDS = 0, 1, 5, 8, 11, 21, 34, 37, 48, 64, 1000, 1004, 1006, 1009, 1131, 1196, 
 ONCE_HUNTED = 500004, 500018, 500060, 500102
 REAL_SEEDS = range(world.FIRST_REAL_SEED, world.FIRST_REAL_SEED + 24)
 MOST_TRIES = 200  # of sites that could show a fault; docs/safety.md says how many each needs
-HUNG_SECONDS = 60  # for one run, which takes a few: a test of many runs gets this much for each
+HUNG_SECONDS = 1200  # for a test of many runs: far more than it takes, and well within CI's limit
 
 
 @pytest.mark.parametrize("seed", [*SEEDS, *ONCE_HUNTED])
@@ -22,14 +22,14 @@ def test_the_rule_holds_cars_charge_and_records_are_right(seed):
     assert result.faults > 20 and result.transactions > 5
 
 
-@pytest.mark.timeout(len(REAL_SEEDS) * HUNG_SECONDS)
+@pytest.mark.timeout(HUNG_SECONDS)
 def test_so_it_does_with_real_meters_on_a_real_mains():
     results = [world.run(seed, HOURS) for seed in REAL_SEEDS]
     assert [each for each in results if each.violation] == []
     assert sum(each.judged_seconds for each in results) > 3 * 3600
 
 
-@pytest.mark.timeout(MOST_TRIES * HUNG_SECONDS)
+@pytest.mark.timeout(HUNG_SECONDS)
 @pytest.mark.parametrize("fault", undo.FAULTS)
 def test_a_fault_that_is_put_back_is_found(fault):
     seeds = itertools.islice(undo.seeds_for(fault, HOURS), MOST_TRIES)
