@@ -54,7 +54,7 @@ setup: .venv/tools
 compile: .venv/compiled
 
 # uv installs several times faster than pip, but does not read pip's settings. So pip is next.
-install = $(BIN)/uv pip install --quiet --native-tls --python $(BIN)/python --editable $(1) \
+install = UV_SYSTEM_CERTS=1 $(BIN)/uv pip install --quiet --python $(BIN)/python --editable $(1) \
   || $(BIN)/pip install --quiet --editable $(1)
 
 .venv/pyvenv.cfg:

@@ -14,6 +14,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError, StartError
 from csms.config.site import SiteFile
+from csms.gateway.security.holders import Holder, Signed
 from csms.gateway.transport.server import OcppServer
 from csms.gateway.v16.driver import SUBPROTOCOLS
 from csms.mqtt.bridge import run_bridge
@@ -159,7 +160,7 @@ def _bind(host: str, port: int, flag: str) -> socket.socket:
     return listener
 
 
-def _signer(settings: Settings) -> Callable[[str, str], str] | None:
+def _signer(settings: Settings) -> Callable[[str, Holder], Signed] | None:
     if not (settings.signing_ca or settings.signing_key):
         return None
     if not (settings.signing_ca and settings.signing_key):

@@ -188,6 +188,7 @@ class ChargerTable(Table):
     password: Annotated[SecretStr, Field(min_length=1)] | None = None
     password_hash: str | None = Field(default=None, pattern=HASH_PATTERN, repr=False)
     security_profile: Literal[1, 2, 3] | None = None
+    serial_number: Name | None = None
     backend_id: Name | None = None
     backend_password: Annotated[SecretStr, Field(min_length=1)] | None = None
     autostart: bool | Annotated[Tag, Field(max_length=20)] = False
@@ -286,6 +287,13 @@ class BackendTable(Table):
         if "@" in url.netloc:
             raise ValueError("url must hold no password; give each charger's backend_password")
         return self
+
+    @cached_property
+    def place(self) -> str:
+        """What tells one back end from another. Moving to TLS, or a new query, does not."""
+        url = urlsplit(self.url)
+        port = "" if url.port in (None, 80, 443) else f":{url.port}"
+        return f"{url.hostname}{port}{url.path.rstrip('/')}"
 
 
 def _apprise_url(url: SecretStr) -> SecretStr:

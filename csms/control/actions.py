@@ -114,7 +114,7 @@ class SetUpStep:
 
 @dataclass(frozen=True, slots=True)
 class SendCommand:
-    """No answer is needed: what follows from it, the charger will report."""
+    """Only a refusal needs an answer: what else follows from it, the charger will report."""
 
     charger: str
     command: Command

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 
 from csms.control.caps import Cap, Criteria
+from csms.control.commands import Command
 from csms.control.safety.evidence import GridLimit as GridLimit
 from csms.control.safety.evidence import MeterKind as MeterKind
 from csms.control.safety.evidence import MeterRead as MeterRead
@@ -80,6 +81,7 @@ class Booted:
     vendor: str = ""
     model: str = ""
     firmware: str = ""
+    serial_numbers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +97,15 @@ class SettingsChanged:
     """By the operator, or by a back end."""
 
     charger: str
+
+
+@dataclass(frozen=True, slots=True)
+class CommandRefused:
+    """One of Taper's own."""
+
+    charger: str
+    command: Command
+    word: str  # the charger's
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,6 +157,17 @@ class Started:
     priority: float = 1.0
     driver: str = ""
     forwarded: bool = False  # to a back end
+    adopted: bool = False  # it was found running
+    foreign_id: int | None = None  # that another server gave it
+
+
+@dataclass(frozen=True, slots=True)
+class Named:
+    """The charger has given its id for a session that was adopted with none."""
+
+    charger: str
+    session: int
+    foreign_id: int
 
 
 @dataclass(slots=True)  # nothing changes one, but a frozen one takes three times as long to make
@@ -162,7 +184,7 @@ class Reading:
     current_a: float | None = None  # given with no phase
     soc: float | None = None
     volts: tuple[float, ...] = ()  # of the mains, to neutral or between lines
-    past: bool = False  # it came with the stop
+    past: bool = False  # it came with the stop, or has been held up or sent again
 
 
 @dataclass(frozen=True, slots=True)
@@ -309,5 +331,5 @@ Signal = OperatorLimit | GridLimit | PricesGiven | SolarForecast | BuildingForet
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered | Judged
     | TrialSet | DriverInput | MeterRead | MeterTried | BuildingRecalled | SolverPreparing
-    | Solved | SlotDecided | StoreChanged | ClockStepped
+    | Solved | SlotDecided | StoreChanged | ClockStepped | Named | CommandRefused
 )  # fmt: skip

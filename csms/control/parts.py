@@ -13,6 +13,7 @@ from csms.control.planning.planner import Planner
 from csms.control.planning.view import SiteView
 from csms.control.policy import Policy
 from csms.control.prices import Prices
+from csms.control.sessions.strangers import Strangers
 from csms.control.sessions.transactions import Transactions
 
 
@@ -33,6 +34,7 @@ class Parts:
             on_departure=self.forecasts.learn,
             car_of=self.forecasts.history.car_of,
         )
+        self.strangers = Strangers(self.installation, self.transactions)
         self.view = SiteView(
             installation=self.installation,
             transactions=self.transactions,

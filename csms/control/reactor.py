@@ -3,7 +3,7 @@
 from csms.control import events
 from csms.control.actions import Action
 from csms.control.allocation.allocator import allocate
-from csms.control.chargers import answers, commissioning
+from csms.control.chargers import answers, commissioning, refusals
 from csms.control.chargers.dispatcher import Dispatcher
 from csms.control.chargers.phasing import Switch
 from csms.control.parts import Parts
@@ -71,8 +71,14 @@ class Reactor:
                 parts.transactions.stop(event, now)
                 self._autostart.see_stop(event)
             case events.StatusChanged():
-                statuses.take(parts.installation, parts.transactions, event, now)
-                self._autostart.see_status(event)
+                self._take_status(event, now)
+            case events.Connected():
+                commissioning.handle(parts.installation, event, now)
+                parts.strangers.see_connection(event.charger, now)
+            case events.Named():
+                parts.transactions.name(event)
+            case events.CommandRefused():
+                refusals.take(parts.installation, event)
             case events.TrialSet():
                 parts.transactions.set_trial(event)
             case events.Judged():
@@ -119,11 +125,21 @@ class Reactor:
         parts = self._parts
         capacity_a = parts.installation.supply.capacity_a(now)
         self._follow_sessions(now)
+        parts.strangers.ask(now)
         self._follow_supply(now)
         parts.planner.ask_if_due(capacity_a, now)
         claimants = allocate(parts.view, parts.planner, parts.decider, parts.dips, now)
         parts.planner.see_claimants(claimants)
         self._default_a = default_a(parts.installation, capacity_a, now)
+
+    def _take_status(self, event: events.StatusChanged, now: Instant) -> None:
+        charger = self._installation.chargers[event.charger]
+        known = charger.connector(event.connector)
+        before = known.state if known else events.State.UNREPORTED
+        statuses.take(self._installation, self._transactions, event, now)
+        self._autostart.see_status(event)
+        if connector := charger.connector(event.connector):
+            self._parts.strangers.see_status(connector, before, now)
 
     def _take_meter(self, event: events.MeterRead, now: Instant) -> None:
         safety = self._installation.safety

@@ -7,6 +7,7 @@ import re
 import ssl
 from collections import deque
 from collections.abc import Iterator
+from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import aiomqtt
@@ -18,7 +19,7 @@ from csms.config.site import MqttTable
 from csms.config.text import printable
 from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.mqtt import retained
-from csms.mqtt.discovery import announcements
+from csms.mqtt.discovery import announcements, charger_topics, connector_topics
 from csms.mqtt.meter import MeterParser
 from csms.mqtt.topics import Topics
 from csms.operations import inputs
@@ -41,13 +42,22 @@ QUIET = logging.getLogger(f"{__name__}.aiomqtt")  # failures go to the operator'
 QUIET.setLevel(logging.CRITICAL)
 
 
-def _is_no_late_write(record: logging.LogRecord) -> bool:
+class _Client(aiomqtt.Client):
     """aiomqtt asks to write a turn later, by when a broker that hung up has closed the socket."""
-    error = record.exc_info[1] if record.exc_info else None
-    return not (isinstance(error, OSError) and "add_writer" in record.getMessage())
 
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        def write() -> None:
+            try:
+                client.loop_write()
+            except Exception as error:  # as aiomqtt has it
+                if not self._disconnected.done():
+                    self._disconnected.set_exception(error)
 
-logging.getLogger("asyncio").addFilter(_is_no_late_write)
+        def register() -> None:
+            if sock.fileno() >= 0:
+                self._loop.add_writer(sock.fileno(), write)
+
+        self._loop.call_soon_threadsafe(register)
 
 
 async def run_bridge(site: SiteDoor) -> None:
@@ -98,7 +108,7 @@ class Bridge:
         password = (
             table.password.get_secret_value() if table.password else unquote(url.password or "")
         )
-        return aiomqtt.Client(
+        return _Client(
             url.hostname or "",
             url.port or (8883 if secure else 1883),
             username=table.username or unquote(url.username or "") or None,
@@ -139,14 +149,16 @@ class Bridge:
 
     async def _publish(self, client: aiomqtt.Client) -> None:
         published: dict[str, bytes] = {}
-        announced = -1
+        announced: set[tuple[str, int]] | None = None
         await client.publish(self._topics.status, "online", retain=True)
         while True:
             states = await self._site.perform(ReadStates(BROKER, self._site.name))
             fresh = list(self._by_topic(states))
-            if (prefix := self._table.discovery_prefix) and announced != len(states.sessions):
-                announced = len(states.sessions)
-                fresh += announcements(states, self._topics, prefix)
+            if announced != (outlets := set(states.sessions)):
+                announced = outlets
+                if prefix := self._table.discovery_prefix:
+                    fresh += announcements(states, self._topics, prefix)
+                await self._withdraw(client, outlets, published)
             for topic, value in fresh:
                 if published.get(topic) != (payload := orjson.dumps(value)):
                     published[topic] = payload
@@ -154,6 +166,24 @@ class Bridge:
             if (now := self._site.now().elapsed) > self._queue_until:
                 self._heard_at = now
             await asyncio.sleep(PUBLISH_SECONDS)
+
+    async def _withdraw(
+        self, client: aiomqtt.Client, outlets: set[tuple[str, int]], published: dict[str, bytes]
+    ) -> None:
+        """The retained topics of chargers that have gone, also while the server was stopped."""
+        known = self._site.retained.get(self._topics.state, [])
+        chargers = {charger for charger, _ in outlets}
+        for charger, number in ((c, n) for c, n in known if (c, n) not in outlets):
+            gone = list(
+                connector_topics(self._topics, self._table.discovery_prefix, charger, number)
+            )
+            if charger not in chargers:
+                gone += charger_topics(self._topics, self._table.discovery_prefix, charger)
+            for topic in gone:
+                published.pop(topic, None)
+                await client.publish(topic, b"", qos=1, retain=True)
+        if {*map(tuple, known)} != outlets:
+            self._site.keep_retained(self._topics.state, sorted(outlets))
 
     def _by_topic(self, states: States) -> Iterator[tuple[str, object]]:
         yield self._topics.state, states.site

@@ -43,7 +43,7 @@ def announcements(states: States, topics: Topics, prefix: str) -> Iterator[tuple
             "state_class": unit
             and ("total_increasing" if device_class == "energy" else "measurement"),
         }
-        return f"{prefix}/{kind}/{unique}/config", {k: v for k, v in config.items() if v}
+        return _config_topic(prefix, kind, topic, field), {k: v for k, v in config.items() if v}
 
     site_id = _identifier(topics.root)
     site: dict[str, object] = {"identifiers": [site_id], "name": f"Taper {states.site['name']}"}
@@ -63,6 +63,25 @@ def announcements(states: States, topics: Topics, prefix: str) -> Iterator[tuple
             for field, name, device_class, unit in SESSION:
                 topic = topics.session(charger, number)
                 yield entity("sensor", device, topic, (field, name + suffix, device_class, unit))
+
+
+def charger_topics(topics: Topics, prefix: str | bool, charger: str) -> Iterator[str]:
+    """All that are retained for it, but for its connectors'."""
+    yield (topic := topics.charger(charger))
+    if prefix:
+        yield _config_topic(prefix, "binary_sensor", topic, "online")
+
+
+def connector_topics(
+    topics: Topics, prefix: str | bool, charger: str, number: int
+) -> Iterator[str]:
+    yield (topic := topics.session(charger, number))
+    if prefix:
+        yield from (_config_topic(prefix, "sensor", topic, what[0]) for what in SESSION)
+
+
+def _config_topic(prefix: str | bool, kind: str, topic: str, field: str) -> str:
+    return f"{prefix}/{kind}/{_identifier(f'{topic}/{field}')}/config"
 
 
 def _identifier(topic: str) -> str:

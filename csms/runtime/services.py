@@ -8,6 +8,7 @@ from websockets.asyncio.connection import Connection as WebSocket
 
 from csms.config.site import BackendTable
 from csms.control.driver.interface import MakeDriver
+from csms.gateway.security.holders import Holder, Signed
 from csms.gateway.transport import client
 from csms.gateway.v16.driver import Ocpp16
 from csms.runtime.clock import Clock
@@ -21,7 +22,7 @@ class Security:
 
     tls: bool = False
     client_ca: bool = False
-    sign: Callable[[str, str], str] | None = None  # a request and a charger's id, to a chain
+    sign: Callable[[str, Holder], Signed] | None = None  # a charger's request
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, make_url, text
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
 from csms.config.errors import InputError, StartError
@@ -17,6 +18,10 @@ MIGRATION_LOCK = 0x7A9E2
 # A frozen node must not keep its locks, and a dead network must show as an error.
 POSTGRESQL_SETTINGS = "SET idle_in_transaction_session_timeout = '5s'; SET lock_timeout = '3s'"
 POSTGRESQL_OPTIONS = {"connect_timeout": 3, "tcp_user_timeout": 5000, "keepalives_idle": 5}
+OF_THE_FILE = tuple(
+    f"SQLITE_{name}"
+    for name in ("READONLY", "IOERR", "CANTOPEN", "PERM", "NOTADB", "CORRUPT", "FULL")
+)
 JSON_OPTIONS: dict[str, Any] = {
     "json_serializer": lambda value: orjson.dumps(value).decode(),
     # SQLite hands back a document that is a bare number as a number.
@@ -95,6 +100,13 @@ def _engine(url: URL) -> Engine:
             connection.commit()
 
     if is_sqlite:
+
+        @event.listens_for(engine, "handle_error")
+        def reconnect(context: ExceptionContext) -> None:
+            # A file that was read-only, or missing, when a connection was made stays so for it.
+            name = getattr(context.original_exception, "sqlite_errorname", "")
+            if name.startswith(OF_THE_FILE):
+                context.is_disconnect = True
 
         @event.listens_for(engine, "begin")
         def begin(connection: Connection) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+from collections.abc import Container
 from dataclasses import asdict
 from operator import attrgetter
 from typing import Any
@@ -24,7 +25,7 @@ CHANGING = (
 STATE = (
     "filled", "costed_kwh", "stated_at", "priority", "known_soc", "known_soc_at_kwh",
     "capacity_kwh", "continued", "arrived", "earlier_kwh", "dc", "driver", "forwarded",
-    "cost_at_once", "first_promise", "reached_at",
+    "cost_at_once", "first_promise", "reached_at", "adopted", "foreign_id",
 )  # fmt: skip
 REGISTER = (
     "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "powered_readings",
@@ -44,6 +45,7 @@ def session_changes(session: Session) -> Row:
     state["register"] = dict(zip(REGISTER, _get_register(session.register), strict=True))
     state["traits"] = session.traits and asdict(session.traits)
     row = dict(zip(CHANGING, _get_changing(session), strict=True))
+    row["estimated"] |= session.adopted  # to a query, which cannot tell why
     row["energy_kwh"] = session.energy_kwh
     row["state"] = state
     return row
@@ -56,20 +58,36 @@ def session_from(row: RowMapping) -> Session:
     unnoted = {"named": saved["counted_wh"] > 0, "powered_readings": 2}
     register = Register(row["meter_start_wh"], **unnoted | saved)
     columns = {name: row[name] for name in ("id", *FIXED, *CHANGING)}
+    if state.get("adopted"):
+        columns["estimated"] = row["stopped"] is not None and not row["stop_reason"]
     traits = state.pop("traits", None)
     return Session(register=register, traits=traits and Traits(**traits), **columns, **state)
 
 
-def open_session(connection: Connection, site: str, session: Session) -> Session:
-    """Insert it and give it its id, or find the one that this start repeats."""
-    row = {name: getattr(session, name) for name in FIXED}
-    row |= {"site": site, "meter_start_wh": session.register.start_wh}
+def open_session(
+    connection: Connection, site: str, session: Session, taken_ids: Container[int] = ()
+) -> Session:
+    """Insert it and give it its id, or find the one that this start repeats. Its charger has had
+    the `taken_ids` from another server."""
+    row = _fixed(site, session)
     start = {name: value for name, value in row.items() if name != "started" and value is not None}
     same = _same_start(frozenset(start), clockless=(session.charger_started or 0) < YEAR_2010)
     if first := connection.execute(same, start).mappings().first():
         return session_from(first)
-    session.id = connection.execute(ADD_SESSION, row | session_changes(session)).scalar_one()
+    while add_session(connection, site, session).id in taken_ids:
+        connection.execute(tables.sessions.delete().filter_by(id=session.id))
     return session
+
+
+def add_session(connection: Connection, site: str, session: Session) -> Session:
+    row = _fixed(site, session) | session_changes(session)
+    session.id = connection.execute(ADD_SESSION, row).scalar_one()
+    return session
+
+
+def _fixed(site: str, session: Session) -> Row:
+    row = {name: getattr(session, name) for name in FIXED}
+    return row | {"site": site, "meter_start_wh": session.register.start_wh}
 
 
 @functools.cache
@@ -86,7 +104,7 @@ def _same_start(known: frozenset[str], clockless: bool) -> Select[Any]:
 
 
 def reading_row(value: MeterValue, now: float) -> Row:
-    reading, entry, readable, _ = value
+    reading, entry, readable = value[:3]
     l1_a, l2_a, l3_a = reading.phase_a or (reading.current_a, None, None)
     raw = orjson.dumps([reading.connector, reading.session, entry], option=orjson.OPT_SORT_KEYS)
     return {

@@ -10,7 +10,17 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Insert, Table, Update, bindparam, select
+from sqlalchemy import (
+    Connection,
+    Engine,
+    Executable,
+    Insert,
+    Table,
+    Update,
+    bindparam,
+    event,
+    select,
+)
 from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
@@ -24,8 +34,9 @@ logger = logging.getLogger(__name__)
 
 LAZY_SECONDS = 0.2  # for rows that nobody waits for
 RETRY_SECONDS = 0.5
-STALLED_SECONDS = 3.0
-STALLED_SECONDS_PER_ROW = 0.002
+STALLED_SECONDS = 3.0  # in which no statement has ended
+LOOK_SECONDS = 0.25
+ROWS_IN_A_STATEMENT = 500
 # A commit costs far more than a row, so a node with many sites lets rows gather between commits.
 REST_SECONDS_PER_SITE = 0.0005
 LONGEST_REST_SECONDS = 0.025
@@ -36,6 +47,9 @@ FENCE = (
     select(tables.leases.c.site, tables.leases.c.token)
     .where(tables.leases.c.site.in_(bindparam("sites", expanding=True)))
     .with_for_update(read=True, key_share=True)
+)
+DELETE_DOCUMENT = tables.documents.delete().filter_by(
+    site=bindparam("site"), kind=bindparam("kind"), key=bindparam("key")
 )
 UPDATE_SESSION = tables.sessions.update().where(tables.sessions.c.id == bindparam("key"))
 
@@ -49,11 +63,6 @@ class _Part:
     sessions: list[Row]
     chargers: list[Row]
 
-    @property
-    def size(self) -> int:
-        rows = sum(map(len, self.pending.rows.values()))
-        return rows + len(self.chargers) + len(self.pending.jobs)
-
 
 class Writer:
     """Commits what every site's journal has gathered, in a thread."""
@@ -64,7 +73,8 @@ class Writer:
         self._engine = engine.execution_options(writes=True)
         self._on_health = on_health
         self._thread = ThreadPoolExecutor(1, "writer")
-        self._jobs_done = 0
+        self._statements_done = 0
+        event.listen(self._engine, "after_cursor_execute", self._see_statement)
         self._sites: set[str] = set()
         self._dirty: set[Journal] = set()
         self._work = asyncio.Event()
@@ -106,8 +116,7 @@ class Writer:
 
     async def _commit(self, parts: list[_Part]) -> None:
         loop = asyncio.get_running_loop()
-        patience = STALLED_SECONDS + STALLED_SECONDS_PER_ROW * sum(part.size for part in parts)
-        self._watch(patience)
+        self._watch(None, 0.0)
         try:
             results = await loop.run_in_executor(self._thread, self._write, parts)
         except Exception as error:
@@ -119,13 +128,19 @@ class Writer:
         for part in parts:
             _finish(part.pending, results.get(part.journal))
 
-    def _watch(self, patience: float, jobs_seen: int | None = None) -> None:
-        """A long commit is no failure for as long as its jobs get done."""
-        if jobs_seen == self._jobs_done:
+    def _watch(self, seen: int | None, stalled_seconds: float) -> None:
+        """A long commit is no failure while its statements get done. Nor is time in which this
+        process was busy or frozen, so it is counted in looks and not by the clock."""
+        stalled_seconds = stalled_seconds + LOOK_SECONDS if seen == self._statements_done else 0.0
+        if stalled_seconds >= STALLED_SECONDS:
             self._set_failure("it does not answer")
         else:
-            loop = asyncio.get_running_loop()
-            self._alarm = loop.call_later(patience, self._watch, patience, self._jobs_done)
+            self._alarm = asyncio.get_running_loop().call_later(
+                LOOK_SECONDS, self._watch, self._statements_done, stalled_seconds
+            )
+
+    def _see_statement(self, *_: object) -> None:
+        self._statements_done += 1
 
     async def _recover(self, parts: list[_Part], error: Exception) -> None:
         outage = isinstance(error, DBAPIError | PoolTimeoutError)
@@ -155,14 +170,7 @@ class Writer:
             held = {(row.site, row.token) for row in rows}
             owned = [part for part in parts if (part.journal.site, part.journal.token) in held]
             _write_rows(connection, owned)
-            return {p.journal: self._do_jobs(connection, p.pending) for p in owned}
-
-    def _do_jobs(self, connection: Connection, pending: Pending) -> list[Any]:
-        results = []
-        for job, _ in pending.jobs:
-            results.append(job(connection))
-            self._jobs_done += 1
-        return results
+            return {p.journal: [job(connection) for job, _ in p.pending.jobs] for p in owned}
 
 
 def _take(journal: Journal) -> _Part:
@@ -189,24 +197,29 @@ def _write_rows(connection: Connection, parts: list[_Part]) -> None:
         for statement, rows in part.pending.updates.items():
             updated[statement] += rows
     for table, rows in added.items():
-        connection.execute(_adding(dialect, table), rows)
+        _execute(connection, _adding(dialect, table), rows)
     for statement, rows in updated.items():
-        connection.execute(statement, rows)
-    if rows := [row for part in parts for row in part.sessions]:
-        connection.execute(UPDATE_SESSION, rows)
+        _execute(connection, statement, rows)
+    _execute(connection, UPDATE_SESSION, [row for part in parts for row in part.sessions])
     _replace(connection, tables.chargers, "state", [row for part in parts for row in part.chargers])
-    for part in parts:
-        for (kind, key), data in part.pending.documents.items():
-            row = {"site": part.journal.site, "kind": kind, "key": key}
-            if data is None:
-                connection.execute(tables.documents.delete().filter_by(**row))
-            else:
-                _replace(connection, tables.documents, "data", [row | {"data": data}])
+    documents = [
+        ({"site": part.journal.site, "kind": kind, "key": key}, data)
+        for part in parts
+        for (kind, key), data in part.pending.documents.items()
+    ]
+    _execute(connection, DELETE_DOCUMENT, [row for row, data in documents if data is None])
+    kept = [row | {"data": data} for row, data in documents if data is not None]
+    _replace(connection, tables.documents, "data", kept)
 
 
 def _replace(connection: Connection, table: Table, column: str, rows: list[Row]) -> None:
     if rows:
-        connection.execute(_replacing(connection.dialect.name, table, column), rows)
+        _execute(connection, _replacing(connection.dialect.name, table, column), rows)
+
+
+def _execute(connection: Connection, statement: Executable, rows: list[Row]) -> None:
+    for start in range(0, len(rows), ROWS_IN_A_STATEMENT):
+        connection.execute(statement, rows[start : start + ROWS_IN_A_STATEMENT])
 
 
 @functools.cache

@@ -132,4 +132,20 @@ async def list_set_aside(
 async def send_set_aside_again(
     door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
 ) -> Response:
-    return as_json(await door.perform(chargers.SendSetAsideAgain(actor, site, charger)))
+    return as_json(await door.perform(chargers.EndSetAside(actor, site, charger, send=True)))
+
+
+@router.delete("/chargers/{charger}/set-aside")
+async def discard_set_aside(
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
+) -> Response:
+    """The back end will never hear of them. Taper's own records stay."""
+    return as_json(await door.perform(chargers.EndSetAside(actor, site, charger, send=False)))
+
+
+@router.delete("/chargers/{charger}/security", status_code=204)
+async def reset_security(
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
+) -> None:
+    """Forget the password, the profile and the certificates that it has had over OCPP."""
+    await door.perform(chargers.ResetSecurity(actor, site, charger))

@@ -84,6 +84,7 @@ class Server:
 
     def reload(self, config):
         self._context.run(self.site.reload, config, SavedState())
+        self._context.run(self._reception.relay.follow_site_file)
 
     def set_alarm(self):
         """As the node's ticks would. Returns whether there is a new timer."""

@@ -155,7 +155,10 @@ def _a_repeat_is_forwarded():
 
 
 def _ids_are_not_translated():
-    yield mock.patch.object(Memory, "see_use", lambda _, session: session)
+    def own(real, memory, session):
+        return (known := real(memory, session)) and known._replace(id=session)
+
+    yield _around(Memory, "known", own)
 
 
 def _a_meter_is_always_believed():

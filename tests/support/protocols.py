@@ -101,6 +101,8 @@ class Pair:
         understood = self.driver.understand(action, payload)
         answer = reports.Answer(time=self.time, admission=ACCEPTED)
         for report in understood.reports:
+            if isinstance(report, reports.Readings):
+                report = report._replace(values=list(report.values))
             self.heard.append(report)
             match report:
                 case reports.StartReported(start):
@@ -108,9 +110,9 @@ class Pair:
                     self.tell(dataclasses.replace(start, session=answer.session))
                 case reports.StopReported(stop):
                     self.tell(stop)
-                case reports.Readings(values):
+                case reports.Readings(values, past):
                     for value in values:
-                        self.tell(value.reading)
+                        self.tell(dataclasses.replace(value.reading, past=past))
                 case events.Booted() | events.StatusChanged() | events.Noticed():
                     self.tell(report)
         return json.loads(json.dumps(understood.reply(answer), allow_nan=False))

@@ -49,7 +49,7 @@ class World(SiteDriver):
         await until(lambda: len(self.site.connections) == (online or len(self.fleet.stations)))
 
     def reload(self, config):
-        self.site.reload(config, SavedState())
+        self.server.node.owned["depot"].reload(config, SavedState())
 
     def cut_off(self, *numbers):
         """For a charger it is the same as the server's death."""

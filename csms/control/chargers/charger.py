@@ -75,6 +75,7 @@ class Connector:
     limit_delivery: Delivery = field(default_factory=Delivery)
     no_pause_until: Elapsed = LONG_AGO  # it has refused 0 A but taken the minimum
     unanswered: dict[int, SendLimit] = field(default_factory=dict)
+    adopted: tuple[int, int | None] | None = None  # its last such session, and the charger's id
 
     @property
     def account(self) -> Account:
@@ -247,6 +248,11 @@ class Charger:
             return False
         unseen = self.reports_no_current or self.sends_no_readings
         return unseen or any(account.overshoot.rounds_up for account in self.accounts)
+
+    def transaction_id(self, session: int) -> int | None:
+        """By which it knows that session."""
+        adopted = (each.adopted for each in self.connectors if each.adopted)
+        return next((foreign_id for own, foreign_id in adopted if own == session), session)
 
     def connector(self, number: int) -> Connector | None:
         return self.connectors[number - 1] if 1 <= number <= len(self.connectors) else None

@@ -9,7 +9,7 @@ from csms.control.timekeeping import Elapsed
 DISOBEYS = (
     "It drew {draw_a:.1f} A under a limit of {limit_a:g} A. What it draws is counted and the "
     "others are lowered. Check its firmware and its own settings. This stays until it has kept to "
-    "a limit in a later session on that connector."
+    "a limit for several readings, or in a later session on that connector."
 )
 
 

@@ -49,6 +49,9 @@ class ChargerHost:
         pending = any(delivery.due or delivery.in_flight for delivery in deliveries)
         return charger.dialect.default_form is not None and not pending
 
+    def transaction_id(self, session: int) -> int | None:
+        return self._charger.transaction_id(session)
+
     def is_running(self, connector: int) -> bool:
         return self._charger.accounts[connector - 1].running
 

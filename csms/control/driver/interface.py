@@ -36,6 +36,9 @@ class Host(Protocol):
     def holds_default(self) -> bool:
         """Whether every connector has accepted the default, with no other on its way."""
 
+    def transaction_id(self, session: int) -> int | None:
+        """By which the charger knows it: its own, unless it was adopted. None if not known."""
+
     def is_running(self, connector: int) -> bool: ...
     def is_busy(self, connector: int) -> bool:
         """Whether a session's limit is counted there, though the session may be over."""

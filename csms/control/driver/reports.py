@@ -1,6 +1,6 @@
 """What a charger's call means, in no protocol's words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
@@ -46,12 +46,14 @@ class MeterValue(NamedTuple):
     entry: Payload  # as it came
     readable: bool  # every sample of a kind that Taper uses
     signed: list[SignedValue]
+    samples: int = 1  # how many it has
 
 
 class Readings(NamedTuple):
     """They are committed before the reply."""
 
-    values: list[MeterValue]
+    values: Iterable[MeterValue]  # each is read only when its turn comes
+    past: bool = False  # they complete a record, and say nothing of the present
 
 
 class StartReported(NamedTuple):
@@ -107,8 +109,16 @@ class Answer:
     granted: bool = False
 
 
+class Naming(NamedTuple):
+    """The transaction that a call is about, by the charger's id for it."""
+
+    transaction: int
+    connector: int  # 0 if it is not said
+
+
 class Understood(NamedTuple):
     """A call's reports, which are taken in order, and how to write the reply afterwards."""
 
     reports: list[Report]
     reply: Callable[[Answer], Payload]
+    names: Naming | None = None

@@ -16,6 +16,18 @@ class Urgency(IntEnum):
     OTHER = 2
 
 
+class Bulky(dict[str, Any]):
+    """A payload that is so large that nothing may walk through all of it in one go."""
+
+
+class Kind(NamedTuple):
+    """Calls that are alike to a charger. If it keeps hanging up on them, they are left out."""
+
+    name: str  # for people
+    hang_ups: int = 3  # in a row, that it takes
+    vital: bool = False  # never once the charger has answered one
+
+
 class Call(NamedTuple):
     """One request to a charger."""
 
@@ -25,6 +37,7 @@ class Call(NamedTuple):
     urgency: Urgency = Urgency.OTHER
     replaces: Hashable = None  # a call with the same key that is still waiting is dropped
     late: Callable[[Payload], None] | None = None  # gets a reply that comes after `seconds`
+    kind: Kind | None = None
 
 
 class CallFailedError(Exception):

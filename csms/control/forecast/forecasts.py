@@ -79,7 +79,7 @@ class Forecasts:
 
     def learn(self, ended: Session) -> None:
         self._made.pop(ended.id, None)
-        if ended.authorized and not (ended.estimated or ended.continued):
+        if ended.authorized and not (ended.estimated or ended.continued or ended.adopted):
             self.history.add(Visit.of(ended))
 
 

@@ -44,6 +44,8 @@ class Session:
     dc: bool = False
     driver: str = ""  # the tag's, when the session began
     forwarded: bool = False  # to a back end
+    adopted: bool = False  # another server started it, so its tag and its beginning are not known
+    foreign_id: int | None = None  # that server's, once the charger has named it
     traits: Traits | None = None  # what it has shown of the car
     # A reboot or a pause may split one visit into several transactions.
     continued: bool = False  # a later session has, or will have, the rest of the visit
@@ -64,7 +66,14 @@ class Session:
             priority=start.priority,
             driver=start.driver,
             forwarded=start.forwarded,
+            adopted=start.adopted,
+            foreign_id=start.foreign_id,
         )
+
+    @property
+    def transaction_id(self) -> int | None:
+        """By which its charger knows it."""
+        return self.foreign_id if self.adopted else self.id
 
     @property
     def energy_kwh(self) -> float:

@@ -92,6 +92,14 @@ class Compliance(StrEnum):
     ON_PROBATION = auto()  # a lower limit counts only once a reading shows it
 
 
+class Accusation(NamedTuple):
+    """What the present car's readings have shown against its charger, and for it since."""
+
+    drawn_a: float = 0.0  # the least that it was read to draw above a limit
+    offences: int = 0
+    obedient_readings: int = 0
+
+
 class Overshoot(NamedTuple):
     """How a charger exceeds its limit by too little to be called disobedient."""
 
@@ -123,7 +131,7 @@ class Account(NamedTuple):
 
     mount: Mount
     seen: bool = False  # its charger has connected, at some time
-    ignores_limits: bool = False  # it has, and has not since kept to one with a new car
+    ignores_limits: bool = False  # it has, and has not since been seen to keep to one
     lapse_in_doubt: bool = False  # its charger's clock may let a limit last for hours too long
     default: Hold = Hold()  # for any new car
     foreign_a: float = 0.0  # what a profile that overrules our default might allow
@@ -141,6 +149,7 @@ class Account(NamedTuple):
     phases: CarPhases = CarPhases()
     compliance: Compliance = Compliance.TRUSTED
     seen_a: float = 0.0  # what a charger that disobeys was measured to allow
+    accusation: Accusation = Accusation()
 
     @property
     def running(self) -> bool:

@@ -6,6 +6,7 @@ from typing import assert_never
 from csms.control.safety import freeing
 from csms.control.safety.account import (
     Account,
+    Accusation,
     CarPhases,
     Compliance,
     Hold,
@@ -36,6 +37,8 @@ TOLERANCE_SHARE = 0.05
 UNNOTICED_A = 0.05  # readings come in tenths of an amp
 NEAR_ITS_LIMIT = 0.8  # the share of it from which a car shows what the charger offers
 OVERSHOOT_READINGS = 8  # of those, with less, after which an overshoot is no longer counted
+OBEDIENT_READINGS = 3  # for each offence, after which a charger is trusted again
+MOST_OFFENCES = 10  # that are held against it
 PHASE_READINGS = 2  # a car may bring its phases up one after the other
 ANSWER_SECONDS = 3  # for a reading that was asked for to come
 FIRST_PHASE = frozenset({0})
@@ -215,14 +218,31 @@ def _check_compliance(account: Account, draw: Draw, now: Elapsed) -> Account:
     if draw.least_a > allowed_a + max(TOLERANCE_A, TOLERANCE_SHARE * allowed_a):
         compliance = Compliance.EXCEEDING if account.disobeys else Compliance.EXCEEDED_ONCE
         measured = Measured(compliance, seen_a=math.ceil(draw.most_a * 10) / 10)
-        return freeing.free(account._replace(ignores_limits=True), measured, now)
+        drawn_a, offences, _ = account.accusation
+        accusation = Accusation(min(drawn_a or math.inf, draw.least_a), offences + 1)
+        account = account._replace(ignores_limits=True, accusation=accusation)
+        return freeing.free(account, measured, now)
     if account.compliance is not Compliance.TRUSTED and account.running:
-        return freeing.free(account, Measured(Compliance.ON_PROBATION, seen_a=limit_a), now)
+        account = account._replace(accusation=_after_obedience(account.accusation, draw, allowed_a))
+        _, offences, obedient_readings = account.accusation
+        if obedient_readings < OBEDIENT_READINGS * min(max(offences, 1), MOST_OFFENCES):
+            return freeing.free(account, Measured(Compliance.ON_PROBATION, seen_a=limit_a), now)
+        account = account._replace(accusation=account.accusation._replace(obedient_readings=0))
     if account.compliance is not Compliance.TRUSTED or account.seen_a:
         account = freeing.free(account, Measured(Compliance.TRUSTED, seen_a=0.0), now)
     if account.ignores_limits and account.limit_a and draw.least_a >= TOLERANCE_A:
         return account._replace(ignores_limits=False)
     return account
+
+
+def _after_obedience(accusation: Accusation, draw: Draw, allowed_a: float) -> Accusation:
+    """A reading counts only under a limit that would have stopped the offence. After several, the
+    car must also be at that limit: one that is merely getting full shows nothing."""
+    least_a = NEAR_ITS_LIMIT * allowed_a if accusation.offences > 1 else 0.0
+    binds = allowed_a + TOLERANCE_A < accusation.drawn_a
+    if binds and draw.least_a >= max(least_a, TOLERANCE_A):
+        return accusation._replace(obedient_readings=accusation.obedient_readings + 1)
+    return accusation
 
 
 def _learn_phases(account: Account, draw: Draw, now: Elapsed) -> Account:

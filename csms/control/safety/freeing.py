@@ -4,6 +4,7 @@ from typing import NamedTuple, assert_never
 
 from csms.control.safety.account import (
     Account,
+    Accusation,
     CarPhases,
     Compliance,
     Hold,
@@ -89,6 +90,7 @@ def free(account: Account, proof: Proof, now: Elapsed) -> Account:
                 phases=CarPhases(),
                 compliance=Compliance.TRUSTED,
                 seen_a=0.0,
+                accusation=Accusation(),
             )
         case Measured(compliance, seen_a):
             return account._replace(compliance=compliance, seen_a=seen_a)

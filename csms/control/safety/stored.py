@@ -4,6 +4,7 @@ from typing import Any
 
 from csms.control.safety.account import (
     Account,
+    Accusation,
     CarPhases,
     Compliance,
     Hold,
@@ -32,6 +33,7 @@ def dump(account: Account, now: Instant) -> Data:
     known, seen, readings, steady = account.phases
     data["phases"] = [sorted(known), sorted(seen), readings, steady]
     data["overshoot"] = list(account.overshoot)
+    data["accusation"] = list(account.accusation)
     data["lapses_at"] = (
         None if account.lapses_at == NEVER else max(now.calendar_at(account.lapses_at), 0.0)
     )
@@ -59,6 +61,7 @@ def restore(stored: Data, mount: Mount, now: Instant) -> Account:
         data["phases"] = CarPhases()
     data["lingering"] = Lingering(now.elapsed, now.elapsed) if data["lingering"] else None
     data["overshoot"] = Overshoot(*data.get("overshoot", ()))
+    data["accusation"] = Accusation(*data.get("accusation", ()))
     lapses_at = data.get("lapses_at")  # an earlier release did not note it
     data["lapses_at"] = NEVER if lapses_at is None else now.elapsed_at(lapses_at)
     if lapses_at == 0 or data["session"] is None:

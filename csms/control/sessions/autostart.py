@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from csms.control import events
+from csms.control.chargers import refusals
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.commands import StartRemotely, StopRemotely
@@ -12,6 +13,7 @@ from csms.control.sessions.transactions import Transactions
 from csms.control.timekeeping import LONGEST_RETRY_SECONDS, Elapsed, Instant
 
 FIRST_RETRY_SECONDS = 10.0  # a charger takes some seconds to lock the cable and start
+ATTEMPTS_UNTOLD = 3  # in vain, before the operator hears of it
 WORTH_A_START_KWH = 0.05  # half a minute at 6 kW
 STOP_SECONDS = 90  # a stop that comes later than this after Taper has asked is somebody else's
 
@@ -22,6 +24,8 @@ class Attempts:
 
     next_at: Elapsed
     wait_seconds: float = FIRST_RETRY_SECONDS
+    tag: str = ""  # the last that was tried
+    in_vain: int = 0  # since the last start
 
 
 class Autostart:
@@ -53,6 +57,10 @@ class Autostart:
         if connector := self._installation.chargers[event.charger].connector(event.connector):
             self._served.add(connector)
             self._new_cars.discard(connector)
+            if (attempts := self._attempts.get(connector)) and attempts.in_vain:
+                attempts.in_vain = 0
+                if event.id_tag.upper() == attempts.tag.upper():
+                    self._installation.resolve(connector.charger, refusals.START)
 
     def see_stop(self, event: events.Stopped) -> None:
         session = self._transactions.find(self._installation.chargers[event.charger], event.session)
@@ -115,9 +123,14 @@ class Autostart:
     def _attempt(self, connector: Connector, tag: str, now: Instant) -> None:
         attempts = self._attempts.setdefault(connector, Attempts(now.elapsed))
         if now.elapsed >= attempts.next_at:
+            charger = connector.charger
+            attempts.tag = tag[: charger.driver.longest_tag]
+            if attempts.in_vain == ATTEMPTS_UNTOLD:
+                text = refusals.NO_START.format(tag=attempts.tag)
+                self._installation.note(charger, refusals.START, text)
+            attempts.in_vain += 1
             self._installation.agenda.command(
-                connector.charger.id,
-                StartRemotely(connector.number, tag[: connector.charger.driver.longest_tag]),
+                charger.id, StartRemotely(connector.number, attempts.tag)
             )
             attempts.next_at = now.elapsed + attempts.wait_seconds
             attempts.wait_seconds = min(2 * attempts.wait_seconds, LONGEST_RETRY_SECONDS)

@@ -9,6 +9,7 @@ from csms.control.chargers.installation import Installation
 from csms.control.commands import AskForReading, AskForStatus
 from csms.control.events import State, StopCause
 from csms.control.prices import Prices
+from csms.control.records.register import Register
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits, recall
 from csms.control.safety.account import CarPhases
@@ -79,6 +80,9 @@ class Transactions:
         if connector is None or self.find(charger, event.session):
             return
         if lost := self.on(connector):
+            if _is_its_start(event, lost.record):  # so this session will have all its energy
+                lost.record.register = Register()
+                lost.record.cost = None
             self.close(lost, now, estimated=True)
         if (earlier := self.latest(connector)) and earlier.record.estimated:
             earlier.record.register.stop(event.meter_wh)
@@ -116,12 +120,28 @@ class Transactions:
                 self._agenda.command(charger.id, AskForStatus(connector.number))
         transaction.paused_at = LONG_AGO if connector.limit_a else now.elapsed
         self.changed.add(session.record)
-        if event.authorized:
+        if event.adopted:
+            text = (
+                f"Connector {event.connector} is in a transaction that Taper did not start. It "
+                f"goes on as session {event.session}, with its energy counted from now."
+            )
+            self._agenda.log("info", text, charger.id)
+            if earlier:  # the charger has been with another server since
+                charger.set_up.clear_again(now)
+        elif event.authorized:
             text = f"Session {event.session} started on connector {event.connector}."
             self._agenda.log("info", text, charger.id)
         else:
             text = f"Session {event.session} has the refused tag {event.id_tag!r}"
             self._agenda.log("warning", f"{text} and gets no current.", charger.id)
+
+    def name(self, event: events.Named) -> None:
+        if session := self.find(self._installation.chargers[event.charger], event.session):
+            session.record.foreign_id = event.foreign_id
+            session.connector.adopted = session.id, event.foreign_id
+            session.connector.limit_delivery.restart()
+            self.changed.add(session.record)
+            self._agenda.reallocate()
 
     def restore(self, record: Session, connector: Connector, now: Instant) -> None:
         """A stored session: an open one, or the connector's last."""
@@ -348,6 +368,8 @@ class Transactions:
         hookup = connector.charger.hookup
         known = self._car_of(record.id_tag)
         record.dc = hookup.dc
+        if record.adopted:
+            connector.adopted = record.id, record.foreign_id
         sleep = Sleep()
         if record.traits:  # it was running before a restart
             known = recall([known, record.traits])
@@ -360,6 +382,15 @@ class Transactions:
         )
         since = now.elapsed_at(record.started)
         return ActiveSession(record, connector, car, since, switching=Switching(turn=since))
+
+
+def _is_its_start(start: events.Started, record: Session) -> bool:
+    """Whether a session was adopted only because its start was late."""
+    if not record.adopted or start.adopted:
+        return False
+    if start.meter_wh is not None and record.register.last_wh is not None:
+        return start.meter_wh < record.register.last_wh
+    return record.foreign_id is None
 
 
 def _was_still_hungry(session: ActiveSession) -> bool:

@@ -9,7 +9,7 @@ from csms.control.caps import Caps
 from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.phasing import Switch
 from csms.control.chargers.problems import FAULT
-from csms.control.events import State
+from csms.control.events import Reading, State
 from csms.control.parts import Parts
 from csms.control.records.session import Session
 from csms.control.status.session import SessionStatus
@@ -58,6 +58,21 @@ class ConnectorStatus:
     @property
     def session_id(self) -> int | None:
         return self._connector.session
+
+    @property
+    def transaction_id(self) -> int | None:
+        """By which the charger knows that session."""
+        session = self._connector.session
+        return session and self._connector.charger.transaction_id(session)
+
+    @property
+    def unclaimed(self) -> bool:
+        """Whether it seems to be in a transaction that nothing has named."""
+        return self._parts.strangers.is_unclaimed(self._connector, self._now)
+
+    def runs_stranger(self, reading: Reading) -> bool:
+        """Whether the unknown transaction that the reading names is running here."""
+        return self._parts.strangers.is_running(self._connector, reading)
 
     @property
     def session(self) -> SessionStatus | None:
@@ -191,6 +206,17 @@ class ChargerStatus:
     def connector(self, number: int) -> ConnectorStatus | None:
         connector = self._charger.connector(number)
         return ConnectorStatus(self._parts, connector, self._now) if connector else None
+
+    @property
+    def adopted_sessions(self) -> list[Session]:
+        """Those of its recent ones that another server has started."""
+        ids = [each.adopted[0] for each in self._charger.connectors if each.adopted]
+        return [session for session in map(self.recent_session, ids) if session]
+
+    @property
+    def foreign_ids(self) -> set[int]:
+        """Those that it has had from another server."""
+        return {each.adopted[1] or 0 for each in self._charger.connectors if each.adopted}
 
     def recent_session(self, session: int | None) -> Session | None:
         """One that is running, or the last on its connector. It is newer than the database's."""

@@ -5,29 +5,35 @@ import base64
 import binascii
 import hashlib
 import os
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from websockets import Request
 from websockets.asyncio.server import ServerConnection
 
 from csms.config import passwords
 from csms.config.site import ChargerTable
+from csms.gateway.security.holders import Holder, Shown
 
 # The security whitepaper's profiles.
 PASSWORD = 1
 PASSWORD_AND_TLS = 2
 CERTIFICATE = 3
+RESET = "If it has been replaced or reset, reset its security in Taper too"
 
 
 class ChargerKeys(Protocol):
-    """The hashes of keys that the operator has set with ChangeConfiguration (whitepaper A01)."""
+    """What has been changed over OCPP: passwords (whitepaper A01), certificates and profiles."""
 
     def in_use(self, table: ChargerTable) -> str | None:
-        """If there is one, it stands in for the site file's password."""
+        """A password's hash. If there is one, it stands in for the site file's."""
 
     def offered(self, table: ChargerTable) -> list[str]:
         """Those that the charger may have taken, but has not used yet."""
+
+    def superseded(self, table: ChargerTable) -> str | None:
+        """One that it has given up, and that the site file's hash may be of."""
 
     def used(self, table: ChargerTable, hashed: str) -> None: ...
 
@@ -38,6 +44,23 @@ class ChargerKeys(Protocol):
         """A higher one that it has been told to move to; 0 for none."""
 
     def reached(self, table: ChargerTable, profile: int) -> None: ...
+    def serial_numbers(self, table: ChargerTable) -> list[str]: ...
+    def certificate(self, charger: str) -> str | None:
+        """The fingerprint of the last that it has shown."""
+
+    def is_outdated(self, charger: str, fingerprint: str) -> bool: ...
+    def see_certificate(self, table: ChargerTable, fingerprint: str) -> None: ...
+
+
+class Claim(NamedTuple):
+    """Who a handshake says that it is."""
+
+    site: str
+    table: ChargerTable
+    keys: ChargerKeys
+    # The other sites that have a charger with that id, with their keys if this node owns them.
+    namesakes: Callable[[], Mapping[str, ChargerKeys | None]]
+    is_site: Callable[[str], bool]
 
 
 class Authenticator:
@@ -49,26 +72,33 @@ class Authenticator:
         # Threads of its own, so that no query waits behind them, and a core is left for the rest.
         self._threads = ThreadPoolExecutor(max((os.cpu_count() or 1) - 1, 1), "passwords")
 
-    async def objection(
-        self, connection: ServerConnection, request: Request, table: ChargerTable, keys: ChargerKeys
-    ) -> str:
+    async def objection(self, connection: ServerConnection, request: Request, claim: Claim) -> str:
         """Why it may not come in, or nothing."""
+        table = claim.table
+        keys = claim.keys
         tls = connection.transport.get_extra_info("ssl_object")
-        offered = keys.offered_profile(table)
-        if offered and not await self._objection(offered, tls, request, table, keys):
-            keys.reached(table, offered)  # from now on, nothing less will do (whitepaper A05)
-            return ""
-        return await self._objection(keys.profile(table), tls, request, table, keys)
+        profile = keys.offered_profile(table)
+        if not profile or await self._objection(profile, tls, request, claim):
+            profile = keys.profile(table)
+            if why := await self._objection(profile, tls, request, claim):
+                stored = profile > (table.security_profile or 0)
+                return (
+                    f"{why}, and it has had security profile {profile}. {RESET}" if stored else why
+                )
+        keys.reached(table, profile)  # from now on, nothing less will do (A05.FR.09)
+        return ""
 
-    async def _objection(
-        self, profile: int, tls: Any, request: Request, table: ChargerTable, keys: ChargerKeys
-    ) -> str:
+    async def _objection(self, profile: int, tls: Any, request: Request, claim: Claim) -> str:
+        table = claim.table
+        keys = claim.keys
         if profile >= PASSWORD_AND_TLS and tls is None:
             return "it did not use TLS"
         if profile == CERTIFICATE:
-            subject = (tls.getpeercert() or {}).get("subject", ())
-            names = [value for part in subject for key, value in part if key == "commonName"]
-            return "" if table.id in names else "it showed no certificate with its id as the name"
+            if (shown := Shown.of(tls)) is None:
+                return "it showed no certificate"
+            if not (why := _objection_to_certificate(shown, claim)):
+                keys.see_certificate(table, shown.fingerprint)
+            return why
         given = _password(request, table.id)
         for hashed in keys.offered(table):
             if given is not None and await self._matches(given, hashed):
@@ -84,6 +114,8 @@ class Authenticator:
         else:
             plain = table.password.get_secret_value() if table.password else ""
             right = passwords.matches_plain(given, plain)
+        if right and (superseded := keys.superseded(table)):
+            right = not await self._matches(given, superseded)
         return "" if right else "its password was wrong"
 
     async def _matches(self, given: bytes, hashed: str) -> bool:
@@ -106,6 +138,26 @@ class Authenticator:
         if right:
             self._verified[hashed] = digest
         return right
+
+
+def _objection_to_certificate(shown: Shown, claim: Claim) -> str:
+    charger = claim.table.id
+    holder = Holder(claim.site, charger, claim.keys.serial_numbers(claim.table))
+    if claim.keys.is_outdated(charger, shown.fingerprint):
+        return "it showed a certificate that a newer one has replaced"
+    if shown.urns:
+        return "" if holder.urn in shown.urns else "it showed another charger's certificate"
+    if not shown.common_names & holder.common_names:
+        return "its certificate has neither its id nor its serial number as the name"
+    if sites := set(filter(claim.is_site, shown.units)):
+        return "" if claim.site in sites else "it showed a certificate of another site"
+    # One that names no site belongs to the first charger of that id to show it.
+    if (namesakes := claim.namesakes()) and charger in shown.common_names:
+        own = claim.keys.certificate(charger)
+        theirs = (keys.certificate(charger) for keys in namesakes.values() if keys)
+        if own != shown.fingerprint and (own or shown.fingerprint in theirs):
+            return "another site has a charger with its id, and its certificate's OU names no site"
+    return ""
 
 
 def _password(request: Request, charger: str) -> bytes | None:

@@ -6,6 +6,7 @@ import itertools
 import secrets
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from ocpp.messages import CallError, CallResult
 
@@ -13,6 +14,7 @@ from csms.control.driver.wire import (
     Call,
     CallFailedError,
     Conversation,
+    Kind,
     NoReplyError,
     NotSentError,
     Payload,
@@ -23,6 +25,16 @@ from csms.control.driver.wire import (
 
 MAX_QUEUED = 100  # beyond that, only limits are taken
 LATE_REPLIES = 8  # calls that have timed out, and whose reply would still be heard
+
+
+class CallWatch(Protocol):
+    """Who finds out whether a charger hangs up on some kind of call."""
+
+    def forbids(self, kind: Kind) -> bool: ...
+    def see_sent(self, kind: Kind | None) -> None: ...
+    def see_answer(self, kind: Kind | None) -> None: ...
+    def see_life(self) -> None: ...
+    def see_end(self) -> None: ...
 
 
 @dataclass(order=True, slots=True)
@@ -44,6 +56,7 @@ class CallQueue:
     def __init__(self, send: Callable[[str, Call], Awaitable[None]]) -> None:
         """`send` gets a call's id too."""
         self.closed = False
+        self.watch: CallWatch | None = None
         self._send = send
         self._queue: list[_Queued] = []
         self._current: _Queued | None = None
@@ -64,6 +77,10 @@ class CallQueue:
             self._queue = sorted(other for other in self._queue if not other.result.done())
         if self.closed:
             queued.fail(NotSentError("the charger is offline"))
+        elif call.kind and self.watch and self.watch.forbids(call.kind):
+            queued.fail(
+                RefusedError("NotSupported", "it hangs up on this call, so it was not sent")
+            )
         elif len(self._queue) >= MAX_QUEUED and call.urgency is Urgency.OTHER:
             queued.fail(NotSentError("too many calls are waiting for this charger"))
         else:
@@ -103,6 +120,8 @@ class CallQueue:
     def take_reply(self, reply: CallResult | CallError) -> None:
         """Replies that nobody waits for are dropped."""
         if (current := self._current) and current.unique_id == reply.unique_id:
+            if self.watch:
+                self.watch.see_answer(current.call.kind)
             if isinstance(reply, CallError):
                 current.fail(RefusedError(reply.error_code, reply.error_description))
             elif not current.result.done():
@@ -124,6 +143,8 @@ class CallQueue:
 
     async def _make(self, queued: _Queued) -> None:
         call = queued.call
+        if self.watch:
+            self.watch.see_sent(call.kind)
         try:
             async with asyncio.timeout(call.seconds):
                 await self._send(queued.unique_id, call)

@@ -3,6 +3,7 @@
 import base64
 import functools
 import ssl
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlsplit
 
@@ -69,6 +70,11 @@ async def dial(table: BackendTable, identity: str, password: bytes | None) -> We
         raise DialError(printable(str(error), 150) or "it does not answer") from None
 
 
-@functools.cache
 def _tls(ca_file: str | None) -> ssl.SSLContext:
+    return _context(ca_file, Path(ca_file).read_bytes() if ca_file else b"")
+
+
+@functools.lru_cache(maxsize=256)
+def _context(ca_file: str | None, content: bytes) -> ssl.SSLContext:
+    """Making one is slow, so it is kept until the file has other content."""
     return ssl.create_default_context(cafile=ca_file)

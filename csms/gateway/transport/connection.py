@@ -69,8 +69,10 @@ class Peer(Protocol):
     async def may_speak(self) -> None:
         """Waits while another node may own the site."""
 
-    def answer(self, charger: str, action: str, payload: wire.Payload) -> Awaitable[wire.Payload]:
-        """Raises `RefusedError` for a CALLERROR."""
+    def answer(
+        self, charger: str, action: str, payload: wire.Payload, waited_seconds: float
+    ) -> Awaitable[wire.Payload]:
+        """It has waited so long behind earlier calls. Raises `RefusedError` for a CALLERROR."""
 
 
 class Connection:
@@ -81,7 +83,7 @@ class Connection:
         self.calls = CallQueue(self._send_call)
         self._socket = socket
         self._system = system
-        self._inbox: deque[tuple[Call, int]] = deque()
+        self._inbox: deque[tuple[Call, int, float]] = deque()  # with its size and its arrival
         self._inbox_bytes = 0
         self._worker: asyncio.Task[None] | None = None
         self._sending = asyncio.Lock()
@@ -139,12 +141,23 @@ class Connection:
                 self._socket.send_data()
 
     async def _take(self, data: bytes) -> None:
+        if self.calls.watch:
+            self.calls.watch.see_life()
+        reading = frames.read(data)
         try:
-            message = frames.parse(data)
+            while True:
+                next(reading)
+                await asyncio.sleep(0)
+        except StopIteration as end:
+            messages: list[frames.Message] = end.value
         except frames.FrameError as error:
             await self._refuse(error)
             return
         self._bad_frames = 0
+        for message in messages:
+            await self._take_message(message, len(data))
+
+    async def _take_message(self, message: frames.Message, size: int) -> None:
         if isinstance(message, CallResult):
             self._system.log_frame(
                 self.charger,
@@ -163,19 +176,21 @@ class Connection:
             if not self._system.storing or self._closing:
                 return  # it will ask again, and its replies to our reductions must still be read
             await asyncio.sleep(0.005)
-        self._inbox.append((message, len(data)))
-        self._inbox_bytes += len(data)
+        self._inbox.append((message, size, _now()))
+        self._inbox_bytes += size
         if self._worker is None and self._closing is None:
             self._worker = asyncio.create_task(self._answer_calls())
 
     async def _answer_calls(self) -> None:
         while self._inbox:
-            call, size = self._inbox.popleft()
+            call, size, came_at = self._inbox.popleft()
             self._inbox_bytes -= size
             frame: list[object] = [CALL, call.unique_id, call.action, call.payload]
             self._system.log_frame(self.charger, call.action, frame, incoming=True)
             try:
-                reply = await self._system.answer(self.charger, call.action, call.payload)
+                reply = await self._system.answer(
+                    self.charger, call.action, call.payload, _now() - came_at
+                )
                 frame = [RESULT, call.unique_id, reply]
             except RefusedError as error:
                 frame = [ERROR, call.unique_id, error.code, error.description, {}]
@@ -190,8 +205,11 @@ class Connection:
         self._worker = None
 
     async def _refuse(self, error: frames.FrameError) -> None:
-        text = f"It sent a frame that is not OCPP-J: {error}. Check its protocol setting."
-        self._notice("bad-frame", text)
+        if isinstance(error, frames.LimitError):
+            self._notice("excessive", f"It sent a frame that is past a limit: {error}.")
+        else:
+            text = f"It sent a frame that is not OCPP-J: {error}. Check its protocol setting."
+            self._notice("bad-frame", text)
         self._bad_frames += 1
         if self._bad_frames > MAX_BAD_FRAMES:
             self.close(CloseCode.POLICY_VIOLATION, "too many frames that are not OCPP")

@@ -1,22 +1,26 @@
 """From bytes to OCPP-J messages (section 4.2), within stated limits."""
 
-import json
 import re
-from typing import Any
+from collections.abc import Generator, Iterator
+from typing import Any, TypeAlias
 
 import orjson
 from ocpp.messages import Call, CallError, CallResult, MessageType
 
+from csms.control.driver.wire import Bulky
+from csms.gateway.transport import nearly_json
+
 MAX_BYTES = 4 * 2**20  # room for a stop that brings a week of readings
+MAX_VALUES = 400_000  # counted as commas and opening brackets; such a stop has about 250,000
+MAX_MEMBERS = 100  # of one object; the schemas name 9 at most
 MAX_DEPTH = 20  # of nesting; the schemas need far less
 MAX_ID = 128  # the specification says 36
-# Text is matched only to be left alone. Nothing backtracks, so the time is linear.
-NEARLY_JSON = re.compile(
-    r'(?P<text>"(?:[^"\\]++|\\.)*+"?)'
-    r"|(?P<no_value>:\s*+(?:-?(?:nan|inf)\s*+)?(?=[,}]))"
-    r"|,\s*+(?=[,}\]])",
-    re.DOTALL,
-)
+MAX_JOINED = 10  # messages in one frame, which should have only one
+BULKY_BYTES = 16 * 2**10
+SMALL_BYTES = 4 * MAX_MEMBERS  # too few for that many members
+VALUES_AT_ONCE = 10_000  # that are looked through, before other chargers have their turn
+CALL_ID = re.compile(rb"""\W{0,8}?\[\s{0,8}"?2"?[\s,]{0,8}["']?([^"',\s\\]{1,%d})["',]""" % MAX_ID)
+Message: TypeAlias = Call | CallResult | CallError
 
 
 class FrameError(ValueError):
@@ -27,69 +31,96 @@ class FrameError(ValueError):
         self.unique_id = unique_id
 
 
-def parse(data: bytes) -> Call | CallResult | CallError:
-    frame = _decode(data)
+class LimitError(FrameError):
+    """It may be OCPP, but it is more than Taper takes."""
+
+
+def parse(data: bytes) -> Message:
+    """The first message, with no pauses."""
+    reading = read(data)
+    while True:
+        try:
+            next(reading)
+        except StopIteration as end:
+            first: Message = end.value[0]
+            return first
+
+
+def read(data: bytes) -> Generator[None, None, list[Message]]:
+    """At least one. It yields whenever it has worked for a while. Raises `FrameError`."""
+    brackets = data.count(b"[") + data.count(b"{")
+    if len(data) > MAX_VALUES:
+        if brackets + data.count(b",") > MAX_VALUES:
+            raise LimitError(f"it has more than {MAX_VALUES:,} values", _call_id(data))
+        yield
+    try:
+        found = [orjson.loads(data)]
+    except orjson.JSONDecodeError:
+        try:
+            text = data.decode(errors="replace")
+            found = yield from nearly_json.read(text, MAX_DEPTH, most_tokens=4 * MAX_VALUES)
+        except nearly_json.TooMuchError as error:
+            raise LimitError(str(error), _call_id(data)) from None
+        found = [each for each in found if isinstance(each, list)][:MAX_JOINED] or [None]
+    might_be_wide = len(data) > SMALL_BYTES and data.count(b":") > MAX_MEMBERS
+    if (brackets > MAX_DEPTH or might_be_wide) and (cause := (yield from _excess(found))):
+        raise LimitError(cause, _call_id(data))
+    bulky = len(data) > BULKY_BYTES
+    return [_message(found[0], bulky), *_sound_ones(found[1:], bulky)]
+
+
+def _sound_ones(frames: list[Any], bulky: bool) -> Iterator[Message]:
+    for frame in frames:
+        try:
+            yield _message(frame, bulky)
+        except FrameError:
+            return
+
+
+def _message(frame: object, bulky: bool) -> Message:
     if not isinstance(frame, list) or len(frame) < 2:
         raise FrameError("it is not a list of a type, an id and a payload")
-    kind, unique_id, *rest = frame
+    kind, unique_id, *rest = frame[:4]
     if type(unique_id) not in (str, int) or len(unique_id := str(unique_id)) > MAX_ID:
         raise FrameError("its id is not short text")
-    answerable = unique_id if kind in (MessageType.Call, "2") else None
-    if data.count(b"[") + data.count(b"{") > MAX_DEPTH and _too_deep(frame):
-        raise FrameError(f"it is nested more than {MAX_DEPTH} deep", answerable)
-    if answerable is not None:
+    if kind in (MessageType.Call, "2"):
         if not rest or not isinstance(rest[0], str):
             raise FrameError("it names no action", unique_id)
         payload = rest[1] if len(rest) > 1 and rest[1] not in (None, []) else {}
         if not isinstance(payload, dict):
             raise FrameError("its payload is not an object", unique_id)
-        return Call(unique_id, rest[0], payload)
+        return Call(unique_id, rest[0][:MAX_ID], Bulky(payload) if bulky else payload)
     if kind in (MessageType.CallResult, "3"):
         return CallResult(unique_id, rest[0] if rest and isinstance(rest[0], dict) else {})
     if kind in (MessageType.CallError, "4"):
-        code, description = (*rest, "", "")[:2]
-        return CallError(unique_id, str(code)[:50], str(description)[:200], {})
+        code, description = (each if isinstance(each, str) else "" for each in (*rest, "", "")[:2])
+        return CallError(unique_id, code[:50], description[:200], {})
     raise FrameError("its message type is not 2, 3 or 4")
 
 
-def _decode(data: bytes) -> object:
-    try:
-        return orjson.loads(data)
-    except orjson.JSONDecodeError:
-        pass
-    # Firmware writes Latin-1, bare NaN, raw control characters and a closing NUL. It leaves out
-    # values, and ends lists with a comma.
-    try:
-        text = data.decode(errors="replace").strip("\x00\ufeff")
-        lenient = json.loads(
-            NEARLY_JSON.sub(_mend, text),
-            strict=False,
-            parse_constant=str,
-            parse_float=str,
-            parse_int=_int,
-        )
-        return orjson.loads(json.dumps(lenient, ensure_ascii=False).encode(errors="replace"))
-    except (ValueError, RecursionError):
-        raise FrameError("it is not JSON, or is nested too deeply") from None
+def _call_id(data: bytes) -> str | None:
+    """Of a call that is not read any further."""
+    found = CALL_ID.match(data)
+    return found[1].decode(errors="replace") if found else None
 
 
-def _mend(found: re.Match[str]) -> str:
-    return found["text"] or (":null" if found["no_value"] else "")
-
-
-def _int(digits: str) -> int | str:
-    return int(digits) if len(digits) < 19 else digits[:40]
-
-
-def _too_deep(frame: list[object]) -> bool:
-    level: list[Any] = [frame]
+def _excess(frames: list[Any]) -> Generator[None, None, str | None]:
+    level = [each for each in frames if isinstance(each, dict | list)]
+    seen = 0
     for _ in range(MAX_DEPTH):
-        level = [
-            child
-            for parent in level
-            for child in (parent.values() if isinstance(parent, dict) else parent)
-            if isinstance(child, dict | list)
-        ]
-        if not level:
-            return False
-    return True
+        below: list[Any] = []
+        for parent in level:
+            if isinstance(parent, dict):
+                if len(parent) > MAX_MEMBERS:
+                    return f"it has an object with more than {MAX_MEMBERS} members"
+                parent = [*parent.values()]
+            for start in range(0, len(parent) or 1, VALUES_AT_ONCE):
+                part = parent[start : start + VALUES_AT_ONCE]
+                below += [child for child in part if type(child) is dict or type(child) is list]
+                seen += len(part) + 10
+                if seen >= VALUES_AT_ONCE:
+                    seen = 0
+                    yield
+        if not (level := below):
+            return None
+    return f"it is nested more than {MAX_DEPTH} deep"

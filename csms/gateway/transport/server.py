@@ -13,9 +13,8 @@ from websockets import Request, Response, Subprotocol
 from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.frames import CloseCode
 
-from csms.config.site import ChargerTable
 from csms.config.text import printable
-from csms.gateway.security.authentication import Authenticator, ChargerKeys
+from csms.gateway.security.authentication import Authenticator, Claim
 from csms.gateway.transport.connection import Socket
 from csms.gateway.transport.frames import MAX_BYTES
 
@@ -44,8 +43,8 @@ class Directory(Protocol):
 
     def has_site(self, name: str) -> bool: ...
 
-    def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable, ChargerKeys]:
-        """The site's name, the charger's table and the site's keys. Raises `HandshakeError`."""
+    def find(self, site: str | None, charger: str) -> Claim:
+        """Raises `HandshakeError`."""
 
     def refused(self, site: str | None, charger: str, why: str) -> None: ...
     async def admit(self, connection: Socket) -> None: ...
@@ -86,8 +85,9 @@ class OcppServer:
         try:
             if not charger:
                 raise HandshakeError(HTTPStatus.NOT_FOUND, "Connect to /ocpp/<site>/<charger id>.")
-            site, table, keys = self._directory.find(site, charger)
-            if why := await self._authenticator.objection(connection, request, table, keys):
+            claim = self._directory.find(site, charger)
+            site = claim.site
+            if why := await self._authenticator.objection(connection, request, claim):
                 raise HandshakeError(HTTPStatus.UNAUTHORIZED, "Wrong credentials.", why)
         except HandshakeError as error:
             self._directory.refused(site, charger, error.why or _asked_for(request, str(error)))
@@ -97,7 +97,7 @@ class OcppServer:
             return response
         if "upgrade" not in ",".join(request.headers.get_all("Connection")).lower():
             request.headers["Connection"] = "Upgrade"  # some firmware leaves it out
-        connection.charger = site, table.id
+        connection.charger = claim.site, charger
         return None
 
     def _place(self, request: Request) -> tuple[str | None, str]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from csms.control.actions import SendLimit
-from csms.control.commands import Command, Response
+from csms.control.commands import Command, Response, StopRemotely
 from csms.control.driver.interface import Host
 from csms.control.driver.reports import Admission, Understood
 from csms.control.driver.wire import (
@@ -25,7 +25,7 @@ BACKSTOP_TRIES = 3  # a charger that fails at it this often, and takes the defau
 
 
 class Ocpp16:
-    """See `control.driver.interface.Driver`. A session's id is its transaction's id."""
+    """See `control.driver.interface.Driver`."""
 
     protocol = SUBPROTOCOLS[0]
     longest_tag = payloads.LONGEST_TAG
@@ -49,6 +49,11 @@ class Ocpp16:
         if limit.session is None and self.dialect.has_backstop(form):
             under = yield from self._set_profile(limit, profiles.backstop(limit, form), late=None)
         payload = profiles.set_charging_profile(limit, form, alone=self.dialect.stands_alone(form))
+        if limit.session is not None and "transactionId" in payload["csChargingProfiles"]:
+            number = self._host.transaction_id(limit.session)
+            payload["csChargingProfiles"] = payloads.with_transaction(
+                payload["csChargingProfiles"], number
+            )
         outcome = yield from self._set_profile(
             limit, payload, late=lambda reply: late(_outcome(reply))
         )
@@ -60,6 +65,10 @@ class Ocpp16:
         return doubts.get(outcome, outcome)  # the limit may be held all the same
 
     def command(self, command: Command) -> Conversation[Response]:
+        if isinstance(command, StopRemotely):
+            if (number := self._host.transaction_id(command.session)) is None:
+                raise NotSentError("the charger has never named that transaction")
+            command = StopRemotely(number)
         return commands.converse(command, self._reply_seconds)
 
     def send_tags(self, tags: Mapping[str, Admission]) -> Conversation[str]:

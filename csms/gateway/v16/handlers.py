@@ -9,7 +9,7 @@ from csms.control.actions import Log
 from csms.control.driver import reports
 from csms.control.driver.interface import Host
 from csms.control.driver.reports import Answer, Report, Understood
-from csms.control.driver.wire import Payload, RefusedError
+from csms.control.driver.wire import Bulky, Payload, RefusedError
 from csms.control.events import Noticed
 from csms.gateway import fields
 from csms.gateway.heartbeat import HEARTBEAT_SECONDS
@@ -25,7 +25,8 @@ def understand(host: Host, action: str, payload: Payload) -> Understood:
     charger = host.table.id
     understood = handler(charger, action, payload)
     kind = f"form-{action}"
-    if not host.shows(kind) and (cause := schemas.violation(action, payload)):
+    worth_checking = not (host.shows(kind) or isinstance(payload, Bulky))
+    if worth_checking and (cause := schemas.violation(action, payload)):
         text = (
             f"Its {action} does not follow OCPP 1.6 ({printable(cause, 200)}). "
             "What is readable is used; newer firmware may mend it."
@@ -71,7 +72,8 @@ def _heartbeat(charger: str, action: str, payload: Payload) -> Understood:
 
 
 def _meter_values(charger: str, action: str, payload: Payload) -> Understood:
-    return Understood([reports.Readings(payloads.readings(charger, payload))], _nothing)
+    readings = reports.Readings(payloads.readings(charger, payload))
+    return Understood([readings], _nothing, _naming(payload))
 
 
 def _progress_notification(charger: str, action: str, payload: Payload) -> Understood:
@@ -106,13 +108,25 @@ def _status_notification(charger: str, action: str, payload: Payload) -> Underst
 
 
 def _stop_transaction(charger: str, action: str, payload: Payload) -> Understood:
+    readings, left_out = payloads.transaction_data(charger, payload)
     found: list[Report] = [
-        reports.Readings(payloads.transaction_data(charger, payload)),
+        reports.Readings(readings, past=True),
         reports.StopReported(payloads.stopped(charger, payload), payload),
     ]
+    if left_out:
+        text = (
+            f"A stop had {left_out:,} readings above the limit of {payloads.MOST_READINGS:,}. Its "
+            "first and last are kept. Lengthen the charger's sampling intervals."
+        )
+        found.append(Noticed(charger, "long-stop", text))
     if tag := payloads.id_tag(payload):
         found.append(reports.TagShown(tag, to_start=False))
-    return Understood(found, _tag_info)
+    return Understood(found, _tag_info, _naming(payload))
+
+
+def _naming(payload: Payload) -> reports.Naming | None:
+    number = payloads.transaction(payload)
+    return None if number is None else reports.Naming(number, payloads.connector(payload))
 
 
 HANDLERS: dict[str, Callable[[str, str, Payload], Understood]] = {

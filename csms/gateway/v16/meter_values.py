@@ -22,6 +22,7 @@ SCALES: dict[str, dict[str, float]] = {
     SOC: {"": 0.01, "percent": 0.01, "%": 0.01},
     VOLTAGE: {"": 1, "v": 1, "volt": 1},
 }
+MOST_SAMPLES = 500  # in one reading; every measurand on every phase makes about 150
 PHASES = ("l1", "l2", "l3")
 HIGHEST = {ENERGY: 1e12, POWER: 1e8, CURRENT: 1e5, SOC: 1.0}
 
@@ -31,7 +32,11 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
     readable = True
     signed = []
     volts = []
-    for sample in fields.objects(fields.get(entry, "sampledValue")):
+    samples = fields.get(entry, "sampledValue")
+    if isinstance(samples, list) and len(samples) > MOST_SAMPLES:
+        samples = samples[:MOST_SAMPLES]
+        readable = False
+    for sample in (samples := fields.objects(samples)):
         if "measurand" not in sample or "value" not in sample:
             sample = {key.lower(): value for key, value in sample.items()}
         if "format" in sample and _word(sample["format"]) == "signeddata":
@@ -71,7 +76,7 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
         soc=found[SOC].get(""),
         volts=tuple(volts),
     )
-    return MeterValue(reading, entry, readable, signed)
+    return MeterValue(reading, entry, readable, signed, len(samples))
 
 
 def _kind(measurand: object, unit: object, phase: object) -> tuple[str, float | None, str]:

@@ -1,14 +1,14 @@
 """The fields of OCPP 1.6 payloads, in Taper's words and back."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from csms.control import events
 from csms.control.driver.reports import Admission, MeterValue, TagStatus
-from csms.control.driver.wire import Call, Payload
+from csms.control.driver.wire import Call, Payload, RefusedError
 from csms.control.events import State, StopCause
 from csms.gateway import fields
-from csms.gateway.v16 import meter_values, schemas
+from csms.gateway.v16 import kinds, meter_values, schemas
 
 MAX_ID = 2**31 - 1  # an integer in OCPP has 32 bits
 LONGEST_TAG = 20  # 7.28
@@ -40,6 +40,8 @@ STOP_CAUSES = {  # 7.36. "Local" is also what no reason at all stands for.
     "softreset": StopCause.REBOOT,
     "other": StopCause.OTHER,
 }
+SERIALS = "chargePointSerialNumber", "chargeBoxSerialNumber"
+MOST_READINGS = 20_000  # in a message: a fortnight's, one each minute
 TAG_STATUSES = {status.value.lower(): status for status in TagStatus}
 
 
@@ -47,7 +49,7 @@ def call(action: str, payload: Payload, seconds: float) -> Call:
     """One of Taper's own, which must follow its schema."""
     if cause := schemas.violation(action, payload):
         raise ValueError(f"an invalid {action} was about to be sent: {cause}")
-    return Call(action, payload, seconds)
+    return Call(action, payload, seconds, kind=kinds.of(action, payload))
 
 
 def status(reply: Payload) -> str:
@@ -66,6 +68,9 @@ def booted(charger: str, payload: Payload) -> events.Booted:
         vendor=fields.text(fields.get(payload, "chargePointVendor")),
         model=fields.text(fields.get(payload, "chargePointModel")),
         firmware=fields.text(fields.get(payload, "firmwareVersion")),
+        serial_numbers=tuple(
+            filter(None, (fields.text(fields.get(payload, key)) for key in SERIALS))
+        ),
     )
 
 
@@ -109,17 +114,30 @@ def stopped(charger: str, payload: Payload) -> events.Stopped:
     )
 
 
-def transaction_data(charger: str, payload: Payload) -> list[MeterValue]:
-    """A stop's readings complete its record, and say nothing of the present."""
-    values = readings(charger, payload, key="transactionData")
-    return [value._replace(reading=replace(value.reading, past=True)) for value in values]
+def transaction_data(charger: str, payload: Payload) -> tuple[Iterator[MeterValue], int]:
+    """A stop's readings, and how many are left out. A stop is never refused for having too many."""
+    entries = _entries(payload, "transactionData")
+    if surplus := max(len(entries) - MOST_READINGS, 0):
+        entries = entries[: MOST_READINGS // 2] + entries[-MOST_READINGS // 2 :]
+    return _readings(charger, payload, entries), surplus
 
 
-def readings(charger: str, payload: Payload, key: str = "meterValue") -> list[MeterValue]:
+def readings(charger: str, payload: Payload) -> Iterator[MeterValue]:
+    """Raises `RefusedError` at once, if they are too many."""
+    if len(entries := _entries(payload, "meterValue")) > MOST_READINGS:
+        text = f"it has more than the limit of {MOST_READINGS:,} readings"
+        raise RefusedError("OccurenceConstraintViolation", text)  # so spelled in 1.6
+    return _readings(charger, payload, entries)
+
+
+def _entries(payload: Payload, key: str) -> list[object]:
+    return entries if isinstance(entries := fields.get(payload, key), list) else [entries]
+
+
+def _readings(charger: str, payload: Payload, entries: list[object]) -> Iterator[MeterValue]:
     number = connector(payload)
     session = transaction(payload)
-    entries = fields.objects(fields.get(payload, key))
-    return [meter_values.parse(charger, number, session, entry) for entry in entries]
+    return (meter_values.parse(charger, number, session, each) for each in fields.objects(entries))
 
 
 def connector(payload: Payload) -> int:
@@ -131,6 +149,11 @@ def transaction(payload: Payload) -> int | None:
     """Chargers write 0 or -1 when they have no id."""
     number = fields.integer(fields.get(payload, "transactionId"))
     return number if number and 0 < number <= MAX_ID else None
+
+
+def given_id(reply: Payload) -> int | None:
+    """In a back end's reply to a start. It may be any number."""
+    return fields.integer(fields.get(reply, "transactionId"))
 
 
 def with_transaction(payload: Payload, number: int | None) -> Payload:

@@ -203,20 +203,35 @@ class ListSetAside(Read[Page]):
 
 
 @dataclass(frozen=True)
-class SendSetAsideAgain(Change[View]):
-    """To the back end."""
+class EndSetAside(Change[View]):
+    """Send them to the back end again, or discard them. Taper's own records stay."""
 
     stored: ClassVar[bool] = False  # by the time it has its count
     charger: str
+    send: bool
 
     async def run_at(self, place: Place) -> View:
         name = place.charger(self.charger).id
         relay = place.owned.reception.relay
-        if not relay.on:
+        if self.send and not relay.on:
             raise ConflictError("the site file has no [backend] table")
         if not await place.site.journal.stored_in_time():
             raise UnavailableError("the database cannot be written just now")
-        link = relay.link(name)
-        count = await link.outbox.take_up_again()
-        link.wake()
+        count = await relay.link(name).end_set_aside(keep=self.send)
+        if count and not self.send:
+            text = f"What was set aside for the back end was discarded by {self.actor.name}."
+            place.site.log("warning", text, name)
         return {"messages": count}
+
+
+@dataclass(frozen=True)
+class ResetSecurity(Change[None]):
+    """For a charger that has been replaced or reset. Only its table counts again."""
+
+    charger: str
+
+    async def run_at(self, place: Place) -> None:
+        name = place.charger(self.charger).id
+        place.site.keys.forget(name)
+        text = f"Its stored password and security profile were reset by {self.actor.name}."
+        place.site.log("warning", text, name)

@@ -1,6 +1,6 @@
 """What a load balancer and a metrics server ask."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from csms.operations.actors import Right
@@ -43,7 +43,7 @@ class ReadMetrics(Operation[dict[str, SiteMetrics | None]]):
             site = owned.site
             metrics[name] = SiteMetrics(
                 view=site_view(site),
-                backend_links={key: asdict(link) for key, link in site.backend_links.items()},
+                backend_links={key: link.shown() for key, link in site.backend_links.items()},
                 calls_answered=owned.reception.calls_answered,
                 plans_made=site.solving.plans_made,
                 slots_decided=site.solving.slots_decided,

@@ -1,7 +1,5 @@
 """A charger and its connectors."""
 
-from dataclasses import asdict
-
 from csms.control.status.charger import ChargerStatus
 from csms.operations.views import View
 from csms.runtime.site.backend_state import LinkState
@@ -42,7 +40,7 @@ def charger_view(site: Site, charger: ChargerStatus) -> View:
         "max_kw": charger.table.max_kw or round(hookup.max_a * hookup.kw_per_a(), 2),
         "wiring": hookup.name,
         "security_profile": site.keys.profile(charger.table) or None,
-        "backend": asdict(link) if site.config.backend else None,
+        "backend": link.shown() if site.config.backend else None,
         "caps": [
             {"source": cap.source, "id": cap.id, "connector": cap.connector, "purpose": cap.purpose}
             for cap in charger.caps.held

@@ -32,7 +32,7 @@ def session_view(site: Site, session: Session) -> View:
         target_source = target_source if session.soc is None else "learned"
     view = {
         "id": session.id,
-        "transaction_id": session.id,
+        "transaction_id": session.transaction_id,
         "charger": session.charger,
         "connector": session.connector,
         "id_tag": session.id_tag,
@@ -43,7 +43,8 @@ def session_view(site: Site, session: Session) -> View:
         "charger_started": when(session.charger_started),
         "charger_stopped": when(session.charger_stopped),
         "stop_reason": session.stop_reason or None,
-        "estimated": session.estimated or session.register.stuck,
+        "estimated": session.estimated or session.adopted or session.register.stuck,
+        "adopted": session.adopted,
         "energy_kwh": round(session.energy_kwh, 4),
         "cost": None if session.cost is None else round(session.cost, 4),
         "power_kw": round(active.power_kw, 3) if active else 0.0,

@@ -39,6 +39,14 @@ def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
             over="The back end is up again.",
             after_seconds=max(min(offline_seconds, LONGEST_BACK_END_SECONDS), BRIEF_SECONDS),
         )
+    for name, link in site.backend_links.items():
+        if link.set_aside_bills:
+            found[f"set-aside/{name}"] = Condition(
+                text=f"A bill of {name} has not reached the back end. It is set aside: send it "
+                "again, or discard it, on the charger's page.",
+                over=f"No bill of {name} is set aside any more.",
+                after_seconds=FAULT_SECONDS,
+            )
     for circuit, meter in status.meters.items():
         which = f"The meter on {circuit}" if circuit else "The meter"
         if meter.fault:
@@ -55,6 +63,12 @@ def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
             )
     for charger in status.chargers:
         name = charger.id
+        owed = config.backend is None and name in site.backend_links
+        if owed and site.backend_links[name].backlog:
+            found["no-backend"] = Condition(
+                text="Messages wait for a back end, but the site file has none any more.",
+                over="No message waits for a missing back end any more.",
+            )
         connection = site.connections.get(name)
         if charger.seen and (connection is None or connection.overdue):
             found[f"offline/{name}"] = Condition(

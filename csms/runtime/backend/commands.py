@@ -1,7 +1,7 @@
 """The back end's calls. Most go on to the charger; none may get round Taper."""
 
 import re
-from collections.abc import Callable
+from typing import Protocol
 
 from csms.config.errors import InputError
 from csms.config.text import printable
@@ -11,12 +11,17 @@ from csms.gateway import fields
 from csms.gateway.security.secrets import SECRET_KEY, redact
 from csms.gateway.v16 import configuration, handlers, raw
 from csms.runtime.backend.memory import Memory
-from csms.runtime.backend.verdicts import Verdicts
 from csms.runtime.raw import capping
 from csms.runtime.raw.commands import relay
 from csms.runtime.site.site import Site
 
 ACCEPTED = {"status": "Accepted"}
+OF_A_TRANSACTION = "SetChargingProfile", "RemoteStopTransaction", "GetCompositeSchedule"
+TRIGGERS = "TriggerMessage", "ExtendedTriggerMessage"
+TRIGGERED_WHILE_PENDING = (
+    "BootNotification", "StatusNotification", "MeterValues", "DiagnosticsStatusNotification",
+    "FirmwareStatusNotification", "LogStatusNotification",
+)  # fmt: skip
 # Makers name these as they like: where a charger connects to, as whom, and whether it obeys.
 GUARDED_KEY = re.compile(
     r"url|uri$|endpoint|host|server|address|(?<!sup)(?<!re)(?<!im)(?<!ex)port|back.?(end|office)"
@@ -28,22 +33,34 @@ ADDRESS = re.compile(r"wss?:\\?/\\?/", re.IGNORECASE)
 ITS_OWN_TRUST = "the charger's certificates are for its connection to Taper"
 
 
+class OwnLink(Protocol):
+    """What the back end's calls ask of the link that they have come on."""
+
+    @property
+    def pending(self) -> bool:
+        """Whether its boot has yet to be accepted."""
+
+    def trigger(self, action: str) -> None: ...
+    def set_heartbeat(self, seconds: float) -> None: ...
+    async def starts_told(self) -> None: ...
+
+
 class Commands:
     """Answers the back end in one charger's name."""
 
-    def __init__(
-        self, site: Site, memory: Memory, verdicts: Verdicts, beat: Callable[[float | None], None]
-    ) -> None:
-        """`beat` sends a Heartbeat, and may set a new interval."""
-        self._verdicts = verdicts
+    def __init__(self, site: Site, memory: Memory, link: OwnLink) -> None:
         self._site = site
         self._memory = memory
-        self._beat = beat
+        self._link = link
 
     async def answer(self, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
         if action not in raw.COMMANDS and action != "CertificateSigned":
             raise handlers.unknown_action(action, "a back end")
+        if action in OF_A_TRANSACTION:
+            await self._link.starts_told()
         try:
+            if action in TRIGGERS and self._trigger(payload):
+                return ACCEPTED
             if reply := self._answer_here(charger, action, payload):
                 await self._site.journal.committed()
                 return reply
@@ -55,6 +72,14 @@ class Commands:
             raise RefusedError("InternalError", str(error)) from None
         shown: Payload = redact(reply) if action == "GetConfiguration" else reply
         return shown
+
+    def _trigger(self, payload: Payload) -> bool:
+        """Returns whether it is for the link itself. The charger's boot has long been accepted."""
+        wanted = fields.text(payload.get("requestedMessage"))
+        if wanted == "Heartbeat" or (self._link.pending and wanted in TRIGGERED_WHILE_PENDING):
+            self._link.trigger(wanted)
+            return wanted in ("Heartbeat", "BootNotification")
+        return False
 
     def _answer_here(self, charger: ChargerStatus, action: str, payload: Payload) -> Payload | None:
         """Or else make the payload fit for the charger."""
@@ -73,13 +98,10 @@ class Commands:
                 return self._configure(charger, payload)
             case "RemoteStopTransaction":
                 self._translate(charger, payload)
-            case "RemoteStartTransaction" | "ReserveNow":  # this is now its last word on the tag
-                self._verdicts.forget(fields.text(payload.get("idTag")))
+            case "RemoteStartTransaction" | "ReserveNow":
+                site.backend_tags.see_invitation(fields.text(payload.get("idTag")))
                 for key in [key for key in payload if key.lower() == "chargingprofile"]:
                     payload["chargingProfile"] = payload.pop(key)
-            case "TriggerMessage" | "ExtendedTriggerMessage" if wanted == "Heartbeat":
-                self._beat(None)
-                return ACCEPTED
             case "ExtendedTriggerMessage" if wanted == "SignChargePointCertificate":
                 raise InputError(ITS_OWN_TRUST)
             case "InstallCertificate" if (
@@ -98,7 +120,7 @@ class Commands:
         number = fields.integer(given)
         if (session := self._memory.session_of(number)) is not None:
             payload["transactionId"] = session
-        elif any(connector.session_id == number for connector in charger.connectors):
+        elif any(each.session_id == number == each.transaction_id for each in charger.connectors):
             raise InputError("it has no transaction with that id")
         # Otherwise the transaction may have begun before Taper stood in between.
 
@@ -114,7 +136,7 @@ class Commands:
                 self._memory.set_key(charger.table, value)
                 return ACCEPTED
             case "heartbeatinterval" if seconds > 0:
-                self._beat(seconds)
+                self._link.set_heartbeat(seconds)
                 return ACCEPTED
             case "metervaluessampleddata":
                 payload["value"] = ",".join(configuration.with_needed(value, charger.table))

@@ -1,137 +1,159 @@
 """What of a charger's calls goes on to the back end, and how the back end's word comes back."""
 
 import asyncio
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 
 from sqlalchemy import Connection
 
+from csms.control import events
+from csms.control.caps import Criteria
 from csms.control.driver.reports import Admission
 from csms.control.driver.wire import Payload
 from csms.control.records.session import Session
-from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.gateway import fields
 from csms.gateway.transport.connection import Peer
 from csms.gateway.v16 import payloads
 from csms.runtime.backend.link import Link
-from csms.runtime.backend.memory import Memory
-from csms.runtime.backend.outbox import Outbox
-from csms.runtime.backend.verdicts import Verdicts
-from csms.runtime.site.backend_state import LinkState
+from csms.runtime.backend.message import READING, STOP
+from csms.runtime.backend.order import BillOrder
 from csms.runtime.site.site import Site
-from csms.store import records, tables
 from csms.store.outbox import Tally
 from csms.store.queries import Saved
 
 # StartTransaction is stored with its session, and BootNotification goes ahead of everything.
-COMMITTED = ("MeterValues", "StopTransaction", "SecurityEventNotification")
+COMMITTED = (READING, STOP, "SecurityEventNotification")
 NOTIFICATIONS = (
     "StatusNotification", "DiagnosticsStatusNotification", "FirmwareStatusNotification",
     "LogStatusNotification", "SignedFirmwareStatusNotification",
 )  # fmt: skip
-FRESH_SECONDS = 120  # a start need not wait for a tag that was authorised so lately
+Opened = tuple[Session, Admission | None]  # with the back end's verdict
 
 
 class Relay:
-    """One site's links. With no back end in its site file, it does nothing."""
+    """One site's links. With no back end in its site file, it only keeps what one is owed."""
 
     def __init__(self, site: Site, saved: Saved, chargers_end: Peer) -> None:
         self._site = site
         self._chargers_end = chargers_end
         self._tallies = saved.outboxes
         self._memories = saved.documents["backend"]
-        self.verdicts = Verdicts(saved.documents["verdict"], site.journal)
+        self._order = BillOrder()
         self._links: dict[str, Link] = {}
-        self._tasks: dict[str, asyncio.Task[None]] = {}
-        self._asked: dict[str, tuple[str, Elapsed]] = {}  # by charger: the last tag, and when
+        site.on_removal.append(self._see_removal)
 
     @property
     def on(self) -> bool:
         return self._site.config.backend is not None
 
-    def open(self) -> None:
-        """For chargers that have messages waiting, or that are connected already."""
-        for name in [each.id for each in self._site.status().chargers] if self.on else ():
-            if name in self._tallies or name in self._links or name in self._site.connections:
-                for session in list((link := self.link(name)).memory.sessions):
-                    link.enforce(session)
+    def follow_site_file(self) -> None:
+        """At the start, and after a reload. Only a link whose own address has changed is cut."""
+        site = self._site
+        for charger in site.status().chargers:
+            name = charger.id
+            if name in self._tallies or name in self._memories or (self.on and charger.online):
+                self.link(name)
+            if not self.on and any(cap.source == "backend" for cap in charger.caps.held):
+                site.tell(events.CapsCleared(name, Criteria("backend")))
+        for link in self._links.values():
+            link.hurry()
+            for session in list(link.memory.sessions):
+                link.verdicts.enforce(session)
 
     async def close(self) -> None:
-        tasks = list(self._tasks.values())
-        self._tasks = {}
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
-        for state in self._site.backend_links.values():
-            state.problem = None
+        await asyncio.gather(*(link.close() for link in self._links.values()))
 
     def link(self, name: str) -> Link:
-        site = self._site
         if (link := self._links.get(name)) is None:
-            state = site.backend_links[name] = LinkState()
-            outbox = Outbox(site, name, self._tallies.pop(name, Tally()), state)
-            memory = Memory(site, name, self._memories.pop(name, {}))
-            link = self._links[name] = Link(
-                site, name, self._chargers_end, state, outbox, memory, self.verdicts
-            )
-        if name not in self._tasks and not site.closed:
-            self._tasks[name] = asyncio.create_task(link.run())
+            stored = self._tallies.pop(name, Tally()), self._memories.pop(name, {})
+            link = Link(self._site, name, self._chargers_end, stored, self._order, self._links)
+            self._links[name] = link
         return link
 
     def see_connection(self, name: str) -> None:
-        if self.on and name in self._site.controller.chargers:
-            self.link(name).wake()
+        """Or its end."""
+        if self.on and name in self._site.chargers:
+            link = self.link(name)
+            (link.hurry if name in self._site.connections else link.step)()
+
+    def has_use_for(self, action: str, session: Session | None) -> bool:
+        """A transaction that a back end has heard of must end there, whenever it is back."""
+        return self.on or (action == STOP and session is not None and session.forwarded)
 
     async def pass_on(
-        self, name: str, action: str, payload: Payload, answering: Awaitable[Payload]
+        self,
+        name: str,
+        action: str,
+        payload: Payload,
+        session: Session | None,
+        answering: Awaitable[Payload],
     ) -> Payload:
         """Around Taper's own answer. A transaction message goes into the same commit as Taper's
-        own record of it."""
+        own record of it. `session` is the one that it names."""
         link = self.link(name)
         try:
             if action in COMMITTED:
-                self._add_once(link, name, action, payload)
+                self._add_once(link, action, payload, session)
             elif action in NOTIFICATIONS:
                 link.outbox.add(action, payload, None, once=False)
             elif action == "BootNotification":
-                link.memory.set_boot(payload)
-            changes = link.outbox.changes
+                link.see_boot(payload)
+            link.pass_on_if_triggered(action, payload)
+            mark = link.outbox.mark
             reply = await answering
             if action in COMMITTED:
-                link.outbox.see_commit(changes)
+                link.outbox.see_commit(mark)
             if action == "DataTransfer":
                 return await link.ask(action, payload) or {"status": "Rejected"}
             return reply
         finally:
-            link.wake()
+            link.step()
 
     async def authorize(self, name: str, tag: str) -> Admission | None:
         reply = await self.link(name).ask("Authorize", {"idTag": tag})
-        if admission := payloads.admission(fields.get(reply or {}, "idTagInfo")):
-            self.verdicts.remember(tag, admission)
-            self._asked[name] = tag.upper(), self._site.clock.elapsed()
+        if admission := payloads.admission(fields.get(reply, "idTagInfo")):
+            self._site.backend_tags.hear(name, tag, admission, asked=True)
         return admission
 
-    def open_session(self, fresh: Session, payload: Payload) -> asyncio.Future[Session]:
-        """The start joins the outbox in its session's own commit, and so only once."""
-        row = self.link(fresh.charger).outbox.next_row("StartTransaction", payload)
+    def open_session(
+        self,
+        fresh: Session,
+        payload: Payload,
+        opening: Callable[[Connection], Session],
+        *,
+        settled: bool,
+    ) -> asyncio.Future[Opened]:
+        """It waits a while for a verdict, unless that is `settled`."""
+        link = self.link(fresh.charger)
+        stored = link.outbox.add_start(fresh, payload, opening)
 
-        def job(connection: Connection) -> Session:
-            if (session := records.open_session(connection, self._site.name, fresh)) is fresh:
-                connection.execute(tables.outbox.insert(), row | {"session": session.id})
-            return session
+        async def with_verdict() -> Opened:
+            if (session := await stored) is not fresh or settled:
+                return session, None
+            link.verdicts.awaited[session.id] = None
+            try:
+                await link.wait_for_verdict(session.id, session.id_tag)
+            finally:
+                verdict = link.verdicts.awaited.pop(session.id)
+            return session, verdict
 
-        return self._site.journal.run(job)
+        link.verdicts.see_opening(task := asyncio.create_task(with_verdict()))
+        return task
 
-    def just_authorized(self, name: str, tag: str) -> bool:
-        asked, at = self._asked.get(name, ("", LONG_AGO))
-        return asked == tag.upper() and self._site.clock.elapsed() < at + FRESH_SECONDS
+    def see_told(self, name: str, opening: asyncio.Future[Opened]) -> None:
+        """The controller has been told of what `open_session` gave."""
+        if link := self._links.get(name):
+            link.verdicts.see_told(opening)
 
-    def _add_once(self, link: Link, name: str, action: str, payload: Payload) -> None:
-        number = payloads.transaction(payload)
-        session = self._site.status().charger(name).recent_session(number)
-        if session and not session.forwarded:  # it began before the site had a back end
-            if action == "StopTransaction":
+    def _add_once(self, link: Link, action: str, payload: Payload, session: Session | None) -> None:
+        if session and session.adopted:  # its id is the back end's own
+            session = None
+        elif session and not session.forwarded:  # it began before the site had a back end
+            if action == STOP:
                 return
             payload = payloads.with_transaction(payload, None)
-            number = None
-        link.outbox.add(action, payload, number, once=True)
+            session = None
+        link.outbox.add(action, payload, session, once=True)
+
+    def _see_removal(self, name: str) -> None:
+        if link := self._links.get(name):
+            link.see_removal()

@@ -13,10 +13,10 @@ from sqlalchemy import Engine
 from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError, NotStoredError
-from csms.config.site import ChargerTable
 from csms.config.text import printable
 from csms.control import events
 from csms.control.records.saved import SavedState
+from csms.gateway.security.authentication import Claim
 from csms.gateway.transport.connection import Socket
 from csms.gateway.transport.server import HandshakeError
 from csms.runtime.clock import Clock
@@ -129,14 +129,14 @@ class Node:
                 if any(table.id not in owned.site.chargers for table in config.chargers):
                     engine = self.services.engine
                     saved = (await asyncio.to_thread(queries.load_site, engine, name)).control
-                await owned.reload(config, saved)
+                owned.reload(config, saved)
                 owned.site.log("info", "The site file has been read again.")
             self.files.keep(config)
 
     def has_site(self, name: str) -> bool:
         return name in self.configs
 
-    def find(self, site: str | None, charger: str) -> tuple[str, ChargerTable, StoredKeys]:
+    def find(self, site: str | None, charger: str) -> Claim:
         names = set(self.files.listed.get(charger, ()))
         if site is None:
             names |= {name for name, owned in self.sites.items() if charger in owned.chargers}
@@ -146,7 +146,9 @@ class Node:
         if (name in self.configs and name not in self.sites) or not self.sites:
             raise HandshakeError(HTTPStatus.SERVICE_UNAVAILABLE, "Another node owns this site.")
         if name in self.sites and charger in self.sites[name].chargers:
-            return name, self.sites[name].status().charger(charger).table, self.sites[name].keys
+            table = self.sites[name].status().charger(charger).table
+            namesakes = partial(self._namesakes, name, charger)
+            return Claim(name, table, self.sites[name].keys, namesakes, self.has_site)
         if name is not None and name not in self.sites:
             raise HandshakeError(HTTPStatus.NOT_FOUND, "There is no such site.")
         key = name, printable(charger, 64)
@@ -182,6 +184,12 @@ class Node:
         if (site := self.sites.get(name)) and not site.closed and charger in site.chargers:
             await self.owned[name].reception.serve(socket, charger)
             self._ended += 1
+
+    def _namesakes(self, site: str, charger: str) -> dict[str, StoredKeys | None]:
+        found: dict[str, StoredKeys | None] = dict.fromkeys(self.files.listed.get(charger, ()))
+        found |= {name: each.keys for name, each in self.sites.items() if charger in each.chargers}
+        found.pop(site, None)
+        return found
 
     async def _take(self, name: str, token: int) -> None:
         try:

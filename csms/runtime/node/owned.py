@@ -44,14 +44,11 @@ class OwnedSite:
         """`step` is called at every tick, until it returns False."""
         self._procedures.append(step)
 
-    async def reload(self, config: SiteFile, saved: SavedState) -> None:
+    def reload(self, config: SiteFile, saved: SavedState) -> None:
         """Raises `InputError` before anything has changed."""
-        before = _for_the_backend(self.site.config)
         self.site.reload(config, saved)
         self._start_tasks()
-        if _for_the_backend(self.site.config) != before:
-            await self.reception.relay.close()
-            self.reception.relay.open()
+        self.reception.relay.follow_site_file()
 
     async def close(self) -> None:
         tasks = [task for _, task in self._tasks.values()]
@@ -86,8 +83,3 @@ async def _after(
         earlier.cancel()
         await asyncio.wait([earlier])
     await work()
-
-
-def _for_the_backend(config: SiteFile) -> object:
-    own = {(c.id, c.backend_id, c.backend_password or c.password) for c in config.chargers}
-    return config.backend and (config.backend, {each for each in own if any(each[1:])})

@@ -17,13 +17,15 @@ MOST_COMPOSITE_EDGES = 1000
 
 
 def set_profile(site: Site, charger: ChargerStatus, source: Source, payload: Payload) -> Payload:
-    """Its `transactionId` is Taper's. Raises `InputError` for what a charger would reject."""
+    """Its `transactionId` is the charger's. Raises `InputError` for what a charger would reject."""
     number = _connector(charger, payload)
     profile = payload.get("csChargingProfiles")
     cap = foreign_profiles.cap(source, number, profile, site.clock.now())
     if cap.purpose == Purpose.SESSION:
-        session = charger.connectors[number - 1].session_id if number else None
-        if session is None or (profile or {}).get("transactionId") not in (None, session):
+        connector = charger.connector(number)
+        session = connector.session_id if connector else None
+        names = None, connector and connector.transaction_id
+        if session is None or (profile or {}).get("transactionId") not in names:
             raise InputError("a TxProfile needs that transaction to be running on its connector")
         cap = replace(cap, session=session)
     _hold(site, charger, cap)

@@ -9,7 +9,7 @@ from csms.control.status.charger import ChargerStatus
 from csms.gateway import fields
 from csms.gateway.security.authentication import CERTIFICATE
 from csms.gateway.v16 import commands, payloads, raw
-from csms.runtime.raw import capping
+from csms.runtime.raw import capping, tag_rules
 from csms.runtime.site import key_changes
 from csms.runtime.site.site import Site
 
@@ -36,6 +36,18 @@ async def relay(
     site: Site, charger: ChargerStatus, source: Source, action: str, payload: Payload
 ) -> Payload:
     """The payload goes as it is, valid or not."""
+    taken = False
+    try:
+        reply = await _relay(site, charger, source, action, payload)
+        taken = bool(commands.response(reply).accepted)
+        return reply
+    finally:
+        await tag_rules.follow(site, charger.id, action, payload, taken=taken)
+
+
+async def _relay(
+    site: Site, charger: ChargerStatus, source: Source, action: str, payload: Payload
+) -> Payload:
     calls = site.calls_to(charger.id)
     reservation = fields.integer(payload.get("reservationId"))
     its_cap = None

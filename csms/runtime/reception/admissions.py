@@ -6,7 +6,10 @@ from csms.runtime.site.site import Site
 
 
 class Admissions:
-    """A block at the site comes first, then the back end's word, then the site's own rule."""
+    """A block at the site comes first, then the back end's word, then the site's own rule.
+
+    The back end's word is its answer, or while there is none, `site.backend_tags`.
+    """
 
     def __init__(self, site: Site, relay: Relay) -> None:
         self._site = site
@@ -22,8 +25,15 @@ class Admissions:
         if own.status is TagStatus.BLOCKED:
             return own
         if self._relay.on:
-            return self._relay.verdicts.at(tag, tags.time_of_use(shown_at)) or own
+            theirs = self._site.backend_tags
+            fresh = theirs.fresh_word_on(charger, tag)
+            return fresh or theirs.word_on(charger, tag, tags.time_of_use(shown_at)) or own
         return Admission(TagStatus.ACCEPTED) if self.is_automatic(charger, tag) else own
+
+    def is_settled(self, charger: str, tag: str) -> bool:
+        """Whether a start need not wait for the back end."""
+        fresh = self._site.backend_tags.fresh_word_on(charger, tag)
+        return fresh is not None or self.refused_here(charger, tag)
 
     async def authorize(self, charger: str, tag: str) -> Admission:
         admission = None

@@ -1,5 +1,7 @@
 """The frames that an operator can look at."""
 
+from itertools import takewhile
+
 import orjson
 
 from csms.config.text import printable
@@ -12,6 +14,7 @@ ROUTINE_ACTIONS = ("MeterValues", "Heartbeat")  # so named in every version of O
 WATCH_SECONDS = 60
 LONGEST_FRAME = 4000  # in characters; the rest is cut off
 LONGEST_ACTION = 50
+MOST_VALUES = LONGEST_FRAME // 2  # no more could fit
 
 
 class FrameLog:
@@ -30,6 +33,9 @@ class FrameLog:
             until = self._watched_until.get(charger)
             if until is None or clock.elapsed() > until:
                 return
+        frame = [
+            _abridged(each, [MOST_VALUES]) if isinstance(each, dict) else each for each in frame
+        ]
         row = {
             "time": clock.now(),
             "charger": charger,
@@ -38,3 +44,15 @@ class FrameLog:
             "frame": orjson.dumps(redact(frame)).decode()[:LONGEST_FRAME],
         }
         self._site.journal.log(tables.messages, row)
+
+
+def _abridged(value: object, left: list[int]) -> object:
+    """Its first values, so that a large frame costs no more than a small one."""
+    left[0] -= 1
+    if isinstance(value, str):
+        return value[:LONGEST_FRAME]
+    if isinstance(value, list):
+        return [_abridged(item, left) for item in takewhile(lambda _: left[0] > 0, value)]
+    if isinstance(value, dict):  # whole or not at all: its key may show that its value is secret
+        return {key: _abridged(item, left) for key, item in value.items()} if left[0] > 0 else {}
+    return value

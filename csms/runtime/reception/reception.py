@@ -1,7 +1,9 @@
 """What each of a charger's reports does to a site."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Callable, Coroutine
+from dataclasses import replace
+from typing import NamedTuple
 
 import orjson
 from websockets.asyncio.connection import Connection as WebSocket
@@ -11,22 +13,30 @@ from csms.control import events
 from csms.control.actions import Log
 from csms.control.commands import InstallCertificate
 from csms.control.driver import reports
-from csms.control.driver.reports import Answer, MeterValue, Report
-from csms.control.driver.wire import Payload
+from csms.control.driver.reports import Answer, Report, Understood
+from csms.control.driver.wire import Payload, RefusedError
+from csms.control.records.session import Session
+from csms.gateway.security.holders import Holder
 from csms.gateway.transport.connection import Connection
 from csms.runtime.backend.relay import Relay
 from csms.runtime.reception.admissions import Admissions
 from csms.runtime.reception.frame_log import FrameLog
+from csms.runtime.reception.names import Names
+from csms.runtime.reception.readings import HELD_UP_SECONDS, ReadingsDesk
 from csms.runtime.reception.starts import Starts
 from csms.runtime.site.site import Site
 from csms.store import records, tables
 from csms.store.queries import Saved
 
-READINGS_AT_ONCE = 100  # of one message, before other chargers have their turn
 STORED_FIRST = reports.Readings, reports.StopReported, reports.SecurityEvent
-UNREADABLE = (
-    "Some of its readings have a value or unit that cannot be read. They are stored, but not used."
-)
+
+
+class _Call(NamedTuple):
+    """Where a report has come from."""
+
+    charger: str
+    session: Session | None  # that it names
+    waited_seconds: float  # behind that charger's earlier calls
 
 
 class Reception:
@@ -43,7 +53,9 @@ class Reception:
         self._site = site
         self._admissions = Admissions(site, self.relay)
         self._starts = Starts(site, self.relay, self._admissions)
-        self.relay.open()
+        self._names = Names(site, self._starts)
+        self._readings = ReadingsDesk(site, self._names)
+        self.relay.follow_site_file()
 
     @property
     def storing(self) -> bool:
@@ -51,6 +63,7 @@ class Reception:
 
     async def serve(self, socket: WebSocket, charger: str) -> None:
         """Until the connection ends."""
+        self._readings.see_no_answer(charger)
         asyncio.get_running_loop().call_soon(self.relay.see_connection, charger)
         try:
             await self._site.serve(Connection(socket, charger, self))
@@ -60,37 +73,52 @@ class Reception:
     def notice(self, charger: str, kind: str, text: str) -> None:
         self._site.tell(events.Noticed(charger, kind, text))
 
-    def answer(self, charger: str, action: str, payload: Payload) -> Awaitable[Payload]:
-        answering = self._answer(charger, action, payload)
-        if self.relay.on:
-            return self.relay.pass_on(charger, action, payload, answering)
-        return answering
+    async def answer(
+        self, charger: str, action: str, payload: Payload, waited_seconds: float = 0.0
+    ) -> Payload:
+        try:
+            understood = self._site.controller.driver(charger).understand(action, payload)
+        except RefusedError as error:
+            if error.blames_payload:
+                text = f"Its {action} was refused: {error.description}."
+                self.notice(charger, f"refused-{action}", text)
+            raise
+        session = None
+        if understood.names:
+            stops = (
+                each.stop for each in understood.reports if isinstance(each, reports.StopReported)
+            )
+            session = await self._names.find(charger, understood.names, next(stops, None))
+        answering = self._answer(_Call(charger, session, waited_seconds), understood)
+        if self.relay.has_use_for(action, session):
+            return await self.relay.pass_on(charger, action, payload, session, answering)
+        return await answering
 
-    async def _answer(self, charger: str, action: str, payload: Payload) -> Payload:
+    async def _answer(self, call: _Call, understood: Understood) -> Payload:
         """What a charger would not send again is answered only once it is committed."""
-        understood = self._site.controller.driver(charger).understand(action, payload)
         answer = Answer()
         must_store = False
+        began = asyncio.get_running_loop().time() - call.waited_seconds
         for report in understood.reports:
-            await self._take(charger, report, answer)
+            await self._take(call, report, answer)
             must_store = must_store or isinstance(report, STORED_FIRST)
         if must_store:
             await self._site.journal.committed()
+            if asyncio.get_running_loop().time() > began + HELD_UP_SECONDS:
+                self._readings.see_no_answer(call.charger)
         self.calls_answered += 1
         return understood.reply(answer)
 
-    async def _take(self, charger: str, report: Report, answer: Answer) -> None:
+    async def _take(self, call: _Call, report: Report, answer: Answer) -> None:
         site = self._site
+        charger = call.charger
         match report:
             case reports.Readings():
-                for count, value in enumerate(report.values, 1):
-                    self._take_reading(value)
-                    if count % READINGS_AT_ONCE == 0:
-                        await asyncio.sleep(0)
+                await self._readings.take(charger, report, call.session, call.waited_seconds)
             case reports.StartReported():
                 answer.session, answer.admission = await self._starts.open(report)
             case reports.StopReported():
-                await self._take_stop(report)
+                self._take_stop(report, call.session)
             case reports.TagShown(tag, to_start=True):
                 answer.admission = await self._admissions.authorize(charger, tag)
             case reports.TagShown(tag):
@@ -103,31 +131,29 @@ class Reception:
                 answer.granted = self._sign_certificate(charger, request)
             case reports.SecurityEvent(text):
                 site.log("warning", text, charger)
+            case events.Booted():
+                self._take_boot(report)
+            case events.StatusChanged():
+                site.tell(report)
+                await self._names.adopt_unclaimed(charger, report.connector, None)
             case Log():
                 site.log(report.level, report.text, charger)
             case _:
                 site.tell(report)
 
-    def _take_reading(self, value: MeterValue) -> None:
-        site = self._site
-        reading = value.reading
-        row = records.reading_row(value, site.clock.now())
-        if reading.session is None:
-            connector = site.status().charger(reading.charger).connector(reading.connector)
-            row["session"] = connector.session_id if connector else None
-        site.journal.add(tables.readings, row)
-        for signed in value.signed:
-            site.journal.add(tables.signed_values, records.signed_row(row, signed))
-        site.tell(reading)
-        if not value.readable:
-            self.notice(reading.charger, "unreadable", UNREADABLE)
+    def _take_boot(self, boot: events.Booted) -> None:
+        charger = self._site.status().charger(boot.charger)
+        if charger.identity.firmware not in ("", boot.firmware):
+            self._site.fatal_calls.see_new_firmware(boot.charger)
+        self._site.keys.see_serial_numbers(charger.table, boot.serial_numbers)
+        self._site.tell(boot)
 
-    async def _take_stop(self, report: reports.StopReported) -> None:
+    def _take_stop(self, report: reports.StopReported, session: Session | None) -> None:
         site = self._site
         stop = report.stop
-        if site.status().charger(stop.charger).recent_session(stop.session):
-            site.tell(stop)
-        elif session := await site.stored_session(stop.charger, stop.session):
+        if session and site.status().charger(stop.charger).recent_session(session.id):
+            site.tell(replace(stop, session=session.id))
+        elif session:
             site.complete(session, stop)
         else:
             raw = orjson.dumps(report.payload, option=orjson.OPT_SORT_KEYS)
@@ -144,13 +170,15 @@ class Reception:
         try:
             if (sign := site.services.security.sign) is None:
                 raise InputError("the server has no --signing-ca")
-            if not site.keys.proves_itself(site.status().charger(charger).table):
+            table = site.status().charger(charger).table
+            if not site.keys.proves_itself(table):
                 raise InputError("it has no password, so anyone could ask in its name")
-            chain = sign(request, charger)
+            signed = sign(request, Holder(site.name, charger, site.keys.serial_numbers(table)))
         except InputError as error:
             site.log("warning", f"Its request for a certificate was refused: {error}.", charger)
             return False
-        site.spawn(self._send_certificate(charger, chain))
+        site.keys.see_signed(table, signed.fingerprint)
+        site.spawn(self._send_certificate(charger, signed.chain))
         return True
 
     async def _send_certificate(self, charger: str, chain: str) -> None:

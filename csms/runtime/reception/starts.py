@@ -8,7 +8,7 @@ from functools import partial
 from csms.control.driver.reports import Admission, StartReported, TagStatus
 from csms.control.events import Started
 from csms.control.records.session import Session
-from csms.runtime.backend.relay import Relay
+from csms.runtime.backend.relay import Opened, Relay
 from csms.runtime.reception.admissions import Admissions
 from csms.runtime.site.site import Site
 from csms.store import records
@@ -21,48 +21,51 @@ class Starts:
         self._site = site
         self._relay = relay
         self._admissions = admissions
+        self._adopting: set[tuple[str, int]] = set()
 
     async def open(self, report: StartReported) -> tuple[int, Admission]:
         """Returns once the session is committed."""
+        site = self._site
         start, admission = self._judge(report.start)
-        fresh = Session.of(start, self._site.clock.now())
-        verdicts: list[Admission] = []  # the back end's, if it comes in time
-        opening: asyncio.Future[Session]
+        fresh = Session.of(start, site.clock.now())
+        taken = site.status().charger(start.charger).foreign_ids
+        job = partial(records.open_session, site=site.name, session=fresh, taken_ids=taken)
         if self._relay.on:
-            stored = self._relay.open_session(fresh, report.payload)
-            opening = asyncio.create_task(self._with_verdict(fresh, stored, verdicts))
+            settled = self._admissions.is_settled(start.charger, start.id_tag)
+            opening = self._relay.open_session(fresh, report.payload, job, settled=settled)
         else:
-            job = partial(records.open_session, site=self._site.name, session=fresh)
-            opening = self._site.journal.run(job)
-        session = await _then(opening, partial(self._tell, start))
-        admission = verdicts[0] if verdicts else admission
+            opening = site.journal.run(lambda connection: (job(connection), None))
+        session, verdict = await _then(opening, partial(self._tell, start))
+        admission = verdict or admission
         if session.authorized != admission.accepted:
             first = TagStatus.ACCEPTED if session.authorized else TagStatus.INVALID
             admission = admission._replace(status=first)
         if admission.status in (TagStatus.INVALID, TagStatus.EXPIRED):
-            self._site.tags.note_refusal(start.charger, start.id_tag, admission.status)
+            site.tags.note_refusal(start.charger, start.id_tag, admission.status)
         return session.id, admission
 
-    async def _with_verdict(
-        self, fresh: Session, stored: asyncio.Future[Session], verdicts: list[Admission]
-    ) -> Session:
-        session = await stored
-        place = fresh.charger, fresh.id_tag
-        settled = self._relay.just_authorized(*place) or self._admissions.refused_here(*place)
-        if session is not fresh or settled:
-            return session
-        if verdict := await self._relay.link(fresh.charger).verdict(session.id):
-            verdicts.append(verdict)
-            session.authorized = verdict.accepted
-        return session
-
-    def _tell(self, start: Started, opening: asyncio.Future[Session]) -> None:
-        if opening.cancelled() or opening.exception() or opening.result().stopped is not None:
+    async def adopt(self, start: Started) -> None:
+        """A transaction that is running, and that another server has started."""
+        if (place := (start.charger, start.connector)) in self._adopting:
             return
-        session = opening.result()
+        fresh = Session.of(start, self._site.clock.now())
+        job = partial(records.add_session, site=self._site.name, session=fresh)
+        opening: asyncio.Future[Opened] = self._site.journal.run(lambda each: (job(each), None))
+        self._adopting.add(place)
+        opening.add_done_callback(lambda _: self._adopting.discard(place))
+        await _then(opening, partial(self._tell, start))
+
+    def _tell(self, start: Started, opening: asyncio.Future[Opened]) -> None:
+        self._relay.see_told(start.charger, opening)
+        if opening.cancelled() or opening.exception():
+            return
+        session, verdict = opening.result()
+        if session.stopped is not None:
+            return
+        session.authorized = verdict.accepted if verdict else session.authorized
         self._site.tell(replace(start, session=session.id, authorized=session.authorized))
-        if self._relay.on:
-            self._relay.link(start.charger).enforce(session.id)
+        if self._relay.on and start.charger in self._site.chargers:
+            self._relay.link(start.charger).verdicts.enforce(session.id)
 
     def _judge(self, start: Started) -> tuple[Started, Admission]:
         charger = self._site.status().charger(start.charger)
@@ -96,8 +99,8 @@ class Starts:
 
 
 async def _then(
-    future: asyncio.Future[Session], callback: Callable[[asyncio.Future[Session]], None]
-) -> Session:
+    future: asyncio.Future[Opened], callback: Callable[[asyncio.Future[Opened]], None]
+) -> Opened:
     """Run the callback once the future is done, also if the connection has dropped meanwhile."""
     try:
         await asyncio.shield(future)

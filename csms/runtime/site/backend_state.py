@@ -1,6 +1,7 @@
 """How one charger's link to the back end stands, for pages and metrics."""
 
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(slots=True)
@@ -11,3 +12,9 @@ class LinkState:
     problem: str | None = None
     backlog: int = 0  # messages that wait to be forwarded
     set_aside: int = 0  # messages that the back end would not take
+    set_aside_bills: int = 0  # the starts and stops among them
+
+    def shown(self) -> dict[str, Any]:
+        return {
+            name: getattr(self, name) for name in ("connected", "problem", "backlog", "set_aside")
+        }

@@ -1,73 +1,182 @@
-"""Chargers' passwords and security profiles that were changed over OCPP. Only hashes are kept."""
+"""What has changed over OCPP of each charger's credentials. Only hashes are kept.
+
+The newest password is the only one, whether it was sent to the charger or written in the site file.
+A security profile falls only on the operator's word: a lower one in the site file, or a reset.
+"""
 
 import functools
 import hashlib
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from csms.config.passwords import ROUNDS
+from csms.config.passwords import ROUNDS, matches_hash
 from csms.config.site import ChargerTable
 from csms.store.journal import Journal
 
 MOST_OFFERED = 4  # passwords that a charger may have taken without a reply
+MOST_CERTIFICATES = 20  # of those that were signed, and of those that have been replaced
 
 
 class StoredKeys:
-    """A changed key stands in for one password of the site file. If that changes, the file wins."""
+    """See `gateway.security.authentication.ChargerKeys`."""
 
-    def __init__(self, stored: dict[str, Any], journal: Journal) -> None:
+    def __init__(
+        self, stored: dict[str, Any], journal: Journal, is_unlisted: Callable[[str], bool]
+    ) -> None:
         self._stored = stored
         self._journal = journal
+        self._is_unlisted = is_unlisted
 
     def in_use(self, table: ChargerTable) -> str | None:
-        hashed: str | None = self._of(table).get("in_use")
+        hashed: str | None = self._passwords(table).get("in_use")
         return hashed
 
     def offered(self, table: ChargerTable) -> list[str]:
-        return list(self._of(table).get("offered", ()))
+        return list(self._passwords(table).get("offered", ()))
+
+    def superseded(self, table: ChargerTable) -> str | None:
+        known = self._passwords(table)
+        if known.get("in_use") or known.get("superseded_by") != table.password_hash:
+            return None
+        return known.get("superseded")
 
     def offer(self, table: ChargerTable, hashed: str) -> None:
-        self._put(table, offered=[*self.offered(table), hashed][-MOST_OFFERED:])
+        offered = [*self.offered(table), hashed][-MOST_OFFERED:]
+        self._put(table.id, offered=offered, replaces=_fingerprint(table) or self._replaced(table))
 
     def withdraw(self, table: ChargerTable, hashed: str) -> None:
-        self._put(table, offered=[h for h in self.offered(table) if h != hashed])
+        self._put(table.id, offered=[each for each in self.offered(table) if each != hashed])
 
     def used(self, table: ChargerTable, hashed: str) -> None:
         if hashed in (offered := self.offered(table)):
-            self._put(table, in_use=hashed, offered=offered[offered.index(hashed) + 1 :])
+            self._put(table.id, in_use=hashed, offered=offered[offered.index(hashed) + 1 :])
 
     def profile(self, table: ChargerTable) -> int:
-        return max(table.security_profile or 0, int(self._of(table).get("profile", 0)))
+        return max(table.security_profile or 0, int(self._profiles(table).get("profile", 0)))
 
     def offered_profile(self, table: ChargerTable) -> int:
-        offered = int(self._of(table).get("offered_profile", 0))
+        offered = int(self._profiles(table).get("offered_profile", 0))
         return offered if offered > self.profile(table) else 0
 
     def offer_profile(self, table: ChargerTable, profile: int) -> None:
-        self._put(table, offered_profile=profile)
+        self._put(table.id, offered_profile=profile)
 
     def reached(self, table: ChargerTable, profile: int) -> None:
-        self._put(table, profile=profile)
+        if profile:
+            written = table.security_profile or self._of(table.id).get("written_profile")
+            self._put(table.id, profile=profile, written_profile=written)
 
     def proves_itself(self, table: ChargerTable) -> bool:
         """Whether whoever has connected as that charger has shown any credentials."""
-        return bool(
-            table.password or table.password_hash or self.in_use(table) or self.profile(table)
-        )
+        return self.has_password(table) or bool(self.profile(table))
 
-    def _of(self, table: ChargerTable) -> dict[str, Any]:
-        stored: dict[str, Any] = self._stored.get(table.id, {})
-        return stored if stored and stored["replaces"] == _fingerprint(table) else {}
+    def has_password(self, table: ChargerTable) -> bool:
+        return bool(table.password or table.password_hash or self.in_use(table))
 
-    def _put(self, table: ChargerTable, **changes: object) -> None:
-        data = self._of(table) | changes | {"replaces": _fingerprint(table)}
-        self._stored[table.id] = data
-        self._journal.put("key", table.id, data)
+    def serial_numbers(self, table: ChargerTable) -> list[str]:
+        if table.serial_number:
+            return [table.serial_number]
+        return list(self._of(table.id).get("serial_numbers", ()))
+
+    def see_serial_numbers(self, table: ChargerTable, numbers: Sequence[str]) -> None:
+        """In a boot. With no credentials, anybody might have sent it."""
+        if numbers and self.proves_itself(table):
+            self._put(table.id, serial_numbers=list(numbers))
+
+    def see_signed(self, table: ChargerTable, fingerprint: str) -> None:
+        signed = [*self._of(table.id).get("signed", ()), fingerprint]
+        self._put(table.id, signed=signed[-MOST_CERTIFICATES:])
+
+    def certificate(self, charger: str) -> str | None:
+        return self._of(charger).get("certificate")
+
+    def is_outdated(self, charger: str, fingerprint: str) -> bool:
+        return fingerprint in self._of(charger).get("outdated", ())
+
+    def see_certificate(self, table: ChargerTable, fingerprint: str) -> None:
+        """Once it has used a newly signed one, those before it are of no use to a thief."""
+        known = self._of(table.id)
+        if fingerprint in (signed := known.get("signed", [])):
+            place = signed.index(fingerprint)
+            earlier = [*known.get("outdated", ()), known.get("certificate"), *signed[:place]]
+            outdated = list(filter(None, earlier))[-MOST_CERTIFICATES:]
+            self._put(table.id, outdated=outdated, signed=signed[place + 1 :])
+        self._put(table.id, certificate=fingerprint)
+
+    def see_edit(self, before: ChargerTable | None, table: ChargerTable) -> None:
+        """At a reload, when it can still be seen that a hash is only of the same password."""
+        if before and before.password and table.password_hash and self._replaced(before):
+            plain = before.password.get_secret_value()
+            if self._replaced(before) == stretch(plain, table.id) and matches_hash(
+                plain.encode(), table.password_hash
+            ):
+                self._put(table.id, replaces=table.password_hash)
+
+    def see_adoption(self, table: ChargerTable) -> None:
+        """A password that is given now is newer than any that is stored."""
+        if (table.password or table.password_hash) and self._of(table.id):
+            self._put(table.id, in_use=None, offered=[], replaces="")
+
+    def forget(self, charger: str) -> None:
+        self._stored.pop(charger, None)
+        self._journal.put("key", charger, None)
+
+    def _of(self, charger: str) -> dict[str, Any]:
+        return self._stored.get(charger) or {}
+
+    def _replaced(self, table: ChargerTable) -> str:
+        return str(self._of(table.id).get("replaces", ""))
+
+    def _passwords(self, table: ChargerTable) -> dict[str, Any]:
+        """Those that were sent are dropped for good once the site file has another."""
+        known = self._of(table.id)
+        sent = known.get("in_use") or known.get("offered")
+        if sent and not self._is_unlisted(table.id) and _is_other(table, self._replaced(table)):
+            # Two hashes may be of one password, and that must not come back to life.
+            replaced = self._replaced(table) if known.get("in_use") and table.password_hash else ""
+            self._put(
+                table.id,
+                in_use=None,
+                offered=[],
+                superseded=_as_hash(replaced, table.id) if replaced else None,
+                superseded_by=table.password_hash,
+            )
+        return self._of(table.id)
+
+    def _profiles(self, table: ChargerTable) -> dict[str, Any]:
+        written = table.security_profile
+        if written and written < (self._of(table.id).get("written_profile") or 0):
+            self._put(table.id, profile=0, offered_profile=0, written_profile=written)
+        return self._of(table.id)
+
+    def _put(self, charger: str, **changes: object) -> None:
+        if (data := {"replaces": ""} | self._of(charger) | changes) != self._of(charger):
+            self._stored[charger] = data
+            self._journal.put("key", charger, data)
 
 
 def _fingerprint(table: ChargerTable) -> str:
     if table.password:
         return stretch(table.password.get_secret_value(), table.id)
     return table.password_hash or ""
+
+
+def _is_other(table: ChargerTable, fingerprint: str) -> bool:
+    """Whether the table has a password, and another than that one."""
+    if table.password and "$" in fingerprint:
+        return not _matches(table.password.get_secret_value(), fingerprint)
+    return _fingerprint(table) not in ("", fingerprint)
+
+
+def _as_hash(fingerprint: str, charger: str) -> str:
+    if "$" in fingerprint:
+        return fingerprint
+    return f"pbkdf2-sha256${ROUNDS}${charger.encode().hex()}${fingerprint}"
+
+
+@functools.cache
+def _matches(password: str, hashed: str) -> bool:
+    return matches_hash(password.encode(), hashed)
 
 
 @functools.cache

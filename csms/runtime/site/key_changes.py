@@ -17,7 +17,11 @@ Send = Callable[[], Awaitable[Response]]
 async def change_password(site: Site, table: ChargerTable, password: str, send: Send) -> Response:
     hashed = await asyncio.to_thread(hash_password, password)
     site.keys.offer(table, hashed)
-    return await _offer(site, send, withdraw=lambda: site.keys.withdraw(table, hashed))
+    response = await _offer(site, send, withdraw=lambda: site.keys.withdraw(table, hashed))
+    if response.accepted and not response.postponed:  # the old one is void at once (A01.FR.03)
+        site.keys.used(table, hashed)
+        await site.journal.stored_in_time()
+    return response
 
 
 async def raise_profile(site: Site, table: ChargerTable, profile: int, send: Send) -> Response:
@@ -31,7 +35,7 @@ def objection_to_profile(site: Site, table: ChargerTable, profile: int) -> str |
     security = site.services.security
     if profile < (present := site.keys.profile(table)):
         return f"it has profile {present}, and may only move up"
-    if profile in (PASSWORD, PASSWORD_AND_TLS) and not site.keys.proves_itself(table):
+    if profile in (PASSWORD, PASSWORD_AND_TLS) and not site.keys.has_password(table):
         return "it needs a password first"
     if profile >= PASSWORD_AND_TLS and not security.tls:
         return "the server needs --tls-cert for that"

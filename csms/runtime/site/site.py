@@ -11,10 +11,11 @@ from websockets.frames import CloseCode
 
 from csms.config.errors import InputError, StartError
 from csms.config.site import ChargerTable, SiteFile
+from csms.config.text import printable
 from csms.control import actions, events
 from csms.control.commands import Command, Response, StartRemotely
 from csms.control.controller import Controller
-from csms.control.driver.wire import CallFailedError, Conversation, NotSentError
+from csms.control.driver.wire import CallFailedError, Conversation, NotSentError, RefusedError
 from csms.control.records.saved import SavedState
 from csms.control.records.session import Session
 from csms.control.status.site import SiteStatus
@@ -23,8 +24,10 @@ from csms.gateway.transport.calls import CallQueue
 from csms.gateway.transport.connection import Connection
 from csms.runtime.services import Services
 from csms.runtime.site.backend_state import LinkState
+from csms.runtime.site.backend_tags import BackendTags
 from csms.runtime.site.charger_keys import StoredKeys
 from csms.runtime.site.driver_links import DriverLinks
+from csms.runtime.site.fatal_calls import FatalCalls, Suspicion
 from csms.runtime.site.limits import LimitSender
 from csms.runtime.site.sampler import Sampler
 from csms.runtime.site.solving import Solving
@@ -51,16 +54,24 @@ class Site:
         self.journal = journal
         self.services = services
         self.clock = services.clock
+        self._backend_place = config.backend.place if config.backend else ""
         self.tags = Tags(config.site, saved.documents, journal, self.clock.now)
-        self.keys = StoredKeys(saved.documents["key"], journal)
+        self.backend_tags = BackendTags(
+            saved.documents, journal, lambda: self._backend_place, self.clock.now
+        )
+        self.fatal_calls = FatalCalls(
+            saved.documents["fatal-calls"], journal, self.clock, self.tell
+        )
         self.driver_links = DriverLinks(saved.documents["link"], journal)
         self.retained = saved.documents["retained"]  # the MQTT signals that have been taken
         self.unlisted = Unlisted(saved.documents["adopted"], saved.documents["retired"], journal)
+        self.keys = StoredKeys(saved.documents["key"], journal, self.unlisted.has)
         self.controller = self._make_controller(config, saved)
         self.sampler = Sampler(self.controller, journal, saved.documents["peak"])
         self.solving = Solving(services, self.tell)
         self.connections: dict[str, Connection] = {}
         self.backend_links: dict[str, LinkState] = {}
+        self.on_removal: list[Callable[[str], None]] = []  # each is called with the charger's id
         self.thinned_until: float = saved.documents["thinning"].get("readings", 0.0)
         self.revision = 0  # goes up with each change that somebody has asked for
         self.closed = False
@@ -107,7 +118,8 @@ class Site:
             else:
                 self._step()
         for name in list(self.unlisted.retired):
-            forwarding = name in self.backend_links and self.backend_links[name].backlog
+            link = self.backend_links.get(name) if self.config.backend else None
+            forwarding = link and (link.backlog or link.set_aside_bills)
             counted = name in self.controller.chargers
             if counted and not forwarding and self.status().charger(name).has_left:
                 self.remove(name)
@@ -140,15 +152,23 @@ class Site:
     async def attempt(self, charger: str, command: Command) -> bool:
         """Returns whether the charger has accepted it."""
         try:
-            return bool((await self.command(charger, command)).accepted)
+            response = await self.command(charger, command)
+        except RefusedError as error:
+            response = Response(accepted=False, word=printable(error.code))
         except CallFailedError:
             return False
+        if response.accepted is False:
+            self.tell(events.CommandRefused(charger, command, response.word))
+        return bool(response.accepted)
 
     async def serve(self, connection: Connection) -> None:
         """The newest authenticated connection wins."""
         charger = connection.charger
         if old := self.connections.get(charger):
             old.close(reason="a newer connection took over")
+            if old.calls.watch:
+                old.calls.watch.see_end()
+        connection.calls.watch = suspicion = Suspicion(self.fatal_calls, charger)
         self.connections[charger] = connection
         self.tell(events.Connected(charger))
         try:
@@ -156,6 +176,8 @@ class Site:
         finally:
             if self.connections.get(charger) is connection:
                 del self.connections[charger]
+                if not self.closed:
+                    suspicion.see_end()
                 self.tell(events.Disconnected(charger))
 
     async def stored_session(self, charger: str, session_id: int | None) -> Session | None:
@@ -180,7 +202,11 @@ class Site:
     def reload(self, file: SiteFile, saved: SavedState) -> None:
         """Raises `InputError` before anything has changed."""
         config = self.unlisted.beside(file)
+        before = {table.id: table for table in self.config.chargers}
         self.controller.reconfigure(config, saved, self.clock.instant())
+        self._backend_place = config.backend.place if config.backend else ""
+        for table in file.chargers:
+            self.keys.see_edit(before.get(table.id), table)
         self.unlisted.see_file(file)
         self.tags.configure(config.site)
         for charger in self.status().chargers:
@@ -191,6 +217,7 @@ class Site:
     def adopt(self, given: dict[str, Any]) -> ChargerTable:
         """Raises `InputError` before anything has changed."""
         self.controller.adopt(self.unlisted.adopt(self.config, given))
+        self.keys.see_adoption(self.config.chargers[-1])
         return self.config.chargers[-1]
 
     def retire(self, table: ChargerTable) -> None:
@@ -206,6 +233,8 @@ class Site:
             connection.close(reason="this charger has been removed")
         self.controller.remove(charger, self.clock.instant())
         self.unlisted.forget(charger)
+        for listener in self.on_removal:
+            listener(charger)
         self._step()
 
     def silence(self) -> list[asyncio.Task[None]]:

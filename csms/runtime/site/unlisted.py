@@ -20,6 +20,9 @@ class Unlisted:
         self.retired = retired
         self._journal = journal
 
+    def has(self, charger: str) -> bool:
+        return charger in self.adopted or charger in self.retired
+
     def beside(self, config: SiteFile) -> SiteFile:
         """With the adopted ones. The site file has the last word. Raises `InputError`."""
         listed = {table.id for table in config.chargers}
@@ -27,7 +30,7 @@ class Unlisted:
 
     def see_file(self, config: SiteFile) -> None:
         for table in config.chargers:
-            if table.id in self.adopted or table.id in self.retired:
+            if self.has(table.id):
                 self.forget(table.id)
 
     def retired_tables(self, config: SiteFile) -> Iterator[ChargerTable]:

@@ -12,6 +12,7 @@ from websockets.exceptions import InvalidStatus
 
 from csms.config.errors import InputError
 from csms.gateway.security.certificates import Authority
+from csms.gateway.security.holders import Holder
 from csms.gateway.v16.raw import COMMANDS
 from csms.runtime.clock import ManualClock
 from csms.server import Settings, running
@@ -21,6 +22,7 @@ from testbed.waiting import free_port, until
 from tests.support.raw import raw_charger
 
 PEM = serialization.Encoding.PEM
+HOLDER = Holder("depot", "CP-1", ["SN-1", "bank.example"])
 
 
 def request_for(name, key, *extensions):
@@ -54,18 +56,19 @@ def test_only_the_chargers_own_name_and_a_good_key_are_signed(files):
         x509.BasicConstraints(True, None),
         x509.SubjectAlternativeName([x509.DNSName("bank.example")]),
     )
-    signed = x509.load_pem_x509_certificate(authority.sign(greedy, "CP-1").encode())
+    signed = x509.load_pem_x509_certificate(authority.sign(greedy, HOLDER).chain.encode())
     assert not signed.extensions.get_extension_for_class(x509.BasicConstraints).value.ca
     assert "bank" not in str(signed.extensions) and "Other" not in signed.subject.rfc4514_string()
     refused = {
         "not the charger's id": request_for("CN=CP-2", key),
         "common name": request_for("CN=CP-1,CN=CP-2", key),
         "2,048 bits": request_for("CN=CP-1", rsa.generate_private_key(65537, 1024)),
+        "a server's address": request_for("CN=bank.example", key),
         "not a certificate request": "hello",
     }
     for cause, request in refused.items():
         with pytest.raises(InputError, match=cause):
-            authority.sign(request, "CP-1")
+            authority.sign(request, HOLDER)
     with pytest.raises(InputError, match="is not the key of"):
         Authority(files.ca, files.server)
 

@@ -97,6 +97,13 @@ function heading(base, path, charger) {
           button(`Send ${count(charger.backend.set_aside, "refused message")} again`, () =>
             attempt(() => api(`${path}/set-aside`, "POST").then(() => "Sending")),
           ),
+        charger.backend?.set_aside > 0 &&
+          button(
+            "Discard them",
+            asked("The back end will never hear of these messages. Discard them?", () =>
+              api(`${path}/set-aside`, "DELETE").then(() => "Discarded"),
+            ),
+          ),
         removable &&
           !(charger.retired && charger.online) &&
           button(

@@ -34,6 +34,7 @@ export function storyChart(base, id, withEnergy) {
 }
 
 function energyNote(session) {
+  if (session.adopted) return "Estimated: it began before Taper saw it";
   if (session.estimated) return "Estimated: the charger did not report it";
   return session.target_kwh ? `of ${fixed(session.target_kwh)} kWh` : "";
 }
