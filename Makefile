@@ -39,13 +39,16 @@ format: setup node_modules $(WITNESS)/node_modules
 soak: setup
 	$(BIN)/python -m testbed.fault_search --seeds 960 --hours 24
 	$(BIN)/python -m testbed.fault_search --seeds 600 --hours 0.5
+	$(BIN)/python -m testbed.fault_search --seeds 600 --hours 0.5 --first 2000000
 	$(BIN)/python -m testbed.site_search --seeds 300
+	$(BIN)/python -m testbed.fuzz
 
 bench: setup
 	$(BIN)/python -m benchmarks.planner
 	$(BIN)/python -m benchmarks.live
 	$(BIN)/python -m benchmarks.messages
 	$(BIN)/python -m benchmarks.reaction
+	$(BIN)/python -m benchmarks.stalls
 	$(BIN)/python -m benchmarks.dashboard
 	$(BIN)/python -m benchmarks.sunny_day
 

@@ -29,6 +29,12 @@ class Backend:
         self.heard, self.knocks = [], []
         self.boot_status, self.refusing = "Accepted", False
         self.bend = lambda action: None  # it may raise, or return something to wait for
+        self.ignores = lambda action: False  # it never answers those
+        self.after = lambda charger, action: None  # it may return something to do straight after
+        self.handshake_seconds, self.boot_seconds = 0, 1
+        self.refused = set()  # the ids of chargers that it does not let in
+        self.strict = False  # as SteVe: a tag that has an open transaction gets ConcurrentTx
+        self.open_tags = {}  # by transaction
         self.ids = itertools.count(7001)
 
     async def __aenter__(self):
@@ -54,9 +60,10 @@ class Backend:
     def info(self, tag):
         return self.tags.get(tag, {"status": "Accepted"})
 
-    def _check(self, connection, request):
+    async def _check(self, connection, request):
         self.knocks.append(asyncio.get_running_loop().time())
-        if self.refusing:
+        await asyncio.sleep(self.handshake_seconds)
+        if self.refusing or request.path.rpartition("/")[2] in self.refused:
             return connection.respond(HTTPStatus.UNAUTHORIZED, "")
         if header := request.headers.get("Authorization"):
             user, _, password = base64.b64decode(header.split()[1]).partition(b":")
@@ -83,7 +90,11 @@ class _Point(ChargePoint):
     async def route_message(self, raw):
         if (frame := json.loads(raw))[0] == 2:
             self._backend.heard.append((self.id, *frame[2:]))
+            if self._backend.ignores(frame[2]):
+                return
         await super().route_message(raw)
+        if frame[0] == 2 and (waiting := self._backend.after(self, frame[2])):
+            await waiting
 
     async def _bend(self, action):
         if waiting := self._backend.bend(action):
@@ -92,11 +103,12 @@ class _Point(ChargePoint):
     @on("BootNotification")
     def boot(self, **_):
         return call_result.BootNotification(
-            datetime.now(UTC).isoformat(), 1, self._backend.boot_status
+            datetime.now(UTC).isoformat(), self._backend.boot_seconds, self._backend.boot_status
         )
 
     @on("Heartbeat")
-    def heartbeat(self):
+    async def heartbeat(self):
+        await self._bend("Heartbeat")
         return call_result.Heartbeat(datetime.now(UTC).isoformat())
 
     @on("StatusNotification")
@@ -115,7 +127,11 @@ class _Point(ChargePoint):
     @on("StartTransaction")
     async def start_transaction(self, id_tag, **_):
         await self._bend("StartTransaction")
-        return call_result.StartTransaction(next(self._backend.ids), self._backend.info(id_tag))
+        backend = self._backend
+        in_use = backend.strict and id_tag in backend.open_tags.values()
+        backend.open_tags[number := next(backend.ids)] = id_tag
+        info = {"status": "ConcurrentTx"} if in_use else backend.info(id_tag)
+        return call_result.StartTransaction(number, info)
 
     @on("MeterValues")
     async def meter_values(self, **_):
@@ -123,6 +139,7 @@ class _Point(ChargePoint):
         return call_result.MeterValues()
 
     @on("StopTransaction")
-    async def stop_transaction(self, **_):
+    async def stop_transaction(self, transaction_id, **_):
         await self._bend("StopTransaction")
+        self._backend.open_tags.pop(transaction_id, None)
         return call_result.StopTransaction()

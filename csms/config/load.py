@@ -13,6 +13,7 @@ from csms.config.site import SiteFile
 from csms.config.text import decode, read_bytes
 
 MAX_MB = 2
+MOST_DESCRIBED = 200  # of a file's errors; the first 20 places are shown
 
 
 def load_site(path: Path) -> SiteFile:
@@ -47,7 +48,7 @@ def with_chargers(config: SiteFile, tables: list[dict[str, Any]]) -> SiteFile:
 def _describe(error: ValidationError, data: Mapping[str, Any]) -> list[str]:
     """One sentence for each place. Values are not repeated, as one may be a password."""
     sentences: dict[str, str] = {}
-    for detail in error.errors():
+    for detail in error.errors()[:MOST_DESCRIBED]:
         table: type[BaseModel] | None = SiteFile
         value: Any = data
         place = []

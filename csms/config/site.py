@@ -288,7 +288,7 @@ class BackendTable(Table):
             raise ValueError("url must hold no password; give each charger's backend_password")
         return self
 
-    @cached_property
+    @property
     def place(self) -> str:
         """What tells one back end from another. Moving to TLS, or a new query, does not."""
         url = urlsplit(self.url)

@@ -5,11 +5,19 @@ from datetime import time
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from csms.config.errors import suggest
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+MOST_KEYS = 100
+
+
+def few_keys(data: object) -> object:
+    """Each unknown key would cost an error of its own, with a suggestion."""
+    if isinstance(data, dict) and len(data) > MOST_KEYS:
+        raise ValueError(f"has more than the limit of {MOST_KEYS} keys")
+    return data
 
 
 def _name(text: str) -> str:
@@ -69,3 +77,8 @@ class Table(BaseModel):
     """A TOML table. It cannot change, and a key that is not known is refused."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _few_keys(cls, data: object) -> object:
+        return few_keys(data)

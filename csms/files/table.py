@@ -9,14 +9,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from csms.config.errors import InputError, suggest
 from csms.config.text import decode, printable, read_bytes
 
 MAX_MB = 64
-MAX_UNPACKED_MB = 256
-MAX_ROWS = 500_000
-MAX_COLUMNS = 200
+MAX_COLUMNS = 200  # that are looked at
+MAX_CELLS = 16_384  # in a row, and
+MAX_LINES = 1_048_576  # in a sheet, blank ones too: as many as a spreadsheet has
+MAX_SHEETS = 20  # that are looked at
+MAX_PARTS = 1000  # in a workbook's zip
 HEADER_WITHIN = 50
 UNITS = ("eurmwh", "eurkwh", "permwh", "perkwh", "kwh", "mwh", "wh", "kw", "w", "percent", "utc")
 MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-"}
@@ -25,6 +28,17 @@ Rows = Iterator[tuple[int, list[str]]]
 
 class NoColumnError(InputError):
     """A column that is needed is missing."""
+
+
+class Limits(NamedTuple):
+    """Past them, a file is refused."""
+
+    rows: int = 500_000
+    unpacked_mb: int = 256
+    row_name: str = "rows"
+
+
+USUAL_LIMITS = Limits()
 
 
 @dataclass(frozen=True)
@@ -53,6 +67,7 @@ def read_table(
     chosen: Mapping[str, str] | None = None,
     data: bytes | None = None,
     having: Sequence[str] = (),
+    limits: Limits = USUAL_LIMITS,
 ) -> Table:
     """`names` lists each field's known headers, best first; `chosen` overrides them. With `data`,
     the path is only a name. The header must have the titles in `having`."""
@@ -60,13 +75,13 @@ def read_table(
     chosen = chosen or {}
     best: tuple[int, list[str], dict[str, int]] = (-1, [], {})
     try:
-        for rows in _readings(path, read_bytes(path, MAX_MB) if data is None else data):
+        for rows in _readings(path, read_bytes(path, MAX_MB) if data is None else data, limits):
             for _, header in islice(rows, HEADER_WITHIN):
                 places = _match(header, names, chosen)
                 if all(field in places for field in (*required, *chosen)) and {*having} <= {
                     *header
                 }:
-                    return _collect(path, header, places, rows)
+                    return _collect(path, header, places, rows, limits)
                 score = 1000 * len(places) + len(header)
                 best = max(best, (score, header, places), key=lambda found: found[0])
     except csv.Error as error:
@@ -85,7 +100,7 @@ def read_table(
 def first_cells(path: Path, data: bytes, count: int = 200) -> dict[str, list[str]]:
     """By title. The header is taken to be the first of the rows with the most filled cells."""
     best: list[list[str]] = []
-    for reading in _readings(path, data):
+    for reading in _readings(path, data, USUAL_LIMITS):
         rows = []
         with contextlib.suppress(csv.Error):  # `read_table` says what is wrong
             rows += [cells[:MAX_COLUMNS] for _, cells in islice(reading, HEADER_WITHIN + count)]
@@ -135,17 +150,20 @@ def _match(
     return places
 
 
-def _collect(path: Path, header: list[str], places: dict[str, int], rows: Rows) -> Table:
+def _collect(
+    path: Path, header: list[str], places: dict[str, int], rows: Rows, limits: Limits
+) -> Table:
+    keys = [_key(title[:100]) for title in header]
     for place in places.values():
-        if [_key(title) for title in header].count(_key(header[place])) > 1:
+        if keys.count(keys[place]) > 1:
             raise InputError(f"{path}: two columns are called {header[place]!r}; rename one")
     columns = {f: Column(header[p], _split_unit(header[p])[1], []) for f, p in places.items()}
     table = Table(path, [], columns, set())
     for line, cells in rows:
         if cells == header:  # files that were joined end to end
             continue
-        if len(table.lines) == MAX_ROWS:
-            raise InputError(f"{path}: more than the limit of {MAX_ROWS:,} rows")
+        if len(table.lines) == limits.rows:
+            raise InputError(f"{path}: more than the limit of {limits.rows:,} {limits.row_name}")
         if any(cells[len(header) :]):
             table.overlong.add(len(table.lines))
         table.lines.append(line)
@@ -155,12 +173,12 @@ def _collect(path: Path, header: list[str], places: dict[str, int], rows: Rows) 
     return table
 
 
-def _readings(path: Path, data: bytes) -> Iterator[Rows]:
+def _readings(path: Path, data: bytes, limits: Limits) -> Iterator[Rows]:
     """Each way that the file might be read: every sheet, or every separator."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or encrypted Excel file; save it as .xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
-        yield from _sheets(path, data)
+        yield from _sheets(path, data, limits.unpacked_mb)
         return
     text = decode(path, data)
     for separator in ",;\t|":
@@ -174,6 +192,10 @@ def _csv_rows(path: Path, text: str, separator: str) -> Rows:
     for row in reader:
         line = last + 1
         last = reader.line_num
+        if len(row) > MAX_CELLS:
+            raise InputError(f"{path}, row {line}: more than the limit of {MAX_CELLS:,} cells")
+        if not any(row):
+            continue
         swallowed = last > line and any(c.count(separator) > 2 and "\n" in c for c in row)
         if swallowed and unbalanced:
             raise InputError(f"{path}, row {line}: a quote is opened and never closed")
@@ -187,16 +209,22 @@ def _clean(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
 
 
-def _sheets(path: Path, data: bytes) -> Iterator[Rows]:
+def _sheets(path: Path, data: bytes, most_mb: int) -> Iterator[Rows]:
     import openpyxl
 
     def unreadable(error: Exception) -> InputError:
         return InputError(f"{path}: not a readable .xlsx workbook ({error})")
 
     def rows(sheet: "openpyxl.worksheet.worksheet.Worksheet") -> Rows:
+        blank = None
         try:
             sheet.reset_dimensions()  # some programs write wrong ones
             for line, row in enumerate(sheet.iter_rows(values_only=True, max_col=MAX_COLUMNS), 1):
+                if line > MAX_LINES:
+                    raise ValueError(f"it has more than {MAX_LINES:,} rows")
+                if row is blank or row.count(None) == len(row):
+                    blank = row  # it gives the same one for each row that is missing
+                    continue
                 cells = ["" if value is None else _clean(str(value)) for value in row]
                 while cells and not cells[-1]:
                     cells.pop()
@@ -206,10 +234,12 @@ def _sheets(path: Path, data: bytes) -> Iterator[Rows]:
             raise unreadable(error) from None
 
     try:
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if unpacked > MAX_UNPACKED_MB * 2**20:
-            raise ValueError(f"it unpacks to more than the limit of {MAX_UNPACKED_MB} MiB")
+        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
+        if len(parts) > MAX_PARTS:
+            raise ValueError(f"it has more than the limit of {MAX_PARTS:,} parts")
+        if sum(part.file_size for part in parts) > most_mb * 2**20:
+            raise ValueError(f"it unpacks to more than the limit of {most_mb} MiB")
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except Exception as error:
         raise unreadable(error) from None
-    yield from map(rows, book.worksheets)
+    yield from map(rows, book.worksheets[:MAX_SHEETS])

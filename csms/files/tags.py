@@ -8,10 +8,10 @@ from typing import Any
 
 from csms.config.errors import InputError
 from csms.config.text import printable
-from csms.files.table import read_table
+from csms.files.table import Limits, read_table
 from csms.files.times import CLOCK, TimeReader
 
-MOST_TAGS = 20_000
+LIMITS = Limits(rows=20_000, unpacked_mb=16, row_name="tags")
 MOST_SHOWN = 5
 HEADERS = {
     field: names.split()
@@ -34,9 +34,7 @@ def read_tags(
     name: str, data: bytes, zone: tzinfo, dates: str | None, chargers: Collection[str]
 ) -> dict[str, dict[str, Any]]:
     """Each tag's values, for the columns that the file has. One bad row refuses the whole file."""
-    table = read_table(path := Path(name), HEADERS, ["tag"], data=data)
-    if len(table.lines) > MOST_TAGS:
-        raise InputError(f"{name}: more than the limit of {MOST_TAGS:,} tags")
+    table = read_table(path := Path(name), HEADERS, ["tag"], data=data, limits=LIMITS)
     expiry = table.columns.get("expires")
     times = TimeReader(path, expiry.cells if expiry else (), zone, dates, ADVICE)
     tags: dict[str, dict[str, Any]] = {}

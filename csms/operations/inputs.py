@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from csms.config.errors import InputError
 from csms.config.site import Limit as LimitTable
 from csms.config.site import SiteTable
-from csms.config.values import Amount, Price, Priority
+from csms.config.values import Amount, Price, Priority, few_keys
 from csms.control import events
 from csms.control.series import from_intervals, until_next
 from csms.control.timekeeping import DAY
@@ -31,6 +31,11 @@ class Body(BaseModel):
     """A key that is not known is refused, and so is a number that is not finite."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _few_keys(cls, data: Any) -> Any:
+        return few_keys(data)
 
 
 class DriverWish(Body):
@@ -108,7 +113,7 @@ class SolarInterval(Interval):
 class Prices(Body):
     """Day-ahead prices."""
 
-    items: list[PriceInterval] = Field(max_length=MAX_INTERVALS)
+    items: list[PriceInterval] = Field(max_length=MAX_INTERVALS, fail_fast=True)
 
     def event(self, site: SiteTable) -> events.PricesGiven:
         spans = [(*item.span(), item.price) for item in self.items]
@@ -118,7 +123,7 @@ class Prices(Body):
 class Solar(Body):
     """A forecast of the site's own generation."""
 
-    items: list[SolarInterval] = Field(max_length=MAX_INTERVALS)
+    items: list[SolarInterval] = Field(max_length=MAX_INTERVALS, fail_fast=True)
 
     def event(self, site: SiteTable) -> events.SolarForecast:
         spans = [(*item.span(), item.kw) for item in self.items]

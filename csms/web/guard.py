@@ -2,7 +2,7 @@
 
 from fastapi import HTTPException, Request
 from fastapi.responses import JSONResponse, RedirectResponse, Response
-from starlette.datastructures import MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from csms.operations.actors import ANYBODY, OPERATOR, VIEWER, Actor, Right
@@ -13,6 +13,9 @@ OPEN_FOLDERS = "/static/", "/d/"
 ACTORS: dict[Role, Actor] = {"operator": OPERATOR, "viewer": VIEWER}
 MAX_BODY_BYTES = 2**20
 TOO_LARGE = "the body is larger than the limit of 1 MiB"
+MAX_BODY_VALUES = 100_000  # of JSON, counted as commas and opening brackets
+TOO_MANY = f"the body has more than the limit of {MAX_BODY_VALUES:,} values"
+UPLOADS = ("/tags",)  # files, which have limits of their own
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; "
     "style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; base-uri 'none'; form-action 'self'",
@@ -35,13 +38,21 @@ class Guard:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         size = 0
+        values = 0
+        headers = Headers(scope=scope)
+        is_json = "json" in headers.get("content-type", "json") and not scope["path"].endswith(
+            UPLOADS
+        )
 
         async def limited() -> Message:
-            nonlocal size
+            nonlocal size, values
             message = await receive()
-            size += len(message.get("body", b""))
+            size += len(body := message.get("body", b""))
             if size > MAX_BODY_BYTES:
                 raise HTTPException(413, TOO_LARGE)
+            values += sum(map(body.count, b",[{")) if is_json else 0
+            if values > MAX_BODY_VALUES:
+                raise HTTPException(413, TOO_MANY)
             return message
 
         async def with_headers(message: Message) -> None:

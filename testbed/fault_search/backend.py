@@ -57,8 +57,8 @@ class Backend:
         self._tasks.append(contextvars.Context().run(self._loop.create_task, work))
         return link.server  # a link's moods spoil the calls from this end
 
-    def strike(self, until):
-        kind = self._world.chance.choice(["down", "slow", *MOODS[:4]])
+    def strike(self, until, kind=None):
+        kind = kind or self._world.chance.choice(["down", "slow", *MOODS[:4]])
         for link in self._links.values():
             if kind == "down":
                 link.down_until = until
@@ -84,6 +84,9 @@ class Backend:
                 ):
                     raise ViolationError(f"a refused car still charges on {station.table.id}")
 
+    async def settle(self):
+        """Once every car has left."""
+
     def check(self):
         for name, said in self._said.items():
             heard = self._heard[name]
@@ -99,15 +102,15 @@ class Backend:
 
     def _see_said(self, name, message, reply):
         if message.action == "StartTransaction":
-            self._starts[name, reply["transactionId"]] = _plain(message.action, message.payload)
+            self._starts[name, reply["transactionId"]] = plain(message.action, message.payload)
         if message.action in OF_TRANSACTIONS and not message.overtakes:
-            plain, said = _plain(message.action, message.payload), self._said[name]
+            words, said = plain(message.action, message.payload), self._said[name]
             named = not (message.action == "MeterValues" and _loses_ids(self._world, name))
             start = named and self._starts.get((name, message.payload.get("transactionId")))
             # After a step of its clock, a later reading may be the same in every byte.
             earlier = said if message.action == "MeterValues" else said[-8:]
-            if plain not in (each for each, _ in earlier):
-                said.append((plain, start))
+            if words not in (each for each, _ in earlier):
+                said.append((words, start))
 
     async def _serve(self, name, end):
         with contextlib.suppress(ConnectionClosed):
@@ -123,9 +126,9 @@ class Backend:
             }
         }
         if action in OF_TRANSACTIONS:
-            self._hear(name, _plain(action, payload), payload.get("transactionId"))
+            self._hear(name, plain(action, payload), payload.get("transactionId"))
         if action == "StartTransaction":
-            self._begun[number := next(self._ids)] = name, _plain(action, payload)
+            self._begun[number := next(self._ids)] = name, plain(action, payload)
             return info | {"transactionId": number}
         if action == "BootNotification":
             return {"status": "Accepted", "interval": 900, "currentTime": "2026-03-02T08:00:00Z"}
@@ -143,11 +146,9 @@ class Backend:
         self._heard[name].append((message, number))
 
 
-def _plain(action, payload):
+def plain(action, payload):
     rest = {key: value for key, value in payload.items() if key != "transactionId"}
-    # Where Taper has had to mend a frame's JSON, it passes decimals on as text, digit for digit.
-    as_mended = json.loads(json.dumps(rest), parse_float=str)
-    return f"{action} {json.dumps(as_mended, sort_keys=True)}"
+    return f"{action} {json.dumps(rest, sort_keys=True)}"
 
 
 def _loses_ids(world, name):

@@ -22,7 +22,7 @@ class Faults:
             self._cut: 5, self._slow: 3, self._mood: 4, self._reboot: 4, self._step_clock: 2,
             self._kill: 2, self._fail_database: 1, self._change_supply: 3,
         }  # fmt: skip
-        kinds |= {self._fail_backend: 5} if world.backend else {}
+        kinds |= {self._fail_backend: 15 if world.scenario.relay else 5} if world.backend else {}
         if world.scenario.physics.real:
             kinds |= {self._change_supply: 6, self._freeze: 2, self._reload: 2, self._stay_away: 2}
             for circuit in world.config.meters:

@@ -61,11 +61,12 @@ class Scenario:
     fault_seconds: float  # between faults, on average
     latecomers: set[str]  # in use before they first connect, and slow to send what they queued
     mixed: bool
+    relay: bool  # it has a back end, with a temper
     physics: physics.Physics
     data: dict  # the site file's, for a reload to change
 
 
-def draw(chance, hours, mixed, real):
+def draw(chance, hours, mixed, real, relay):
     """A long run is slower in everything, so that a day takes seconds. A site that is not `mixed`
     has only AC chargers between phase and neutral, and one that is not `real` has perfect meters
     on a nominal mains."""
@@ -99,6 +100,11 @@ def draw(chance, hours, mixed, real):
     tables = {"circuits": circuits} | _supply(chance, slow, reading_seconds)
     if mixed:
         _mix(chance, site, chargers, quirks, tables)
+    if relay:
+        tables["backend"] = {
+            "url": "ws://backend.invalid",
+            "reply_seconds": chance.choice([20, 60]),
+        }
     drawn = physics.Physics(meter_seconds=reading_seconds)
     if real:
         drawn = physics.draw(chance, site, chargers, quirks, tables, slow)
@@ -119,6 +125,7 @@ def draw(chance, hours, mixed, real):
         fault_seconds=seconds / (chance.choice([8, 16, 40]) if real else 40),
         latecomers=latecomers,
         mixed=mixed,
+        relay=relay,
         physics=drawn,
         data=site_data(chargers, site, **tables),
     )

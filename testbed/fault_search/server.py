@@ -86,6 +86,13 @@ class Server:
         self._context.run(self.site.reload, config, SavedState())
         self._context.run(self._reception.relay.follow_site_file)
 
+    def send_set_aside_again(self):
+        async def send():
+            for name in list(self.site.backend_links):
+                await self._reception.relay.link(name).end_set_aside(keep=True)
+
+        return self._context.run(self._loop.create_task, send())
+
     def set_alarm(self):
         """As the node's ticks would. Returns whether there is a new timer."""
         wait = self.site.controller.wake_at - self.site.clock.elapsed()

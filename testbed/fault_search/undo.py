@@ -12,6 +12,7 @@ from unittest import mock
 
 from csms.config.hookup import Hookup
 from csms.config.meter import MeterTable
+from csms.config.site import BackendTable
 from csms.control.chargers import dispatcher, watts
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.clock import ChargerClock
@@ -30,8 +31,12 @@ from csms.gateway.v16 import profiles
 from csms.gateway.v16.clearing import Clearing
 from csms.gateway.v16.configuration import Configuration
 from csms.gateway.v16.dialect import TX, Dialect
-from csms.runtime.backend import outbox
+from csms.runtime.backend import machine, outbox
+from csms.runtime.backend.line import Line as BackendLine
+from csms.runtime.backend.link import Link
 from csms.runtime.backend.memory import Memory
+from csms.runtime.backend.order import BillOrder
+from csms.runtime.backend.patience import Patience
 from simulators.charger.quirks import Quirk as Q
 from testbed.fault_search import scenario, world
 
@@ -161,6 +166,34 @@ def _ids_are_not_translated():
     yield _around(Memory, "known", own)
 
 
+def _only_an_error_is_a_failure():
+    def if_answered(real, patience, *given, answered):
+        return answered and real(patience, *given, answered=answered)
+
+    yield _around(Patience, "see_failure", if_answered)
+
+
+def _a_late_answer_is_not_waited_for():
+    yield mock.patch.object(machine, "BILL_REPLIES", 0)
+    yield _around(
+        BackendLine,
+        "call_then",
+        lambda real, line, call, done: real(line, call._replace(late=None), done),
+    )
+
+
+def _a_tags_bills_go_in_any_order():
+    yield mock.patch.object(BillOrder, "ahead_of", lambda *_: {})
+
+
+def _every_back_end_is_the_same():
+    yield mock.patch.object(BackendTable, "place", "")
+
+
+def _a_trigger_does_not_end_the_wait():
+    yield mock.patch.object(Link, "trigger", lambda *_: None)
+
+
 def _a_meter_is_always_believed():
     def all_of_them(line, least_a):
         return least_a
@@ -257,7 +290,7 @@ class Fault(NamedTuple):
     first_seed: int = 0
 
 
-MIXED, REAL = world.FIRST_MIXED_SEED, world.FIRST_REAL_SEED
+MIXED, REAL, RELAY = world.FIRST_MIXED_SEED, world.FIRST_REAL_SEED, world.FIRST_RELAY_SEED
 FAULTS = {
     "clearing": Fault(
         _clearing_taken_as_done, _charger([Q.NO_CLEARING], [Q.OLD_PROFILES], [Q.NO_COMPOSITE])
@@ -300,6 +333,11 @@ FAULTS = {
     "ids": Fault(
         _ids_are_not_translated, lambda drawn: bool(drawn.config.backend), first_seed=MIXED
     ),
+    "silence": Fault(_only_an_error_is_a_failure, first_seed=RELAY),
+    "late": Fault(_a_late_answer_is_not_waited_for, first_seed=RELAY),
+    "order": Fault(_a_tags_bills_go_in_any_order, first_seed=RELAY),
+    "replaced": Fault(_every_back_end_is_the_same, first_seed=RELAY),
+    "pending": Fault(_a_trigger_does_not_end_the_wait, first_seed=RELAY),
     "frozen": Fault(_a_meter_is_always_believed, _meter(frozen=True), REAL),
     "turned": Fault(_a_readings_sign_is_believed, _meter(turned=frozenset({0, 1, 2})), REAL),
     "reactive": Fault(_a_readings_sign_is_believed, _healthy_meter_in_amps, REAL),

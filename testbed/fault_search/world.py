@@ -23,6 +23,7 @@ from testbed.fault_search.loop import SimulatedLoop
 from testbed.fault_search.network import Link
 from testbed.fault_search.rule import Rule, ViolationError, coming_changes
 from testbed.fault_search.server import Database, Server
+from testbed.fault_search.tempers import Temperamental
 from testbed.mains import Mains, at_voltage
 from testbed.meters import Instrument
 from testbed.sites import MONDAY
@@ -31,6 +32,7 @@ PATIENCE_SECONDS, PATIENCE_READINGS = 600, 6  # for a hungry car with room to ge
 # Earlier seeds keep their sites, so that what they have found stays found.
 FIRST_MIXED_SEED = 1000
 FIRST_REAL_SEED = 1_000_000
+FIRST_RELAY_SEED = 2_000_000
 MOST_CALLS = 15_000  # in a run; a few thousand are usual
 RANDOM_PREFIX = re.compile(rb'"[0-9a-f]{8}-')
 
@@ -61,8 +63,9 @@ class ServerClock:
 
 
 def draw(seed, hours, chance=None):
-    mixed, real = seed >= FIRST_MIXED_SEED, seed >= FIRST_REAL_SEED
-    return scenario.draw(chance or random.Random(seed), hours, mixed, real)
+    mixed, real = seed >= FIRST_MIXED_SEED, FIRST_REAL_SEED <= seed < FIRST_RELAY_SEED
+    relay = seed >= FIRST_RELAY_SEED
+    return scenario.draw(chance or random.Random(seed), hours, mixed, real, relay)
 
 
 def run(seed, hours, log=None):
@@ -119,7 +122,8 @@ class World:
         self.note(repr(self.config.model_copy(update={"chargers": []})))
         self.note(repr(drawn.physics))
         self._server_calls, self._published, self._settling = 0, {}, None
-        self.backend = Backend(self, self._record) if self.config.backend else None
+        kind = Temperamental if drawn.relay else Backend
+        self.backend = kind(self, self._record) if self.config.backend else None
         self.rule, self.currents, self.faults = Rule(self), Currents(self), Faults(self)
         self.loop.on_idle = self._on_idle
         self.loop.set_exception_handler(self._on_error)
@@ -184,6 +188,7 @@ class World:
         if invalid := [each for station in self.stations for each in station.uplink.invalid]:
             raise ViolationError(f"the server broke a schema: {invalid[0]}")
         if self.backend:
+            await self.backend.settle()
             self.backend.check()
         return outcomes.check_energy(self)
 

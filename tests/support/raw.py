@@ -15,6 +15,7 @@ class RawCharger:
     def __init__(self, socket):
         self.socket, self.calls, self.replies = socket, [], asyncio.Queue()
         self._ids = itertools.count()
+        self.answer = lambda action, payload: None  # it may give another reply
 
     async def listen(self):
         with contextlib.suppress(ConnectionClosed):
@@ -22,6 +23,7 @@ class RawCharger:
                 if (frame := json.loads(text))[0] == 2:
                     self.calls.append(frame[2:])
                     reply = {} if frame[2] == "GetConfiguration" else {"status": "Accepted"}
+                    reply = self.answer(*frame[2:]) or reply
                     await self.socket.send(json.dumps([3, frame[1], reply]))
                 else:
                     self.replies.put_nowait(frame)
@@ -43,6 +45,14 @@ class RawCharger:
             "timestamp": time,
         }
         return (await self.call("StartTransaction", payload))["transactionId"]
+
+    async def statuses(self, *tags):
+        replies = [await self.call("Authorize", {"idTag": tag}) for tag in tags]
+        return [reply["idTagInfo"]["status"] for reply in replies]
+
+    async def report(self, status, connector=1):
+        payload = {"connectorId": connector, "status": status, "errorCode": "NoError"}
+        await self.call("StatusNotification", payload)
 
     async def stop(self, transaction, meter_wh, time=NOW):
         payload = {"transactionId": transaction, "meterStop": meter_wh, "timestamp": time}

@@ -11,7 +11,7 @@ from csms.control.safety.evidence import Draw, Fact, Switched
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.appetite import READINGS
 from csms.control.sessions.draw import FLOWING_A
-from csms.control.timekeeping import Instant
+from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 
 FIRST_PHASE = frozenset({0})
 REST_SECONDS = 900  # between two switches of one car
@@ -43,7 +43,10 @@ def possible(session: ActiveSession) -> bool:
         return False
     if phasing.given_up or charger.ignores_switching or charger.dialect.moves_default:
         return False
-    return phasing.single or len(session.phases.known) != 1
+    account = session.connector.account
+    # Under a limit that has lapsed, the default would bring the other phases back with no pause.
+    lapses = charger.mount.metered or LONG_AGO < account.lapses_at < NEVER
+    return phasing.single or not (len(session.phases.known) == 1 or (lapses and account.next_car_a))
 
 
 def begin(installation: Installation, session: ActiveSession, now: Instant) -> None:

@@ -18,7 +18,9 @@ MAX_ID = 128  # the specification says 36
 MAX_JOINED = 10  # messages in one frame, which should have only one
 BULKY_BYTES = 16 * 2**10
 SMALL_BYTES = 4 * MAX_MEMBERS  # too few for that many members
-VALUES_AT_ONCE = 10_000  # that are looked through, before other chargers have their turn
+# What is parsed, and what is looked through, before other chargers have their turn.
+BYTES_AT_ONCE = 2**18
+VALUES_AT_ONCE = 10_000
 CALL_ID = re.compile(rb"""\W{0,8}?\[\s{0,8}"?2"?[\s,]{0,8}["']?([^"',\s\\]{1,%d})["',]""" % MAX_ID)
 Message: TypeAlias = Call | CallResult | CallError
 
@@ -53,9 +55,13 @@ def read(data: bytes) -> Generator[None, None, list[Message]]:
         if brackets + data.count(b",") > MAX_VALUES:
             raise LimitError(f"it has more than {MAX_VALUES:,} values", _call_id(data))
         yield
-    try:
-        found = [orjson.loads(data)]
-    except orjson.JSONDecodeError:
+    found: list[Any] = []
+    if len(data) <= BYTES_AT_ONCE:
+        try:  # noqa: SIM105 - a context manager would cost every frame a microsecond
+            found = [orjson.loads(data)]
+        except orjson.JSONDecodeError:
+            pass
+    if not found:
         try:
             text = data.decode(errors="replace")
             found = yield from nearly_json.read(text, MAX_DEPTH, most_tokens=4 * MAX_VALUES)

@@ -2,6 +2,8 @@
 
 It leaves out or doubles commas, values and brackets, forgets quotes, and does not escape text.
 Nothing is guessed that could be a wrong figure: a value that the end has cut short is dropped.
+
+It works in short steps, so it also reads sound JSON that is too long to be read in one go.
 """
 
 import re
@@ -11,6 +13,9 @@ from typing import Any
 import orjson
 
 TOKENS_AT_ONCE = 1500  # before other chargers have their turn
+TOKEN_CHARACTERS = 20  # that a pattern gets through in the time of one token
+WINDOW = 2**15  # in characters; no pattern looks further in one step
+REREADS = 2  # times its length, after which nothing more is tried as sound JSON
 LONGEST_NUMBER = 18  # in digits; a longer one stays text
 # Nothing backtracks, so the time is linear.
 TOKEN = re.compile(
@@ -18,13 +23,17 @@ TOKEN = re.compile(
 )
 # A quote ends text only where JSON could go on.
 GOES_ON = re.compile(r"""\s*+(?:[]}:,\x00]|$|"[\w.-]{1,64}+"\s*+:)|\s++["{[]""")
-TEXT = {quote: re.compile(rf"(?:[^{quote}\\]++|\\.?)*+", re.DOTALL) for quote in "\"'"}
+TEXT = {quote: re.compile(rf"(?:[^{quote}\\]++|\\.)*+", re.DOTALL) for quote in "\"'"}
+# An object with one more level of them inside, as a reading is. It is tried as sound JSON first.
+_FLAT = r'[^"{}]++|"(?:[^"\\]++|\\.)*+"'
+SMALL_OBJECT = re.compile(rf"\{{(?:{_FLAT}|\{{(?:{_FLAT})*+\}})*+\}}")
 EMBEDDED = re.compile(r'[\w|]{0,20}+[{[]\s*+[{[]?"')  # JSON or OCMF in text, with bare quotes
 EMBEDDED_PART = re.compile(r'[][{}]|"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 EMBEDDED_REST = re.compile(r'[^"{[]*+')
 BARE_VALUE = re.compile(r'[^][{},"\x00]*+(?:,\d++(?=\s*+[,}]))?')  # with a decimal comma
-NO_VALUE = re.compile(r"\s*+(?:[,}\]]|$)")
+NO_VALUE = re.compile(r"\s*+[,}\]]")
 INTEGER = re.compile(rf"[-+]?\d{{1,{LONGEST_NUMBER}}}", re.ASCII)
+DECIMAL = re.compile(r"-?(?:0|[1-9]\d{0,17})(?:\.\d{1,30})?(?:[eE][-+]?\d\d?)?", re.ASCII)
 ESCAPE = re.compile(r'\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})|(\\\'?|["\x00-\x1f])')
 WORDS = {"true": True, "false": False} | dict.fromkeys(
     ["null", "none", "nan", "-nan", "inf", "-inf"]
@@ -52,6 +61,8 @@ class _Reader:
         self._at = 0
         self._max_depth = max_depth
         self._tokens = 0
+        self._reread = 0  # characters that have been tried as sound JSON in vain
+        self._yield_at = TOKENS_AT_ONCE
         self._most_tokens = most_tokens
         self._open: list[Any] = [[]]
         self._key: str | None = None  # of the object's member whose value comes next
@@ -62,7 +73,8 @@ class _Reader:
             if self._count():
                 yield
             if mark := token["mark"]:
-                self._take_mark(mark)
+                if not (mark == "{" and self._take_sound_object()):
+                    self._take_mark(mark)
             elif quote := token["quote"]:
                 if (value := (yield from self._quoted(quote))) is not None:
                     self._take(value)
@@ -75,7 +87,25 @@ class _Reader:
         self._tokens += 1
         if self._tokens > self._most_tokens:
             raise TooMuchError("it is not JSON, and is too long to be mended")
-        return self._tokens % TOKENS_AT_ONCE == 0
+        work = self._tokens + (self._at + self._reread) // TOKEN_CHARACTERS
+        if due := work >= self._yield_at:
+            self._yield_at = work + TOKENS_AT_ONCE
+        return due
+
+    def _take_sound_object(self) -> bool:
+        start = self._at - 1
+        if self._wants_key or self._reread > REREADS * len(self._text):
+            return False
+        if (found := SMALL_OBJECT.match(self._text, start, start + WINDOW)) is None:
+            self._reread += min(WINDOW, len(self._text) - start)
+            return False
+        try:
+            self._take(orjson.loads(found[0]))
+        except orjson.JSONDecodeError:
+            self._reread += len(found[0])
+            return False
+        self._at = found.end()
+        return True
 
     @property
     def _wants_key(self) -> bool:
@@ -125,7 +155,9 @@ class _Reader:
             self._take(word)
         elif INTEGER.fullmatch(word) and not (word[0] == "0" and len(word) > 1):
             self._take(int(word))
-        else:  # decimals stay text, digit for digit, as do a tag's leading zeros
+        elif DECIMAL.fullmatch(word):
+            self._take(float(word))
+        else:  # as text, which also keeps a tag's leading zeros
             self._take(WORDS.get(word[:5].lower(), word) if len(word) <= 5 else word)
 
     def _quoted(self, quote: str) -> Reading:
@@ -134,10 +166,12 @@ class _Reader:
         start = self._at
         if self._key is not None and quote == '"' and EMBEDDED.match(text, start):
             yield from self._pass_embedded()
-        while (end := _end_of(TEXT[quote], text, self._at)) < len(text):
-            self._at = end + 1
-            if GOES_ON.match(text, self._at) or self._key is None:
-                return _unescaped(text[start:end])
+        while self._at < len(text) - (text[-1] != quote):
+            self._at = end = _end_of(TEXT[quote], text, self._at)
+            if text.startswith(quote, end):
+                self._at += 1
+                if self._key is None or GOES_ON.match(text, self._at):
+                    return _unescaped(text[start:end])
             if self._count():
                 yield
         self._at = len(text)
@@ -146,7 +180,7 @@ class _Reader:
     def _pass_embedded(self) -> Reading:
         """To the end of its last bracket."""
         depth = 0
-        for part in EMBEDDED_PART.finditer(self._text, self._at):
+        for part in EMBEDDED_PART.finditer(self._text, self._at, self._at + WINDOW):
             if self._count():
                 yield
             depth += (part[0] in "[{") - (part[0] in "]}")
@@ -158,7 +192,7 @@ class _Reader:
 
 
 def _end_of(pattern: re.Pattern[str], text: str, start: int) -> int:
-    found = pattern.match(text, start)
+    found = pattern.match(text, start, start + WINDOW)
     return found.end() if found else start
 
 

@@ -24,7 +24,7 @@ def of(action: str, payload: Payload) -> Kind | None:
                 profile["chargingProfileKind"],
                 profile["chargingProfilePurpose"],
                 f"in {profile['chargingSchedule']['chargingRateUnit']}",
-                f"at level {profile['stackLevel']} on connector {payload['connectorId']}",
+                "for a connector" if payload["connectorId"] else "for the whole charger",
             )
             return Kind(f"SetChargingProfile ({' '.join(words)})", vital=True)
         case "ClearChargingProfile":

@@ -14,6 +14,7 @@ SWITCHES = "LocalAuthListEnabled", "LocalAuthorizeOffline"
 MOST_AT_ONCE = "SendLocalListMaxLength"
 MOST_IN_ALL = "LocalAuthListMaxLength"
 USUAL_AT_ONCE = 100  # for a charger that does not say
+EVER_AT_ONCE = 1000  # more would keep other chargers waiting
 NO_LIST = -1  # the version of a charger that keeps none (5.10)
 FIRST_VERSION = 2**20  # leaves room below it for the parts that lead up to a version
 VERSIONS = 2**30  # all fit a signed 32-bit integer
@@ -23,18 +24,23 @@ UNSUPPORTED = (
 
 
 def synchronise(tags: Mapping[str, Admission], seconds: float) -> Conversation[str]:
-    """The version is a checksum of the list, so the charger itself shows whether it is in step."""
+    """The version is a checksum of the list, so the charger itself shows whether it is in step.
+    The work that grows with the list is done before this returns."""
     entries = [
         {"idTag": tag, "idTagInfo": payloads.id_tag_info(admission)}
         for tag, admission in tags.items()
         if len(tag) <= payloads.LONGEST_TAG
     ]
     version = FIRST_VERSION + zlib.crc32(orjson.dumps(entries)) % VERSIONS if entries else 0
+    return _bring_in_step(entries, version, seconds)
+
+
+def _bring_in_step(entries: list[Payload], version: int, seconds: float) -> Conversation[str]:
     if (held := (yield from _held_version(seconds))) == NO_LIST:
         return UNSUPPORTED
     settings = yield from _settings(seconds)
     most = fields.integer(settings.get(MOST_IN_ALL)) or len(entries)
-    at_once = max(fields.integer(settings.get(MOST_AT_ONCE)) or USUAL_AT_ONCE, 1)
+    at_once = min(max(fields.integer(settings.get(MOST_AT_ONCE)) or USUAL_AT_ONCE, 1), EVER_AT_ONCE)
     if held != version and (
         refusal := (yield from _send(entries[:most], version, at_once, seconds))
     ):

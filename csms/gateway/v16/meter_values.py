@@ -35,6 +35,7 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
     samples = fields.get(entry, "sampledValue")
     if isinstance(samples, list) and len(samples) > MOST_SAMPLES:
         samples = samples[:MOST_SAMPLES]
+        entry = {"timestamp": fields.get(entry, "timestamp"), "sampledValue": samples}
         readable = False
     for sample in (samples := fields.objects(samples)):
         if "measurand" not in sample or "value" not in sample:

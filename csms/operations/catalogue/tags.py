@@ -16,6 +16,8 @@ from csms.operations.views import View
 from csms.runtime.site.site import Site
 from csms.runtime.site.tags import Tag
 
+TAGS_AT_ONCE = 200
+
 
 @dataclass(frozen=True)
 class ListTags(Read[Page]):
@@ -24,7 +26,10 @@ class ListTags(Read[Page]):
     window: Window
 
     async def run_at(self, place: Place) -> Page:
-        return self.window.of(place.site.tags.all(), lambda tag: _view(place.site, tag))
+        site = place.site
+        return self.window.of(
+            sorted(site.tags.names()), lambda tag: _view(site, site.tags.get(tag))
+        )
 
 
 @dataclass(frozen=True)
@@ -56,9 +61,13 @@ class ImportTags(Change[View]):
         tags = await asyncio.to_thread(
             read_tags, printable(self.name), self.content, zone, self.dates, set(_chargers(site))
         )
-        known = {tag.tag for tag in site.tags.all()}
-        for tag, changes in tags.items():
+        known = site.tags.names()
+        for count, (tag, changes) in enumerate(tags.items(), 1):
             site.tags.put(tag, **changes)
+            if count % TAGS_AT_ONCE == 0:  # chargers' commits wait behind it
+                await (
+                    site.journal.stored_in_time() if site.status().writable else asyncio.sleep(0)
+                )
         return {"added": len(tags.keys() - known), "known": len(tags.keys() & known)}
 
 

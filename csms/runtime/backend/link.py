@@ -230,6 +230,7 @@ class Link:
             boot_due=self._boot_due,
             reply_seconds=table.reply_seconds,
             retry_seconds=table.retry_seconds,
+            bills_wait=self.outbox.has_bills,
         )
         if not self._machine.connected or facts.boot_due or not (head := self._head()):
             return facts

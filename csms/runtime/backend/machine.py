@@ -27,6 +27,7 @@ USUAL_HEARTBEAT_SECONDS = 300.0  # if the back end names no interval
 LONGEST_BOOT_SECONDS = 3600  # that it may ask a boot to wait
 BOOT_RETRIES = 10  # the wait if it asks for none, in `retry_seconds`
 MUTE = "it stopped answering"
+NO_ANSWER = "The back end takes the connection, but has not answered on it."
 CLOSED = "it closed the connection"
 
 
@@ -51,9 +52,10 @@ class Facts(NamedTuple):
     boot_due: bool
     reply_seconds: float
     retry_seconds: float
+    bills_wait: bool = False
     head: Message | None = None  # the oldest that waits, once it is stored
     head_from: Elapsed = LONG_AGO  # until then, another charger's bill goes first
-    bill_behind: bool = False
+    bill_behind: bool = False  # that could go if the head were set aside
 
 
 class Dial(NamedTuple):
@@ -62,7 +64,8 @@ class Dial(NamedTuple):
     refusals: int  # so far, by which another form of the password is tried
 
 
-class HangUp(NamedTuple):
+@dataclass(frozen=True)
+class HangUp:
     """Or stop dialling. No answer is needed."""
 
 
@@ -116,6 +119,7 @@ class LinkMachine:
         self._refusals = 0
         self._lost_at = LONG_AGO
         self._urged = False
+        self._in_vain = False  # a call went unanswered, and none has been answered since
         self._connected_at = NEVER
 
         self._sent: Send | None = None
@@ -126,6 +130,7 @@ class LinkMachine:
 
         self._boot_answered_at = LONG_AGO
         self._boot_seconds = 0.0
+        self._boot_asked_for = False  # since the last was sent
         self._rejected = False
         self._heartbeat_seconds = USUAL_HEARTBEAT_SECONDS
         self._heartbeat_at = NEVER
@@ -152,6 +157,8 @@ class LinkMachine:
 
     def next_action(self, facts: Facts, now: Elapsed) -> Action | None:
         self.wake_at = NEVER
+        if not facts.bills_wait:
+            self._patience.see_no_bill()
         if verdict := self._verdict:
             self._verdict = None
             return self._give_up(verdict)
@@ -180,15 +187,16 @@ class LinkMachine:
 
     def see_connection(self, now: Elapsed) -> None:
         self.stage = Stage.BOOTING
-        self.problem = None
+        self.problem = NO_ANSWER if self._in_vain else None
         self._connected_at = now
-        self._heartbeat_at = now + self._heartbeat_seconds
+        self._heartbeat_at = now if self._in_vain else now + self._heartbeat_seconds
         self.see_boot_asked_for()
 
     def see_loss(self, why: str, now: Elapsed) -> None:
         """Of the connection, or of the attempt to make one."""
         if self._sent:
             self.see_silence(self._sent, now, why=CLOSED)
+        self._in_vain |= self._silent_calls > 0
         steady = self.connected and now > self._connected_at + STEADY_SECONDS
         self._losses = 1 if steady else self._losses + 1
         self._refusals += not self.connected
@@ -206,6 +214,7 @@ class LinkMachine:
     def see_boot_asked_for(self) -> None:
         """By the back end, or by the charger's own boot. The wait for the next is over."""
         self._boot_answered_at = LONG_AGO
+        self._boot_asked_for = True
         self._rejected = False
 
     def see_heartbeat_interval(self, seconds: float, now: Elapsed) -> None:
@@ -220,7 +229,7 @@ class LinkMachine:
             self.see_boot_asked_for()
             return
         self.problem = f"The back end has not accepted its boot ({status})."
-        self._boot_answered_at = now
+        self._boot_answered_at = LONG_AGO if self._boot_asked_for else now
         self._boot_seconds = min(interval, LONGEST_BOOT_SECONDS)
         self._rejected = status == "rejected"
 
@@ -286,6 +295,7 @@ class LinkMachine:
         self.stage = Stage.IDLE
         self._losses = 0
         self._refusals = 0
+        self._in_vain = False
         self._patience = Patience()
         self._end_doubt()
         self.see_boot_asked_for()
@@ -308,6 +318,7 @@ class LinkMachine:
             self.stage = Stage.PENDING
             return None
         self.stage = Stage.BOOTING
+        self._boot_asked_for = False
         return self._send(Send(now, boot=True))
 
     def _boot_at(self, facts: Facts) -> Elapsed:
@@ -335,7 +346,8 @@ class LinkMachine:
         if not self._has_come(doubt.failed_at + wait_seconds, now):
             return self._beat_if_due(now)
         if doubt.its_own and facts.bill_behind:
-            self._patience.see_bill_held(doubt.failed_at - doubt.sent_at + wait_seconds)
+            seconds = doubt.failed_at - doubt.sent_at if doubt.answered else facts.reply_seconds
+            self._patience.see_bill_held(seconds + wait_seconds)
         self._doubt = None
         self._unanswered_bill = None
         self._retries += 1
@@ -346,6 +358,7 @@ class LinkMachine:
             self._patience.see_failure(doubt.message, doubt.why, answered=doubt.answered)
         doubt.probed = True
         doubt.its_own = True
+        self._losses = 0
 
     def _give_up(self, verdict: GiveUp) -> GiveUp:
         self._patience.see_end(verdict.message, delivered=False)
@@ -359,6 +372,7 @@ class LinkMachine:
 
     def _see_answer(self, send: Send) -> None:
         self._silent_calls = 0
+        self._in_vain = False
         if not send.boot:
             self.problem = None
         if send is self._sent:

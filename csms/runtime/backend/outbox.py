@@ -70,6 +70,10 @@ class Outbox:
         return not self._first and self._read_until == self.mark.serial
 
     @property
+    def has_bills(self) -> bool:
+        return bool(self._bills)
+
+    @property
     def billed_sessions(self) -> set[int | None]:
         """Those whose start or stop waits."""
         return {bill.session for bill in self._bills.values()}

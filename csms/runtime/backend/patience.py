@@ -20,7 +20,7 @@ class Patience:
         self._unanswered = 0
         self._why = ""
         self._failing: dict[str, str] = {}  # actions whose last message was set aside, and why
-        self._held_seconds = 0.0  # that failures have cost the next bill
+        self._held_seconds = 0.0  # that failures have cost the bills that wait
 
     def see_failure(self, message: Message, why: str, *, answered: bool) -> None:
         if message.serial != self._serial:
@@ -34,13 +34,14 @@ class Patience:
     def see_bill_held(self, seconds: float) -> None:
         self._held_seconds += seconds
 
+    def see_no_bill(self) -> None:
+        self._held_seconds = 0.0
+
     def see_end(self, message: Message, *, delivered: bool) -> None:
         if delivered:
             self._failing.pop(message.action, None)
         elif message.serial == self._serial:
             self._failing[message.action] = self._why
-        if message.is_bill:
-            self._held_seconds = 0.0
         self._serial = None
 
     def lost_with(self, message: Message, bill_behind: bool, reply_seconds: float) -> str | None:

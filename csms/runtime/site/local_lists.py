@@ -15,13 +15,16 @@ PROBLEM = "local-list"
 async def run_local_lists(site: Site) -> None:
     in_step: dict[str, tuple[Connection, int]] = {}  # with that revision of the tags
     under_way: set[str] = set()
+    preparing = asyncio.Lock()
 
     async def send(connection: Connection, revision: int) -> None:
         name = connection.charger
         try:
             calls = site.calls_to(name)
             driver = site.controller.driver(name)
-            text = await calls.converse(driver.send_tags(site.tags.local_list(name)))
+            async with preparing:  # a long list takes a while, and every charger has its own
+                talk = await asyncio.to_thread(lambda: driver.send_tags(site.tags.local_list(name)))
+            text = await calls.converse(talk)
         except CallFailedError:
             await asyncio.sleep(0 if connection.ended else RETRY_SECONDS)
         else:

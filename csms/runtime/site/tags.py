@@ -77,8 +77,11 @@ class Tags:
         self._priorities = {tag.upper(): priority for tag, priority in site.priorities.items()}
         self._listed = {tag.upper() for tag in site.tags}
 
+    def names(self) -> set[str]:
+        return self._listed | set(self._stored)
+
     def all(self) -> list[Tag]:
-        return [self.get(tag) for tag in sorted(self._listed | set(self._stored))]
+        return [self.get(tag) for tag in sorted(self.names())]
 
     def get(self, tag: str) -> Tag:
         if stored := self._stored.get(tag := tag.upper()):

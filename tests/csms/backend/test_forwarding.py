@@ -15,6 +15,7 @@ from testbed.processes import Server, live_fleet
 from testbed.sites import make_site, site_data
 from testbed.waiting import until
 from tests.support.raw import NOW, meter_values, raw_charger
+from tests.support.relay import drained, link_of
 
 OF_TRANSACTIONS = ("StartTransaction", "MeterValues", "StopTransaction")
 
@@ -29,14 +30,6 @@ def without_ids(messages, actions=OF_TRANSACTIONS):
         for *_, action, payload in messages
         if action in actions
     ]
-
-
-async def link_of(world):
-    return (await world.api.get("chargers/CP-1")).json()["backend"]
-
-
-async def drained(world):
-    await until(lambda: not any(link.backlog for link in world.site.backend_links.values()))
 
 
 async def test_it_hears_a_whole_session_unchanged_under_its_own_ids(forwarded, backend):
@@ -71,11 +64,7 @@ async def test_it_authorises_and_its_last_word_holds_while_it_is_away(forwarded,
     backend.tags = {"GOOD": good, "LISTED-BAD": {"status": "Blocked"}}
     world = await forwarded(site={"tags": ["LISTED", "LISTED-BAD"]}, simulated=False)
     async with raw_charger(f"{world.url}/CP-1") as charger:
-
-        async def statuses(*tags):
-            replies = [await charger.call("Authorize", {"idTag": tag}) for tag in tags]
-            return [reply["idTagInfo"]["status"] for reply in replies]
-
+        statuses = charger.statuses
         await until(lambda: world.site.backend_links["CP-1"].connected)
         assert (await charger.call("Authorize", {"idTag": "GOOD"}))["idTagInfo"] == good
         assert await statuses("LISTED-BAD") == ["Blocked"]
@@ -90,7 +79,7 @@ async def test_it_authorises_and_its_last_word_holds_while_it_is_away(forwarded,
             "Invalid",
         ]
         world.clock.time += 3600
-        assert await statuses("GOOD") == ["Expired"]
+        assert await statuses("GOOD") == ["Invalid"]  # it is forgotten, and not in the site's list
 
 
 async def test_a_start_with_no_authorize_gets_the_back_ends_word(forwarded, backend):

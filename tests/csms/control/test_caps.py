@@ -1,16 +1,26 @@
 """An operator's charging profiles cap the cars, with OCPP's stacking and schedules."""
 
+import asyncio
 import math
+from functools import partial
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from csms.control.caps import Capped, Caps
+from csms.control.controller import Controller
+from csms.control.policy import Policy
 from csms.control.timekeeping import iso
 from csms.gateway.v16 import foreign_profiles
+from csms.runtime.site import site as site_module
+from csms.runtime.site.site import Site
+from csms.runtime.solvers.solver import SolverError
 from simulators.charger.profiles import Profiles
+from simulators.charger.quirks import Quirk
 from simulators.mains import Feed
+from testbed.backend import Backend
+from testbed.fault_search.server import InlineSolver
 from testbed.sites import MONDAY, make_site
 from tests.support.profiles import profile
 
@@ -130,3 +140,41 @@ async def test_the_plan_knows_that_a_cap_is_coming(start):
 async def test_what_a_charger_would_reject(start, connector, given, cause):
     response = await cap(await start(make_site(1)), connector, given)
     assert response.status_code == 422 and cause in response.json()["detail"]
+
+
+@pytest.mark.parametrize("how", ["equal shares", "solvers fail", "solvers hang", "no SCIP"])
+@pytest.mark.parametrize("quirks", [[], [Quirk.TX_PROFILE_ONLY], [Quirk.WATTS_ONLY]])
+async def test_a_back_ends_caps_hold_with_no_planner(start, monkeypatch, how, quirks):
+    async def dead(*_):
+        if how == "solvers hang":
+            await asyncio.Event().wait()
+        raise SolverError("it is dead")
+
+    if how.startswith("solvers"):
+        monkeypatch.setattr(InlineSolver, "plan", dead)
+        monkeypatch.setattr(InlineSolver, "decide", dead)
+        monkeypatch.setattr(Site, "busy", property(_busy_but_for_solvers))
+    if how == "equal shares":
+        monkeypatch.setattr(site_module, "Controller", partial(Controller, policy=Policy.EQUAL))
+    site = {"limit_a": 80, "budget_seconds": 0 if how == "no SCIP" else 2}
+    async with Backend() as backend:
+        config = make_site(2, site, {"connectors": 2}, backend={"url": backend.url})
+        world = await start(config, quirks=quirks)
+        falling = profile("TxDefaultProfile", [(0, 9), (300, 7), (600, 0), (900, 12)])
+        shared = profile(
+            "ChargePointMaxProfile", [(0, 14)], kind="Absolute", startSchedule=iso(MONDAY)
+        )
+        await backend.send("CP-1", "SetChargingProfile", connectorId=0, csChargingProfiles=falling)
+        await backend.send("CP-2", "SetChargingProfile", connectorId=0, csChargingProfiles=shared)
+        world.plug(1, 2)
+        world.plug(2, connector=2)
+        for capped_a in 9, 7, 0, 12:
+            await world.run(150)
+            assert world.amps() == pytest.approx([capped_a, 0, 7, 7], abs=0.3)
+            await world.run(150)
+            assert world.amps()[0] <= (12 if capped_a == 0 else capped_a)
+
+
+def _busy_but_for_solvers(site):
+    tasks = [task for task in site._tasks if "Solving" not in task.get_coro().__qualname__]
+    return site._step_due or bool(tasks)

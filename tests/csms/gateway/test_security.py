@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 import trustme
 from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from websockets.exceptions import InvalidStatus
 
@@ -19,19 +19,10 @@ from csms.server import Settings, running
 from testbed.site_driver import client
 from testbed.sites import MONDAY, TOKEN, make_site
 from testbed.waiting import free_port, until
+from tests.support.certificates import PEM, request_for
 from tests.support.raw import raw_charger
 
-PEM = serialization.Encoding.PEM
 HOLDER = Holder("depot", "CP-1", ["SN-1", "bank.example"])
-
-
-def request_for(name, key, *extensions):
-    builder = x509.CertificateSigningRequestBuilder().subject_name(
-        x509.Name.from_rfc4514_string(name)
-    )
-    for extension in extensions:
-        builder = builder.add_extension(extension, critical=True)
-    return builder.sign(key, hashes.SHA256()).public_bytes(PEM).decode()
 
 
 @pytest.fixture

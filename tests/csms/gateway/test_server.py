@@ -61,7 +61,7 @@ async def test_a_faulty_handshake_leaves_a_trace(start):
     assert "its handshake is faulty" in await world.log()
 
 
-async def test_a_new_key_is_kept_and_ends_the_old_one_once_it_is_used(start, tmp_path):
+async def test_a_new_key_is_kept_and_ends_the_old_one(start, tmp_path):
     async def statuses(world, *keys):
         return [await status(f"{world.url}/CP-1", "CP-1", key) for key in keys]
 
@@ -82,7 +82,7 @@ async def test_a_new_key_is_kept_and_ends_the_old_one_once_it_is_used(start, tmp
     world = await start(make_site(1, each={"password": "old"}))
     assert await change_key(world, KEY.hex()) == "Accepted"
     world = await restart(world)
-    assert await statuses(world, b"old", b"other", KEY, b"old") == [101, 401, 101, 401]
+    assert await statuses(world, b"old", b"other", KEY, b"old") == [401, 401, 101, 401]
     world = await restart(world)
     assert await statuses(world, b"old", KEY.hex().encode()) == [401, 101]
     assert await statuses(await restart(world, "from the file"), KEY, b"from the file") == [

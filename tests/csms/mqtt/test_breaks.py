@@ -3,13 +3,13 @@
 import asyncio
 import contextlib
 import json
-import os
 import socket
 
 import aiomqtt
 import pytest
 
 from csms.control.timekeeping import iso
+from csms.mqtt import bridge
 from testbed import services
 from testbed.sites import MONDAY, make_site
 from testbed.waiting import PATIENCE_SECONDS, until
@@ -131,7 +131,43 @@ async def test_a_write_to_a_broker_that_has_hung_up_leaves_no_traceback(caplog):
     loop = asyncio.get_running_loop()
     with socket.socket() as closed:
         number = closed.fileno()
-    loop.call_soon(loop.add_writer, number, print)  # as aiomqtt does
-    loop.call_soon(os.close, number)  # any other failure is still logged
-    await asyncio.sleep(0)
-    assert "Exception in callback" in caplog.text and "add_writer" not in caplog.text
+        bridge._Client("127.0.0.1")._on_socket_register_write(None, None, closed)
+    await asyncio.sleep(0.01)
+    assert caplog.text == ""
+    loop.call_soon(loop.add_writer, number, print)  # anybody else's is still logged
+    await asyncio.sleep(0.01)
+    assert "add_writer" in caplog.text
+
+
+@pytest.mark.parametrize("how", ["reload", "restart"])
+async def test_a_removed_chargers_retained_topics_go(start, tmp_path, request, how):
+    broker = (stack := contextlib.ExitStack()).enter_context(services.mosquitto(tmp_path))
+    request.addfinalizer(stack.close)
+    mqtt = {"url": f"mqtt://127.0.0.1:{broker.port}"}
+    world = await start(make_site(2, mqtt=mqtt))
+
+    async def chargers_kept():
+        """All that is retained comes before a message that is published afterwards."""
+        kept = []
+        async with aiomqtt.Client("127.0.0.1", broker.port) as client:
+            await client.subscribe("#")
+            await client.publish("end")
+            async for message in client.messages:
+                if message.topic.value == "end":
+                    break
+                if message.retain:
+                    kept.append(f"{message.topic} {message.payload}")
+        return [sum(name in each for each in kept) for name in ("CP-1", "CP-2")]
+
+    async def kept(*counts):
+        return await chargers_kept() == list(counts)
+
+    await until(lambda: kept(8, 8))
+    world.cut_off(2)
+    if how == "reload":
+        world.reload(make_site(1, mqtt=mqtt))
+        await world.run(30)
+    else:
+        world.server.node.configs["depot"] = make_site(1, mqtt=mqtt)
+        await world.restart(online=1)
+    await until(lambda: kept(8, 0))

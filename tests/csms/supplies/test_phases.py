@@ -131,3 +131,13 @@ async def test_the_buildings_own_imbalance_counts(start):
     world.plug(1)
     await world.run(15)
     assert world.amps() == [8]
+
+
+@pytest.mark.parametrize(("fallback_a", "phases"), [(0, 1), (6, 3)])
+async def test_no_switch_where_a_lapse_would_undo_it_with_no_pause(start, fallback_a, phases):
+    site = {"limit_a": [32, 8, 8], "fallback_a": fallback_a}
+    limits = [{"from": "20:00", "to": "21:00", "limit_a": 6}]
+    world = await start(make_site(1, site, SWITCHING | {"max_a": 32}, limits=limits))
+    world.plug(1)
+    await world.run(1200, step=10)
+    assert drawn(world)[0] == phases
