@@ -51,12 +51,16 @@ def frames():
             "MeterValues", meter_values % readings(20_000, 7, first=2).replace("]}", ",]}")
         ),
         "One reading of 190,000 samples": call("MeterValues", meter_values % readings(1, 190_000)),
-        "100,000 signed values": call("MeterValues", meter_values % json.dumps([signed] * 200, separators=",:")),
+        "100,000 signed values": call(
+            "MeterValues", meter_values % json.dumps([signed] * 200, separators=",:")
+        ),
         "190,000 lists in a DataTransfer": call("DataTransfer", f'{{"data":[{"[]," * 190_000}0]}}'),
-        "4 MiB of text in a status": call("StatusNotification", f'{{"info":"{"://:" * (MIB - 50)}"}}'),
+        "4 MiB of text in a status": call(
+            "StatusNotification", f'{{"info":"{"://:" * (MIB - 50)}"}}'
+        ),
         "4 MiB of bare quotes": call("DataTransfer", '{"data":"' + 'a"' * (2 * MIB - 50) + '"}'),
         "4 MiB of backslashes": call("DataTransfer", '{"data":"' + "\\" * (4 * MIB - 100) + '",}'),
-    }  # fmt: skip
+    }
 
 
 def requests():
@@ -81,10 +85,18 @@ def requests():
         "A tag list of commas": ("POST", "tags", "tag\n" + ("," * 16_000 + "\n") * 65),
         "2,000 prices": ("PUT", "prices", json.dumps({"items": prices})),
         "300,000 empty prices": ("PUT", "prices", f'{{"items":[{"{}," * 300_000}{{}}]}}'),
-        "90,000 unknown keys": ("PUT", "limit", json.dumps({f"{n:x}": 0 for n in range(90_000)}, separators=",:")),
-        "The same, to adopt a charger": ("POST", "chargers", json.dumps({f"{n:x}": 0 for n in range(90_000)}, separators=",:")),
+        "90,000 unknown keys": (
+            "PUT",
+            "limit",
+            json.dumps({f"{n:x}": 0 for n in range(90_000)}, separators=",:"),
+        ),
+        "The same, to adopt a charger": (
+            "POST",
+            "chargers",
+            json.dumps({f"{n:x}": 0 for n in range(90_000)}, separators=",:"),
+        ),
         "49,000 lists in a raw command": ("POST", "chargers/CP-1/commands/DataTransfer", junk),
-    }  # fmt: skip
+    }
 
 
 async def answer_to(socket, unique_id):
@@ -174,9 +186,16 @@ def main():
     }
     usual_ms = statistics.median(during["Nothing"])
     rows = [
-        [name, outcome, f"{seconds:.2f}", f"{max(during[name]):.0f}", f"{max(during[name]) / usual_ms:.0f}", rss // MIB]
+        [
+            name,
+            outcome,
+            f"{seconds:.2f}",
+            f"{max(during[name]):.0f}",
+            f"{max(during[name]) / usual_ms:.0f}",
+            rss // MIB,
+        ]
         for name, (_, _, outcome, seconds, rss) in spans.items()
-    ]  # fmt: skip
+    ]
     report.table(
         ["Sent", "Outcome", "After s", "Other's longest wait, ms", "× its usual", "MiB"], rows
     )

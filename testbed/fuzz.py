@@ -10,6 +10,7 @@ import random
 import sys
 import time
 import traceback
+import warnings
 import zipfile
 from datetime import UTC
 from pathlib import Path
@@ -40,11 +41,16 @@ SAMPLES = [
 READINGS = [{"timestamp": NOW, "sampledValue": SAMPLES}]
 CALLS = {
     "MeterValues": {"connectorId": 1, "transactionId": 7, "meterValue": READINGS},
-    "StopTransaction": {"transactionId": 7, "meterStop": 9, "timestamp": NOW, "transactionData": READINGS},
+    "StopTransaction": {
+        "transactionId": 7,
+        "meterStop": 9,
+        "timestamp": NOW,
+        "transactionData": READINGS,
+    },
     "StartTransaction": {"connectorId": 1, "idTag": "04A1", "meterStart": 5, "timestamp": NOW},
     "StatusNotification": {"connectorId": 1, "errorCode": "NoError", "status": "Charging"},
     "BootNotification": {"chargePointVendor": "Maker", "chargePointModel": "One"},
-}  # fmt: skip
+}
 TAGS = [
     ["RFID", "Driver", "Valid until", "Blocked", "Priority", "Chargers"],
     ["04A1", "Fleet 1", "31.12.2030", "no", "1,5", "CP-1"],
@@ -52,8 +58,8 @@ TAGS = [
 ]
 PIECES = [
     *(bytes([each]) for each in b"\"'{}[],:;\\ \t\r\n\x00\xff|.-e0"),
-    b"\\u", b"\\ud800", b"null", b"nan", b"1e999", b"9" * 30, b"\xef\xbb\xbf", b"\xc2\xb2", b"99999",
-    b"0001-01-01T00:00:00+23:59", b"9999-12-31", b"[]", b"{}", b'=""',
+    b"\\u", b"\\ud800", b"null", b"nan", b"1e999", b"9" * 30, b"\xef\xbb\xbf", b"\xc2\xb2",
+    b"99999", b"0001-01-01T00:00:00+23:59", b"9999-12-31", b"[]", b"{}", b'=""',
 ]  # fmt: skip
 ODD_VALUES = [None, True, -1, 1e308, 2**63, "", "nan", "-0", "1e400", [], {}, [[]], [None], "\x00"]
 
@@ -114,7 +120,7 @@ def _read_call(data):
     try:
         message = frames.parse(data)
         understood = _driver.understand(
-            getattr(message, "action", ""), getattr(message, "payload", {})
+            getattr(message, "action", "") or "", getattr(message, "payload", {})
         )
     except (frames.FrameError, RefusedError) as error:
         orjson.dumps([str(error), getattr(error, "unique_id", None)])
@@ -151,6 +157,7 @@ def main():
     parser.add_argument("--first", type=int, default=1_000_000, help="the first seed")
     flags = parser.parse_args()
     logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore")  # openpyxl's, of each spoiled workbook
     failures = 0
     for name, target in TARGETS.items():
         seed, until, slowest = flags.first, time.monotonic() + flags.seconds, 0.0

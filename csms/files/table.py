@@ -15,6 +15,7 @@ from csms.config.errors import InputError, suggest
 from csms.config.text import decode, printable, read_bytes
 
 MAX_MB = 64
+MAX_ROWS = 500_000
 MAX_COLUMNS = 200  # that are looked at
 MAX_CELLS = 16_384  # in a row, and
 MAX_LINES = 1_048_576  # in a sheet, blank ones too: as many as a spreadsheet has
@@ -33,7 +34,7 @@ class NoColumnError(InputError):
 class Limits(NamedTuple):
     """Past them, a file is refused."""
 
-    rows: int = 500_000
+    rows: int = MAX_ROWS
     unpacked_mb: int = 256
     row_name: str = "rows"
 

@@ -74,7 +74,7 @@ class TimeReader:
                 return datetime.fromisoformat(cell)
             except ValueError:
                 return _parse_words(cell)
-        except (ValueError, OverflowError, parser.UnknownTimezoneWarning):
+        except (ValueError, ArithmeticError, parser.UnknownTimezoneWarning):
             raise ValueError("is not a date with a time of day") from None
 
 

@@ -65,10 +65,16 @@ def session_from(row: RowMapping) -> Session:
 
 
 def open_session(
-    connection: Connection, site: str, session: Session, taken_ids: Container[int] = ()
+    connection: Connection,
+    site: str,
+    session: Session,
+    taken_ids: Container[int] = (),
+    stand_in: int | None = None,
 ) -> Session:
     """Insert it and give it its id, or find the one that this start repeats. Its charger has had
-    the `taken_ids` from another server."""
+    the `taken_ids` from another server. It replaces an adopted session that was its `stand_in`."""
+    if stand_in is not None:
+        connection.execute(tables.sessions.delete().filter_by(id=stand_in))
     row = _fixed(site, session)
     start = {name: value for name, value in row.items() if name != "started" and value is not None}
     same = _same_start(frozenset(start), clockless=(session.charger_started or 0) < YEAR_2010)

@@ -15,6 +15,7 @@ from testbed.fault_search.rule import ViolationError
 
 BILLS = "StartTransaction", "StopTransaction"
 BILL_SECONDS = 900  # for the last bills to arrive, past whatever it is deaf to
+TEMPERS = "as any", "down", "late", "pending", "replaced", "reload"
 TRIGGER_BOOT = [2, "boot", "TriggerMessage", {"requestedMessage": "BootNotification"}]
 
 
@@ -25,13 +26,15 @@ class Temperamental(Backend):
         super().__init__(world, trace)
         chance = world.chance
         self._deaf_to = chance.choice([None, "MeterValues", "MeterValues", "StatusNotification"])
+        self._tempers = chance.choice([TEMPERS, TEMPERS, ["down", "reload"], ["late", "reload"]])
+        self._deaf_to = self._deaf_to if self._tempers is TEMPERS else None
         self._deafness = chance.choice(["silence", "errors"])
         self._urls = (f"ws://backend-{n}.invalid" for n in itertools.count(2))
         self._late_until = self._pending_until = -math.inf
         self._muddled_until = -math.inf  # until then, a link may stand still while others move
         self._booted, self._pending, self._ends = set(), set(), {}
         self._givers, self._starts_heard, self._stops_owed = {}, {}, {}
-        self._url = None
+        self._url, self._late_for = None, ()
 
     async def dial(self, table, identity, password):
         self._url = table.url
@@ -39,11 +42,14 @@ class Temperamental(Backend):
 
     def strike(self, until):
         world = self._world
-        kind = world.chance.choice(["as any", "down", "late", "pending", "replaced", "reload"])
+        kind = world.chance.choice(self._tempers)
         if kind in ("as any", "down"):
             kind, _ = super().strike(until, *[kind] * (kind == "down"))
         elif kind == "late":
             self._late_until = until
+            self._late_for = world.chance.choice(
+                [BILLS, (*OF_TRANSACTIONS, "Heartbeat", "Authorize")]
+            )
         elif kind == "pending":
             self._pending_until = until
             self._loop.call_at(until, self._end_pending)
@@ -101,7 +107,7 @@ class Temperamental(Backend):
             while True:
                 kind, call, *rest = orjson.loads(await end.recv())
                 if kind == 2 and (reply := self._reply(url, name, *rest)):
-                    if self._loop.time() < self._late_until:
+                    if self._loop.time() < self._late_until and rest[0] in self._late_for:
                         await asyncio.sleep(1.2 * self._world.config.backend.reply_seconds)
                     await end.send(orjson.dumps([reply[0], call, *reply[1:]]))
 
@@ -135,7 +141,9 @@ class Temperamental(Backend):
             return
         first_at = self._starts_heard.get((url, name, message))
         self._starts_heard[url, name, message] = now
-        if first_at is not None and first_at > self.troubled_until + 1:
+        # After two resets of a clock, two starts may be the same in every field.
+        alike = sum(start == message for (of, _), start in self._starts.items() if of == name)
+        if alike < 2 and first_at is not None and first_at > self.troubled_until + 1:
             self._fail(f"the back end has two transactions for {message}")
         for (other, stop), (tag, before) in self._stops_owed.items():
             overtaken = tag == payload["idTag"] and other != name and (name, message) in before

@@ -91,6 +91,14 @@ class Session:
         since_kwh = self.energy_kwh - self.known_soc_at_kwh
         return min(self.known_soc + since_kwh / self.battery.room_kwh(0.0), 1.0)
 
+    def stands_in_for(self, start: events.Started) -> bool:
+        """Whether it was adopted only because that start was late."""
+        if not self.adopted or self.stopped is not None:
+            return False
+        if self.charger_started is None or start.charger_time is None:
+            return self.foreign_id is None and not self.energy_kwh
+        return start.charger_time <= self.charger_started
+
     def set_soc(self, soc: float) -> None:
         self.known_soc = soc
         self.known_soc_at_kwh = self.energy_kwh

@@ -9,7 +9,6 @@ from csms.control.chargers.installation import Installation
 from csms.control.commands import AskForReading, AskForStatus
 from csms.control.events import State, StopCause
 from csms.control.prices import Prices
-from csms.control.records.register import Register
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits, recall
 from csms.control.safety.account import CarPhases
@@ -80,9 +79,6 @@ class Transactions:
         if connector is None or self.find(charger, event.session):
             return
         if lost := self.on(connector):
-            if _is_its_start(event, lost.record):  # so this session will have all its energy
-                lost.record.register = Register()
-                lost.record.cost = None
             self.close(lost, now, estimated=True)
         if (earlier := self.latest(connector)) and earlier.record.estimated:
             earlier.record.register.stop(event.meter_wh)
@@ -382,15 +378,6 @@ class Transactions:
         )
         since = now.elapsed_at(record.started)
         return ActiveSession(record, connector, car, since, switching=Switching(turn=since))
-
-
-def _is_its_start(start: events.Started, record: Session) -> bool:
-    """Whether a session was adopted only because its start was late."""
-    if not record.adopted or start.adopted:
-        return False
-    if start.meter_wh is not None and record.register.last_wh is not None:
-        return start.meter_wh < record.register.last_wh
-    return record.foreign_id is None
 
 
 def _was_still_hungry(session: ActiveSession) -> bool:

@@ -14,7 +14,7 @@ from csms.control.actions import Log
 from csms.control.commands import InstallCertificate
 from csms.control.driver import reports
 from csms.control.driver.reports import Answer, Report, Understood
-from csms.control.driver.wire import Payload, RefusedError
+from csms.control.driver.wire import Bulky, Payload, RefusedError
 from csms.control.records.session import Session
 from csms.gateway.security.holders import Holder
 from csms.gateway.transport.connection import Connection
@@ -156,7 +156,10 @@ class Reception:
         elif session:
             site.complete(session, stop)
         else:
-            raw = orjson.dumps(report.payload, option=orjson.OPT_SORT_KEYS)
+            kept = report.payload
+            if isinstance(kept, Bulky):  # its readings have been stored as such
+                kept = {key: value for key, value in kept.items() if not isinstance(value, list)}
+            raw = orjson.dumps(kept, option=orjson.OPT_SORT_KEYS)
             row = {"time": site.clock.now(), "charger": stop.charger, "digest": records.digest(raw)}
             site.journal.add(tables.stray_stops, row | {"payload": raw.decode()})
             text = (

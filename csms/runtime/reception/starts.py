@@ -28,8 +28,15 @@ class Starts:
         site = self._site
         start, admission = self._judge(report.start)
         fresh = Session.of(start, site.clock.now())
-        taken = site.status().charger(start.charger).foreign_ids
-        job = partial(records.open_session, site=site.name, session=fresh, taken_ids=taken)
+        charger = site.status().charger(start.charger)
+        here = (each for each in charger.adopted_sessions if each.connector == start.connector)
+        job = partial(
+            records.open_session,
+            site=site.name,
+            session=fresh,
+            taken_ids=charger.foreign_ids,
+            stand_in=next((each.id for each in here if each.stands_in_for(start)), None),
+        )
         if self._relay.on:
             settled = self._admissions.is_settled(start.charger, start.id_tag)
             opening = self._relay.open_session(fresh, report.payload, job, settled=settled)

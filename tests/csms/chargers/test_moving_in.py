@@ -81,7 +81,7 @@ async def test_a_start_that_was_only_late_gets_all_the_energy_once(start):
         for wh in 1200, 1300:
             await charger.call("MeterValues", meter_values(99, {"value": str(wh)}))
         await charger.stop(await charger.start(1000), 2000)
-    assert [each["energy_kwh"] for each in await world.items("sessions")] == [1, 0]
+    assert [each["energy_kwh"] for each in await world.items("sessions")] == [1]
 
 
 async def test_an_id_at_an_empty_connector_is_not_adopted(start):
@@ -110,7 +110,7 @@ def hangs_up_on(fatal, times):
 FATAL = {
     "GetConfiguration with no keys": (lambda a, p: a == "GetConfiguration" and not p, 2),
     "GetConfiguration for": (lambda a, p: a == "GetConfiguration", 5),
-    "TriggerMessage for StatusNotification": (lambda a, p: a == "TriggerMessage", 3),
+    "ClearChargingProfile": (lambda a, p: a == "ClearChargingProfile", 3),
     "GetCompositeSchedule": (lambda a, p: a == "GetCompositeSchedule", 3),
     "Absolute TxProfile": (lambda a, p: "'TxProfile'" in str(p) and "Absolute" in str(p), 3),
 }

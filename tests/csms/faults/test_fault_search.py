@@ -11,6 +11,7 @@ HOURS = 0.5
 SEEDS = 0, 1, 5, 8, 11, 21, 34, 37, 48, 64, 1000, 1004, 1006, 1009, 1131, 1196, 1203, 1256, 1295
 ONCE_HUNTED = 500004, 500018, 500060, 500102
 REAL_SEEDS = range(world.FIRST_REAL_SEED, world.FIRST_REAL_SEED + 24)
+RELAY_SEEDS = range(world.FIRST_RELAY_SEED, world.FIRST_RELAY_SEED + 24)
 MOST_TRIES = 200  # of sites that could show a fault; docs/safety.md says how many each needs
 HUNG_SECONDS = 1200  # for a test of many runs: far more than it takes, and well within CI's limit
 
@@ -27,6 +28,12 @@ def test_so_it_does_with_real_meters_on_a_real_mains():
     results = [world.run(seed, HOURS) for seed in REAL_SEEDS]
     assert [each for each in results if each.violation] == []
     assert sum(each.judged_seconds for each in results) > 3 * 3600
+
+
+@pytest.mark.parametrize("seed", RELAY_SEEDS)
+def test_no_bill_is_held_up_doubled_or_lost_whatever_the_back_ends_temper(seed):
+    result = world.run(seed, HOURS)
+    assert result.violation is None and result.transactions > 1
 
 
 @pytest.mark.timeout(HUNG_SECONDS)

@@ -27,9 +27,10 @@ ATOMS = st.none() | st.booleans() | st.integers(-(10**17), 10**17)
 
 def payloads_of(text):
     inner = st.recursive(
-        ATOMS | text, lambda each: st.lists(each, max_size=3) | st.dictionaries(KEYS, each, max_size=3),
+        ATOMS | text,
+        lambda each: st.lists(each, max_size=3) | st.dictionaries(KEYS, each, max_size=3),
         max_leaves=12,
-    )  # fmt: skip
+    )
     return st.dictionaries(KEYS, inner, max_size=4)
 
 
@@ -155,6 +156,7 @@ def workbook(change):
     ("make", "cause"),
     [
         (lambda: b"tag\n" + b"A\n" * 400_000, "20,000 tags"),
+        (lambda: b"tag,expires\nA,2031-01-13 08:00" + b"9" * 30 + b" x", "is not a date"),
         (lambda: b"tag" + b"," * 10**6, "16,384 cells"),
         (lambda: workbook(lambda part: part + b" " * 17 * 2**20), "16 MiB"),
         (
