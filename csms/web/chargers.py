@@ -44,10 +44,19 @@ async def read_charger(
 
 @router.delete("/chargers/{charger}", status_code=204)
 async def remove_charger(
-    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger, switched_off: bool = False
+    door: TheDoor,
+    actor: TheActor,
+    site: TheSite,
+    charger: TheCharger,
+    switched_off: bool = False,
+    abandon_bills: bool = False,
 ) -> None:
     """An adopted or retired one. It counts while it may be drawing, unless `switched_off`."""
-    await door.perform(chargers.RemoveCharger(actor, site, charger, switched_off=switched_off))
+    await door.perform(
+        chargers.RemoveCharger(
+            actor, site, charger, switched_off=switched_off, abandon_bills=abandon_bills
+        )
+    )
 
 
 @router.post("/chargers/{charger}/test", status_code=202)

@@ -99,6 +99,7 @@ class RemoveCharger(Change[None]):
 
     charger: str
     switched_off: bool
+    abandon_bills: bool = False
 
     async def run_at(self, place: Place) -> None:
         site = place.site
@@ -108,9 +109,19 @@ class RemoveCharger(Change[None]):
         if self.switched_off and charger.online:
             raise ConflictError("it is still connected, so it has not been switched off")
         if self.switched_off:
+            self._check_bills(place, charger.id)
             site.remove(charger.id)
         else:
             site.retire(charger.table)
+
+    def _check_bills(self, place: Place, charger: str) -> None:
+        link = place.site.backend_links.get(charger)
+        if not (link and (count := link.bills + link.set_aside_bills)):
+            return
+        text = f"The back end has yet to get {count} of its starts and stops"
+        if not self.abandon_bills:
+            raise ConflictError(f"{text}. Wait until it has, or add abandon_bills=true.")
+        place.site.log("error", f"{text}. They were abandoned by {self.actor.name}.", charger)
 
 
 @dataclass(frozen=True)

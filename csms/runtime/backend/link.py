@@ -73,6 +73,8 @@ class Link:
         self._followers: set[Link] = set()
         self._triggered: set[str] = set()  # actions that may go although its boot is pending
         self._sending: Message | None = None
+        self._booting: Payload | None = None  # the charger's own boot, when the last was sent
+        self._refused_boot: Payload | None = None
         self._closed = False
 
     @property
@@ -120,7 +122,8 @@ class Link:
             call = Call(action, payload, self._table.reply_seconds, Urgency.RAISE)
             with contextlib.suppress(CallFailedError, TimeoutError):
                 async with asyncio.timeout_at(float(until)):
-                    return await self._line.call(call)
+                    reply = await self._line.call(call)
+                    return reply if self._is_current else {}
         return {}
 
     async def wait_for_verdict(self, session: int, tag: str) -> None:
@@ -142,7 +145,8 @@ class Link:
 
     async def end_set_aside(self, *, keep: bool) -> int:
         """They are sent again, or else discarded. Returns how many they are."""
-        if keep and (moved := self._translation.begun_elsewhere(self.outbox.set_aside_sessions)):
+        moved = self._translation.begun_elsewhere(self.outbox.set_aside_sessions, self._account())
+        if keep and moved:
             sessions = await self._site.journal.run(partial(outbox.sessions_among, ids=moved))
         else:
             sessions = []
@@ -182,6 +186,8 @@ class Link:
         self.step()
 
     def answer(self, action: str, payload: Payload) -> Awaitable[Payload]:
+        if action == "SetChargingProfile":
+            self._end_other_caps()
         return self._commands.answer(self._charger, action, payload)
 
     # What the back end's commands ask of it.
@@ -213,6 +219,11 @@ class Link:
     @property
     def _boot_due(self) -> bool:
         return self.memory.boot_due(has_booted=any(self._charger.identity))
+
+    @property
+    def _is_current(self) -> bool:
+        """Whether its line is to the back end that the site file names now."""
+        return self.memory.account == self._account()
 
     def _account(self) -> str:
         backend = self._site.config.backend
@@ -279,7 +290,11 @@ class Link:
             payload = self._translation.payload(message, self._site.clock.now())
         elif send.boot:
             action = "BootNotification"
+            self._booting = self.memory.last_boot
             payload = self.memory.last_boot or translation.boot_of(self._charger.identity)
+            if payload is self._refused_boot:
+                self._refused_boot = None  # the two forms take turns
+                payload = translation.boot_of(self._charger.identity)
         else:
             action = "Heartbeat"
             payload = {}
@@ -296,6 +311,7 @@ class Link:
         if error is None:
             self._see_reply(send, payload, outcome.result())
         elif isinstance(error, RefusedError):
+            self._refused_boot = payload if send.boot else self._refused_boot
             self._machine.see_refusal(send, error, _now())
             self.step()
         elif isinstance(error, NoReplyError) and not line.ended:  # or `see_loss` follows
@@ -310,19 +326,25 @@ class Link:
         else:
             self._machine.see_reply(send)
             if send.boot:
-                self._see_registration(payload, reply)
+                self._see_registration(self._booting, reply)
             elif message:
-                self.verdicts.take(message, payload, reply, news=self._finish(message))
+                if self._is_current:
+                    self.verdicts.hear(payload, reply)
+                self.verdicts.take(message, reply, news=self._finish(message))
         self.step()
 
-    def _see_registration(self, boot: Payload, reply: Payload) -> None:
+    def _see_registration(self, boot: Payload | None, reply: Payload) -> None:
         status = payloads.status(reply) or "an error"
         interval = max(fields.integer(fields.get(reply, "interval")) or 0, 0)
         self._machine.see_registration(status, interval, _now())
         if status == "accepted":
-            if self.memory.moved:  # this back end could neither see nor clear them
-                self._site.tell(events.CapsCleared(self._name, Criteria("backend")))
+            self._end_other_caps()
             self.memory.see_registration(boot)
+
+    def _end_other_caps(self) -> None:
+        """This back end could neither see nor clear them."""
+        if self.memory.take_over_caps():
+            self._site.tell(events.CapsCleared(self._name, Criteria("backend")))
 
     def _give_up(self, message: Message, why: str | None) -> None:
         first = not self._state.set_aside

@@ -177,7 +177,8 @@ class LinkMachine:
             return HangUp()
         if facts.boot_due:
             return self._boot(facts, now)
-        if self._doubt and facts.head and facts.head.serial != self._doubt.message.serial:
+        overtaken = self._doubt and facts.head and facts.head.serial != self._doubt.message.serial
+        if overtaken and not self._hopes_for_answer(facts, now):
             self._end_doubt()
         return (
             self._settle_doubt(self._doubt, facts, now)
@@ -252,7 +253,7 @@ class LinkMachine:
                 self._blame_message(self._doubt)
             elif self._doubt:
                 self._doubt.probed = True
-                self.problem = f"The back end fails on every message: {why}."
+                self.problem = f"The back end fails even on a Heartbeat: {why}."
         elif error.unsupported and not message.of_a_transaction:  # such as a security event
             self._verdict = GiveUp(message, None)
         elif error.unsupported or error.blames_payload:  # it would only come again

@@ -35,6 +35,7 @@ class Memory:
         unnoted = account if stored else None  # version 1.1.0 knew of only one
         self.first_account: str | None = stored.get("first_account", unnoted)
         self._booted_at: str | None = stored.get("booted_at", unnoted)
+        self._caps_account: str | None = stored.get("caps_account", self._booted_at)
         self._key_account: str | None = stored.get("key_account", unnoted)
         self.last_boot: Payload | None = stored.get("last_boot") or stored.get("boot")
         self._boot_waits = stored.get("boot") is not None
@@ -64,8 +65,16 @@ class Memory:
         """The present back end has accepted that boot, or needs none."""
         self._boot_waits = self._boot_waits and boot is not self.last_boot
         self._booted_at = self.account
+        self._caps_account = self.account
         self.first_account = self.first_account or self.account
         self._save()
+
+    def take_over_caps(self) -> bool:
+        """Returns whether the charger's caps were another back end's until now."""
+        before = self._caps_account
+        self._caps_account = self.account
+        self._save()
+        return before not in (None, self.account)
 
     def passwords(self, table: ChargerTable) -> list[bytes | None]:
         """To be tried in turn: back ends differ in whether a key in hex means its bytes."""
@@ -107,6 +116,7 @@ class Memory:
             "last_boot": self.last_boot,
             "booted_at": self._booted_at,
             "first_account": self.first_account,
+            "caps_account": self._caps_account,
             "sessions": {str(session): list(known) for session, known in self.sessions.items()},
             "key": self._key,
             "key_account": self._key_account,

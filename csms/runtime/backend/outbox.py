@@ -89,7 +89,8 @@ class Outbox:
         return None
 
     def has_bill_behind(self, head: Message) -> bool:
-        """One that could go if the head were set aside, as a start's own stop could not."""
+        """One that could go if the head were set aside, as a start's own stop could not.
+        Of any two bills, at most one is that stop."""
         return any(
             bill.serial > head.serial
             and not (head.action == START and bill.session == head.session)
@@ -138,15 +139,16 @@ class Outbox:
 
     def finish(self, message: Message, refusal: str | None = None) -> bool:
         """Returns whether it was still waiting."""
-        first = self._first[0].serial if self._first else None
-        if first == message.serial:
-            self._first.popleft()
-        elif (first or self._read_until + 1) > message.serial:
+        oldest_waiting = self._first[0].serial if self._first else self._read_until + 1
+        if message.serial < oldest_waiting:
             return False
+        if self._first and message.serial == oldest_waiting:
+            self._first.popleft()
         else:  # earlier ones have been taken up again while it was on its way
             self._rewind()
         self._state.backlog -= 1
         if self._bills.pop(message.serial, None):
+            self._state.bills = len(self._bills)
             self._order.remove(self._charger, message)
         row = {"of_site": self._site.name, "of_charger": self._charger, "of_serial": message.serial}
         if refusal:
@@ -177,6 +179,8 @@ class Outbox:
                 self._keep_waiting(bill)
             self._bills = dict(sorted(self._bills.items()))
             self._rewind()
+        elif not self._state.set_aside:
+            self.set_aside_sessions.clear()
         return len(serials)
 
     def close(self) -> None:
@@ -214,6 +218,7 @@ class Outbox:
 
     def _keep_waiting(self, bill: Message) -> None:
         self._bills[bill.serial] = bill._replace(payload="")
+        self._state.bills = len(self._bills)
         self._order.add(self._charger, self._bills[bill.serial])
 
     def _keep_set_aside(self, bill: Message) -> None:

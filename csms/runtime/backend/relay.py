@@ -109,10 +109,12 @@ class Relay:
             link.step()
 
     async def authorize(self, name: str, tag: str) -> Admission | None:
-        reply = await self.link(name).ask("Authorize", {"idTag": tag})
+        link = self.link(name)
+        self._site.backend_tags.see_question(name)
+        reply = await link.ask("Authorize", {"idTag": tag})
         if admission := payloads.admission(fields.get(reply, "idTagInfo")):
             self._site.backend_tags.hear(name, tag, admission, asked=True)
-        return admission
+        return admission and link.verdicts.excuse(tag, admission)
 
     def open_session(
         self,
@@ -145,6 +147,8 @@ class Relay:
             link.verdicts.see_told(opening)
 
     def _add_once(self, link: Link, action: str, payload: Payload, session: Session | None) -> None:
+        if action == STOP and session and session.stopped is not None and not session.estimated:
+            return  # a repeat, however it differs from the first
         if session and session.adopted:  # its id is the back end's own
             session = None
         elif session and not session.forwarded:  # it began before the site had a back end

@@ -29,9 +29,9 @@ class Translation:
         self._starts: dict[int, Message] = {}
         self._insisted_until = 0
 
-    def begun_elsewhere(self, sessions: set[int]) -> list[int]:
-        memory = self._memory
-        return [each for each in sessions if each in memory.sessions and not memory.known(each)]
+    def begun_elsewhere(self, sessions: set[int], account: str) -> list[int]:
+        known = self._memory.sessions
+        return [each for each in sessions if each in known and known[each].account != account]
 
     def insist(self, until_serial: int, begun_elsewhere: list[Session]) -> None:
         self._insisted_until = until_serial
@@ -39,7 +39,10 @@ class Translation:
 
     def first(self, head: Message) -> Message:
         """What must go before the head can, or else the head."""
-        return self._starts.get(head.session or 0, head)
+        session = head.session or 0
+        if self._memory.known(session):  # the site file has gone back to where it began
+            self._starts.pop(session, None)
+        return self._starts.get(session, head)
 
     def see_introduced(self, start: Message) -> bool:
         """Or that it cannot be. Returns whether that is news."""

@@ -49,11 +49,20 @@ class Verdicts:
             self.awaited[session] = self.awaited[session] or admission
         return self.awaited[session] is not None
 
-    def take(self, message: Message, sent: Payload, reply: Payload, *, news: bool) -> None:
-        """It is no `news` if the message had been given up, or answered already."""
+    def excuse(self, tag: str, admission: Admission) -> Admission:
+        """That the back end has yet to hear of a stop is not the driver's fault."""
+        if admission.status is TagStatus.IN_USE and self._order.owes_stop(tag.upper()):
+            return admission._replace(status=TagStatus.ACCEPTED)
+        return admission
+
+    def hear(self, sent: Payload, reply: Payload) -> None:
         admission = payloads.admission(fields.get(reply, "idTagInfo"))
         if admission and (tag := payloads.id_tag(sent)):
             self._site.backend_tags.hear(self._charger, tag, admission)
+
+    def take(self, message: Message, reply: Payload, *, news: bool) -> None:
+        """It is no `news` if the message had been given up, or answered already."""
+        admission = payloads.admission(fields.get(reply, "idTagInfo"))
         number = payloads.given_id(reply)
         if message.action != START or (session := message.session) is None or number is None:
             return
@@ -62,14 +71,7 @@ class Verdicts:
                 text = f"The back end has answered late, and has session {session} as transaction"
                 self._site.log("warning", f"{text} {number}, which will not end.", self._charger)
             return
-        if (
-            admission
-            and admission.status is TagStatus.IN_USE
-            and self._order.owes_stop(message.tag)
-        ):
-            admission = admission._replace(
-                status=TagStatus.ACCEPTED
-            )  # that is not the driver's fault
+        admission = admission and self.excuse(message.tag, admission)
         self._keep_id(session, number, accepted=admission is None or admission.accepted)
         if session in self.awaited:
             self.awaited[session] = admission

@@ -26,10 +26,8 @@ async def follow(site: Site, charger: str, action: str, payload: Payload, *, tak
         tags.clear_cache(charger)
     elif action == "SendLocalList":
         changes = await _entries(payload)
-        whole = taken and fields.text(fields.get(payload, "updateType")).lower() == "full"
-        if not taken:
-            changes = {tag: each for tag, each in changes.items() if not (each and each.accepted)}
-        tags.change_list(charger, changes, whole=whole)
+        whole = fields.text(fields.get(payload, "updateType")).lower() == "full"
+        (tags.change_list if taken else tags.change_refusals)(charger, changes, whole=whole)
     elif action == "ChangeConfiguration" and taken:
         key = fields.text(fields.get(payload, "key"))
         if source := SWITCHES.get(key.lower()):

@@ -11,6 +11,7 @@ class LinkState:
     connected: bool = False
     problem: str | None = None
     backlog: int = 0  # messages that wait to be forwarded
+    bills: int = 0  # the starts and stops among them
     set_aside: int = 0  # messages that the back end would not take
     set_aside_bills: int = 0  # the starts and stops among them
 

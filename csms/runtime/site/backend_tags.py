@@ -35,6 +35,15 @@ class ChargerRules(NamedTuple):
     switched_off: frozenset[Source] = frozenset()  # these let nobody in, but still keep out
 
 
+class _Answer(NamedTuple):
+    """To a charger's last Authorize."""
+
+    tag: str
+    admission: Admission
+    time: float
+    backend: str
+
+
 class BackendTags:
     """The cache is the site's, so that a car may move to another charger during an outage."""
 
@@ -49,7 +58,7 @@ class BackendTags:
         self._journal = journal
         self._backend = backend
         self._now = now
-        self._asked: dict[str, tuple[str, Admission, float]] = {}  # the last Authorize on each
+        self._asked: dict[str, _Answer] = {}  # by charger
         self._rules = {name: _rules_from(data) for name, data in documents["tag-rules"].items()}
         self._cache: dict[str, Cached] = {}
         for tag, data in documents["verdict"].items():
@@ -81,18 +90,23 @@ class BackendTags:
 
     def fresh_word_on(self, charger: str, tag: str) -> Admission | None:
         """If the charger has only just asked."""
-        asked, admission, at = self._asked.get(charger, ("", None, 0.0))
-        return admission if asked == tag.upper() and 0 <= self._now() - at < FRESH_SECONDS else None
+        answer = self._asked.get(charger)
+        if answer is None or (answer.tag, answer.backend) != (tag.upper(), self._backend()):
+            return None
+        return answer.admission if 0 <= self._now() - answer.time < FRESH_SECONDS else None
+
+    def see_question(self, charger: str) -> None:
+        """The answer to the one before no longer serves."""
+        self._asked.pop(charger, None)
 
     def hear(self, charger: str, tag: str, admission: Admission, *, asked: bool = False) -> None:
         """Any IdTagInfo in a reply. One to an Authorize was `asked` for."""
         tag = tag.upper()
         if admission.status is TagStatus.IN_USE:  # that is about a moment, not the tag
             return
+        self._outdate_answers(tag, accepted=admission.accepted)
         if asked:
-            self._asked[charger] = tag, admission, self._now()
-        elif self.fresh_word_on(charger, tag):
-            self._asked[charger] = tag, admission, self._asked[charger][2]
+            self._asked[charger] = _Answer(tag, admission, self._now(), self._backend())
         old = self._cache.pop(tag, None)
         same = old and old.backend == self._backend() and old.admission.status is admission.status
         heard = (
@@ -105,6 +119,7 @@ class BackendTags:
 
     def see_invitation(self, tag: str) -> None:
         """A remote start or a reservation is its last word on a tag that it had refused."""
+        self._outdate_answers(tag.upper(), accepted=True)
         if (cached := self._cache.get(tag.upper())) and not cached.admission.accepted:
             self._put_cached(tag.upper(), None)
 
@@ -127,9 +142,27 @@ class BackendTags:
         if len(listed) > MOST_TAGS:  # refusals are the last to go
             listed = dict(sorted(listed.items(), key=lambda each: each[1].accepted)[:MOST_TAGS])
         for tag in self._cache.keys() & {*changes, *(rules.listed if whole else ())}:
-            if tag not in listed or listed[tag].accepted != self._cache[tag].admission.accepted:
+            accepted = tag in listed and listed[tag].accepted
+            if accepted != self._cache[tag].admission.accepted:
                 self._put_cached(tag, None)  # it is older than this
         self._put_rules(charger, rules._replace(listed=listed))
+
+    def change_refusals(
+        self, charger: str, changes: Mapping[str, Admission | None], *, whole: bool
+    ) -> None:
+        """A list that the charger has not taken lets nobody in. It says who is refused."""
+        refusals = {tag: each for tag, each in changes.items() if each and not each.accepted}
+        lifted = [
+            tag
+            for tag, old in self._rules_of(charger).listed.items()
+            if not old.accepted and (whole or changes.get(tag))
+        ]
+        self.change_list(charger, dict.fromkeys(lifted) | refusals, whole=False)
+
+    def _outdate_answers(self, tag: str, *, accepted: bool) -> None:
+        for charger, answer in list(self._asked.items()):
+            if answer.tag == tag and answer.admission.accepted != accepted:
+                del self._asked[charger]
 
     def _cached(self, rules: ChargerRules, tag: str, time: float) -> Admission | None:
         if (cached := self._cache.get(tag)) is None or cached.backend != self._backend():
@@ -185,5 +218,6 @@ def _rules_from(data: dict[str, Any]) -> ChargerRules:
 
 def _as_released(info: dict[str, Any]) -> Admission:
     """Version 1.1.0 stored an IdTagInfo."""
-    expires = fields.time(info.get("expiryDate"))
-    return Admission(TagStatus(info["status"]), expires, info.get("parentIdTag"))
+    status = TagStatus(info["status"])
+    expires = fields.time(info.get("expiryDate")) if status is TagStatus.ACCEPTED else None
+    return Admission(status, expires, info.get("parentIdTag"))

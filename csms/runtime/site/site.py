@@ -118,8 +118,10 @@ class Site:
             else:
                 self._step()
         for name in list(self.unlisted.retired):
-            link = self.backend_links.get(name) if self.config.backend else None
-            forwarding = link and (link.backlog or link.set_aside_bills)
+            link = self.backend_links.get(name) or LinkState()
+            forwarding = (
+                link.bills or link.set_aside_bills or (link.backlog and self.config.backend)
+            )
             counted = name in self.controller.chargers
             if counted and not forwarding and self.status().charger(name).has_left:
                 self.remove(name)

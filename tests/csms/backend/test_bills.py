@@ -296,3 +296,80 @@ async def test_a_ca_file_is_read_again(start, tmp_path):
         authority.cert_pem.write_to_path(path)
         world.reload(world.site.config)
         await until(lambda: backend.heard)
+
+
+async def test_sending_again_under_a_mistyped_url_doubles_nothing(forwarded, backend):
+    backend.bend = failing("StopTransaction", error=exceptions.PropertyConstraintViolationError)
+    world = await forwarded(site=ANYONE, simulated=False)
+    right = world.site.config
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.stop(await charger.start(0), 10)
+        await drained(world)
+        backend.bend, backend.refusing = failing(), True
+        world.reload(with_backend(right, url=f"{backend.url}x/"))
+        await until(lambda: not backend.chargers)
+        await world.api.post("chargers/CP-1/set-aside")
+        backend.refusing = False
+        world.reload(right)
+        await drained(world)
+    assert len(backend.of("StartTransaction")) == 1 and backend.open_tags == {}
+
+
+async def test_nor_does_sending_again_while_a_late_answer_is_awaited(forwarded, backend):
+    backend.bend = failing("MeterValues", error=exceptions.PropertyConstraintViolationError)
+    world = await forwarded(site=ANYONE, link={"reply_seconds": 1}, simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.call("MeterValues", meter_values(0, {"value": "1"}))
+        await drained(world)
+        backend.ignores = lambda action: action == "StartTransaction"
+        await charger.start()
+        await until(lambda: backend.of("Heartbeat"))
+        await world.api.post("chargers/CP-1/set-aside")
+        await until(lambda: len(backend.of("StartTransaction")) == 2)
+        backend.ignores = lambda action: False
+        assert asyncio.get_running_loop().time() - backend.knocks[0] >= 4
+
+
+async def test_a_stop_that_is_repeated_in_other_words_goes_once(forwarded, backend):
+    world = await forwarded(site=ANYONE, simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.stop(number := await charger.start(0), 10)
+        await charger.stop(number, 10, time=iso(MONDAY + 60))
+        await drained(world)
+    assert len(backend.of("StopTransaction")) == 1
+
+
+async def test_a_charger_is_not_removed_with_its_bills_in_silence(forwarded, backend):
+    backend.refusing = True
+    world = await forwarded(site=ANYONE, simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.stop(await charger.start(0), 10)
+    await until(lambda: not world.site.connections)
+    world.reload(world.site.config.model_copy(update={"chargers": []}))
+    refusal = await world.api.delete("chargers/CP-1?switched_off=true")
+    assert refusal.status_code == 409 and "2 of its starts and stops" in refusal.text
+    assert (await world.api.delete("chargers/CP-1?switched_off=true&abandon_bills=true")).is_success
+    assert "abandoned by the operator" in await world.log()
+
+
+async def test_a_cap_from_a_new_back_end_outlasts_its_pending_boot(forwarded, backend):
+    world = await forwarded(site=ANYONE)
+    await until(lambda: backend.of("StatusNotification"))
+    async with Backend() as new:
+        new.boot_status = "Pending"
+        world.reload(with_backend(world.site.config, url=new.url))
+        cap = profile("ChargePointMaxProfile", [(0, 7)])
+        await new.send("CP-1", "SetChargingProfile", connectorId=0, csChargingProfiles=cap)
+        new.boot_status = "Accepted"
+        world.plug(1)
+        await until(lambda: new.of("StartTransaction"))
+        assert len(world.site.status().charger("CP-1").caps.held) == 1
+
+
+async def test_a_boot_that_a_strict_back_end_refuses_is_tried_in_a_plain_form(forwarded, backend):
+    world = await forwarded(site=ANYONE, simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.call("BootNotification", BOOT | {"chargePointModel": "M" * 25})
+        await charger.stop(await charger.start(0), 10)
+        await drained(world)
+    assert len(backend.of("StopTransaction")) == 1

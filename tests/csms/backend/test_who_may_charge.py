@@ -123,3 +123,38 @@ def test_what_version_1_1_0_remembered_still_counts():
     known = tags({"verdict": stored})
     words = known.word_on("A", "T", 100), known.word_on("A", "T", 200), known.word_on("A", "U", 100)
     assert words == (YES._replace(expires=200), None, NO)
+    known = tags({"verdict": {"V": {"status": "Expired", "expiryDate": iso(50)}}})
+    assert known.word_on("A", "V", 100).status is TagStatus.EXPIRED
+
+
+def test_taking_a_tag_off_a_list_lifts_no_refusal():
+    known = tags()
+    known.change_list("A", {"LOST": YES, "T": NO}, whole=True)
+    known.hear("B", "LOST", NO)
+    known.change_list("A", {"LOST": None}, whole=False)
+    known.change_refusals("A", {"T": None}, whole=False)
+    assert known.word_on("B", "LOST", 100) == NO == known.word_on("A", "T", 100)
+
+
+@pytest.mark.parametrize(("later", "whole"), [({"T": YES}, False), ({}, True)])
+def test_a_charger_with_no_list_follows_the_latest_refusals(later, whole):
+    known = tags()
+    known.change_refusals("A", {"T": NO}, whole=True)
+    known.change_refusals("A", later, whole=whole)
+    assert known.word_on("A", "T", 100) is None
+
+
+@pytest.mark.parametrize(
+    ("answer", "news"),
+    [
+        (NO, lambda known: known.see_invitation("t")),
+        (YES, lambda known: known.hear("B", "T", NO)),
+        (YES, lambda known: known.see_question("A")),
+    ],
+)
+def test_a_fresh_answer_gives_way_to_a_later_word(answer, news):
+    known = tags()
+    known.hear("A", "T", answer, asked=True)
+    assert known.fresh_word_on("A", "T") == answer
+    news(known)
+    assert known.fresh_word_on("A", "T") is None
