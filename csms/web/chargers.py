@@ -156,5 +156,5 @@ async def discard_set_aside(
 async def reset_security(
     door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
 ) -> None:
-    """Forget the password, the profile and the certificates that it has had over OCPP."""
+    """Forget the password and the profile that it has had over OCPP, and void its certificates."""
     await door.perform(chargers.ResetSecurity(actor, site, charger))

@@ -40,9 +40,9 @@ class Guard:
         size = 0
         values = 0
         headers = Headers(scope=scope)
-        is_json = "json" in headers.get("content-type", "json") and not scope["path"].endswith(
-            UPLOADS
-        )
+        is_json = "json" in headers.get("content-type", "json").lower() and not scope[
+            "path"
+        ].endswith(UPLOADS)
 
         async def limited() -> Message:
             nonlocal size, values

@@ -9,6 +9,7 @@ from csms.control.records.traits import Traits
 from optimizer import Battery
 
 WEEK = 7 * 86400
+LONG_OVER_SECONDS = 600
 ENOUGH_KWH = 0.05  # a car that lacks less of a promise has had it
 
 
@@ -95,9 +96,16 @@ class Session:
         """Whether it was adopted only because that start was late."""
         if not self.adopted or self.stopped is not None:
             return False
+        first_wh = self.register.start_wh
+        if first_wh is not None and (start.meter_wh or 0.0) > first_wh:
+            return False
         if self.charger_started is None or start.charger_time is None:
             return self.foreign_id is None and not self.energy_kwh
-        return start.charger_time <= self.charger_started
+        return 0 <= self.charger_started - start.charger_time < WEEK  # or its clock was reset
+
+    def is_long_over(self, now: float) -> bool:
+        """By its charger's word, and for so long that no message of it is still on its way."""
+        return not self.estimated and now > (self.stopped or now) + LONG_OVER_SECONDS
 
     def set_soc(self, soc: float) -> None:
         self.known_soc = soc

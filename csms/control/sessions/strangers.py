@@ -20,12 +20,13 @@ class Strangers:
         self._asked: set[Connector] = set()
 
     def see_status(self, connector: Connector, before: State, now: Instant) -> None:
-        if self._transactions.latest(connector) or connector.state.idle:
+        if self._has_own(connector, now) or connector.state.idle:
             self._unclaimed_from.pop(connector, None)
         elif connector.state.busy and connector not in self._unclaimed_from:
             first = before is State.UNREPORTED
             # Some say that they are paused while they wait for current to begin a transaction.
-            if first or connector.state is not State.PAUSED_BY_CHARGER:
+            unused = self._transactions.latest(connector) is None
+            if first or (unused and connector.state is not State.PAUSED_BY_CHARGER):
                 self._wait_for_start(connector, now)
             if first:  # a reading may name it
                 self._installation.agenda.command(
@@ -42,10 +43,7 @@ class Strangers:
         agenda = self._installation.agenda
         for connector, due in list(self._unclaimed_from.items()):
             charger = connector.charger
-            if (
-                self._transactions.latest(connector)
-                or charger.id not in self._installation.chargers
-            ):
+            if self._has_own(connector, now) or charger.id not in self._installation.chargers:
                 del self._unclaimed_from[connector]
             elif now.elapsed >= due and connector not in self._asked:
                 self._asked.add(connector)
@@ -56,7 +54,7 @@ class Strangers:
     def is_unclaimed(self, connector: Connector, now: Instant) -> bool:
         """Whether it has been busy for a while, and no message has named a transaction."""
         due = self._unclaimed_from.get(connector, NEVER)
-        return now.elapsed >= due and self._transactions.latest(connector) is None
+        return now.elapsed >= due and not self._has_own(connector, now)
 
     def is_running(self, connector: Connector, reading: events.Reading) -> bool:
         """Whether that reading, which names an unknown transaction, is of a running one."""
@@ -66,6 +64,10 @@ class Strangers:
             return register.named and (reading.charger_time or 0.0) > register.latest_time
         flows = reading.power_w or reading.current_a or any(reading.phase_a)
         return not connector.state.idle or bool(flows and connector.state is not State.FREE)
+
+    def _has_own(self, connector: Connector, now: Instant) -> bool:
+        latest = self._transactions.latest(connector)
+        return latest is not None and not latest.record.is_long_over(now.calendar)
 
     def _wait_for_start(self, connector: Connector, now: Instant) -> None:
         self._unclaimed_from[connector] = now.elapsed + QUIET_SECONDS

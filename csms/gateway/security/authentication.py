@@ -154,8 +154,13 @@ def _objection_to_certificate(shown: Shown, claim: Claim) -> str:
     # One that names no site belongs to the first charger of that id to show it.
     if (namesakes := claim.namesakes()) and charger in shown.common_names:
         own = claim.keys.certificate(charger)
-        theirs = (keys.certificate(charger) for keys in namesakes.values() if keys)
-        if own != shown.fingerprint and (own or shown.fingerprint in theirs):
+        theirs = any(
+            keys.certificate(charger) == shown.fingerprint
+            or keys.is_outdated(charger, shown.fingerprint)
+            for keys in namesakes.values()
+            if keys
+        )
+        if own != shown.fingerprint and (own or theirs):
             return "another site has a charger with its id, and its certificate's OU names no site"
     return ""
 

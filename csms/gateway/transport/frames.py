@@ -22,6 +22,7 @@ SMALL_BYTES = 4 * MAX_MEMBERS  # too few for that many members
 BYTES_AT_ONCE = 2**18
 VALUES_AT_ONCE = 10_000
 CALL_ID = re.compile(rb"""\W{0,8}?\[\s{0,8}"?2"?[\s,]{0,8}["']?([^"',\s\\]{1,%d})["',]""" % MAX_ID)
+STOP_HEAD = re.compile(rb'\s*+\[[^{]{0,200}"StopTransaction"[\s,]*+\{(?:[^"[]++|"[^"]*+")*+\[')
 Message: TypeAlias = Call | CallResult | CallError
 
 
@@ -53,7 +54,9 @@ def read(data: bytes) -> Generator[None, None, list[Message]]:
     brackets = data.count(b"[") + data.count(b"{")
     if len(data) > MAX_VALUES:
         if brackets + data.count(b",") > MAX_VALUES:
-            raise LimitError(f"it has more than {MAX_VALUES:,} values", _call_id(data))
+            if (bill := _bill_alone(data)) is None:
+                raise LimitError(f"it has more than {MAX_VALUES:,} values", _call_id(data))
+            return (yield from read(bill))
         yield
     found: list[Any] = []
     if len(data) <= BYTES_AT_ONCE:
@@ -73,6 +76,14 @@ def read(data: bytes) -> Generator[None, None, list[Message]]:
         raise LimitError(cause, _call_id(data))
     bulky = len(data) > BULKY_BYTES
     return [_message(found[0], bulky), *_sound_ones(found[1:], bulky)]
+
+
+def _bill_alone(data: bytes) -> bytes | None:
+    """A stop without its list of readings. To refuse it would lose the transaction's end."""
+    if (head := STOP_HEAD.match(data, 0, BULKY_BYTES)) is None:
+        return None
+    tail = data[data.rfind(b"]", 0, data.rfind(b"}")) :]
+    return head[0] + tail if len(tail) < BULKY_BYTES else None
 
 
 def _sound_ones(frames: list[Any], bulky: bool) -> Iterator[Message]:

@@ -22,7 +22,10 @@ TOKEN = re.compile(
     r"""[\s\x00\ufeff,]*+(?:(?P<mark>[][{}:])|(?P<quote>["'])|(?P<bare>[^][{}:,"\s\x00]++)|$)"""
 )
 # A quote ends text only where JSON could go on.
-GOES_ON = re.compile(r"""\s*+(?:[]}:,\x00]|$|"[\w.-]{1,64}+"\s*+:)|\s++["{[]""")
+NEXT_KEY = r'"[\w.-]{1,64}+"\s*+:'
+AFTER_COMMA = r"""\s*+(?:[]["'{},\x00]|[\w.-]{0,64}+"?\s*+(?::|$))"""
+GOES_ON = re.compile(rf"""\s*+(?:[]}}:\x00]|,{AFTER_COMMA}|$|{NEXT_KEY})|\s++["{{[]""")
+UNCLOSED = re.compile(rf",{NEXT_KEY}")  # text that lacks its last quote runs into the next key
 TEXT = {quote: re.compile(rf"(?:[^{quote}\\]++|\\.)*+", re.DOTALL) for quote in "\"'"}
 # An object with one more level of them inside, as a reading is. It is tried as sound JSON first.
 _FLAT = r'[^"{}]++|"(?:[^"\\]++|\\.)*+"'
@@ -172,6 +175,9 @@ class _Reader:
                 self._at += 1
                 if self._key is None or GOES_ON.match(text, self._at):
                     return _unescaped(text[start:end])
+                if end > start and UNCLOSED.match(text, end - 1):
+                    self._at = end
+                    return _unescaped(text[start : end - 1])
             if self._count():
                 yield
         self._at = len(text)

@@ -1,12 +1,13 @@
 """Which session a charger means. One that another server started goes by that server's id."""
 
-import math
-
 from csms.control import events
 from csms.control.driver.reports import Naming
 from csms.control.records.session import Session
+from csms.control.status.charger import ChargerStatus
 from csms.runtime.reception.starts import Starts
 from csms.runtime.site.site import Site
+
+METER_SLACK_WH = 100  # some registers count in tenths of a kWh
 
 
 class Names:
@@ -16,9 +17,10 @@ class Names:
         self._site = site
         self._starts = starts
         self._looked_up: dict[str, tuple[int, Session | None]] = {}  # the last, for each charger
+        site.on_removal.append(self._forget)
 
     async def find(self, name: str, naming: Naming, stop: events.Stopped | None) -> Session | None:
-        """It may wait for the database."""
+        """It may wait for the database, and may give an adopted session the id that it lacked."""
         charger = self._site.status().charger(name)
         number = naming.transaction
         adopted = charger.adopted_sessions
@@ -28,16 +30,28 @@ class Names:
             if stop or self._looked_up.get(name, (None,))[0] != number:
                 self._looked_up[name] = number, await self._site.stored_session(name, number)
             session = charger.recent_session(number) or self._looked_up[name][1]
-        if session and not session.adopted:  # the charger has never heard an adopted one's id
+        # The charger has never heard an adopted one's id.
+        if session and not session.adopted and not self._is_namesake(charger, session, naming):
             return session
-        unnamed = [
-            each
-            for each in adopted
-            if each.foreign_id is None and (stop or naming.connector in (0, each.connector))
-        ]
-        if session := min(unnamed, key=lambda each: _distance(each, stop), default=None):
+        unnamed = [each for each in adopted if each.foreign_id is None]
+        if stop:
+            session = _stopped_by(stop, unnamed, charger, self._site.clock.now())
+        else:
+            connector = naming.connector or int(len(charger.connectors) == 1)
+            session = next((each for each in unnamed if each.connector == connector), None)
+        if session:
             self._site.tell(events.Named(name, session.id, number))
         return session
+
+    def _forget(self, charger: str) -> None:
+        self._looked_up.pop(charger, None)
+
+    def _is_namesake(self, charger: ChargerStatus, session: Session, naming: Naming) -> bool:
+        """Whether that session is long over, and another server has given its id again."""
+        connector = charger.connector(naming.connector)
+        if not (connector and connector.state.busy and connector.session_id is None):
+            return False
+        return session.is_long_over(self._site.clock.now())
 
     async def adopt_named(self, reading: events.Reading) -> Session | None:
         """The reading names a transaction that is not known."""
@@ -69,9 +83,32 @@ class Names:
         await self._starts.adopt(start)
 
 
-def _distance(session: Session, stop: events.Stopped | None) -> tuple[bool, float]:
-    """A stop names no connector, but each has a meter of its own."""
-    last_wh = session.register.last_wh
-    known = stop is not None and stop.meter_wh is not None and last_wh is not None
-    gap_wh = abs((stop.meter_wh or 0.0) - (last_wh or 0.0)) if stop and known else math.inf
-    return session.stopped is not None and not session.estimated, gap_wh
+def _stopped_by(
+    stop: events.Stopped, unnamed: list[Session], charger: ChargerStatus, now: float
+) -> Session | None:
+    """A stop names no connector, and it frees current. So in doubt it is nobody's."""
+    fitting = [each for each in unnamed if _meter_fits(stop, each, charger, now) is not False]
+    idle = {each.number for each in charger.connectors if each.state.idle}
+    if ended := [each for each in fitting if each.stopped is not None or each.connector in idle]:
+        return min(ended, key=lambda each: abs((stop.meter_wh or 0) - (each.register.last_wh or 0)))
+    if len(fitting) != 1:
+        return None
+    (session,) = fitting
+    others = [each for each in charger.connectors if each.number != session.connector]
+    rivals = any(each.session_id is None and each.state is not events.State.FREE for each in others)
+    proven = not others or (_meter_fits(stop, session, charger, now) and not rivals)
+    return session if proven else None
+
+
+def _meter_fits(
+    stop: events.Stopped, session: Session, charger: ChargerStatus, now: float
+) -> bool | None:
+    """Whether that session's meter can have come to the stop's value. None if either is unknown."""
+    register = session.register
+    if stop.meter_wh is None or register.last_wh is None:
+        return None
+    seconds = now - session.started
+    if stop.charger_time and register.latest_time:
+        seconds = min(seconds, abs(stop.charger_time - register.latest_time))
+    most_wh = charger.hookup.max_a * charger.hookup.kw_per_a() * seconds / 3.6
+    return -METER_SLACK_WH <= stop.meter_wh - register.last_wh <= most_wh + METER_SLACK_WH

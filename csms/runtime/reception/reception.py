@@ -127,6 +127,8 @@ class Reception:
                 if site.status().charger(charger).clock_ahead_seconds:
                     site.tell(events.TimeGiven(charger))
                 answer.time = site.clock.now()
+                for connector in site.status().charger(charger).connectors:
+                    await self._names.adopt_unclaimed(charger, connector.number, None)
             case reports.CertificateAsked(request):
                 answer.granted = self._sign_certificate(charger, request)
             case reports.SecurityEvent(text):

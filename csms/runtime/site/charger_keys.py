@@ -98,13 +98,18 @@ class StoredKeys:
         known = self._of(table.id)
         if fingerprint in (signed := known.get("signed", [])):
             place = signed.index(fingerprint)
-            earlier = [*known.get("outdated", ()), known.get("certificate"), *signed[:place]]
-            outdated = list(filter(None, earlier))[-MOST_CERTIFICATES:]
-            self._put(table.id, outdated=outdated, signed=signed[place + 1 :])
-        self._put(table.id, certificate=fingerprint)
+            earlier = [*known.get("outdated", ()), *known.get("shown", ()), *signed[:place]]
+            outdated = _last_certificates([*earlier, known.get("certificate")])
+            self._put(table.id, outdated=outdated, shown=[], signed=signed[place + 1 :])
+        shown = _last_certificates([*self._of(table.id).get("shown", ()), fingerprint])
+        self._put(table.id, certificate=fingerprint, shown=shown)
 
     def see_edit(self, before: ChargerTable | None, table: ChargerTable) -> None:
         """At a reload, when it can still be seen that a hash is only of the same password."""
+        if before and 0 < (table.security_profile or 0) < (before.security_profile or 0):
+            self._put(
+                table.id, profile=0, offered_profile=0, written_profile=table.security_profile
+            )
         if before and before.password and table.password_hash and self._replaced(before):
             plain = before.password.get_secret_value()
             if self._replaced(before) == stretch(plain, table.id) and matches_hash(
@@ -118,8 +123,12 @@ class StoredKeys:
             self._put(table.id, in_use=None, offered=[], replaces="")
 
     def forget(self, charger: str) -> None:
-        self._stored.pop(charger, None)
+        """The unit has gone, and whoever has it now must not get in with its certificates."""
+        known = self._stored.pop(charger, None) or {}
         self._journal.put("key", charger, None)
+        void = [*known.get("outdated", ()), *known.get("shown", ()), *known.get("signed", ())]
+        if outdated := _last_certificates([*void, known.get("certificate")]):
+            self._put(charger, outdated=outdated)
 
     def _of(self, charger: str) -> dict[str, Any]:
         return self._stored.get(charger) or {}
@@ -153,6 +162,10 @@ class StoredKeys:
         if (data := {"replaces": ""} | self._of(charger) | changes) != self._of(charger):
             self._stored[charger] = data
             self._journal.put("key", charger, data)
+
+
+def _last_certificates(fingerprints: list[str | None]) -> list[str]:
+    return list(dict.fromkeys(filter(None, fingerprints)))[-MOST_CERTIFICATES:]
 
 
 def _fingerprint(table: ChargerTable) -> str:

@@ -11,6 +11,7 @@ from csms.store.journal import Journal
 
 APART_SECONDS = 900  # hang-ups with more between them are put down to the network
 CROSSING_SECONDS = 1.0  # a frame that comes so soon after a call may have been sent before it
+DYING_SECONDS = 10.0  # for which a charger may go on talking after a call that is fatal to it
 REST_SECONDS = 3600.0, DAY, 30 * DAY  # before one is tried again, in case it was not the cause
 PROBLEM = (
     "It hangs up when it is sent {name}, so Taper does without that call, and tries it again "
@@ -72,12 +73,15 @@ class Suspicion:
         self._calls = calls
         self._charger = charger
         self._suspect: tuple[Kind | None, Elapsed] | None = None
+        self._outlived = False  # a frame has come since, though not its answer
 
     def forbids(self, kind: Kind) -> bool:
         return self._calls.is_left_out(self._charger, kind)
 
     def see_sent(self, kind: Kind | None) -> None:
-        self._suspect = self._suspect or (kind, self._calls.clock.elapsed())
+        if self._suspect is None or self._outlived:
+            self._suspect = kind, self._calls.clock.elapsed()
+            self._outlived = False
 
     def see_answer(self, kind: Kind | None) -> None:
         self._suspect = None
@@ -86,12 +90,14 @@ class Suspicion:
 
     def see_life(self) -> None:
         if self._suspect and self._calls.clock.elapsed() > self._suspect[1] + CROSSING_SECONDS:
-            self._suspect = None
+            self._outlived = True
 
     def see_end(self) -> None:
-        kind = self._suspect and self._suspect[0]
+        if self._suspect is None:
+            return
+        kind, sent_at = self._suspect
         self._suspect = None
-        if kind:
+        if kind and not (self._outlived and self._calls.clock.elapsed() > sent_at + DYING_SECONDS):
             self._calls.see_hang_up(self._charger, kind)
 
 

@@ -2,7 +2,9 @@
 
 import pytest
 
+from csms.control.driver.wire import Kind
 from csms.control.timekeeping import iso
+from csms.runtime.site.fatal_calls import Suspicion
 from simulators.car import Car
 from simulators.charger.quirks import Quirk
 from testbed.backend import Backend
@@ -172,3 +174,69 @@ async def test_so_does_a_stop_that_is_refused(start):
         backend.refusing = False
         await until(lambda: world.problems(1))
         assert "Rejected when told to stop session 1" in await world.problems(1)
+
+
+async def adopted_with_no_id(world, charger, wh):
+    await charger.report("Charging")
+    await world.run(40)
+    for value in wh, wh + 150:
+        reading = meter_values(0, {"value": str(value)}, time=iso(world.clock.time))
+        del reading["transactionId"]
+        await charger.call("MeterValues", reading)
+
+
+@pytest.mark.parametrize(("other", "meter_wh"), [("Faulted", 1150), ("Available", 101_000)])
+async def test_another_connectors_stop_does_not_end_it(start, other, meter_wh):
+    world = await start(make_site(1, each={"connectors": 2}), simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.report(other, connector=2)
+        await adopted_with_no_id(world, charger, 1000)
+        await charger.stop(4712, meter_wh, time=iso(world.clock.time))
+        assert (await world.session(1))["stopped"] is None
+        await charger.report("Available", connector=2)
+        await charger.stop(4711, 1160, time=iso(world.clock.time))
+    assert (await world.session(1))["energy_kwh"] == 0.16
+    assert len(await world.items("stray-stops")) == 1
+
+
+@pytest.mark.parametrize("meter_wh", [0, 1300])
+async def test_a_start_under_a_clock_that_was_reset_erases_nothing(start, meter_wh):
+    world = await start(make_site(1), simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        for wh in 1200, 1300:
+            await charger.call("MeterValues", meter_values(99, {"value": str(wh)}))
+        await charger.start(meter_wh, time="2000-01-01T00:00:10Z")
+    await world.site.journal.committed()
+    assert [each["energy_kwh"] for each in await world.items("sessions")] == [0, 0.1]
+
+
+@pytest.mark.parametrize("sends", ["a heartbeat", "a reading with our old id"])
+async def test_a_connector_that_taper_has_had_before_is_adopted_too(start, sends):
+    world = await start(make_site(1), simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.stop(ours := await charger.start(0), 10)
+    await world.run(3600, step=600)
+    await world.restart()
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.report("SuspendedEVSE")
+        await world.run(40)
+        if sends == "a heartbeat":
+            await charger.call("Heartbeat", {})
+        else:
+            reading = meter_values(ours, {"value": "5000"}, time=iso(world.clock.time))
+            await charger.call("MeterValues", reading)
+    new, old = await world.items("sessions")
+    assert new["adopted"] and new["stopped"] is None and old["energy_kwh"] == 0.01
+
+
+async def test_a_heartbeat_before_it_hangs_up_does_not_clear_the_call(start):
+    world = await start(make_site(1), simulated=False)
+    kind = Kind("Odd", hang_ups=2)
+    for _ in range(2):
+        suspicion = Suspicion(world.site.fatal_calls, "CP-1")
+        assert not suspicion.forbids(kind)
+        suspicion.see_sent(kind)
+        await world.run(2, step=1)
+        suspicion.see_life()
+        suspicion.see_end()
+    assert suspicion.forbids(kind)

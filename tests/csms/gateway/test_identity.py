@@ -206,3 +206,23 @@ async def test_another_cas_certificate_is_of_the_site_that_it_names_or_was_first
     assert await sites(stage.issued("CP-1")) == ["depot"]
     assert await sites(stage.issued("CP-1")) == []
     assert await sites(stage.issued("CP-1", unit="depot")) == ["depot"]
+
+
+async def test_a_reset_voids_every_certificate_that_the_old_unit_had(stage):
+    await stage.restart(site(security_profile=3))
+    first, second, of_the_new_unit = (stage.issued("CP-1") for _ in range(3))
+    assert await stage.lets_in(certificate=first)
+    async with stage.connect(certificate=second) as charger:
+        unused = await signed(charger, "CP-1")
+    await stage.api.delete("chargers/CP-1/security")
+    for certificate in first, second, unused, of_the_new_unit:
+        assert await stage.lets_in(certificate=certificate) == (certificate is of_the_new_unit)
+
+
+async def test_a_replaced_certificate_is_no_good_at_a_namesake(stage):
+    await stage.restart(site(security_profile=3), site("other", security_profile=3))
+    old = stage.issued("CP-1")
+    async with stage.connect(certificate=old) as charger:
+        new = await signed(charger, "CP-1")
+    assert await stage.lets_in(certificate=new)
+    assert not await stage.lets_in(certificate=old, site="other")

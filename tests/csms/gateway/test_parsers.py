@@ -191,3 +191,20 @@ async def test_so_is_too_much_in_a_request(start, path, body, cause):
 def test_a_long_frame_is_read_as_a_short_one_is(payload):
     text = json.dumps([2, "1", "A", payload], ensure_ascii=False) + " " * frames.BYTES_AT_ONCE
     assert frames.parse(text.encode()).payload == payload
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [('"AB', "AB"), ('"said "hi", ok"', 'said "hi", ok')],
+)
+def test_a_slip_in_one_value_does_not_shift_the_rest(text, meant):
+    frame = f'[2,"1","StopTransaction",{{"idTag":{text},"meterStop":5,"transactionId":1}}]'
+    payload = frames.parse(frame.encode()).payload
+    assert payload == {"idTag": meant, "meterStop": 5, "transactionId": 1}
+
+
+def test_a_stop_with_too_many_values_loses_only_its_readings():
+    readings = ",".join(['{"sampledValue":[{}]}'] * 150_000)
+    payload = f'{{"idTag":"[a]","transactionData":[{readings}],"meterStop":5,"transactionId":1}}'
+    found = frames.parse(f'[2,"1","StopTransaction",{payload}]'.encode()).payload
+    assert found == {"idTag": "[a]", "transactionData": [], "meterStop": 5, "transactionId": 1}
