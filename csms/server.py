@@ -43,6 +43,7 @@ class Settings:
     plain_port: int | None = None  # with TLS on the other, for chargers that have not moved to it
     signing_ca: Path | None = None
     signing_key: Path | None = None
+    public_url: str | None = None  # by which drivers' phones reach the pages
     site_files: Mapping[str, Path] = field(default_factory=dict)  # by site, for reloading
 
 
@@ -104,7 +105,7 @@ async def running(
             stack.callback((await ocpp.open(*listener)).close, close_connections=False)
         http = _Http(
             uvicorn.Config(
-                create_app(door, access, "wss" if tls else "ws", port),
+                create_app(door, access, "wss" if tls else "ws", port, settings.public_url),
                 ssl_certfile=settings.tls_cert,
                 ssl_keyfile=settings.tls_key,
                 lifespan="off",

@@ -74,6 +74,7 @@ class Result:
     pauses: int = 0
     promises: dict[str, float | None] = field(default_factory=dict)
     decisions: list[Decision] = field(default_factory=list)  # SCIP's
+    counted_slots: tuple[int, int] | None = None  # decided and bettered, from a server that ran it
 
     @property
     def label(self) -> str:
@@ -105,6 +106,8 @@ class Result:
 
     def summary(self) -> dict[str, object]:
         study, short = self.study, self.shortfalls_kwh()
+        gains = [decision.gain > 0 for decision in self.decisions]
+        decided, bettered = self.counted_slots or (len(gains), sum(gains))
         return {
             "policy": self.policy,
             "knows": self.knows,
@@ -119,8 +122,8 @@ class Result:
             "overload_a": round(self.overload_a, 3),
             "pauses": self.pauses,
             "promises": self.promises or None,
-            "scip_slots": len(self.decisions),
-            "scip_bettered": sum(decision.gain > 0 for decision in self.decisions),
+            "scip_slots": decided,
+            "scip_bettered": bettered,
         } | dict(self._money())
 
     def _money(self) -> Iterator[tuple[str, float]]:

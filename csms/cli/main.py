@@ -81,6 +81,10 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--host", default="0.0.0.0", help="address to listen on (default: all)")
     serve.add_argument("--port", type=int, default=9000, help="for chargers (default: 9000)")
     serve.add_argument("--http-port", type=int, default=8080, help="for people (default: 8080)")
+    serve.add_argument(
+        "--public-url", metavar="URL", default=os.environ.get("CSMS_PUBLIC_URL"),
+        help="by which drivers' phones reach this server (default: $CSMS_PUBLIC_URL)",
+    )  # fmt: skip
     serve.add_argument("--tls-cert", type=Path, metavar="PEM", help="use TLS on both ports")
     serve.add_argument("--tls-key", type=Path, metavar="PEM", help="the certificate's key")
     serve.add_argument(
@@ -100,6 +104,19 @@ def _parser() -> argparse.ArgumentParser:
         commands, "new-token", "csms.cli.admin:new_token", "replace the stored API token"
     )
     token.add_argument("--db", **database)
+    user = command(
+        commands, "user", "csms.cli.admin:user", "add a user, or give one a new password"
+    )
+    user.add_argument("name")
+    user.add_argument(
+        "--role", choices=("admin", "operator", "viewer"), help="needed for a new user"
+    )
+    user.add_argument(
+        "--site", action="append", metavar="NAME",
+        help="only this one; may be repeated (default: all, or those that the user has)",
+    )  # fmt: skip
+    user.add_argument("--remove", action="store_true", help="remove the user instead")
+    user.add_argument("--db", **database)
     copy = command(
         commands, "copy-db", "csms.cli.admin:copy_db", "back up, restore or move a database"
     )

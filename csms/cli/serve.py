@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import logging
+import re
 import signal
 import sys
 from argparse import Namespace
@@ -36,6 +37,12 @@ def _load(paths: list[Path]) -> tuple[list[SiteFile], dict[str, Path]]:
     return list(configs.values()), sources
 
 
+def _public_url(text: str | None) -> str | None:
+    if text and not re.fullmatch(r"https?://[^\s/?#@]+/?", text):
+        raise InputError("--public-url: write it like https://charging.example.org, with no path")
+    return text.rstrip("/") if text else None
+
+
 async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Namespace) -> None:
     stop = loop.stop_signal()
     hung_up = asyncio.Event()
@@ -60,6 +67,7 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
         plain_port=arguments.plain_port,
         signing_ca=arguments.signing_ca,
         signing_key=arguments.signing_key,
+        public_url=_public_url(arguments.public_url),
         site_files=paths,
     )
     async with running(configs, settings) as server:
@@ -73,7 +81,7 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
             print(f"API token: {server.new_token}")
             print("Keep it: it is shown only once. `csms new-token` replaces it.")
         sys.stdout.flush()
-        reload = partial(server.door.perform, ReloadEverySiteFile(OPERATOR))
+        reload = partial(server.door.perform, ReloadEverySiteFile(OPERATOR.by("command line")))
         reloading = asyncio.create_task(_reload_on(hung_up, reload))
         await stop.wait()
         reloading.cancel()

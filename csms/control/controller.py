@@ -89,9 +89,9 @@ class Controller:
         self._reactor.signals_changed = False
         return changes
 
-    def take_notes(self, now: Instant, after: events.LimitAnswered | None = None) -> list[Note]:
-        """What is new in each session's story, or in the one that has had that answer."""
-        return self._diary.see_answer(after, now) if after else self._diary.look(now)
+    def take_notes(self, now: Instant, charger: str | None = None) -> list[Note]:
+        """What is new in each session's story, or in those on that charger."""
+        return self._diary.look_at(charger, now) if charger else self._diary.look(now)
 
     def complete(self, session: Session, stop: events.Stopped, now: Instant) -> None:
         """A stop for a session that is so old that only the database still has it."""

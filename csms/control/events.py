@@ -1,6 +1,7 @@
 """What the controller is told. Times are the calendar's, and `charger_time` a charger's own."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 
@@ -263,6 +264,16 @@ class DriverInput:
     soc: float | None = None
     capacity_kwh: float | None = None
     priority: float | None = None
+    forget_target: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class DriversNamed:
+    """For sessions that have none: those that ended in that time, and those that run."""
+
+    drivers: Mapping[str, str]  # by tag, in upper case
+    since: float
+    until: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -331,5 +342,5 @@ Signal = OperatorLimit | GridLimit | PricesGiven | SolarForecast | BuildingForet
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered | Judged
     | TrialSet | DriverInput | MeterRead | MeterTried | BuildingRecalled | SolverPreparing
-    | Solved | SlotDecided | StoreChanged | ClockStepped | Named | CommandRefused
+    | Solved | SlotDecided | StoreChanged | ClockStepped | Named | CommandRefused | DriversNamed
 )  # fmt: skip

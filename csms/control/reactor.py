@@ -83,6 +83,8 @@ class Reactor:
                 parts.transactions.set_trial(event)
             case events.Judged():
                 parts.transactions.judge(event)
+            case events.DriversNamed():
+                parts.transactions.name_drivers(event, now)
             case events.DriverInput():
                 parts.transactions.take_input(event, now)
             case events.MeterRead():

@@ -59,6 +59,7 @@ class Table:
     lines: list[int]
     columns: dict[str, Column]
     overlong: set[int]  # rows with more cells than the header, by index
+    others: list[Column]  # that no field has, if they were asked for
 
 
 def read_table(
@@ -69,9 +70,12 @@ def read_table(
     data: bytes | None = None,
     having: Sequence[str] = (),
     limits: Limits = USUAL_LIMITS,
+    *,
+    whole: bool = False,
 ) -> Table:
     """`names` lists each field's known headers, best first; `chosen` overrides them. With `data`,
-    the path is only a name. The header must have the titles in `having`."""
+    the path is only a name. The header must have the titles in `having`. With `whole`, nothing is
+    passed over: the other columns are kept, and a spreadsheet's error is no empty cell."""
     can_choose = chosen is not None
     chosen = chosen or {}
     best: tuple[int, list[str], dict[str, int]] = (-1, [], {})
@@ -82,7 +86,7 @@ def read_table(
                 if all(field in places for field in (*required, *chosen)) and {*having} <= {
                     *header
                 }:
-                    return _collect(path, header, places, rows, limits)
+                    return _collect(path, header, places, rows, limits, whole)
                 score = 1000 * len(places) + len(header)
                 best = max(best, (score, header, places), key=lambda found: found[0])
     except csv.Error as error:
@@ -152,14 +156,23 @@ def _match(
 
 
 def _collect(
-    path: Path, header: list[str], places: dict[str, int], rows: Rows, limits: Limits
+    path: Path, header: list[str], places: dict[str, int], rows: Rows, limits: Limits, whole: bool
 ) -> Table:
     keys = [_key(title[:100]) for title in header]
     for place in places.values():
         if keys.count(keys[place]) > 1:
             raise InputError(f"{path}: two columns are called {header[place]!r}; rename one")
     columns = {f: Column(header[p], _split_unit(header[p])[1], []) for f, p in places.items()}
-    table = Table(path, [], columns, set())
+    if whole and len(header) >= MAX_COLUMNS:
+        raise InputError(f"{path}: more than the limit of {MAX_COLUMNS - 1} columns")
+    others = {
+        p: Column(title, "", [])
+        for p, title in enumerate(header)
+        if whole and p not in places.values()
+    }
+    kept = [(place, columns[field]) for field, place in places.items()] + list(others.items())
+    missing = MISSING - {"#n/a"} if whole else MISSING
+    table = Table(path, [], columns, set(), list(others.values()))
     for line, cells in rows:
         if cells == header:  # files that were joined end to end
             continue
@@ -168,9 +181,9 @@ def _collect(
         if any(cells[len(header) :]):
             table.overlong.add(len(table.lines))
         table.lines.append(line)
-        for field, place in places.items():
+        for place, column in kept:
             cell = cells[place] if place < len(cells) else ""
-            columns[field].cells.append("" if cell.lower() in MISSING else cell)
+            column.cells.append("" if cell.lower() in missing else cell)
     return table
 
 

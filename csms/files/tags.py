@@ -4,39 +4,60 @@ import re
 from collections.abc import Collection
 from datetime import tzinfo
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from csms.config.errors import InputError
 from csms.config.text import printable
-from csms.files.table import Limits, read_table
-from csms.files.times import CLOCK, TimeReader
+from csms.files import tag_words as words
+from csms.files.table import Column, Limits, read_table
+from csms.files.times import CLOCK, SHORT_DATE, TimeReader
 
 LIMITS = Limits(rows=20_000, unpacked_mb=16, row_name="tags")
 MOST_SHOWN = 5
-HEADERS = {
-    field: names.split()
-    for field, names in {
-        "tag": "tag idtag tagid rfid rfidtag rfiduid uid card cardid cardnumber token ocppidtag",
-        "driver": "driver drivername name fullname user username employee owner",
-        "expires": "expires expiry expirydate expirydatetime expiration validuntil validto",
-        "parent": "parent parentidtag parenttag group",
-        "chargers": "chargers charger",
-        "priority": "priority",
-        "blocked": "blocked",
-    }.items()
-}
-YES = ("true", "yes", "y", "1", "x", "blocked")
-NO = ("false", "no", "n", "0", "")
+STANDINGS = "blocked", "allowed", "status", "most sessions"  # each may bar a tag
+FAR_YEAR = r"(2[3-9]|[3-9]\d)\d\d"
+# As programs write that a card does not expire: in words, in 9999, or as a spreadsheet's last day.
+NEVER = re.compile(
+    rf"(never|nie|unbegrenzt|unbefristet|2958465)$|{FAR_YEAR}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]{FAR_YEAR}\b",
+    re.IGNORECASE,
+)
 ADVICE = "Say whether the day or the month comes first."
+
+
+class TagList(NamedTuple):
+    """What a file says, and what of it was not understood."""
+
+    name: str
+    tags: dict[str, dict[str, Any]]  # each one's values, for the columns that the file has
+    read: dict[str, str]  # what each column was taken for, by its title
+    ignored: list[str]  # the other columns
+    doubtful: list[str]  # those of them that may say which cards are barred
+    faults: list[str]
+
+    def check(self, *, ignore_unknown: bool) -> None:
+        """One bad row refuses the whole file."""
+        faults = self.faults
+        if faults:
+            more = f"; and {len(faults) - MOST_SHOWN} more" if len(faults) > MOST_SHOWN else ""
+            shown = "; ".join(faults[:MOST_SHOWN])
+            raise InputError(f"{self.name}: nothing was imported. {shown}{more}")
+        if self.doubtful and not ignore_unknown:
+            raise InputError(
+                f"{self.name}: nothing was imported. The column {self.doubtful[0]!r} is not "
+                "understood, and may say which cards are barred. Call it Blocked, Active or "
+                "Expires, or add ignore_unknown=true."
+            )
 
 
 def read_tags(
     name: str, data: bytes, zone: tzinfo, dates: str | None, chargers: Collection[str]
-) -> dict[str, dict[str, Any]]:
-    """Each tag's values, for the columns that the file has. One bad row refuses the whole file."""
-    table = read_table(path := Path(name), HEADERS, ["tag"], data=data, limits=LIMITS)
+) -> TagList:
+    table = read_table(
+        path := Path(name), words.HEADERS, ["tag"], data=data, limits=LIMITS, whole=True
+    )
     expiry = table.columns.get("expires")
     times = TimeReader(path, expiry.cells if expiry else (), zone, dates, ADVICE)
+    titles = {field: printable(column.title, 40) for field, column in table.columns.items()}
     tags: dict[str, dict[str, Any]] = {}
     faults = []
     for index, line in enumerate(table.lines):
@@ -45,15 +66,61 @@ def read_tags(
             if index in table.overlong:
                 raise ValueError("it has more cells than the header")
             tag = _tag(cells.pop("tag"))
-            values = {field: _value(field, cell, times, chargers) for field, cell in cells.items()}
+            values = _values(cells, titles, times, chargers)
             if tags.setdefault(tag, values) != values:
                 raise ValueError(f"the tag {tag!r} is listed twice, with other values")
         except ValueError as error:
             faults.append(f"row {line}: {error}")
-    if faults:
-        more = f"; and {len(faults) - MOST_SHOWN} more" if len(faults) > MOST_SHOWN else ""
-        raise InputError(f"{name}: nothing was imported. {'; '.join(faults[:MOST_SHOWN])}{more}")
-    return tags
+    others = {
+        printable(each.title, 40) or "(no title)": each for each in table.others if any(each.cells)
+    }
+    return TagList(
+        name,
+        tags,
+        read={title: field for field, title in titles.items()},
+        ignored=list(others),
+        doubtful=[title for title, column in others.items() if _may_bar(column)],
+        faults=faults,
+    )
+
+
+def _may_bar(column: Column) -> bool:
+    title = re.sub(r"[\W_]+", " ", column.title[:100].casefold())
+    if words.HARMLESS.search(title.replace(" ", "")):
+        return False
+    cells = {cell[:200].casefold() for cell in column.cells if cell}
+    is_flag = cells <= words.YES | words.NO | {"oui", "non", "si", "sí", "nee", "nei"}
+    has_dates = any(SHORT_DATE.match(cell) or re.match(r"\d{4}-\d\d-\d\d", cell) for cell in cells)
+    return is_flag or has_dates or any(map(words.BARRING.search, [title, *cells]))
+
+
+def _values(
+    cells: dict[str, str], titles: dict[str, str], times: TimeReader, chargers: Collection[str]
+) -> dict[str, Any]:
+    if (first_name := cells.pop("first name", None)) is not None:
+        cells["driver"] = f"{first_name} {cells.get('driver', '')}"
+    values: dict[str, Any] = {}
+    for field, cell in cells.items():
+        shown = f"{titles.get(field, field)} {cell[:40]!r}"
+        if field in STANDINGS:
+            values["blocked"] = _bars(field, cell.casefold(), shown) or values.get("blocked", False)
+        else:
+            values[field] = _value(field, cell, shown, times, chargers)
+    return values
+
+
+def _bars(field: str, word: str, shown: str) -> bool:
+    if field == "most sessions":
+        if not re.fullmatch(r"-?\d{1,9}", word):
+            raise ValueError(f"{shown} is not a whole number")
+        return int(word) == 0
+    if word in words.BARRED | words.ALLOWED:
+        return word in words.BARRED
+    if field == "status":
+        raise ValueError(f"{shown} is neither active nor blocked")
+    if word and word not in words.YES | words.NO:
+        raise ValueError(f"{shown} is neither yes nor no")
+    return (word in words.YES) == (field == "blocked")
 
 
 def _tag(cell: str) -> str:
@@ -64,18 +131,17 @@ def _tag(cell: str) -> str:
     return cell.upper()
 
 
-def _value(field: str, cell: str, times: TimeReader, chargers: Collection[str]) -> object:
-    shown = f"{field} {cell[:40]!r}"
+def _value(
+    field: str, cell: str, shown: str, times: TimeReader, chargers: Collection[str]
+) -> object:
     match field:
-        case "blocked" if cell.lower() not in YES + NO:
-            raise ValueError(f"{shown} is neither yes nor no")
-        case "blocked":
-            return cell.lower() in YES
         case "priority":
             number = cell.replace(",", ".") or "1"
             if not re.fullmatch(r"\d+(\.\d+)?", number) or not 0.1 <= float(number) <= 100:
                 raise ValueError(f"{shown} is not a number from 0.1 to 100")
             return float(number)
+        case "expires" if NEVER.match(cell):
+            return None
         case "expires" if cell:
             day = re.sub(r"[ T]00:00(:00)?$", "", cell)  # which is how a spreadsheet holds a date
             last_second = f"{day}.99999" if re.fullmatch(r"\d{5}", day) else f"{day} 23:59:59"

@@ -13,6 +13,7 @@ from csms.config.errors import InputError
 SHORT_DATE = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
 CLOCK = re.compile(r"\d:\d\d|\d ?[ap]\.?m|T\d{4}", re.IGNORECASE)
 FLAGS = "Say --dates day-first or --dates month-first."
+MANY_DATES = 3  # whose meaning a single other one may not decide
 EXCEL_DAY_ZERO = datetime.fromisoformat("1899-12-30")
 
 
@@ -25,9 +26,25 @@ class TimeReader:
         self._zone = zone
         self.repeated_hours = 0
         dates = [found for cell in cells if (found := SHORT_DATE.match(cell))]
-        day_first = next((d[0] for d in dates if int(d[1]) > 12 >= int(d[3])), None)
-        month_first = next((d[0] for d in dates if int(d[3]) > 12 >= int(d[1])), None)
+        day_firsts = [d[0] for d in dates if int(d[1]) > 12 >= int(d[3])]
+        month_firsts = [d for d in dates if int(d[3]) > 12 >= int(d[1])]
+        either = [d for d in dates if int(d[1]) != int(d[3]) and max(int(d[1]), int(d[3])) <= 12]
+        # One slip in a month must not turn the whole file round. With dots, the day is first.
+        if month_firsts and (day_firsts or either) and all(d[2] == "." for d in month_firsts):
+            month_firsts = month_firsts if len(month_firsts) > max(1, len(dates) / 10) else []
+        day_first = next(iter(day_firsts), None)
+        month_first = month_firsts[0][0] if month_firsts else None
         doubtful = next((d[0] for d in dates if d[2] != "." and int(d[1]) != int(d[3])), None)
+        if (
+            order is None
+            and doubtful
+            and len(day_firsts + month_firsts) == 1
+            and len(either) >= MANY_DATES
+        ):
+            raise InputError(
+                f"{path}: only {day_first or month_first!r} shows where the day is, and it may be "
+                f"a slip. {advice}"
+            )
         if order is None and bool(day_first) == bool(month_first) and (day_first or doubtful):
             cause = (
                 f"{day_first!r} and {month_first!r} put the day in different places"

@@ -6,6 +6,7 @@ from typing import Any
 from csms.config.site import SiteFile
 from csms.control.actions import Level
 from csms.control.timekeeping import Instant
+from csms.operations.actors import Actor
 from csms.operations.errors import ForbiddenError, UnavailableError
 from csms.operations.operation import Change, Operation, Place, Result
 from csms.runtime.node.node import Node
@@ -27,17 +28,20 @@ class Door:
             raise ForbiddenError(f"{operation.actor.name} may not do this")
         if not isinstance(operation, Change):
             return await operation.run(self._node)
-        place = Place(self._node, operation.site)
+        place = Place(self._node, operation.site, operation.actor)
         result: Result = await operation.run_at(place)
         if not operation.routine:
             place.site.revision += 1
-        if operation.stored and wait and not await place.site.journal.stored_in_time():
+        journal = place.site.journal
+        if wait and operation.stored and not await journal.stored_in_time():
             raise UnavailableError("the change applies, but the database has not stored it")
+        if wait and not operation.routine and not operation.stored and place.site.status().writable:
+            await journal.stored_in_time()  # its line in the audit log
         return result
 
-    def check_site(self, name: str) -> None:
-        """Raises what any operation on a site that is not here would."""
-        Place(self._node, name)
+    def check_site(self, name: str, actor: Actor) -> None:
+        """Raises what any operation on a site that is not here, or not that actor's, would."""
+        Place(self._node, name, actor)
 
 
 class SiteDoor:

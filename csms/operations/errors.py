@@ -27,3 +27,11 @@ class ChargerRefusedError(OperationError):
 
 class ChargerSilentError(OperationError):
     """The charger may or may not have done it."""
+
+
+class TooOftenError(OperationError):
+    """There have been too many wrong guesses."""
+
+    def __init__(self, wait_seconds: int) -> None:
+        super().__init__(f"Too many tries. Wait {wait_seconds} s.")
+        self.wait_seconds = wait_seconds

@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    ConfigDict,
+    Field,
+    SecretStr,
+    model_validator,
+)
 
 from csms.config.errors import InputError
 from csms.config.site import Limit as LimitTable
@@ -12,10 +20,13 @@ from csms.config.values import Amount, Price, Priority, few_keys
 from csms.control import events
 from csms.control.series import from_intervals, until_next
 from csms.control.timekeeping import DAY
+from csms.operations import wording
+from csms.operations.actors import Role
 
 MAX_INTERVALS = 3000  # a month of quarter hours
 TEXT = r"^[^\x00-\x1f]+$"
 MOST_ERRORS_SHOWN = 5
+SHORTEST_PASSWORD = 8
 
 
 def _this_century(moment: AwareDatetime) -> AwareDatetime:
@@ -46,7 +57,8 @@ class DriverWish(Body):
     soc: float | None = Field(None, ge=0, le=1, description="The state of charge now")
     capacity_kwh: float | None = Field(None, ge=1, le=1000)
 
-    def event(self, session: int, now: float) -> events.DriverInput:
+    def event(self, session: int, now: float, *, replacing: bool = False) -> events.DriverInput:
+        """With `replacing`, a state of charge takes the place of an amount that was given before."""
         given = self.model_dump(exclude_none=True)
         if not given:
             raise InputError(f"give at least one of {', '.join(type(self).model_fields)}")
@@ -54,7 +66,12 @@ class DriverWish(Body):
             given["departure"] = self.departure.timestamp()
             if not now - DAY <= given["departure"] <= now + 60 * DAY:
                 raise InputError("departure: must be between a day ago and 60 days from now")
-        return events.DriverInput(session, **given)
+        forget_target = replacing and self.soc is not None and self.target_kwh is None
+        return events.DriverInput(session, **given, forget_target=forget_target)
+
+    def in_words(self, session: int) -> str:
+        given = self.model_dump(mode="json", exclude_none=True)
+        return f"Changed session {session}: {wording.values(given)}"
 
 
 class SessionChange(DriverWish):
@@ -150,7 +167,7 @@ class MeterReading(Body):
 
 
 class TagChange(Body):
-    """The last four stay as they are unless they are given; null removes one."""
+    """Null removes any of the last four."""
 
     blocked: bool = False
     priority: Priority = 1.0
@@ -165,6 +182,38 @@ class TagChange(Body):
     chargers: list[str] | None = Field(
         None, min_length=1, max_length=2000, description="Only on these"
     )
+
+
+def _long_enough(password: SecretStr) -> SecretStr:
+    if len(password) < SHORTEST_PASSWORD:
+        raise ValueError(f"must have at least {SHORTEST_PASSWORD} characters")
+    return password
+
+
+Password = Annotated[SecretStr, Field(max_length=1024), AfterValidator(_long_enough)]
+
+
+class UserChange(Body):
+    """A password that is left out stays as it is."""
+
+    role: Role
+    sites: list[Annotated[str, Field(pattern=TEXT)]] | None = Field(
+        None, max_length=2000, description="All of them if left out"
+    )
+    password: Password | None = None
+
+
+class PasswordChange(Body):
+    """One's own."""
+
+    present: SecretStr = Field(max_length=1024)
+    password: Password
+
+
+class TokenRequest(Body):
+    """The label says what the token is for."""
+
+    label: str | None = Field(None, max_length=100, pattern=TEXT)
 
 
 def describe(errors: Sequence[Any]) -> str:

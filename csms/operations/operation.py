@@ -4,26 +4,35 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
+from csms.config.text import printable
 from csms.control.status.charger import ChargerStatus, ConnectorStatus
 from csms.operations.actors import Actor, Right
 from csms.operations.errors import NotFoundError, UnavailableError
 from csms.runtime.node.node import Node
+from csms.store import tables
 
 Result = TypeVar("Result")
 SHOWN_CHARACTERS = 64  # of a name that was not found
+LONGEST_ACTION = 1000  # in characters
 
 
 class Place:
     """A site that this node owns, as an operation finds it."""
 
-    def __init__(self, node: Node, name: str) -> None:
-        if name not in node.configs:
+    def __init__(self, node: Node, name: str, actor: Actor) -> None:
+        if name not in node.configs or not actor.knows(name):
             raise NotFoundError(f"there is no site {name[:SHOWN_CHARACTERS]!r}")
         if name not in node.owned:
             raise UnavailableError("another node owns this site")
         self.node = node
         self.owned = node.owned[name]
         self.site = self.owned.site
+        self._actor = actor
+
+    def record(self, action: str) -> None:
+        """In the audit log, with the change's own commit. It must hold no secret."""
+        row = {"time": self.site.clock.now(), "actor": self._actor.name, "via": self._actor.via}
+        self.site.journal.log(tables.audit, row | {"action": printable(action, LONGEST_ACTION)})
 
     def charger(self, name: str) -> ChargerStatus:
         if name not in self.site.chargers:
@@ -54,7 +63,7 @@ class SiteOperation(Operation[Result]):
     site: str
 
     async def run(self, node: Node) -> Result:
-        return await self.run_at(Place(node, self.site))
+        return await self.run_at(Place(node, self.site, self.actor))
 
     @abstractmethod
     async def run_at(self, place: Place) -> Result: ...
@@ -69,7 +78,7 @@ class Read(SiteOperation[Result]):
 
 @dataclass(frozen=True)
 class Change(SiteOperation[Result]):
-    """It changes the site, or has a charger do something."""
+    """It changes the site, or has a charger do something. Unless `routine`, it records that."""
 
     needs: ClassVar[Right] = Right.OPERATE
     stored: ClassVar[bool] = True  # it is done only once it would survive a crash

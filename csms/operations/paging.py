@@ -3,9 +3,11 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import UTC, tzinfo
+from functools import partial
 from typing import NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, RowMapping, Table
+from sqlalchemy import ColumnElement, Engine, RowMapping, Table
 
 from csms.control.timekeeping import iso
 from csms.operations.views import View
@@ -13,6 +15,11 @@ from csms.runtime.site.site import Site
 from csms.store import queries
 
 Item = TypeVar("Item")
+
+
+def _plain(row: RowMapping, zone: tzinfo = UTC) -> View:
+    shown = {str(name): row[name] for name in row if name not in ("site", "digest")}
+    return shown | {"time": iso(row["time"], zone)}
 
 
 class Page(NamedTuple):
@@ -42,13 +49,19 @@ class Window:
         view: Callable[[RowMapping], View] | None = None,
     ) -> Page:
         """Newest first."""
+        view = view or partial(_plain, zone=site.config.site.zone)
+        return await self.rows_in(site.services.engine, site.name, table, *where, view=view)
 
-        def plain(row: RowMapping) -> View:
-            shown = {str(name): row[name] for name in row if name not in ("site", "digest")}
-            return shown | {"time": iso(row["time"], site.config.site.zone)}
-
+    async def rows_in(
+        self,
+        engine: Engine,
+        site: str,
+        table: Table,
+        *where: ColumnElement[bool],
+        view: Callable[[RowMapping], View] = _plain,
+    ) -> Page:
         rows = await asyncio.to_thread(
-            queries.page, site.services.engine, table, site.name, self.cursor, self.size + 1, *where
+            queries.page, engine, table, site, self.cursor, self.size + 1, *where
         )
         cursor = rows[self.size - 1]["id"] if len(rows) > self.size else None
-        return Page([(view or plain)(row) for row in rows[: self.size]], cursor)
+        return Page([view(row) for row in rows[: self.size]], cursor)

@@ -2,19 +2,19 @@
 
 import functools
 import hashlib
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import asdict
 from operator import attrgetter
 from typing import Any
 
 import orjson
-from sqlalchemy import Connection, RowMapping, Select, bindparam, exists, select
+from sqlalchemy import Connection, RowMapping, Select, bindparam, exists, func, select
 
 from csms.control.driver.reports import MeterValue, SignedValue
 from csms.control.records.register import Register
 from csms.control.records.session import Session
 from csms.control.records.traits import Traits
-from csms.store import tables
+from csms.store import search, tables
 
 Row = dict[str, Any]
 FIXED = ("charger", "connector", "id_tag", "started", "charger_started")
@@ -25,7 +25,7 @@ CHANGING = (
 STATE = (
     "filled", "costed_kwh", "stated_at", "priority", "known_soc", "known_soc_at_kwh",
     "capacity_kwh", "continued", "arrived", "earlier_kwh", "dc", "driver", "forwarded",
-    "cost_at_once", "first_promise", "reached_at", "adopted", "foreign_id",
+    "cost_at_once", "first_promise", "reached_at", "adopted", "foreign_id", "meter_stop_wh",
 )  # fmt: skip
 REGISTER = (
     "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "powered_readings",
@@ -60,8 +60,43 @@ def session_from(row: RowMapping) -> Session:
     columns = {name: row[name] for name in ("id", *FIXED, *CHANGING)}
     if state.get("adopted"):
         columns["estimated"] = row["stopped"] is not None and not row["stop_reason"]
+    state["meter_stop_wh"] = meter_stop_wh(row)
     traits = state.pop("traits", None)
     return Session(register=register, traits=traits and Traits(**traits), **columns, **state)
+
+
+def meter_stop_wh(row: RowMapping) -> float | None:
+    """Earlier releases kept only the register's last value. It serves if it gave the energy."""
+    state = row["state"]
+    if "meter_stop_wh" in state or row["stopped"] is None or row["estimated"]:
+        stop_wh: float | None = state.get("meter_stop_wh")
+        return stop_wh
+    last_wh: float | None = state["register"]["last_wh"]
+    if last_wh is None or row["meter_start_wh"] is None:
+        return None
+    return last_wh if abs(last_wh - row["meter_start_wh"] - 1000 * row["energy_kwh"]) < 1 else None
+
+
+def name_drivers(
+    connection: Connection, site: str, drivers: Mapping[str, str], since: float, until: float
+) -> None:
+    """Of the sessions with none that ended in that time, by tag."""
+    column = tables.sessions.c
+    query = select(column.id, column.id_tag, column.state).where(
+        column.site == site,
+        column.stopped >= since,
+        column.stopped < until,
+        func.coalesce(column.state["driver"].as_string(), "") == "",
+    )
+    if len(drivers) == 1:
+        query = query.where(search.same(column.id_tag, *drivers))
+    named = [
+        {"number": row.id, "state": row.state | {"driver": driver}}
+        for row in connection.execute(query)
+        if (driver := drivers.get(row.id_tag.upper()))
+    ]
+    if named:
+        connection.execute(tables.sessions.update().where(column.id == bindparam("number")), named)
 
 
 def open_session(

@@ -138,7 +138,7 @@ outbox = Table(
     Column("refusal", Text),  # why it has been set aside
 )
 
-# A session's story: its limit in kW, its pauses with their reasons, and the times it was promised.
+# A session's story: its limit in kW, its pauses and offline spells, and what it was promised.
 session_notes = Table(
     "session_notes",
     metadata,
@@ -202,4 +202,47 @@ samples = Table(
     Column("time", Double, nullable=False),
     Column("data", JSON, nullable=False),
     Index("samples_by_time", "site", "time"),
+)
+
+# People who log in. They belong to no site.
+users = Table(
+    "users",
+    metadata,
+    Column("key", Text, primary_key=True),  # the name, whatever its letter case
+    Column("name", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("sites", JSON),  # null for all
+    Column("password_hash", Text),
+)
+
+user_tokens = Table(
+    "user_tokens",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("id", Text, nullable=False),
+    Column("user", Text, nullable=False),
+    Column("label", Text),
+    Column("created", Double, nullable=False),
+)
+
+# Cookies that have been logged out, until they would have expired.
+ended_logins = Table(
+    "ended_logins",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("until", Double, nullable=False),
+)
+
+# Who changed what. A change to a user has "" as its site.
+audit = Table(
+    "audit",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("actor", Text, nullable=False),
+    Column("via", Text, nullable=False),
+    Column("action", Text, nullable=False),
+    Index("audit_by_site", "site", "id"),
+    Index("audit_by_time", "site", "time"),
 )

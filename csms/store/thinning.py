@@ -13,6 +13,7 @@ KEEP_DAYS: dict[Table, int] = {
     tables.session_notes: 100,
     tables.events: 365,
     tables.readings: 730,
+    tables.audit: 730,
 }
 CHUNK = 2000  # rows at a time, so that chargers' commits never wait long
 

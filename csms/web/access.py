@@ -1,102 +1,178 @@
-"""Tokens, the log-in cookie and the limit on guessing."""
+"""Whose a token, a password or a cookie is.
 
-import hashlib
+The database is asked at every request, so that what has ended has ended on every node. While it
+cannot be read, its last answer stands.
+"""
+
+import asyncio
+import contextlib
 import hmac
 import os
 import secrets
 import time
 from collections import OrderedDict
-from typing import Literal
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
 
-from sqlalchemy import Engine
+from sqlalchemy import Connection, Engine
+from sqlalchemy.exc import SQLAlchemyError
 
+from csms.operations import passwords
+from csms.operations.actors import OPERATOR, VIEWER, Actor
+from csms.operations.errors import TooOftenError, UnavailableError
+from csms.store import users
 from csms.store.queries import shared_secret
+from csms.store.users import User, digest_of
+from csms.web.guessing import Failures
 
-Role = Literal["operator", "viewer"]
+T = TypeVar("T")
 COOKIE = "taper"
 COOKIE_SECONDS = 12 * 3600
-WINDOW_SECONDS = 300  # in which wrong tokens are counted
-MAX_CLIENTS = 10_000  # that are remembered
+DATABASE_SECONDS = 2  # that a request waits to learn whose it is
+MOST_REMEMBERED = 10_000  # answers
+
+
+class Login(NamedTuple):
+    """Somebody who has proved who they are."""
+
+    actor: Actor
+    secret: str  # the hash of what they proved it with. It signs the cookie, which so ends with it
 
 
 class Access:
-    """Tells the role that a token or a cookie stands for."""
+    """For the tokens that people share, and for users."""
 
-    def __init__(self, digests: dict[Role, str], cookie_key: str) -> None:
-        self._digests = digests
+    def __init__(self, engine: Engine, shared: list[Login], cookie_key: str) -> None:
+        self._engine = engine
+        self._shared = shared
         self._cookie_key = cookie_key
-        self.logins = Failures(allowed=10)
+        self._by_address = Failures(allowed=10)
+        self._by_name = Failures(allowed=30)
         self.bearers = Failures(allowed=100)
-        self._ended: OrderedDict[str, None] = OrderedDict()
+        self._answers: OrderedDict[str, Actor] = OrderedDict()  # by a cookie's or a token's digest
+        self._threads = ThreadPoolExecutor(2, "access")  # no export or report stands in their way
 
     @staticmethod
     def load(engine: Engine, token: str | None = None) -> tuple["Access", str | None]:
         """Also returns the operator's token if it has just been made; only its hash is stored."""
         made = None
         if token := token or os.environ.get("CSMS_API_TOKEN"):
-            digests: dict[Role, str] = {"operator": _digest(token)}
+            digest = digest_of(token)
         else:
             proposed = secrets.token_urlsafe(24)
-            digests = {"operator": shared_secret(engine, "token", _digest(proposed))}
-            made = proposed if digests["operator"] == _digest(proposed) else None
+            digest = shared_secret(engine, "token", digest_of(proposed))
+            made = proposed if digest == digest_of(proposed) else None
+        shared = [Login(OPERATOR, digest)]
         if read_only := os.environ.get("CSMS_READ_TOKEN"):
-            digests["viewer"] = _digest(read_only)
-        return Access(digests, shared_secret(engine, "cookie", secrets.token_hex(32))), made
+            shared.append(Login(VIEWER, digest_of(read_only)))
+        return Access(engine, shared, shared_secret(engine, "cookie", secrets.token_hex(32))), made
 
-    def token_role(self, token: str) -> Role | None:
-        given = _digest(token)
-        return next(
-            (r for r, known in self._digests.items() if hmac.compare_digest(given, known)), None
-        )
+    @contextlib.contextmanager
+    def guess(self, address: str, name: str | None) -> Iterator[None]:
+        """It counts as wrong if it raises."""
+        counters = [(self._by_address, address)]
+        if name:
+            counters.append((self._by_name, digest_of(users.key_of(name))))
+        if wait := max(failures.wait_seconds(key) for failures, key in counters):
+            raise TooOftenError(wait)
+        for failures, key in counters:
+            failures.add(key)
+        yield
+        for failures, key in counters:
+            failures.take_back(key)
 
-    def cookie(self, role: Role) -> str:
-        stamp = f"{int(time.time()) + COOKIE_SECONDS}-{secrets.token_hex(8)}"
-        return f"{stamp}.{self._sign(role, stamp)}"
+    async def has_users(self) -> bool:
+        """If that is not known, it may have."""
+        with contextlib.suppress(UnavailableError):
+            return bool(await self._ask(users.everybody))
+        return True
 
-    def cookie_role(self, cookie: str) -> Role | None:
+    def shared_login(self, token: str) -> Login | None:
+        given = digest_of(token)
+        return next((e for e in self._shared if hmac.compare_digest(given, e.secret)), None)
+
+    async def user_login(self, name: str, password: str) -> Login | None:
+        user = await self._ask(lambda each: users.find(each, name)) if name.isprintable() else None
+        right = await passwords.matches(password, user.password_hash if user else None)
+        return _login_of(user) if right else None
+
+    async def of_token(self, token: str) -> Actor | None:
+        if shared := self.shared_login(token):
+            return shared.actor
+
+        def find(connection: Connection) -> Actor | None:
+            user = users.owner_of(connection, token)
+            return Actor.of(user) if user else None
+
+        return await self._find(f"token {token}", find)
+
+    def cookie(self, login: Login) -> str:
+        name = login.actor.name.encode().hex() if login.actor.is_user else ""
+        stamp = f"{int(time.time()) + COOKIE_SECONDS}-{secrets.token_hex(8)}-{name}"
+        cookie = f"{stamp}.{self._sign(login, stamp)}"
+        self._remember(cookie, login.actor)
+        return cookie
+
+    async def of_cookie(self, cookie: str) -> Actor | None:
         stamp, _, signature = cookie.partition(".")
-        for role in self._digests:
-            if hmac.compare_digest(
-                signature.encode(errors="replace"), self._sign(role, stamp).encode()
-            ):
-                alive = time.time() < int(stamp.partition("-")[0]) and cookie not in self._ended
-                return role if alive else None
-        return None
+        try:
+            expires, _, name_in_hex = stamp.split("-")
+            name = bytes.fromhex(name_in_hex).decode()
+            if time.time() >= int(expires) or not (cookie.isascii() and name.isprintable()):
+                return None
+        except ValueError:
+            return None
 
-    def end(self, cookie: str) -> None:
-        self._ended[cookie] = None
-        if len(self._ended) > MAX_CLIENTS:
-            self._ended.popitem(last=False)
+        def find(connection: Connection) -> Actor | None:
+            logins = [_login_of(users.find(connection, name))] if name else self._shared
+            for login in filter(None, logins):
+                if hmac.compare_digest(signature, self._sign(login, stamp)):
+                    return None if users.has_ended(connection, cookie) else login.actor
+            return None
 
-    def _sign(self, role: Role, stamp: str) -> str:
-        """The token is part of the key, so that changing it ends its log-ins."""
-        key = f"{self._cookie_key}{role}{self._digests[role]}".encode()
-        return hmac.new(key, stamp.encode(errors="replace"), "sha256").hexdigest()
+        return await self._find(cookie, find)
+
+    async def end(self, cookie: str) -> None:
+        await asyncio.to_thread(users.end_login, self._engine, cookie, time.time() + COOKIE_SECONDS)
+        self._remember(cookie, None)
+
+    async def _find(self, secret: str, find: Callable[[Connection], Actor | None]) -> Actor | None:
+        try:
+            actor = await self._ask(find)
+        except UnavailableError:
+            if (actor := self._answers.get(digest_of(secret))) is None:
+                raise
+        self._remember(secret, actor)
+        return actor
+
+    def _remember(self, secret: str, actor: Actor | None) -> None:
+        self._answers.pop(key := digest_of(secret), None)
+        if actor:
+            self._answers[key] = actor
+        if len(self._answers) > MOST_REMEMBERED:
+            self._answers.popitem(last=False)
+
+    async def _ask(self, job: Callable[[Connection], T]) -> T:
+        def read() -> T:
+            with self._engine.begin() as connection:
+                return job(connection)
+
+        try:
+            async with asyncio.timeout(DATABASE_SECONDS):
+                return await asyncio.get_running_loop().run_in_executor(self._threads, read)
+        except (SQLAlchemyError, TimeoutError):
+            raise UnavailableError("the database cannot be read just now") from None
+
+    def _sign(self, login: Login, stamp: str) -> str:
+        key = f"{self._cookie_key}{login.actor.name}{login.secret}".encode()
+        return hmac.new(key, stamp.encode(), "sha256").hexdigest()
 
 
 def renew_token(engine: Engine) -> str:
-    shared_secret(engine, "token", _digest(token := secrets.token_urlsafe(24)), replace=True)
+    shared_secret(engine, "token", digest_of(token := secrets.token_urlsafe(24)), replace=True)
     return token
 
 
-class Failures:
-    """Counts each client's wrong tokens."""
-
-    def __init__(self, allowed: int) -> None:
-        self._allowed = allowed
-        self._counts: OrderedDict[str, tuple[float, int]] = OrderedDict()
-
-    def wait_seconds(self, client: str) -> int:
-        since, count = self._counts.get(client, (0.0, 0))
-        return max(int(since + WINDOW_SECONDS - time.monotonic()), 0) * (count >= self._allowed)
-
-    def add(self, client: str) -> None:
-        since, count = self._counts.pop(client, (0.0, 0))
-        fresh = not count or time.monotonic() > since + WINDOW_SECONDS
-        self._counts[client] = (time.monotonic(), 1) if fresh else (since, count + 1)
-        if len(self._counts) > MAX_CLIENTS:
-            self._counts.popitem(last=False)
-
-
-def _digest(token: str) -> str:
-    return hashlib.sha256(token.strip().encode(errors="replace")).hexdigest()
+def _login_of(user: User | None) -> Login | None:
+    return Login(Actor.of(user), user.password_hash) if user and user.password_hash else None

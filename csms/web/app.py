@@ -12,13 +12,35 @@ from csms.config.errors import InputError
 from csms.config.text import printable
 from csms.operations import errors, inputs
 from csms.operations.door import Door
-from csms.web import chargers, commands, drivers, monitoring, months, pages, sessions, sites, tags
+from csms.web import pages
 from csms.web.access import Access
 from csms.web.guard import Guard
+from csms.web.routes import (
+    chargers,
+    commands,
+    drivers,
+    monitoring,
+    months,
+    sessions,
+    sites,
+    tags,
+    users,
+)
 
 ROUTERS = [
     module.router
-    for module in (sites, sessions, chargers, commands, tags, months, drivers, monitoring, pages)
+    for module in (
+        sites,
+        sessions,
+        chargers,
+        commands,
+        tags,
+        months,
+        drivers,
+        users,
+        monitoring,
+        pages,
+    )
 ]
 STATUSES: dict[type[Exception], int] = {
     errors.ForbiddenError: 403,
@@ -31,7 +53,9 @@ STATUSES: dict[type[Exception], int] = {
 LONGEST_DETAIL = 1000  # in characters
 
 
-def create_app(door: Door, access: Access, ocpp_scheme: str, ocpp_port: int) -> FastAPI:
+def create_app(
+    door: Door, access: Access, ocpp_scheme: str, ocpp_port: int, public_url: str | None
+) -> FastAPI:
     app = FastAPI(
         title="Taper",
         version=version("taper-csms"),
@@ -44,6 +68,7 @@ def create_app(door: Door, access: Access, ocpp_scheme: str, ocpp_port: int) -> 
     app.state.door = door
     app.state.access = access
     app.state.ocpp = {"scheme": ocpp_scheme, "port": ocpp_port}
+    app.state.public_url = public_url
     for router in ROUTERS:
         app.include_router(router)
     app.mount("/static", StaticFiles(directory=pages.STATIC))
@@ -54,6 +79,8 @@ def create_app(door: Door, access: Access, ocpp_scheme: str, ocpp_port: int) -> 
 
 
 async def _explain(_: Request, error: Exception) -> Response:
+    if isinstance(error, errors.TooOftenError):
+        return JSONResponse({"detail": str(error)}, 429, {"Retry-After": str(error.wait_seconds)})
     if isinstance(error, errors.OperationError):
         return JSONResponse({"detail": str(error)}, STATUSES[type(error)])
     if isinstance(error, SQLAlchemyError):

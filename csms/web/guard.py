@@ -5,12 +5,12 @@ from fastapi.responses import JSONResponse, RedirectResponse, Response
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from csms.operations.actors import ANYBODY, OPERATOR, VIEWER, Actor, Right
-from csms.web.access import COOKIE, Access, Role
+from csms.operations.actors import ANYBODY, Right
+from csms.operations.errors import UnavailableError
+from csms.web.access import COOKIE, Access
 
 OPEN_PATHS = "/healthz", "/login"
 OPEN_FOLDERS = "/static/", "/d/"
-ACTORS: dict[Role, Actor] = {"operator": OPERATOR, "viewer": VIEWER}
 MAX_BODY_BYTES = 2**20
 TOO_LARGE = "the body is larger than the limit of 1 MiB"
 MAX_BODY_VALUES = 100_000  # of JSON, counted as commas and opening brackets
@@ -60,9 +60,13 @@ class Guard:
                 MutableHeaders(scope=message).update(HEADERS)
             await send(message)
 
-        await (self._refusal(Request(scope)) or self._app)(scope, limited, with_headers)
+        try:
+            refusal = await self._refusal(Request(scope))
+        except UnavailableError as error:
+            refusal = _error(503, str(error))
+        await (refusal or self._app)(scope, limited, with_headers)
 
-    def _refusal(self, request: Request) -> Response | None:
+    async def _refusal(self, request: Request) -> Response | None:
         path = request.scope["path"]
         access = self._access
         changes = request.method not in ("GET", "HEAD")
@@ -75,22 +79,27 @@ class Guard:
         if scheme.lower() == "bearer":
             if wait := access.bearers.wait_seconds(client_of(request)):
                 return _error(429, "too many wrong tokens", {"Retry-After": str(wait)})
-            if (role := access.token_role(token)) is None:
-                access.bearers.add(client_of(request))
+            actor = None
+            try:
+                actor = await access.of_token(token)
+            finally:  # or an outage would let the shared tokens be guessed freely
+                if actor is None:
+                    access.bearers.add(client_of(request))
         else:
-            role = access.cookie_role(request.cookies.get(COOKIE, ""))
+            actor = await access.of_cookie(request.cookies.get(COOKIE, ""))
+            actor = actor and actor.by("pages")
             # Another site cannot make a browser add a header without asking first.
-            if role and changes and "x-requested-with" not in request.headers:
+            if actor and changes and "x-requested-with" not in request.headers:
                 return _error(403, "a change made with the cookie needs X-Requested-With")
-        if role is None:
+        if actor is None:
             if path == "/":
                 return RedirectResponse("/login", 303)
             return _error(401, "send Authorization: Bearer <token>", {"WWW-Authenticate": "Bearer"})
         # The door decides on rights. This only spares reading a body that it would refuse.
-        if changes and Right.OPERATE not in ACTORS[role].rights and path != "/logout":
-            return _error(403, "this token is read-only")
-        request.state.role = role
-        request.state.actor = ACTORS[role]
+        needs = Right.OWN_ACCOUNT if path.startswith("/api/users/") else Right.OPERATE
+        if changes and needs not in actor.rights and path != "/logout":
+            return _error(403, f"this {'user' if actor.is_user else 'token'} is read-only")
+        request.state.actor = actor
         return None
 
 

@@ -2,12 +2,14 @@
 
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 import jinja2
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse
+from pydantic import Field, model_validator
 
+from csms.operations.actors import Actor, Right
 from csms.operations.inputs import Body
 from csms.web.access import COOKIE, COOKIE_SECONDS, Access
 from csms.web.guard import client_of
@@ -21,9 +23,17 @@ _templates = jinja2.Environment(loader=jinja2.PackageLoader("csms.web"), autoesc
 
 
 class LogIn(Body):
-    """The log-in form."""
+    """A name and a password, or else a token that people share."""
 
-    token: str
+    name: str | None = Field(None, max_length=200)
+    password: str = Field("", max_length=1024)
+    token: str | None = None
+
+    @model_validator(mode="after")
+    def _is_filled_in(self) -> Self:
+        if self.name is None and self.token is None:
+            raise ValueError("give a name and a password, or a token")
+        return self
 
 
 def page(name: str, **values: object) -> Response:
@@ -32,25 +42,35 @@ def page(name: str, **values: object) -> Response:
 
 @router.get("/")
 async def dashboard(request: Request) -> Response:
-    return page("dashboard", role=request.state.role, ocpp=request.app.state.ocpp, modules=MODULES)
+    actor: Actor = request.state.actor
+    about = {
+        "user": actor.name if actor.is_user else None,
+        "operates": Right.OPERATE in actor.rights,
+        "administers": Right.ADMINISTER in actor.rights,
+        "everySite": actor.sites is None,
+        "ocpp": request.app.state.ocpp,
+        "publicUrl": request.app.state.public_url,
+    }
+    return page("dashboard", about=about, modules=MODULES)
 
 
 @router.get("/login")
-async def login_page() -> Response:
-    return page("login")
+async def login_page(request: Request) -> Response:
+    return page("login", has_users=await request.app.state.access.has_users())
 
 
 @router.post("/login", status_code=204)
 async def log_in(request: Request, response: Response, body: LogIn) -> None:
     access: Access = request.app.state.access
-    if wait := access.logins.wait_seconds(client_of(request)):
-        raise HTTPException(429, f"Too many tries. Wait {wait} s.", {"Retry-After": str(wait)})
-    if (role := access.token_role(body.token)) is None:
-        access.logins.add(client_of(request))
-        raise HTTPException(401, "That token is not right.")
+    with access.guess(client_of(request), body.name):
+        if body.name is not None:
+            if (login := await access.user_login(body.name, body.password)) is None:
+                raise HTTPException(401, "That name and password do not match.")
+        elif (login := access.shared_login(body.token or "")) is None:
+            raise HTTPException(401, "That token is not right.")
     response.set_cookie(
         COOKIE,
-        access.cookie(role),
+        access.cookie(login),
         max_age=COOKIE_SECONDS,
         httponly=True,
         samesite="strict",
@@ -61,7 +81,8 @@ async def log_in(request: Request, response: Response, body: LogIn) -> None:
 
 @router.post("/logout", status_code=204)
 async def log_out(request: Request, response: Response) -> None:
-    request.app.state.access.end(request.cookies.get(COOKIE, ""))
+    if request.state.actor.via == "pages":
+        await request.app.state.access.end(request.cookies[COOKIE])
     response.delete_cookie(COOKIE)
 
 

@@ -184,6 +184,7 @@ async def _play(
         meters.peak_kw,
         meters.overload_a,
         fleet.pauses,
+        counted_slots=(site.solving.slots_decided, site.solving.slots_bettered),
     )
     today = (row["energy_kwh"] for row in rows if row["started"] >= study.start)
     return result, sum(today), not stop.is_set()

@@ -2,7 +2,7 @@
 
 import math
 
-from csms.control.allocation import bids
+from csms.control.allocation import bids, reasons
 from csms.control.allocation.decider import Decider
 from csms.control.allocation.dips import Dips
 from csms.control.chargers.charger import Standby
@@ -50,6 +50,7 @@ def allocate(
     _make_whole(headroom, claims, problem.bids)
     for claim in claims:
         claim.session.connector.target_a = claim.amps
+    reasons.record(view, schedule, headroom, claims, now)
     if schedule and schedule.has_costs:
         _set_standby(schedule, headroom, claims)
     dips.apply(claims, now.elapsed)

@@ -17,6 +17,7 @@ from csms.control.planning.schedule import CarPlan, Schedule
 from csms.control.planning.view import SiteView
 from csms.control.policy import Policy
 from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.reason import Cause
 from csms.control.timekeeping import Instant
 from optimizer import taper
 from optimizer.live import slot
@@ -74,6 +75,7 @@ def make(
         elif schedule is None:
             _set_value(bid, queue.get(claim, WANTED))
         elif _past_its_target(view, session, now):  # which is no cut-off
+            claim.ground = Cause.REACHED_TARGET
             _set_value(bid, SPARE)
             bid.spare = True
             bid.ceiling_kw = peak_kw
@@ -84,8 +86,9 @@ def make(
                 bid.max_a = min(bid.max_a, target_a)
         elif planned.saves_money:
             _save_money(bid, session, planned, schedule.plan.ceiling_kw)
+            claim.ground = None if planned.due_kw > 0 else Cause.IN_TIME_LATER
         else:
-            _follow_plan(view, bid, session, shared.get(claim, planned), claim in shared, now)
+            _follow_plan(view, bid, claim, shared.get(claim, planned), claim in shared, now)
         if (
             planned
             and not (bid.spare or planned.saves_money)
@@ -153,8 +156,9 @@ def _begin_briefly(bid: Bid, claim: CarClaim, peak_kw: float) -> None:
 
 
 def _follow_plan(
-    view: SiteView, bid: Bid, session: ActiveSession, planned: CarPlan, shares: bool, now: Instant
+    view: SiteView, bid: Bid, claim: CarClaim, planned: CarPlan, shares: bool, now: Instant
 ) -> None:
+    session = claim.session
     _set_value(bid, max(WANTED + planned.value, LEAST_PLANNED))
     bid.price = planned.price
     target_a = session.connector.target_a
@@ -176,6 +180,7 @@ def _follow_plan(
         bid.on_value += MINIMUM_TIME_COST
     elif not shares and planned.value < ABOUT_TO_LOSE:
         _set_value(bid, WAITING)
+        claim.ground = Cause.MINIMUM_PAUSE
     if target_a <= bid.min_a:
         view.installation.agenda.wake(until, now.elapsed)
 

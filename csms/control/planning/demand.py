@@ -11,6 +11,7 @@ from csms.control.planning.view import SiteView
 from csms.control.safety.account import Compliance
 from csms.control.safety.wiring import ROUNDING_A
 from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.reason import Cause, Reason
 from csms.control.timekeeping import Instant
 from optimizer.live.headroom import Claim, Headroom
 
@@ -22,6 +23,7 @@ class CarClaim(Claim):
     session: ActiveSession = field(kw_only=True)
     rating_a: float = field(kw_only=True)  # the most that it may be offered now
     appetite_a: float = field(kw_only=True)  # the most that it would take, whatever holds it now
+    ground: Cause | None = field(default=None, kw_only=True)  # why its bid is low, if it is
 
 
 def default_a(installation: Installation, capacity_a: list[float], now: Instant) -> float:
@@ -98,6 +100,7 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
         if connector.charger.takes_whole_amps:
             headroom.round_down(claim)
         connector.target_a = claim.amps
+        claim.session.reason = Reason(Cause.EQUAL_SHARE if claim.amps else Cause.OTHERS_FIRST)
         for row, share in connector.account.rows.items():
             used_a = claim.amps if row in claim.rows else 0.0
             left_a[row] -= share * max(connector.account.next_car_a - used_a, 0.0)

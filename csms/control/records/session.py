@@ -10,6 +10,7 @@ from optimizer import Battery
 
 WEEK = 7 * 86400
 LONG_OVER_SECONDS = 600
+NOTHING_KWH = 0.1  # a car takes as much without charging
 ENOUGH_KWH = 0.05  # a car that lacks less of a promise has had it
 
 
@@ -26,6 +27,7 @@ class Session:
     charger_started: float | None = None
     stopped: float | None = None
     charger_stopped: float | None = None
+    meter_stop_wh: float | None = None  # as its stop has it
     stop_reason: str = ""
     estimated: bool = False  # closed without the charger's word
     filled: bool = False  # the car took all that it wanted
@@ -43,7 +45,7 @@ class Session:
     known_soc_at_kwh: float = 0.0
     capacity_kwh: float | None = None
     dc: bool = False
-    driver: str = ""  # the tag's, when the session began
+    driver: str = ""  # the tag's when the session began, or the first that it was given later
     forwarded: bool = False  # to a back end
     adopted: bool = False  # another server started it, so its tag and its beginning are not known
     foreign_id: int | None = None  # that server's, once the charger has named it
@@ -127,6 +129,8 @@ class Session:
             self.stated_at = now
         if said.target_kwh is not None:
             self.stated_kwh = said.target_kwh
+        if said.forget_target:
+            self.stated_kwh = None
         if said.soc is not None:
             self.set_soc(said.soc)
         self.capacity_kwh = said.capacity_kwh or self.capacity_kwh
@@ -137,6 +141,7 @@ class Session:
         if self.stopped is not None and not self.estimated:
             return
         self.register.stop(stop.meter_wh)
+        self.meter_stop_wh = stop.meter_wh
         self.stopped = self.stopped or now
         self.charger_stopped = stop.charger_time
         self.stop_reason = stop.reason

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 from csms.control.chargers.charger import Connector
 from csms.control.events import State
-from csms.control.records.session import Session
+from csms.control.records.session import NOTHING_KWH, Session
 from csms.control.records.traits import Traits
 from csms.control.safety.account import CarPhases
 from csms.control.sessions.car import Car
+from csms.control.sessions.reason import Reason
 from csms.control.timekeeping import LONG_AGO, Elapsed
 from optimizer import taper
 
@@ -53,6 +54,7 @@ class ActiveSession:
     metering: Metering = field(default_factory=Metering)
     switching: Switching = field(default_factory=Switching)
     phases_at_close: CarPhases | None = None
+    reason: Reason | None = None  # the last allocation's
     revision: int = 0  # goes up with each piece of news that outdates a forecast
     closed_by_its_clock: float | None = None  # if a status closed it
     times_reopened: int = 0
@@ -76,6 +78,15 @@ class ActiveSession:
     @property
     def delivered_kwh(self) -> float:
         return self.record.earlier_kwh + self.record.energy_kwh + self.metering.unmetered_kwh
+
+    @property
+    def has_had_nothing(self) -> bool:
+        return self.record.earlier_kwh + self.record.energy_kwh < NOTHING_KWH
+
+    @property
+    def lacking_kwh(self) -> float:
+        """Of what its driver has asked for."""
+        return max((self.record.stated_kwh or 0.0) - self.delivered_kwh, 0.0)
 
     @property
     def kw_per_a(self) -> float:

@@ -320,6 +320,14 @@ class Transactions:
             self.changed.add(session.record)
             self._agenda.replan()
 
+    def name_drivers(self, event: events.DriversNamed, now: Instant) -> None:
+        for record in (each.record for each in (*self.active.values(), *self._previous.values())):
+            driver = event.drivers.get(record.id_tag.upper())
+            within = event.since <= (record.stopped or now.calendar) < event.until
+            if driver and within and not record.driver:
+                record.driver = driver
+                self.changed.add(record)
+
     def follow_limit(self, connector: Connector, before_a: float, now: Instant) -> None:
         """The connector's limit may have changed from `before_a`."""
         if (session := self.on(connector)) is None:

@@ -60,6 +60,18 @@ class ConnectorStatus:
         return self._connector.session
 
     @property
+    def latest_session_id(self) -> int | None:
+        latest = self._parts.transactions.latest(self._connector)
+        return latest.id if latest else None
+
+    @property
+    def present_car(self) -> SessionStatus | None:
+        """Its session, also if a pause has ended the transaction and the car waits for the next."""
+        transactions = self._parts.transactions
+        session = transactions.on(self._connector) or transactions.interrupted.get(self._connector)
+        return SessionStatus(self._parts, session, self._now) if session else None
+
+    @property
     def transaction_id(self) -> int | None:
         """By which the charger knows that session."""
         session = self._connector.session

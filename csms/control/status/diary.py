@@ -1,28 +1,29 @@
-"""A session's story, noted as it happens: its limits, its pauses, and what it was promised."""
+"""A session's story, noted as it happens: its limits, pauses, offline spells and what it was promised."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from csms.control.events import LimitAnswered
 from csms.control.parts import Parts
 from csms.control.records.session import ENOUGH_KWH
 from csms.control.sessions.active import ActiveSession
+from csms.control.status.explain import explain
 from csms.control.status.session import SessionStatus
 from csms.control.timekeeping import Instant
 
 
 class Note(NamedTuple):
-    """A limit in kW, why a pause began or None at its end, or a time and its kWh."""
+    """A limit in kW, why it is paused or None, whether it is offline, or a time and its kWh."""
 
     session: int
-    kind: Literal["limit", "pause", "promise"]
+    kind: Literal["limit", "pause", "offline", "promise"]
     value: object
 
 
 @dataclass(slots=True)
 class _Noted:
     limit_kw: float | None = None
-    paused: bool | None = None
+    pause: str | None = ""  # until the first look
+    offline: bool | None = None
     ready_at: float | None = None
 
 
@@ -38,11 +39,11 @@ class Diary:
         self._noted = {number: noted for number, noted in self._noted.items() if number in sessions}
         return [note for session in sessions.values() for note in self._look_at(session, now)]
 
-    def see_answer(self, event: LimitAnswered, now: Instant) -> list[Note]:
-        if (charger := self._parts.installation.chargers.get(event.charger)) is None:
+    def look_at(self, name: str, now: Instant) -> list[Note]:
+        if (charger := self._parts.installation.chargers.get(name)) is None:
             return []
-        session = self._parts.transactions.on(charger.connectors[event.connector - 1])
-        return self._look_at(session, now) if session else []
+        sessions = filter(None, map(self._parts.transactions.on, charger.connectors))
+        return [note for session in sessions for note in self._look_at(session, now)]
 
     def _look_at(self, session: ActiveSession, now: Instant) -> list[Note]:
         status = SessionStatus(self._parts, session, now)
@@ -52,18 +53,21 @@ class Diary:
         if (limit_kw := round(status.limit_a * status.kw_per_a, 2)) != noted.limit_kw:
             noted.limit_kw = limit_kw
             notes.append(Note(session.id, "limit", limit_kw))
+        if (offline := not session.connector.charger.online) != noted.offline:
+            noted.offline = offline
+            notes.append(Note(session.id, "offline", offline))
         paused = status.rests or not status.limit_a
-        about_to_start = paused and session.connector.target_a and not status.rests
-        if paused != noted.paused and not about_to_start:
-            noted.paused = paused
-            notes.append(Note(session.id, "pause", status.reason if paused else None))
+        pause = explain(self._parts, session, now).lasting if paused else None
+        if pause != noted.pause and (pause or not paused):
+            noted.pause = pause
+            notes.append(Note(session.id, "pause", pause))
         if (promise := status.promise) and promise.ready_at != noted.ready_at:
             noted.ready_at = promise.ready_at
             notes.append(Note(session.id, "promise", list(promise)))
             record.first_promise = record.first_promise or list(promise)
         if record.first_promise and record.reached_at is None:
             had_kwh = record.earlier_kwh + record.energy_kwh
-            full = status.rests and session.car.has_charged
+            full = status.rests and not (session.has_had_nothing or session.lacking_kwh)
             if full or had_kwh >= record.first_promise[1] - ENOUGH_KWH:
                 record.reached_at = now.calendar
         return notes

@@ -9,6 +9,7 @@ from csms.control.records.session import Session
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.draw import FLOWING_A as FLOWING_A
 from csms.control.status.explain import explain
+from csms.control.status.power import Power, power_of
 from csms.control.timekeeping import Elapsed, Instant
 
 
@@ -70,10 +71,14 @@ class SessionStatus:
         return self._session.metering.power_kw
 
     @property
+    def power(self) -> Power:
+        return power_of(self._session, self._parts.installation.site.reading_seconds, self._now)
+
+    @property
     def likely_kw(self) -> float:
-        """The same, but no more than it can be drawing by now."""
+        """What is known to flow, but no more than it can be drawing by now."""
         allowed_a = self._session.connector.account.car_a(self._now.elapsed)
-        return min(self.power_kw, allowed_a * self.kw_per_a)
+        return min(self.power.present_kw, allowed_a * self.kw_per_a)
 
     @property
     def draw_a(self) -> float | None:
@@ -109,9 +114,37 @@ class SessionStatus:
 
     @property
     def prospect(self) -> Prospect | None:
+        """None if it is not known."""
+        session = self._session
+        if not session.record.authorized or (expected := self.expectation) is None:
+            return None
+        had_kwh = session.delivered_kwh
+        if self.rests:
+            guessed = expected.learned and session.has_had_nothing
+            if session.record.stated_kwh is None and not guessed:
+                return None if session.has_had_nothing else Prospect(had_kwh, 0.0)
+            return Prospect(had_kwh, max(expected.target_kwh - had_kwh, 0.0))
+        if had_kwh >= expected.target_kwh:
+            return Prospect(had_kwh, 0.0)
+        if not session.connector.charger.online:
+            return self._prospect_offline(expected)
         schedule = self._parts.planner.schedule
-        planned = schedule.cars.get(self._session.id) if schedule and not self.rests else None
+        planned = schedule.cars.get(session.id) if schedule else None
         return Prospect(planned.expected_kwh, planned.shortfall_kwh) if planned else None
+
+    def _prospect_offline(self, expected: Expectation) -> Prospect | None:
+        """If its charger stays so, with what it holds."""
+        session = self._session
+        connector = session.connector
+        if connector.paused_until:  # at a current that is not kept
+            return None
+        amps = connector.limit_a
+        if connector.charger.mount.metered:  # the limit lapses
+            amps = min(amps, connector.account.default.accepted_a or 0.0)
+        hours = max(expected.departure - self._now.calendar, 0.0) / 3600
+        most_kwh = session.delivered_kwh + amps * session.kw_per_a * session.uptake * hours
+        expected_kwh = min(most_kwh, expected.target_kwh)
+        return Prospect(expected_kwh, expected.target_kwh - expected_kwh)
 
     @property
     def planned_kw(self) -> list[float]:
@@ -122,13 +155,15 @@ class SessionStatus:
     @property
     def promise(self) -> Promise | None:
         promises = self._parts.planner.promises
+        if self.rests or not self._session.connector.charger.online:
+            return None
         if ready_at := promises.ready_at(self._session, self._now.calendar):
             return Promise(ready_at, promises.shown[self._session.id].target_kwh)
         return None
 
     @property
     def reason(self) -> str:
-        return explain(self._parts, self._session, self._now)
+        return explain(self._parts, self._session, self._now).text
 
     def phasors(self, circuit: str | None, *, seen: bool = False) -> dict[int, complex]:
         """What one amp of the car's is on each line of that circuit: on those that it is counted

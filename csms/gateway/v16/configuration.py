@@ -84,6 +84,15 @@ class Configuration:
         """The purposes of profile that it drops when its link does, in lower case."""
         return {each.strip() for each in self[IGNORED_OFFLINE].value.lower().split(",")} - {""}
 
+    def lacks_metering(self, table: ChargerTable) -> bool:
+        """Whether it may have lost what it was set to report, as some do in a reboot."""
+        if self[INTERVAL].value == "0" and not self[INTERVAL].read_only:
+            return True
+        listed = {name.strip() for name in self[SAMPLED].value.split(",")}
+        if self[SAMPLED].read_only or table.measurands is not None:
+            return not (self[SAMPLED].read_only or listed >= set(table.measurands or ()))
+        return not listed >= {POWER, CURRENT}
+
     @property
     def switches_phases(self) -> bool:
         return fields.flag(self[SWITCHES].value)

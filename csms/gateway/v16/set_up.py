@@ -19,6 +19,8 @@ from csms.gateway.v16.configuration import (
 from csms.gateway.v16.dialect import TX, Dialect
 
 METERING_ATTEMPTS = 2  # all that Taper reads, and then the energy alone
+QUICK_BOOT_SECONDS = 120
+MOST_QUICK_BOOTS = 2  # after which the setting is taken for their cause, and is left alone
 CHARGES_BEFORE_BOOT = (
     f"{PRE_BOOT} is on. After a power cut it charges with no limit until a server answers its "
     "boot, and Taper cannot prevent that. Switch the setting off, and check that a car then gets "
@@ -54,6 +56,9 @@ class SetUp:
         self._configuration: Configuration | None = None  # as read on this connection
         self._configuration_due = True
         self._voltage_asked = False
+        self._metering_set_at = LONG_AGO
+        self._metering_in_doubt = False  # it has booted since
+        self._quick_boots = 0  # in a row, each soon after its metering was set
         self._read_again = Backoff(until=NEVER)
         self._may_drop_profiles = False  # it has that setting, which may change while it is away
         self._step: Step | None = None
@@ -111,6 +116,7 @@ class SetUp:
             case MeteringSet(problems):
                 self._finish(SetMetering)
                 self._metering_set = True
+                self._metering_set_at = now.elapsed
                 for kind, text in problems.items():
                     self._host.note(kind, text)
 
@@ -134,6 +140,9 @@ class SetUp:
             self._clearing.suspect(now)
         if self._metering_attempts and not self._metering_set:
             self._host.note("metering-reboot", REBOOTED_AT_METERING)
+        quick = now.elapsed < self._metering_set_at + QUICK_BOOT_SECONDS
+        self._quick_boots = self._quick_boots + 1 if quick else 0
+        self._metering_in_doubt = self._metering_set and self._quick_boots <= MOST_QUICK_BOOTS
         self._clearing.reads_back = True
         self.see_settings_changed()
         for connector in range(1, self._host.connectors + 1):
@@ -246,6 +255,11 @@ class SetUp:
         else:
             self._read_again.seconds = max(self._read_again.seconds, READ_AGAIN_SECONDS / 2)
             self._read_again.extend(now.elapsed, LONGEST_READ_AGAIN_SECONDS)
+        if self._metering_in_doubt and configuration.answered:
+            self._metering_in_doubt = False
+            if configuration.lacks_metering(self._host.table):
+                self._metering_set = False
+                self._metering_attempts = max(self._metering_attempts - 1, 0)
         if not configuration.keys:
             return
         self._see_ignored_offline(configuration, now)

@@ -6,15 +6,18 @@ from typing import Any, ClassVar, Literal
 
 import orjson
 
+from csms.config.errors import InputError, suggest
+from csms.config.site import ChargerTable
 from csms.control import events
 from csms.control.status.charger import ChargerStatus, ConnectorStatus
 from csms.control.timekeeping import iso
 from csms.gateway.security.secrets import redact
+from csms.operations import wording
 from csms.operations.commissioning.charger_test import ChargerTest
 from csms.operations.commissioning.meter_test import MeterTest
-from csms.operations.commissioning.procedure import Procedure
+from csms.operations.commissioning.procedure import Procedure, as_shown
 from csms.operations.errors import ConflictError, UnavailableError
-from csms.operations.operation import Change, Place, Read
+from csms.operations.operation import SHOWN_CHARACTERS, Change, Place, Read
 from csms.operations.paging import Page, Window
 from csms.operations.views import View
 from csms.operations.views.charger import charger_view
@@ -42,10 +45,12 @@ class ListUnknownChargers(Read[Page]):
 
     async def run_at(self, place: Place) -> Page:
         zone = place.site.config.site.zone
+        # One that names no site may be any site's.
+        meant = {self.site, None} if all(map(self.actor.knows, place.node.configs)) else {self.site}
         tries = [
             {"id": name, "tried": iso(time, zone)}
             for (site, name), time in place.node.unknown_chargers.items()
-            if site in (None, self.site)
+            if site in meant
         ]
         return self.window.of(tries, dict)
 
@@ -90,6 +95,30 @@ class AdoptCharger(Change[View]):
         for meant in site.name, None:
             place.node.unknown_chargers.pop((meant, name), None)
         site.log("info", f"Adopted by {self.actor.name}.", name)
+        place.record(f"Adopted {name}: {_settings(self.table)}")
+        return charger_view(site, place.charger(name))
+
+
+@dataclass(frozen=True)
+class EditCharger(Change[View]):
+    """An adopted one. Only the keys that are given change, and None gives one its default."""
+
+    charger: str
+    changes: dict[str, Any] = field(repr=False)
+
+    async def run_at(self, place: Place) -> View:
+        site = place.site
+        name = place.charger(self.charger).id
+        if name not in site.unlisted.adopted:
+            raise ConflictError("this charger was not adopted; edit the site file, and reload")
+        if self.changes.get("id", name) != name:
+            raise InputError("id: it cannot be changed")
+        if unknown := sorted(self.changes.keys() - ChargerTable.model_fields.keys()):
+            hint = suggest(unknown[0], list(ChargerTable.model_fields))
+            raise InputError(f"{unknown[0][:SHOWN_CHARACTERS]}: unknown key{hint}")
+        site.edit(place.node.configs[self.site], name, self.changes | {"id": name})
+        place.owned.follow_settings()
+        place.record(f"Changed {name}: {_settings(self.changes)}")
         return charger_view(site, place.charger(name))
 
 
@@ -113,6 +142,7 @@ class RemoveCharger(Change[None]):
             site.remove(charger.id)
         else:
             site.retire(charger.table)
+        place.record(f"Removed {charger.id}{', as switched off' if self.switched_off else ''}")
 
     def _check_bills(self, place: Place, charger: str) -> None:
         link = place.site.backend_links.get(charger)
@@ -132,6 +162,7 @@ class DismissProblems(Change[None]):
 
     async def run_at(self, place: Place) -> None:
         place.site.tell(events.ProblemsDismissed(place.charger(self.charger).id))
+        place.record(f"Dismissed the problems of {self.charger}")
 
 
 @dataclass(frozen=True)
@@ -144,8 +175,7 @@ class BeginTest(Change[View]):
 
     async def run_at(self, place: Place) -> View:
         charger = place.charger(self.charger)
-        keys = ChargerTest.key(charger.id), MeterTest.key(charger.id)
-        if any(place.owned.test_reports.get(key, {}).get("running") for key in keys):
+        if place.owned.procedures.keys() & {ChargerTest.key(charger.id), MeterTest.key(charger.id)}:
             raise ConflictError("this charger is being tested already")
         if self.connector is None:
             connector = max(charger.connectors, key=lambda each: each.session is not None)
@@ -153,9 +183,10 @@ class BeginTest(Change[View]):
             connector = place.connector(charger.id, self.connector)
         test = self.make(place, charger, connector)
         place.owned.test_reports[test.key(charger.id)] = test.report
+        place.record(f"Began the {test.name} of {charger.id}")
         if test.advance():
-            place.owned.run_procedure(test.advance)
-        return test.report
+            place.owned.procedures[test.key(charger.id)] = test
+        return as_shown(test.report, running=test.report["running"])
 
     def make(self, place: Place, charger: ChargerStatus, connector: ConnectorStatus) -> Procedure:
         return ChargerTest(place.site, charger, connector)
@@ -172,6 +203,22 @@ class BeginMeterTest(BeginTest):
 
 
 @dataclass(frozen=True)
+class CancelTest(Change[None]):
+    """Its car goes back to the plan. The steps that are left are not tested."""
+
+    charger: str
+    of_meter: bool = False
+
+    async def run_at(self, place: Place) -> None:
+        kind = MeterTest if self.of_meter else ChargerTest
+        key = kind.key(place.charger(self.charger).id)
+        if (test := place.owned.procedures.pop(key, None)) is None:
+            raise ConflictError("no such test is running")
+        test.cancel()
+        place.record(f"Cancelled the {kind.name} of {self.charger}")
+
+
+@dataclass(frozen=True)
 class ReadTest(Read[View | None]):
     """The latest report. It holds no secret, and names neither the site nor a driver."""
 
@@ -180,8 +227,10 @@ class ReadTest(Read[View | None]):
 
     async def run_at(self, place: Place) -> View | None:
         key = (MeterTest if self.of_meter else ChargerTest).key(place.charger(self.charger).id)
-        report: View | None = redact(place.owned.test_reports.get(key))
-        return report
+        if (report := place.owned.test_reports.get(key)) is None:
+            return None
+        shown: View = redact(as_shown(report, running=key in place.owned.procedures))
+        return shown
 
 
 @dataclass(frozen=True)
@@ -232,6 +281,8 @@ class EndSetAside(Change[View]):
         if count and not self.send:
             text = f"What was set aside for the back end was discarded by {self.actor.name}."
             place.site.log("warning", text, name)
+        done = "Sent again" if self.send else "Discarded"
+        place.record(f"{done} what was set aside of {name} for the back end: {count} messages")
         return {"messages": count}
 
 
@@ -246,3 +297,11 @@ class ResetSecurity(Change[None]):
         place.site.keys.forget(name)
         text = f"Its stored password and security profile were reset by {self.actor.name}."
         place.site.log("warning", text, name)
+        place.record(f"Reset the security of {name}")
+
+
+def _settings(table: dict[str, Any]) -> str:
+    shown = {
+        key: "(hidden)" if "password" in key and value else value for key, value in table.items()
+    }
+    return wording.values(shown)

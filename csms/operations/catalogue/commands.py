@@ -2,7 +2,7 @@
 
 import contextlib
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
@@ -29,15 +29,23 @@ PASSWORD_BYTES = 20  # the most that the security whitepaper allows
 
 
 @contextlib.contextmanager
-def calling() -> Iterator[None]:
-    """A call's failure as an operation's."""
+def calling(place: Place, action: str | None) -> Iterator[Callable[[str], None]]:
+    """A call's failure as an operation's. The `action` is recorded with how it has ended: call
+    what this gives with the charger's answer."""
+
+    def record(outcome: str) -> None:
+        if action:
+            place.record(f"{action}: {outcome}")
+
     try:
-        yield
+        yield record
     except NotSentError as error:
         raise ConflictError(str(error)) from None
     except RefusedError as error:
+        record("it answered with an error")
         raise ChargerRefusedError(redact(str(error))) from None
     except NoReplyError as error:
+        record("it did not answer")
         raise ChargerSilentError(str(error)) from None
 
 
@@ -45,7 +53,7 @@ def calling() -> Iterator[None]:
 class GiveOrder(Change[Response]):
     """Start, stop, unlock, put in or out of service, or reset."""
 
-    stored: ClassVar[bool] = False
+    stored: ClassVar[bool] = False  # it works while the database is away
     charger: str
     order: Order
 
@@ -60,10 +68,14 @@ class GiveOrder(Change[Response]):
         running = [each.session_id for each in charger.connectors]
         if isinstance(order, StopRemotely) and order.session not in running:
             raise ConflictError("that session is not running on this charger")
-        with calling():
+        with calling(place, f"Told {charger.id} to {_words(order)}") as record:
             site.calls_to(charger.id)  # nothing is logged for one that is offline
             site.log("info", f"It was told by {self.actor.name} to {_words(order)}.", charger.id)
-            return await site.command(charger.id, order)
+            response = await site.command(charger.id, order)
+            record(response.word)
+        if isinstance(order, SetInService) and response.accepted:
+            site.withdrawals.see(charger, order.connector, in_service=order.in_service)
+        return response
 
 
 @dataclass(frozen=True)
@@ -78,12 +90,13 @@ class RotatePassword(Change[View]):
         charger = place.charger(self.charger)
         password = secrets.token_hex(PASSWORD_BYTES)
         send = partial(site.command, charger.id, SetPassword(password))
-        with calling():
+        with calling(place, f"Told {charger.id} to take a new password") as record:
             site.calls_to(charger.id)
             site.log(
                 "info", f"It was told by {self.actor.name} to take a new password.", charger.id
             )
             response = await change_password(site, charger.table, password, send)
+            record(response.word)
         return {"status": response.word, "password": password if response.accepted else None}
 
 

@@ -15,6 +15,7 @@ from csms.operations.views.session import session_view
 SHOWN = (
     "id", "energy_kwh", "power_kw", "limit_a", "departure", "departure_source", "target_kwh",
     "target_source", "soc", "ready_at", "expected_kwh", "shortfall_kwh", "reason",
+    "power_state", "power_read_at",
 )  # fmt: skip
 
 
@@ -37,6 +38,8 @@ class GetLink(Change[str]):
 
     async def run_at(self, place: Place) -> str:
         place.connector(self.charger, self.connector)
+        if self.renew:
+            place.record(f"Renewed the driver's link of {self.charger}, connector {self.connector}")
         return place.site.driver_links.token(self.charger, self.connector, renew=self.renew)
 
 
@@ -81,7 +84,7 @@ class ReadOwnSession(Read[View]):
     async def run_at(self, place: Place) -> View:
         site = place.site
         charger, connector = _linked(place, self.token)
-        view = session_view(site, session.record) if (session := connector.session) else None
+        view = session_view(site, session.record) if (session := connector.present_car) else None
         return {
             "charger": charger.id,
             "connector": connector.number if len(charger.connectors) > 1 else None,
@@ -102,9 +105,10 @@ class ChangeOwnSession(Change[None]):
 
     async def run_at(self, place: Place) -> None:
         _, connector = _linked(place, self.token)
-        if connector.session_id is None or self.session not in (None, connector.session_id):
+        if (car := connector.present_car) is None or self.session not in (None, car.record.id):
             raise ConflictError("That session has ended.")
-        place.site.tell(self.wish.event(connector.session_id, place.site.clock.now()))
+        place.site.tell(self.wish.event(car.record.id, place.site.clock.now(), replacing=True))
+        place.record(self.wish.in_words(car.record.id))
 
 
 def _linked(place: Place, token: str) -> tuple[ChargerStatus, ConnectorStatus]:

@@ -38,8 +38,12 @@ class ReadMetrics(Operation[dict[str, SiteMetrics | None]]):
     needs: ClassVar[Right] = Right.READ
 
     async def run(self, node: Node) -> dict[str, SiteMetrics | None]:
-        metrics: dict[str, SiteMetrics | None] = dict.fromkeys(node.configs)
-        for name, owned in node.owned.items():
+        metrics: dict[str, SiteMetrics | None] = dict.fromkeys(
+            filter(self.actor.knows, node.configs)
+        )
+        for name in metrics:
+            if (owned := node.owned.get(name)) is None:
+                continue
             site = owned.site
             metrics[name] = SiteMetrics(
                 view=site_view(site),

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from csms.config.errors import InputError
 from csms.gateway.security.secrets import redact
-from csms.gateway.v16 import raw
+from csms.gateway.v16 import payloads, raw
 from csms.operations.actors import Right
 from csms.operations.catalogue.commands import calling
 from csms.operations.errors import ConflictError, NotFoundError
@@ -14,6 +14,12 @@ from csms.operations.paging import Page, Window
 from csms.operations.views import View
 from csms.runtime.node.node import Node
 from csms.runtime.raw.commands import send
+
+QUESTIONS = (
+    "GetConfiguration",
+    "GetCompositeSchedule",
+    "GetLocalListVersion",
+)  # which change nothing
 
 
 @dataclass(frozen=True)
@@ -40,8 +46,11 @@ class SendRawCommand(Change[View]):
     async def run_at(self, place: Place) -> View:
         charger = place.charger(self.charger)
         try:
-            with calling():
-                reply: View = redact(await send(place.site, charger, self.action, self.payload))
+            raw.check(self.action, self.payload)
+            with calling(place, self._in_words(charger.id)) as record:
+                sending = send(place.site, charger, self.action, self.payload, self.actor.name)
+                reply: View = redact(await sending)
+                record(payloads.status(reply).capitalize() or "it answered")
         except raw.UnknownCommandError as error:
             raise NotFoundError(redact(str(error))) from None
         except raw.UnsafeCommandError as error:
@@ -49,3 +58,10 @@ class SendRawCommand(Change[View]):
         except raw.InvalidCommandError as error:
             raise InputError(redact(str(error))) from None
         return reply
+
+    def _in_words(self, charger: str) -> str | None:
+        """Without the payload, which may hold a secret."""
+        if self.action in QUESTIONS:
+            return None
+        key = f" for {self.payload['key']}" if self.action == "ChangeConfiguration" else ""
+        return f"Sent {self.action}{key} to {charger}"

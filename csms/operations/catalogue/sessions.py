@@ -13,6 +13,7 @@ from csms.control.timekeeping import iso
 from csms.operations import inputs
 from csms.operations.actors import Right
 from csms.operations.errors import ConflictError, NotFoundError
+from csms.operations.history import SessionFilter, Total
 from csms.operations.operation import Change, Place, Read
 from csms.operations.paging import Page, Window
 from csms.operations.views import View
@@ -20,7 +21,7 @@ from csms.operations.views.session import session_view
 from csms.operations.views.story import story_view
 from csms.runtime.site.site import Site
 from csms.store import queries, tables
-from csms.store.records import session_from
+from csms.store.records import meter_stop_wh, session_from
 
 EXPORTED_AT_ONCE = 500
 
@@ -31,34 +32,50 @@ class ListSessions(Read[Page]):
 
     window: Window
     active: bool | None
-    charger: str | None
+    wanted: SessionFilter
 
     async def run_at(self, place: Place) -> Page:
         site = place.site
         if self.active:
-            running = [each.record for each in site.status().sessions]
-            running = [session for session in running if self.charger in (None, session.charger)]
-            running.sort(key=lambda session: -session.id)
+            running = sorted(_running(site, self.wanted), key=lambda session: -session.id)
             return self.window.of(running, lambda session: session_view(site, session))
-        where: list[ColumnElement[bool]] = []
-        if self.active is not None:
-            where.append(tables.sessions.c.stopped.is_not(None))
-        if self.charger:
-            where.append(tables.sessions.c.charger == self.charger)
         return await self.window.rows(
             site,
             tables.sessions,
-            *where,
+            *_where(site, self.wanted, finished=self.active is False),
             view=lambda row: session_view(site, _freshest(site, session_from(row))),
         )
 
 
 @dataclass(frozen=True)
+class AddUpSessions(Read[View]):
+    """All that `ListSessions` would give, on however many pages."""
+
+    active: bool | None
+    wanted: SessionFilter
+
+    async def run_at(self, place: Place) -> View:
+        site = place.site
+        total = Total()
+        if self.active:
+            for session in _running(site, self.wanted):
+                total.add(session.energy_kwh, session.cost)
+        else:
+            where = _where(site, self.wanted, finished=self.active is False)
+            total = await asyncio.to_thread(Total.of, site.services.engine, site.name, where)
+        return total.view() | {"currency": site.status().currency}
+
+
+@dataclass(frozen=True)
 class ExportSessions(Read[AsyncIterator[list[View]]]):
-    """Every finished session, newest first, some hundreds at a time."""
+    """The finished ones, newest first, some hundreds at a time. A last row may be their total."""
+
+    wanted: SessionFilter
+    with_total: bool
 
     async def run_at(self, place: Place) -> AsyncIterator[list[View]]:
-        return _finished(place.site)
+        where = _where(place.site, self.wanted, finished=True)
+        return _exported(place.site, where, self.with_total)
 
 
 @dataclass(frozen=True)
@@ -125,6 +142,7 @@ class ChangeSession(Change[None]):
         if not site.status().takes_input(self.session):
             raise ConflictError("this session has ended")
         site.tell(self.change.event(self.session, site.clock.now()))
+        place.record(self.change.in_words(self.session))
 
 
 @dataclass(frozen=True)
@@ -144,11 +162,12 @@ class PassOnWish(Change[None]):
         site = place.site
         known = self.charger in site.chargers
         connector = place.charger(self.charger).connector(self.connector) if known else None
-        if (session := connector.session if connector else None) is None:
+        if (session := connector.present_car if connector else None) is None:
             raise InputError("no car is on that connector")
         if self.unheard and self.unheard[0] < session.record.started < self.unheard[1]:
             raise InputError("it may have been meant for the car before this one")
         site.tell(self.wish.event(session.record.id, site.clock.now()))
+        place.record(self.wish.in_words(session.record.id))
 
 
 async def _find(site: Site, number: int) -> Session:
@@ -166,18 +185,36 @@ def _freshest(site: Site, session: Session) -> Session:
     return site.status().charger(session.charger).recent_session(session.id) or session
 
 
-async def _finished(site: Site) -> AsyncIterator[list[View]]:
+def _running(site: Site, wanted: SessionFilter) -> list[Session]:
+    records = (each.record for each in site.status().sessions)
+    now = site.clock.now()
+    return [each for each in records if wanted.admits_running(each, site.config.site.zone, now)]
+
+
+def _where(site: Site, wanted: SessionFilter, *, finished: bool) -> list[ColumnElement[bool]]:
+    where = wanted.where(site.config.site.zone, site.clock.now())
+    return [*where, tables.sessions.c.stopped.is_not(None)] if finished else where
+
+
+async def _exported(
+    site: Site, where: list[ColumnElement[bool]], with_total: bool
+) -> AsyncIterator[list[View]]:
     def page(before: int | None) -> Sequence[RowMapping]:
         table = tables.sessions
-        over = table.c.stopped.is_not(None)
-        return queries.page(site.services.engine, table, site.name, before, EXPORTED_AT_ONCE, over)
+        return queries.page(
+            site.services.engine, table, site.name, before, EXPORTED_AT_ONCE, *where
+        )
 
     def when(time: float | None) -> str | float | None:
         return time and iso(time, site.config.site.zone)
 
     before = None
+    currency = site.status().currency
+    total = Total()
     while rows := await asyncio.to_thread(page, before):
         before = rows[-1]["id"]
+        for row in rows:
+            total.add(row["energy_kwh"], row["cost"])
         yield [
             {
                 "id": row["id"],
@@ -191,6 +228,12 @@ async def _finished(site: Site) -> AsyncIterator[list[View]]:
                 "stated_kwh": row["stated_kwh"],
                 "cost": row["cost"] and round(row["cost"], 4),
                 "estimated": row["estimated"],
+                "driver_name": row["state"].get("driver") or "",
+                "meter_start_wh": row["meter_start_wh"],
+                "meter_stop_wh": meter_stop_wh(row),
+                "currency": currency,
             }
             for row in rows
         ]
+    if with_total:
+        yield [total.view() | {"id": "Total", "currency": currency}]

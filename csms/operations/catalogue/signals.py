@@ -1,9 +1,11 @@
 """What bears on a site's supply and its prices."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 from csms.control import events
+from csms.control.timekeeping import iso
 from csms.operations import inputs
 from csms.operations.actors import Right
 from csms.operations.errors import ConflictError
@@ -23,6 +25,7 @@ class SetLimit(Change[View]):
         event = self.limit.operator_event(table)
         place.site.tell(event)
         amps = event.limit_a or 0.0
+        place.record(f"Set the operator's limit to {amps:.4g} A")
         return {"limit_a": amps, "limit_kw": round(amps * table.kw_per_a, 6)}
 
 
@@ -32,6 +35,7 @@ class LiftLimit(Change[None]):
 
     async def run_at(self, place: Place) -> None:
         place.site.tell(events.OperatorLimit(None))
+        place.record("Lifted the operator's limit")
 
 
 @dataclass(frozen=True)
@@ -45,8 +49,11 @@ class SetGridLimit(Change[None]):
         site = place.site
         if self.limit is None:
             site.tell(events.GridLimit(None))
+            place.record("Lifted the grid's limit")
         else:
-            site.tell(self.limit.event(site.config.site, site.clock.now()))
+            site.tell(event := self.limit.event(site.config.site, site.clock.now()))
+            until = iso(event.until, site.config.site.zone)
+            place.record(f"Set the grid's limit to {event.limit_a:.4g} A until {until}")
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,7 @@ class SetPrices(Change[None]):
 
     async def run_at(self, place: Place) -> None:
         place.site.tell(self.prices.event(place.site.config.site))
+        place.record(f"Set the prices: {_span(self.prices.items)}")
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,7 @@ class SetSolarForecast(Change[None]):
 
     async def run_at(self, place: Place) -> None:
         place.site.tell(self.forecast.event(place.site.config.site))
+        place.record(f"Set the solar forecast: {_span(self.forecast.items)}")
 
 
 @dataclass(frozen=True)
@@ -105,3 +114,9 @@ class GiveMeterValues(Change[None]):
         config = place.site.config
         if meter := config.meters.get(self.circuit):  # or a reload has just taken it away
             place.site.tell(meter_read(config.site, self.circuit, meter, self.values))
+
+
+def _span(items: Sequence[inputs.Interval]) -> str:
+    if not items:
+        return "none"
+    return f"{len(items)} from {min(item.start for item in items).isoformat(timespec='minutes')}"

@@ -15,7 +15,8 @@ from csms.config.errors import InputError
 from csms.config.text import printable
 from csms.control.actions import Level
 from csms.control.timekeeping import iso
-from csms.operations.actors import Right
+from csms.operations import wording
+from csms.operations.actors import Actor, Right
 from csms.operations.errors import ConflictError
 from csms.operations.operation import Change, Operation, Place, Read
 from csms.operations.paging import Page, Window
@@ -26,7 +27,7 @@ from csms.operations.views.site import planned_steps, site_view
 from csms.runtime.node.node import Node
 from csms.runtime.site.sampler import STEP_SECONDS
 from csms.runtime.site.site import Site
-from csms.store import queries, tables
+from csms.store import queries, search, tables
 from csms.store.database import cause
 
 logger = logging.getLogger("csms")
@@ -46,7 +47,7 @@ class ListSites(Operation[Page]):
     window: Window
 
     async def run(self, node: Node) -> Page:
-        names = list(node.configs)
+        names = list(filter(self.actor.knows, node.configs))
         return self.window.of(names, lambda name: {"name": name, "owned": name in node.sites})
 
 
@@ -155,8 +156,7 @@ class ListEvents(Read[Page]):
         where: list[ColumnElement[bool]] = [column.level.in_(LEVELS[LEVELS.index(self.level) :])]
         if self.charger:
             where.append(column.charger == self.charger)
-        if self.text:
-            where.append(column.text.icontains(self.text, autoescape=True))
+        where += search.words_in(self.text, column.text, column.charger)
         return await self.window.rows(place.site, tables.events, *where)
 
 
@@ -165,7 +165,7 @@ class ReloadSiteFile(Change[View]):
     """If the file cannot be used, nothing changes."""
 
     async def run_at(self, place: Place) -> View:
-        await place.node.reload(self.site)
+        await _reload(place.node, self.site, self.actor)
         return {"retired": list(place.site.unlisted.retired)}
 
 
@@ -176,9 +176,9 @@ class ReloadEverySiteFile(Operation[None]):
     needs: ClassVar[Right] = Right.OPERATE
 
     async def run(self, node: Node) -> None:
-        for name in node.configs:
+        for name in filter(self.actor.knows, node.configs):
             try:
-                await node.reload(name)
+                await _reload(node, name, self.actor)
             except InputError as error:
                 _log_failure(node, name, printable(str(error).replace("\n", "; "), LONGEST_CAUSE))
             except SQLAlchemyError as error:
@@ -209,7 +209,16 @@ class SendTestAlert(Change[None]):
     async def run_at(self, place: Place) -> None:
         if not place.owned.alerts.receivers:
             raise ConflictError("the site file has no urls under [alerts]")
+        place.record("Sent a test alert")
         await place.owned.alerts.test()
+
+
+async def _reload(node: Node, name: str, actor: Actor) -> None:
+    before = node.configs[name]
+    await node.reload(name)
+    if name in node.owned:
+        changes = wording.site_changes(before, node.configs[name])
+        Place(node, name, actor).record(f"Reloaded the site file: {changes}")
 
 
 def _log_failure(node: Node, name: str, why: str) -> None:

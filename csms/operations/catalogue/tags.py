@@ -1,20 +1,21 @@
 """Tags. One that is set here overrules the site file."""
 
 import asyncio
-from dataclasses import asdict, dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
 
 from csms.config.errors import InputError, suggest
 from csms.config.text import printable
 from csms.control.timekeeping import iso
-from csms.files.tags import read_tags
-from csms.operations import inputs
+from csms.files.tags import TagList, read_tags
+from csms.operations import inputs, naming, wording
+from csms.operations.actors import Right
 from csms.operations.errors import NotFoundError
 from csms.operations.operation import SHOWN_CHARACTERS, Change, Place, Read
 from csms.operations.paging import Page, Window
 from csms.operations.views import View
+from csms.operations.views.tags import import_view, tag_view
 from csms.runtime.site.site import Site
-from csms.runtime.site.tags import Tag
 
 TAGS_AT_ONCE = 200
 
@@ -28,7 +29,7 @@ class ListTags(Read[Page]):
     async def run_at(self, place: Place) -> Page:
         site = place.site
         return self.window.of(
-            sorted(site.tags.names()), lambda tag: _view(site, site.tags.get(tag))
+            sorted(site.tags.names()), lambda tag: tag_view(site, site.tags.get(tag))
         )
 
 
@@ -48,35 +49,71 @@ class ListRefusedTags(Read[Page]):
 
 
 @dataclass(frozen=True)
-class ImportTags(Change[View]):
-    """From a CSV or .xlsx file with a header. A column that it lacks stays as it is."""
+class Upload:
+    """A CSV or .xlsx file with a header. A column that it lacks stays as it is."""
 
     name: str
     content: bytes = field(repr=False)
     dates: Literal["day-first", "month-first"] | None
 
+    async def read(self, site: Site) -> tuple[TagList, View]:
+        """With what it would change."""
+        zone = site.config.site.zone
+        chargers = set(_chargers(site))
+        known = site.tags.names()
+
+        def work() -> tuple[TagList, View]:
+            found = read_tags(printable(self.name), self.content, zone, self.dates, chargers)
+            return found, import_view(found, known, site.tags.get)
+
+        return await asyncio.to_thread(work)
+
+
+@dataclass(frozen=True)
+class PreviewTags(Read[View]):
+    """What an import would add, change and block, and what it would not understand."""
+
+    needs: ClassVar[Right] = Right.OPERATE
+    upload: Upload
+
+    async def run_at(self, place: Place) -> View:
+        return (await self.upload.read(place.site))[1]
+
+
+@dataclass(frozen=True)
+class ImportTags(Change[View]):
+    """All of a file, or none of it."""
+
+    upload: Upload
+    ignore_unknown: bool  # columns, even if they may say which cards are barred
+
     async def run_at(self, place: Place) -> View:
         site = place.site
-        zone = site.config.site.zone
-        tags = await asyncio.to_thread(
-            read_tags, printable(self.name), self.content, zone, self.dates, set(_chargers(site))
+        found, view = await self.upload.read(site)
+        found.check(ignore_unknown=self.ignore_unknown)
+        counts = ", ".join(
+            f"{view[kind]} {kind}" for kind in ("added", "changed", "blocked", "unblocked")
         )
-        known = site.tags.names()
-        for count, (tag, changes) in enumerate(tags.items(), 1):
+        place.record(f"Imported the tags of {found.name}: {counts}")
+        for count, (tag, changes) in enumerate(found.tags.items(), 1):
             site.tags.put(tag, **changes)
             if count % TAGS_AT_ONCE == 0:  # chargers' commits wait behind it
                 await (
                     site.journal.stored_in_time() if site.status().writable else asyncio.sleep(0)
                 )
-        return {"added": len(tags.keys() - known), "known": len(tags.keys() & known)}
+        drivers = {tag: each["driver"] for tag, each in found.tags.items() if each.get("driver")}
+        naming.in_open_month(site, drivers)
+        return view
 
 
 @dataclass(frozen=True)
 class SetTag(Change[View]):
-    """It applies from the tag's next session."""
+    """It applies from the tag's next session. What is not given stays as it is, except that
+    `blocked` and `priority` get their defaults unless it is `partial`."""
 
     tag: str
     change: inputs.TagChange
+    partial: bool = False
 
     async def run_at(self, place: Place) -> View:
         site = place.site
@@ -85,13 +122,22 @@ class SetTag(Change[View]):
             if charger not in site.chargers:
                 hint = suggest(charger, _chargers(site))
                 raise InputError(f"chargers: there is no {charger[:SHOWN_CHARACTERS]!r}{hint}")
-        changes = change.model_dump(include={"blocked", "priority", *change.model_fields_set})
+        always = () if self.partial else ("blocked", "priority")
+        changes = change.model_dump(include={*always, *change.model_fields_set})
         if change.expires:
             changes["expires"] = change.expires.timestamp()
         if change.driver:
             changes["driver"] = " ".join(change.driver.split()) or None
+        is_new = self.tag.upper() not in site.tags.names()
+        before = tag_view(site, site.tags.get(self.tag))
         site.tags.put(self.tag, **changes)
-        return _view(site, site.tags.get(self.tag))
+        after = tag_view(site, site.tags.get(self.tag))
+        if changes.get("driver") and not before["driver"]:
+            naming.in_open_month(site, {after["tag"]: after["driver"]})
+        changed = wording.values({key: after[key] for key in changes if after[key] != before[key]})
+        action = f"{'Added' if is_new else 'Changed'} the tag {after['tag']}"
+        place.record(f"{action}: {changed}" if changed else action)
+        return after
 
 
 @dataclass(frozen=True)
@@ -103,11 +149,8 @@ class ForgetTag(Change[None]):
     async def run_at(self, place: Place) -> None:
         if not place.site.tags.forget(self.tag):
             raise NotFoundError("this tag is not in the database; edit the site file instead")
+        place.record(f"Forgot the tag {self.tag.upper()}")
 
 
 def _chargers(site: Site) -> list[str]:
     return [charger.id for charger in site.status().chargers]
-
-
-def _view(site: Site, tag: Tag) -> View:
-    return asdict(tag) | {"expires": tag.expires and iso(tag.expires, site.config.site.zone)}

@@ -3,6 +3,7 @@
 The steps are a generator that yields whenever it must wait, and the site's tick moves it on.
 """
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Mapping
 from importlib.metadata import version
@@ -50,13 +51,14 @@ class Procedure(ABC):
         above = circuits_above(site.config, charger.table.circuit)
         self._metered_circuits = [name for name in above if name in site.config.meters]
         steps = [
-            {"step": name, "title": title, "result": None, "text": None}
+            {"step": name, "title": title, "result": None, "text": None, "time": None}
             for name, title in self.titles.items()
         ]
         self.report: dict[str, Any] = _about(site, charger, connector) | {
             "running": True,
             "steps": steps,
         }
+        self._kept_running = False
         self._script = self._run()
 
     @classmethod
@@ -67,7 +69,26 @@ class Procedure(ABC):
     def advance(self) -> bool:
         """Returns whether there is more to do."""
         next(self._script, None)
+        self._keep()
         return bool(self.report["running"])
+
+    def cancel(self) -> None:
+        self._script.close()
+        for step in self.report["steps"]:
+            if step["result"] is None:
+                step.update(result="not tested", text="The test was cancelled.")
+        self._end()
+        self._keep()
+
+    def _keep(self) -> None:
+        """From its first moment, so that no earlier report can be taken for it after a restart."""
+        site = self._site
+        new = [step for step in self.report["steps"] if step["result"] and not step["time"]]
+        for step in new:
+            step["time"] = iso(site.clock.now(), site.config.site.zone)
+        if new or self._kept_running != self.report["running"]:
+            self._kept_running = self.report["running"]
+            site.journal.put("test", self.key(self._charger.id), copy.deepcopy(self.report))
 
     @abstractmethod
     def _steps(self) -> Generator[None, None, None]:
@@ -77,6 +98,9 @@ class Procedure(ABC):
         for circuit in self._metered_circuits:  # a fault in the wiring must not end the test
             self._site.tell(events.MeterTried(circuit, until=NEVER))
         yield from self._steps()
+        self._end()
+
+    def _end(self) -> None:
         for circuit in self._metered_circuits:
             self._site.tell(events.MeterTried(circuit, until=LONG_AGO))
         self._set(None)
@@ -86,8 +110,9 @@ class Procedure(ABC):
         passed = results.count("passed")
         failed = results.count("failed")
         text = f"Its {self.name} has ended: {passed} steps passed, and {failed} failed."
+        if untested := results.count("not tested"):
+            text += f" {untested} could not be tested."
         self._site.log("warning" if failed else "info", text, self._charger.id)
-        self._site.journal.put("test", self.key(self._charger.id), self.report)
 
     @property
     def _gone(self) -> bool:
@@ -147,6 +172,20 @@ class Procedure(ABC):
             yield
             if self._gone or (met := condition()) or self._site.clock.elapsed() > deadline:
                 return not self._gone and met
+
+
+def as_shown(report: dict[str, Any], *, running: bool) -> dict[str, Any]:
+    """With its verdict. One that was stored as running, and is not, was cut off by a restart."""
+    cut_off = {"result": "not tested", "text": "The server stopped during the test."}
+    steps = [step if running or step["result"] else step | cut_off for step in report["steps"]]
+    results = {step["result"] for step in steps}
+    if running:
+        result = None
+    elif "failed" in results:
+        result = "failed"
+    else:
+        result = results.pop() if len(results) == 1 else "partly tested"
+    return report | {"running": running, "result": result, "steps": steps}
 
 
 def _about(site: Site, charger: ChargerStatus, connector: ConnectorStatus) -> dict[str, Any]:

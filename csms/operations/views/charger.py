@@ -32,6 +32,7 @@ def charger_view(site: Site, charger: ChargerStatus) -> View:
         "dismissible_problems": charger.dismissible_problems,
         "faulted": bool(charger.faults),
         "source": "database" if charger.id in site.unlisted.adopted else "site file",
+        "adopted_as": _without_secrets(site.unlisted.adopted.get(charger.id)),
         "retired": charger.retired,
         "circuit": charger.table.circuit,
         "metered": charger.metered,
@@ -52,7 +53,12 @@ def charger_view(site: Site, charger: ChargerStatus) -> View:
                 "status": connector.status_word or None,
                 "session": connector.session_id,
                 "counted_a": connector.counted_a,
+                "leaving_service": site.withdrawals.is_pending(charger.id, connector),
             }
             for connector in charger.connectors
         ],
     }
+
+
+def _without_secrets(table: View | None) -> View | None:
+    return table and {key: value for key, value in table.items() if "password" not in key}

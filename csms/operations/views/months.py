@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from csms.config.errors import InputError
+from csms.control.records.session import NOTHING_KWH
 from csms.control.timekeeping import iso
 from csms.operations.views import View
 from csms.operations.views.story import promise_kept
@@ -22,6 +23,7 @@ FULL_SHARE = 0.99  # of the energy that its driver asked for, with which a car h
 @dataclass(slots=True)
 class _Sum:
     tags: set[str] = field(default_factory=set)
+    ids: list[int] = field(default_factory=list)
     sessions: int = 0
     estimated: int = 0
     unpriced: int = 0
@@ -50,23 +52,26 @@ def bounds(site: Site, month: str | None) -> tuple[str, float, float]:
 
 
 def statement(site: Site, month: str | None) -> View:
-    """It blocks. A session's driver is its tag's when it began; if it had none, its tag's now."""
+    """It blocks. It goes by the driver that each session has, whoever has its tag now."""
     month, start, end = bounds(site, month)
     column = tables.sessions.c
     rows = queries.ended_between(
-        site.services.engine, site.name, start, end, column.id_tag, column.energy_kwh, column.cost,
+        site.services.engine, site.name, start, end, column.id, column.id_tag, column.energy_kwh, column.cost,
         column.estimated, column.state["driver"].as_string(),
         column.state["register", "counted_wh"].as_float(),
     )  # fmt: skip
+    drivers = site.tags.drivers()
     sums: dict[tuple[bool, str], _Sum] = defaultdict(_Sum)
     of_tag: dict[tuple[str, str | None], _Sum] = {}
-    for tag, kwh, cost, estimated, driver, counted_wh in rows:
+    nameable = 0
+    for number, tag, kwh, cost, estimated, driver, counted_wh in rows:
         if (own := of_tag.get((tag, driver))) is None:
-            name = driver or site.tags.get(tag).driver
-            own = sums[not name, name or tag.upper()]
+            own = sums[not driver, driver or tag.upper()]
             of_tag[tag, driver] = own
             own.tags.add(tag.upper())
         own.sessions += 1
+        own.ids.append(number)
+        nameable += not driver and tag.upper() in drivers
         own.energy_kwh += round(kwh, PLACES)
         if estimated or abs(counted_wh - 1000 * kwh) > 1:  # or worked out from the power
             own.estimated += 1
@@ -75,9 +80,9 @@ def statement(site: Site, month: str | None) -> View:
         else:
             own.cost += round(cost, PLACES)
     names = "sessions", "estimated", "unpriced", "energy_kwh", "cost"
-    total = _Sum(set(), *(sum(getattr(each, name) for each in sums.values()) for name in names))
+    total = _Sum(set(), [], *(sum(getattr(each, name) for each in sums.values()) for name in names))
     items = [
-        {"driver": name, "tags": sorted(each.tags), **each.view()}
+        {"driver": name, "tags": sorted(each.tags), "session_ids": sorted(each.ids), **each.view()}
         for (_, name), each in sorted(
             sums.items(), key=lambda pair: (pair[0][0], pair[0][1].casefold())
         )
@@ -88,6 +93,7 @@ def statement(site: Site, month: str | None) -> View:
         "currency": currency,
         "items": items,
         "total": total.view(),
+        "nameable": nameable,
         "next": None,
     }
 
@@ -108,7 +114,8 @@ def report(site: Site, month: str | None) -> View:
         if state.get("cost_at_once") is not None:
             compared.append((cost, state["cost_at_once"]))
         if known and not state.get("continued"):
-            full.append(state["filled"] or bool(stated_kwh and had_kwh >= FULL_SHARE * stated_kwh))
+            filled = state["filled"] and had_kwh >= NOTHING_KWH
+            full.append(had_kwh >= FULL_SHARE * stated_kwh if stated_kwh else filled)
             kept.append(
                 promise_kept(state.get("first_promise"), state.get("reached_at"), stopped, had_kwh)
             )

@@ -36,7 +36,7 @@ def session_view(site: Site, session: Session) -> View:
         "charger": session.charger,
         "connector": session.connector,
         "id_tag": session.id_tag,
-        "driver": session.driver or site.tags.get(session.id_tag).driver,
+        "driver": session.driver or None,
         "authorized": session.authorized,
         "started": when(session.started),
         "stopped": when(session.stopped),
@@ -47,7 +47,11 @@ def session_view(site: Site, session: Session) -> View:
         "adopted": session.adopted,
         "energy_kwh": round(session.energy_kwh, 4),
         "cost": None if session.cost is None else round(session.cost, 4),
-        "power_kw": round(active.power_kw, 3) if active else 0.0,
+        "meter_start_wh": session.register.start_wh,
+        "meter_stop_wh": session.meter_stop_wh,
+        "power_kw": 0.0,
+        "power_state": "known",
+        "power_read_at": None,
         "limit_a": None,
         "limit_kw": None,
         "phases": None,
@@ -65,7 +69,11 @@ def session_view(site: Site, session: Session) -> View:
     if active:
         prospect = active.prospect
         promise = active.promise
+        power = active.power
         view |= {
+            "power_kw": round(power.kw, 3),
+            "power_state": power.state,
+            "power_read_at": None if power.state == "known" else when(power.read_at),
             "limit_a": active.limit_a,
             "limit_kw": round(active.limit_a * active.kw_per_a, 2),
             "phases": len(active.phases) or None,

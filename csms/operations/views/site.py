@@ -23,6 +23,7 @@ def site_view(site: Site) -> View:
     meters = status.meters
     silent = [name for name, meter in meters.items() if meter.silent]
     prospects = [each.prospect for each in sessions]
+    powers = [each.power for each in sessions]
     doubt = status.doubt
     grid = status.grid_limit
     plan = status.plan
@@ -33,7 +34,8 @@ def site_view(site: Site) -> View:
         "safe": doubt is None,
         "doubt": doubt,
         "unseen": status.unseen,
-        "power_kw": round(sum(session.power_kw for session in sessions), 2),
+        "power_kw": round(sum(each.present_kw for each in powers), 2),
+        "cars_unread": sum(each.state != "known" for each in powers),
         **status.surroundings(now)._asdict(),
         "currency": status.currency,
         "operator_limit_a": status.operator_a,
@@ -50,7 +52,10 @@ def site_view(site: Site) -> View:
         "online": len(site.connections),
         "with_problems": sum(bool(each.problems) or not each.online for each in chargers),
         "cars": len(sessions),
-        "charging": sum(each.limit_a > 0 and not each.rests for each in sessions),
+        "charging": sum(
+            each.limit_a > 0 and not each.rests and each.record.charger in site.connections
+            for each in sessions
+        ),
         "shortfall_kwh": round(sum(each.shortfall_kwh for each in prospects if each), 2),
         "preparing": site.services.planner.preparing,
         "planner": _planner_view(plan, status.slot_decision) if plan else None,

@@ -1,6 +1,7 @@
 """A session's story, as its page tells it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from csms.control.records.register import Register
@@ -27,22 +28,19 @@ def promise_kept(
 
 def story_view(session: Session, readings: Sequence[Any], notes: Sequence[Any], now: float) -> View:
     """Times are seconds since 1970."""
-    pauses: list[View] = []
-    for time, kind, reason in notes:
-        paused = bool(pauses) and pauses[-1]["end"] is None
-        if kind == "pause" and reason and not paused:
-            pauses.append({"start": time, "end": None, "reason": reason})
-        elif kind == "pause" and paused and not reason:
-            pauses[-1]["end"] = time
-    if pauses and pauses[-1]["end"] is None:
-        pauses[-1]["end"] = session.stopped
     had_kwh = session.earlier_kwh + session.energy_kwh
     return {
         "start": session.started,
         "end": session.stopped or now,
         "points": _points(session, readings),
         "limits": [[time, kw] for time, kind, kw in notes if kind == "limit"],
-        "pauses": pauses,
+        "pauses": [
+            {"start": start, "end": end, "reason": reason}
+            for start, end, reason in _spells(session, notes, "pause")
+        ],
+        "offline": [
+            {"start": start, "end": end} for start, end, _ in _spells(session, notes, "offline")
+        ],
         "promises": [
             {"given": time, "ready_at": value[0], "target_kwh": round(value[1], 1)}
             for time, kind, value in notes
@@ -53,6 +51,18 @@ def story_view(session: Session, readings: Sequence[Any], notes: Sequence[Any], 
             session.first_promise, session.reached_at, session.stopped, had_kwh
         ),
     }
+
+
+def _spells(
+    session: Session, notes: Sequence[Any], wanted: str
+) -> Iterator[tuple[float, float | None, object]]:
+    """Each time for which a note held. After a restart the same one is made again."""
+    changes = [(time, value) for time, kind, value in notes if kind == wanted]
+    firsts = [next(same) for _, same in groupby(changes, key=lambda change: change[1])]
+    ends = [time for time, _ in firsts[1:]] + [session.stopped]
+    for (start, value), end in zip(firsts, ends, strict=False):
+        if value and end != start:
+            yield start, end, value
 
 
 def _points(session: Session, readings: Sequence[Any]) -> list[tuple[float, float | None, float]]:

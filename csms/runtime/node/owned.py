@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine
-from typing import Any
+from typing import Any, Protocol
 
 from csms.config.site import SiteFile
 from csms.control.records.saved import SavedState
@@ -13,6 +13,15 @@ from csms.runtime.site.site import Site
 from csms.store.queries import Saved
 
 Companion = Callable[[Site], Coroutine[Any, Any, None]]
+
+
+class Stepwise(Protocol):
+    """Work that is moved on at every tick."""
+
+    def advance(self) -> bool:
+        """Returns whether there is more to do."""
+
+    def cancel(self) -> None: ...
 
 
 class OwnedSite:
@@ -29,7 +38,7 @@ class OwnedSite:
         self.reception = Reception(site, saved, may_speak)
         self.alerts = Watch(site, saved.documents["alert"])
         self.test_reports: dict[str, dict[str, Any]] = saved.documents["test"]  # by charger
-        self._procedures: list[Callable[[], bool]] = []
+        self.procedures: dict[str, Stepwise] = {}  # those that run, by their report's key
         self._companion = companion
         self._tasks: dict[str, tuple[object, asyncio.Task[None]]] = {}
         self._start_tasks()
@@ -37,16 +46,15 @@ class OwnedSite:
     def tick(self) -> None:
         self.site.tick()
         self.alerts.tick()
-        if self._procedures:
-            self._procedures = [step for step in self._procedures if step()]
-
-    def run_procedure(self, step: Callable[[], bool]) -> None:
-        """`step` is called at every tick, until it returns False."""
-        self._procedures.append(step)
+        if self.procedures:
+            self.procedures = {key: each for key, each in self.procedures.items() if each.advance()}
 
     def reload(self, config: SiteFile, saved: SavedState) -> None:
         """Raises `InputError` before anything has changed."""
         self.site.reload(config, saved)
+        self.follow_settings()
+
+    def follow_settings(self) -> None:
         self._start_tasks()
         self.reception.relay.follow_site_file()
 

@@ -14,18 +14,20 @@ from csms.runtime.site import key_changes
 from csms.runtime.site.site import Site
 
 
-async def send(site: Site, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
-    """The operator's. Returns the charger's reply, or Taper's own to a call about profiles. Raises
+async def send(
+    site: Site, charger: ChargerStatus, action: str, payload: Payload, sender: str
+) -> Payload:
+    """An operator's, which has passed `raw.check`. Returns the charger's reply, or Taper's own to a call about profiles. Raises
     `InputError`, `CallFailedError` and the errors of `raw`."""
-    raw.check(action, payload)
+    who = sender[0].upper() + sender[1:]
     if action in ("SetChargingProfile", "ClearChargingProfile"):
         keep = capping.set_profile if action == "SetChargingProfile" else capping.clear_profiles
         reply = keep(site, charger, "operator", payload)
-        site.log("info", f"The operator sent {action}, which Taper keeps as a cap.", charger.id)
+        site.log("info", f"{who} sent {action}, which Taper keeps as a cap.", charger.id)
         await site.journal.stored_in_time()
         return reply
     site.calls_to(charger.id)  # nothing is logged or stored for one that is offline
-    site.log("info", f"The operator sent {action}.", charger.id)
+    site.log("info", f"{who} sent {action}.", charger.id)
     key = payload["key"].lower() if action == "ChangeConfiguration" else ""
     if key in ("authorizationkey", "securityprofile"):
         return await _change_credentials(site, charger, payload)
@@ -60,6 +62,10 @@ async def _relay(
     accepted = payloads.status(reply) == "accepted"
     if action == "ChangeConfiguration":
         site.tell(events.SettingsChanged(charger.id))
+    elif action == "ChangeAvailability" and commands.response(reply).accepted:
+        in_service = fields.text(payload.get("type")).lower() == "operative"
+        connector = fields.integer(payload.get("connectorId")) or None
+        site.withdrawals.see(charger, connector, in_service=in_service)
     elif its_cap and not accepted:
         site.tell(events.CapsCleared(charger.id, its_cap))
     elif reservation is not None and accepted == (action == "CancelReservation"):

@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 from csms.control.controller import Controller
-from csms.control.events import LimitAnswered
 from csms.control.status.diary import Note
 from csms.control.timekeeping import LONG_AGO, Instant, month_of
 from csms.store import tables
@@ -41,8 +40,8 @@ class Sampler:
             self._end_step(now)
             self._start = start
 
-    def see_answer(self, event: LimitAnswered, now: Instant) -> None:
-        self._keep(self._controller.take_notes(now, after=event), now)
+    def see_news(self, charger: str, now: Instant) -> None:
+        self._keep(self._controller.take_notes(now, charger), now)
 
     def current(self, now: Instant) -> dict[str, object]:
         """The step so far."""

@@ -33,6 +33,7 @@ from csms.runtime.site.sampler import Sampler
 from csms.runtime.site.solving import Solving
 from csms.runtime.site.tags import Tags
 from csms.runtime.site.unlisted import Unlisted
+from csms.runtime.site.withdrawals import Withdrawals
 from csms.store import queries, tables
 from csms.store.journal import Journal
 from csms.store.queries import Saved
@@ -41,6 +42,7 @@ logger = logging.getLogger("csms")
 T = TypeVar("T")
 # These may lower the supply, so they wait for no other site.
 URGENT = events.MeterRead, events.OperatorLimit, events.GridLimit, events.StoreChanged
+NOTED = events.LimitAnswered, events.Connected, events.Disconnected  # in a story, at their time
 DATABASE_RETRY_SECONDS = 1
 
 
@@ -63,6 +65,7 @@ class Site:
             saved.documents["fatal-calls"], journal, self.clock, self.tell
         )
         self.driver_links = DriverLinks(saved.documents["link"], journal)
+        self.withdrawals = Withdrawals(saved.documents["withdrawal"], journal)
         self.retained = saved.documents["retained"]  # the MQTT signals that have been taken
         self.unlisted = Unlisted(saved.documents["adopted"], saved.documents["retired"], journal)
         self.keys = StoredKeys(saved.documents["key"], journal, self.unlisted.has)
@@ -102,8 +105,8 @@ class Site:
         now = self.clock.instant()
         self.controller.handle(event, now)
         self._save()
-        if isinstance(event, events.LimitAnswered):
-            self.sampler.see_answer(event, now)
+        if isinstance(event, NOTED):
+            self.sampler.see_news(event.charger, now)
         if isinstance(event, URGENT) and self.services.pace.shared:
             self._step_due = True
             asyncio.get_running_loop().call_soon(self._step)
@@ -221,6 +224,16 @@ class Site:
         self.controller.adopt(self.unlisted.adopt(self.config, given))
         self.keys.see_adoption(self.config.chargers[-1])
         return self.config.chargers[-1]
+
+    def edit(self, file: SiteFile, charger: str, changes: dict[str, Any]) -> None:
+        """An adopted one. Raises `InputError` before anything has changed."""
+        before = self.status().charger(charger).table
+        self.unlisted.edit(file, charger, changes)
+        self.reload(file, SavedState())
+        table = self.status().charger(charger).table
+        self.keys.see_edit(before, table)
+        if changes.keys() & {"password", "password_hash"}:
+            self.keys.see_adoption(table)
 
     def retire(self, table: ChargerTable) -> None:
         """An adopted one, as if it had been taken out of the site file."""

@@ -13,6 +13,7 @@ class Solving:
     def __init__(self, services: Services, tell: Callable[[events.Event], None]) -> None:
         self.plans_made = 0
         self.slots_decided = 0
+        self.slots_bettered = 0  # against the greedy rule
         self._services = services
         self._tell = tell
 
@@ -34,4 +35,5 @@ class Solving:
             self._tell(events.SlotDecided(request.serial, decision=None, error=str(error)))
             return
         self.slots_decided += 1
+        self.slots_bettered += decision.gain > 0
         self._tell(events.SlotDecided(request.serial, decision))

@@ -83,6 +83,12 @@ class Tags:
     def all(self) -> list[Tag]:
         return [self.get(tag) for tag in sorted(self.names())]
 
+    def drivers(self) -> dict[str, str]:
+        """By tag, for those that have one."""
+        return {
+            tag: name for tag, data in list(self._stored.items()) if (name := data.get("driver"))
+        }
+
     def get(self, tag: str) -> Tag:
         if stored := self._stored.get(tag := tag.upper()):
             return Tag(tag, **stored)

@@ -50,6 +50,15 @@ class Unlisted:
         self._journal.put("adopted", table.id, self.adopted[table.id])
         return config
 
+    def edit(self, file: SiteFile, charger: str, changes: dict[str, Any]) -> None:
+        """None gives a key its default again. Raises `InputError`."""
+        old = dict(self.adopted[charger])
+        if "password" in changes:
+            old.pop("password_hash", None)
+        given = {key: value for key, value in (old | changes).items() if value is not None}
+        others = [table for name, table in self.adopted.items() if name != charger]
+        self.adopt(with_chargers(file, others), given)
+
     def retire(self, table: ChargerTable, config: SiteFile) -> None:
         self.forget(table.id)
         self.retired[table.id] = _as_stored(table, config)

@@ -14,6 +14,7 @@ MAX_ID = 2**31 - 1  # of a database's integer
 Id = Annotated[int, Path(ge=0, le=MAX_ID)]
 # PostgreSQL cannot compare text that holds a NUL.
 Filter = Annotated[str | None, Query(max_length=200, pattern=r"^[^\x00]*$")]
+WithTotal = Annotated[bool, Query(description="Add the total of them all")]
 
 
 def as_json(value: object) -> Response:
@@ -41,9 +42,9 @@ async def _actor(request: Request) -> Actor:
 TheActor = Annotated[Actor, Depends(_actor)]
 
 
-async def _site(site: str, door: TheDoor) -> str:
+async def _site(site: str, door: TheDoor, actor: TheActor) -> str:
     """That a site is not here is said before anything about the request's body."""
-    door.check_site(site)
+    door.check_site(site, actor)
     return site
 
 
@@ -65,9 +66,9 @@ class Pager:
     request: Request
     window: Window
 
-    def reply(self, page: Page) -> Response:
+    def reply(self, page: Page, **more: object) -> Response:
         following = page.cursor and str(self.request.url.include_query_params(cursor=page.cursor))
-        return as_json({"items": page.items, "next": following})
+        return as_json({"items": page.items, "next": following, **more})
 
 
 async def _pager(

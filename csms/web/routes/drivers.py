@@ -1,19 +1,24 @@
 """The driver's page, and the links and QR codes that lead to it."""
 
 import asyncio
+import ipaddress
 from typing import Annotated
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 import segno
 from fastapi import APIRouter, Depends, Request, Response
 
 from csms.operations import inputs
 from csms.operations.catalogue import drivers
-from csms.web.common import Id, TheActor, TheCharger, TheDoor, TheSite, as_json
 from csms.web.pages import page
+from csms.web.routes.common import Id, TheActor, TheCharger, TheDoor, TheSite, as_json
 
 router = APIRouter(tags=["Drivers"])
 LINK = "/api/sites/{site}/chargers/{charger}/connectors/{connector}/link"
+UNREACHABLE = (
+    "No phone can open a link to {host}. Start the server with --public-url, or open this page by "
+    "the address that drivers will use."
+)
 
 
 async def _token(_: TheSite, token: str) -> str:
@@ -40,7 +45,7 @@ async def read_link(
     connector: Id,
 ) -> Response:
     token = await door.perform(drivers.GetLink(actor, site, charger, connector))
-    return as_json({"url": _url(request, site, token)})
+    return as_json({"url": _url(request, site, token), "warning": _warning(request)})
 
 
 @router.post(LINK)
@@ -54,7 +59,7 @@ async def renew_link(
 ) -> Response:
     """The old link, and the code that was printed from it, stop working."""
     token = await door.perform(drivers.GetLink(actor, site, charger, connector, renew=True))
-    return as_json({"url": _url(request, site, token)})
+    return as_json({"url": _url(request, site, token), "warning": _warning(request)})
 
 
 @router.get("/api/sites/{site}/qr")
@@ -67,7 +72,9 @@ async def print_qr_codes(
 
     def cards() -> Response:
         codes = [segno.make(url, error="m").svg_data_uri(light="white") for url in urls]
-        return page("qr", site=site, cards=zip(links, urls, codes, strict=True))
+        return page(
+            "qr", site=site, cards=zip(links, urls, codes, strict=True), warning=_warning(request)
+        )
 
     return await asyncio.to_thread(cards)
 
@@ -97,4 +104,18 @@ async def change_own_session(
 
 
 def _url(request: Request, site: str, token: str) -> str:
-    return f"{request.base_url}d/{quote(site, safe='')}/{token}"
+    return f"{_base(request)}/d/{quote(site, safe='')}/{token}"
+
+
+def _base(request: Request) -> str:
+    return str(request.app.state.public_url or request.base_url).rstrip("/")
+
+
+def _warning(request: Request) -> str | None:
+    host = urlsplit(_base(request)).hostname or ""
+    try:
+        address = ipaddress.ip_address(host)
+        local = address.is_loopback or address.is_unspecified
+    except ValueError:
+        local = f".{host}".endswith(".localhost")
+    return UNREACHABLE.format(host=host) if local else None

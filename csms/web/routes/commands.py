@@ -8,7 +8,7 @@ from pydantic import Field
 from csms.control.commands import Reset, SetInService, StartRemotely, StopRemotely, Unlock
 from csms.operations import inputs
 from csms.operations.catalogue import commands, raw_commands
-from csms.web.common import Paging, TheActor, TheCharger, TheDoor, TheSite, as_json
+from csms.web.routes.common import Paging, TheActor, TheCharger, TheDoor, TheSite, as_json
 
 router = APIRouter(prefix="/api", tags=["Chargers"])
 CHARGER = "/sites/{site}/chargers/{charger}"

@@ -5,23 +5,50 @@ import csv
 import io
 import re
 from collections.abc import AsyncIterator
+from typing import Annotated
 from xml.etree import ElementTree
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Depends, Query, Response
 from fastapi.responses import StreamingResponse
 
 from csms.operations import inputs
 from csms.operations.catalogue import sessions
+from csms.operations.history import SessionFilter
 from csms.operations.views import View
-from csms.web.common import Filter, Id, Paging, TheActor, TheDoor, TheSite, as_json, as_text
+from csms.web.routes.common import (
+    Filter,
+    Id,
+    Paging,
+    TheActor,
+    TheDoor,
+    TheSite,
+    WithTotal,
+    as_json,
+    as_text,
+)
 
 router = APIRouter(prefix="/api/sites/{site}", tags=["Sessions"])
 NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")  # or changed by a parser
 EXPORT = (
     "id", "charger", "connector", "driver", "arrival", "departure", "energy_kwh",
-    "stated_departure", "stated_kwh", "cost", "estimated",
+    "stated_departure", "stated_kwh", "cost", "estimated", "driver_name", "meter_start_wh",
+    "meter_stop_wh", "currency",
 )  # fmt: skip
-FREE_TEXT = "charger", "driver"
+FREE_TEXT = "charger", "driver", "driver_name"
+
+
+async def _wanted(
+    charger: Filter = None,
+    tag: Filter = None,
+    driver: Filter = None,
+    text: Filter = None,
+    first: Annotated[str | None, Query(alias="from", max_length=40)] = None,
+    last: Annotated[str | None, Query(alias="to", max_length=40)] = None,
+) -> SessionFilter:
+    return SessionFilter(charger, tag, driver, text, first, last)
+
+
+Wanted = Annotated[SessionFilter, Depends(_wanted)]
 
 
 @router.get("/sessions")
@@ -30,18 +57,24 @@ async def list_sessions(
     actor: TheActor,
     site: TheSite,
     pager: Paging,
+    wanted: Wanted,
     active: bool | None = None,
-    charger: Filter = None,
+    total: WithTotal = False,
 ) -> Response:
     """Newest first."""
-    wanted = sessions.ListSessions(actor, site, pager.window, active=active, charger=charger)
-    return pager.reply(await door.perform(wanted))
+    page = await door.perform(sessions.ListSessions(actor, site, pager.window, active, wanted))
+    if total:
+        added = await door.perform(sessions.AddUpSessions(actor, site, active, wanted))
+        return pager.reply(page, total=added)
+    return pager.reply(page)
 
 
 @router.get("/sessions.csv")
-async def export_sessions(door: TheDoor, actor: TheActor, site: TheSite) -> StreamingResponse:
-    """Every finished session, as a file that `csms replay` reads."""
-    batches = await door.perform(sessions.ExportSessions(actor, site))
+async def export_sessions(
+    door: TheDoor, actor: TheActor, site: TheSite, wanted: Wanted, total: WithTotal = False
+) -> StreamingResponse:
+    """The finished sessions, as a file that `csms replay` reads."""
+    batches = await door.perform(sessions.ExportSessions(actor, site, wanted, total))
     headers = {"Content-Disposition": 'attachment; filename="sessions.csv"'}
     return StreamingResponse(_as_csv(batches), media_type="text/csv", headers=headers)
 
@@ -101,7 +134,7 @@ async def _as_csv(batches: AsyncIterator[list[View]]) -> AsyncIterator[str]:
     async for batch in batches:
         text = io.StringIO()
         csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
-            [as_text(row[name]) if name in FREE_TEXT else row[name] for name in EXPORT]
+            [as_text(row.get(name, "")) if name in FREE_TEXT else row.get(name) for name in EXPORT]
             for row in batch
         )
         yield text.getvalue()

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from csms.operations import inputs
 from csms.operations.catalogue import signals, sites
-from csms.web.common import Filter, Paging, TheActor, TheDoor, TheSite, as_json
+from csms.web.routes.common import Filter, Paging, TheActor, TheDoor, TheSite, as_json
 
 router = APIRouter(prefix="/api/sites", tags=["Sites"])
 

@@ -14,7 +14,7 @@ from prometheus_client.registry import Collector
 
 from csms.operations.catalogue.monitoring import CheckHealth, ReadMetrics, SiteMetrics
 from csms.operations.views import View
-from csms.web.common import TheActor, TheDoor
+from csms.web.routes.common import TheActor, TheDoor
 
 router = APIRouter(tags=["Monitoring"])
 SITE_GAUGES = {

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Body, Response
 
 from csms.operations.catalogue import chargers
 from csms.operations.views import View
-from csms.web.common import Paging, TheActor, TheCharger, TheDoor, TheSite, as_json
+from csms.web.routes.common import Paging, TheActor, TheCharger, TheDoor, TheSite, as_json
 
 router = APIRouter(prefix="/api/sites/{site}", tags=["Chargers"])
 
@@ -40,6 +40,18 @@ async def read_charger(
     door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
 ) -> Response:
     return as_json(await door.perform(chargers.ReadCharger(actor, site, charger)))
+
+
+@router.patch("/chargers/{charger}")
+async def edit_charger(
+    door: TheDoor,
+    actor: TheActor,
+    site: TheSite,
+    charger: TheCharger,
+    changes: Annotated[dict[str, Any], Body(examples=[{"max_a": 32}])],
+) -> View:
+    """An adopted one. Only the keys that are given change, and null gives one its default."""
+    return await door.perform(chargers.EditCharger(actor, site, charger, changes))
 
 
 @router.delete("/chargers/{charger}", status_code=204)
@@ -93,6 +105,18 @@ async def read_meter_test(
 ) -> Response:
     """The latest report, or null. `keys` are the lines to write into the meter's table."""
     return as_json(await door.perform(chargers.ReadTest(actor, site, charger, of_meter=True)))
+
+
+@router.delete("/chargers/{charger}/test", status_code=204)
+async def cancel_test(door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger) -> None:
+    await door.perform(chargers.CancelTest(actor, site, charger))
+
+
+@router.delete("/chargers/{charger}/meter-test", status_code=204)
+async def cancel_meter_test(
+    door: TheDoor, actor: TheActor, site: TheSite, charger: TheCharger
+) -> None:
+    await door.perform(chargers.CancelTest(actor, site, charger, of_meter=True))
 
 
 @router.delete("/chargers/{charger}/problems", status_code=204)

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 from csms.operations import inputs
 from csms.operations.catalogue import tags
-from csms.web.common import Paging, TheActor, TheDoor, TheSite, as_json
+from csms.web.routes.common import Paging, TheActor, TheDoor, TheSite, as_json
 
 router = APIRouter(prefix="/api/sites/{site}", tags=["Tags"])
 TagName = Annotated[str, Path(min_length=1, max_length=64, pattern=inputs.TEXT)]
@@ -33,18 +33,31 @@ async def import_tags(
     site: TheSite,
     name: Annotated[str, Query(max_length=200)] = "the file",
     dates: Literal["day-first", "month-first"] | None = None,
+    preview: bool = False,
+    ignore_unknown: bool = False,
 ) -> Response:
-    """The body is a CSV or .xlsx file with a header. A column that it lacks stays as it is."""
-    content = await request.body()
-    return as_json(await door.perform(tags.ImportTags(actor, site, name, content, dates)))
+    """The body is a CSV or .xlsx file with a header. A column that it lacks stays as it is. With
+    `preview`, nothing changes. An unknown column that may bar cards needs `ignore_unknown`."""
+    upload = tags.Upload(name, await request.body(), dates)
+    if preview:
+        return as_json(await door.perform(tags.PreviewTags(actor, site, upload)))
+    return as_json(await door.perform(tags.ImportTags(actor, site, upload, ignore_unknown)))
 
 
 @router.put("/tags/{tag:path}")
 async def set_tag(
     door: TheDoor, actor: TheActor, site: TheSite, tag: TagName, body: inputs.TagChange
 ) -> Response:
-    """It applies from the tag's next session."""
+    """It applies from the tag's next session. `blocked` and `priority` are always set."""
     return as_json(await door.perform(tags.SetTag(actor, site, tag, body)))
+
+
+@router.patch("/tags/{tag:path}")
+async def change_tag(
+    door: TheDoor, actor: TheActor, site: TheSite, tag: TagName, body: inputs.TagChange
+) -> Response:
+    """Only the fields that are given change."""
+    return as_json(await door.perform(tags.SetTag(actor, site, tag, body, partial=True)))
 
 
 @router.delete("/tags/{tag:path}", status_code=204)

@@ -1,0 +1,121 @@
+"""Each allocation notes why every car has what it has, from what it has just gone by."""
+
+import math
+from functools import cached_property
+
+from csms.control.planning.capping import present_cap_a
+from csms.control.planning.demand import CarClaim
+from csms.control.planning.schedule import Schedule
+from csms.control.planning.view import SiteView
+from csms.control.sessions.reason import Cause, Reason
+from csms.control.timekeeping import Instant
+from optimizer.live.headroom import Headroom
+from optimizer.live.problem import SHORT_KWH
+
+SAME_A = 0.2  # limits are rounded to tenths
+SAME_PRICE = 1e-6
+WORTH_WAITING_KW = 0.5  # of more sun
+
+
+def record(
+    view: SiteView,
+    schedule: Schedule | None,
+    headroom: Headroom,
+    claims: list[CarClaim],
+    now: Instant,
+) -> None:
+    """Once every claim has its amps."""
+    allocation = _Allocation(view, schedule, headroom, now)
+    for claim in claims:
+        claim.session.reason = (
+            Reason(allocation.why_charging(claim)) if claim.amps else allocation.why_waiting(claim)
+        )
+
+
+class _Allocation:
+    def __init__(
+        self, view: SiteView, schedule: Schedule | None, headroom: Headroom, now: Instant
+    ) -> None:
+        self._view = view
+        self._supply = view.installation.supply
+        self._schedule = schedule
+        self._headroom = headroom
+        self._now = now
+
+    def why_charging(self, claim: CarClaim) -> Cause:
+        session = claim.session
+        if self._cap_a(claim) - SAME_A < claim.amps < session.connector.charger.hookup.max_a:
+            return Cause.HELD_BY_CAP
+        if session.has_had_nothing and not session.car.has_charged:
+            return Cause.FIRST_CHARGE
+        if claim.ground is Cause.REACHED_TARGET:
+            return Cause.SPARE_CURRENT
+        if session.car.appetite.taper_slope:
+            return Cause.TAPERING
+        if self._schedule is None:
+            return Cause.EQUAL_SHARE
+        planned = self._schedule.cars.get(session.id)
+        return Cause.FAIR_SHARE if planned and planned.shortfall_kwh >= SHORT_KWH else Cause.PLANNED
+
+    def why_waiting(self, claim: CarClaim) -> Reason:
+        if self._cap_a(claim) < claim.min_a:
+            return Reason(Cause.CAPPED)
+        if not self._view.installation.writable and claim.rating_a < claim.min_a:
+            return Reason(Cause.NO_DATABASE)
+        if cause := self._why_no_supply(claim):
+            return Reason(cause)
+        if claim.ground is Cause.REACHED_TARGET:
+            return Reason(claim.ground)
+        schedule = self._schedule
+        if schedule is None or (planned := schedule.cars.get(claim.session.id)) is None:
+            return Reason(Cause.OTHERS_FIRST)
+        starts_by = schedule.starts_by(claim.session)
+        until = starts_by if math.isfinite(starts_by) else None
+        if claim.ground is Cause.IN_TIME_LATER and planned.waits_for_a_price and until:
+            if (cause := schedule.awaited.get(claim.session.id)) is None:
+                cause = schedule.awaited[claim.session.id] = self._awaited(schedule, claim)
+            return Reason(cause, until)
+        has_room = all(
+            self._headroom.left_a[row] >= share * (claim.min_a - claim.reserved_a)
+            for row, share in claim.rows.items()
+        )
+        if not has_room:
+            return Reason(Cause.OTHERS_FIRST, until)
+        if planned.saves_money and math.isfinite(schedule.plan.peak_kw):
+            return Reason(Cause.PEAK, until)
+        return Reason(claim.ground or Cause.OTHERS_FIRST, until)
+
+    @cached_property
+    def _capacity_a(self) -> list[float]:
+        return self._supply.capacity_a(self._now)
+
+    def _cap_a(self, claim: CarClaim) -> float:
+        held = claim.session.connector.charger.caps.held
+        return present_cap_a(self._view, claim.session, self._now) if held else math.inf
+
+    def _why_no_supply(self, claim: CarClaim) -> Cause | None:
+        """If it could not start even with no other car there."""
+        supply = self._supply
+        if all(self._capacity_a[row] >= share * claim.min_a for row, share in claim.rows.items()):
+            return None
+        if supply.operator_a is not None and supply.operator_a < claim.min_a:
+            return Cause.OPERATOR_LIMIT
+        time = self._now.calendar
+        if supply.limits_a(time) != supply.timetable.limits_a(time):
+            return Cause.GRID_LIMIT
+        meters = (supply.meters[name] for name in claim.session.connector.charger.mount.metered)
+        blind = any(meter.blind(self._now.elapsed) for meter in meters)
+        return Cause.BLIND_METER if blind else Cause.NO_SUPPLY
+
+    def _awaited(self, schedule: Schedule, claim: CarClaim) -> Cause:
+        """By the prices and the sun that the timeline shows."""
+        now = self._now
+        times = schedule.charging_times(claim.session)
+        prices = self._view.prices
+        if prices.known and any(prices.at(t) < prices.at(now.calendar) - SAME_PRICE for t in times):
+            return Cause.CHEAPER_LATER
+        building_kw = self._view.base_load.kw
+        sunnier_kw = min(building_kw(now.calendar, now), 0.0) - WORTH_WAITING_KW
+        if any(building_kw(time, now) < sunnier_kw for time in times):
+            return Cause.SUN_LATER
+        return Cause.PEAK if math.isfinite(schedule.plan.peak_kw) else Cause.IN_TIME_LATER

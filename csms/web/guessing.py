@@ -1,0 +1,31 @@
+"""The limit on guessing passwords and tokens."""
+
+import time
+from collections import OrderedDict
+
+WINDOW_SECONDS = 300  # in which failures are counted
+MAX_CLIENTS = 10_000  # that are remembered
+
+
+class Failures:
+    """Counts them for each address, or each name."""
+
+    def __init__(self, allowed: int) -> None:
+        self._allowed = allowed
+        self._counts: OrderedDict[str, tuple[float, int]] = OrderedDict()
+
+    def wait_seconds(self, client: str) -> int:
+        since, count = self._counts.get(client, (0.0, 0))
+        return max(int(since + WINDOW_SECONDS - time.monotonic()), 0) * (count >= self._allowed)
+
+    def add(self, client: str) -> None:
+        since, count = self._counts.pop(client, (0.0, 0))
+        fresh = not count or time.monotonic() > since + WINDOW_SECONDS
+        self._counts[client] = (time.monotonic(), 1) if fresh else (since, count + 1)
+        if len(self._counts) > MAX_CLIENTS:
+            self._counts.popitem(last=False)
+
+    def take_back(self, client: str) -> None:
+        """A try is counted before it is checked, so that many cannot be made at once."""
+        if counted := self._counts.get(client):
+            self._counts[client] = counted[0], max(counted[1] - 1, 0)

@@ -1,0 +1,1 @@
+"""The API's routes, by subject. Each turns a request into an operation."""
