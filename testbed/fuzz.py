@@ -98,7 +98,7 @@ def meter_values(chance):
 
 def tag_list(chance):
     with contextlib.suppress(InputError):
-        for tag, values in read_tags("tags", _file(chance), UTC, None, {"CP-1"}).items():
+        for tag, values in read_tags("tags", _file(chance), UTC, None, {"CP-1"}).tags.items():
             assert tag == tag.upper() and tag.isprintable() and orjson.dumps(values)
             assert math.isfinite(values.get("expires") or 0)
 

@@ -16,8 +16,8 @@ from csms.control.planning.promises import Promise
 from csms.control.planning.schedule import CarPlan, Schedule
 from csms.control.planning.view import SiteView
 from csms.control.policy import Policy
+from csms.control.reason import Cause
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.reason import Cause
 from csms.control.timekeeping import Instant
 from optimizer import taper
 from optimizer.live import slot

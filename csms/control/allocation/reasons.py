@@ -7,7 +7,7 @@ from csms.control.planning.capping import present_cap_a
 from csms.control.planning.demand import CarClaim
 from csms.control.planning.schedule import Schedule
 from csms.control.planning.view import SiteView
-from csms.control.sessions.reason import Cause, Reason
+from csms.control.reason import Cause, Reason
 from csms.control.timekeeping import Instant
 from optimizer.live.headroom import Headroom
 from optimizer.live.problem import SHORT_KWH

@@ -8,10 +8,10 @@ from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
 from csms.control.planning.capping import present_cap_a
 from csms.control.planning.view import SiteView
+from csms.control.reason import Cause, Reason
 from csms.control.safety.account import Compliance
 from csms.control.safety.wiring import ROUNDING_A
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.reason import Cause, Reason
 from csms.control.timekeeping import Instant
 from optimizer.live.headroom import Claim, Headroom
 

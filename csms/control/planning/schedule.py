@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csms.control.reason import Cause
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.reason import Cause
 from optimizer.live.problem import LivePlan, LiveProblem
 from optimizer.problem import Floats
 

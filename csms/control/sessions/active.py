@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from csms.control.chargers.charger import Connector
 from csms.control.events import State
+from csms.control.reason import Reason
 from csms.control.records.session import NOTHING_KWH, Session
 from csms.control.records.traits import Traits
 from csms.control.safety.account import CarPhases
 from csms.control.sessions.car import Car
-from csms.control.sessions.reason import Reason
 from csms.control.timekeeping import LONG_AGO, Elapsed
 from optimizer import taper
 

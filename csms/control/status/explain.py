@@ -6,8 +6,8 @@ from typing import NamedTuple
 from csms.control.chargers.phasing import Switch
 from csms.control.events import State
 from csms.control.parts import Parts
+from csms.control.reason import Cause
 from csms.control.sessions.active import ActiveSession
-from csms.control.sessions.reason import Cause
 from csms.control.timekeeping import Instant
 from optimizer.live.problem import SHORT_KWH
 

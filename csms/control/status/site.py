@@ -201,7 +201,7 @@ class SiteStatus:
         drawn = [0j] * self._parts.installation.site.lines
         for session in self._parts.transactions.active.values():
             account = session.connector.account
-            if not session.connector.charger.online:
+            if SessionStatus(self._parts, session, self._now).power.state != "known":
                 continue
             if amps := min(session.metering.draw_a or 0.0, account.car_a(self._now.elapsed)):
                 for line, phasor in account.mount.phasors(circuit, account.car_rows).items():

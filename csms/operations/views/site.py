@@ -47,6 +47,7 @@ def site_view(site: Site) -> View:
         "caution": [each._asdict() | {"amps": round(each.amps, 1)} for each in status.costs],
         "imbalance": _imbalance_view(status, table.max_imbalance_a),
         "backend": _backend_view(site),
+        "file_read_at": iso(site.file_read_at, table.zone),
         "database_ok": status.writable,
         "chargers": len(chargers),
         "online": len(site.connections),

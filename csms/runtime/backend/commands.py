@@ -5,6 +5,8 @@ from typing import Protocol
 
 from csms.config.errors import InputError
 from csms.config.text import printable
+from csms.control import events
+from csms.control.caps import Criteria
 from csms.control.driver.wire import NoReplyError, NotSentError, Payload, RefusedError
 from csms.control.status.charger import ChargerStatus
 from csms.gateway import fields
@@ -73,6 +75,11 @@ class Commands:
         shown: Payload = redact(reply) if action == "GetConfiguration" else reply
         return shown
 
+    def end_other_caps(self, charger: str) -> None:
+        """Those of the back end before this one, which could neither see nor clear them."""
+        if self._memory.take_over_caps():
+            self._site.tell(events.CapsCleared(charger, Criteria("backend")))
+
     def _trigger(self, payload: Payload) -> bool:
         """Returns whether it is for the link itself. The charger's boot has long been accepted."""
         wanted = fields.text(payload.get("requestedMessage"))
@@ -87,6 +94,7 @@ class Commands:
         wanted = payload.get("requestedMessage")
         match action:
             case "SetChargingProfile":
+                self.end_other_caps(charger.id)
                 for profile in fields.objects(payload.get("csChargingProfiles")):
                     self._translate(charger, profile)
                 return capping.set_profile(site, charger, "backend", payload)

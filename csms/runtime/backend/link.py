@@ -9,8 +9,6 @@ from typing import Any
 
 from csms.config.site import BackendTable
 from csms.config.text import printable
-from csms.control import events
-from csms.control.caps import Criteria
 from csms.control.driver.wire import (
     Call,
     CallFailedError,
@@ -186,8 +184,6 @@ class Link:
         self.step()
 
     def answer(self, action: str, payload: Payload) -> Awaitable[Payload]:
-        if action == "SetChargingProfile":
-            self._end_other_caps()
         return self._commands.answer(self._charger, action, payload)
 
     # What the back end's commands ask of it.
@@ -338,13 +334,8 @@ class Link:
         interval = max(fields.integer(fields.get(reply, "interval")) or 0, 0)
         self._machine.see_registration(status, interval, _now())
         if status == "accepted":
-            self._end_other_caps()
+            self._commands.end_other_caps(self._name)
             self.memory.see_registration(boot)
-
-    def _end_other_caps(self) -> None:
-        """This back end could neither see nor clear them."""
-        if self.memory.take_over_caps():
-            self._site.tell(events.CapsCleared(self._name, Criteria("backend")))
 
     def _give_up(self, message: Message, why: str | None) -> None:
         first = not self._state.set_aside

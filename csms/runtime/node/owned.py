@@ -52,6 +52,7 @@ class OwnedSite:
     def reload(self, config: SiteFile, saved: SavedState) -> None:
         """Raises `InputError` before anything has changed."""
         self.site.reload(config, saved)
+        self.site.file_read_at = self.site.clock.now()
         self.follow_settings()
 
     def follow_settings(self) -> None:

@@ -77,6 +77,7 @@ class Site:
         self.on_removal: list[Callable[[str], None]] = []  # each is called with the charger's id
         self.thinned_until: float = saved.documents["thinning"].get("readings", 0.0)
         self.revision = 0  # goes up with each change that somebody has asked for
+        self.file_read_at = self.clock.now()
         self.closed = False
         self._limits = LimitSender(journal, self.tell, self.clock)
         self._tasks: set[asyncio.Task[Any]] = set()

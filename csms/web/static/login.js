@@ -1,23 +1,23 @@
 import { api } from "./lib/api.js";
-import { $ } from "./lib/dom.js";
 
-async function logIn(token) {
+async function logIn(proof) {
   try {
-    await api("/login", "POST", { token });
+    await api("/login", "POST", proof);
     location.replace("/");
   } catch (error) {
-    $("[role=alert]").textContent = error.message;
+    const text = error.status ? error.message : "No connection to the server.";
+    document.querySelector("[role=alert]").textContent = text;
   }
 }
 
-$("form").addEventListener("submit", (event) => {
+document.addEventListener("submit", (event) => {
   event.preventDefault();
-  logIn(event.target.token.value);
+  logIn(Object.fromEntries(new FormData(event.target)));
 });
 
 // The demo's link carries its token after the #, which is never sent or logged.
 if (location.hash) {
   const token = decodeURIComponent(location.hash.slice(1));
   history.replaceState(null, "", "/login");
-  logIn(token);
+  logIn({ token });
 }

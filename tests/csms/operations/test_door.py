@@ -13,6 +13,7 @@ from csms.operations import actors, catalogue, errors, inputs
 from csms.operations.catalogue import signals, sites
 from csms.operations.catalogue.commands import GiveOrder
 from csms.operations.operation import Change, Operation
+from csms.store.users import User
 from simulators.charger.quirks import Quirk
 from testbed.sites import make_site
 
@@ -28,7 +29,10 @@ SIGNALS = {
     "PassOnWish",
 }  # fmt: skip
 CHANGES = {name for name, kind in OPERATIONS.items() if issubclass(kind, Change)}
-READS = OPERATIONS.keys() - CHANGES - PUBLIC - {"ReloadEverySiteFile"}
+OWN_ACCOUNT = {"ChangePassword", "ListTokens", "MakeToken", "RevokeToken"}
+OF_ADMINS = {"ListUsers", "SetUser", "RemoveUser", "ListUserChanges"}
+OF_OPERATORS = CHANGES | {"ReloadEverySiteFile", "PreviewTags"}
+READS = OPERATIONS.keys() - OF_OPERATORS - PUBLIC - OWN_ACCOUNT - OF_ADMINS
 
 
 @pytest.mark.parametrize(
@@ -39,6 +43,9 @@ READS = OPERATIONS.keys() - CHANGES - PUBLIC - {"ReloadEverySiteFile"}
         (actors.BROKER, READS | SIGNALS),
         (actors.METER, SIGNALS),
         (actors.OPERATOR, OPERATIONS.keys()),
+        (actors.Actor.of(User("u", "viewer")), PUBLIC | READS | OWN_ACCOUNT),
+        (actors.Actor.of(User("u", "operator")), OPERATIONS.keys() - OF_ADMINS),
+        (actors.Actor.of(User("u", "admin")), OPERATIONS.keys()),
     ],
 )
 async def test_each_actor_gets_through_with_these_and_no_others(start, monkeypatch, actor, allowed):

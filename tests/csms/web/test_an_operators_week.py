@@ -44,7 +44,7 @@ async def test_looking_after_a_charger_on_a_phone(start, page):
     await press(page, "Test this charger")
     await expect(page.get_by_text("Testing, for a few minutes")).to_be_visible()
     await world.run(160, step=2)
-    await expect(page.get_by_text("✓ Passed, as far as tested")).to_be_visible()
+    await expect(page.get_by_text("Partly tested: 6 of 7 steps passed")).to_be_visible()
     assert await fits(page)
     await page.emulate_media(media="print")
     await expect(page.get_by_text("date and signature")).to_be_visible()
@@ -89,6 +89,7 @@ async def test_from_a_refused_tag_to_a_statement(start, page):
     await go_to(page, "Tags")
     await press(page, "Add")
     await press(page, "Edit")
+    await expect(page.get_by_label("Driver", exact=True)).to_be_focused()
     await page.keyboard.type(HTML)
     await page.get_by_label("Valid until").fill("2026-12-31")
     await page.keyboard.press("Enter")
@@ -99,7 +100,9 @@ async def test_from_a_refused_tag_to_a_statement(start, page):
         "buffer": b"RFID;Name\n04A1;Driver Two\n",
     }
     await page.get_by_label("File", exact=True).set_input_files(listed)
+    await press(page, "Preview")
     await press(page, "Import")
+    await expect(page.locator(".preview")).to_have_count(0)
     await expect(page.locator("tbody")).to_contain_text("Driver Two")
     assert await fits(page)
 

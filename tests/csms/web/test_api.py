@@ -2,32 +2,17 @@ import csv
 import io
 import re
 
-import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from csms.control.timekeeping import iso
+from csms.operations.actors import OPERATOR
 from csms.store.database import open_database
 from csms.web.access import Access, renew_token
-from csms.web.app import ROUTERS
 from simulators.files.sessions import Dialect, read_sessions
 from testbed.sites import MONDAY, TOKEN, make_site
 from tests.support.raw import raw_charger
-
-
-def stranger(world, **options):
-    return httpx.AsyncClient(
-        base_url=f"http://127.0.0.1:{world.server.http_port}", trust_env=False, **options
-    )
-
-
-def every_route():
-    values = {"site": "depot", "charger": "CP-1", "action": "Reset", "name": "swagger-ui.css"}
-    for router in ROUTERS:
-        for route in router.routes:
-            for method in route.methods:
-                yield method, re.sub(r"{(\w+)[^}]*}", lambda m: values.get(m[1], "1"), route.path)
-    yield "GET", "/api/openapi.json"
+from tests.support.routes import every_route, stranger
 
 
 async def test_generated_clients_take_the_site_before_the_charger_or_the_link(start):
@@ -111,15 +96,15 @@ async def test_failed_log_ins_are_limited(start):
     assert statuses == [401] * 10 + [429]
 
 
-def test_a_token_is_made_once_and_can_be_renewed(database, monkeypatch):
+async def test_a_token_is_made_once_and_can_be_renewed(database, monkeypatch):
     monkeypatch.delenv("CSMS_API_TOKEN", raising=False)
     engine = open_database(database)
     _, token = Access.load(engine)
     again, shown = Access.load(engine)
-    assert shown is None and again.token_role(token) == "operator"
+    assert shown is None and again.shared_login(token).actor is OPERATOR
     renewed, (last, _) = renew_token(engine), Access.load(engine)
-    assert (last.token_role(token), last.token_role(renewed)) == (None, "operator")
-    assert last.cookie_role(again.cookie("operator")) is None
+    assert (await last.of_token(token), await last.of_token(renewed)) == (None, OPERATOR)
+    assert await last.of_cookie(again.cookie(again.shared_login(token))) is None
 
 
 async def test_bad_requests_get_a_reason(start):

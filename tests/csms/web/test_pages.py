@@ -45,9 +45,10 @@ async def test_the_live_view_and_an_edit_by_keyboard(start, page):
 
     await page.context.set_offline(True)
     await expect(page.get_by_role("alert")).to_contain_text("No connection")
-    await expect(page.get_by_text("✕ Blocked")).to_be_hidden()
-    await page.context.set_offline(False)
     await expect(page.get_by_text("✕ Blocked")).to_be_visible()
+    await expect(page.locator("main")).to_have_css("filter", "grayscale(1)")
+    await page.context.set_offline(False)
+    await expect(page.locator("main")).to_have_css("filter", "none")
 
 
 async def test_adopting_a_charger_whose_vendor_is_html(start, page):

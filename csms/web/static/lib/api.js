@@ -1,23 +1,49 @@
 const TIMEOUT_MS = 4000;
+const PATIENT_MS = 30_000; // for what adds up many sessions
+const FIELDS = {
+  target_kwh: "The target",
+  soc: "The battery's level",
+  limit_a: "The limit",
+  max_a: "The rating",
+  max_kw: "The rating",
+};
 
 export const api = (path, method = "GET", body = undefined) =>
-  request(path, method, JSON.stringify(body), "application/json");
+  request(path, method, JSON.stringify(body), "application/json", TIMEOUT_MS);
+
+export const slowly = (path) => request(path, "GET", undefined, "application/json", PATIENT_MS);
 
 export const upload = (path, file) => request(path, "POST", file, "application/octet-stream");
 
-async function request(path, method, body, type) {
+async function request(path, method, body, type, milliseconds) {
   const response = await fetch(path, {
     method,
     body,
     headers: { "Content-Type": type, "X-Requested-With": "taper" },
-    signal: method === "GET" ? AbortSignal.timeout(TIMEOUT_MS) : undefined,
+    signal: method === "GET" ? AbortSignal.timeout(milliseconds) : undefined,
+  }).catch(() => {
+    throw new Error("No answer from the server, so it is not known whether that was done.");
   });
-  const result = await response.json().catch(() => null);
-  if (response.ok) return result;
+  if (response.ok) return response.status === 204 ? null : response.json();
   if (response.status === 401 && location.pathname === "/") location.assign("/login");
-  throw Object.assign(new Error(result?.detail ?? response.statusText), {
-    status: response.status,
-  });
+  const detail = (await response.json().catch(() => null))?.detail;
+  const text = detail ? inPlainWords(String(detail)) : "The server could not do that just now.";
+  throw Object.assign(new Error(text), { status: response.status });
+}
+
+// The API names fields and rules for programs.
+function inPlainWords(detail) {
+  const text = detail
+    .replace(
+      /(?<=^|; )(\w+): (?:Input|String|Value|List) should /g,
+      (_, name) => `${FIELDS[name] ?? name} must `,
+    )
+    .replace(/(?<=^|; )(\w+): (?=must )/g, (_, name) => `${FIELDS[name] ?? name} `)
+    .replace(/greater than or equal to/g, "at least")
+    .replace(/less than or equal to/g, "at most")
+    .replace(/match pattern '[^']*'/g, "be one line of text");
+  const sentence = /^[a-z]+ /.test(text) ? text[0].toUpperCase() + text.slice(1) : text;
+  return /[.?]$/.test(sentence) ? sentence : `${sentence}.`;
 }
 
 // Behind a proxy, `next` may name a host that the browser does not use.
@@ -28,26 +54,6 @@ export async function everything(path) {
   return page.next ? page.items.concat(await everything(following(page))) : page.items;
 }
 
-// While refreshing fails, the old numbers are hidden and a banner says so.
-export function poll(refresh, milliseconds) {
-  const banner = document.querySelector("#lost");
-  let timer;
-  async function once() {
-    clearTimeout(timer);
-    let failure = null;
-    try {
-      if (!document.hidden) await refresh();
-    } catch (error) {
-      failure =
-        error.status === 404 ? error.message : "✕ No connection to the server. Trying again…";
-    }
-    banner.hidden = !failure;
-    banner.textContent = failure;
-    document.body.classList.toggle("lost", Boolean(failure));
-    clearTimeout(timer);
-    timer = setTimeout(once, milliseconds);
-  }
-  addEventListener("changed", once);
-  document.addEventListener("visibilitychange", once);
-  once();
-}
+// Without the values that are empty.
+export const query = (values) =>
+  new URLSearchParams(Object.entries(values).filter(([, value]) => value)).toString();

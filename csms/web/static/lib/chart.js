@@ -1,11 +1,12 @@
 // What the charts share. Times are seconds since 1970, and are shown on the site's clock.
-import { h, svg } from "./dom.js";
+
 import { fixed, localTime } from "./format.js";
+import { h } from "./view.js";
 
 export const LEFT = 64;
 
 export const text = (x, y, words, anchor = "middle") =>
-  svg("text", { x, y, "text-anchor": anchor }, words);
+  h("text", { x, y, "text-anchor": anchor }, words);
 
 export const timeScale = (start, end, width) => (time) =>
   LEFT + ((width - LEFT - 4) * (Math.min(Math.max(time, start), end) - start)) / (end - start || 1);
@@ -17,7 +18,7 @@ export function valueScale(lowest, highest, top, height, width, unit) {
   const grid = [text(LEFT - 6, top - 9, unit, "end")];
   for (let value = Math.ceil(lowest / tick) * tick; value < highest; value += tick) {
     grid.push(
-      svg("path", { class: "grid", d: `M${LEFT} ${y(value)}H${width}` }),
+      h("path", { class: "grid", d: `M${LEFT} ${y(value)}H${width}` }),
       text(
         LEFT - 6,
         y(value) + 4,

@@ -44,3 +44,34 @@ export function duration(seconds) {
 }
 
 export const isShort = (session) => session.shortfall_kwh >= 0.5;
+
+export const isUnforeseen = (session) => session.authorized && session.shortfall_kwh == null;
+
+// A value is known, stale since a time, or not known.
+export function power(session, now) {
+  const kw = `${fixed(session.power_kw)} kW`;
+  if (session.power_state === "known") return kw;
+  if (session.power_state === "unknown") return "Power not known";
+  return `Power not known since ${clock(session.power_read_at, now)}, when it was ${kw}`;
+}
+
+export const joined = (parts, separator = " · ") => parts.filter(Boolean).join(separator);
+
+// With either decimal mark.
+export function typedNumber(text) {
+  const figure = text.trim();
+  if (/^[1-9]\d{0,2}[.,]\d{3}$/.test(figure)) {
+    throw new Error(`“${figure}” could be thousands or decimals. Write it another way.`);
+  }
+  if (!/^(\d+[.,]?\d*|[.,]\d+)$/.test(figure)) {
+    throw new Error(figure ? `“${figure}” is not a number from 0 up.` : "Type a number.");
+  }
+  return Number(figure.replace(",", "."));
+}
+
+export function typedDeparture(text, { now, timezone }) {
+  if (!/^20\d\d-/.test(text)) throw new Error("Give a whole date and time.");
+  const time = fromLocalTime(text, timezone);
+  if (Date.parse(time) <= Date.parse(now)) throw new Error("That time has passed.");
+  return time;
+}

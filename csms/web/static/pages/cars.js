@@ -1,8 +1,10 @@
-// One row for each car, updated in place so that an edit is never interrupted.
+// One row for each car, with its target, departure and priority to edit.
 import { api } from "../lib/api.js";
-import { attempt, h, pill, readOnly, row, setValue, show, table } from "../lib/dom.js";
-import { count, fixed, fromLocalTime, isShort } from "../lib/format.js";
-import { chargerLink, sessionLink } from "./chargers.js";
+import { inPlace, input, numberInput } from "../lib/controls.js";
+import { count, fixed, isShort, power, typedDeparture, typedNumber } from "../lib/format.js";
+import { redraw } from "../lib/live.js";
+import { about, chargerLink, list, pill, sessionLink } from "../lib/parts.js";
+import { h } from "../lib/view.js";
 
 const HEADERS = [
   "Charger",
@@ -17,103 +19,68 @@ const HEADERS = [
 const ROWS_AT_ONCE = 40; // inputs are slow to make, and the first screen should not wait for them all
 const natural = new Intl.Collator("en", { numeric: true }).compare;
 
-export function carsTable(base) {
-  const rows = new Map();
-  const body = h("tbody");
-  const list = table(HEADERS, body);
-  const empty = h("p", { class: "muted" }, "No car is plugged in.");
-
-  let rest;
-  function update(site) {
-    clearTimeout(rest);
-    const place = (session) => `${session.charger} ${session.connector}`;
-    const sessions = site.sessions.toSorted(
-      (a, b) => isShort(b) - isShort(a) || natural(place(a), place(b)),
-    );
-    for (const [id, car] of rows) {
-      if (sessions.some((session) => session.id === id)) continue;
-      rows.delete(id);
-      car.node.remove();
-    }
-    const editing = body.contains(document.activeElement);
-    const most = rows.size + ROWS_AT_ONCE;
-    if (sessions.length > most) rest = setTimeout(() => update(site), 150);
-    sessions.slice(0, most).forEach((session, index) => {
-      if (!rows.has(session.id)) rows.set(session.id, carRow(base, session, site.timezone));
-      const { node, update: updateRow } = rows.get(session.id);
-      updateRow(session);
-      if (editing ? !node.isConnected : body.children[index] !== node)
-        body.insertBefore(node, body.children[index] ?? null);
-    });
-    list.hidden = sessions.length === 0;
-    empty.hidden = sessions.length > 0;
+export function carsTable({ base, site, state }) {
+  const place = (session) => `${session.charger} ${session.connector}`;
+  const sessions = site.sessions.toSorted(
+    (a, b) => isShort(b) - isShort(a) || natural(place(a), place(b)),
+  );
+  state.rows ??= ROWS_AT_ONCE;
+  if (sessions.length > state.rows) {
+    state.moreRows ??= setTimeout(() => {
+      Object.assign(state, { rows: state.rows + ROWS_AT_ONCE, moreRows: null });
+      redraw();
+    }, 150);
   }
-  return { node: h("div", { class: "cars" }, list, empty), update };
+  const rows = list(HEADERS, sessions.slice(0, state.rows), "No car is plugged in.", (each) =>
+    cells(base, site, each),
+  );
+  return h("div", { class: "cars" }, rows);
 }
 
-function carRow(base, { id, charger, connector, driver }, timezone) {
-  function editor(name, label, attributes, convert) {
-    const input = h("input", {
-      ...attributes,
-      disabled: readOnly,
-      "aria-label": `${label} on ${charger}`,
-    });
-    let edited = false;
-    function save() {
-      if (edited && input.value)
-        attempt(async () => {
-          await api(`${base}/sessions/${id}`, "PATCH", { [name]: convert(input.value) });
-        });
-      edited = false;
-    }
-    // A date is typed part by part, so it is sent on Enter or on leaving the field.
-    input.addEventListener("input", () => (edited = true));
-    input.addEventListener("blur", save);
-    input.addEventListener("keydown", (event) => event.key === "Enter" && save());
-    return input;
+function cells(base, site, session) {
+  const { id, charger, connector } = session;
+  function editor(name, label, make, attributes, read) {
+    const save = async (text) => {
+      await api(`${base}/sessions/${id}`, "PATCH", { [name]: read(text, site) });
+      return "Saved";
+    };
+    const more = { disabled: !about.operates, "aria-label": `${label} on ${charger}` };
+    return inPlace(save, make(name, { ...attributes, ...more }));
   }
-  const target = editor("target_kwh", "Target", { type: "number", min: 0, step: "any" }, Number);
-  const leaves = editor("departure", "Departure", { type: "datetime-local" }, (text) =>
-    fromLocalTime(text, timezone),
-  );
-  const priority = editor(
-    "priority",
-    "Priority",
-    { type: "number", min: 0.1, step: "any" },
-    Number,
-  );
-  const progress = h("progress", { "aria-label": `Energy on ${charger}` });
-  const energy = h("span");
-  const power = h("span");
-  const why = h("span");
-  const targetSource = h("small");
-  const leavesSource = h("small");
-  const node = row(HEADERS, [
+  const target = session.target_kwh && Number(fixed(session.target_kwh));
+  const leaves = { type: "datetime-local", value: session.departure?.slice(0, 16) };
+  return [
     [chargerLink(charger), connector > 1 && ` · ${connector}`],
-    sessionLink(id, driver ?? `Session ${id}`),
-    [progress, energy],
-    [target, targetSource],
-    [leaves, leavesSource],
-    power,
-    priority,
-    why,
-  ]);
+    sessionLink(id, session.driver ?? `Session ${id}`),
+    [
+      h("progress", {
+        value: session.energy_kwh / (session.target_kwh || 1),
+        "aria-label": `Energy on ${charger}`,
+      }),
+      `${fixed(session.energy_kwh)} kWh`,
+      session.soc != null && `, ${fixed(100 * session.soc, 0)}%`,
+    ],
+    [
+      editor("target_kwh", "Target", numberInput, { value: target }, typedNumber),
+      h("small", {}, session.target_source),
+    ],
+    [
+      editor("departure", "Departure", input, leaves, typedDeparture),
+      h("small", {}, session.departure_source),
+    ],
+    powerCell(session, site.now),
+    editor("priority", "Priority", numberInput, { value: session.priority }, typedNumber),
+    [
+      isShort(session) && pill(`▲ ${fixed(session.shortfall_kwh)} kWh short`, "warn"),
+      session.reason,
+    ],
+  ];
+}
 
-  function update(session) {
-    progress.value = session.energy_kwh / (session.target_kwh || 1);
-    energy.textContent = `${fixed(session.energy_kwh)} kWh${session.soc == null ? "" : `, ${fixed(100 * session.soc, 0)}%`}`;
-    power.textContent = `${fixed(session.power_kw)} / ${fixed(session.limit_kw)} kW`;
-    power.title = `Its limit is ${session.limit_a} A${session.phases ? ` on ${count(session.phases, "phase")}` : ""}`;
-    setValue(target, session.target_kwh == null ? "" : Number(fixed(session.target_kwh)));
-    setValue(leaves, session.departure?.slice(0, 16));
-    setValue(priority, session.priority);
-    targetSource.textContent = session.target_source;
-    leavesSource.textContent = session.departure_source;
-    show(
-      why,
-      [isShort(session) && fixed(session.shortfall_kwh), session.reason],
-      ([short, reason]) => [short && pill(`▲ ${short} kWh short`, "warn"), reason],
-    );
-  }
-  return { node, update };
+function powerCell(session, now) {
+  const phases = session.phases ? ` on ${count(session.phases, "phase")}` : "";
+  const title = `Its limit is ${session.limit_a} A${phases}`;
+  return session.power_state === "known"
+    ? h("span", { title }, `${fixed(session.power_kw)} / ${fixed(session.limit_kw)} kW`)
+    : h("span", { title, class: "muted unknown" }, power(session, now).replace("Power not", "Not"));
 }

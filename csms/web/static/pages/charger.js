@@ -1,211 +1,234 @@
-// One charger: its connectors first, then its test, its settings, and raw commands and frames.
+// One charger: its connectors first, then its settings, and raw commands and frames.
 import { api } from "../lib/api.js";
-import { attempt, button, card, field, form, h, list, pill, readOnly, show } from "../lib/dom.js";
-import { count, fixed, stamp } from "../lib/format.js";
-import { backendLink, model, rating, sessionLink, stateWords, status } from "./chargers.js";
-import { commandsCard, settingsCard } from "./ocpp16.js";
-import { storyChart } from "./session.js";
+import { button, field, form, input, submit } from "../lib/controls.js";
+import { clock, count, fixed, power } from "../lib/format.js";
+import {
+  about,
+  actions,
+  card,
+  code,
+  list,
+  note,
+  pill,
+  sessionLink,
+  warning,
+} from "../lib/parts.js";
+import { h } from "../lib/view.js";
+import { adoptedCard, backendLink, isOut, model, rating, stateWords, status } from "./chargers.js";
+import { loadTools, toolCards } from "./ocpp16.js";
+import { loadStory, storyChart } from "./session.js";
 
 const STATE_KINDS = { faulted: "bad", out_of_service: "warn" };
+const pathOf = ({ base, argument }) => `${base}/chargers/${encodeURIComponent(argument)}`;
+const sessionsOf = ({ site, argument }) =>
+  site.sessions.filter((each) => each.charger === argument);
 
-export function chargerPage(base, id) {
-  const path = `${base}/chargers/${encodeURIComponent(id)}`;
-  const about = h("div");
-  const messages = h("div");
-  const plugs = h("div", { class: "connectors" });
-  const connectors = new Map();
-  const settings = !readOnly && settingsCard(path);
+export const charger = {
+  under: "chargers",
 
-  async function update(site) {
-    const [charger, page] = await Promise.all([api(path), api(`${path}/messages?limit=40`)]);
-    show(about, { ...charger, connectors: charger.connectors.map((each) => each.status) }, () =>
-      heading(base, path, charger),
-    );
-    for (const connector of charger.connectors) {
-      if (!connectors.has(connector.number)) {
-        connectors.set(connector.number, connectorCard(base, path, connector.number));
-        plugs.append(connectors.get(connector.number).node);
-      }
-    }
-    await Promise.all(
-      charger.connectors.map((each) => connectors.get(each.number).update(site, charger, each)),
-    );
-    if (settings && charger.online) settings.readOnce();
-    show(messages, page.items, (items) =>
-      list(["Time", "Direction", "Action", "Frame"], items, "None yet.", (each) => [
-        each.time.slice(11, 19),
-        each.incoming ? "→ in" : "← out",
-        each.action,
-        h("code", {}, each.frame),
-      ]),
-    );
-  }
-  const tools = settings && h("div", { class: "split even" }, settings.node, commandsCard(path));
-  return {
-    node: h("div", { class: "stack" }, about, plugs, tools, card("Messages", messages)),
-    update,
-  };
-}
+  // Its buttons work while the database is away, so it does without what that holds.
+  async load(page) {
+    const path = pathOf(page);
+    const optional = (fetching) => fetching.catch(() => null);
+    const stories = sessionsOf(page).map(async (each) => [
+      each.id,
+      await optional(loadStory(page, each)),
+    ]);
+    const [found, messages, ...told] = await Promise.all([
+      api(path),
+      optional(api(`${path}/messages?limit=40`)),
+      ...stories,
+    ]);
+    if (about.operates) await loadTools(path, page.state, found.online);
+    return { found, messages, stories: new Map(told) };
+  },
 
-// Returns what to tell the operator, or throws it.
-async function give(path, order) {
-  const { accepted, postponed, word } = await api(`${path}/orders`, "POST", order);
-  if (!accepted) throw new Error(`The charger answered: ${word}`);
-  if (postponed) return "It will, once the car has finished";
-  return order.order === "unlock" ? "Unlocked" : "Done";
-}
-
-const asked = (question, work) => () => confirm(question) && attempt(work);
-
-function heading(base, path, charger) {
-  const removable = charger.retired || charger.source === "database";
-  const sources = new Set(charger.caps.map((cap) => cap.source));
-  async function remove() {
-    await api(`${path}?switched_off=${!charger.online}`, "DELETE");
-    location.hash = "chargers";
-  }
-  return card(
-    [charger.id, h("span", {}, status(charger), charger.backend && backendLink(charger.backend))],
-    h(
-      "p",
-      { class: "muted" },
-      `${model(charger)} · ${rating(charger)} on ${charger.wiring} · kept in the ${charger.source}`,
-    ),
-    [...charger.problems, charger.backend?.problem]
-      .filter(Boolean)
-      .map((text) => h("p", { class: "banner warn" }, `▲ ${text}`)),
-    charger.caps.length > 0 &&
+  draw(page, { found, messages, stories }) {
+    const path = pathOf(page);
+    return [
+      heading(page, found),
       h(
-        "p",
-        { class: "muted" },
-        `Capped by ${count(charger.caps.length, "charging profile")} from the ${[...sources].join(" and the ")}.`,
+        "div",
+        { class: "connectors" },
+        found.connectors.map((each) => connectorCard(page, found, each, stories)),
       ),
-    h(
-      "div",
-      { class: "fields" },
-      !readOnly && [
-        button(
-          "Reset",
-          asked("A reset may end the sessions on this charger. Reset it?", () =>
-            give(path, { order: "reset" }),
-          ),
-          { disabled: !charger.online },
+      about.operates && found.adopted_as && adoptedCard(path, page.site, found),
+      about.operates && h("div", { class: "split even" }, toolCards(path, page.state)),
+      card(
+        "Messages",
+        list(
+          ["Time", "Direction", "Action", "Frame"],
+          messages?.items ?? [],
+          messages ? "None yet." : "They cannot be read just now.",
+          (each) => [
+            each.time.slice(11, 19),
+            each.incoming ? "→ in" : "← out",
+            each.action,
+            code(each.frame),
+          ],
         ),
-        charger.dismissible_problems > 0 &&
-          button("Dismiss problems", () => attempt(() => api(`${path}/problems`, "DELETE"))),
-        charger.backend?.set_aside > 0 &&
-          button(`Send ${count(charger.backend.set_aside, "refused message")} again`, () =>
-            attempt(() => api(`${path}/set-aside`, "POST").then(() => "Sending")),
-          ),
-        charger.backend?.set_aside > 0 &&
-          button(
-            "Discard them",
-            asked("The back end will never hear of these messages. Discard them?", () =>
-              api(`${path}/set-aside`, "DELETE").then(() => "Discarded"),
-            ),
-          ),
-        removable &&
-          !(charger.retired && charger.online) &&
-          button(
-            "Remove",
-            asked(
-              charger.online
-                ? "It will take no new car. Remove it?"
-                : "Its share goes to other cars. Is it switched off?",
-              remove,
-            ),
-          ),
-        h(
-          "a",
-          { href: `${base}/qr?charger=${encodeURIComponent(charger.id)}`, target: "_blank" },
-          "Print its QR code",
-        ),
-      ],
-      h("a", { href: `#test/${encodeURIComponent(charger.id)}` }, "Its last test"),
-      charger.metered &&
-        h("a", { href: `#meter-test/${encodeURIComponent(charger.id)}` }, "Its last meter test"),
+      ),
+    ];
+  },
+};
+
+// Returns the charger's answer, or throws it. The last one stays on the page.
+async function give(page, words, order) {
+  const keep = (text) => {
+    page.state.answer = `${words}, at ${page.site.now.slice(11, 16)}. ${text}`;
+    return text;
+  };
+  const { accepted, postponed, word } = await api(`${pathOf(page)}/orders`, "POST", order).catch(
+    (error) => {
+      throw new Error(keep(error.message));
+    },
+  );
+  const text = word
+    ? `The charger answered: ${word}.`
+    : "The charger's answer says neither yes nor no.";
+  if (!accepted) throw new Error(keep(text));
+  return keep(postponed ? `${text} It will do so once the car has left.` : text);
+}
+
+const orderButton = (page, words, order, more) =>
+  button(words, () => give(page, words, order), more);
+
+function heading(page, found) {
+  const sources = [...new Set(found.caps.map((cap) => cap.source))];
+  const id = encodeURIComponent(found.id);
+  const meters = found.metered ? page.site.meters.filter((meter) => meter.state !== "reading") : [];
+  return card(
+    [found.id, h("span", {}, status(found), found.backend && backendLink(found.backend))],
+    note(`${model(found)} · ${rating(found)} on ${found.wiring} · kept in the ${found.source}`),
+    [...found.problems, found.backend?.problem].filter(Boolean).map((text) => warning(text)),
+    meters.map(({ name, state, why }) =>
+      warning(`The meter${name ? ` on ${name}` : ""} is ${state}. ${why ?? ""}`),
     ),
+    found.caps.length > 0 &&
+      note(
+        `Capped by ${count(found.caps.length, "charging profile")} from the ${sources.join(" and the ")}.`,
+      ),
+    actions(
+      about.operates && chargerButtons(page, found),
+      h("a", { href: `#test/${id}` }, "Its last test"),
+      found.metered && h("a", { href: `#meter-test/${id}` }, "Its last meter test"),
+    ),
+    page.state.answer && h("p", { class: "answer" }, page.state.answer),
   );
 }
 
-function connectorCard(base, path, number) {
-  const state = h("span");
-  const car = h("div");
-  const plot = h("div");
-  const actions = h("div", { class: "fields" });
-  let chart;
-  let charted;
-
-  async function update(site, charger, connector) {
-    const session = site.sessions.find((each) => each.id === connector.session);
-    const out = connector.state === "out_of_service";
-    const words = (charger.online && stateWords(connector)) || "Not known";
-    show(state, [words, connector.state], () => pill(words, STATE_KINDS[connector.state]));
-    show(car, session ?? null, describe);
-    show(
-      actions,
-      [session?.id, out, charger.online, charger.metered],
-      () => !readOnly && charger.online && buttons(path, charger, number, session, out),
-    );
-    if (charted !== session?.id) {
-      charted = session?.id;
-      chart = session && storyChart(base, session.id, false);
-      plot.replaceChildren(...(chart ? [chart.node] : []));
-    }
-    if (chart) await chart.update(site, session);
+function chargerButtons(page, found) {
+  const path = pathOf(page);
+  const refused = found.backend?.set_aside;
+  const removable = found.retired ? !found.online : found.source === "database";
+  async function remove() {
+    await api(`${path}?switched_off=${!found.online}`, "DELETE");
+    location.hash = "chargers";
+    return found.online ? "It takes no new car, and goes once it allows nothing" : "Removed";
   }
-  return { node: card([`Connector ${number}`, state], car, plot, actions), update };
+  const then = (text, route, method) => () => api(`${path}/${route}`, method).then(() => text);
+  return [
+    orderButton(
+      page,
+      "Reset",
+      { order: "reset" },
+      {
+        disabled: !found.online,
+        question: "A reset may end the sessions on this charger. Reset it?",
+      },
+    ),
+    found.dismissible_problems > 0 &&
+      button("Dismiss problems", then("Dismissed", "problems", "DELETE")),
+    refused > 0 && [
+      button(
+        `Send ${count(refused, "refused message")} again`,
+        then("They wait to be sent", "set-aside", "POST"),
+      ),
+      button("Discard them", then("Discarded", "set-aside", "DELETE"), {
+        question: "The back end will never hear of these messages. Discard them?",
+      }),
+    ],
+    removable &&
+      button("Remove", remove, {
+        question: found.online
+          ? "It will take no new car. Remove it?"
+          : "Its share goes to other cars. Is it switched off?",
+      }),
+    h(
+      "a",
+      { href: `${page.base}/qr?charger=${encodeURIComponent(found.id)}`, target: "_blank" },
+      "Print its QR code",
+    ),
+  ];
 }
 
-function describe(session) {
-  if (!session) return h("p", { class: "muted" }, "No session is running.");
+function connectorCard(page, found, connector, stories) {
+  const session = sessionsOf(page).find((each) => each.id === connector.session);
+  const words = found.online && stateWords(connector);
+  const story = stories.get(session?.id);
+  return card(
+    [
+      `Connector ${connector.number}`,
+      words ? pill(words, STATE_KINDS[connector.state]) : pill("Not known"),
+    ],
+    connector.leaving_service &&
+      warning("It has agreed to go out of service, and has not done so yet."),
+    session ? describe(session, page.site.now) : note("No session is running."),
+    story && storyChart(`connector ${connector.number}`, story, page.site.timezone, false),
+    about.operates && found.online && actions(connectorButtons(page, found, connector, session)),
+  );
+}
+
+function describe(session, now) {
+  const flowing =
+    session.power_state === "known"
+      ? `${fixed(session.power_kw)} of ${fixed(session.limit_kw)} kW`
+      : power(session, now);
   return [
     h(
       "p",
       {},
       sessionLink(session.id, `Session ${session.id}`),
-      ` · ${session.driver ?? session.id_tag} · since ${stamp(session.started).slice(11)}`,
+      ` · ${session.driver ?? session.id_tag} · since ${clock(session.started, now)}`,
     ),
-    h(
-      "p",
-      { class: "figure" },
-      `${fixed(session.power_kw)} of ${fixed(session.limit_kw)} kW · ${fixed(session.energy_kwh)} kWh`,
-    ),
-    h("p", { class: "muted" }, session.reason),
+    h("p", { class: "figure" }, `${flowing} · ${fixed(session.energy_kwh)} kWh`),
+    note(session.reason),
   ];
 }
 
-function buttons(path, charger, connector, session, out) {
-  const act = (words, order, more) => button(words, () => attempt(() => give(path, order)), more);
-  const start = ({ tag }) => give(path, { order: "start", connector, tag: tag.trim() });
+function connectorButtons(page, found, state, session) {
+  const path = pathOf(page);
+  const connector = state.number;
+  const save = ({ tag }) => give(page, "Start", { order: "start", connector, tag: tag.trim() });
   const renew = () =>
     api(`${path}/connectors/${connector}/link`, "POST").then(() => "Renewed: print the new code");
-  async function test(kind) {
+  const test = (kind) => async () => {
     await api(`${path}/${kind}?connector=${connector}`, "POST");
-    location.hash = `${kind}/${encodeURIComponent(charger.id)}`;
-    return "Testing";
-  }
+    location.hash = `${kind}/${encodeURIComponent(found.id)}`;
+  };
   return [
-    session && act("Stop", { order: "stop", session: session.id }, { class: "primary" }),
-    !(session || out) &&
-      form(
-        start,
-        field(
-          "For the tag",
-          h("input", { name: "tag", value: "operator", size: 10, required: true }),
-        ),
-        h("button", { class: "primary" }, "Start"),
+    session &&
+      orderButton(
+        page,
+        "Stop",
+        { order: "stop", session: session.id },
+        { key: session.id, class: "primary" },
       ),
-    act("Unlock", { order: "unlock", connector }),
-    out
-      ? act("Put in service", { order: "put in service", connector })
-      : act("Take out of service", { order: "take out of service", connector }),
-    session && button("Test this charger", () => attempt(() => test("test"))),
-    session && charger.metered && button("Test the meter", () => attempt(() => test("meter-test"))),
-    button(
-      "Renew the driver's link",
-      asked("The printed code will stop working. Renew it?", renew),
-      { class: "quiet" },
-    ),
+    !(session || isOut(state)) &&
+      form(
+        { save, keep: true },
+        field("For the tag", input("tag", { value: "operator", size: 10, required: true })),
+        submit("Start"),
+      ),
+    orderButton(page, "Unlock", { order: "unlock", connector }),
+    isOut(state)
+      ? orderButton(page, "Put in service", { order: "put in service", connector })
+      : orderButton(page, "Take out of service", { order: "take out of service", connector }),
+    session && button("Test this charger", test("test")),
+    session && found.metered && button("Test the meter", test("meter-test")),
+    button("Renew the driver's link", renew, {
+      class: "quiet",
+      question: "The printed code will stop working. Renew it?",
+    }),
   ];
 }

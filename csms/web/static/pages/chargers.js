@@ -1,6 +1,9 @@
+// The list of chargers, and adopting and editing those that are not in the site file.
 import { api, everything } from "../lib/api.js";
-import { card, field, form, h, pill, readOnly, row, show, table } from "../lib/dom.js";
-import { stamp } from "../lib/format.js";
+import { field, form, input, numberInput, select, submit } from "../lib/controls.js";
+import { joined, stamp, typedNumber } from "../lib/format.js";
+import { about, card, chargerLink, code, list, note, pill } from "../lib/parts.js";
+import { h } from "../lib/view.js";
 
 const HEADERS = ["Charger", "Status", "Model", "Wiring", "Kept in", "Problems"];
 const STATES = {
@@ -14,13 +17,45 @@ const STATES = {
   out_of_service: "Out of service",
   faulted: "Faulted",
 };
+const LOOPBACK = /(^|\.)localhost$|^127\.|^\[::1\]$/;
+
+export const chargers = {
+  load: ({ base }) =>
+    Promise.all([everything(`${base}/chargers`), everything(`${base}/unknown-chargers`)]),
+
+  draw({ base, site }, [items, strangers]) {
+    const codes =
+      about.operates &&
+      h("a", { href: `${base}/qr`, target: "_blank" }, "Print the drivers' QR codes");
+    const sorted = items.toSorted(
+      (a, b) => Boolean(b.problems.length) - Boolean(a.problems.length),
+    );
+    return [
+      !items.length && howToConnect(site.name),
+      strangers
+        .toSorted((a, b) => a.id.localeCompare(b.id))
+        .map((each) => h("div", { key: each.id }, adoption(base, site, each))),
+      items.length > 0 &&
+        card(
+          ["Chargers", codes],
+          list(HEADERS, sorted, "", (charger) => [
+            chargerLink(charger.id),
+            [status(charger), charger.backend && backendLink(charger.backend)],
+            model(charger),
+            joined([rating(charger), charger.wiring, charger.circuit], ", "),
+            charger.source,
+            charger.problems.map((text) => h("p", {}, `▲ ${text}`)),
+          ]),
+        ),
+    ];
+  },
+};
 
 // For a state that Taper does not know, the charger's own word. Null if it has reported none.
 export const stateWords = (connector) => STATES[connector.state] ?? connector.status;
 
-export const chargerLink = (id) => h("a", { href: `#charger/${encodeURIComponent(id)}` }, id);
-
-export const sessionLink = (id, words = id) => h("a", { href: `#session/${id}` }, words);
+export const isOut = (connector) =>
+  connector.state === "out_of_service" || connector.leaving_service;
 
 export function backendLink({ connected, problem, backlog, set_aside: setAside }) {
   const words = [
@@ -29,24 +64,29 @@ export function backendLink({ connected, problem, backlog, set_aside: setAside }
     setAside && `${setAside} refused`,
   ];
   const usual = connected ? "good" : "";
-  return pill(words.filter(Boolean).join(", "), problem || setAside ? "warn" : usual);
+  return pill(joined(words, ", "), problem || setAside ? "warn" : usual);
 }
 
 export function status(charger) {
   if (!charger.online) return pill("○ Offline", "bad");
   const words = charger.connectors.map((each) => stateWords(each) ?? "Online").join(", ");
   if (charger.connectors.some((each) => each.state === "faulted")) return pill(`✕ ${words}`, "bad");
-  return charger.faulted ? pill(`✕ ${words}, with a fault`, "bad") : pill(`● ${words}`, "good");
+  if (charger.faulted) return pill(`✕ ${words}, with a fault`, "bad");
+  if (charger.connectors.some((each) => each.leaving_service))
+    return pill(`▲ ${words}, leaving service`, "warn");
+  return charger.connectors.some(isOut) ? pill(`▲ ${words}`, "warn") : pill(`● ${words}`, "good");
 }
 
 export const model = (charger) =>
-  [charger.vendor, charger.model, charger.firmware].filter(Boolean).join(" ") || "–";
+  joined([charger.vendor, charger.model, charger.firmware], " ") || "–";
 
 export const rating = (charger) =>
   charger.kind === "dc" ? `${charger.max_kw} kW DC` : `${charger.max_a} A`;
 
 export function howToConnect(site) {
-  const { scheme, port } = document.body.dataset;
+  const { scheme, port } = about.ocpp;
+  const seen = new URL(about.publicUrl ?? location.href).hostname;
+  const host = LOOPBACK.test(seen) ? "<this server's address on the network>" : seen;
   return card(
     "Connect your first charger",
     h(
@@ -57,7 +97,7 @@ export function howToConnect(site) {
         "li",
         {},
         "Set its server URL to ",
-        h("code", {}, `${scheme}://${location.hostname}:${port}/ocpp/${encodeURIComponent(site)}`),
+        code(`${scheme}://${host}:${port}/ocpp/${encodeURIComponent(site)}`),
         ". Most chargers add their id by themselves.",
       ),
       h(
@@ -71,114 +111,77 @@ export function howToConnect(site) {
   );
 }
 
-export function chargers(base) {
-  const unknown = h("div", { class: "stack" });
-  const list = h("div");
-  const codes =
-    !readOnly && h("a", { href: `${base}/qr`, target: "_blank" }, "Print the drivers' QR codes");
-  const known = card(["Chargers", codes], list);
-
-  async function update(site) {
-    const [items, strangers] = await Promise.all([
-      everything(`${base}/chargers`),
-      everything(`${base}/unknown-chargers`),
-    ]);
-    const circuits = [...new Set(site.circuits.map((each) => each.name))];
-    known.hidden = !items.length;
-    show(unknown, [strangers.map(({ id }) => id).sort(), items.length], () => [
-      !items.length && howToConnect(site.name),
-      ...strangers.map((stranger) => adoption(base, stranger, circuits)),
-    ]);
-    const cells = items.toSorted((a, b) => Boolean(b.problems.length) - Boolean(a.problems.length));
-    show(
-      list,
-      cells.map((each) => ({
-        ...each,
-        connectors: each.connectors.map(({ state, status }) => ({ state, status })),
-      })),
-      (shown) =>
-        table(
-          HEADERS,
-          h(
-            "tbody",
-            {},
-            shown.map((charger) =>
-              row(HEADERS, [
-                chargerLink(charger.id),
-                [status(charger), charger.backend && backendLink(charger.backend)],
-                model(charger),
-                `${rating(charger)}, ${charger.wiring}${charger.circuit ? `, ${charger.circuit}` : ""}`,
-                charger.source,
-                charger.problems.map((text) => h("p", {}, `▲ ${text}`)),
-              ]),
-            ),
-          ),
-        ),
-    );
-  }
-  return { node: h("div", { class: "stack" }, unknown, known), update };
+// The fields of a charger's table, with those of `table` as they are.
+function settingsFields(site, table, ifNoPassword) {
+  const circuits = [...new Set(site.circuits.map((each) => each.name))];
+  const options = circuits.map((name) => [name ?? "", name ?? "Grid connection"]);
+  return [
+    field("Rating", numberInput("most", { value: table.max_kw ?? table.max_a, required: true })),
+    field(
+      "Unit",
+      select(
+        "kind",
+        [
+          ["ac", "A, AC"],
+          ["dc", "kW, DC"],
+        ],
+        table.kind ?? "ac",
+      ),
+    ),
+    field(
+      "Connectors",
+      numberInput("connectors", { value: table.connectors ?? 1, required: true }),
+    ),
+    circuits.length > 1 && field("Circuit", select("circuit", options, table.circuit ?? "")),
+    field(
+      "Wiring",
+      input("wiring", { value: table.wiring, placeholder: "L1L2L3 or L1-L2", size: 14 }),
+    ),
+    field(
+      "Password",
+      input("password", {
+        type: "password",
+        autocomplete: "new-password",
+        placeholder: ifNoPassword,
+      }),
+    ),
+  ];
 }
 
-function adoption(base, { id, tried }, circuits) {
-  async function adopt({ most, unit, ...rest }) {
-    const given = Object.fromEntries(Object.entries(rest).filter(([, value]) => value));
-    await api(`${base}/chargers`, "POST", {
-      id,
-      ...(unit === "dc" ? { kind: "dc", max_kw: Number(most) } : { max_a: Number(most) }),
-      ...given,
-    });
+// Null gives a key its default.
+function tableFrom(all, { most, kind, connectors, ...texts }) {
+  const table = Object.fromEntries(Object.entries(texts).map(([key, text]) => [key, text || null]));
+  if (connectors !== undefined) table.connectors = typedNumber(connectors);
+  if (most === undefined && kind === undefined) return table;
+  const figure = typedNumber(all.most);
+  const dc = all.kind === "dc";
+  return { ...table, kind: all.kind, max_a: dc ? null : figure, max_kw: dc ? figure : null };
+}
+
+function adoption(base, site, { id, tried }) {
+  async function save(values) {
+    const given = Object.entries(tableFrom(values, values)).filter(([, value]) => value != null);
+    await api(`${base}/chargers`, "POST", { id, ...Object.fromEntries(given) });
     return `${id} is adopted, and connects at its next try`;
   }
   return card(
     [`New charger: ${id}`, h("span", { class: "muted" }, `Tried to connect at ${stamp(tried)}`)],
-    !readOnly &&
-      form(
-        adopt,
-        field(
-          "Rating",
-          h("input", {
-            name: "most",
-            type: "number",
-            value: 32,
-            min: 2,
-            step: "any",
-            required: true,
-          }),
-        ),
-        field(
-          "Unit",
-          h(
-            "select",
-            { name: "unit" },
-            h("option", { value: "ac" }, "A, AC"),
-            h("option", { value: "dc" }, "kW, DC"),
-          ),
-        ),
-        circuits.length > 1 &&
-          field(
-            "Circuit",
-            h(
-              "select",
-              { name: "circuit" },
-              circuits.map((name) => h("option", { value: name ?? "" }, name ?? "Grid connection")),
-            ),
-          ),
-        field("Wiring", h("input", { name: "wiring", placeholder: "L1L2L3 or L1-L2", size: 14 })),
-        field(
-          "Password",
-          h("input", {
-            name: "password",
-            type: "password",
-            autocomplete: "new-password",
-            placeholder: "none",
-          }),
-        ),
-        h("button", { class: "primary" }, "Adopt"),
-      ),
-    h(
-      "p",
-      { class: "muted" },
+    about.operates && form({ save }, settingsFields(site, { max_a: 32 }, "none"), submit("Adopt")),
+    note(
       "An adopted charger is kept in the database. The site file is never changed, and wins if it lists the same id.",
     ),
+  );
+}
+
+export function adoptedCard(path, site, charger) {
+  async function save(values, changes) {
+    await api(path, "PATCH", tableFrom(values, changes));
+    return "Saved";
+  }
+  const table = { max_a: charger.max_a, ...charger.adopted_as };
+  return card(
+    "As it was adopted",
+    form({ save }, settingsFields(site, table, "as it is"), submit("Save")),
+    note("A password that is typed here must also be set on the charger."),
   );
 }

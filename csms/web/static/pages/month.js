@@ -1,50 +1,72 @@
 // A month: what Taper did, and each driver's statement.
-import { api } from "../lib/api.js";
-import { card, field, h, list, show, tiles } from "../lib/dom.js";
-import { count, fixed, money } from "../lib/format.js";
+import { api, slowly } from "../lib/api.js";
+import { button, field, filters, select } from "../lib/controls.js";
+import { count, fixed, joined, money } from "../lib/format.js";
+import { about, actions, card, list, note, tiles } from "../lib/parts.js";
+import { every, h, remember } from "../lib/view.js";
 
-const FRESH_MS = 15_000;
+const FRESH_SECONDS = 15;
+const MONTHS = 60;
 const share = (part, whole) => (whole ? `${Math.floor((100 * part) / whole)}%` : "Not known");
 
-export function month(base) {
-  const chosen = h("select", { onchange: () => dispatchEvent(new Event("changed")) });
-  const figures = h("div");
-  const statement = h("div");
-  const csv = h("a", {}, "Export as CSV");
-  let loaded = {};
+export const month = {
+  load({ base, site, state }) {
+    const chosen = state.filters?.month ?? site.now.slice(0, 7);
+    const read = (what) => slowly(`${base}/${what}?month=${chosen}`);
+    const inputs = [chosen, site.cars, every(FRESH_SECONDS)];
+    return remember(state, "figures", inputs, () =>
+      Promise.all([read("statement"), read("report")]),
+    );
+  },
 
-  async function update(site) {
-    if (!chosen.length) chosen.append(...monthsUntil(site.now));
-    const query = `?month=${chosen.value}`;
-    const state = `${query} ${site.cars}`;
-    if (state === loaded.state && Date.now() < loaded.at + FRESH_MS) return;
-    csv.href = `${base}/statement.csv${query}`;
-    show(statement, await api(`${base}/statement${query}`), drawStatement);
-    show(figures, await api(`${base}/report${query}`), drawReport);
-    loaded = { state, at: Date.now() };
-  }
-  const note = "A session belongs to the month in which it ended, on the site's clock.";
-  return {
-    node: h(
+  draw: (page, [statement, report]) => [
+    h(
       "div",
-      { class: "stack" },
-      h("div", { class: "head" }, h("h1", {}, "What Taper did for you"), field("Month", chosen)),
-      figures,
-      card(["Statement", csv], statement, h("p", { class: "muted" }, note)),
+      { class: "head" },
+      h("h1", {}, "What Taper did for you"),
+      filters(page.state, field("Month", select("month", monthsUntil(page.site.now)))),
     ),
-    update,
-  };
-}
+    drawReport(report),
+    card(
+      [
+        "Statement",
+        h(
+          "a",
+          { href: `${page.base}/statement.csv?month=${statement.month}&total=true` },
+          "Export as CSV",
+        ),
+      ],
+      drawStatement(statement),
+      note("A session belongs to the month in which it ended, on the site's clock."),
+      about.operates && statement.nameable > 0 && naming(page, statement),
+    ),
+  ],
+};
 
 function monthsUntil(now) {
-  return Array.from({ length: 60 }, (_, ago) => {
+  return Array.from({ length: MONTHS }, (_, ago) => {
     const first = new Date(Date.UTC(now.slice(0, 4), now.slice(5, 7) - 1 - ago));
-    return h(
-      "option",
-      { value: first.toISOString().slice(0, 7) },
-      first.toLocaleDateString("en", { month: "long", year: "numeric", timeZone: "UTC" }),
-    );
+    const words = first.toLocaleDateString("en", {
+      month: "long",
+      year: "numeric",
+      timeZone: "UTC",
+    });
+    return [first.toISOString().slice(0, 7), words];
   });
+}
+
+function naming({ base, state }, statement) {
+  async function name() {
+    await api(`${base}/statement/drivers?month=${statement.month}`, "POST");
+    state.figures = null;
+    return "The statement has been changed";
+  }
+  return actions(
+    note(`The tags of ${count(statement.nameable, "session")} have been given a driver since.`),
+    button("Use those names", name, {
+      question: "This changes that month's statement for good. Go on?",
+    }),
+  );
 }
 
 function drawReport(report) {
@@ -79,12 +101,13 @@ function drawReport(report) {
 
 function drawStatement({ items, total, currency }) {
   const remarks = (each) =>
-    [
-      each.estimated && `${each.estimated} estimated`,
-      each.unpriced && each.cost != null && `${each.unpriced} with no price`,
-    ]
-      .filter(Boolean)
-      .join(", ");
+    joined(
+      [
+        each.estimated && `${each.estimated} estimated`,
+        each.unpriced && each.cost != null && `${each.unpriced} with no price`,
+      ],
+      ", ",
+    );
   const rows = items.length ? [...items, { ...total, tags: [] }] : [];
   return list(
     ["Driver", "Sessions", "kWh", "Cost", "Remarks"],

@@ -1,87 +1,113 @@
 // The two tools on a charger's page that speak OCPP 1.6 itself: its settings, and any command.
 import { api, everything } from "../lib/api.js";
-import { attempt, button, card, field, form, h, row, table } from "../lib/dom.js";
+import { button, field, form, inPlace, input, select, submit } from "../lib/controls.js";
+import { redraw } from "../lib/live.js";
+import { card, code, list } from "../lib/parts.js";
+import { h } from "../lib/view.js";
 
-const HEADERS = ["Key", "Value"];
-const SAVED = { Accepted: "Done", RebootRequired: "Saved; it applies after a reset" };
+const SAVED = { Accepted: "", RebootRequired: " It applies after a reset." };
 
 const send = (path, action, payload) => api(`${path}/commands/${action}`, "POST", payload);
 
-export function commandsCard(path) {
-  const action = h("select", { name: "action" });
-  const payload = h("textarea", { name: "payload", rows: 4, spellcheck: "false" });
-  const reply = h("pre", { "aria-live": "polite" });
-  everything("/api/commands").then((items) => {
-    action.append(...items.map((item) => h("option", {}, item.action)));
-    action.onchange = () => {
-      payload.value = JSON.stringify(items[action.selectedIndex].example, null, 1);
-    };
-    action.onchange();
-  });
-  async function submit(values) {
-    const answer = await send(path, values.action, JSON.parse(values.payload));
-    reply.textContent = JSON.stringify(answer, null, 1);
-    return "The charger answered";
+// The page does not wait for the charger.
+export async function loadTools(path, state, online) {
+  state.commands ??= await everything("/api/commands");
+  if (!online || state.asked) return;
+  state.asked = true;
+  readSettings(path, state)
+    .catch(() => {})
+    .then(redraw);
+}
+
+async function readSettings(path, state) {
+  try {
+    state.settings = [(await send(path, "GetConfiguration", {})).configurationKey ?? []].flat();
+    state.unread = null;
+    return "Read";
+  } catch (error) {
+    state.settings = null;
+    state.unread = `They could not be read. ${error.message}`;
+    throw error;
   }
+}
+
+export const toolCards = (path, state) => [settingsCard(path, state), commandsCard(path, state)];
+
+function settingsCard(path, state) {
+  const ifNone = state.settings
+    ? "It lists none."
+    : "These settings live on the charger, and are read while it is online.";
+  const cells = (each) => [
+    String(each.key),
+    each.readonly ? code(String(each.value ?? "")) : editor(path, each),
+  ];
+  return card(
+    ["Settings", button("Read again", () => readSettings(path, state))],
+    h(
+      "div",
+      { class: "scrolls" },
+      list(["Key", "Value"], state.settings ?? [], state.unread ?? ifNone, cells, (each) =>
+        String(each.key),
+      ),
+    ),
+  );
+}
+
+function editor(path, setting) {
+  async function save(value) {
+    const { status } = await send(path, "ChangeConfiguration", { key: setting.key, value });
+    const text = `The charger answered: ${status}.`;
+    if (!Object.hasOwn(SAVED, status)) throw new Error(text);
+    setting.value = value;
+    return text + SAVED[status];
+  }
+  return inPlace(
+    save,
+    input("setting", { value: setting.value, "aria-label": setting.key, maxlength: 500 }),
+  );
+}
+
+function parsed(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new Error("The payload is not JSON. Check its quotes, commas and brackets.");
+  }
+}
+
+function commandsCard(path, state) {
+  const chosen = state.commands.find((each) => each.action === state.action) ?? state.commands[0];
+  async function save(values) {
+    state.reply = null;
+    const answer = await send(path, values.command, parsed(values.payload));
+    state.reply = JSON.stringify(answer, null, 1);
+    return `The charger answered${typeof answer.status === "string" ? `: ${answer.status}` : ""}.`;
+  }
+  function onchange({ target }) {
+    Object.assign(state, { action: target.value, reply: null });
+    redraw();
+  }
+  const payload = h(
+    "textarea",
+    { key: chosen.action, name: "payload", rows: 4, spellcheck: "false" },
+    JSON.stringify(chosen.example, null, 1),
+  );
   return card(
     "Any OCPP command",
     form(
-      submit,
-      field("Action", action),
-      h("button", {}, "Send"),
-      h("label", { class: "wide" }, "Payload", payload),
+      { save, keep: true },
+      field(
+        "Action",
+        select(
+          "command",
+          state.commands.map((each) => [each.action]),
+          chosen.action,
+          { onchange },
+        ),
+      ),
+      submit("Send", {}),
+      field("Payload", payload, { class: "wide" }),
     ),
-    reply,
+    h("pre", { "aria-live": "polite" }, state.reply),
   );
-}
-
-export function settingsCard(path) {
-  const node = h(
-    "div",
-    { class: "scrolls" },
-    h(
-      "p",
-      { class: "muted" },
-      "These settings live on the charger, and are read while it is online.",
-    ),
-  );
-  let asked = false;
-
-  async function read() {
-    const keys = [(await send(path, "GetConfiguration", {})).configurationKey ?? []].flat();
-    const rows = keys.map((each) =>
-      row(HEADERS, [
-        String(each.key),
-        each.readonly ? h("code", {}, String(each.value ?? "")) : editor(path, each),
-      ]),
-    );
-    node.replaceChildren(table(HEADERS, h("tbody", {}, rows)));
-    return "Read";
-  }
-  function readOnce() {
-    if (asked) return;
-    asked = true;
-    read().catch((error) =>
-      node.replaceChildren(h("p", { class: "muted" }, `They could not be read: ${error.message}.`)),
-    );
-  }
-  return { node: card(["Settings", button("Read again", () => attempt(read))], node), readOnce };
-}
-
-function editor(path, { key, value }) {
-  let saved = value ?? "";
-  async function save(input) {
-    const wanted = input.value;
-    try {
-      const { status } = await send(path, "ChangeConfiguration", { key, value: wanted });
-      if (!Object.hasOwn(SAVED, status)) throw new Error(`The charger answered: ${status}`);
-      saved = wanted;
-      return SAVED[status];
-    } catch (error) {
-      input.value = saved;
-      throw error;
-    }
-  }
-  const onchange = ({ target }) => attempt(() => save(target));
-  return h("input", { value, "aria-label": key, maxlength: 500, onchange });
 }

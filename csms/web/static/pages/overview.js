@@ -1,85 +1,52 @@
 import { api } from "../lib/api.js";
-import {
-  attempt,
-  button,
-  card,
-  field,
-  form,
-  h,
-  readOnly,
-  setValue,
-  show,
-  tiles,
-} from "../lib/dom.js";
-import { clock, count, fixed, isShort } from "../lib/format.js";
+import { clock, count, fixed, isShort, isUnforeseen } from "../lib/format.js";
+import { sized } from "../lib/live.js";
+import { about, card, note, tiles, warning } from "../lib/parts.js";
+import { h, remember } from "../lib/view.js";
 import { carsTable } from "./cars.js";
 import { howToConnect } from "./chargers.js";
+import { limitForm } from "./limit.js";
 import { drawTimeline } from "./timeline.js";
 
 const TIMELINE_SECONDS = 20;
 
-export function overview(base) {
-  const alerts = h("div", { class: "stack" });
-  const figures = h("div");
-  const circuits = h("div", { class: "circuits" });
-  const chart = h("div", { class: "chart" });
-  const planner = h("span", { class: "muted" });
-  const limit = h("input", {
-    name: "amps",
-    type: "number",
-    min: 0,
-    step: "any",
-    required: true,
-    placeholder: "none",
-  });
-  const cars = carsTable(base);
-  const limitForm = form(
-    ({ amps }) => api(`${base}/limit`, "PUT", { limit_a: Number(amps) }).then(() => "Limit set"),
-    field("Your limit, A", limit),
-    h("button", {}, "Set"),
-    button("Lift", () => attempt(() => api(`${base}/limit`, "DELETE").then(() => "Limit lifted"))),
-  );
-  const body = h(
-    "div",
-    { class: "stack" },
-    figures,
-    h(
-      "div",
-      { class: "split" },
-      card(["The day", planner], chart),
-      card("Circuits", circuits, !readOnly && limitForm),
-    ),
-    card("Cars", cars.node),
-  );
-  let drawn = {};
+export const overview = {
+  // The rest of the page needs no database, and is wanted most when that is away.
+  async load({ base, site, state }) {
+    const siteTime = Math.floor(Date.parse(site.now) / 1000 / TIMELINE_SECONDS);
+    const inputs = [site.planner?.seconds, site.cars, site.limit_kw, siteTime];
+    const fetching = remember(state, "timeline", inputs, () => api(`${base}/timeline?hours=12`));
+    return { timeline: await fetching.catch(() => null), inputs };
+  },
 
-  async function update(site) {
-    body.hidden = !site.chargers;
-    show(alerts, warnings(site), (texts) => [
-      !site.chargers && howToConnect(site.name),
-      ...texts.map((text) => h("p", { class: "banner warn" }, `▲ ${text}`)),
-    ]);
-    show(figures, summary(site), tiles);
-    show(circuits, [site.circuits, site.imbalance, site.caution, site.meters], drawCircuits);
-    if (!limitForm.contains(document.activeElement)) setValue(limit, site.operator_limit_a);
+  draw(page, { timeline, inputs }) {
+    const { site, state } = page;
+    const banners = warnings(site).map((text) => warning(text));
+    if (!site.chargers) return [banners, howToConnect(site.name)];
     const plan = site.planner;
-    planner.textContent = plan
-      ? `Planned in ${fixed(plan.seconds * 1000, 0)} ms. ${solvedBy(plan)}`
-      : "";
-
-    const now = Date.parse(site.now) / 1000;
-    const state = JSON.stringify([plan?.seconds, site.cars, site.limit_kw, chart.clientWidth]);
-    const stale = site.chargers && (state !== drawn.state || now - drawn.now > TIMELINE_SECONDS);
-    const timeline = stale && api(`${base}/timeline?hours=12`);
-    const width = chart.clientWidth; // before the table changes, which would force a layout
-    cars.update(site);
-    if (timeline) {
-      chart.replaceChildren(...drawTimeline(await timeline, site, width));
-      drawn = { state, now };
-    }
-  }
-  return { node: h("div", { class: "stack" }, alerts, body), update };
-}
+    const planned = plan && `Planned in ${fixed(plan.seconds * 1000, 0)} ms. ${solvedBy(plan)}`;
+    const chart = (width) =>
+      remember(state, "chart", [inputs, width], () => drawTimeline(timeline, site, width));
+    return [
+      banners,
+      tiles(summary(site)),
+      h(
+        "div",
+        { class: "split" },
+        card(
+          ["The day", h("span", { class: "muted" }, planned)],
+          timeline ? sized("day", chart, { class: "chart" }) : note("It cannot be read just now."),
+        ),
+        card(
+          "Circuits",
+          h("div", { class: "circuits" }, drawCircuits(site)),
+          about.operates && limitForm(page),
+        ),
+      ),
+      card("Cars", carsTable(page)),
+    ];
+  },
+};
 
 function solvedBy({ solver, solver_status: status, solver_gain_percent: gain }) {
   if (solver !== "scip") return "The greedy rule decided this slot";
@@ -98,31 +65,38 @@ function verdict(site) {
   return ["Site", "▲ At risk", site.doubt, "warn"];
 }
 
+function charging(site) {
+  const cars = `to ${site.charging} of ${count(site.cars, "car")}`;
+  if (!site.cars_unread)
+    return ["Charging", `${fixed(site.power_kw)} kW`, `of ${fixed(site.limit_kw)} kW, ${cars}`];
+  const figure = site.cars_unread < site.cars ? `At least ${fixed(site.power_kw)} kW` : "Not known";
+  return [
+    "Charging",
+    figure,
+    `No fresh reading from ${site.cars_unread} of ${count(site.cars, "car")}`,
+    "warn",
+  ];
+}
+
+function leavingShort(site) {
+  const title = "Likely to leave short";
+  const short = site.sessions.filter(isShort).map((session) => session.charger);
+  const unforeseen = site.sessions.filter(isUnforeseen).length;
+  const doubt = unforeseen ? `Not known for ${count(unforeseen, "car")}` : "";
+  if (short.length) {
+    const names = `${short.slice(0, 3).join(", ")}${short.length > 3 ? ", …" : ""}`;
+    const remark = `${fixed(site.shortfall_kwh)} kWh: ${names}${doubt && `. ${doubt}`}`;
+    return [title, `▲ ${count(short.length, "car")}`, remark, "warn"];
+  }
+  if (unforeseen) return [title, unforeseen < site.cars ? "None known" : "Not known", doubt];
+  return [title, "Nobody", site.cars ? "of the cars that are here" : "No cars are here"];
+}
+
 function summary(site) {
-  const short = site.sessions.filter(isShort);
-  const names = short
-    .slice(0, 3)
-    .map((session) => session.charger)
-    .join(", ");
   return [
     verdict(site),
-    [
-      "Charging",
-      `${fixed(site.power_kw)} kW`,
-      `of ${fixed(site.limit_kw)} kW, to ${site.charging} of ${count(site.cars, "car")}`,
-    ],
-    short.length
-      ? [
-          "Likely to leave short",
-          `▲ ${count(short.length, "car")}`,
-          `${fixed(site.shortfall_kwh)} kWh: ${names}${short.length > 3 ? ", …" : ""}`,
-          "warn",
-        ]
-      : [
-          "Likely to leave short",
-          site.cars && !site.planner ? "Unknown" : "Nobody",
-          site.cars ? "of the cars that are here" : "No cars are here",
-        ],
+    charging(site),
+    leavingShort(site),
     [
       "Chargers",
       `${site.online} of ${site.chargers} online`,
@@ -161,7 +135,7 @@ function warnings(site) {
   ].filter(Boolean);
 }
 
-function drawCircuits([rows, imbalance, caution, meters]) {
+function drawCircuits({ circuits: rows, imbalance, caution, meters, cars_unread: unread }) {
   const width = (amps, row) =>
     `width:${Math.min(Math.max((100 * amps) / (row.limit_a || 1), 0), 100)}%`;
   return [
@@ -189,6 +163,7 @@ function drawCircuits([rows, imbalance, caution, meters]) {
         ),
       ),
     ]),
+    unread > 0 && note(`The figures leave out what is not known of ${count(unread, "car")}.`),
     imbalance &&
       h(
         "p",

@@ -1,64 +1,63 @@
 // Looking after the site itself: its file, and its alerts.
 import { api } from "../lib/api.js";
-import { attempt, button, card, h, list, pill, readOnly, show } from "../lib/dom.js";
+import { button } from "../lib/controls.js";
 import { stamp } from "../lib/format.js";
+import { about, card, list, note, pill } from "../lib/parts.js";
+import { h } from "../lib/view.js";
 
-export function sitePage(base) {
-  const outcome = h("p", { role: "status" });
-  const alerts = h("div", { class: "stack" });
+export const site = {
+  load: ({ base }) => api(`${base}/alerts`),
+  draw: (page, alerts) => [fileCard(page), alertsCard(page.base, alerts)],
+};
 
+// A failure stays until the file has been read, from here or from anywhere else.
+function fileCard({ base, site: live, state }) {
   async function reload() {
+    state.failure = null;
     try {
       const { retired } = await api(`${base}/reload`, "POST");
-      outcome.className = "banner good";
-      outcome.textContent = `The site file has been read.${retired.length ? ` Still counted until they draw nothing: ${retired.join(", ")}.` : ""}`;
+      const counted = retired.length
+        ? ` Still counted until they draw nothing: ${retired.join(", ")}.`
+        : "";
+      return `The site file has been read.${counted}`;
     } catch (error) {
-      outcome.className = "banner bad";
-      outcome.textContent =
-        error.status === 422 ? `Nothing has changed. ${error.message}` : error.message;
+      if (error.status !== 422) throw error;
+      state.failure = { text: `Nothing has changed. ${error.message}`, readAt: live.file_read_at };
     }
   }
+  return card(
+    ["Site file", about.operates && button("Reload the site file", reload, { class: "primary" })],
+    note(
+      "Edit the file on the server, then reload it. Chargers stay connected, and a file with a mistake changes nothing.",
+    ),
+    note(`It was last read at ${stamp(live.file_read_at)}.`),
+    state.failure?.readAt === live.file_read_at &&
+      h("p", { class: "banner bad", role: "alert" }, state.failure.text),
+  );
+}
+
+function alertsCard(base, { items, receivers }) {
   async function test() {
     const failed = (await api(`${base}/alerts/test`, "POST")).receivers.filter(
       (each) => !each.works,
     );
     if (failed.length)
-      throw new Error(`Not delivered to ${failed.map((each) => each.name).join(", ")}`);
+      throw new Error(`Not delivered to ${failed.map((each) => each.name).join(", ")}.`);
     return "Sent";
   }
-  const update = async () =>
-    show(alerts, await api(`${base}/alerts`), ({ items, receivers }) =>
-      !receivers.length
-        ? h(
-            "p",
-            { class: "muted" },
-            "Nobody is told when something goes wrong. Add urls under [alerts] in the site file, and reload it.",
-          )
-        : [
-            list(["Since", "Alert"], items, "Nothing is wrong.", (each) => [
-              stamp(each.since),
-              each.text,
-            ]),
-            ...receivers.map(({ name, works }) => h("p", {}, `${name} `, receiverPill(works))),
-          ],
-    );
-  return {
-    node: h(
-      "div",
-      { class: "stack" },
-      card(
-        ["Site file", !readOnly && button("Reload the site file", reload, { class: "primary" })],
-        h(
-          "p",
-          { class: "muted" },
-          "Edit the file on the server, then reload it. Chargers stay connected, and a file with a mistake changes nothing.",
-        ),
-        outcome,
+  if (!receivers.length) {
+    return card(
+      "Alerts",
+      note(
+        "Nobody is told when something goes wrong. Add urls under [alerts] in the site file, and reload it.",
       ),
-      card(["Alerts", !readOnly && button("Send a test", () => attempt(test))], alerts),
-    ),
-    update,
-  };
+    );
+  }
+  return card(
+    ["Alerts", about.operates && button("Send a test", test)],
+    list(["Since", "Alert"], items, "No alert is open.", (each) => [stamp(each.since), each.text]),
+    receivers.map(({ name, works }) => h("p", {}, `${name} `, receiverPill(works))),
+  );
 }
 
 function receiverPill(works) {

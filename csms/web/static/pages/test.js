@@ -1,8 +1,10 @@
 // The result of a charger's test, or of a meter's, as a page to print.
 import { api } from "../lib/api.js";
-import { button, card, h, list, pill, show } from "../lib/dom.js";
-import { stamp } from "../lib/format.js";
-import { chargerLink, model } from "./chargers.js";
+import { button } from "../lib/controls.js";
+import { joined, stamp } from "../lib/format.js";
+import { about, card, chargerLink, list, note, pill, warning } from "../lib/parts.js";
+import { h } from "../lib/view.js";
+import { model } from "./chargers.js";
 
 const MARKS = {
   passed: ["✓ Passed", "good"],
@@ -10,76 +12,78 @@ const MARKS = {
   "not tested": ["– Not tested", ""],
 };
 
-export const testPage = (base, id) => reportPage(base, id, "test", `Test of ${id}`);
-export const meterTestPage = (base, id) =>
-  reportPage(base, id, "meter-test", `Test of the meter above ${id}`);
+export const test = reportPage("test", "Test of", "charger-test.json");
+export const meterTest = reportPage("meter-test", "Test of the meter above", "meter-test.json");
 
-function reportPage(base, id, kind, title) {
-  const node = h("div");
-  const path = `${base}/chargers/${encodeURIComponent(id)}/${kind}`;
-  const update = async (site) =>
-    show(node, await api(path), (report) => {
-      if (!report)
-        return card(
-          title,
-          h(
-            "p",
-            {},
-            "It has not been tested. Plug in a car, and begin the test on the page of ",
-            chargerLink(id),
-            ".",
-          ),
-        );
-      const results = report.steps.map((step) => step.result);
-      const present = results.indexOf(null);
+function reportPage(kind, titleWords, fileName) {
+  const pathOf = ({ base, argument }) => `${base}/chargers/${encodeURIComponent(argument)}/${kind}`;
+
+  function draw(page, report) {
+    const id = page.argument;
+    const title = `${titleWords} ${id}`;
+    if (!report) {
       return card(
-        [title, verdict(report, results)],
-        h(
-          "p",
-          {},
-          `${site.name} · connector ${report.connector} · ${model(report)} · ${report.max_a} A on ${report.wiring} · ${stamp(report.time)} · Taper ${report.taper}`,
-        ),
-        list(["Step", "Result", "What was seen"], report.steps, "", (step, place) => [
-          step.title,
-          step.result ? pill(...MARKS[step.result]) : place === present && pill("● Now"),
-          step.text,
-        ]),
-        report.keys?.length > 0 && [
-          h("p", {}, `Write this into ${meterTable(report)}, reload, and test again:`),
-          h("pre", {}, report.keys.join("\n")),
-        ],
-        report.problems.map((text) => h("p", { class: "banner warn" }, `▲ ${text}`)),
-        h(
-          "p",
-          { class: "muted" },
-          "The steps are judged by the charger's own readings. This is no electrical safety test.",
-        ),
-        h("p", { class: "signature" }, "Tested by, date and signature"),
-        h(
-          "div",
-          { class: "fields no-print" },
-          !report.running && [
-            button("Print", () => print(), { class: "primary" }),
-            h(
-              "a",
-              { href: path, download: kind === "test" ? "charger-test.json" : "meter-test.json" },
-              "Download the report, which holds no secrets",
-            ),
-          ],
-          chargerLink(id),
-        ),
+        [title, pill(...MARKS["not tested"])],
+        h("p", {}, "Plug in a car, and begin the test on the page of ", chargerLink(id), "."),
       );
-    });
-  return { node, update };
+    }
+    const present = report.steps.findIndex((step) => !step.result);
+    const cancel = () => api(pathOf(page), "DELETE").then(() => "Cancelled");
+    return card(
+      [title, verdict(report)],
+      h(
+        "p",
+        {},
+        joined([
+          page.site.name,
+          `connector ${report.connector}`,
+          model(report),
+          `${report.max_a} A on ${report.wiring}`,
+          stamp(report.time),
+          `Taper ${report.taper}`,
+        ]),
+      ),
+      list(["Step", "Result", "When", "What was seen"], report.steps, "", (step, place) => [
+        step.title,
+        step.result ? pill(...MARKS[step.result]) : place === present && pill("● Now"),
+        step.result && stamp(step.time ?? report.time),
+        step.text,
+      ]),
+      report.keys?.length > 0 && [
+        h("p", {}, `Write this into ${meterTable(report)}, reload, and test again:`),
+        h("pre", {}, report.keys.join("\n")),
+      ],
+      report.problems.map((text) => warning(text)),
+      note(
+        "The steps are judged by the charger's own readings. This is no electrical safety test.",
+      ),
+      h("p", { class: "signature" }, "Tested by, date and signature"),
+      h(
+        "div",
+        { class: "fields no-print" },
+        report.running && about.operates && button("Cancel the test", cancel),
+        !report.running && [
+          button("Print", () => print(), { class: "primary" }),
+          h(
+            "a",
+            { href: pathOf(page), download: fileName },
+            "Download the report, which holds no secrets",
+          ),
+        ],
+        chargerLink(id),
+      ),
+    );
+  }
+  return { under: "chargers", load: (page) => api(pathOf(page)), draw };
 }
 
 function meterTable({ circuit }) {
   return circuit ? `the meter's table of the circuit ${circuit}` : "the site file's [meter]";
 }
 
-function verdict(report, results) {
-  if (report.running) return pill("● Testing, for a few minutes");
-  if (results.includes("failed")) return pill(...MARKS.failed);
-  if (!results.includes("passed")) return pill(...MARKS["not tested"]);
-  return pill(results.includes("not tested") ? "✓ Passed, as far as tested" : "✓ Passed", "good");
+function verdict({ running, result, steps }) {
+  if (running) return pill("● Testing, for a few minutes");
+  if (result !== "partly tested") return pill(...MARKS[result]);
+  const passed = steps.filter((step) => step.result === "passed").length;
+  return pill(`▲ Partly tested: ${passed} of ${steps.length} steps passed`, "warn");
 }

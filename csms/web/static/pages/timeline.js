@@ -9,8 +9,8 @@ import {
   timeScale,
   valueScale,
 } from "../lib/chart.js";
-import { svg } from "../lib/dom.js";
 import { count, fixed, isShort, localTime } from "../lib/format.js";
+import { h } from "../lib/view.js";
 
 // The pixels from one car's lane to the next, for up to so many cars.
 const LANES = [
@@ -52,13 +52,13 @@ export function drawTimeline({ now, measured, planned, left }, site, width) {
   const lanes = drawLanes(cars, past, future, x, load.bottom + AXIS, now, site.timezone);
   const label = `Power and cars over time: now ${fixed(site.power_kw)} of ${fixed(site.limit_kw)} kW, with ${count(site.cars, "car")}`;
   return [
-    svg(
+    h(
       "svg",
       { width, height: lanes.bottom + 4, role: "img", "aria-label": label },
       load.nodes,
       timeAxis(start, end, x, load.bottom + 16, site.timezone),
       lanes.nodes,
-      svg("path", {
+      h("path", {
         class: "now",
         d: `M${x(now)} 16V${load.bottom}M${x(now)} ${load.bottom + AXIS - 3}V${lanes.bottom}`,
       }),
@@ -94,7 +94,7 @@ function drawLoad(past, future, x, width) {
     "kW",
   );
   const area = (some, name, from, to) =>
-    svg("path", {
+    h("path", {
       class: name,
       d: some.map((step) => box(x(step.start), x(step.end), y(from(step)), y(to(step)))).join(""),
     });
@@ -111,9 +111,9 @@ function drawLoad(past, future, x, width) {
     area(steps, "building", () => 0, building),
     area(past, "charged", building, total),
     area(future, "planned", building, total),
-    svg("path", { class: "limit", d: stepLine(steps, x, (step) => y(step.limit_kw)) }),
+    h("path", { class: "limit", d: stepLine(steps, x, (step) => y(step.limit_kw)) }),
     priced.length > 0 && [
-      svg("path", { class: "price", d: stepLine(priced, x, priceY) }),
+      h("path", { class: "price", d: stepLine(priced, x, priceY) }),
       text(LEFT - 6, bottom - 10, "price", "end"),
     ],
   ];
@@ -146,11 +146,11 @@ function drawLanes(cars, past, future, x, top, now, timezone) {
         y + thickness + 1,
       );
     const about = `${car.charger}${car.driver ? `, ${car.driver}` : ""}: came ${clock(car.started)}, ${car.stopped ? "left" : "expected to leave"} ${clock(until)}`;
-    return svg(
+    return h(
       "a",
-      { href: `#session/${car.id}`, tabindex: -1, class: "lane" },
-      svg("title", {}, about),
-      svg("rect", { x: 0, y: y - 1, width: "100%", height: pitch }),
+      { key: car.id, href: `#session/${car.id}`, tabindex: -1, class: "lane" },
+      h("title", {}, about),
+      h("rect", { x: 0, y: y - 1, width: "100%", height: pitch }),
       pitch > 5 &&
         text(
           LEFT - 6,
@@ -161,7 +161,7 @@ function drawLanes(cars, past, future, x, top, now, timezone) {
     );
   });
   return {
-    nodes: [Object.entries(paths).map(([name, d]) => svg("path", { class: name, d })), links],
+    nodes: [Object.entries(paths).map(([name, d]) => h("path", { class: name, d })), links],
     bottom: top + cars.length * pitch,
   };
 }
