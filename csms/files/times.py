@@ -53,6 +53,9 @@ class TimeReader:
             )
             raise InputError(f"{path}: {cause}. {advice}")
         self._day_first = order == "day-first" if order else not month_first
+        self._day_first_with_dots = self._day_first or not (
+            order or any(d[2] == "." for d in month_firsts)
+        )
 
     def read(self, cell: str, after: float | None = None, utc: bool = False) -> float:
         """Raises ValueError. In the hour that repeats each autumn, a local time is the first one,
@@ -80,7 +83,8 @@ class TimeReader:
                     float(cell) / (1000 if float(cell) > 1e11 else 1), UTC
                 )
             if date := SHORT_DATE.match(cell):
-                day, month = (date[1], date[3]) if self._day_first else (date[3], date[1])
+                day_first = self._day_first_with_dots if date[2] == "." else self._day_first
+                day, month = (date[1], date[3]) if day_first else (date[3], date[1])
                 rest = re.sub(r"^[ ,T]*(\d\d?)\.(\d\d)\b\.?", r"\1:\2:", cell[date.end() :])
                 year = date[4] if len(date[4]) == 4 else f"20{date[4]}"
                 cell = f"{year}-{month:0>2}-{day:0>2} {rest.strip(' ,T:')}"

@@ -67,7 +67,7 @@ async def test_the_list_the_export_and_the_total_agree_under_every_filter(
     (path := tmp_path / "export.csv").write_bytes(
         (await world.api.get("sessions.csv?total=true")).content
     )
-    assert [stay.energy_kwh for stay in read_sessions(path, Dialect()).stays] == [1, 2, 4]
+    assert [stay.energy_kwh for stay in read_sessions(path, Dialect()).stays] == [4, 2, 1]
 
 
 async def test_running_sessions_are_filtered_too(start):

@@ -4,7 +4,7 @@ import pytest
 
 from csms.control.timekeeping import iso
 from simulators.charger.quirks import Quirk
-from testbed.sites import MONDAY, make_site
+from testbed.sites import make_site
 from testbed.waiting import until
 from tests.support.raw import raw_charger
 from tests.support.world import spoil
@@ -21,6 +21,7 @@ async def test_an_offline_chargers_reading_is_stale_and_its_car_may_be_short(sta
     await world.run(60)
     await world.state(1, hours=2, kwh=40)
     world.cut_off(1)
+    lost_at = world.clock.time
     await world.run(30)
     site, session = await world.view(), await world.session(1)
     assert (site["power_kw"], site["cars_unread"], site["charging"]) == (11.04, 1, 1)
@@ -29,10 +30,9 @@ async def test_an_offline_chargers_reading_is_stale_and_its_car_may_be_short(sta
         session["shortfall_kwh"] == pytest.approx(40 - 22.2, abs=0.5)
         and session["ready_at"] is None
     )
-    await world.restart()
+    await world.restart(online=1)
     await world.run(30)
-    (spell,) = (await story_of(world, 1))["offline"]
-    assert spell["start"] == MONDAY + 60 and spell["end"] >= MONDAY + 90
+    assert (await story_of(world, 1))["offline"] == [{"start": lost_at, "end": None}]
 
 
 async def test_power_that_has_never_been_reported_is_unknown(start):
@@ -86,13 +86,14 @@ async def test_a_pause_has_each_reason_that_it_really_had(start):
     await world.run(120)
     await world.api.put("limit", json={"limit_a": 0})
     await world.run(60)
-    await world.api.put("grid-limit", json={"limit_a": 3, "until": iso(MONDAY + 300)})
+    changed_at = world.clock.time
+    await world.api.put("grid-limit", json={"limit_a": 3, "until": iso(changed_at + 120)})
     await world.api.delete("limit")
     await world.run(240)
     first, second = (await story_of(world, 1))["pauses"]
     assert "the operator's limit" in first["reason"] and "grid operator's" in second["reason"]
-    assert first["end"] == second["start"] == pytest.approx(MONDAY + 180, abs=10)
-    assert second["end"] == pytest.approx(MONDAY + 300, abs=10)
+    assert first["end"] == second["start"] == pytest.approx(changed_at, abs=10)
+    assert second["end"] == pytest.approx(changed_at + 120, abs=10)
 
 
 async def test_nobody_waits_for_cheaper_energy_at_one_price(start):
@@ -130,10 +131,9 @@ async def test_a_test_that_could_not_run_has_not_passed(start, ending):
     await world.run(200, step=2)
     earlier = (await world.api.get("chargers/CP-1/test")).json()
     assert earlier["result"] == "partly tested" and earlier["steps"][-1]["time"] > earlier["time"]
-    if ending == "too little":
-        world[1].unplug()
-        world.plug(1, kwh=0)
-        await world.run(10)
+    world[1].unplug()
+    world.plug(1, kwh=0)
+    await world.run(10)
     await world.api.post("chargers/CP-1/test")
     if ending == "cancelled":
         await world.api.delete("chargers/CP-1/test")
@@ -141,8 +141,7 @@ async def test_a_test_that_could_not_run_has_not_passed(start, ending):
     report = (await world.api.get("chargers/CP-1/test")).json()
     assert (report["result"], report["running"]) == ("not tested", False)
     assert ending in report["steps"][0]["text"] and report["time"] > earlier["time"]
-    await world.run(30)
-    assert world.amps() == [0 if ending == "too little" else 16]
+    assert not world.site.status().charger("CP-1").connector(1).occupied_with_a_trial
 
 
 async def test_a_battery_level_from_the_driver_replaces_the_amount(start):

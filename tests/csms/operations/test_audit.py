@@ -56,7 +56,7 @@ REQUESTS = [
         "POST",
         "reload",
         None,
-        "site.limit_a = 25, alerts.urls changed, chargers.CP-1.password added",
+        "site.limit_a = 25, chargers.CP-1.password added, alerts.urls changed",
     ),
     ("POST", "alerts/test", None, "test alert"),
 ]

@@ -83,7 +83,8 @@ async def test_one_intent_is_one_change_to_one_field(start, page):
     await visit(page, world, "tags")
     await page.get_by_role("button", name="Block").first.dblclick(delay=250)
     await expect(page.get_by_text("✕ Blocked")).to_be_visible()
-    await type_into(page, "Tag", f"a\t{HTML}\n")
+    await type_into(page, "Tag", "a")
+    await type_into(page, "Driver", f"{HTML}\n")
     await expect(page.locator("tbody")).to_contain_text(HTML)
     await page.get_by_role("button", name="Forget").nth(1).dblclick(delay=250)
     await expect(page.locator("tbody tr")).to_have_count(2)
@@ -125,7 +126,7 @@ async def test_what_is_typed_outlasts_live_data(start, page):
 
 async def test_a_command_ends_with_the_chargers_answer_and_a_way_back(start, page):
     world = await start(make_site(1))
-    world.plug(1)
+    world.plug(1, kwh=0)
     await world.run(30)
     await log_in(page, world)
     await visit(page, world, "charger/CP-1")
