@@ -52,7 +52,7 @@ async def test_a_long_commit_is_a_failure_only_once_its_jobs_stop(start):
     writer, journal = world.server.node.writer, world.site.journal
     reached, release = threading.Event(), threading.Event()
     await journal.committed()
-    seen = writer._jobs_done
+    seen = writer._statements_done
     journal.run(lambda _: None)
     held = journal.run(lambda _: (reached.set(), release.wait()))
     try:

@@ -69,7 +69,7 @@ function charging(site) {
   const cars = `to ${site.charging} of ${count(site.cars, "car")}`;
   if (!site.cars_unread)
     return ["Charging", `${fixed(site.power_kw)} kW`, `of ${fixed(site.limit_kw)} kW, ${cars}`];
-  const figure = site.cars_unread < site.cars ? `At least ${fixed(site.power_kw)} kW` : "Not known";
+  const figure = site.power_kw ? `At least ${fixed(site.power_kw)} kW` : "Not known";
   return [
     "Charging",
     figure,
