@@ -58,7 +58,7 @@ class DriverWish(Body):
     capacity_kwh: float | None = Field(None, ge=1, le=1000)
 
     def event(self, session: int, now: float, *, replacing: bool = False) -> events.DriverInput:
-        """With `replacing`, a state of charge takes the place of an amount that was given before."""
+        """With `replacing`, a state of charge takes the place of an earlier amount."""
         given = self.model_dump(exclude_none=True)
         if not given:
             raise InputError(f"give at least one of {', '.join(type(self).model_fields)}")

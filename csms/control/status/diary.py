@@ -1,4 +1,4 @@
-"""A session's story, noted as it happens: its limits, pauses, offline spells and what it was promised."""
+"""A session's story, noted as it happens: its limits, pauses, offline spells and promises."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple

@@ -25,13 +25,17 @@ UNPROMISED = {
     Cause.PLANNED: "Charging. It is too early to say when it will be ready.",
 }
 STOPPED = {
-    Cause.CAPPED: "Waiting: a charging profile from the operator or the back end allows no current.",
+    Cause.CAPPED: (
+        "Waiting: a charging profile from the operator or the back end allows no current."
+    ),
     Cause.NO_DATABASE: "Waiting: no limit can be raised while the database cannot be written.",
     Cause.OPERATOR_LIMIT: "Waiting: the operator's limit leaves too little for a car.",
     Cause.GRID_LIMIT: "Waiting: the grid operator's limit leaves too little for a car.",
     Cause.BLIND_METER: "Waiting: with no meter to go by, too little is left for a car.",
     Cause.NO_SUPPLY: "Waiting: its circuit has too little left for a car just now.",
-    Cause.REACHED_TARGET: "It has reached its target, and gets more when there is current to spare.",
+    Cause.REACHED_TARGET: (
+        "It has reached its target, and gets more when there is current to spare."
+    ),
 }
 AWAITED = {Cause.CHEAPER_LATER: "cheaper energy", Cause.SUN_LATER: "the sun"}
 WAITING = {

@@ -56,8 +56,8 @@ def statement(site: Site, month: str | None) -> View:
     month, start, end = bounds(site, month)
     column = tables.sessions.c
     rows = queries.ended_between(
-        site.services.engine, site.name, start, end, column.id, column.id_tag, column.energy_kwh, column.cost,
-        column.estimated, column.state["driver"].as_string(),
+        site.services.engine, site.name, start, end, column.id, column.id_tag, column.energy_kwh,
+        column.cost, column.estimated, column.state["driver"].as_string(),
         column.state["register", "counted_wh"].as_float(),
     )  # fmt: skip
     drivers = site.tags.drivers()

@@ -17,8 +17,8 @@ from csms.runtime.site.site import Site
 async def send(
     site: Site, charger: ChargerStatus, action: str, payload: Payload, sender: str
 ) -> Payload:
-    """An operator's, which has passed `raw.check`. Returns the charger's reply, or Taper's own to a call about profiles. Raises
-    `InputError`, `CallFailedError` and the errors of `raw`."""
+    """An operator's, which has passed `raw.check`. Returns the charger's reply, or Taper's own to
+    a call about profiles. Raises `InputError`, `CallFailedError` and the errors of `raw`."""
     who = sender[0].upper() + sender[1:]
     if action in ("SetChargingProfile", "ClearChargingProfile"):
         keep = capping.set_profile if action == "SetChargingProfile" else capping.clear_profiles

@@ -1,4 +1,4 @@
-"""Connectors that have agreed to go out of service. One with a car says so only once it has left."""
+"""Connectors that have agreed to go out of service. One with a car does so once that has left."""
 
 from csms.control.events import State
 from csms.control.status.charger import ChargerStatus, ConnectorStatus

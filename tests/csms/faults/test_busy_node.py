@@ -8,6 +8,7 @@ from functools import partial
 
 from csms.control import events
 from csms.runtime.pace import Pace
+from csms.store.writer import STALLED_SECONDS
 from testbed.sites import make_site
 from testbed.waiting import until
 
@@ -58,7 +59,7 @@ async def test_a_long_commit_is_a_failure_only_once_its_jobs_stop(start):
     try:
         await asyncio.to_thread(reached.wait)
         writer._alarm.cancel()
-        writer._watch(0.01, seen)  # as when its patience ends
+        writer._watch(seen, STALLED_SECONDS)  # as when its patience ends
         assert writer.failure is None
         await until(lambda: writer.failure == "it does not answer")
     finally:

@@ -193,7 +193,8 @@ async def test_an_adopted_charger_is_edited_key_by_key(start):
     )
     for path, body, status in [
         ("NEW", {"max_a": 2}, 422), ("NEW", {"max_amps": None}, 422), ("NEW", {"id": "X"}, 422),
-        ("CP-1", {"max_a": 10}, 409), ("NEW", {"max_a": 10}, 200), ("NEW", {"password": "new"}, 200),
+        ("CP-1", {"max_a": 10}, 409), ("NEW", {"max_a": 10}, 200),
+        ("NEW", {"password": "new"}, 200),
     ]:  # fmt: skip
         assert (await world.api.patch(f"chargers/{path}", json=body)).status_code == status
     await world.restart()
