@@ -46,13 +46,19 @@ async def _change_user(arguments: Namespace) -> str:
     old = next((each for each in await accounts.all() if key_of(each["name"]) == key_of(name)), {})
     if not (role := arguments.role or old.get("role")):
         raise InputError("a new user needs --role")
-    given = {"role": role, "sites": arguments.site or old.get("sites")}
+    given = {
+        "role": role,
+        "sites": arguments.site or (None if arguments.all_sites else old.get("sites")),
+    }
+    if not (old and arguments.keep_password):
+        given["password"] = _read_password()
     try:
-        change = inputs.UserChange.model_validate(given | {"password": _read_password()})
+        change = inputs.UserChange.model_validate(given)
     except ValidationError as error:
         raise InputError(inputs.describe(error.errors())) from None
     await accounts.put(name, change)
-    return f"{name} can log in as {role} at a server that uses {shown(engine.url)}."
+    sites = "every site" if change.sites is None else ", ".join(change.sites)
+    return f"{name} is {role} of {sites}, at a server that uses {shown(engine.url)}."
 
 
 def _read_password() -> str:

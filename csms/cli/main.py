@@ -104,9 +104,7 @@ def _parser() -> argparse.ArgumentParser:
         commands, "new-token", "csms.cli.admin:new_token", "replace the stored API token"
     )
     token.add_argument("--db", **database)
-    user = command(
-        commands, "user", "csms.cli.admin:user", "add a user, or give one a new password"
-    )
+    user = command(commands, "user", "csms.cli.admin:user", "add or change a user")
     user.add_argument("name")
     user.add_argument(
         "--role", choices=("admin", "operator", "viewer"), help="needed for a new user"
@@ -115,6 +113,8 @@ def _parser() -> argparse.ArgumentParser:
         "--site", action="append", metavar="NAME",
         help="only this one; may be repeated (default: all, or those that the user has)",
     )  # fmt: skip
+    user.add_argument("--all-sites", action="store_true", help="lift the limit to some sites")
+    user.add_argument("--keep-password", action="store_true", help="do not ask for a new one")
     user.add_argument("--remove", action="store_true", help="remove the user instead")
     user.add_argument("--db", **database)
     copy = command(

@@ -42,7 +42,7 @@ class Unlock:
 
 @dataclass(frozen=True, slots=True)
 class SetInService:
-    """Let a connector take cars, or not."""
+    """Let a connector take cars, or not. Connector 0 is the whole charger."""
 
     connector: int
     in_service: bool

@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import html
 import io
 import re
 import zipfile
@@ -23,7 +24,8 @@ MAX_SHEETS = 20  # that are looked at
 MAX_PARTS = 1000  # in a workbook's zip
 HEADER_WITHIN = 50
 UNITS = ("eurmwh", "eurkwh", "permwh", "perkwh", "kwh", "mwh", "wh", "kw", "w", "percent", "utc")
-MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-"}
+MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-", "\\n"}  # the last is MySQL's
+WORKBOOK = b"PK\x03\x04"
 Rows = Iterator[tuple[int, list[str]]]
 
 
@@ -59,6 +61,7 @@ class Table:
     lines: list[int]
     columns: dict[str, Column]
     overlong: set[int]  # rows with more cells than the header, by index
+    short: dict[int, set[str]]  # the fields that a row ends before, by index
     others: list[Column]  # that no field has, if they were asked for
 
 
@@ -100,6 +103,16 @@ def read_table(
         raise InputError(f"{path}: no column {chosen[field]!r}{suggest(chosen[field], titles)}")
     hint = f"Rename one{f', or name it with --column {field}=HEADER' * can_choose}."
     raise NoColumnError(f"{path}: no column for {field} among {', '.join(titles[:25])}. {hint}")
+
+
+def sheet_names(data: bytes) -> list[str]:
+    """Of a workbook that `read_table` has taken. Any other file has none."""
+    if not data.startswith(WORKBOOK):
+        return []
+    with contextlib.suppress(KeyError), zipfile.ZipFile(io.BytesIO(data)) as book:
+        names = re.findall(rb'<(?:\w+:)?sheet [^<>]*?name="([^"]*)"', book.read("xl/workbook.xml"))
+        return [html.unescape(name.decode(errors="replace")) for name in names]
+    return []
 
 
 def first_cells(path: Path, data: bytes, count: int = 200) -> dict[str, list[str]]:
@@ -172,7 +185,7 @@ def _collect(
     }
     kept = [(place, columns[field]) for field, place in places.items()] + list(others.items())
     missing = MISSING - {"#n/a"} if whole else MISSING
-    table = Table(path, [], columns, set(), list(others.values()))
+    table = Table(path, [], columns, set(), {}, list(others.values()))
     for line, cells in rows:
         if cells == header:  # files that were joined end to end
             continue
@@ -180,6 +193,8 @@ def _collect(
             raise InputError(f"{path}: more than the limit of {limits.rows:,} {limits.row_name}")
         if any(cells[len(header) :]):
             table.overlong.add(len(table.lines))
+        if whole and len(cells) < len(header):
+            table.short[len(table.lines)] = {f for f, p in places.items() if p >= len(cells)}
         table.lines.append(line)
         for place, column in kept:
             cell = cells[place] if place < len(cells) else ""
@@ -191,7 +206,7 @@ def _readings(path: Path, data: bytes, limits: Limits) -> Iterator[Rows]:
     """Each way that the file might be read: every sheet, or every separator."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or encrypted Excel file; save it as .xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(WORKBOOK):
         yield from _sheets(path, data, limits.unpacked_mb)
         return
     text = decode(path, data)

@@ -22,6 +22,7 @@ HEADERS = {
         "most sessions": "maxactivetransactioncount",  # SteVe blocks a tag with 0
     }.items()
 }
+TOTALS = {"total", "sum", "summe", "gesamt"}  # in a last row, which is no card
 YES = {"true", "yes", "y", "1", "x", "wahr", "ja", "j"}
 NO = {"false", "no", "n", "0", "falsch", "nein"}
 ALLOWED = {
@@ -39,12 +40,20 @@ BARRED = {
     "blocked", "inactive", "disabled", "expired", "invalid", "lost", "stolen", "gesperrt",
     "blockiert", "inaktiv", "deaktiviert", "abgelaufen", "ungültig", "verloren", "gestohlen",
 }  # fmt: skip
-# A heading or a cell with one of these may be about whether the card is to be let in.
-BARRING = re.compile(
-    r"\b(blo[ckq]|lock|sperr|gesperrt|suspend|revo|cancel|disab|deac|deak|inac|inak|acti[fv]|akti[ev]"
-    r"|expir|ablauf|abgelaufen|(in)?valid|(un)?g[üu]e?ltig|until|lost\b|stolen|verloren|gestohlen"
-    r"|statu|gekündigt)",
+OTHER_FLAGS = {"oui", "non", "si", "sí", "nee", "nei", "✓", "✔", "✗", "✘"}
+# In a column that is not understood, these may be about whether a card is to be let in.
+BARRED_CELL = re.compile(
+    r"locked|sperr|bloqu|blocc|geblok|suspended|revoked|cancell?ed|disabled|denied|deleted|expired"
+    r"|deactiv|inactiv|invalid|\blost\b|stolen|deaktiv|inaktiv|ungültig|abgelaufen|verloren"
+    r"|gestohlen|gekündigt|entzogen|gelöscht",
     re.IGNORECASE,
+)
+BARRING_TITLE = re.compile(
+    r"\b(acti[fv]|akti[ev]|expir|ablauf|g[üu]e?ltig|valid|until|access|zugang|berechtig|statu)"
+    r"|(\bend|ende)\b"
+)
+DATE = re.compile(
+    r"(\d\d?[./ -]+)?(\d\d?|[a-zä]{3,9})[./ -]+20\d\d\b|\d\d?([./-]\d\d?){2}$|\d{4}-\d\d"
 )
 # These look so, and are not.
 HARMLESS = re.compile(

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from csms.config.errors import InputError
 from csms.config.text import printable
 from csms.files import tag_words as words
-from csms.files.table import Column, Limits, read_table
-from csms.files.times import CLOCK, SHORT_DATE, TimeReader
+from csms.files.table import Column, Limits, read_table, sheet_names
+from csms.files.times import CLOCK, TimeReader
 
 LIMITS = Limits(rows=20_000, unpacked_mb=16, row_name="tags")
 MOST_SHOWN = 5
@@ -43,8 +43,8 @@ class TagList(NamedTuple):
             raise InputError(f"{self.name}: nothing was imported. {shown}{more}")
         if self.doubtful and not ignore_unknown:
             raise InputError(
-                f"{self.name}: nothing was imported. The column {self.doubtful[0]!r} is not "
-                "understood, and may say which cards are barred. Call it Blocked, Active or "
+                f"{self.name}: nothing was imported. The column or sheet {self.doubtful[0]!r} "
+                "is not understood, and may say which cards are barred. Use Blocked, Active or "
                 "Expires, or add ignore_unknown=true."
             )
 
@@ -55,53 +55,70 @@ def read_tags(
     table = read_table(
         path := Path(name), words.HEADERS, ["tag"], data=data, limits=LIMITS, whole=True
     )
-    expiry = table.columns.get("expires")
-    times = TimeReader(path, expiry.cells if expiry else (), zone, dates, ADVICE)
-    titles = {field: printable(column.title, 40) for field, column in table.columns.items()}
+    columns = dict(table.columns)
+    others = [each for each in table.others if any(each.cells)]
+    status = columns.get("status")
+    if status and not {cell.casefold() for cell in status.cells} & (words.ALLOWED | words.BARRED):
+        others.append(columns.pop("status"))  # of something else, or in other words
+    sheets = sheet_names(data)
+    expiry = columns.get("expires")
+    times = TimeReader(path, expiry.cells if expiry else (), zone, dates, ADVICE, typed=True)
+    titles = {field: _title(column) for field, column in columns.items()}
     tags: dict[str, dict[str, Any]] = {}
     faults = []
     for index, line in enumerate(table.lines):
-        cells = {field: column.cells[index] for field, column in table.columns.items()}
+        lacking = () if sheets else table.short.get(index, ())  # a sheet's rows have no end
+        cells = {f: column.cells[index] for f, column in columns.items() if f not in lacking}
+        cell = cells.pop("tag", "")
+        if line == table.lines[-1] and cell.casefold().rstrip(":") in words.TOTALS:
+            break
         try:
-            if index in table.overlong:
+            if index in table.overlong or (len(columns) == 1 and re.search("[;\t]", cell)):
                 raise ValueError("it has more cells than the header")
-            tag = _tag(cells.pop("tag"))
+            if words.BARRED_CELL.search(cell) and " " in cell and not any(cells.values()):
+                raise ValueError(
+                    f"{cell[:40]!r} seems to be a heading; give the list a column Blocked"
+                )
             values = _values(cells, titles, times, chargers)
-            if tags.setdefault(tag, values) != values:
+            if tags.setdefault(tag := _tag(cell), values) != values:
                 raise ValueError(f"the tag {tag!r} is listed twice, with other values")
         except ValueError as error:
             faults.append(f"row {line}: {error}")
-    others = {
-        printable(each.title, 40) or "(no title)": each for each in table.others if any(each.cells)
-    }
-    return TagList(
-        name,
-        tags,
-        read={title: field for field, title in titles.items()},
-        ignored=list(others),
-        doubtful=[title for title, column in others.items() if _may_bar(column)],
-        faults=faults,
-    )
+    ignored = list(map(_title, others))
+    doubtful = [_title(column) for column in others if _may_bar(column)]
+    if len(sheets) > 1:
+        ignored.append("all sheets but the first with a list")
+        doubtful += [printable(each, 40) for each in sheets if words.BARRED_CELL.search(each)]
+    read = {title: field for field, title in titles.items()}
+    return TagList(name, tags, read, ignored, doubtful, faults)
+
+
+def _title(column: Column) -> str:
+    return printable(column.title, 40) or "(no title)"
 
 
 def _may_bar(column: Column) -> bool:
     title = re.sub(r"[\W_]+", " ", column.title[:100].casefold())
+    cells = {cell[:200].casefold() for cell in column.cells if cell}
+    if any(map(words.BARRED_CELL.search, [title, *cells])):
+        return True
     if words.HARMLESS.search(title.replace(" ", "")):
         return False
-    cells = {cell[:200].casefold() for cell in column.cells if cell}
-    is_flag = cells <= words.YES | words.NO | {"oui", "non", "si", "sí", "nee", "nei"}
-    has_dates = any(SHORT_DATE.match(cell) or re.match(r"\d{4}-\d\d-\d\d", cell) for cell in cells)
-    return is_flag or has_dates or any(map(words.BARRING.search, [title, *cells]))
+    is_flag = bool(cells) and cells <= words.YES | words.NO | words.OTHER_FLAGS
+    return is_flag or bool(words.BARRING_TITLE.search(title)) or any(map(words.DATE.match, cells))
 
 
 def _values(
     cells: dict[str, str], titles: dict[str, str], times: TimeReader, chargers: Collection[str]
 ) -> dict[str, Any]:
     if (first_name := cells.pop("first name", None)) is not None:
-        cells["driver"] = f"{first_name} {cells.get('driver', '')}"
+        rest = cells.get("driver", "")
+        cells["driver"] = rest if first_name in rest.split() else f"{first_name} {rest}"
     values: dict[str, Any] = {}
     for field, cell in cells.items():
         shown = f"{titles.get(field, field)} {cell[:40]!r}"
+        if field == "blocked" and not cell:
+            continue  # to let a card in again takes a "no"
         if field in STANDINGS:
             values["blocked"] = _bars(field, cell.casefold(), shown) or values.get("blocked", False)
         else:

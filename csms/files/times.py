@@ -21,41 +21,23 @@ class TimeReader:
     """The order of day and month is decided for the file as a whole."""
 
     def __init__(
-        self, path: Path, cells: Iterable[str], zone: tzinfo, order: str | None, advice: str = FLAGS
+        self,
+        path: Path,
+        cells: Iterable[str],
+        zone: tzinfo,
+        order: str | None,
+        advice: str = FLAGS,
+        *,
+        typed: bool = False,
     ) -> None:
+        """Dates that somebody has `typed` may have slips, so it takes more to decide the order."""
         self._zone = zone
         self.repeated_hours = 0
         dates = [found for cell in cells if (found := SHORT_DATE.match(cell))]
-        day_firsts = [d[0] for d in dates if int(d[1]) > 12 >= int(d[3])]
-        month_firsts = [d for d in dates if int(d[3]) > 12 >= int(d[1])]
-        either = [d for d in dates if int(d[1]) != int(d[3]) and max(int(d[1]), int(d[3])) <= 12]
-        # One slip in a month must not turn the whole file round. With dots, the day is first.
-        if month_firsts and (day_firsts or either) and all(d[2] == "." for d in month_firsts):
-            month_firsts = month_firsts if len(month_firsts) > max(1, len(dates) / 10) else []
-        day_first = next(iter(day_firsts), None)
-        month_first = month_firsts[0][0] if month_firsts else None
-        doubtful = next((d[0] for d in dates if d[2] != "." and int(d[1]) != int(d[3])), None)
-        if (
-            order is None
-            and doubtful
-            and len(day_firsts + month_firsts) == 1
-            and len(either) >= MANY_DATES
-        ):
-            raise InputError(
-                f"{path}: only {day_first or month_first!r} shows where the day is, and it may be "
-                f"a slip. {advice}"
-            )
-        if order is None and bool(day_first) == bool(month_first) and (day_first or doubtful):
-            cause = (
-                f"{day_first!r} and {month_first!r} put the day in different places"
-                if day_first
-                else f"{doubtful!r} could have the day or the month first"
-            )
-            raise InputError(f"{path}: {cause}. {advice}")
-        self._day_first = order == "day-first" if order else not month_first
-        self._day_first_with_dots = self._day_first or not (
-            order or any(d[2] == "." for d in month_firsts)
-        )
+        try:
+            self._month_first = _marks_with_month_first(dates, order, typed)
+        except ValueError as error:
+            raise InputError(f"{path}: {error}. {advice}") from None
 
     def read(self, cell: str, after: float | None = None, utc: bool = False) -> float:
         """Raises ValueError. In the hour that repeats each autumn, a local time is the first one,
@@ -83,8 +65,9 @@ class TimeReader:
                     float(cell) / (1000 if float(cell) > 1e11 else 1), UTC
                 )
             if date := SHORT_DATE.match(cell):
-                day_first = self._day_first_with_dots if date[2] == "." else self._day_first
-                day, month = (date[1], date[3]) if day_first else (date[3], date[1])
+                month, day = (
+                    (date[1], date[3]) if date[2] in self._month_first else (date[3], date[1])
+                )
                 rest = re.sub(r"^[ ,T]*(\d\d?)\.(\d\d)\b\.?", r"\1:\2:", cell[date.end() :])
                 year = date[4] if len(date[4]) == 4 else f"20{date[4]}"
                 cell = f"{year}-{month:0>2}-{day:0>2} {rest.strip(' ,T:')}"
@@ -97,6 +80,32 @@ class TimeReader:
                 return _parse_words(cell)
         except (ValueError, ArithmeticError, parser.UnknownTimezoneWarning):
             raise ValueError("is not a date with a time of day") from None
+
+
+def _marks_with_month_first(dates: list[re.Match[str]], order: str | None, typed: bool) -> str:
+    """Of the marks between a date's numbers. Raises ValueError if the dates do not show it."""
+    if order:
+        return "" if order == "day-first" else "./-"
+    day_first = [d for d in dates if int(d[1]) > 12 >= int(d[3])]
+    month_first = [d for d in dates if int(d[3]) > 12 >= int(d[1])]
+    either = [d for d in dates if int(d[1]) != int(d[3]) and max(int(d[1]), int(d[3])) <= 12]
+    # With dots the day is first, and a slip in a month must not turn the whole file round.
+    few = len(month_first) <= (len(dates) / 2 if typed else max(1, len(dates) / 10))
+    if few and (day_first or either) and all(d[2] == "." for d in month_first):
+        month_first = []
+    if day_first and month_first:
+        raise ValueError(
+            f"{day_first[0][0]!r} and {month_first[0][0]!r} put the day in different places"
+        )
+    doubtful = [d[0] for d in either if d[2] != "."]
+    proofs = day_first + month_first
+    if doubtful and not proofs:
+        raise ValueError(f"{doubtful[0]!r} could have the day or the month first")
+    if len(proofs) == 1 and len(doubtful) >= (1 if typed else MANY_DATES):
+        raise ValueError(f"only {proofs[0][0]!r} shows where the day is, and it may be a slip")
+    if not month_first:
+        return ""
+    return "./-" if any(d[2] == "." for d in month_first) else "/-"
 
 
 def _parse_words(cell: str) -> datetime:

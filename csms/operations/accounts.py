@@ -40,7 +40,7 @@ class Accounts:
     async def put(self, name: str, change: inputs.UserChange) -> View:
         if not (0 < len(name) <= LONGEST_NAME and name.isprintable()) or "/" in name:
             raise InputError(f"a user's name has 1 to {LONGEST_NAME} characters, and no slash")
-        if name != name.strip() or users.key_of(name) in RESERVED_NAMES:
+        if name != name.strip() or not name.strip(".") or users.key_of(name) in RESERVED_NAMES:
             raise InputError(f"{name!r} cannot be a user's name")
         password = change.password and change.password.get_secret_value()
         new_hash = await passwords.hashed(password) if password else None

@@ -1,7 +1,7 @@
 """Which sessions are asked for, and what they add up to."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta, tzinfo
 
 from sqlalchemy import ColumnElement, Engine, func, select
@@ -9,8 +9,11 @@ from sqlalchemy import ColumnElement, Engine, func, select
 from csms.config.errors import InputError
 from csms.control.records.session import Session
 from csms.operations.views import View
-from csms.operations.views.months import PLACES
+from csms.operations.views.months import PLACES, currency_of
+from csms.runtime.site.site import Site
 from csms.store import search, tables
+
+LAST_DAY = datetime.fromisoformat("9000-01-01")
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,8 @@ class SessionFilter:
     def _span(self, zone: tzinfo) -> tuple[float, float]:
         start = _moment("from", self.first, zone, days_later=0) if self.first else -1e12
         end = _moment("to", self.last, zone, days_later=1) if self.last else 1e12
-        if end < start:
-            raise InputError("to: it is before from")
+        if end <= start:
+            raise InputError("to: it must be after from")
         return start, end
 
 
@@ -68,30 +71,34 @@ class Total:
     unpriced: int = 0
     energy_kwh: float = 0.0
     cost: float = 0.0
+    currencies: set[str | None] = field(default_factory=set)
 
     @staticmethod
     def of(engine: Engine, site: str, where: list[ColumnElement[bool]]) -> "Total":
         """It blocks."""
         column = tables.sessions.c
-        query = select(column.energy_kwh, column.cost).where(column.site == site, *where)
+        currency = column.state["currency"].as_string()
+        query = select(column.energy_kwh, column.cost, currency).where(column.site == site, *where)
         total = Total()
         with engine.begin() as connection:
-            for kwh, cost in connection.execute(query):
-                total.add(kwh, cost)
+            for row in connection.execute(query):
+                total.add(*row)
         return total
 
-    def add(self, kwh: float, cost: float | None) -> None:
+    def add(self, kwh: float, cost: float | None, currency: str | None) -> None:
+        self.currencies.add(currency)
         self.sessions += 1
         self.unpriced += cost is None
         self.energy_kwh += round(kwh, PLACES)
         self.cost += round(cost or 0.0, PLACES)
 
-    def view(self) -> View:
+    def view(self, site: Site) -> View:
         return {
             "sessions": self.sessions,
             "energy_kwh": round(self.energy_kwh, PLACES),
             "cost": round(self.cost, PLACES) if self.unpriced < self.sessions else None,
             "unpriced": self.unpriced,
+            "currency": currency_of(site, self.currencies),
         }
 
 
@@ -101,7 +108,7 @@ def _moment(name: str, text: str, zone: tzinfo, days_later: int) -> float:
     try:
         moment = datetime.fromisoformat(text)
         if re.fullmatch(r"[\d-]+", text):
-            moment += timedelta(days=days_later)
+            moment = min(moment, LAST_DAY) + timedelta(days=days_later)
         return moment.replace(tzinfo=moment.tzinfo or zone).timestamp()
     except (ValueError, OverflowError):
         raise InputError(f"{name}: write it like 2026-11-30, or 2026-11-30T18:00") from None

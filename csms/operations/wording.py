@@ -47,7 +47,7 @@ def _differences(key: str, old: object, new: object) -> Iterator[str]:
         after = dict(new)
         for name in {**before, **after}:
             yield from _differences(f"{key}.{name}".lstrip("."), before.get(name), after.get(name))
-    elif isinstance(new, int | float):
+    elif all(isinstance(n, int | float) for n in (new if isinstance(new, list) else [new])):
         yield f"{key} = {_value(new)}"
     elif old is None or new is None:
         yield f"{key} {'added' if old is None else 'removed'}"

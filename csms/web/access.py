@@ -1,7 +1,7 @@
 """Whose a token, a password or a cookie is.
 
 The database is asked at every request, so that what has ended has ended on every node. While it
-cannot be read, its last answer stands.
+cannot be read, whoever was at work just before may go on.
 """
 
 import asyncio
@@ -31,6 +31,8 @@ COOKIE = "taper"
 COOKIE_SECONDS = 12 * 3600
 DATABASE_SECONDS = 2  # that a request waits to learn whose it is
 MOST_REMEMBERED = 10_000  # answers
+AT_WORK_SECONDS = 30  # between requests, for an answer to stand through an outage
+RETRY_SECONDS = 1  # to store a log-out
 
 
 class Login(NamedTuple):
@@ -50,7 +52,9 @@ class Access:
         self._by_address = Failures(allowed=10)
         self._by_name = Failures(allowed=30)
         self.bearers = Failures(allowed=100)
-        self._answers: OrderedDict[str, Actor] = OrderedDict()  # by a cookie's or a token's digest
+        # By a cookie's or a token's digest, with the time of its last use.
+        self._answers: OrderedDict[str, tuple[Actor, float]] = OrderedDict()
+        self._ending: dict[str, asyncio.Task[None]] = {}  # log-outs that wait for the database
         self._threads = ThreadPoolExecutor(2, "access")  # no export or report stands in their way
 
     @staticmethod
@@ -70,7 +74,7 @@ class Access:
 
     @contextlib.contextmanager
     def guess(self, address: str, name: str | None) -> Iterator[None]:
-        """It counts as wrong if it raises."""
+        """It counts as wrong if it raises, unless it could not be checked."""
         counters = [(self._by_address, address)]
         if name:
             counters.append((self._by_name, digest_of(users.key_of(name))))
@@ -78,9 +82,16 @@ class Access:
             raise TooOftenError(wait)
         for failures, key in counters:
             failures.add(key)
-        yield
-        for failures, key in counters:
-            failures.take_back(key)
+        wrong = True
+        try:
+            yield
+            wrong = False
+        except (UnavailableError, SQLAlchemyError):
+            wrong = False
+            raise
+        finally:
+            for failures, key in () if wrong else counters:
+                failures.take_back(key)
 
     async def has_users(self) -> bool:
         """If that is not known, it may have."""
@@ -119,7 +130,11 @@ class Access:
         try:
             expires, _, name_in_hex = stamp.split("-")
             name = bytes.fromhex(name_in_hex).decode()
-            if time.time() >= int(expires) or not (cookie.isascii() and name.isprintable()):
+            if (
+                cookie in self._ending
+                or time.time() >= int(expires)
+                or not (cookie.isascii() and name.isprintable())
+            ):
                 return None
         except ValueError:
             return None
@@ -134,14 +149,30 @@ class Access:
         return await self._find(cookie, find)
 
     async def end(self, cookie: str) -> None:
-        await asyncio.to_thread(users.end_login, self._engine, cookie, time.time() + COOKIE_SECONDS)
+        """If the database is away, it has ended here, and is stored once that is back."""
         self._remember(cookie, None)
+        self._ending[cookie] = storing = asyncio.create_task(self._store_end(cookie))
+        await asyncio.wait([storing], timeout=2 * DATABASE_SECONDS)
+
+    def see_users_changed(self) -> None:
+        kept = ((key, each) for key, each in self._answers.items() if not each[0].is_user)
+        self._answers = OrderedDict(kept)
+
+    async def _store_end(self, cookie: str) -> None:
+        until = time.time() + COOKIE_SECONDS
+        while cookie in self._ending:
+            try:
+                await asyncio.to_thread(users.end_login, self._engine, cookie, until)
+                del self._ending[cookie]
+            except SQLAlchemyError:
+                await asyncio.sleep(RETRY_SECONDS)
 
     async def _find(self, secret: str, find: Callable[[Connection], Actor | None]) -> Actor | None:
         try:
             actor = await self._ask(find)
         except UnavailableError:
-            if (actor := self._answers.get(digest_of(secret))) is None:
+            actor, used_at = self._answers.get(digest_of(secret), (None, 0.0))
+            if actor is None or time.monotonic() > used_at + AT_WORK_SECONDS:
                 raise
         self._remember(secret, actor)
         return actor
@@ -149,7 +180,7 @@ class Access:
     def _remember(self, secret: str, actor: Actor | None) -> None:
         self._answers.pop(key := digest_of(secret), None)
         if actor:
-            self._answers[key] = actor
+            self._answers[key] = actor, time.monotonic()
         if len(self._answers) > MOST_REMEMBERED:
             self._answers.popitem(last=False)
 

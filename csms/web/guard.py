@@ -1,5 +1,7 @@
 """Every request passes through here. A route is closed unless its path is listed as open."""
 
+import hashlib
+
 from fastapi import HTTPException, Request
 from fastapi.responses import JSONResponse, RedirectResponse, Response
 from starlette.datastructures import Headers, MutableHeaders
@@ -84,7 +86,9 @@ class Guard:
                 actor = await access.of_token(token)
             finally:  # or an outage would let the shared tokens be guessed freely
                 if actor is None:
-                    access.bearers.add(client_of(request))
+                    access.bearers.add_once(
+                        client_of(request), hashlib.sha256(token.encode()).hexdigest()
+                    )
         else:
             actor = await access.of_cookie(request.cookies.get(COOKIE, ""))
             actor = actor and actor.by("pages")

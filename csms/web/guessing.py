@@ -13,6 +13,7 @@ class Failures:
     def __init__(self, allowed: int) -> None:
         self._allowed = allowed
         self._counts: OrderedDict[str, tuple[float, int]] = OrderedDict()
+        self._guesses: OrderedDict[tuple[str, str], None] = OrderedDict()
 
     def wait_seconds(self, client: str) -> int:
         since, count = self._counts.get(client, (0.0, 0))
@@ -24,6 +25,14 @@ class Failures:
         self._counts[client] = (time.monotonic(), 1) if fresh else (since, count + 1)
         if len(self._counts) > MAX_CLIENTS:
             self._counts.popitem(last=False)
+
+    def add_once(self, client: str, guess: str) -> None:
+        """A script that keeps sending a revoked token is not guessing."""
+        if (client, guess) not in self._guesses:
+            self.add(client)
+            self._guesses[client, guess] = None
+        if len(self._guesses) > MAX_CLIENTS:
+            self._guesses.popitem(last=False)
 
     def take_back(self, client: str) -> None:
         """A try is counted before it is checked, so that many cannot be made at once."""

@@ -220,6 +220,7 @@ def test_the_demo_agrees_with_its_meters(sessions):
 def test_the_demo_shows_what_planning_is_worth():
     summary = json.loads(csms("demo", "--headless", "--json").stdout)
     assert summary["rms_shortfall_kwh"] < 0.1 and summary["overload_a"] == 0
+    assert summary["scip_slots"] > 10
     equal = summary["equal"]
     assert equal["delivered_percent"] < 90
     assert (

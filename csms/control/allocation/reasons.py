@@ -3,6 +3,7 @@
 import math
 from functools import cached_property
 
+from csms.control.events import GridLimit
 from csms.control.planning.capping import present_cap_a
 from csms.control.planning.demand import CarClaim
 from csms.control.planning.schedule import Schedule
@@ -72,9 +73,9 @@ class _Allocation:
         starts_by = schedule.starts_by(claim.session)
         until = starts_by if math.isfinite(starts_by) else None
         if claim.ground is Cause.IN_TIME_LATER and planned.waits_for_a_price and until:
-            if (cause := schedule.awaited.get(claim.session.id)) is None:
-                cause = schedule.awaited[claim.session.id] = self._awaited(schedule, claim)
-            return Reason(cause, until)
+            if (reason := schedule.awaited.get(claim.session.id)) is None:
+                reason = schedule.awaited[claim.session.id] = self._awaited(schedule, claim)
+            return reason
         has_room = all(
             self._headroom.left_a[row] >= share * (claim.min_a - claim.reserved_a)
             for row, share in claim.rows.items()
@@ -89,6 +90,10 @@ class _Allocation:
     def _capacity_a(self) -> list[float]:
         return self._supply.capacity_a(self._now)
 
+    @cached_property
+    def _capacity_without_grid_limit_a(self) -> list[float]:
+        return self._supply._replace(grid=GridLimit(None)).capacity_a(self._now)
+
     def _cap_a(self, claim: CarClaim) -> float:
         held = claim.session.connector.charger.caps.held
         return present_cap_a(self._view, claim.session, self._now) if held else math.inf
@@ -96,26 +101,31 @@ class _Allocation:
     def _why_no_supply(self, claim: CarClaim) -> Cause | None:
         """If it could not start even with no other car there."""
         supply = self._supply
-        if all(self._capacity_a[row] >= share * claim.min_a for row, share in claim.rows.items()):
+        now = self._now
+
+        def fits(capacity_a: list[float]) -> bool:
+            return all(capacity_a[row] >= share * claim.min_a for row, share in claim.rows.items())
+
+        if fits(self._capacity_a):
             return None
         if supply.operator_a is not None and supply.operator_a < claim.min_a:
             return Cause.OPERATOR_LIMIT
-        time = self._now.calendar
-        if supply.limits_a(time) != supply.timetable.limits_a(time):
+        if supply.grid.limit_a is not None and fits(self._capacity_without_grid_limit_a):
             return Cause.GRID_LIMIT
         meters = (supply.meters[name] for name in claim.session.connector.charger.mount.metered)
-        blind = any(meter.blind(self._now.elapsed) for meter in meters)
+        blind = any(meter.blind(now.elapsed) for meter in meters)
         return Cause.BLIND_METER if blind else Cause.NO_SUPPLY
 
-    def _awaited(self, schedule: Schedule, claim: CarClaim) -> Cause:
-        """By the prices and the sun that the timeline shows."""
+    def _awaited(self, schedule: Schedule, claim: CarClaim) -> Reason:
+        """By the start, the price and the sun that the timeline shows."""
         now = self._now
-        times = schedule.charging_times(claim.session)
+        if (start := schedule.next_start(claim.session)) is None:
+            return Reason(Cause.IN_TIME_LATER)
         prices = self._view.prices
-        if prices.known and any(prices.at(t) < prices.at(now.calendar) - SAME_PRICE for t in times):
-            return Cause.CHEAPER_LATER
+        if prices.known and prices.at(start) < prices.at(now.calendar) - SAME_PRICE:
+            return Reason(Cause.CHEAPER_LATER, start)
         building_kw = self._view.base_load.kw
-        sunnier_kw = min(building_kw(now.calendar, now), 0.0) - WORTH_WAITING_KW
-        if any(building_kw(time, now) < sunnier_kw for time in times):
-            return Cause.SUN_LATER
-        return Cause.PEAK if math.isfinite(schedule.plan.peak_kw) else Cause.IN_TIME_LATER
+        if building_kw(start, now) < min(building_kw(now.calendar, now), 0.0) - WORTH_WAITING_KW:
+            return Reason(Cause.SUN_LATER, start)
+        has_peak = math.isfinite(schedule.plan.peak_kw)
+        return Reason(Cause.PEAK if has_peak else Cause.IN_TIME_LATER, start)

@@ -233,7 +233,7 @@ def _fail(
         outcome, is_proven, len(search.choices(connector, delivery, now.elapsed)), now.elapsed
     ):
         case Stage.UNCONFIRMED:
-            installation.note(charger, "silent", UNCONFIRMED)
+            installation.note(charger, "silent", UNCONFIRMED, standing=True)
         case Stage.EXHAUSTED if sent.session is None:
             _give_up_default(installation, charger, now)
         case Stage.EXHAUSTED if connector.running(now.elapsed):
@@ -256,4 +256,4 @@ def _give_up_limit(installation: Installation, charger: Charger) -> None:
         delivery.restart()
         delivery.rechecking = True
     else:
-        installation.note(charger, "no-limits", NO_LIMITS)
+        installation.note(charger, "no-limits", NO_LIMITS, standing=True)

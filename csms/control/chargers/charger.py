@@ -194,6 +194,7 @@ class Charger:
     accounts: Sequence[Account]  # safety's
     connectors: list[Connector] = field(default_factory=list)
     online: bool = False
+    out_of_service: bool = False  # as a whole, by its last word
     retired: bool = False  # it has left the site file, but may still be drawing
     # It holds all that it should, and nothing has been heard from it since. Most chargers are so
     # most of the time, and need no looking at until a target changes.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csms.control.reason import Cause
+from csms.control.reason import Reason
 from csms.control.sessions.active import ActiveSession
 from optimizer.live.problem import LivePlan, LiveProblem
 from optimizer.problem import Floats
@@ -60,7 +60,7 @@ class Schedule:
         tariff = question.problem.tariff
         self._uptake = question.uptake
         self.knows_the_site = question.knows_the_site
-        self.awaited: dict[int, Cause] = {}  # what each car waits for, once that is worked out
+        self.awaited: dict[int, Reason] = {}  # what each car waits for, once that is worked out
         self.has_costs = tariff is not None
         columns = (
             plan.value,
@@ -86,9 +86,10 @@ class Schedule:
             return np.zeros(len(self.edges) - 1)
         return np.asarray(self.plan.kw[place] * self._uptake[place])
 
-    def charging_times(self, session: ActiveSession) -> list[float]:
-        """The starts of the later slots in which it has current."""
-        return [float(time) for time in self.edges[1:-1][self.kw(session)[1:] > 0]]
+    def next_start(self, session: ActiveSession) -> float | None:
+        """Of the first slot after the present one in which it has current."""
+        starts = self.edges[1:-1][self.kw(session)[1:] > 0]
+        return float(starts[0]) if len(starts) else None
 
     def starts_by(self, session: ActiveSession) -> float:
         """Prices change at the start of a slot. Room may come at any time in it."""

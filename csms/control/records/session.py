@@ -33,6 +33,7 @@ class Session:
     filled: bool = False  # the car took all that it wanted
     register: Register = field(default_factory=Register)
     cost: float | None = None
+    currency: str | None = None  # of the cost. Earlier releases did not keep it
     costed_kwh: float = 0.0
     cost_at_once: float | None = None  # had it charged at full power from its start
     first_promise: list[float] | None = None  # the first "Ready by" time, and its kWh
@@ -157,5 +158,6 @@ class Session:
     def add_cost(self, prices: Prices, time: float) -> None:
         """Of the energy that has no cost yet, at the price of that time."""
         if prices.known:
+            self.currency = prices.tariff.currency
             self.cost = (self.cost or 0.0) + (self.energy_kwh - self.costed_kwh) * prices.at(time)
         self.costed_kwh = self.energy_kwh

@@ -116,6 +116,7 @@ class Readings:
             "no-readings",
             "It sends no readings by itself, so its car is assumed to draw its whole limit. "
             f"Set {charger.driver.interval_setting} on the charger.",
+            standing=True,
         )
 
     def _check_clock_zone(self, charger: Charger) -> None:

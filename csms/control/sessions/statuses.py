@@ -31,6 +31,8 @@ def take(
     charger = installation.chargers[event.charger]
     installation.find_connectors(charger, event.connector, now)
     _show_fault(installation, charger, event)
+    if event.connector == 0:
+        charger.out_of_service = event.state is State.OUT_OF_SERVICE
     ahead_seconds = charger.clock.profile_seconds
     charger.clock.see_status(event.charger_time, now)
     if abs(charger.clock.profile_seconds - ahead_seconds) > 1:

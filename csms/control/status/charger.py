@@ -60,11 +60,6 @@ class ConnectorStatus:
         return self._connector.session
 
     @property
-    def latest_session_id(self) -> int | None:
-        latest = self._parts.transactions.latest(self._connector)
-        return latest.id if latest else None
-
-    @property
     def present_car(self) -> SessionStatus | None:
         """Its session, also if a pause has ended the transaction and the car waits for the next."""
         transactions = self._parts.transactions
@@ -143,6 +138,10 @@ class ChargerStatus:
     @property
     def online(self) -> bool:
         return self._charger.online
+
+    @property
+    def out_of_service(self) -> bool:
+        return self._charger.out_of_service
 
     @property
     def seen(self) -> bool:

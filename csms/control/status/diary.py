@@ -15,7 +15,7 @@ class Note(NamedTuple):
     """A limit in kW, why it is paused or None, whether it is offline, or a time and its kWh."""
 
     session: int
-    kind: Literal["limit", "pause", "offline", "promise"]
+    kind: Literal["limit", "pause", "offline", "promise", "takeover"]
     value: object
 
 
@@ -24,6 +24,7 @@ class _Noted:
     limit_kw: float | None = None
     pause: str | None = ""  # until the first look
     offline: bool | None = None
+    waits: bool = False  # for its next transaction, so its pause outlasts its session
     ready_at: float | None = None
 
 
@@ -35,9 +36,14 @@ class Diary:
         self._noted: dict[int, _Noted] = {}
 
     def look(self, now: Instant) -> list[Note]:
-        sessions = self._parts.transactions.active
+        transactions = self._parts.transactions
+        sessions = transactions.active | {
+            each.id: each for each in transactions.interrupted.values()
+        }
+        waited = (number for number, noted in self._noted.items() if noted.waits)
+        notes = [Note(number, "pause", None) for number in waited if number not in sessions]
         self._noted = {number: noted for number, noted in self._noted.items() if number in sessions}
-        return [note for session in sessions.values() for note in self._look_at(session, now)]
+        return notes + [note for each in sessions.values() for note in self._look_at(each, now)]
 
     def look_at(self, name: str, now: Instant) -> list[Note]:
         if (charger := self._parts.installation.chargers.get(name)) is None:
@@ -56,11 +62,14 @@ class Diary:
         if (offline := not session.connector.charger.online) != noted.offline:
             noted.offline = offline
             notes.append(Note(session.id, "offline", offline))
-        paused = status.rests or not status.limit_a
+        noted.waits = record.stopped is not None
+        paused = noted.waits or status.rests or not (status.limit_a or session.connector.disobeys)
         pause = explain(self._parts, session, now).lasting if paused else None
         if pause != noted.pause and (pause or not paused):
             noted.pause = pause
             notes.append(Note(session.id, "pause", pause))
+        if noted.waits:
+            return notes
         if (promise := status.promise) and promise.ready_at != noted.ready_at:
             noted.ready_at = promise.ready_at
             notes.append(Note(session.id, "promise", list(promise)))

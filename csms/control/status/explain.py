@@ -18,8 +18,6 @@ CHARGING = {
     Cause.HELD_BY_CAP: (
         "Charging, held back by a charging profile from the operator or the back end."
     ),
-}
-UNPROMISED = {
     Cause.EQUAL_SHARE: "Charging on an equal share, as no plan includes it.",
     Cause.FAIR_SHARE: "Charging on a fair share: there is too little for it to reach its target.",
     Cause.PLANNED: "Charging. It is too early to say when it will be ready.",
@@ -137,13 +135,13 @@ class _Words:
             text = "Charging." if self._connector.limit_a else "Waiting for its first limit."
             return Why(text, None)
         cause, until = session.reason
-        if cause in CHARGING or cause in UNPROMISED:
+        if cause in CHARGING:
             if not self._connector.limit_a:
                 return Why("About to start, as soon as other cars have slowed down.", None)
             ready_at = self._parts.planner.promises.ready_at(session, self._now.calendar)
-            if ready_at and cause in UNPROMISED:
+            if ready_at and cause in (Cause.PLANNED, Cause.EQUAL_SHARE):
                 return Why(f"Charging, and should be ready by {self._clock(ready_at)}.", None)
-            return Why(CHARGING.get(cause) or UNPROMISED[cause], None)
+            return Why(CHARGING[cause], None)
         if cause in STOPPED:
             return _plain(STOPPED[cause])
         if cause in AWAITED:

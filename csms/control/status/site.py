@@ -105,6 +105,17 @@ class SiteStatus:
         session = self._parts.transactions.active.get(number)
         return SessionStatus(self._parts, session, self._now) if session else None
 
+    @property
+    def waiting_cars(self) -> list[SessionStatus]:
+        """A pause or a reboot has ended their transactions, and Taper will begin the next."""
+        sessions = self._parts.transactions.interrupted.values()
+        return [SessionStatus(self._parts, each, self._now) for each in sessions]
+
+    def present_car(self, number: int) -> SessionStatus | None:
+        """If that session is running, or its car is waiting."""
+        session = self._parts.transactions.of_present_car(number)
+        return SessionStatus(self._parts, session, self._now) if session else None
+
     def takes_input(self, session: int) -> bool:
         return self._parts.transactions.of_present_car(session) is not None
 

@@ -61,7 +61,8 @@ class GiveOrder(Change[Response]):
         site = place.site
         charger = place.charger(self.charger)
         order = self.order
-        if isinstance(order, StartRemotely | Unlock | SetInService):
+        whole_charger = isinstance(order, SetInService) and order.connector == 0
+        if isinstance(order, StartRemotely | Unlock | SetInService) and not whole_charger:
             place.connector(charger.id, order.connector)
         if isinstance(order, StartRemotely) and len(order.id_tag) > charger.longest_tag:
             raise InputError(f"a tag for this charger has at most {charger.longest_tag} characters")

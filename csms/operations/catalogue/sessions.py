@@ -59,11 +59,11 @@ class AddUpSessions(Read[View]):
         total = Total()
         if self.active:
             for session in _running(site, self.wanted):
-                total.add(session.energy_kwh, session.cost)
+                total.add(session.energy_kwh, session.cost, session.currency)
         else:
             where = _where(site, self.wanted, finished=self.active is False)
             total = await asyncio.to_thread(Total.of, site.services.engine, site.name, where)
-        return total.view() | {"currency": site.status().currency}
+        return total.view(site)
 
 
 @dataclass(frozen=True)
@@ -214,7 +214,7 @@ async def _exported(
     while rows := await asyncio.to_thread(page, before):
         before = rows[-1]["id"]
         for row in rows:
-            total.add(row["energy_kwh"], row["cost"])
+            total.add(row["energy_kwh"], row["cost"], row["state"].get("currency"))
         yield [
             {
                 "id": row["id"],
@@ -231,9 +231,9 @@ async def _exported(
                 "driver_name": row["state"].get("driver") or "",
                 "meter_start_wh": row["meter_start_wh"],
                 "meter_stop_wh": meter_stop_wh(row),
-                "currency": currency,
+                "currency": row["state"].get("currency") or currency,
             }
             for row in rows
         ]
     if with_total:
-        yield [total.view() | {"id": "Total", "currency": currency}]
+        yield [total.view(site) | {"id": "Total"}]

@@ -70,7 +70,7 @@ _live_views: WeakKeyDictionary[Site, _LiveView] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class ReadLiveView(Read[bytes]):
-    """The site and its running sessions, as JSON. Whoever makes a change sees it at once."""
+    """The site and the sessions of its cars, as JSON. Whoever makes a change sees it at once."""
 
     async def run_at(self, place: Place) -> bytes:
         site = place.site
@@ -81,7 +81,9 @@ class ReadLiveView(Read[bytes]):
             and time.monotonic() < last.made_at + SHARED_SECONDS
         ):
             return last.json
-        sessions = [session_view(site, each.record) for each in site.status().sessions]
+        status = site.status()
+        cars = status.sessions + status.waiting_cars
+        sessions = [session_view(site, each.record) for each in cars]
         json = orjson.dumps(site_view(site) | {"sessions": sessions})
         _live_views[site] = _LiveView(time.monotonic(), site.revision, json)
         return json

@@ -96,6 +96,8 @@ class ImportTags(Change[View]):
         )
         place.record(f"Imported the tags of {found.name}: {counts}")
         for count, (tag, changes) in enumerate(found.tags.items(), 1):
+            if site.tags.get(tag).blocked and changes.get("blocked") is False:
+                place.record(f"Changed the tag {tag}: blocked = false, by that import")
             site.tags.put(tag, **changes)
             if count % TAGS_AT_ONCE == 0:  # chargers' commits wait behind it
                 await (

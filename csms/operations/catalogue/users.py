@@ -140,4 +140,4 @@ class ListSiteChanges(Read[Page]):
 
 
 def _having(text: str | None) -> list[ColumnElement[bool]]:
-    return search.words_in(text, tables.audit.c.actor, tables.audit.c.action)
+    return search.words_in(text, tables.audit.c.actor, tables.audit.c.via, tables.audit.c.action)

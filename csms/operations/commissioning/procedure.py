@@ -109,7 +109,8 @@ class Procedure(ABC):
         results = [step["result"] for step in self.report["steps"]]
         passed = results.count("passed")
         failed = results.count("failed")
-        text = f"Its {self.name} has ended: {passed} steps passed, and {failed} failed."
+        text = f"Its {self.name} has ended: {passed} of {len(results)} steps passed"
+        text += f", and {failed} failed."
         if untested := results.count("not tested"):
             text += f" {untested} could not be tested."
         self._site.log("warning" if failed else "info", text, self._charger.id)

@@ -30,6 +30,7 @@ def charger_view(site: Site, charger: ChargerStatus) -> View:
         "firmware": identity.firmware or None,
         "problems": problems,
         "dismissible_problems": charger.dismissible_problems,
+        "out_of_service": charger.out_of_service,
         "faulted": bool(charger.faults),
         "source": "database" if charger.id in site.unlisted.adopted else "site file",
         "adopted_as": _without_secrets(site.unlisted.adopted.get(charger.id)),
@@ -53,7 +54,7 @@ def charger_view(site: Site, charger: ChargerStatus) -> View:
                 "status": connector.status_word or None,
                 "session": connector.session_id,
                 "counted_a": connector.counted_a,
-                "leaving_service": site.withdrawals.is_pending(charger.id, connector),
+                "leaving_service": site.withdrawals.is_pending(charger.id, connector.number),
             }
             for connector in charger.connectors
         ],

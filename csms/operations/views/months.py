@@ -5,6 +5,7 @@ A session belongs to the month in which it ended, on the site's clock, so a past
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -51,6 +52,11 @@ def bounds(site: Site, month: str | None) -> tuple[str, float, float]:
     return month, datetime(year, number, 1, tzinfo=zone).timestamp(), following.timestamp()
 
 
+def currency_of(site: Site, of_sessions: Iterable[str | None]) -> str:
+    """In which they were priced. If the site's has changed among them, all are named."""
+    return " and ".join(sorted({each for each in of_sessions if each})) or site.status().currency
+
+
 def statement(site: Site, month: str | None) -> View:
     """It blocks. It goes by the driver that each session has, whoever has its tag now."""
     month, start, end = bounds(site, month)
@@ -58,13 +64,13 @@ def statement(site: Site, month: str | None) -> View:
     rows = queries.ended_between(
         site.services.engine, site.name, start, end, column.id, column.id_tag, column.energy_kwh,
         column.cost, column.estimated, column.state["driver"].as_string(),
-        column.state["register", "counted_wh"].as_float(),
+        column.state["register", "counted_wh"].as_float(), column.state["currency"].as_string(),
     )  # fmt: skip
     drivers = site.tags.drivers()
     sums: dict[tuple[bool, str], _Sum] = defaultdict(_Sum)
     of_tag: dict[tuple[str, str | None], _Sum] = {}
     nameable = 0
-    for number, tag, kwh, cost, estimated, driver, counted_wh in rows:
+    for number, tag, kwh, cost, estimated, driver, counted_wh, _ in rows:
         if (own := of_tag.get((tag, driver))) is None:
             own = sums[not driver, driver or tag.upper()]
             of_tag[tag, driver] = own
@@ -87,7 +93,7 @@ def statement(site: Site, month: str | None) -> View:
             sums.items(), key=lambda pair: (pair[0][0], pair[0][1].casefold())
         )
     ]
-    currency = site.status().currency
+    currency = currency_of(site, (row[-1] for row in rows))
     return {
         "month": month,
         "currency": currency,
@@ -122,7 +128,7 @@ def report(site: Site, month: str | None) -> View:
     peak_kw = site.sampler.peaks_kw.get(month)
     return {
         "month": month,
-        "currency": site.status().currency,
+        "currency": currency_of(site, (row[-1].get("currency") for row in rows)),
         "sessions": len(rows),
         "energy_kwh": round(sum(round(row[0], PLACES) for row in rows), PLACES),
         "peak_kw": peak_kw and round(peak_kw, 1),

@@ -12,7 +12,7 @@ LATEST_SHOWN = 1e11
 
 def session_view(site: Site, session: Session) -> View:
     zone = site.config.site.zone
-    active = site.status().session(session.id)
+    active = site.status().present_car(session.id)
     expected = active.expectation if active else None
 
     def when(time: float | None) -> str | None:
@@ -47,6 +47,7 @@ def session_view(site: Site, session: Session) -> View:
         "adopted": session.adopted,
         "energy_kwh": round(session.energy_kwh, 4),
         "cost": None if session.cost is None else round(session.cost, 4),
+        "currency": session.currency or site.status().currency,
         "meter_start_wh": session.register.start_wh,
         "meter_stop_wh": session.meter_stop_wh,
         "power_kw": 0.0,

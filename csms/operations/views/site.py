@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from csms.control.status.session import SessionStatus
 from csms.control.status.site import LineStatus, MeterStatus, SiteStatus
 from csms.control.timekeeping import iso
 from csms.operations.views import View
@@ -22,7 +23,7 @@ def site_view(site: Site) -> View:
     chargers = status.chargers
     meters = status.meters
     silent = [name for name, meter in meters.items() if meter.silent]
-    prospects = [each.prospect for each in sessions]
+    prospects = [each.prospect for each in sessions + status.waiting_cars]
     powers = [each.power for each in sessions]
     doubt = status.doubt
     grid = status.grid_limit
@@ -53,10 +54,7 @@ def site_view(site: Site) -> View:
         "online": len(site.connections),
         "with_problems": sum(bool(each.problems) or not each.online for each in chargers),
         "cars": len(sessions),
-        "charging": sum(
-            each.limit_a > 0 and not each.rests and each.record.charger in site.connections
-            for each in sessions
-        ),
+        "charging": sum(_is_charging(site, each) for each in sessions),
         "shortfall_kwh": round(sum(each.shortfall_kwh for each in prospects if each), 2),
         "preparing": site.services.planner.preparing,
         "planner": _planner_view(plan, status.slot_decision) if plan else None,
@@ -69,7 +67,7 @@ def planned_steps(site: Site, seconds: float) -> list[View]:
     now = status.now.calendar
     step = site.config.site.slot_minutes * 60
     edges = status.plan_edges
-    plans = {str(each.record.id): each.planned_kw for each in status.sessions}
+    plans = {str(each.record.id): each.planned_kw for each in status.sessions + status.waiting_cars}
     steps = []
     for start in np.arange(site.config.site.slot_start(now), now + seconds, step).tolist():
         time = max(start, now)
@@ -82,6 +80,13 @@ def planned_steps(site: Site, seconds: float) -> list[View]:
         surroundings = status.surroundings(time)._asdict()
         steps.append({"start": time, "end": start + step, "cars": cars, **surroundings})
     return steps
+
+
+def _is_charging(site: Site, session: SessionStatus) -> bool:
+    """One whose charger ignores a pause is, too."""
+    if session.record.charger not in site.connections:
+        return False
+    return (session.limit_a > 0 and not session.rests) or session.likely_kw > 0
 
 
 def _state(meter: MeterStatus) -> str:

@@ -41,6 +41,7 @@ def story_view(session: Session, readings: Sequence[Any], notes: Sequence[Any], 
         "offline": [
             {"start": start, "end": end} for start, end, _ in _spells(session, notes, "offline")
         ],
+        "unwatched": _unwatched(session, readings, notes),
         "promises": [
             {"given": time, "ready_at": value[0], "target_kwh": round(value[1], 1)}
             for time, kind, value in notes
@@ -62,7 +63,16 @@ def _spells(
     ends = [time for time, _ in firsts[1:]] + [session.stopped]
     for (start, value), end in zip(firsts, ends, strict=False):
         if value and end != start:
-            yield start, end, value
+            yield start, end if end and end > start else None, value
+
+
+def _unwatched(session: Session, readings: Sequence[Any], notes: Sequence[Any]) -> list[View]:
+    """From the last that was heard of it, to each time that a server took the site."""
+    spells = []
+    for end in (time for time, kind, _ in notes if kind == "takeover"):
+        heard = (row[0] for row in (*readings, *notes) if row[0] < end)
+        spells.append({"start": max(heard, default=session.started), "end": end})
+    return spells
 
 
 def _points(session: Session, readings: Sequence[Any]) -> list[tuple[float, float | None, float]]:

@@ -64,7 +64,7 @@ async def _relay(
         site.tell(events.SettingsChanged(charger.id))
     elif action == "ChangeAvailability" and commands.response(reply).accepted:
         in_service = fields.text(payload.get("type")).lower() == "operative"
-        connector = fields.integer(payload.get("connectorId")) or None
+        connector = fields.integer(payload.get("connectorId")) or 0
         site.withdrawals.see(charger, connector, in_service=in_service)
     elif its_cap and not accepted:
         site.tell(events.CapsCleared(charger.id, its_cap))

@@ -137,6 +137,7 @@ class Reception:
                 self._take_boot(report)
             case events.StatusChanged():
                 site.tell(report)
+                site.withdrawals.see_status(report)
                 await self._names.adopt_unclaimed(charger, report.connector, None)
             case Log():
                 site.log(report.level, report.text, charger)

@@ -40,6 +40,11 @@ class Sampler:
             self._end_step(now)
             self._start = start
 
+    def see_takeover(self, now: Instant) -> None:
+        """No server has watched the running sessions for a while."""
+        sessions = self._controller.status(now).sessions
+        self._keep([Note(each.record.id, "takeover", True) for each in sessions], now)
+
     def see_news(self, charger: str, now: Instant) -> None:
         self._keep(self._controller.take_notes(now, charger), now)
 

@@ -71,6 +71,7 @@ class Site:
         self.keys = StoredKeys(saved.documents["key"], journal, self.unlisted.has)
         self.controller = self._make_controller(config, saved)
         self.sampler = Sampler(self.controller, journal, saved.documents["peak"])
+        self.sampler.see_takeover(self.clock.instant())
         self.solving = Solving(services, self.tell)
         self.connections: dict[str, Connection] = {}
         self.backend_links: dict[str, LinkState] = {}

@@ -1,29 +1,32 @@
 """Connectors that have agreed to go out of service. One with a car does so once that has left."""
 
-from csms.control.events import State
-from csms.control.status.charger import ChargerStatus, ConnectorStatus
+from csms.control.events import State, StatusChanged
+from csms.control.status.charger import ChargerStatus
 from csms.store.journal import Journal
 
 
 class Withdrawals:
-    """Each is kept with its latest session, since a later one shows that it is back in service."""
+    """Each is pending until its connector says that it is out of service, or free after all."""
 
-    def __init__(self, stored: dict[str, int], journal: Journal) -> None:
-        self._sessions = stored
+    def __init__(self, stored: dict[str, bool], journal: Journal) -> None:
+        self._pending = set(stored)
         self._journal = journal
 
-    def see(self, charger: ChargerStatus, number: int | None, *, in_service: bool) -> None:
-        """With no number, it is for every connector."""
+    def see(self, charger: ChargerStatus, number: int, *, in_service: bool) -> None:
+        """An order that it has accepted. 0 stands for every connector."""
         for connector in charger.connectors:
-            if number in (None, connector.number):
-                key = f"{charger.id}/{connector.number}"
-                self._sessions.pop(key, None)
-                if not in_service:
-                    self._sessions[key] = connector.latest_session_id or 0
-                self._journal.put("withdrawal", key, self._sessions.get(key))
+            if number in (0, connector.number):
+                pending = not in_service and connector.state is not State.OUT_OF_SERVICE
+                self._set(f"{charger.id}/{connector.number}", pending)
 
-    def is_pending(self, charger: str, connector: ConnectorStatus) -> bool:
-        session = self._sessions.get(f"{charger}/{connector.number}")
-        if session is None or connector.state is State.OUT_OF_SERVICE:
-            return False
-        return (connector.latest_session_id or 0) <= session
+    def see_status(self, status: StatusChanged) -> None:
+        if status.state in (State.OUT_OF_SERVICE, State.FREE):
+            self._set(f"{status.charger}/{status.connector}", pending=False)
+
+    def is_pending(self, charger: str, connector: int) -> bool:
+        return f"{charger}/{connector}" in self._pending
+
+    def _set(self, key: str, pending: bool) -> None:
+        if pending != (key in self._pending):
+            self._pending ^= {key}
+            self._journal.put("withdrawal", key, pending or None)

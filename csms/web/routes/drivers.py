@@ -113,6 +113,7 @@ def _base(request: Request) -> str:
 
 def _warning(request: Request) -> str | None:
     host = urlsplit(_base(request)).hostname or ""
+    host = host.rstrip(".")
     try:
         address = ipaddress.ip_address(host)
         local = address.is_loopback or address.is_unspecified

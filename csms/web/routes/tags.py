@@ -57,7 +57,9 @@ async def change_tag(
     door: TheDoor, actor: TheActor, site: TheSite, tag: TagName, body: inputs.TagChange
 ) -> Response:
     """Only the fields that are given change."""
-    return as_json(await door.perform(tags.SetTag(actor, site, tag, body, partial=True)))
+    return as_json(
+        await door.perform(tags.SetTag(actor, site, tag.strip() or tag, body, partial=True))
+    )
 
 
 @router.delete("/tags/{tag:path}", status_code=204)

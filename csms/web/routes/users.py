@@ -1,6 +1,8 @@
 """Routes for users, their tokens, and the audit log."""
 
-from fastapi import APIRouter, Request, Response
+from collections.abc import AsyncIterator
+
+from fastapi import APIRouter, Depends, Request, Response
 
 from csms.operations import inputs
 from csms.operations.catalogue import users
@@ -10,23 +12,31 @@ from csms.web.routes.common import Filter, Paging, TheActor, TheDoor, TheSite, a
 router = APIRouter(prefix="/api", tags=["Users"])
 
 
+async def _changing_users(request: Request) -> AsyncIterator[None]:
+    yield
+    request.app.state.access.see_users_changed()
+
+
+CHANGES_USERS = [Depends(_changing_users)]
+
+
 @router.get("/users")
 async def list_users(door: TheDoor, actor: TheActor, pager: Paging) -> Response:
     return pager.reply(await door.perform(users.ListUsers(actor, pager.window)))
 
 
-@router.put("/users/{name}")
+@router.put("/users/{name}", dependencies=CHANGES_USERS)
 async def set_user(door: TheDoor, actor: TheActor, name: str, body: inputs.UserChange) -> Response:
     """Add or change one. With no password, a user has only tokens."""
     return as_json(await door.perform(users.SetUser(actor, name, body)))
 
 
-@router.delete("/users/{name}", status_code=204)
+@router.delete("/users/{name}", status_code=204, dependencies=CHANGES_USERS)
 async def remove_user(door: TheDoor, actor: TheActor, name: str) -> None:
     await door.perform(users.RemoveUser(actor, name))
 
 
-@router.put("/users/{name}/password", status_code=204)
+@router.put("/users/{name}/password", status_code=204, dependencies=CHANGES_USERS)
 async def change_password(
     request: Request, door: TheDoor, actor: TheActor, name: str, body: inputs.PasswordChange
 ) -> None:
@@ -48,7 +58,7 @@ async def make_token(
     return as_json(await door.perform(users.MakeToken(actor, name, body.label if body else None)))
 
 
-@router.delete("/users/{name}/tokens/{token_id}", status_code=204)
+@router.delete("/users/{name}/tokens/{token_id}", status_code=204, dependencies=CHANGES_USERS)
 async def revoke_token(door: TheDoor, actor: TheActor, name: str, token_id: str) -> None:
     await door.perform(users.RevokeToken(actor, name, token_id))
 

@@ -67,6 +67,8 @@ async def test_the_list_the_export_and_the_total_agree_under_every_filter(
     (path := tmp_path / "export.csv").write_bytes(
         (await world.api.get("sessions.csv?total=true")).content
     )
+    world.reload(make_site(2, tariff=TARIFF | {"currency": "NOK"}))
+    assert (await world.api.get("statement")).json()["currency"] == "EUR"
     assert [stay.energy_kwh for stay in read_sessions(path, Dialect()).stays] == [4, 2, 1]
 
 

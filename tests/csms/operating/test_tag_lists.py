@@ -1,7 +1,9 @@
 """A list is read, or its column and row are named. No misreading lets a card in."""
 
+import io
 from datetime import UTC
 
+import openpyxl
 import pytest
 
 from csms.config.errors import InputError
@@ -20,7 +22,7 @@ def read(text):
     "text",
     [
         "Kartennummer;Gesperrt\nIN;FALSCH\nOUT;WAHR",
-        "Karte;Aktiv\nIN;ja\nOUT;nein",
+        "Karte;Aktiv\nIN;ja\nOUT;nein\nSumme;",
         "RFID;Aktiv\nIN;x\nOUT;",
         "Tag,Status\nIN,Active\nOUT,lost",
         "Tag,Blocked,Active\nIN,no,yes\nOUT,yes,yes",
@@ -52,6 +54,14 @@ def test_german_headings_and_a_date_that_means_never(never):
         ("Tag,Spärrad\nA,ja", "'Spärrad'"),
         ("Tag,Ende\nA,01.02.2020", "'Ende'"),
         ("Tag,Bemerkung\nA,Karte verloren", "'Bemerkung'"),
+        ("Tag,Expires\nA,01/12/2026\nB,05/13/2027", "only '05/13/2027'"),
+        ("Tag;Expires\nA;01.03.27\nB;02.04.27\nC;01.13.27\nD;02.14.27", "row 4"),
+        ("Karte;;;Ort\nA;gesperrt;Halle 2;B", "no title"),
+        ("Karte,Zuletzt gesperrt\nA,01.02.2020", "'Zuletzt gesperrt'"),
+        ("Tag,Access\nA,denied", "'Access'"),
+        ("Tag,Off\nA,1 Mar 2020", "'Off'"),
+        ("Karte;Fahrer\nA;One\nGesperrte Karten\nB;Two", "row 3"),
+        ("Karte\nKarte;Gesperrt\nA;ja", "row 2"),
         ("Tag,Blocked,Gesperrt\nA,no,ja", "'Gesperrt'"),
         ("Tag" + "".join(f",c{n}" for n in range(250)) + ",Blocked\nA", "199 columns"),
     ],
@@ -81,3 +91,16 @@ async def test_patch_changes_only_what_is_given_and_put_is_as_released(start):
     for method, kept in ("PATCH", [True, 3, "P"]), ("PUT", [False, 1, "P"]):
         tag = (await world.api.request(method, "tags/t", json={"driver": "Driver One"})).json()
         assert [tag["blocked"], tag["priority"], tag["parent"]] == kept
+
+
+def test_what_a_row_does_not_say_is_left_as_it_is():
+    tags = read("tag,parent,state,department,blocked,expires\nA,\\N,CA,Block B\nB,,NY,C,n/a,")
+    assert tags == {"A": {"parent": None}, "B": {"parent": None, "expires": None}}
+
+
+def test_a_second_sheet_is_not_passed_over_in_silence():
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for sheet in book.active, book.create_sheet("Gesperrt"):
+        sheet.append(["Karte"]), sheet.append(["A"])
+    book.save(saved)
+    assert read_tags("cards", saved.getvalue(), UTC, None, set()).doubtful == ["Gesperrt"]

@@ -4,7 +4,7 @@ import pytest
 
 from csms.control.timekeeping import iso
 from simulators.charger.quirks import Quirk
-from testbed.sites import make_site
+from testbed.sites import MONDAY, make_site
 from testbed.waiting import until
 from tests.support.raw import raw_charger
 from tests.support.world import spoil
@@ -204,3 +204,69 @@ async def test_an_adopted_charger_is_edited_key_by_key(start):
         await charger.start()
         await world.run(30)
         assert max(charger.limits()) == 10
+
+
+async def test_a_car_whose_transaction_a_pause_has_ended_is_still_shown(start):
+    world = await start(make_site(1, each={"autostart": True}), quirks=[Quirk.STOPS_AT_ZERO])
+    world.plug(1)
+    await world.run(120)
+    await world.state(1, hours=2, kwh=20)
+    await world.api.put("limit", json={"limit_a": 0})
+    await world.run(600, step=20)
+    await world.api.put("limit", json={"limit_a": 0})
+    (car,) = (await world.api.get("live")).json()["sessions"]
+    assert car["stopped"] and "operator's limit" in car["reason"] and car["shortfall_kwh"] > 15
+    await world.api.delete("limit")
+    await world.run(120)
+    await world.site.journal.committed()
+    (pause,) = (await world.api.get(f"sessions/{car['id']}/story")).json()["pauses"]
+    assert "operator's limit" in pause["reason"] and pause["end"] - pause["start"] > 550
+
+
+async def test_it_waits_for_cheaper_energy_until_the_time_that_the_chart_shows(start):
+    world = await start(make_site(1, tariff={"price": 0.0}))
+    prices = {0: 0.4, 1: 0.3, 1.5: 0.4, 2: 0.1, 3: 0.4, 12: 0.4}
+    items = [{"start": iso(MONDAY + 3600 * hour), "price": each} for hour, each in prices.items()]
+    await world.api.put("prices", json={"items": items})
+    world.plug(1)
+    await world.run(5)
+    await world.state(1, hours=4, kwh=14)
+    said = set()
+    while world.clock.time < MONDAY + 7000:
+        await world.run(120, step=30)
+        said.add((await world.session(1))["reason"])
+    times = {each[-6:-1] for each in said if "cheaper energy" in each}
+    assert "10:00" in times and times <= {"09:00", "10:00"}
+
+
+async def test_a_time_with_no_server_is_in_the_story(start):
+    world = await start(make_site(1))
+    world.plug(1)
+    await world.run(120)
+    world.clock.time += 1800
+    await world.restart()
+    (spell,) = (await story_of(world, 1))["unwatched"]
+    assert spell["end"] - spell["start"] == pytest.approx(1800, abs=60)
+
+
+async def test_out_of_service_follows_the_chargers_own_word(start):
+    world = await start(make_site(1), simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        order = {"order": "take out of service", "connector": 1}
+        assert (await world.api.post("chargers/CP-1/orders", json=order)).json()["accepted"]
+        await charger.report("Available")
+        await charger.report("Unavailable", connector=0)
+        shown = (await world.api.get("chargers/CP-1")).json()
+        assert shown["out_of_service"] and not shown["connectors"][0]["leaving_service"]
+        order = {"order": "put in service", "connector": 0}
+        assert (await world.api.post("chargers/CP-1/orders", json=order)).json()["accepted"]
+
+
+@pytest.mark.parametrize("quirk", [Quirk.NO_METER_VALUES, Quirk.REJECTS_PROFILES])
+async def test_a_problem_that_still_holds_cannot_be_dismissed(start, quirk):
+    world = await start(make_site(1), quirks=[quirk])
+    world.plug(1)
+    await world.run(300)
+    before = await world.problems(1)
+    await world.api.delete("chargers/CP-1/problems")
+    assert before and await world.problems(1) == before

@@ -190,3 +190,25 @@ async def test_the_history_is_filtered_and_added_up(start, page):
     async with page.expect_download() as download:
         await press(page, "Export as CSV", "link")
     assert len((await (await download.value).path()).read_text().splitlines()) == 3
+
+
+async def test_a_field_that_was_only_touched_saves_nothing(start, page):
+    world = await start(make_site(1))
+    world.plug(1)
+    await world.run(30)
+    await log_in(page, world)
+    target = page.get_by_label("Target on CP-1")
+    for kwh, undo in (40, "Backspace"), (30, "Escape"):
+        await target.click()
+        for key in "End", "5", undo, "Tab":
+            await page.keyboard.press(key)
+        await world.state(1, hours=8, kwh=kwh)
+        await expect(target).to_have_value(str(kwh))
+    assert {each["via"] for each in await world.items("audit")} == {"API"}
+
+
+async def test_a_building_over_the_limit_is_not_called_safe(start, page):
+    world = await start(make_site(1, meter={"blind_limit_a": 6}))
+    await world.api.put("meter", json={"l1_a": 40, "l2_a": 40, "l3_a": 40})
+    await log_in(page, world)
+    await expect(page.locator(".tile.bad")).to_contain_text("The building alone")

@@ -158,7 +158,9 @@ async def test_a_token_follows_its_user_and_can_be_revoked(start):
 
 async def test_the_last_answer_stands_while_the_database_cannot_be_read(start, monkeypatch):
     world = await start(make_site(1))
-    used, unused = [await add_user(world.api, name, "operator") for name in "ab"]
+    used, unused, removed = [await add_user(world.api, name, "operator") for name in "abc"]
+    await world.api.get("live", headers=removed)
+    await world.api.delete("../../users/c")
     await world.api.get("live", headers=used)
 
     def away(*_):
@@ -166,9 +168,12 @@ async def test_the_last_answer_stands_while_the_database_cannot_be_read(start, m
 
     monkeypatch.setattr("csms.store.users.owner_of", away)
     statuses = [
-        (await world.api.get("live", headers=each)).status_code for each in (used, unused, {})
+        (await world.api.get("live", headers=each)).status_code
+        for each in (used, removed, *[unused] * 101, {})
     ]
-    assert statuses == [200, 503, 200]
+    assert statuses == [200, *[503] * 102, 200]
+    monkeypatch.setattr("csms.web.access.AT_WORK_SECONDS", 0)
+    assert (await world.api.get("live", headers=used)).status_code == 503
 
 
 async def test_guesses_are_limited_even_if_they_come_at_once(start):

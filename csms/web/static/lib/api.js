@@ -22,7 +22,8 @@ async function request(path, method, body, type, milliseconds) {
     headers: { "Content-Type": type, "X-Requested-With": "taper" },
     signal: method === "GET" ? AbortSignal.timeout(milliseconds) : undefined,
   }).catch(() => {
-    throw new Error("No answer from the server, so it is not known whether that was done.");
+    const text = "No answer from the server, so it is not known whether that was done.";
+    throw Object.assign(new Error(text), { unanswered: true });
   });
   if (response.ok) return response.status === 204 ? null : response.json();
   if (response.status === 401 && location.pathname === "/") location.assign("/login");
@@ -34,6 +35,7 @@ async function request(path, method, body, type, milliseconds) {
 // The API names fields and rules for programs.
 function inPlainWords(detail) {
   const text = detail
+    .replace(/(?<=^|; )[^;:/]+: chargers\['[^;]*?'\]\./g, "")
     .replace(
       /(?<=^|; )(\w+): (?:Input|String|Value|List) should /g,
       (_, name) => `${FIELDS[name] ?? name} must `,
@@ -41,6 +43,7 @@ function inPlainWords(detail) {
     .replace(/(?<=^|; )(\w+): (?=must )/g, (_, name) => `${FIELDS[name] ?? name} `)
     .replace(/greater than or equal to/g, "at least")
     .replace(/less than or equal to/g, "at most")
+    .replace(/a valid integer[^;]*/g, "a whole number")
     .replace(/match pattern '[^']*'/g, "be one line of text");
   const sentence = /^[a-z]+ /.test(text) ? text[0].toUpperCase() + text.slice(1) : text;
   return /[.?]$/.test(sentence) ? sentence : `${sentence}.`;

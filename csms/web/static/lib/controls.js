@@ -4,23 +4,22 @@ import { h, reset } from "./view.js";
 
 const busy = new WeakSet();
 
-// `work` returns what to say, or throws it. Returns whether it has worked.
+// `work` returns what to say, or throws it. Returns "done", "refused" or "unanswered".
 async function attempt(control, work) {
-  if (busy.has(control)) return false;
   busy.add(control);
   control.ariaBusy = "true";
-  let worked = true;
+  let outcome = "done";
   try {
     const text = await work();
     if (text) tell(text);
   } catch (error) {
-    worked = false;
+    outcome = error.unanswered ? "unanswered" : "refused";
     tell(error.message, "bad");
   }
   await refresh();
   control.ariaBusy = null;
   busy.delete(control);
-  return worked;
+  return outcome;
 }
 
 // The second click of a double one would land on whatever the first has put there.
@@ -79,29 +78,29 @@ export function form({ save, keep, revert, ...attributes }, ...children) {
     const node = event.currentTarget;
     if (busy.has(node)) return;
     const sent = valuesOf(node);
-    const worked = await attempt(node, () => save(sent, changesOf(node), node));
+    const outcome = await attempt(node, () => save(sent, changesOf(node), node));
     const typedSince = JSON.stringify(valuesOf(node)) !== JSON.stringify(sent);
-    if ((worked || revert) && !keep && !typedSince) reset(node);
+    const over = outcome === "done" || (revert && outcome === "refused");
+    if (over && !keep && !typedSince) reset(node);
   }
   return h("form", { class: "fields", onsubmit, ...attributes }, children);
 }
 
-// One value that is saved on Enter or on leaving it. If that fails, the true one is shown again.
+// One value that is saved on Enter or on leaving it. If it is refused, or on Escape, the true one
+// is shown again.
 export function inPlace(save, control) {
   function onfocusout({ currentTarget: node, target }) {
     if (node.isConnected && isChanged(target) && document.hasFocus()) node.requestSubmit();
   }
   // A date field does not submit its form by itself.
   function onkeydown(event) {
+    if (event.key === "Escape") reset(event.currentTarget);
     if (event.key !== "Enter") return;
     event.preventDefault();
     event.currentTarget.requestSubmit();
   }
-  const saveIfChanged = (_, changes) => Object.values(changes).map(save)[0];
-  return form(
-    { save: saveIfChanged, revert: true, class: "in-place", onfocusout, onkeydown },
-    control,
-  );
+  const saveOnly = (values) => save(Object.values(values)[0]);
+  return form({ save: saveOnly, revert: true, class: "in-place", onfocusout, onkeydown }, control);
 }
 
 // Its values are the state's `filters`, and a change leads back to the newest page.

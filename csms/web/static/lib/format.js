@@ -6,6 +6,7 @@ export const stamp = (iso) => (iso ? `${iso.slice(0, 10)} ${iso.slice(11, 16)}` 
 
 export function clock(iso, now) {
   if (iso.slice(0, 10) === now.slice(0, 10)) return iso.slice(11, 16);
+  if (Math.abs(Date.parse(iso) - Date.parse(now)) > 6 * 864e5) return stamp(iso);
   const day = new Date(iso.slice(0, 10)).toLocaleDateString("en", {
     weekday: "short",
     timeZone: "UTC",
@@ -48,11 +49,11 @@ export const isShort = (session) => session.shortfall_kwh >= 0.5;
 export const isUnforeseen = (session) => session.authorized && session.shortfall_kwh == null;
 
 // A value is known, stale since a time, or not known.
-export function power(session, now) {
+export function power(session, now, notKnown = "Power not known") {
   const kw = `${fixed(session.power_kw)} kW`;
   if (session.power_state === "known") return kw;
-  if (session.power_state === "unknown") return "Power not known";
-  return `Power not known since ${clock(session.power_read_at, now)}, when it was ${kw}`;
+  if (session.power_state === "unknown") return notKnown;
+  return `${notKnown} since ${clock(session.power_read_at, now)}, when it was ${kw}`;
 }
 
 export const joined = (parts, separator = " · ") => parts.filter(Boolean).join(separator);
@@ -75,3 +76,6 @@ export function typedDeparture(text, { now, timezone }) {
   if (Date.parse(time) <= Date.parse(now)) throw new Error("That time has passed.");
   return time;
 }
+
+export const place = ({ charger, connector }) =>
+  connector > 1 ? `${charger} · ${connector}` : charger;

@@ -93,7 +93,10 @@ function setAttribute(node, name, value) {
 
 function setDefault(input) {
   const value = String(input.described.attributes.value ?? "");
-  if (input.defaultValue !== value) input.defaultValue = value;
+  if (input.defaultValue === value) return;
+  // A field that has been typed in no longer follows its default by itself.
+  if (input.value === input.defaultValue) input.value = value;
+  input.defaultValue = value;
 }
 
 // Forget what has been typed, and show the state again.

@@ -1,7 +1,7 @@
 // One row for each car, with its target, departure and priority to edit.
 import { api } from "../lib/api.js";
 import { inPlace, input, numberInput } from "../lib/controls.js";
-import { count, fixed, isShort, power, typedDeparture, typedNumber } from "../lib/format.js";
+import { count, fixed, isShort, place, power, typedDeparture, typedNumber } from "../lib/format.js";
 import { redraw } from "../lib/live.js";
 import { about, chargerLink, list, pill, sessionLink } from "../lib/parts.js";
 import { h } from "../lib/view.js";
@@ -20,7 +20,6 @@ const ROWS_AT_ONCE = 40; // inputs are slow to make, and the first screen should
 const natural = new Intl.Collator("en", { numeric: true }).compare;
 
 export function carsTable({ base, site, state }) {
-  const place = (session) => `${session.charger} ${session.connector}`;
   const sessions = site.sessions.toSorted(
     (a, b) => isShort(b) - isShort(a) || natural(place(a), place(b)),
   );
@@ -44,7 +43,7 @@ function cells(base, site, session) {
       await api(`${base}/sessions/${id}`, "PATCH", { [name]: read(text, site) });
       return "Saved";
     };
-    const more = { disabled: !about.operates, "aria-label": `${label} on ${charger}` };
+    const more = { disabled: !about.operates, "aria-label": `${label} on ${place(session)}` };
     return inPlace(save, make(name, { ...attributes, ...more }));
   }
   const target = session.target_kwh && Number(fixed(session.target_kwh));
@@ -55,7 +54,7 @@ function cells(base, site, session) {
     [
       h("progress", {
         value: session.energy_kwh / (session.target_kwh || 1),
-        "aria-label": `Energy on ${charger}`,
+        "aria-label": `Energy on ${place(session)}`,
       }),
       `${fixed(session.energy_kwh)} kWh`,
       session.soc != null && `, ${fixed(100 * session.soc, 0)}%`,
@@ -82,5 +81,5 @@ function powerCell(session, now) {
   const title = `Its limit is ${session.limit_a} A${phases}`;
   return session.power_state === "known"
     ? h("span", { title }, `${fixed(session.power_kw)} / ${fixed(session.limit_kw)} kW`)
-    : h("span", { title, class: "muted unknown" }, power(session, now).replace("Power not", "Not"));
+    : h("span", { title, class: "muted unknown" }, power(session, now, "Not known"));
 }

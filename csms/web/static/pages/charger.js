@@ -137,6 +137,9 @@ function chargerButtons(page, found) {
         question: "A reset may end the sessions on this charger. Reset it?",
       },
     ),
+    found.out_of_service &&
+      found.online &&
+      orderButton(page, "Put the charger in service", { order: "put in service", connector: 0 }),
     found.dismissible_problems > 0 &&
       button("Dismiss problems", then("Dismissed", "problems", "DELETE")),
     refused > 0 && [
@@ -164,6 +167,9 @@ function chargerButtons(page, found) {
 
 function connectorCard(page, found, connector, stories) {
   const session = sessionsOf(page).find((each) => each.id === connector.session);
+  const waiting = sessionsOf(page).find(
+    (each) => each.stopped && each.connector === connector.number,
+  );
   const words = found.online && stateWords(connector);
   const story = stories.get(session?.id);
   return card(
@@ -173,7 +179,11 @@ function connectorCard(page, found, connector, stories) {
     ],
     connector.leaving_service &&
       warning("It has agreed to go out of service, and has not done so yet."),
-    session ? describe(session, page.site.now) : note("No session is running."),
+    session
+      ? describe(session, page.site.now)
+      : note(
+          waiting ? `Its car waits for a new session. ${waiting.reason}` : "No session is running.",
+        ),
     story && storyChart(`connector ${connector.number}`, story, page.site.timezone, false),
     about.operates && found.online && actions(connectorButtons(page, found, connector, session)),
   );
@@ -214,7 +224,7 @@ function connectorButtons(page, found, state, session) {
         { order: "stop", session: session.id },
         { key: session.id, class: "primary" },
       ),
-    !(session || isOut(state)) &&
+    !(session || isOut(state) || found.out_of_service) &&
       form(
         { save, keep: true },
         field("For the tag", input("tag", { value: "operator", size: 10, required: true })),
@@ -222,7 +232,7 @@ function connectorButtons(page, found, state, session) {
       ),
     orderButton(page, "Unlock", { order: "unlock", connector }),
     isOut(state)
-      ? orderButton(page, "Put in service", { order: "put in service", connector })
+      ? orderButton(page, "Put in service", { order: "put in service", connector }, { key: "in" })
       : orderButton(page, "Take out of service", { order: "take out of service", connector }),
     session && button("Test this charger", test("test")),
     session && found.metered && button("Test the meter", test("meter-test")),

@@ -72,6 +72,7 @@ export function status(charger) {
   const words = charger.connectors.map((each) => stateWords(each) ?? "Online").join(", ");
   if (charger.connectors.some((each) => each.state === "faulted")) return pill(`✕ ${words}`, "bad");
   if (charger.faulted) return pill(`✕ ${words}, with a fault`, "bad");
+  if (charger.out_of_service) return pill("▲ Out of service", "warn");
   if (charger.connectors.some((each) => each.leaving_service))
     return pill(`▲ ${words}, leaving service`, "warn");
   return charger.connectors.some(isOut) ? pill(`▲ ${words}`, "warn") : pill(`● ${words}`, "good");
@@ -148,7 +149,7 @@ function settingsFields(site, table, ifNoPassword) {
   ];
 }
 
-// Null gives a key its default.
+// The keys for the fields in the second argument. Null gives a key its default.
 function tableFrom(all, { most, kind, connectors, ...texts }) {
   const table = Object.fromEntries(Object.entries(texts).map(([key, text]) => [key, text || null]));
   if (connectors !== undefined) table.connectors = typedNumber(connectors);

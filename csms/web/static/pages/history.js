@@ -48,7 +48,7 @@ export const history = {
       objection && warning(objection),
       found && [
         totalOf(found.total),
-        list(HEADERS, found.items, "Nothing here.", (each) => cells(each, found.total.currency)),
+        list(HEADERS, found.items, "Nothing here.", cells),
         pager(state, found),
       ],
     ),
@@ -68,7 +68,7 @@ function totalOf({ sessions, energy_kwh: kwh, cost, unpriced, currency }) {
   ];
 }
 
-const cells = (session, currency) => [
+const cells = (session) => [
   sessionLink(session.id),
   chargerLink(session.charger),
   session.driver,
@@ -76,5 +76,5 @@ const cells = (session, currency) => [
   stamp(session.started),
   stamp(session.stopped),
   [fixed(session.energy_kwh, 2), session.estimated && h("small", {}, "estimated")],
-  money(session.cost, currency),
+  money(session.cost, session.currency),
 ];

@@ -1,8 +1,9 @@
 // The two tools on a charger's page that speak OCPP 1.6 itself: its settings, and any command.
 import { api, everything } from "../lib/api.js";
 import { button, field, form, inPlace, input, select, submit } from "../lib/controls.js";
+import { duration } from "../lib/format.js";
 import { redraw } from "../lib/live.js";
-import { card, code, list } from "../lib/parts.js";
+import { card, code, list, note } from "../lib/parts.js";
 import { h } from "../lib/view.js";
 
 const SAVED = { Accepted: "", RebootRequired: " It applies after a reset." };
@@ -23,6 +24,7 @@ async function readSettings(path, state) {
   try {
     state.settings = [(await send(path, "GetConfiguration", {})).configurationKey ?? []].flat();
     state.unread = null;
+    state.readAt = Date.now();
     return "Read";
   } catch (error) {
     state.settings = null;
@@ -43,6 +45,7 @@ function settingsCard(path, state) {
   ];
   return card(
     ["Settings", button("Read again", () => readSettings(path, state))],
+    state.settings && note(`As they were ${duration((Date.now() - state.readAt) / 1000)} ago.`),
     h(
       "div",
       { class: "scrolls" },

@@ -1,5 +1,5 @@
 import { api } from "../lib/api.js";
-import { clock, count, fixed, isShort, isUnforeseen } from "../lib/format.js";
+import { clock, count, fixed, isShort, isUnforeseen, place } from "../lib/format.js";
 import { sized } from "../lib/live.js";
 import { about, card, note, tiles, warning } from "../lib/parts.js";
 import { h, remember } from "../lib/view.js";
@@ -53,10 +53,20 @@ function solvedBy({ solver, solver_status: status, solver_gain_percent: gain }) 
   return `SCIP decided this slot${status === "optimal" ? "" : ", unproven"}${gain ? `, ${fixed(gain)}% better than greedy` : ""}`;
 }
 
+const isOver = (row) => row.allowed_a > row.available_a || row.building_a > row.limit_a + 0.5;
+
 function verdict(site) {
+  if (site.circuits.some((row) => row.building_a > row.limit_a + 0.5)) {
+    return [
+      "Site",
+      "✕ Over its limit",
+      "The building alone draws more than a circuit allows",
+      "bad",
+    ];
+  }
   if (site.safe && site.unseen) {
-    const note = `Within its limits, but for ${count(site.unseen, "charger")} never seen`;
-    return ["Site", "? Not known", note, "warn"];
+    const remark = `Within its limits, but for ${count(site.unseen, "charger")} never seen`;
+    return ["Site", "? Not known", remark, "warn"];
   }
   if (site.safe) return ["Site", "✓ Safe", "Every circuit is within its limit", "good"];
   if (site.circuits.some((row) => row.measured_a > row.available_a + 0.5)) {
@@ -66,21 +76,21 @@ function verdict(site) {
 }
 
 function charging(site) {
-  const cars = `to ${site.charging} of ${count(site.cars, "car")}`;
+  const cars = `to ${site.charging} of ${count(site.sessions.length, "car")}`;
   if (!site.cars_unread)
     return ["Charging", `${fixed(site.power_kw)} kW`, `of ${fixed(site.limit_kw)} kW, ${cars}`];
   const figure = site.power_kw ? `At least ${fixed(site.power_kw)} kW` : "Not known";
   return [
     "Charging",
     figure,
-    `No fresh reading from ${site.cars_unread} of ${count(site.cars, "car")}`,
+    `No fresh reading from ${site.cars_unread} of ${count(site.sessions.length, "car")}`,
     "warn",
   ];
 }
 
 function leavingShort(site) {
   const title = "Likely to leave short";
-  const short = site.sessions.filter(isShort).map((session) => session.charger);
+  const short = site.sessions.filter(isShort).map(place);
   const unforeseen = site.sessions.filter(isUnforeseen).length;
   const doubt = unforeseen ? `Not known for ${count(unforeseen, "car")}` : "";
   if (short.length) {
@@ -88,8 +98,9 @@ function leavingShort(site) {
     const remark = `${fixed(site.shortfall_kwh)} kWh: ${names}${doubt && `. ${doubt}`}`;
     return [title, `▲ ${count(short.length, "car")}`, remark, "warn"];
   }
-  if (unforeseen) return [title, unforeseen < site.cars ? "None known" : "Not known", doubt];
-  return [title, "Nobody", site.cars ? "of the cars that are here" : "No cars are here"];
+  if (unforeseen)
+    return [title, unforeseen < site.sessions.length ? "None known" : "Not known", doubt];
+  return [title, "Nobody", site.sessions.length ? "of the cars that are here" : "No cars are here"];
 }
 
 function summary(site) {
@@ -157,8 +168,8 @@ function drawCircuits({ circuits: rows, imbalance, caution, meters, cars_unread:
         ),
         h(
           "span",
-          { class: row.allowed_a > row.available_a ? "bad" : "" },
-          row.allowed_a > row.available_a && "▲ ",
+          { class: isOver(row) ? "bad" : "" },
+          isOver(row) && "▲ ",
           `${fixed(row.measured_a + (row.building_a ?? 0), 0)} / ${fixed(row.limit_a, 0)} A`,
         ),
       ),

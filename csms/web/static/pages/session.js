@@ -23,7 +23,7 @@ export const session = {
     const at = (time) => stamp(localTime(time * 1000, site.timezone));
     return [
       heading(found, site.now),
-      figures(found, story, site.currency),
+      figures(found, story),
       card("Power and energy", storyChart("story", story, site.timezone, true)),
       h("div", { class: "split even" }, pausesCard(story, at), promisesCard(story, at)),
       found.signed_values.length > 0 && signedCard(base, found),
@@ -70,16 +70,16 @@ function energyNote(found) {
   return found.target_kwh ? `of ${fixed(found.target_kwh)} kWh` : "";
 }
 
-const figures = (found, story, currency) =>
+const figures = (found, story) =>
   tiles([
     ["Energy", `${fixed(found.energy_kwh, 2)} kWh`, energyNote(found)],
-    ["Cost", money(found.cost, currency), found.cost == null ? "No price is known" : ""],
+    ["Cost", money(found.cost, found.currency), found.cost == null ? "No price is known" : ""],
     ["Came", found.started.slice(11, 16), found.started.slice(0, 10)],
     found.stopped
       ? ["Left", found.stopped.slice(11, 16), `after ${duration(story.end - story.start)}`]
       : [
           "Expected to leave",
-          found.departure?.slice(11, 16) ?? "Not known",
+          found.departure ? stamp(found.departure) : "Not known",
           found.departure_source,
         ],
   ]);
@@ -89,7 +89,11 @@ function pausesCard(story, at) {
     ...spell,
     reason: "No connection to the charger. What it did is known only from its later readings.",
   }));
-  const spells = [...story.pauses, ...offline].sort((a, b) => a.start - b.start);
+  const unwatched = story.unwatched.map((spell) => ({
+    ...spell,
+    reason: "The server was not running for some or all of this time.",
+  }));
+  const spells = [...story.pauses, ...offline, ...unwatched].sort((a, b) => a.start - b.start);
   return card(
     "Pauses and offline spells",
     list(["From", "For", "Why"], spells, "There have been none.", (spell) => [
@@ -147,7 +151,8 @@ function drawnSteps({ start, points, offline }, end) {
 }
 
 function drawStory(story, width, timezone, withEnergy) {
-  const { start, points, limits, pauses, offline } = story;
+  const { start, points, limits, pauses } = story;
+  const offline = [...story.offline, ...story.unwatched].sort((a, b) => a.start - b.start);
   const end = Math.max(story.end, start + 60);
   const x = timeScale(start, end, width);
   const held = limits.map(([time, limit], n) => ({
@@ -155,7 +160,7 @@ function drawStory(story, width, timezone, withEnergy) {
     end: limits[n + 1]?.[0] ?? end,
     kw: limit,
   }));
-  const drawn = drawnSteps(story, end);
+  const drawn = drawnSteps({ start, points, offline }, end);
   const shade = (name, spells) =>
     h("path", {
       class: name,

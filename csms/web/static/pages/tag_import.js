@@ -79,7 +79,7 @@ function preview({ base, site, state }, { chosen, found }) {
       h(
         "p",
         { class: "banner bad" },
-        `These may say which cards are barred: ${doubtful}. If so, rename the column to Blocked, Active or Expires.`,
+        `These may say which cards are barred: ${doubtful}. If so, give the list a column Blocked, Active or Expires.`,
       ),
     found.bad_rows > 0 && [
       h(

@@ -32,11 +32,7 @@ export const tags = {
         note(
           "Changes here are kept in the database, overrule the site file, and apply from the tag's next session.",
         ),
-        about.operates &&
-          editor(
-            page,
-            items.find((each) => each.tag === state.editing),
-          ),
+        about.operates && editor(page, items),
         list(
           HEADERS,
           found.slice(0, MOST_SHOWN),
@@ -75,14 +71,16 @@ const READERS = {
       .filter(Boolean),
 };
 
-function editor({ base, site, state }, known) {
+function editor({ base, site, state }, items) {
+  const known = items.find((each) => each.tag === state.editing);
   async function save(values, { tag: _, ...changes }) {
     const read = (name, text) =>
       text || name === "priority" ? READERS[name](text, site.timezone) : null;
     const given = Object.entries(changes).map(([name, text]) => [name, read(name, text.trim())]);
     await change(base, values.tag.trim(), Object.fromEntries(given));
     state.editing = null;
-    return "Saved";
+    const isNews = !known && items.some((each) => each.tag === values.tag.trim().toUpperCase());
+    return isNews ? "That tag was there already, and has been changed" : "Saved";
   }
   return form(
     { save, key: known?.tag ?? "" },
@@ -132,8 +130,16 @@ function cells({ base, site, state }, each) {
     each.source,
     about.operates && [
       editButton(state, tag),
-      button(blocked ? "Allow" : "Block", () =>
-        change(base, tag, { blocked: !blocked }, `${tag} is ${blocked ? "no longer " : ""}blocked`),
+      button(
+        blocked ? "Allow" : "Block",
+        () =>
+          change(
+            base,
+            tag,
+            { blocked: !blocked },
+            `${tag} is ${blocked ? "no longer " : ""}blocked`,
+          ),
+        { key: blocked },
       ),
       each.source === "database" && button("Forget", forget, { question }),
     ],

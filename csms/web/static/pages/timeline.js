@@ -9,7 +9,7 @@ import {
   timeScale,
   valueScale,
 } from "../lib/chart.js";
-import { count, fixed, isShort, localTime } from "../lib/format.js";
+import { count, fixed, isShort, localTime, place } from "../lib/format.js";
 import { h } from "../lib/view.js";
 
 // The pixels from one car's lane to the next, for up to so many cars.
@@ -29,10 +29,13 @@ const PLANNED_KW = 1;
 const seconds = (iso) => Date.parse(iso) / 1000;
 
 export function drawTimeline({ now, measured, planned, left }, site, width) {
+  const here = new Set(site.sessions.map((car) => car.id));
   const cars = [
-    ...left.map((car) => ({ ...car, end: car.stopped })),
+    ...left.filter((car) => !here.has(car.id)).map((car) => ({ ...car, end: car.stopped })),
     ...site.sessions.map((car) => ({
       ...car,
+      charger: place(car),
+      stopped: null,
       started: seconds(car.started),
       end: car.departure ? seconds(car.departure) : now,
     })),
@@ -126,8 +129,8 @@ function drawLanes(cars, past, future, x, top, now, timezone) {
   const thickness = pitch - (pitch > 5 ? 4 : 1);
   const paths = { stay: "", charged: "", planned: "", leaves: "", short: "" };
   const clock = (time) => localTime(time * 1000, timezone).slice(11);
-  const links = cars.map((car, place) => {
-    const y = top + place * pitch;
+  const links = cars.map((car, lane) => {
+    const y = top + lane * pitch;
     const bar = (from, to) => box(x(from), x(Math.max(to, from)), y, y + thickness);
     const until = car.stopped ?? Math.max(car.end, now);
     paths.stay += bar(car.started, until);
