@@ -39,7 +39,7 @@ AWAITED = {Cause.CHEAPER_LATER: "cheaper energy", Cause.SUN_LATER: "the sun"}
 WAITING = {
     Cause.PEAK: "to keep the site's peak down",
     Cause.MINIMUM_PAUSE: "so that it is not switched on and off too often",
-    Cause.OTHERS_FIRST: "while other cars have the current",
+    Cause.OTHERS_FIRST: "while other cars have their turn",
     Cause.IN_TIME_LATER: "as the plan still fills it in time",
 }
 

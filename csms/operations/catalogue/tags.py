@@ -105,7 +105,8 @@ class ImportTags(Change[View]):
                 )
         drivers = {tag: each["driver"] for tag, each in found.tags.items() if each.get("driver")}
         naming.in_open_month(site, drivers)
-        return view
+        left_out = {"ignored_columns": found.ignored} if found.ignored else {}
+        return {"added": view["added"], "known": view["known"], **left_out}
 
 
 @dataclass(frozen=True)

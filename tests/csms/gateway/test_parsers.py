@@ -167,7 +167,7 @@ def workbook(change):
 )
 def test_too_much_in_a_tag_list_is_refused_and_named(make, cause):
     with pytest.raises(InputError, match=cause):
-        read_tags("tags", make(), UTC, None, set())
+        read_tags("tags", make(), UTC, None, set()).check(ignore_unknown=False)
 
 
 @pytest.mark.parametrize(

@@ -81,7 +81,11 @@ async def test_a_preview_changes_nothing_and_says_what_the_import_does(start):
     assert [preview[each] for each in ("added", "changed", "blocked", "unblocked")] == [1, 2, 1, 1]
     assert [each["tag"] for each in preview["changes"]] == ["FOUND", "LOST", "NEW"]
     assert preview["ignored_columns"] == ["Abteilung"]
-    assert (await world.api.post("tags", content=text)).json() == preview
+    assert (await world.api.post("tags", content=text)).json() == {
+        "added": 1,
+        "known": 3,
+        "ignored_columns": ["Abteilung"],
+    }
     assert [each["tag"] for each in await world.items("tags") if each["blocked"]] == ["LOST"]
 
 

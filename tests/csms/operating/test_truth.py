@@ -21,6 +21,7 @@ async def test_an_offline_chargers_reading_is_stale_and_its_car_may_be_short(sta
     await world.run(60)
     await world.state(1, hours=2, kwh=40)
     world.cut_off(1)
+    await until(lambda: "CP-1" not in world.site.connections)
     lost_at = world.clock.time
     await world.run(30)
     site, session = await world.view(), await world.session(1)

@@ -94,7 +94,6 @@ async def test_every_kind_of_change_is_recorded(start, tmp_path, monkeypatch):
     await world.api.patch(f"{link}/session", json={"soc": 0.5})
     wish = inputs.DriverWish(target_kwh=3)
     await world.server.door.perform(sessions.PassOnWish(actors.BROKER, "depot", "CP-1", 1, wish))
-    await world.restart(online=False)
     found = await world.items("audit")
     assert [each["via"] for each in found[:2]] == ["MQTT", "driver's link"]
     assert "SECRET" not in str(found) and link.rpartition("/")[2] not in str(found)

@@ -8,18 +8,18 @@ const busy = new WeakSet();
 async function attempt(control, work) {
   busy.add(control);
   control.ariaBusy = "true";
-  let outcome = "done";
   try {
     const text = await work();
+    await refresh(); // so that what is said is also seen
     if (text) tell(text);
+    return "done";
   } catch (error) {
-    outcome = error.unanswered ? "unanswered" : "refused";
     tell(error.message, "bad");
+    return error.unanswered ? "unanswered" : "refused";
+  } finally {
+    control.ariaBusy = null;
+    busy.delete(control);
   }
-  await refresh();
-  control.ariaBusy = null;
-  busy.delete(control);
-  return outcome;
 }
 
 // The second click of a double one would land on whatever the first has put there.

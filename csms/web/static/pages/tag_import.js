@@ -60,9 +60,9 @@ const summary = (found) =>
 
 function preview({ base, site, state }, { chosen, found }) {
   async function confirmed() {
-    const done = await send(base, chosen, { ignore_unknown: true });
+    await send(base, chosen, { ignore_unknown: true });
     state.preview = null;
-    return `${summary(done)}.`;
+    return `${summary(found)}.`;
   }
   const doubtful = found.doubtful_columns.join(", ");
   const unlisted = found.added + found.changed - found.changes.length;
