@@ -75,7 +75,7 @@ async def test_every_kind_of_change_is_recorded(start, tmp_path, monkeypatch):
     user = await add_user(world.api, "dispatcher", "operator")
     world.plug(1)
     await world.run(30)
-    link = (await world.api.get("chargers/CP-1/connectors/1/link")).json()["url"]
+    await world.api.get("chargers/CP-1/connectors/1/link")
     assert await world.items("audit") == []
     performed = set()
     perform = Door.perform
@@ -91,6 +91,7 @@ async def test_every_kind_of_change_is_recorded(start, tmp_path, monkeypatch):
         found = await world.items("audit")
         assert len(found) == count and words in found[0]["action"], (route, found[0])
         assert (found[0]["actor"], found[0]["via"]) == ("dispatcher", "API")
+    link = (await world.api.get("chargers/CP-1/connectors/1/link")).json()["url"]
     await world.api.patch(f"{link}/session", json={"soc": 0.5})
     wish = inputs.DriverWish(target_kwh=3)
     await world.server.door.perform(sessions.PassOnWish(actors.BROKER, "depot", "CP-1", 1, wish))
