@@ -81,14 +81,10 @@ class Guard:
         if scheme.lower() == "bearer":
             if wait := access.bearers.wait_seconds(client_of(request)):
                 return _error(429, "too many wrong tokens", {"Retry-After": str(wait)})
-            actor = None
-            try:
-                actor = await access.of_token(token)
-            finally:  # or an outage would let the shared tokens be guessed freely
-                if actor is None:
-                    access.bearers.add_once(
-                        client_of(request), hashlib.sha256(token.encode()).hexdigest()
-                    )
+            guess = hashlib.sha256(token.encode()).hexdigest()
+            access.bearers.add_once(client_of(request), guess)
+            if actor := await access.of_token(token):
+                access.bearers.see_right(client_of(request), guess)
         else:
             actor = await access.of_cookie(request.cookies.get(COOKIE, ""))
             actor = actor and actor.by("pages")

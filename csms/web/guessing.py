@@ -34,6 +34,11 @@ class Failures:
         if len(self._guesses) > MAX_CLIENTS:
             self._guesses.popitem(last=False)
 
+    def see_right(self, client: str, guess: str) -> None:
+        if (client, guess) in self._guesses:
+            del self._guesses[client, guess]
+            self.take_back(client)
+
     def take_back(self, client: str) -> None:
         """A try is counted before it is checked, so that many cannot be made at once."""
         if counted := self._counts.get(client):

@@ -49,6 +49,7 @@ class ChargerKeys(Protocol):
         """The fingerprint of the last that it has shown."""
 
     def is_outdated(self, charger: str, fingerprint: str) -> bool: ...
+    def was_signed_before_reset(self, charger: str, fingerprint: str) -> bool: ...
     def see_certificate(self, table: ChargerTable, fingerprint: str) -> None: ...
 
 
@@ -145,6 +146,8 @@ def _objection_to_certificate(shown: Shown, claim: Claim) -> str:
     holder = Holder(claim.site, charger, claim.keys.serial_numbers(claim.table))
     if claim.keys.is_outdated(charger, shown.fingerprint):
         return "it showed a certificate that a newer one has replaced"
+    if holder.urn in shown.urns and claim.keys.was_signed_before_reset(charger, shown.fingerprint):
+        return "it showed a certificate from before its security was reset"
     if shown.urns:
         return "" if holder.urn in shown.urns else "it showed another charger's certificate"
     if not shown.common_names & holder.common_names:

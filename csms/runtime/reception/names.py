@@ -31,7 +31,11 @@ class Names:
                 self._looked_up[name] = number, await self._site.stored_session(name, number)
             session = charger.recent_session(number) or self._looked_up[name][1]
         # The charger has never heard an adopted one's id.
-        if session and not session.adopted and not self._is_namesake(charger, session, naming):
+        if (
+            session
+            and not session.adopted
+            and not self._is_namesake(charger, session, naming, stop)
+        ):
             return session
         unnamed = [each for each in adopted if each.foreign_id is None]
         if stop:
@@ -46,12 +50,16 @@ class Names:
     def _forget(self, charger: str) -> None:
         self._looked_up.pop(charger, None)
 
-    def _is_namesake(self, charger: ChargerStatus, session: Session, naming: Naming) -> bool:
+    def _is_namesake(
+        self, charger: ChargerStatus, session: Session, naming: Naming, stop: events.Stopped | None
+    ) -> bool:
         """Whether that session is long over, and another server has given its id again."""
-        connector = charger.connector(naming.connector)
-        if not (connector and connector.state.busy and connector.session_id is None):
+        if not session.is_long_over(self._site.clock.now()):
             return False
-        return session.is_long_over(self._site.clock.now())
+        if stop:
+            return session.meter_stop_wh not in (None, stop.meter_wh)
+        connector = charger.connector(naming.connector)
+        return bool(connector and connector.state.busy and connector.session_id is None)
 
     async def adopt_named(self, reading: events.Reading) -> Session | None:
         """The reading names a transaction that is not known."""
@@ -87,26 +95,18 @@ def _stopped_by(
     stop: events.Stopped, unnamed: list[Session], charger: ChargerStatus, now: float
 ) -> Session | None:
     """A stop names no connector, and it frees current. So in doubt it is nobody's."""
-    fitting = [each for each in unnamed if _meter_fits(stop, each, charger, now) is not False]
+    fitting = [each for each in unnamed if _meter_fits(stop, each, charger, now)]
     idle = {each.number for each in charger.connectors if each.state.idle}
     if ended := [each for each in fitting if each.stopped is not None or each.connector in idle]:
         return min(ended, key=lambda each: abs((stop.meter_wh or 0) - (each.register.last_wh or 0)))
-    if len(fitting) != 1:
-        return None
-    (session,) = fitting
-    others = [each for each in charger.connectors if each.number != session.connector]
-    rivals = any(each.session_id is None and each.state is not events.State.FREE for each in others)
-    proven = not others or (_meter_fits(stop, session, charger, now) and not rivals)
-    return session if proven else None
+    return fitting[0] if fitting and len(charger.connectors) == 1 else None
 
 
-def _meter_fits(
-    stop: events.Stopped, session: Session, charger: ChargerStatus, now: float
-) -> bool | None:
-    """Whether that session's meter can have come to the stop's value. None if either is unknown."""
+def _meter_fits(stop: events.Stopped, session: Session, charger: ChargerStatus, now: float) -> bool:
+    """Whether that session's meter can have come to the stop's value, as far as is known."""
     register = session.register
     if stop.meter_wh is None or register.last_wh is None:
-        return None
+        return True
     seconds = now - session.started
     if stop.charger_time and register.latest_time:
         seconds = min(seconds, abs(stop.charger_time - register.latest_time))

@@ -93,6 +93,12 @@ class StoredKeys:
     def is_outdated(self, charger: str, fingerprint: str) -> bool:
         return fingerprint in self._of(charger).get("outdated", ())
 
+    def was_signed_before_reset(self, charger: str, fingerprint: str) -> bool:
+        """Of one that Taper has signed. The old unit may have had more than are remembered."""
+        known = self._of(charger)
+        since = [*known.get("signed", ()), *known.get("shown", ())]
+        return bool(known.get("was_reset")) and fingerprint not in since
+
     def see_certificate(self, table: ChargerTable, fingerprint: str) -> None:
         """Once it has used a newly signed one, those before it are of no use to a thief."""
         known = self._of(table.id)
@@ -125,10 +131,8 @@ class StoredKeys:
     def forget(self, charger: str) -> None:
         """The unit has gone, and whoever has it now must not get in with its certificates."""
         known = self._stored.pop(charger, None) or {}
-        self._journal.put("key", charger, None)
-        void = [*known.get("outdated", ()), *known.get("shown", ()), *known.get("signed", ())]
-        if outdated := _last_certificates([*void, known.get("certificate")]):
-            self._put(charger, outdated=outdated)
+        void = [*known.get("outdated", ()), *known.get("shown", ()), known.get("certificate")]
+        self._put(charger, outdated=_last_certificates(void), was_reset=True)
 
     def _of(self, charger: str) -> dict[str, Any]:
         return self._stored.get(charger) or {}

@@ -41,7 +41,7 @@ async def change_password(
     request: Request, door: TheDoor, actor: TheActor, name: str, body: inputs.PasswordChange
 ) -> None:
     """It ends that user's log-ins. Their tokens stay."""
-    with request.app.state.access.guess(client_of(request), name):
+    with request.app.state.access.guess(client_of(request), actor.name):
         await door.perform(users.ChangePassword(actor, name, body))
 
 

@@ -185,7 +185,9 @@ async def adopted_with_no_id(world, charger, wh):
         await charger.call("MeterValues", reading)
 
 
-@pytest.mark.parametrize(("other", "meter_wh"), [("Faulted", 1150), ("Available", 101_000)])
+@pytest.mark.parametrize(
+    ("other", "meter_wh"), [("Faulted", 1150), ("Available", 1200), ("Available", 101_000)]
+)
 async def test_another_connectors_stop_does_not_end_it(start, other, meter_wh):
     world = await start(make_site(1, each={"connectors": 2}), simulated=False)
     async with raw_charger(f"{world.url}/CP-1") as charger:
@@ -193,7 +195,7 @@ async def test_another_connectors_stop_does_not_end_it(start, other, meter_wh):
         await adopted_with_no_id(world, charger, 1000)
         await charger.stop(4712, meter_wh, time=iso(world.clock.time))
         assert (await world.session(1))["stopped"] is None
-        await charger.report("Available", connector=2)
+        await charger.report("Finishing")
         await charger.stop(4711, 1160, time=iso(world.clock.time))
     assert (await world.session(1))["energy_kwh"] == 0.16
     assert len(await world.items("stray-stops")) == 1
@@ -240,3 +242,14 @@ async def test_a_heartbeat_before_it_hangs_up_does_not_clear_the_call(start):
         suspicion.see_life()
         suspicion.see_end()
     assert suspicion.forbids(kind)
+
+
+async def test_another_stop_with_an_id_that_was_ours_long_ago_is_kept(start):
+    world = await start(make_site(1), simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.stop(ours := await charger.start(0), 10)
+        await world.run(3600, step=600)
+        for meter_wh in 10, 50_000:
+            await charger.stop(ours, meter_wh)
+    (stray,) = await world.items("stray-stops")
+    assert "50000" in stray["payload"] and (await world.session(1))["energy_kwh"] == 0.01

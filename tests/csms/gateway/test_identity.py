@@ -213,10 +213,13 @@ async def test_a_reset_voids_every_certificate_that_the_old_unit_had(stage):
     first, second, of_the_new_unit = (stage.issued("CP-1") for _ in range(3))
     assert await stage.lets_in(certificate=first)
     async with stage.connect(certificate=second) as charger:
-        unused = await signed(charger, "CP-1")
+        unused, *_ = [await signed(charger, "CP-1") for _ in range(22)]
     await stage.api.delete("chargers/CP-1/security")
     for certificate in first, second, unused, of_the_new_unit:
         assert await stage.lets_in(certificate=certificate) == (certificate is of_the_new_unit)
+    async with stage.connect(certificate=of_the_new_unit) as charger:
+        renewed = await signed(charger, "CP-1")
+    assert await stage.lets_in(certificate=renewed) and await stage.lets_in(certificate=renewed)
 
 
 async def test_a_replaced_certificate_is_no_good_at_a_namesake(stage):
