@@ -64,6 +64,7 @@ class Node:
         self._refused_at: dict[tuple[str | None, str, str], float] = {}
         self._ended = 0  # connections, since memory was last swept
         self._reloading = asyncio.Lock()
+        self._claiming = asyncio.Lock()
 
     @property
     def busy(self) -> bool:
@@ -94,6 +95,10 @@ class Node:
             notice.cancel()
 
     async def claim(self) -> None:
+        async with self._claiming:  # two at once would each take the same site
+            await self._claim()
+
+    async def _claim(self) -> None:
         if (tokens := await self._ownership.claim()) is None:
             return
         lost = [name for name, site in self.sites.items() if tokens.get(name) != site.journal.token]

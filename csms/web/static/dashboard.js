@@ -1,4 +1,4 @@
-import { api, everything } from "./lib/api.js";
+import { api, everything, toLogIn } from "./lib/api.js";
 import { button, select } from "./lib/controls.js";
 import { isStale, redraw, refresh, start } from "./lib/live.js";
 import { about, note, pill } from "./lib/parts.js";
@@ -88,7 +88,7 @@ function reopen(known = null) {
 
 async function logOut() {
   await api("/logout", "POST");
-  location.assign("/login");
+  toLogIn();
 }
 
 function header() {

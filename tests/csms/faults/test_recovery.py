@@ -129,3 +129,12 @@ async def test_only_a_database_that_does_not_answer_is_an_outage(start, monkeypa
     await done
     await world.run(0)
     assert ("cannot be written" in await world.log()) == (slow == "one statement")
+
+
+async def test_two_claims_at_once_take_a_site_once(start, database):
+    world = await start(make_site(1), database, simulated=False)
+    node = world.server.node
+    await node._drop("depot")
+    await asyncio.gather(node.claim(), node.claim())
+    await node.sites["depot"].journal.committed()
+    assert (await world.log()).count("This server now controls the site") == 2

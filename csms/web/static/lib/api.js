@@ -15,6 +15,14 @@ export const slowly = (path) => request(path, "GET", undefined, "application/jso
 
 export const upload = (path, file) => request(path, "POST", file, "application/octet-stream");
 
+let leaving = false;
+
+// Once, since a second navigation would cut off the first.
+export function toLogIn() {
+  if (!leaving) location.assign("/login");
+  leaving = true;
+}
+
 async function request(path, method, body, type, milliseconds) {
   const response = await fetch(path, {
     method,
@@ -26,7 +34,7 @@ async function request(path, method, body, type, milliseconds) {
     throw Object.assign(new Error(text), { unanswered: true });
   });
   if (response.ok) return response.status === 204 ? null : response.json();
-  if (response.status === 401 && location.pathname === "/") location.assign("/login");
+  if (response.status === 401 && location.pathname === "/") toLogIn();
   const detail = (await response.json().catch(() => null))?.detail;
   const text = detail ? inPlainWords(String(detail)) : "The server could not do that just now.";
   throw Object.assign(new Error(text), { status: response.status });

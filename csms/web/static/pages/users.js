@@ -1,5 +1,5 @@
 // The admin's list of users, and each user's own password and tokens.
-import { api, everything } from "../lib/api.js";
+import { api, everything, toLogIn } from "../lib/api.js";
 import { button, field, form, input, select, submit } from "../lib/controls.js";
 import { stamp } from "../lib/format.js";
 import { about, card, code, list, note } from "../lib/parts.js";
@@ -159,7 +159,7 @@ export const account = {
     if (!about.user) return note("You have logged in with a shared token, which has no account.");
     async function save(values) {
       await api(`${pathOf(about.user)}/password`, "PUT", values);
-      location.assign("/login");
+      toLogIn();
     }
     const present = input("present", {
       type: "password",
