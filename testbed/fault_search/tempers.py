@@ -138,6 +138,9 @@ class Temperamental(Backend):
         now, message = self._loop.time(), plain(action, payload)
         self._stops_owed.pop((name, message), None)
         if action == "StopTransaction":
+            _, start = self._begun.get(payload["transactionId"], (None, ""))
+            if '"1970-' in start:  # the next may be the same, and come here before it is answered
+                self._starts_heard.pop((url, name, start), None)
             return
         first_at = self._starts_heard.get((url, name, message))
         self._starts_heard[url, name, message] = now
