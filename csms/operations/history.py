@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Engine, func, select
 from csms.config.errors import InputError
 from csms.control.records.session import Session
 from csms.operations.views import View
-from csms.operations.views.months import PLACES, currency_of
+from csms.operations.views.months import Sum, currency_of
 from csms.runtime.site.site import Site
 from csms.store import search, tables
 
@@ -64,13 +64,9 @@ class SessionFilter:
 
 
 @dataclass
-class Total:
-    """Each session is rounded as it is shown, so that the total is the sum of the rows."""
+class Total(Sum):
+    """Of a search or an export, whose sessions may be priced in several currencies."""
 
-    sessions: int = 0
-    unpriced: int = 0
-    energy_kwh: float = 0.0
-    cost: float = 0.0
     currencies: set[str | None] = field(default_factory=set)
 
     @staticmethod
@@ -87,19 +83,10 @@ class Total:
 
     def add(self, kwh: float, cost: float | None, currency: str | None) -> None:
         self.currencies.add(currency)
-        self.sessions += 1
-        self.unpriced += cost is None
-        self.energy_kwh += round(kwh, PLACES)
-        self.cost += round(cost or 0.0, PLACES)
+        self.count(kwh, cost)
 
     def view(self, site: Site) -> View:
-        return {
-            "sessions": self.sessions,
-            "energy_kwh": round(self.energy_kwh, PLACES),
-            "cost": round(self.cost, PLACES) if self.unpriced < self.sessions else None,
-            "unpriced": self.unpriced,
-            "currency": currency_of(site, self.currencies),
-        }
+        return self.figures() | {"currency": currency_of(site, self.currencies)}
 
 
 def _moment(name: str, text: str, zone: tzinfo, days_later: int) -> float:

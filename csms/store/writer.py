@@ -213,8 +213,7 @@ def _write_rows(connection: Connection, parts: list[_Part]) -> None:
 
 
 def _replace(connection: Connection, table: Table, column: str, rows: list[Row]) -> None:
-    if rows:
-        _execute(connection, _replacing(connection.dialect.name, table, column), rows)
+    _execute(connection, _replacing(connection.dialect.name, table, column), rows)
 
 
 def _execute(connection: Connection, statement: Executable, rows: list[Row]) -> None:

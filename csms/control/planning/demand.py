@@ -54,7 +54,7 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
     for connector in installation.connectors:
         account = connector.account
         connector.standby = None
-        session = view.transactions.on(connector) or view.transactions.interrupted.get(connector)
+        session = view.transactions.of_car_at(connector)
         reserved_a = new_car_a and connector.charger.default_a(new_car_a)
         if connector.pinned(now.elapsed):
             reserved_a = account.next_car_a

@@ -119,8 +119,7 @@ class Planner:
             self._agenda.wake(self._asked_at + REPLAN_SECONDS, now.elapsed)
 
     def _ask(self, capacity_a: list[float], now: Instant) -> None:
-        transactions = self._view.transactions
-        sessions = [*transactions.active.values(), *transactions.interrupted.values()]
+        sessions = self._view.transactions.of_present_cars()
         self._view.forecasts.refresh(sessions, now.calendar)
         self._asked_at = now.elapsed
         self._planned_for_a = capacity_a

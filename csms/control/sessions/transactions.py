@@ -306,6 +306,13 @@ class Transactions:
             )
             self._agenda.replan()
 
+    def of_present_cars(self) -> list[ActiveSession]:
+        """The running sessions, then those whose cars wait to be started again."""
+        return [*self.active.values(), *self.interrupted.values()]
+
+    def of_car_at(self, connector: Connector) -> ActiveSession | None:
+        return self.on(connector) or self.interrupted.get(connector)
+
     def of_present_car(self, number: int) -> ActiveSession | None:
         """That session, if it is running or its car waits to be started again."""
         waiting = (each for each in self.interrupted.values() if each.id == number)

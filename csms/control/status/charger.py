@@ -62,8 +62,7 @@ class ConnectorStatus:
     @property
     def present_car(self) -> SessionStatus | None:
         """Its session, also if a pause has ended the transaction and the car waits for the next."""
-        transactions = self._parts.transactions
-        session = transactions.on(self._connector) or transactions.interrupted.get(self._connector)
+        session = self._parts.transactions.of_car_at(self._connector)
         return SessionStatus(self._parts, session, self._now) if session else None
 
     @property

@@ -36,10 +36,7 @@ class Diary:
         self._noted: dict[int, _Noted] = {}
 
     def look(self, now: Instant) -> list[Note]:
-        transactions = self._parts.transactions
-        sessions = transactions.active | {
-            each.id: each for each in transactions.interrupted.values()
-        }
+        sessions = {each.id: each for each in self._parts.transactions.of_present_cars()}
         waited = (number for number, noted in self._noted.items() if noted.waits)
         notes = [Note(number, "pause", None) for number in waited if number not in sessions]
         self._noted = {number: noted for number, noted in self._noted.items() if number in sessions}

@@ -106,18 +106,15 @@ class SiteStatus:
         return SessionStatus(self._parts, session, self._now) if session else None
 
     @property
-    def waiting_cars(self) -> list[SessionStatus]:
-        """A pause or a reboot has ended their transactions, and Taper will begin the next."""
-        sessions = self._parts.transactions.interrupted.values()
+    def present_cars(self) -> list[SessionStatus]:
+        """Also those whose transactions a pause or a reboot has ended: Taper begins the next."""
+        sessions = self._parts.transactions.of_present_cars()
         return [SessionStatus(self._parts, each, self._now) for each in sessions]
 
     def present_car(self, number: int) -> SessionStatus | None:
         """If that session is running, or its car is waiting."""
         session = self._parts.transactions.of_present_car(number)
         return SessionStatus(self._parts, session, self._now) if session else None
-
-    def takes_input(self, session: int) -> bool:
-        return self._parts.transactions.of_present_car(session) is not None
 
     @property
     def meters(self) -> dict[str | None, MeterStatus]:

@@ -139,7 +139,7 @@ class ChangeSession(Change[None]):
     async def run_at(self, place: Place) -> None:
         site = place.site
         await _find(site, self.session)
-        if not site.status().takes_input(self.session):
+        if site.status().present_car(self.session) is None:
             raise ConflictError("this session has ended")
         site.tell(self.change.event(self.session, site.clock.now()))
         place.record(self.change.in_words(self.session))

@@ -81,9 +81,7 @@ class ReadLiveView(Read[bytes]):
             and time.monotonic() < last.made_at + SHARED_SECONDS
         ):
             return last.json
-        status = site.status()
-        cars = status.sessions + status.waiting_cars
-        sessions = [session_view(site, each.record) for each in cars]
+        sessions = [session_view(site, each.record) for each in site.status().present_cars]
         json = orjson.dumps(site_view(site) | {"sessions": sessions})
         _live_views[site] = _LiveView(time.monotonic(), site.revision, json)
         return json

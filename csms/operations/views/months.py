@@ -22,23 +22,41 @@ FULL_SHARE = 0.99  # of the energy that its driver asked for, with which a car h
 
 
 @dataclass(slots=True)
-class _Sum:
-    tags: set[str] = field(default_factory=set)
-    ids: list[int] = field(default_factory=list)
+class Sum:
+    """Each session is rounded as it is shown, so that the total is the sum of the rows."""
+
     sessions: int = 0
-    estimated: int = 0
     unpriced: int = 0
     energy_kwh: float = 0.0
     cost: float = 0.0
 
-    def view(self) -> View:
+    def count(self, kwh: float, cost: float | None) -> None:
+        self.sessions += 1
+        self.energy_kwh += round(kwh, PLACES)
+        if cost is None:
+            self.unpriced += 1
+        else:
+            self.cost += round(cost, PLACES)
+
+    def figures(self) -> View:
         return {
             "sessions": self.sessions,
             "energy_kwh": round(self.energy_kwh, PLACES),
             "cost": round(self.cost, PLACES) if self.unpriced < self.sessions else None,
-            "estimated": self.estimated,
             "unpriced": self.unpriced,
         }
+
+
+@dataclass(slots=True)
+class _Line(Sum):
+    """Of a statement."""
+
+    tags: set[str] = field(default_factory=set)
+    ids: list[int] = field(default_factory=list)
+    estimated: int = 0
+
+    def view(self) -> View:
+        return self.figures() | {"estimated": self.estimated}
 
 
 def bounds(site: Site, month: str | None) -> tuple[str, float, float]:
@@ -67,26 +85,27 @@ def statement(site: Site, month: str | None) -> View:
         column.state["register", "counted_wh"].as_float(), column.state["currency"].as_string(),
     )  # fmt: skip
     drivers = site.tags.drivers()
-    sums: dict[tuple[bool, str], _Sum] = defaultdict(_Sum)
-    of_tag: dict[tuple[str, str | None], _Sum] = {}
+    sums: dict[tuple[bool, str], _Line] = defaultdict(_Line)
+    of_tag: dict[tuple[str, str | None], _Line] = {}
     nameable = 0
     for number, tag, kwh, cost, estimated, driver, counted_wh, _ in rows:
         if (own := of_tag.get((tag, driver))) is None:
             own = sums[not driver, driver or tag.upper()]
             of_tag[tag, driver] = own
             own.tags.add(tag.upper())
-        own.sessions += 1
+        own.count(kwh, cost)
         own.ids.append(number)
         nameable += not driver and tag.upper() in drivers
-        own.energy_kwh += round(kwh, PLACES)
         if estimated or abs(counted_wh - 1000 * kwh) > 1:  # or worked out from the power
             own.estimated += 1
-        if cost is None:
-            own.unpriced += 1
-        else:
-            own.cost += round(cost, PLACES)
-    names = "sessions", "estimated", "unpriced", "energy_kwh", "cost"
-    total = _Sum(set(), [], *(sum(getattr(each, name) for each in sums.values()) for name in names))
+    lines = sums.values()
+    total = _Line(
+        sessions=sum(each.sessions for each in lines),
+        unpriced=sum(each.unpriced for each in lines),
+        estimated=sum(each.estimated for each in lines),
+        energy_kwh=sum(each.energy_kwh for each in lines),
+        cost=sum(each.cost for each in lines),
+    )
     items = [
         {"driver": name, "tags": sorted(each.tags), "session_ids": sorted(each.ids), **each.view()}
         for (_, name), each in sorted(

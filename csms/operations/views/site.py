@@ -23,7 +23,7 @@ def site_view(site: Site) -> View:
     chargers = status.chargers
     meters = status.meters
     silent = [name for name, meter in meters.items() if meter.silent]
-    prospects = [each.prospect for each in sessions + status.waiting_cars]
+    prospects = [each.prospect for each in status.present_cars]
     powers = [each.power for each in sessions]
     doubt = status.doubt
     grid = status.grid_limit
@@ -67,7 +67,7 @@ def planned_steps(site: Site, seconds: float) -> list[View]:
     now = status.now.calendar
     step = site.config.site.slot_minutes * 60
     edges = status.plan_edges
-    plans = {str(each.record.id): each.planned_kw for each in status.sessions + status.waiting_cars}
+    plans = {str(each.record.id): each.planned_kw for each in status.present_cars}
     steps = []
     for start in np.arange(site.config.site.slot_start(now), now + seconds, step).tolist():
         time = max(start, now)

@@ -324,7 +324,7 @@ class Link:
             if send.boot:
                 self._see_registration(self._booting, reply)
             elif message:
-                if self._is_current:
+                if reply and self._is_current:
                     self.verdicts.hear(payload, reply)
                 self.verdicts.take(message, reply, news=self._finish(message))
         self.step()

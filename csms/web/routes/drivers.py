@@ -45,7 +45,7 @@ async def read_link(
     connector: Id,
 ) -> Response:
     token = await door.perform(drivers.GetLink(actor, site, charger, connector))
-    return as_json({"url": _url(request, site, token), "warning": _warning(request)})
+    return _link(request, site, token)
 
 
 @router.post(LINK)
@@ -59,7 +59,7 @@ async def renew_link(
 ) -> Response:
     """The old link, and the code that was printed from it, stop working."""
     token = await door.perform(drivers.GetLink(actor, site, charger, connector, renew=True))
-    return as_json({"url": _url(request, site, token), "warning": _warning(request)})
+    return _link(request, site, token)
 
 
 @router.get("/api/sites/{site}/qr")
@@ -101,6 +101,10 @@ async def change_own_session(
     wish = inputs.DriverWish(**body.model_dump(exclude={"session"}))
     await door.perform(drivers.ChangeOwnSession(actor, site, token, body.session, wish))
     return await read_own_session(door, actor, site, token)
+
+
+def _link(request: Request, site: str, token: str) -> Response:
+    return as_json({"url": _url(request, site, token), "warning": _warning(request)})
 
 
 def _url(request: Request, site: str, token: str) -> str:
