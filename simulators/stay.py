@@ -8,7 +8,7 @@ from typing import Literal
 from csms.config.hookup import Hookup
 from csms.config.site import ChargerTable, SiteFile
 from csms.control.events import DriverInput
-from csms.control.records.traits import UNUSED_A, Traits
+from csms.control.records.traits import as_rated
 from csms.control.records.visit import Visit
 from optimizer import Battery
 from optimizer.taper import DC_PEAK_KW_PER_KWH
@@ -71,20 +71,8 @@ class Stay:
             filled=True,
             stated_departure=told.departure,
             stated_kwh=told.target_kwh,
-            traits=self._traits(hookup),
+            traits=as_rated(self.max_kw, self.phases, hookup),  # its habits are yet to be found
             charger=self.charger,
-        )
-
-    def _traits(self, hookup: Hookup) -> Traits:
-        """Its habits are left to be found out."""
-        car = self.car(hookup.phases, hookup.dc)
-        if hookup.dc:
-            return Traits(dc_peak_kw=self.max_kw or 0.0)
-        own_a = car.max_kw / hookup.kw_per_a(car.phases)
-        return Traits(
-            phases=car.phases if hookup.phases == 3 else 0,
-            highest_a=min(own_a, hookup.max_a),
-            limits_itself=own_a < hookup.max_a - UNUSED_A,
         )
 
 

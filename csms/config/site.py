@@ -312,6 +312,7 @@ class AlertsTable(Table):
         default=[], max_length=20
     )
     offline_minutes: float = Field(default=10, ge=0, le=10_080)
+    vehicles: bool = True
 
 
 class TariffPeriod(Window):

@@ -39,7 +39,7 @@ def _zone(name: str) -> str:
     return name
 
 
-def _minute_of_day(value: object) -> int:
+def minute_of_day(value: object) -> int:
     text = value.strftime("%H:%M") if isinstance(value, time) else str(value)
     found = re.fullmatch(r"(\d\d?):([0-5]\d)", text)
     if not found or (minute := int(found[1]) * 60 + int(found[2])) > 1440:
@@ -68,7 +68,7 @@ Zone = Annotated[str, AfterValidator(_zone)]
 Days = Annotated[list[str], Field(min_length=1), AfterValidator(_days)]
 Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 Priority = Annotated[float, Field(ge=0.1, le=100)]
-Minute = Annotated[int, BeforeValidator(_minute_of_day)]
+Minute = Annotated[int, BeforeValidator(minute_of_day)]
 KeyPath = Annotated[list[str | int], Field(min_length=1, max_length=20)]
 Topic = Annotated[str, Field(pattern=r"^[^#+\x00-\x1f]+$")]
 

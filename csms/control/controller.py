@@ -1,7 +1,7 @@
 """The one controller: the server, the replay and the property tests all drive this class."""
 
 import math
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -102,6 +102,11 @@ class Controller:
     def recall(self, visit: Visit) -> None:
         """Learn from one that it has not seen for itself."""
         self._parts.forecasts.history.add(visit)
+
+    def start_from(self, visits: Sequence[Visit]) -> None:
+        """Another system's, in the order of their arrival. They replace any given before."""
+        self._parts.forecasts.start_from(visits)
+        self._parts.agenda.replan()
 
     def restore(self, saved: SavedState, now: Instant) -> None:
         """Before any event."""

@@ -7,6 +7,7 @@ from enum import Enum, StrEnum, auto
 
 from csms.control.caps import Cap, Criteria
 from csms.control.commands import Command
+from csms.control.duties import Duty
 from csms.control.safety.evidence import GridLimit as GridLimit
 from csms.control.safety.evidence import MeterKind as MeterKind
 from csms.control.safety.evidence import MeterRead as MeterRead
@@ -277,6 +278,13 @@ class DriversNamed:
 
 
 @dataclass(frozen=True, slots=True)
+class DutiesGiven:
+    """Those that have changed. None is for a tag that has none any more."""
+
+    duties: Mapping[str, Duty | None]  # by tag, in upper case
+
+
+@dataclass(frozen=True, slots=True)
 class PricesGiven:
     """Day-ahead prices, for each kWh."""
 
@@ -343,4 +351,5 @@ Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered | Judged
     | TrialSet | DriverInput | MeterRead | MeterTried | BuildingRecalled | SolverPreparing
     | Solved | SlotDecided | StoreChanged | ClockStepped | Named | CommandRefused | DriversNamed
+    | DutiesGiven
 )  # fmt: skip

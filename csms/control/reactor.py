@@ -87,6 +87,9 @@ class Reactor:
                 parts.transactions.name_drivers(event, now)
             case events.DriverInput():
                 parts.transactions.take_input(event, now)
+            case events.DutiesGiven():
+                parts.forecasts.roster.take(event.duties)
+                self._agenda.replan()
             case events.MeterRead():
                 self._take_meter(event, now)
             case events.BuildingRecalled():

@@ -71,3 +71,9 @@ def month_of(time: float, zone: tzinfo) -> str:
 
 def iso(time: float, zone: tzinfo = UTC) -> str:
     return datetime.fromtimestamp(time, zone).isoformat(timespec="seconds")
+
+
+def clock_words(time: float, now: float, zone: tzinfo) -> str:
+    """With the weekday, where the time of day alone could be misread."""
+    form = "%H:%M" if abs(time - now) < 20 * 3600 else "%a %H:%M"
+    return datetime.fromtimestamp(time, zone).strftime(form)

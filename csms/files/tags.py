@@ -80,7 +80,7 @@ def read_tags(
                     f"{cell[:40]!r} seems to be a heading; give the list a column Blocked"
                 )
             values = _values(cells, titles, times, chargers)
-            if tags.setdefault(tag := _tag(cell), values) != values:
+            if tags.setdefault(tag := read_tag(cell), values) != values:
                 raise ValueError(f"the tag {tag!r} is listed twice, with other values")
         except ValueError as error:
             faults.append(f"row {line}: {error}")
@@ -140,7 +140,7 @@ def _bars(field: str, word: str, shown: str) -> bool:
     return (word in words.YES) == (field == "blocked")
 
 
-def _tag(cell: str) -> str:
+def read_tag(cell: str) -> str:
     if re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", cell):
         raise ValueError(f"a spreadsheet has rounded the tag to {cell}; format that column as text")
     if len(cell) > 64 or not cell.isprintable() or not re.search(r"\w", cell):

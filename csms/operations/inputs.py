@@ -1,5 +1,7 @@
 """What people and programs send to a site, over HTTP or MQTT alike."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated, Any
 
@@ -16,7 +18,7 @@ from pydantic import (
 from csms.config.errors import InputError
 from csms.config.site import Limit as LimitTable
 from csms.config.site import SiteTable
-from csms.config.values import Amount, Price, Priority, few_keys
+from csms.config.values import DAYS, Amount, Days, Price, Priority, few_keys, minute_of_day
 from csms.control import events
 from csms.control.series import from_intervals, until_next
 from csms.control.timekeeping import DAY
@@ -26,6 +28,7 @@ from csms.operations.actors import Role
 MAX_INTERVALS = 3000  # a month of quarter hours
 TEXT = r"^[^\x00-\x1f]+$"
 MOST_ERRORS_SHOWN = 5
+MOST_USUAL = 28  # departures of one tag: four shifts on each day
 SHORTEST_PASSWORD = 8
 
 
@@ -166,8 +169,45 @@ class MeterReading(Body):
         return amps
 
 
+def _time_of_day(text: str) -> str:
+    minute = minute_of_day(re.sub(r"(?<=:\d\d):00$", "", text))
+    if minute == 24 * 60:
+        raise ValueError('write midnight as "00:00", on the day that begins')
+    return f"{minute // 60:02}:{minute % 60:02}"
+
+
+TimeOfDay = Annotated[str, Field(max_length=8, examples=["06:00"]), AfterValidator(_time_of_day)]
+
+
+class UsualDeparture(Body):
+    """Times are on the site's clock."""
+
+    days: Annotated[Days, Field(max_length=7)] | None = Field(
+        None, description="Of the departure; all of them if left out"
+    )
+    departure: TimeOfDay
+    target_kwh: float | None = Field(None, gt=0, le=1000)
+    arrival: TimeOfDay | None = Field(None, description="By when it is plugged in before that")
+
+
+def _each_once(departures: list[UsualDeparture]) -> list[UsualDeparture]:
+    times = Counter((day, each.departure) for each in departures for day in {*(each.days or DAYS)})
+    if twice := [time for time, count in times.items() if count > 1]:
+        raise ValueError(f"{' '.join(min(twice))} is given twice")
+    return departures
+
+
+UsualDepartures = Annotated[
+    list[UsualDeparture], Field(max_length=MOST_USUAL), AfterValidator(_each_once)
+]
+
+
+def stored_usual(departures: list[UsualDeparture] | None) -> list[dict[str, Any]] | None:
+    return [each.model_dump(exclude_none=True) for each in departures or ()] or None
+
+
 class TagChange(Body):
-    """Null removes any of the last four."""
+    """Null removes `driver`, `expires`, `parent`, `chargers` or `usual`."""
 
     blocked: bool = False
     priority: Priority = 1.0
@@ -182,6 +222,8 @@ class TagChange(Body):
     chargers: list[str] | None = Field(
         None, min_length=1, max_length=2000, description="Only on these"
     )
+    usual: UsualDepartures | None = Field(None, description="Its standing departures")
+    must_come: bool = Field(True, description="Whether it is missed if it is not plugged in")
 
 
 def _long_enough(password: SecretStr) -> SecretStr:

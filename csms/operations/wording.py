@@ -26,7 +26,11 @@ def site_changes(old: SiteFile, new: SiteFile) -> str:
 
 def _value(value: object) -> str:
     if isinstance(value, list):
-        return f"[{some(list(map(str, value)))}]"
+        return (
+            f"[{some([_value(each) if isinstance(each, dict) else str(each) for each in value])}]"
+        )
+    if isinstance(value, dict):
+        return f"({values(value)})"
     if isinstance(value, float):
         return f"{value:g}"
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)

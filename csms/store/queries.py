@@ -146,3 +146,14 @@ def story(
         return connection.execute(readings).all(), connection.execute(
             noted.order_by(notes.c.id)
         ).all()
+
+
+def starts_between(engine: Engine, site: str, start: float, end: float) -> list[tuple[str, float]]:
+    """Each session's tag with its start, by the server's clock and by its charger's."""
+    column = tables.sessions.c
+    query = select(column.id_tag, column.started, column.charger_started).where(
+        column.site == site, column.started.between(start, end)
+    )
+    with engine.begin() as connection:
+        rows = connection.execute(query).all()
+    return [(tag, time) for tag, *times in rows for time in times if time]

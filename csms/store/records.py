@@ -26,7 +26,7 @@ STATE = (
     "filled", "costed_kwh", "stated_at", "priority", "known_soc", "known_soc_at_kwh",
     "capacity_kwh", "continued", "arrived", "earlier_kwh", "dc", "driver", "forwarded",
     "cost_at_once", "first_promise", "reached_at", "adopted", "foreign_id", "meter_stop_wh",
-    "currency",
+    "currency", "departure_source", "target_source", "soc_stated",
 )  # fmt: skip
 REGISTER = (
     "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "powered_readings",

@@ -18,6 +18,7 @@ from csms.web.guard import Guard
 from csms.web.routes import (
     chargers,
     commands,
+    departures,
     drivers,
     monitoring,
     months,
@@ -35,6 +36,7 @@ ROUTERS = [
         chargers,
         commands,
         tags,
+        departures,
         months,
         drivers,
         users,

@@ -1,23 +1,25 @@
 """Every request passes through here. A route is closed unless its path is listed as open."""
 
 import hashlib
+import re
 
 from fastapi import HTTPException, Request
 from fastapi.responses import JSONResponse, RedirectResponse, Response
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from csms.files.table import MAX_MB
 from csms.operations.actors import ANYBODY, Right
 from csms.operations.errors import UnavailableError
 from csms.web.access import COOKIE, Access
 
 OPEN_PATHS = "/healthz", "/login"
 OPEN_FOLDERS = "/static/", "/d/"
-MAX_BODY_BYTES = 2**20
-TOO_LARGE = "the body is larger than the limit of 1 MiB"
+MAX_BODY_MB = 1
 MAX_BODY_VALUES = 100_000  # of JSON, counted as commas and opening brackets
 TOO_MANY = f"the body has more than the limit of {MAX_BODY_VALUES:,} values"
-UPLOADS = ("/tags",)  # files, which have limits of their own
+UPLOAD = re.compile(r"/api/sites/[^/]+/(tags|timetable|history)")  # a file, and not JSON
+UPLOAD_MB = {"tags": MAX_BODY_MB, "timetable": 8, "history": MAX_MB}
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; "
     "style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; base-uri 'none'; form-action 'self'",
@@ -42,16 +44,16 @@ class Guard:
         size = 0
         values = 0
         headers = Headers(scope=scope)
-        is_json = "json" in headers.get("content-type", "json").lower() and not scope[
-            "path"
-        ].endswith(UPLOADS)
+        upload = UPLOAD.fullmatch(scope["path"])
+        most_mb = UPLOAD_MB[upload[1]] if upload else MAX_BODY_MB
+        is_json = "json" in headers.get("content-type", "json").lower() and not upload
 
         async def limited() -> Message:
             nonlocal size, values
             message = await receive()
             size += len(body := message.get("body", b""))
-            if size > MAX_BODY_BYTES:
-                raise HTTPException(413, TOO_LARGE)
+            if size > most_mb * 2**20:
+                raise HTTPException(413, f"the body is larger than the limit of {most_mb} MiB")
             values += sum(map(body.count, b",[{")) if is_json else 0
             if values > MAX_BODY_VALUES:
                 raise HTTPException(413, TOO_MANY)

@@ -12,10 +12,11 @@ from csms.config.load import load_site, parse_site
 from csms.config.site import SiteFile
 from csms.control.series import Series
 from csms.control.timekeeping import iso
+from csms.files.columns import taken_for
+from csms.files.sessions import Skipped
 from simulators.cli.output import warn
-from simulators.files.columns import taken_for
 from simulators.files.series import read_base_load, read_prices
-from simulators.files.sessions import Dialect, Skipped, read_sessions
+from simulators.files.sessions import Dialect, read_sessions
 from simulators.stay import Stay, park
 from simulators.study import Study
 

@@ -1,7 +1,7 @@
 """What is expected of each car that is here, given that it still is and still wants energy."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from csms.config.site import SiteTable
 from csms.control.forecast import outlook
 from csms.control.forecast.history import History
 from csms.control.forecast.outlook import Outlook
+from csms.control.forecast.roster import Roster
 from csms.control.records.session import Session
 from csms.control.records.visit import Visit
 from csms.control.sessions.active import ActiveSession
@@ -55,12 +56,20 @@ class Forecasts:
 
     def __init__(self, site: SiteTable) -> None:
         self.history = History(site)
+        self.roster = Roster(site, self.history)
         self._site = site
         self._made: dict[int, Forecast] = {}  # by session id
 
     def configure(self, site: SiteTable) -> None:
         self._site = site
         self.history.zone = site.zone
+        self.roster.configure(site)
+
+    def start_from(self, visits: Sequence[Visit]) -> None:
+        self.history.start_from(visits)
+        self.roster.configure(self._site)
+        for made in self._made.values():
+            made.revision = -1
 
     def of(self, session: ActiveSession) -> Forecast | None:
         return self._made.get(session.id)
@@ -79,6 +88,8 @@ class Forecasts:
 
     def learn(self, ended: Session) -> None:
         self._made.pop(ended.id, None)
+        if ended.authorized and not ended.continued:
+            self.roster.see_departure(ended)
         if ended.authorized and not (ended.estimated or ended.continued or ended.adopted):
             self.history.add(Visit.of(ended))
 

@@ -1,19 +1,22 @@
 """Past visits: the site's latest, and each driver's own."""
 
 import math
+import zlib
 from collections import deque
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from csms.config.site import SiteTable
-from csms.control.records.traits import Traits, recall
+from csms.control.records.traits import RECENT_VISITS, Traits, recall
 from csms.control.records.visit import OWN_VISITS, SITE_VISITS, Visit
 from csms.control.timekeeping import DAY
 
 MOST_DRIVERS = 10_000  # that are remembered, which bounds memory
 SATURDAY = 5
+WEEK = 7 * DAY
 FALSE_START_KWH = 0.1  # a visit with less says nothing of the driver
 USUAL_GAP_SECONDS = 2 * DAY  # since the last visit, for a driver who has had none
 # How close to the truth a statement was, as a share of it.
@@ -32,7 +35,7 @@ class Features(NamedTuple):
     wanted_kwh: float
     said_stay: float
     said_kwh: float
-    tagged: float
+    tag: float  # its `tag_number`
     charger: float  # its number in `History.chargers`
     phases: float  # of its car; 0 if not known
     limit_a: float  # the car's own; infinite if it showed none
@@ -47,6 +50,11 @@ def if_unfilled(kwh: float) -> float:
     return 1.15 * kwh + 1.0
 
 
+def tag_number(tag: str) -> int:
+    """0 for no tag."""
+    return zlib.crc32(tag.upper().encode(errors="replace")) + 1 if tag else 0
+
+
 class History:
     """The visits that are remembered: the site's latest, and each driver's own."""
 
@@ -58,6 +66,18 @@ class History:
         self._newer: list[Features] = []  # joined to the others when they are next read
         self._own: dict[str, deque[Features]] = {}  # the driver who was here longest ago is first
         self._cars: dict[str, deque[Traits]] = {}  # for the same tags
+        # Another system's, which count as older than all of those.
+        self._imported: dict[str, list[Visit]] = {}
+        self._imported_latest: Visits = np.zeros(0, COLUMNS)
+
+    def start_from(self, visits: Sequence[Visit]) -> None:
+        """They are in the order of their arrival, and replace any that were given before."""
+        visits = [visit for visit in visits if visit.kwh >= FALSE_START_KWH]
+        self._imported = {}
+        for visit in visits:
+            if visit.tag:
+                self._imported.setdefault(visit.tag.upper(), []).append(visit)
+        self._imported_latest = self._in_turn(visits[-SITE_VISITS:])
 
     def add(self, visit: Visit) -> None:
         if visit.kwh < FALSE_START_KWH and not (visit.traits and visit.traits.sleeps):
@@ -77,30 +97,69 @@ class History:
                 self._cars.pop(forgotten, None)
 
     def car_of(self, tag: str) -> Traits:
-        return recall(list(self._cars.get(tag.upper(), ())))
+        imported = self._imported.get(tag := tag.upper(), ())[-RECENT_VISITS:]
+        return recall(
+            [*(each.traits for each in imported if each.traits), *self._cars.get(tag, ())]
+        )
 
     def busy_share(self, now: float) -> float:
         """The share of the last week's days on which cars came, today too. 0 on the first day."""
-        days_ago = np.union1d(np.round((now - self.of_site()["arrival"]) / DAY), [0])
+        days_ago = np.union1d(np.round((now - self.up_to(now)["arrival"]) / DAY), [0])
         return float((days_ago < 7).sum() / min(days_ago[-1] + 1, 7)) if days_ago[-1] else 0.0
 
     def is_weekend(self, time: float) -> bool:
         return datetime.fromtimestamp(time, self.zone).weekday() >= SATURDAY
 
     def of_driver(self, tag: str) -> Visits:
-        return np.array(list(self._own.get(tag.upper(), ())), COLUMNS)
+        own = np.array(list(self._own.get(tag.upper(), ())), COLUMNS)
+        if len(own) < OWN_VISITS and (imported := self._imported.get(tag.upper())):
+            return np.append(self._in_turn(imported[len(own) - OWN_VISITS :]), own)
+        return own
 
     def of_site(self) -> Visits:
+        own = self.seen_here()
+        if len(own) < SITE_VISITS and len(self._imported_latest):
+            return np.append(self._imported_latest, own)[-SITE_VISITS:]
+        return own
+
+    def seen_here(self) -> Visits:
+        """The site's latest, without those that were imported."""
         if self._newer:
             self._latest = np.append(self._latest, np.array(self._newer, COLUMNS))[-SITE_VISITS:]
             self._newer = []
         return self._latest
 
+    def up_to(self, now: float) -> Visits:
+        """The site's latest, to foresee arrivals from. An export may be months old, so its visits
+        are moved on by whole weeks until they join Taper's own."""
+        own = self.seen_here()
+        if len(own) >= SITE_VISITS or not len(self._imported_latest):
+            return own
+        imported = self._imported_latest.copy()
+        joint = own["arrival"].min(initial=now)
+        imported["arrival"] += max((joint - imported["arrival"][-1]) // WEEK, 0) * WEEK
+        again = imported.copy()
+        again["arrival"] += WEEK
+        in_the_gap = (imported["arrival"][-1] < again["arrival"]) & (again["arrival"] < joint)
+        return np.concatenate([imported, again[in_the_gap], own])
+
     def features(self, visit: Visit) -> Features:
+        own = self._own.get(tag := visit.tag.upper()) or self._imported.get(tag)
+        return self._features(visit, own[-1].arrival if own else None)
+
+    def _in_turn(self, visits: Sequence[Visit]) -> Visits:
+        last_arrivals: dict[str, float] = {}
+        rows = []
+        for visit in visits:
+            rows.append(self._features(visit, last_arrivals.get(visit.tag)))
+            if visit.tag:
+                last_arrivals[visit.tag] = visit.arrival
+        return np.array(rows, COLUMNS)
+
+    def _features(self, visit: Visit, last_arrival: float | None) -> Features:
         local = datetime.fromtimestamp(visit.arrival, self.zone)
         said_stay = (visit.stated_departure or 0.0) - visit.arrival
-        own = self._own.get(visit.tag.upper())
-        gap = visit.arrival - own[-1].arrival if own else USUAL_GAP_SECONDS
+        gap = USUAL_GAP_SECONDS if last_arrival is None else visit.arrival - last_arrival
         wanted_kwh = visit.kwh
         if not visit.filled:
             wanted_kwh = if_unfilled(visit.kwh)
@@ -116,7 +175,7 @@ class History:
             wanted_kwh=wanted_kwh,
             said_stay=said_stay if said_stay >= 60 else math.nan,
             said_kwh=math.nan if visit.stated_kwh is None else max(visit.stated_kwh, 0.001),
-            tagged=bool(visit.tag),
+            tag=tag_number(visit.tag),
             charger=self.chargers.setdefault(visit.charger, len(self.chargers)),
             phases=car.phases,
             limit_a=car.highest_a if car.limits_itself else math.inf,

@@ -6,6 +6,7 @@ driver's own visits count in full; all the site's together count as less than on
 
 import math
 from dataclasses import dataclass
+from datetime import datetime
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ SITE_ENOUGH = 20  # of anybody's, from which the site file's defaults give way
 CLOCK_SHARE = 0.9  # how far a later arrival shortens a working day's stay instead of moving it
 SURE_SECONDS = 900  # departures that lie within this are as good as known
 HURRY_SECONDS = 2 * 3600  # a stated stay up to this long is a hurry
+NOON = 12
 SHORTEST_STAY_SECONDS = 600  # that is ever forecast
 
 
@@ -105,12 +107,17 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
     stated = session.stated_departure
     hurried = stated is not None and stated - session.stated_at <= HURRY_SECONDS
     hurried = hurried and not _cries_wolf(own)
+    if doubtful := _comes_at_an_odd_time(site, session, this):
+        this = this._replace(said_stay=math.nan)
 
     prior = _prior(this.said_stay, site.default_stay_hours * 3600)
     departures = this.arrival + _mix(this, STAY, _stays(this, own), _stays(this, others), prior)
     # Other people's habits may hurry a car, but they don't make it wait.
-    if stated is not None and (hurried or not np.isfinite(own["said_stay"]).any()):
+    standing = session.departure_source != "stated"
+    if stated is not None and (hurried or standing or not np.isfinite(own["said_stay"]).any()):
         departures = np.minimum(departures, stated)
+    if stated is not None and session.departure_source == "timetable":
+        departures = np.full_like(departures, stated)
 
     if session.stated_kwh is None and session.soc is not None:
         had_kwh = session.earlier_kwh + session.energy_kwh
@@ -118,7 +125,7 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
     else:
         prior = _prior(this.said_kwh, site.default_kwh)
         needs_kwh = _mix(this, NEED, _needs(this, own), _needs(this, others), prior)
-    if hurried and session.stated_kwh is not None:
+    if session.stated_kwh is not None and (hurried or session.target_source == "timetable"):
         needs_kwh = np.full((2, len(LEVELS)), session.stated_kwh)
 
     regular = len(own) >= OWN_ENOUGH
@@ -129,7 +136,7 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
         own_needs_kwh=needs_kwh[1],
         learned=len(own) > 0 or len(others) >= SITE_ENOUGH,
         well_known=len(own) >= WELL_KNOWN,
-        knows_departure=regular or stated is not None,
+        knows_departure=regular or (stated is not None and not doubtful),
         knows_need=len(own) > 0 or session.stated_kwh is not None or session.soc is not None,
         hurried=hurried,
     )
@@ -137,6 +144,14 @@ def make(history: History, site: SiteTable, session: Session) -> Outlook:
 
 def was_right(outcome: Floats, said: Floats) -> Bools:
     return np.asarray(np.abs(outcome - said) < ON_TIME * said)
+
+
+def _comes_at_an_odd_time(site: SiteTable, session: Session, this: Features) -> bool:
+    """Somebody who usually leaves at five, and comes on a Saturday, will not stay until Monday."""
+    if session.departure_source != "usual" or session.stated_departure is None:
+        return False
+    leaves = datetime.fromtimestamp(session.stated_departure, site.zone)
+    return leaves.hour >= NOON and this.said_stay > 3600 * (leaves.hour + leaves.minute / 60)
 
 
 def _cries_wolf(own: Visits) -> bool:

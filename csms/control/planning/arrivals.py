@@ -1,4 +1,5 @@
-"""The cars that are yet to come: those that came at this time on earlier days."""
+"""The cars that are yet to come: those that are due, and those that came at this time on earlier
+days."""
 
 import heapq
 from dataclasses import dataclass
@@ -8,8 +9,9 @@ import numpy as np
 
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
-from csms.control.forecast.history import COLUMNS, History, Visits
+from csms.control.forecast.history import COLUMNS, History, Visits, tag_number
 from csms.control.planning.view import SiteView
+from csms.control.records.visit import Visit
 from csms.control.safety.wiring import Loads
 from csms.control.timekeeping import DAY
 from optimizer.problem import Floats, Ints
@@ -36,28 +38,49 @@ class Places(NamedTuple):
     max_a: Floats
 
 
-def expect(view: SiteView, now: float, until: float) -> Arrivals:
-    visits = view.forecasts.history.of_site()
+def due(view: SiteView, now: float, until: float) -> Visits:
+    """By the roster. One that is late may come at any moment."""
+    forecasts = view.forecasts
+    rows = []
+    for each in forecasts.roster.due(view.transactions.of_present_cars(), now, until):
+        if each.had_kwh is None and (each.must_come or now < each.comes_at + LATE_SECONDS):
+            kwh = each.trip.target_kwh or _usual_kwh(view, each.tag)
+            leaves = each.trip.departure
+            visit = Visit(each.tag, max(each.comes_at, now), leaves, kwh, True, leaves, kwh)
+            rows.append(forecasts.history.features(visit))
+    return np.array(rows, COLUMNS)
+
+
+def expect(view: SiteView, listed: Visits, now: float, until: float) -> Arrivals:
+    """Those that are `listed` as due come on each of the days."""
+    visits = view.forecasts.history.up_to(now)
     reach = now - visits["arrival"].min(initial=now)
+    visits = _not_on_the_roster(view, visits, now)
     agos = [week * 7 * DAY for week in range(1, WEEKS + 1) if (week * 7 - 0.5) * DAY < reach]
     agos = agos or [days * DAY for days in (1, 2) if (days - 0.5) * DAY < reach]
     parts = [_finding_room(view, _moved(visits, ago, now, until), now) for ago in agos]
-    day = np.repeat(np.arange(len(agos)), [len(part) for part in parts])
-    return Arrivals(np.concatenate([np.zeros(0, COLUMNS), *parts]), day, len(agos))
+    parts = [np.append(listed, part) for part in parts] or [listed]
+    day = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    return Arrivals(np.concatenate(parts), day, len(agos))
 
 
 def on_like_days(view: SiteView, now: float, until: float) -> list[Visits]:
-    """Those of each earlier day that was like this one, with any that would be overdue."""
+    """Those of each earlier day that was like this one, with any that would be overdue. The roster
+    speaks for its own."""
     history = view.forecasts.history
-    here_since = [session.record.started for session in view.transactions.active.values()]
-    visits = history.of_site()
+    duties = view.forecasts.roster.duties
+    records = (session.record for session in view.transactions.active.values())
+    here_since = [each.started for each in records if each.id_tag.upper() not in duties]
+    visits = history.up_to(now)
     reach = now - visits["arrival"].min(initial=now)
     days = [day for day in range(1, 7 * WEEKS + 1) if (day - 0.5) * DAY < reach]
     weekend = history.is_weekend(now)
     alike = [day for day in days if history.is_weekend(now - day * DAY) == weekend]
     if until - now > DAY:  # then the days that follow must be alike too
         alike = [day for day in days if day % 7 == 0]
-    have_come = int((np.append(visits["arrival"], here_since) > now - LATE_SECONDS).sum())
+    visits = _not_on_the_roster(view, visits, now)
+    gone = _not_on_the_roster(view, history.seen_here(), now)
+    have_come = int((np.append(gone["arrival"], here_since) > now - LATE_SECONDS).sum())
     choices = []
     for ago in np.multiply(alike or days, DAY).tolist():
         earlier = np.sort(_moved(visits, ago, now - LATE_SECONDS, now), order="arrival")
@@ -94,6 +117,22 @@ def place(installation: Installation, history: History, visits: Visits) -> Place
         loads.append(known[key][0])
         figures.append((known[key][1], hookup.min_a, max_a))
     return Places(loads, *np.reshape(figures, (count, 3)).T)
+
+
+def _not_on_the_roster(view: SiteView, visits: Visits, now: float) -> Visits:
+    """A tag whose timetable has run out is foreseen from its visits again."""
+    roster = view.forecasts.roster
+    listed = [
+        tag_number(tag)
+        for tag in roster.duties
+        if any(trip.departure > now for trip in roster.trips(tag, now)[-1:])
+    ]
+    return visits[~np.isin(visits["tag"], listed)] if listed else visits
+
+
+def _usual_kwh(view: SiteView, tag: str) -> float:
+    own_kwh = view.forecasts.history.of_driver(tag)["wanted_kwh"]
+    return float(np.median(own_kwh)) if len(own_kwh) else view.installation.site.default_kwh
 
 
 def _finding_room(view: SiteView, visits: Visits, now: float) -> Visits:

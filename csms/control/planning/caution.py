@@ -30,7 +30,7 @@ FILLED_SECONDS = 3 * 3600  # with no arrival, after which a car park is taken to
 
 
 def view_of(
-    view: SiteView, cars: list[PlannedCar], limit: Floats, edges: Floats, now: float
+    view: SiteView, cars: list[PlannedCar], due: Visits, limit: Floats, edges: Floats, now: float
 ) -> Cautious:
     """`edges` are the clock's, so the first lies before now."""
     slots = len(edges) - 1
@@ -41,7 +41,8 @@ def view_of(
     kw_per_a = np.array([car.kw_per_a for car in cars])
 
     days = arrivals.on_like_days(view, now, float(edges[-1]))
-    coming, likely_share, surprise = _coming(view, cars, days, now)
+    others, likely_share, surprise = _coming(view, cars, days, len(due), now)
+    coming = np.append(due, others)
     places = arrivals.place(view.installation, view.forecasts.history, coming)
     arrival, departure, coming_kwh = _windows(coming, places.kw_per_a * places.max_a, edges, now)
 
@@ -60,7 +61,7 @@ def view_of(
             np.where(patient, np.searchsorted(ends, leaves, "right"), slots), departure
         ),
         need_kwh=np.append(need_kwh, coming_kwh),
-        likely_share=np.append(np.ones(len(cars)), np.full(len(coming), likely_share)),
+        likely_share=np.append(np.ones(len(cars) + len(due)), np.full(len(others), likely_share)),
         doubtful_kwh=np.append([car.doubtful_kwh for car in cars], np.zeros(len(coming))),
         filling_up=not days and _quiet_seconds(cars, now) < FILLED_SECONDS and ends[-1] < now + DAY,
         surprise=surprise,
@@ -93,12 +94,12 @@ def _with_room(limit: Floats) -> Floats:
 
 
 def _coming(
-    view: SiteView, cars: list[PlannedCar], days: list[Visits], now: float
+    view: SiteView, cars: list[PlannedCar], days: list[Visits], due: int, now: float
 ) -> tuple[Visits, float, float]:
     """Those of a busy day, the share of their needs that is likely, and how much days differ."""
     if not days:
         likely = LIKELY_UNKNOWN * math.exp(-_quiet_seconds(cars, now) / FADING_SECONDS)
-        return _on_every_empty_connector(view, cars, now), likely, 1.0
+        return _on_every_empty_connector(view, cars, now)[due:], likely, 1.0
     totals_kwh = [float(day["wanted_kwh"].sum()) for day in days]
     visits = days[int(np.argmax(totals_kwh))]
     most_kwh = max(*totals_kwh, 1e-9)

@@ -120,6 +120,8 @@ class Planner:
 
     def _ask(self, capacity_a: list[float], now: Instant) -> None:
         sessions = self._view.transactions.of_present_cars()
+        roster = self._view.forecasts.roster
+        self._view.transactions.changed.update(roster.apply(sessions, now.calendar))
         self._view.forecasts.refresh(sessions, now.calendar)
         self._asked_at = now.elapsed
         self._planned_for_a = capacity_a

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from csms.control.forecast.history import Visits
 from csms.control.forecast.outlook import NORMAL, was_right
 from csms.control.planning import arrivals, caution, limits
 from csms.control.planning.demand import gather_claims
@@ -38,14 +39,16 @@ def ask(view: SiteView, last: Schedule | None, now: Instant) -> Question:
     caps = limits.of_caps(view, here, len(headroom.left_a), edges, now)
     limit = np.vstack([limits.of_circuits(view, headroom.left_a, edges, now), caps])
 
+    until = now.calendar + (slots - 0.5) * step
+    due = arrivals.due(view, now.calendar, until)
     tariff = _tariff(view, edges, now)
     cautious = None
     if tariff:
         lowest = limits.of_circuits(view, headroom.left_a, edges, now, cautious=True)
-        cautious = caution.view_of(view, here, np.vstack([lowest, caps]), edges, now.calendar)
+        cautious = caution.view_of(view, here, due, np.vstack([lowest, caps]), edges, now.calendar)
 
-    expected = arrivals.expect(view, now.calendar, now.calendar + (slots - 0.5) * step)
-    quiet = expected.days > 0 or _room_for_unknown_cars(view, here, limit, step)
+    expected = arrivals.expect(view, due, now.calendar, until)
+    quiet = expected.days > 0 or _room_for_unknown_cars(view, here, due, limit, step)
     streaming = sum(c.session.record.started > now.calendar - RECENT_SECONDS for c in claims) > 1
     problem = LiveProblem(
         _cars(view, here, expected, edges, now.calendar),
@@ -183,7 +186,7 @@ def _drivers_coming(
         need_kwh=(visits["wanted_kwh"] * within)[:, None] * spread,
         priority=np.ones(len(visits)),
         present_kw=places.kw_per_a * places.min_a,  # its first charge
-        alike=(visits["tagged"] == 0) & np.isnan(visits["said_stay"]),
+        alike=(visits["tag"] == 0) & np.isnan(visits["said_stay"]),
         arrival=arrival,
         day=expected.day,
         seed=visits["arrival"].astype(np.int64) % 9973,
@@ -191,13 +194,13 @@ def _drivers_coming(
 
 
 def _room_for_unknown_cars(
-    view: SiteView, here: list[PlannedCar], limit: Floats, step: float
+    view: SiteView, here: list[PlannedCar], due: Visits, limit: Floats, step: float
 ) -> bool:
     """Whether there is energy enough for a default car on every empty connector too."""
     site = view.installation.site
     spare_kwh = limit[: site.lines].sum() * site.line_volts / 1000 * step / 3600
-    spare_kwh -= sum(car.target_kwh for car in here)
-    unknown_kwh = len(arrivals.empty_connectors(view.installation)) * site.default_kwh
+    spare_kwh -= sum(car.target_kwh for car in here) + due["wanted_kwh"].sum()
+    unknown_kwh = len(arrivals.empty_connectors(view.installation)[len(due) :]) * site.default_kwh
     return bool(unknown_kwh <= QUIET_SHARE * max(spare_kwh, 0))
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from csms.control import events
+from csms.control.duties import Source, Trip
 from csms.control.prices import Prices
 from csms.control.records.register import Register
 from csms.control.records.traits import Traits
@@ -41,9 +42,12 @@ class Session:
     stated_departure: float | None = None
     stated_at: float = 0.0
     stated_kwh: float | None = None
+    departure_source: Source = "stated"  # who said so: the driver, unless it stands for the tag
+    target_source: Source = "stated"
     priority: float = 1.0
     known_soc: float | None = None
     known_soc_at_kwh: float = 0.0
+    soc_stated: bool = False  # by the driver, who then asks for a full battery
     capacity_kwh: float | None = None
     dc: bool = False
     driver: str = ""  # the tag's when the session began, or the first that it was given later
@@ -120,22 +124,43 @@ class Session:
         self.stated_departure = earlier.stated_departure
         self.stated_at = earlier.stated_at
         self.stated_kwh = earlier.stated_kwh
+        self.departure_source = earlier.departure_source
+        self.target_source = earlier.target_source
         self.priority = earlier.priority
         self.known_soc = earlier.soc
+        self.soc_stated = earlier.soc_stated
         self.capacity_kwh = earlier.capacity_kwh
 
     def take_input(self, said: events.DriverInput, now: float) -> None:
         if said.departure is not None:
             self.stated_departure = said.departure
+            self.departure_source = "stated"
             self.stated_at = now
         if said.target_kwh is not None:
             self.stated_kwh = said.target_kwh
-        if said.forget_target:
+            self.target_source = "stated"
+        if said.forget_target or (said.soc is not None and self.target_source != "stated"):
             self.stated_kwh = None
+            self.target_source = "stated"
+        self.soc_stated |= said.soc is not None
         if said.soc is not None:
             self.set_soc(said.soc)
         self.capacity_kwh = said.capacity_kwh or self.capacity_kwh
         self.priority = said.priority or self.priority
+
+    def take_trip(self, trip: Trip | None, now: float) -> bool:
+        """For whatever its driver has not said. Returns whether anything has changed."""
+        before = self.stated_departure, self.departure_source, self.stated_kwh, self.target_source
+        if self.stated_departure is None or self.departure_source != "stated":
+            self.stated_departure = trip.departure if trip else None
+            self.departure_source = trip.source if trip else "stated"
+        if not self.soc_stated if self.stated_kwh is None else self.target_source != "stated":
+            self.stated_kwh = trip.target_kwh if trip else None
+            self.target_source = trip.source if trip and trip.target_kwh else "stated"
+        if self.stated_departure != before[0]:
+            self.stated_at = now
+        after = self.stated_departure, self.departure_source, self.stated_kwh, self.target_source
+        return after != before
 
     def take_stop(self, stop: events.Stopped, now: float) -> None:
         """The charger's word replaces an estimate; a repeat changes nothing."""

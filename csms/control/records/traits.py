@@ -3,8 +3,11 @@
 A guess guides the plan and the promises. It never reaches the ledger: it may be another car.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from csms.config.hookup import Hookup
 
 RECENT_VISITS = 5  # so that a driver's new car is known within a week
 SAME_A = 0.5  # two readings of one current differ by less
@@ -22,6 +25,19 @@ class Traits:
     dc_peak_kw: float = 0.0
     sleeps: bool | None = None  # whether it ignored the offer that ended a long pause
     left_asleep: bool = False  # nothing that was tried on this visit woke it
+
+
+def as_rated(max_kw: float | None, phases: int | None, hookup: Hookup) -> Traits:
+    """What readings on such a charger would show of a car with those ratings."""
+    if hookup.dc:
+        return Traits(dc_peak_kw=max_kw or 0.0)
+    phases = min(phases or hookup.phases, hookup.phases)
+    own_a = (max_kw or math.inf) / hookup.kw_per_a(phases)
+    return Traits(
+        phases=phases if hookup.phases == 3 else 0,
+        highest_a=min(own_a, hookup.max_a),
+        limits_itself=own_a < hookup.max_a - UNUSED_A,
+    )
 
 
 def recall(visits: Sequence[Traits]) -> Traits:

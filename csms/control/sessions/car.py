@@ -31,6 +31,9 @@ class Car:
     sleep: Sleep = field(default_factory=Sleep)
     tops_up: bool = False  # it has woken by itself after a rest, as it does to preheat
     has_charged: bool = False
+    tapered_off: bool = (
+        False  # its power had been falling before it rested, as a full battery's does
+    )
     starved: bool = False  # a limit in watts was spread too thinly to start it
     dc_peak_kw: float = 0.0  # of its curve, as its readings show it
     _lowest_taken_a: float = math.inf
@@ -87,6 +90,7 @@ class Car:
 
     def rest(self, now: Elapsed) -> None:
         self.sleep.see_rest()
+        self.tapered_off |= self.appetite.taper_slope > 0
         self.retry_at = now + RETRY_SECONDS[min(self.rests, len(RETRY_SECONDS) - 1)]
         self.rests = self.rests + 1
         self._idle = 0

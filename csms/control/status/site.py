@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from csms.control.events import GridLimit, MeterKind
 from csms.control.parts import Parts
-from csms.control.status import costs
+from csms.control.status import costs, readiness
 from csms.control.status.charger import ChargerStatus
 from csms.control.status.session import Promise, SessionStatus
 from csms.control.timekeeping import Elapsed, Instant
@@ -115,6 +115,10 @@ class SiteStatus:
         """If that session is running, or its car is waiting."""
         session = self._parts.transactions.of_present_car(number)
         return SessionStatus(self._parts, session, self._now) if session else None
+
+    @property
+    def vehicles(self) -> list[readiness.Vehicle]:
+        return list(readiness.vehicles(self._parts, self._now))
 
     @property
     def meters(self) -> dict[str | None, MeterStatus]:

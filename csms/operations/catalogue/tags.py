@@ -111,8 +111,8 @@ class ImportTags(Change[View]):
 
 @dataclass(frozen=True)
 class SetTag(Change[View]):
-    """It applies from the tag's next session. What is not given stays as it is, except that
-    `blocked` and `priority` get their defaults unless it is `partial`."""
+    """Its usual times apply at once, and the rest from its next session. What is not given stays
+    as it is, except that `blocked` and `priority` get their defaults unless it is `partial`."""
 
     tag: str
     change: inputs.TagChange
@@ -129,6 +129,8 @@ class SetTag(Change[View]):
         changes = change.model_dump(include={*always, *change.model_fields_set})
         if change.expires:
             changes["expires"] = change.expires.timestamp()
+        if "usual" in changes:
+            changes["usual"] = inputs.stored_usual(change.usual)
         if change.driver:
             changes["driver"] = " ".join(change.driver.split()) or None
         is_new = self.tag.upper() not in site.tags.names()

@@ -20,13 +20,13 @@ def session_view(site: Site, session: Session) -> View:
             iso(time, zone) if time is not None and EARLIEST_SHOWN < time < LATEST_SHOWN else None
         )
 
-    def source(stated: float | None) -> str:
+    def source(stated: float | None, by: str) -> str:
         if stated is not None:
-            return "stated"
+            return by
         return "learned" if expected and expected.learned else "default"
 
     target_kwh = session.stated_kwh
-    target_source = source(session.stated_kwh)
+    target_source = source(session.stated_kwh, session.target_source)
     if target_kwh is None and expected:
         target_kwh = round(expected.target_kwh, 2)
         target_source = target_source if session.soc is None else "learned"
@@ -57,7 +57,7 @@ def session_view(site: Site, session: Session) -> View:
         "limit_kw": None,
         "phases": None,
         "departure": when(session.stated_departure or (expected.departure if expected else None)),
-        "departure_source": source(session.stated_departure),
+        "departure_source": source(session.stated_departure, session.departure_source),
         "target_kwh": target_kwh,
         "target_source": target_source,
         "soc": None if session.soc is None else round(session.soc, 4),

@@ -1,10 +1,12 @@
 """What is wrong with a site just now."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from csms.runtime.site.site import Site
 
 BRIEF_SECONDS = 5  # what ends sooner is not told
+OVER_SECONDS = 3  # for which it must stay away, so that one that flaps is told once
 FAULT_SECONDS = 1
 LONGEST_BACK_END_SECONDS = 60  # for which the back end may be away untold
 
@@ -15,6 +17,14 @@ class Condition(NamedTuple):
     text: str
     over: str  # what is said when it has ended
     after_seconds: float = BRIEF_SECONDS  # for which it must last
+    about: Mapping[str, object] | None = None  # stored with it, for its ending
+
+
+class Ending(NamedTuple):
+    """For an alert whose condition is not found just now."""
+
+    text: str | None = None  # in the place of its `over`
+    after_seconds: float | None = OVER_SECONDS  # None while it is not known to be over
 
 
 def present(site: Site, owned_seconds: float) -> dict[str, Condition]:

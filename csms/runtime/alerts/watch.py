@@ -6,10 +6,10 @@ from typing import Any
 from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.runtime.alerts import conditions
 from csms.runtime.alerts.receivers import Message, Receiver
+from csms.runtime.alerts.vehicles import Vehicles
 from csms.runtime.site.site import Site
 
 LOOK_SECONDS = 1.0
-OVER_SECONDS = 3  # for which it must stay away, so that one that flaps is told once
 QUIET_SECONDS = 2  # a message waits so long for more of the same storm,
 LONGEST_WAIT_SECONDS = 15  # but no longer than this in all
 BURST = 8  # messages at once,
@@ -32,6 +32,7 @@ class Watch:
         self._last_news_at = LONG_AGO
         self._credit = float(BURST)
         self._failing = set[Receiver]()
+        self._vehicles = Vehicles(site)
 
     async def run(self) -> None:
         self.receivers = [Receiver(*each) for each in enumerate(self._site.config.alerts.urls, 1)]
@@ -43,7 +44,9 @@ class Watch:
             return
         self._looked_at = now
         self._credit = min(self._credit + seconds / SECONDS_EACH, BURST)
-        self._compare(conditions.present(self._site, now - self._began), now)
+        self._vehicles.look(self.open)
+        found = conditions.present(self._site, now - self._began) | self._vehicles.found
+        self._compare(found, now)
         due = min(self._last_news_at + QUIET_SECONDS, self._first_news_at + LONGEST_WAIT_SECONDS)
         if self._news and now >= due and self._credit >= 1:
             message = self._message()
@@ -62,24 +65,31 @@ class Watch:
 
     def _compare(self, found: dict[str, conditions.Condition], now: Elapsed) -> None:
         changing = [key for key in found if key not in self.open]
-        changing += [key for key in self.open if key not in found]
+        endings = {
+            key: self._vehicles.endings.get(key, conditions.Ending())
+            for key in self.open
+            if key not in found
+        }
+        changing += [key for key, ending in endings.items() if ending.after_seconds is not None]
         self._since = {key: self._since.get(key, now) for key in changing}
         for key, since in list(self._since.items()):
             condition = found.get(key)
-            if now < since + (condition.after_seconds if condition else OVER_SECONDS):
+            if now < since + ((condition or endings[key]).after_seconds or 0):
                 continue
             del self._since[key]
+            self._first_news_at = self._first_news_at if self._news else now
+            self._last_news_at = now
             if condition:
                 self.open[key] = {
                     "text": condition.text,
                     "over": condition.over,
                     "since": self._site.clock.instant().calendar_at(since),
+                    "about": condition.about,
                 }
-            self._first_news_at = self._first_news_at if self._news else now
-            self._last_news_at = now
-            self._news.append(
-                (True, condition.text) if condition else (False, self.open.pop(key)["over"])
-            )
+                self._news.append((True, condition.text))
+            else:
+                over = self.open.pop(key)["over"]
+                self._news.append((False, endings[key].text or over))
             self._site.journal.put("alert", key, self.open.get(key))
 
     def _message(self) -> Message:

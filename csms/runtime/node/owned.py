@@ -8,6 +8,8 @@ from csms.config.site import SiteFile
 from csms.control.records.saved import SavedState
 from csms.runtime.alerts.watch import Watch
 from csms.runtime.reception.reception import Reception
+from csms.runtime.routine.departures import Departures
+from csms.runtime.routine.past import Past
 from csms.runtime.site.local_lists import run_local_lists
 from csms.runtime.site.site import Site
 from csms.store.queries import Saved
@@ -36,6 +38,8 @@ class OwnedSite:
     ) -> None:
         self.site = site
         self.reception = Reception(site, saved, may_speak)
+        self.departures = Departures(site, saved.documents["timetable"])
+        self.past = Past(site, saved.documents["past"])
         self.alerts = Watch(site, saved.documents["alert"])
         self.test_reports: dict[str, dict[str, Any]] = saved.documents["test"]  # by charger
         self.procedures: dict[str, Stepwise] = {}  # those that run, by their report's key

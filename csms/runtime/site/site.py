@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Container, Coroutine
+from collections.abc import Callable, Container, Coroutine, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ from csms.control.controller import Controller
 from csms.control.driver.wire import CallFailedError, Conversation, NotSentError, RefusedError
 from csms.control.records.saved import SavedState
 from csms.control.records.session import Session
+from csms.control.records.visit import Visit
 from csms.control.status.site import SiteStatus
 from csms.control.timekeeping import Instant
 from csms.gateway.transport.calls import CallQueue
@@ -205,6 +206,10 @@ class Site:
         """One from `stored_session`."""
         self.controller.complete(session, stop, self.clock.instant())
         self._save()
+
+    def start_from(self, visits: Sequence[Visit]) -> None:
+        self.controller.start_from(visits)
+        self._queue_step()
 
     def reload(self, file: SiteFile, saved: SavedState) -> None:
         """Raises `InputError` before anything has changed."""

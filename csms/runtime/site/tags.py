@@ -27,6 +27,8 @@ class Tag:
     expires: float | None = None
     parent: str | None = None
     chargers: list[str] | None = None  # None for all
+    usual: list[dict[str, Any]] | None = None  # its departures, as the API has them
+    must_come: bool = True  # for them, so that it is missed if it does not
 
     def admission(self, status: TagStatus) -> Admission:
         return Admission(status, self.expires, self.parent)
@@ -63,6 +65,7 @@ class Tags:
         self._now = now
         self.refused: dict[str, Refusal] = {}  # the latest, so that they are easy to add
         self.revision = 0
+        self.on_change: list[Callable[[str], None]] = []  # each is called with the tag
         self.configure(site)
         self._stored = documents["tag"]
         self._invited = {
@@ -89,6 +92,9 @@ class Tags:
             tag: name for tag, data in list(self._stored.items()) if (name := data.get("driver"))
         }
 
+    def with_usual_times(self) -> set[str]:
+        return {tag for tag, data in self._stored.items() if data.get("usual")}
+
     def get(self, tag: str) -> Tag:
         if stored := self._stored.get(tag := tag.upper()):
             return Tag(tag, **stored)
@@ -101,11 +107,16 @@ class Tags:
         self.revision = self.revision + 1
         self._journal.put("tag", tag, data)
         self.refused.pop(tag, None)
+        for listener in self.on_change:
+            listener(tag)
 
     def forget(self, tag: str) -> bool:
         self.revision += 1
-        self._journal.put("tag", tag.upper(), None)
-        return self._stored.pop(tag.upper(), None) is not None
+        self._journal.put("tag", tag := tag.upper(), None)
+        was_stored = self._stored.pop(tag, None) is not None
+        for listener in self.on_change:
+            listener(tag)
+        return was_stored
 
     def invite(
         self, charger: str, tag: str, until: float | None = None, reservation: int | None = None

@@ -48,7 +48,8 @@ async def import_tags(
 async def set_tag(
     door: TheDoor, actor: TheActor, site: TheSite, tag: TagName, body: inputs.TagChange
 ) -> Response:
-    """It applies from the tag's next session. `blocked` and `priority` are always set."""
+    """`usual` applies at once, the rest from its next session. `blocked` and `priority` are always
+    set."""
     return as_json(await door.perform(tags.SetTag(actor, site, tag, body)))
 
 
