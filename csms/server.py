@@ -23,6 +23,7 @@ from csms.runtime.clock import Clock
 from csms.runtime.node.node import Node
 from csms.runtime.node.site_files import SiteFiles, check_security
 from csms.runtime.services import Security
+from csms.runtime.solvers.chosen_policy import ChosenPolicy
 from csms.store.database import cause, open_database
 from csms.web.access import Access
 from csms.web.app import create_app
@@ -44,6 +45,7 @@ class Settings:
     signing_ca: Path | None = None
     signing_key: Path | None = None
     public_url: str | None = None  # by which drivers' phones reach the pages
+    policy: str = "planned"
     site_files: Mapping[str, Path] = field(default_factory=dict)  # by site, for reloading
 
 
@@ -75,6 +77,9 @@ async def running(
     for config in configs:
         check_security(config, security)
     async with contextlib.AsyncExitStack() as stack:
+        policy = ChosenPolicy(settings.policy)
+        stack.push_async_callback(policy.close)
+        await policy.start()
         ocpp_socket = stack.enter_context(_bind(settings.host, settings.port, "--port"))
         http_socket = stack.enter_context(_bind(settings.host, settings.http_port, "--http-port"))
         port = ocpp_socket.getsockname()[1]
@@ -92,6 +97,7 @@ async def running(
                 clock=clock or Clock(),
                 companion=lambda site: _run_bridges(SiteDoor(door, site)),
                 security=security,
+                policy=policy,
             )
             door = Door(node)
             stack.push_async_callback(node.close)
@@ -132,10 +138,10 @@ async def running(
 
 async def _run_bridges(site: SiteDoor) -> None:
     work = [run_bridge(site)]
-    if any(meter.modbus for meter in site.config.meters.values()):
-        from csms.modbus.meter import run_meters
+    if any(table and table.modbus for table in (*site.config.meters.values(), site.config.dimming)):
+        from csms.modbus.polling import run_polls
 
-        work.append(run_meters(site))
+        work.append(run_polls(site))
     await asyncio.gather(*work)
 
 

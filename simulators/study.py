@@ -78,7 +78,8 @@ class Result:
 
     @property
     def label(self) -> str:
-        return f"{self.policy} ({self.knows})" if self.policy in ("planned", "edf") else self.policy
+        is_told = self.policy in ("planned", "edf") or ":" in self.policy
+        return f"{self.policy} ({self.knows})" if is_told else self.policy
 
     def delivered_kwh(self) -> dict[str, float]:
         delivered: dict[str, float] = defaultdict(float)

@@ -13,7 +13,7 @@ BEARS_ON_THE_RULE = re.compile(
     | \bSendLimit\b | \bOutcome\. | \bneeds_commit\b | \bmay_speak\b
     | \b(rule_out_others|suspect_others|suspect_earlier_default|could_lose_default)\b
     | \b(Draw|Reading|Started|Stopped|StatusChanged|Flowing|MeterRead|MeterTried|StoreChanged)\(
-    | \bevents\.(OperatorLimit|GridLimit)\( | \bcontroller\.remove\( | \bsite\.remove\(
+    | \bevents\.(OperatorLimit|GridLimit|Dimmed)\( | \bcontroller\.remove\( | \bsite\.remove\(
     | \b(allows_nothing|has_left|take_changes|dump_charger)\b | \bSavedState\(
     | "(Set|Clear)ChargingProfile" """,
     re.VERBOSE,
@@ -51,6 +51,6 @@ def test_every_file_that_bears_on_the_safety_rule_is_listed_for_audit():
 
 def test_every_path_of_ours_that_the_docs_name_is_there():
     names = {path.relative_to(ROOT).as_posix() for path in files()}
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for named in re.findall(r"`([a-z_0-9/]+\.py)`", page.read_text()):
             assert any(f"/{name}".endswith(f"/{named}") for name in names), f"{page.name}: {named}"

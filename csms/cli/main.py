@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 from importlib.metadata import entry_points, version
 from pathlib import Path
@@ -33,6 +34,19 @@ def command(commands: "Commands", name: str, run: str, text: str) -> CommandPars
     parser = commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
     parser.set_defaults(run=run)
     return parser
+
+
+def policy_flag(*built_in: str) -> dict[str, Any]:
+    """The options of `--policy`, which also takes a function of the user's own."""
+
+    def check(text: str) -> str:
+        if text in built_in or re.fullmatch(r"\w+(\.\w+)*:\w+", text):
+            return text
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is none of {', '.join(built_in)}, nor a function written like mine:share"
+        )
+
+    return {"type": check, "metavar": f"{{{','.join(built_in)},MODULE:FUNCTION}}"}
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -95,6 +109,10 @@ def _parser() -> argparse.ArgumentParser:
         "--signing-ca", type=Path, metavar="PEM", help="sign chargers' requests for certificates"
     )
     serve.add_argument("--signing-key", type=Path, metavar="PEM", help="that CA's key")
+    serve.add_argument(
+        "--policy", default="planned", help="who gets how much (default: planned)",
+        **policy_flag("planned", "equal", "fcfs", "edf"),
+    )  # fmt: skip
 
     for entry in entry_points(group="csms.commands"):
         entry.load()(commands)

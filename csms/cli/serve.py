@@ -21,7 +21,6 @@ def serve(arguments: Namespace) -> None:
     configs, paths = _load(arguments.config)
     logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
     logging.getLogger("csms").setLevel(logging.INFO)
-    sys.setswitchinterval(0.001)  # the database thread must not wait long for a busy event loop
     loop.run(_serve(configs, paths, arguments))
 
 
@@ -68,6 +67,7 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
         signing_ca=arguments.signing_ca,
         signing_key=arguments.signing_key,
         public_url=_public_url(arguments.public_url),
+        policy=arguments.policy,
         site_files=paths,
     )
     async with running(configs, settings) as server:

@@ -135,4 +135,17 @@ def _notes(config: SiteFile) -> Iterator[str]:
             yield f"blind_limit_a is below 6 A, so charging stops while the meter{place} is silent."
     if (config.meters or config.limits) and not site.fallback_a:
         yield "with fallback_a = 0, cars stop when their limits lapse while the server is away."
+    yield from _price_notes(config)
+    if config.dimming and config.dimming.limit_kw < MIN_A * site.kw_per_a:
+        yield (
+            f"while it is dimmed, a car on all phases cannot charge: 6 A is "
+            f"{MIN_A * site.kw_per_a:.2f} kW, above limit_kw."
+        )
     yield from costs.of_caution(config)
+
+
+def _price_notes(config: SiteFile) -> Iterator[str]:
+    if doubt := config.tariff and config.tariff.doubt:
+        yield f"the tariff is in doubt. {doubt}"
+    if config.prices and config.prices.source != "octopus" and not config.tariff:
+        yield "there is no [tariff], so a kWh costs the fetched price alone, with no fees or taxes."

@@ -19,6 +19,8 @@ def problems(config: SiteFile) -> list[str]:
         found += _fallback(config)
     if config.backend and config.site.local_list:
         found.append("site.local_list does not fit [backend], which keeps the chargers' lists")
+    if config.dimming and config.dimming.topic and not config.mqtt:
+        found.append("[dimming] has a topic, so it needs an [mqtt] table with the broker's url")
     if config.tariff:
         found += _tariff(config.tariff)
     return found

@@ -39,12 +39,25 @@ PRESETS: dict[str, dict[str, Any]] = {
 }  # fmt: skip
 
 
-class ModbusTable(Table):
-    """Where a meter's registers are, and how to read them."""
+class ModbusDevice(Table):
+    """Where something is that speaks Modbus TCP, and how often it is asked."""
 
     host: str = Field(max_length=253, pattern=r"^[\w.:-]+$")
     port: int = Field(default=502, ge=1, le=65535)
     unit: int = Field(default=1, ge=0, le=255)
+    poll_seconds: float = Field(default=1, ge=0.05, le=3600)
+    timeout_seconds: float = Field(default=3, ge=0.05, le=60)
+
+    @model_validator(mode="after")
+    def _host_alone(self) -> Self:
+        if self.host.count(":") == 1:
+            raise ValueError("host must not have a port in it; give port apart")
+        return self
+
+
+class ModbusTable(ModbusDevice):
+    """Where a meter's registers are, and how to read them."""
+
     preset: str | None = None
     function: Literal["holding", "input"] = "holding"
     registers: Registers
@@ -54,8 +67,6 @@ class ModbusTable(Table):
     sign_registers: Registers | None = None
     sign_type: RegisterType | None = None
     sign_scale: float | None = Field(default=None, gt=0, le=1e6)
-    poll_seconds: float = Field(default=1, ge=0.05, le=3600)
-    timeout_seconds: float = Field(default=3, ge=0.05, le=60)
 
     @model_validator(mode="before")
     @classmethod
@@ -70,8 +81,6 @@ class ModbusTable(Table):
     def _possible(self) -> Self:
         if not self.scale:
             raise ValueError("scale must not be 0: the meter would never show a load")
-        if self.host.count(":") == 1:
-            raise ValueError("host must not have a port in it; give port apart")
         if self.sign_registers and len(self.sign_registers) < len(self.registers):
             raise ValueError("give one of sign_registers for each of registers")
         if self.sign_registers and (self.sign_type or self.type).startswith("u"):

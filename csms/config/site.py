@@ -12,8 +12,10 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, SecretStr, model_validator
 
+from csms.config.dimming import DimmingTable
 from csms.config.meter import MeterTable
 from csms.config.passwords import HASH_PATTERN
+from csms.config.prices import PricesTable, question
 from csms.config.values import (
     DAYS,
     Amount,
@@ -330,6 +332,11 @@ class TariffTable(Table):
     peak_per_kw: Amount = 0
     currency: str = Field(default="", max_length=8)
 
+    @property
+    def doubt(self) -> str | None:
+        """If its prices seem not to be for a kWh."""
+        return question([max([self.price or 0, *(p.price for p in self.periods)])], self.currency)
+
 
 class SiteFile(Table):
     """A whole site file. docs/site-file.md describes every key."""
@@ -341,6 +348,8 @@ class SiteFile(Table):
     mqtt: MqttTable | None = None
     meter: MeterTable | None = None
     tariff: TariffTable | None = None
+    prices: PricesTable | None = None
+    dimming: DimmingTable | None = None
     backend: BackendTable | None = None
     alerts: AlertsTable = AlertsTable()
 

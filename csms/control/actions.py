@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+from csms import policy
 from csms.control.commands import Command
 from csms.control.safety.evidence import Permit
 from optimizer.live.problem import LiveProblem
@@ -138,6 +139,13 @@ class DecideSlot:
 
 
 @dataclass(frozen=True, slots=True)
+class AskPolicy:
+    """Call the user's own, and answer with `PolicyAnswered`."""
+
+    site: policy.Site
+
+
+@dataclass(frozen=True, slots=True)
 class Log:
     """A line for the operator's log."""
 
@@ -146,4 +154,4 @@ class Log:
     charger: str | None = None
 
 
-Action = SendLimit | SetUpStep | SendCommand | Solve | DecideSlot | Log
+Action = SendLimit | SetUpStep | SendCommand | Solve | DecideSlot | AskPolicy | Log

@@ -8,6 +8,7 @@ from enum import Enum, StrEnum, auto
 from csms.control.caps import Cap, Criteria
 from csms.control.commands import Command
 from csms.control.duties import Duty
+from csms.control.safety.evidence import Dimmed as Dimmed
 from csms.control.safety.evidence import GridLimit as GridLimit
 from csms.control.safety.evidence import MeterKind as MeterKind
 from csms.control.safety.evidence import MeterRead as MeterRead
@@ -336,6 +337,14 @@ class SlotDecided:
 
 
 @dataclass(frozen=True, slots=True)
+class PolicyAnswered:
+    """The answer to `AskPolicy`."""
+
+    amps: Mapping[int, float] | None  # by session, the most urgent first
+    error: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class ClockStepped:
     """The server's calendar has been set."""
 
@@ -346,10 +355,10 @@ ChargerEvent = (
     Connected | Disconnected | Booted | SetUpDone | SettingsChanged | TimeGiven | Noticed
     | ProblemsDismissed | CapSet | CapsCleared
 )  # fmt: skip
-Signal = OperatorLimit | GridLimit | PricesGiven | SolarForecast | BuildingForetold
+Signal = OperatorLimit | GridLimit | Dimmed | PricesGiven | SolarForecast | BuildingForetold
 Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered | Judged
     | TrialSet | DriverInput | MeterRead | MeterTried | BuildingRecalled | SolverPreparing
     | Solved | SlotDecided | StoreChanged | ClockStepped | Named | CommandRefused | DriversNamed
-    | DutiesGiven
+    | DutiesGiven | PolicyAnswered
 )  # fmt: skip

@@ -4,6 +4,7 @@ from csms.config.site import SiteFile
 from csms.control.agenda import Agenda
 from csms.control.allocation.decider import Decider
 from csms.control.allocation.dips import Dips
+from csms.control.allocation.own_policy import OwnPolicy
 from csms.control.chargers.host import ChargerHost
 from csms.control.chargers.installation import Installation
 from csms.control.driver.interface import MakeDriver
@@ -45,3 +46,4 @@ class Parts:
         self.decider = Decider(self.agenda, config.site.budget_seconds)
         self.dips = Dips(self.installation)
         self.planner = Planner(self.view, policy, on_new_slot=self.decider.begin_slot)
+        self.own_policy = OwnPolicy(self.view)

@@ -2,13 +2,17 @@
 
 import calendar
 import math
-from datetime import datetime
+from datetime import datetime, timedelta
+from itertools import pairwise
 
+from csms.config.prices import question
 from csms.config.site import SiteFile, TariffTable
+from csms.control.duties import at_minute
 from csms.control.series import Series
 from csms.control.timekeeping import DAY, month_of
 
 PEAK_SECONDS = 900  # the peak charge is taken to be on quarter-hour means
+TARIFF_SHOWN_SECONDS = 2 * DAY
 
 
 class Prices:
@@ -25,11 +29,39 @@ class Prices:
 
     def configure(self, config: SiteFile) -> None:
         self.tariff = config.tariff or TariffTable()
+        self._fetched = config.prices is not None
         self._zone = config.site.zone
 
     @property
     def known(self) -> bool:
         return bool(self.day_ahead.values or self.tariff.periods) or self.tariff.price is not None
+
+    @property
+    def doubt(self) -> str | None:
+        """If they seem not to be for a kWh."""
+        return question(self.day_ahead.values, self.tariff.currency) or self.tariff.doubt
+
+    def is_sure(self, time: float) -> bool:
+        """Otherwise `at` only guesses, from another day."""
+        if self.day_ahead.values or self._fetched:
+            return self.day_ahead.at(time) is not None
+        return self.known
+
+    def ahead(self, now: float) -> list[tuple[float, float, float]]:
+        """Each start, end and price, from the present one for as long as they are known."""
+        if not (self.is_sure(now) or self.day_ahead.values):
+            return []
+        edges = {*self.day_ahead.edges} or {hour := now // 3600 * 3600, hour + TARIFF_SHOWN_SECONDS}
+        start = max(min(edges), now - DAY)
+        end = max(edges)
+        first = datetime.fromtimestamp(start, self._zone).date()
+        days = [first + timedelta(days) for days in range(int((end - start) // DAY) + 2)]
+        minutes = {
+            minute for period in self.tariff.periods for minute in (period.start, period.end)
+        }
+        changes = {at_minute(day, minute, self._zone) for day in days for minute in minutes}
+        edges |= {t for t in changes if start < t < end and self.at(t - 1) != self.at(t)}
+        return [(a, b, self.at((a + b) / 2)) for a, b in pairwise(sorted(edges)) if b > now]
 
     def at(self, time: float) -> float:
         """Per kWh: the tariff plus the day-ahead price."""

@@ -1,5 +1,6 @@
 """Which part takes each event, and the order in which a decision is made."""
 
+from csms.config.prices import question
 from csms.control import events
 from csms.control.actions import Action
 from csms.control.allocation.allocator import allocate
@@ -100,6 +101,8 @@ class Reactor:
                 parts.planner.take_plan(event)
             case events.SlotDecided():
                 parts.decider.take(event)
+            case events.PolicyAnswered():
+                parts.own_policy.take(event, now)
             case events.StoreChanged() | events.MeterTried():
                 parts.installation.safety.take_for_site(event, now)
                 self._agenda.replan()
@@ -133,7 +136,9 @@ class Reactor:
         parts.strangers.ask(now)
         self._follow_supply(now)
         parts.planner.ask_if_due(capacity_a, now)
-        claimants = allocate(parts.view, parts.planner, parts.decider, parts.dips, now)
+        claimants = allocate(
+            parts.view, parts.planner, parts.decider, parts.dips, parts.own_policy, now
+        )
         parts.planner.see_claimants(claimants)
         self._default_a = default_a(parts.installation, capacity_a, now)
 
@@ -207,6 +212,10 @@ class Reactor:
                 self._agenda.log("info", f"The {whose} limit is {amps}.")
             case events.PricesGiven():
                 prices.day_ahead = prices.day_ahead.updated(event.series, now.calendar)
+                if doubt := question(event.series.values, prices.tariff.currency):
+                    self._agenda.log("warning", f"{doubt} The prices are used as they are.")
+            case events.Dimmed():
+                self._installation.safety.take_for_site(event, now)
             case events.SolarForecast():
                 base_load.solar_kw = base_load.solar_kw.updated(event.series, now.calendar)
             case events.BuildingForetold():

@@ -15,11 +15,13 @@ class Cause(Enum):
     FAIR_SHARE = auto()
     PLANNED = auto()
     HELD_BY_CAP = auto()
+    OWN_POLICY = auto()
     # It has none.
     CAPPED = auto()
     NO_DATABASE = auto()
     OPERATOR_LIMIT = auto()
     GRID_LIMIT = auto()
+    DIMMED = auto()
     BLIND_METER = auto()
     NO_SUPPLY = auto()
     REACHED_TARGET = auto()
@@ -29,6 +31,7 @@ class Cause(Enum):
     MINIMUM_PAUSE = auto()
     OTHERS_FIRST = auto()
     IN_TIME_LATER = auto()
+    OWN_POLICY_WAITS = auto()
 
 
 class Reason(NamedTuple):

@@ -19,12 +19,14 @@ from csms.config.site import MqttTable
 from csms.config.text import printable
 from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.mqtt import retained
+from csms.mqtt.contact import Contact
 from csms.mqtt.discovery import announcements, charger_topics, connector_topics
 from csms.mqtt.meter import MeterParser
 from csms.mqtt.topics import Topics
 from csms.operations import inputs
 from csms.operations.actors import BROKER
 from csms.operations.catalogue import signals
+from csms.operations.catalogue.dimming import PassOnContact, SeeContactLink
 from csms.operations.catalogue.sessions import PassOnWish
 from csms.operations.catalogue.sites import ReadStates, States
 from csms.operations.door import SiteDoor
@@ -77,6 +79,8 @@ class Bridge:
             parser = MeterParser(site.config.site, circuit, meter)
             for topic in dict.fromkeys(parser.topics):
                 self._meters.setdefault(topic, []).append(parser)
+        dimming = site.config.dimming
+        self._contact = Contact(site, dimming, dimming.topic) if dimming and dimming.topic else None
         self._heard_at = LONG_AGO
         self._queue_until = LONG_AGO
         self._taken: deque[tuple[int, str, int]] = deque(maxlen=100)
@@ -96,6 +100,7 @@ class Bridge:
                     self._site.log("warning", f"No connection to the MQTT broker: {why}. Retrying.")
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError  # a task group drops it if the link fails just then
+            await self._see_link(up=False)
             await asyncio.sleep(
                 min(FIRST_RETRY_SECONDS * 2 ** min(failures, 9), LONGEST_RETRY_SECONDS)
             )
@@ -130,10 +135,16 @@ class Bridge:
         # At QoS 0 the broker keeps nothing during a break: an old reading would only mislead.
         for topic in topics.status, *self._meters:
             await client.subscribe(topic, qos=0)
+        if contact := self._contact:
+            contact.see_connection()
+            (granted,) = await client.subscribe(contact.topic, qos=1)
+            await self._see_link(up=granted in (0, 1))
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._publish(client))
                 async for message in client.messages:
+                    if contact and message.topic.value == contact.topic:
+                        await self._take_contact(client, contact, message)
                     if message.topic.value != topics.status:
                         await self._take(message)
                     elif message.payload != b"online":  # the last will of a node before this one
@@ -201,6 +212,25 @@ class Bridge:
         except ValidationError as error:
             self._complain(message.topic.value, inputs.describe(error.errors()))
 
+    async def _take_contact(
+        self, client: aiomqtt.Client, contact: Contact, message: aiomqtt.Message
+    ) -> None:
+        try:
+            word = contact.take(bytes(message.payload)[:MAX_BYTES], retained=message.retain)
+        except InputError as error:
+            self._complain(contact.topic, str(error))
+            return
+        if word is None:
+            return
+        signal = PassOnContact(BROKER, self._site.name, word.active, is_news=word.is_news)
+        await self._site.perform(signal, wait=False)
+        if word.changed:  # this brings the retained message, so that it is known when it next comes
+            await client.subscribe(contact.topic, qos=1)
+
+    async def _see_link(self, *, up: bool) -> None:
+        if self._contact:
+            await self._site.perform(SeeContactLink(BROKER, self._site.name, up), wait=False)
+
     def _operations(self, message: aiomqtt.Message) -> Iterator[Change[None]]:
         topic = message.topic.value
         payload = bytes(message.payload)
@@ -213,7 +243,7 @@ class Bridge:
                     BROKER, site, meter.circuit, meter.read(topic, payload)
                 )
             return
-        if not self._is_news(message):
+        if (self._contact and topic == self._contact.topic) or not self._is_news(message):
             return
         match self._topics.levels(topic):
             case ["set", "grid-limit"]:

@@ -8,11 +8,11 @@ import orjson
 from csms.config.errors import InputError
 from csms.config.meter import MeterTable
 from csms.config.site import SiteTable
+from csms.files.paths import Path, follow
 from csms.gateway import fields
 from csms.operations.meter_units import signed_a
 
 DEFAULT_PATHS = ("l1_a", "l2_a", "l3_a")
-Path = str | list[str | int]  # dotted, or a list of keys
 
 
 class MeterParser:
@@ -47,12 +47,6 @@ class MeterParser:
 
 
 def _number(data: Any, path: Path) -> float:
-    steps = path.split(".") if isinstance(path, str) else list(map(str, path))
-    for step in steps if path else ():
-        if isinstance(data, list) and step.isdecimal() and int(step) < len(data):
-            data = data[int(step)]
-        else:
-            data = data.get(step) if isinstance(data, dict) else None
-    if (value := fields.number(data)) is None:
+    if (value := fields.number(follow(data, path))) is None:
         raise InputError(f"there is no usable number at {path!r}" if path else "it is not a number")
     return value

@@ -15,7 +15,7 @@ class Right(Enum):
 
     PUBLIC = auto()  # a health check, and what the token in a driver's link opens
     READ = auto()
-    SIGNAL = auto()  # the grid's limit, prices, the sun, meters, and drivers' wishes
+    SIGNAL = auto()  # the grid's signals, prices, the sun, meters, and drivers' wishes
     OPERATE = auto()
     OWN_ACCOUNT = auto()  # one's own password and tokens
     ADMINISTER = auto()  # other users
@@ -56,4 +56,7 @@ VIEWER = Actor("a viewer", VIEWING)
 ANYBODY = Actor("a driver", frozenset({Right.PUBLIC}), "driver's link")
 BROKER = Actor("the MQTT broker", frozenset({Right.READ, Right.SIGNAL}), "MQTT")
 METER = Actor("a Modbus meter", frozenset({Right.SIGNAL}), "Modbus")
-RESERVED_NAMES = {each.name.casefold() for each in (OPERATOR, VIEWER, ANYBODY, BROKER, METER)}
+CONTACT = Actor("a Modbus contact", frozenset({Right.SIGNAL}), "Modbus")
+RESERVED_NAMES = {
+    each.name.casefold() for each in (OPERATOR, VIEWER, ANYBODY, BROKER, METER, CONTACT)
+}

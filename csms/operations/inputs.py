@@ -108,6 +108,12 @@ class GridLimit(Limit):
         return events.GridLimit(self.amps(site)[0], self.until.timestamp())
 
 
+class DimmingSignal(Body):
+    """The grid operator's. It lasts until the next."""
+
+    active: bool
+
+
 class Interval(Body):
     """Without an end, it lasts until the next begins."""
 

@@ -13,6 +13,7 @@ from csms.gateway.transport import client
 from csms.gateway.v16.driver import Ocpp16
 from csms.runtime.clock import Clock
 from csms.runtime.pace import Pace
+from csms.runtime.solvers.chosen_policy import ChosenPolicy
 from csms.runtime.solvers.solver import Solves
 
 
@@ -37,3 +38,4 @@ class Services:
     dial: Callable[[BackendTable, str, bytes | None], Awaitable[WebSocket]] = client.dial
     make_driver: MakeDriver = Ocpp16
     pace: Pace = field(default_factory=Pace)
+    policy: ChosenPolicy = field(default_factory=ChosenPolicy)

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Engine, RowMapping, Select, Table, func, s
 from csms.control.records.saved import SavedState
 from csms.control.records.session import Session
 from csms.control.records.visit import OWN_VISITS, SITE_VISITS
-from csms.store import outbox, tables
+from csms.store import outbox, search, tables
 from csms.store.database import insert
 from csms.store.records import session_from
 
@@ -123,6 +123,24 @@ def ended_between(
     query = select(*columns).where(tables.sessions.c.site == site, stopped >= start, stopped < end)
     with engine.begin() as connection:
         return connection.execute(query).all()
+
+
+def of_driver(
+    engine: Engine, site: str, tag: str, driver: str | None, start: float, end: float
+) -> list[Session]:
+    """Those that ended in that time, the last first. With no driver, the tag's that have none."""
+    column = tables.sessions.c
+    named = func.coalesce(column.state["driver"].as_string(), "")
+    query = select(tables.sessions).where(
+        column.site == site,
+        column.stopped >= start,
+        column.stopped < end,
+        named == (driver or ""),
+        *([] if driver else [search.same(column.id_tag, tag)]),
+    )
+    with engine.begin() as connection:
+        rows = connection.execute(query.order_by(column.stopped.desc(), column.id.desc()))
+        return list(map(session_from, rows.mappings()))
 
 
 def story(

@@ -246,3 +246,22 @@ audit = Table(
     Index("audit_by_site", "site", "id"),
     Index("audit_by_time", "site", "time"),
 )
+
+# What the grid operator's signal was, and what the chargers did under it.
+dimming = Table(
+    "dimming",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("site", Text, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("event", Text, nullable=False),
+    Column("active", Boolean, nullable=False),
+    Column("via", Text),
+    Column("limit_kw", Double),
+    Column("sun_kw", Double),
+    Column("allowed_kw", Double),
+    Column("measured_kw", Double),
+    Column("cars_unread", Integer, nullable=False),
+    Index("dimming_by_site", "site", "id"),
+    Index("dimming_by_time", "site", "time"),
+)

@@ -14,6 +14,7 @@ KEEP_DAYS: dict[Table, int] = {
     tables.events: 365,
     tables.readings: 730,
     tables.audit: 730,
+    tables.dimming: 1096,
 }
 CHUNK = 2000  # rows at a time, so that chargers' commits never wait long
 

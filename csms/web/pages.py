@@ -16,7 +16,11 @@ from csms.web.guard import client_of
 
 STATIC = Path(__file__).with_name("static")
 # The dashboard names them all at once, so that the browser need not find them one by one.
-MODULES = sorted(path.relative_to(STATIC).as_posix() for path in STATIC.glob("*/*.js"))
+MODULES = sorted(
+    path.relative_to(STATIC).as_posix()
+    for path in STATIC.glob("*/*.js")
+    if path.parent.name != "driver"
+)
 
 router = APIRouter(include_in_schema=False)
 _templates = jinja2.Environment(loader=jinja2.PackageLoader("csms.web"), autoescape=True)
@@ -38,6 +42,14 @@ class LogIn(Body):
 
 def page(name: str, **values: object) -> Response:
     return HTMLResponse(_templates.get_template(f"{name}.html").render(values))
+
+
+def drivers_page(script: Literal["connector", "own"], is_valid: bool) -> Response:
+    """It chooses among the languages itself, by the browser's list."""
+    languages = sorted(path.stem for path in STATIC.glob("languages/*.json"))
+    response = page("driver", script=script, languages=languages)
+    response.status_code = 200 if is_valid else 404
+    return response
 
 
 @router.get("/")

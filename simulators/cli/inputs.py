@@ -9,7 +9,8 @@ from datetime import datetime, time, timedelta
 
 from csms.config.errors import InputError
 from csms.config.load import load_site, parse_site
-from csms.config.site import SiteFile
+from csms.config.prices import question
+from csms.config.site import SiteFile, TariffTable
 from csms.control.series import Series
 from csms.control.timekeeping import iso
 from csms.files.columns import taken_for
@@ -79,6 +80,11 @@ def study_of(
         read_prices(prices, dialect) if prices else Series(),
         read_base_load(base_load, dialect) if base_load else Series(),
     )
+    tariff = config.tariff or TariffTable()
+    if doubt := question(study.day_ahead.values, tariff.currency):
+        warn(f"{prices}: {doubt} If it is for a MWh, write the header like price_per_mwh.")
+    if tariff.doubt:
+        warn(f"{arguments.config}: {tariff.doubt}")
     for path, series in (prices, study.day_ahead), (base_load, study.base_kw):
         if path and parked and not series.edges[0] <= study.start <= study.end <= series.edges[-1]:
             first, last = (iso(edge, dialect.zone) for edge in (series.edges[0], series.edges[-1]))

@@ -14,6 +14,7 @@ from multiprocessing.pool import Pool
 from pathlib import Path
 from typing import Any
 
+from csms.cli.main import policy_flag
 from csms.config.errors import InputError
 from simulators.cli import flags, inputs, output
 from simulators.replay import comparison, run, sizing
@@ -28,7 +29,7 @@ Job = tuple[Result, str, Knows, float, float]
 
 def replay_flags(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path)
-    parser.add_argument("--policy", choices=POLICIES, default="planned")
+    parser.add_argument("--policy", default="planned", **policy_flag(*POLICIES))
     parser.add_argument("--trace", type=Path, metavar="FILE", help="write start,end,id,kw")
     parser.add_argument(
         "--budget-seconds",
@@ -47,7 +48,8 @@ def replay(arguments: Namespace) -> None:
     study = inputs.study_of(arguments, inputs.site_of(arguments))
     gc.set_threshold(COLLECT_AFTER)
     compared = arguments.report or not arguments.json
-    others = [policy for policy in BASELINES if compared and policy != arguments.policy]
+    baselines = ("planned", *BASELINES) if ":" in arguments.policy else BASELINES
+    others = [policy for policy in baselines if compared and policy != arguments.policy]
     with _pool(1 if others else 0) as pool, output.progress("Replaying") as advance:
         pending = [pool.apply_async(_baseline, (study, p, arguments.knows)) for p in others if pool]
         result = run.replay(
@@ -79,7 +81,7 @@ def size_flags(parser: ArgumentParser) -> None:
         "--deliver", type=flags.number(1, 100), default=99.0, metavar="PERCENT", help="default: 99"
     )
     parser.add_argument(
-        "--policy", choices=POLICIES, action="append", help="only these (default: all)"
+        "--policy", action="append", help="only these (default: all)", **policy_flag(*POLICIES)
     )
     flags.add_knows(parser, None)
     parser.add_argument("--report", type=Path, metavar="FILE", help="write an HTML report")
@@ -88,6 +90,9 @@ def size_flags(parser: ArgumentParser) -> None:
 
 def size(arguments: Namespace) -> None:
     output.check_writable(arguments.report)
+    for policy in arguments.policy or ():
+        with run.own_policy(policy):
+            pass  # one that cannot be loaded is refused before the long part
     study = inputs.study_of(arguments, inputs.site_of(arguments))
     if not study.parked:
         raise InputError(f"{arguments.file}: there are no sessions to size a connection for")

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from csms.config.errors import InputError
 from csms.config.meter import MeterTable
 from csms.config.site import SiteFile
 from csms.control import actions, commands, events
@@ -16,6 +17,7 @@ from csms.control.policy import Policy
 from csms.control.status.session import SessionStatus
 from csms.control.timekeeping import Elapsed, Instant
 from csms.gateway.v16.driver import Ocpp16
+from csms.runtime.solvers.policy_process import PolicyProcess
 from optimizer.live import planner, slot_scip
 from optimizer.live.slot import Decision
 from simulators.car import Car
@@ -67,7 +69,9 @@ class CarPark:
         knows: Knows,
         budget_seconds: float,
         metered: SiteFile | None = None,
+        own: PolicyProcess | None = None,
     ) -> None:
+        self._own = own
         self._study = study
         self._policy = policy
         self._knows = knows
@@ -172,6 +176,12 @@ class CarPark:
             case actions.DecideSlot():
                 self._decisions.append(slot_scip.decide(action.problem, self._budget_seconds))
                 self._tell(events.SlotDecided(action.serial, self._decisions[-1]))
+            case actions.AskPolicy(site) if self._own:
+                try:
+                    self._tell(events.PolicyAnswered(self._own.ask(site)))
+                except InputError as error:
+                    when = f"{site.now:%Y-%m-%d %H:%M}, with {len(site.cars)} in site.cars"
+                    raise InputError(f"{error} That was at {when}.") from None
             case actions.SetUpStep():
                 self._tell(obliging.set_up(self._controller, action))
             case actions.SendCommand(command=commands.StopRemotely(session)):

@@ -1,11 +1,13 @@
 """Replay one policy."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 from csms.control.policy import Policy
 from csms.control.series import Series
+from csms.runtime.solvers.policy_process import PolicyProcess
 from simulators.replay.car_park import CarPark
 from simulators.stay import Knows
 from simulators.study import Result, Study
@@ -25,8 +27,19 @@ def replay(
 
         return hindsight(study)
     if policy != "uncontrolled":
-        return CarPark(study, Policy(policy), knows, budget_seconds).run(progress)
+        with own_policy(policy) as own:
+            car_park = CarPark(study, Policy.named(policy), knows, budget_seconds, own=own)
+            return replace(car_park.run(progress), policy=policy)
     return replace(_at_once(study), knows=knows)
+
+
+@contextmanager
+def own_policy(name: str) -> Iterator[PolicyProcess | None]:
+    """None for one that is built in."""
+    with closing(PolicyProcess(name)) as process:
+        if is_own := ":" in name:
+            process.load()
+        yield process if is_own else None
 
 
 def _at_once(study: Study) -> Result:

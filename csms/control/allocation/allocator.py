@@ -5,6 +5,7 @@ import math
 from csms.control.allocation import bids, reasons
 from csms.control.allocation.decider import Decider
 from csms.control.allocation.dips import Dips
+from csms.control.allocation.own_policy import OwnPolicy
 from csms.control.chargers.charger import Standby
 from csms.control.chargers.phasing import Switch
 from csms.control.planning import switches
@@ -12,6 +13,7 @@ from csms.control.planning.demand import CarClaim, gather_claims
 from csms.control.planning.planner import Planner
 from csms.control.planning.schedule import Schedule
 from csms.control.planning.view import SiteView
+from csms.control.policy import Policy
 from csms.control.sessions import phase_switching
 from csms.control.timekeeping import Instant
 from optimizer.live import slot
@@ -22,14 +24,19 @@ HEADROOM_A = 0.5  # above a car's own limit, so that a reading shows at once if 
 
 
 def allocate(
-    view: SiteView, planner: Planner, decider: Decider, dips: Dips, now: Instant
+    view: SiteView, planner: Planner, decider: Decider, dips: Dips, own: OwnPolicy, now: Instant
 ) -> set[int]:
     """Set every connector's `target_a`. Returns the sessions that had a claim."""
     schedule = planner.schedule
     dips.lift()
     headroom, claims = gather_claims(view, now)
     claims.sort(key=lambda claim: claim.session.switching.turn)
-    made = bids.make(view, planner.policy, schedule, planner.promises.binding, claims, now)
+    if planner.policy is Policy.OWN:
+        own.ask_if_due(planner.rounds, headroom, claims, now)
+        queue = own.hold(claims)
+    else:
+        queue = bids.queue_of(view, planner.policy, claims)
+    made = bids.make(view, planner.policy, schedule, planner.promises.binding, claims, queue, now)
     sessions = [claim.session for claim in claims]
     others = switches.other_bids(view.installation, claims, made, now) if schedule else {}
     problem = slot.SlotProblem(list(headroom.left_a), made, others)

@@ -54,11 +54,12 @@ def make(
     schedule: Schedule | None,
     promised: Mapping[int, Promise],
     claims: list[CarClaim],
+    queue: list[CarClaim],
     now: Instant,
 ) -> list[Bid]:
-    """The claims are in the order of their turn. With no plan, `planned` shares equally."""
+    """The claims are in the order of their turn. With no plan and no queue, they share equally."""
     shared = _strangers_plans(view, schedule, claims) if schedule else {}
-    queue = _queue(view, policy, claims) if policy in (Policy.FCFS, Policy.EDF) else {}
+    queued = {claim: WANTED + 1 / place for place, claim in enumerate(queue, 1)}
     peak_kw = schedule.plan.peak_kw if schedule else math.inf
     bids = []
     may_jump_the_queue = True
@@ -73,7 +74,7 @@ def make(
             bid.ceiling_kw = peak_kw
             _set_value(bid, RESTING)
         elif schedule is None:
-            _set_value(bid, queue.get(claim, WANTED))
+            _set_value(bid, queued.get(claim, WANTED))
         elif _past_its_target(view, session, now):  # which is no cut-off
             claim.ground = Cause.REACHED_TARGET
             _set_value(bid, SPARE)
@@ -211,7 +212,9 @@ def _strangers_plans(
     return shared
 
 
-def _queue(view: SiteView, policy: Policy, claims: list[CarClaim]) -> dict[CarClaim, float]:
+def queue_of(view: SiteView, policy: Policy, claims: list[CarClaim]) -> list[CarClaim]:
+    """Empty under a policy that has none."""
+
     def time(claim: CarClaim) -> float:
         forecast = view.forecasts.of(claim.session)
         return (
@@ -220,7 +223,7 @@ def _queue(view: SiteView, policy: Policy, claims: list[CarClaim]) -> dict[CarCl
             else claim.session.record.started
         )
 
-    return {claim: WANTED + 1 / place for place, claim in enumerate(sorted(claims, key=time), 1)}
+    return sorted(claims, key=time) if policy in (Policy.FCFS, Policy.EDF) else []
 
 
 def _past_its_target(view: SiteView, session: ActiveSession, now: Instant) -> bool:

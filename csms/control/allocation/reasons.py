@@ -49,6 +49,8 @@ class _Allocation:
             return Cause.HELD_BY_CAP
         if session.has_had_nothing and not session.car.has_charged:
             return Cause.FIRST_CHARGE
+        if claim.ground is Cause.OWN_POLICY:
+            return Cause.OWN_POLICY
         if claim.ground is Cause.REACHED_TARGET:
             return Cause.SPARE_CURRENT
         if session.car.appetite.taper_slope:
@@ -67,6 +69,8 @@ class _Allocation:
             return Reason(cause)
         if claim.ground is Cause.REACHED_TARGET:
             return Reason(claim.ground)
+        if claim.ground is Cause.OWN_POLICY and claim.rating_a < claim.min_a:
+            return Reason(Cause.OWN_POLICY_WAITS)
         schedule = self._schedule
         if schedule is None or (planned := schedule.cars.get(claim.session.id)) is None:
             return Reason(Cause.OTHERS_FIRST)
@@ -112,6 +116,10 @@ class _Allocation:
             return Cause.OPERATOR_LIMIT
         if supply.grid.limit_a is not None and fits(self._capacity_without_grid_limit_a):
             return Cause.GRID_LIMIT
+        if supply.dimmed_since is not None and fits(
+            supply._replace(dimmed_since=None).capacity_a(now)
+        ):
+            return Cause.DIMMED
         meters = (supply.meters[name] for name in claim.session.connector.charger.mount.metered)
         blind = any(meter.blind(now.elapsed) for meter in meters)
         return Cause.BLIND_METER if blind else Cause.NO_SUPPLY

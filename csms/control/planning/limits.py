@@ -9,6 +9,8 @@ from csms.control.timekeeping import Instant
 from optimizer.problem import Floats
 
 CAP_SAMPLES = 3  # in each slot
+# Dimming has no end time. It is likely to last this long, or as long again as it has.
+DIMMED_SECONDS = 7200
 
 
 def of_circuits(
@@ -24,6 +26,11 @@ def of_circuits(
         for slot in range(1, slots):
             rise_a = {name: float(amps[slot]) for name, amps in rises_a.items()}
             limit[:, slot] = supply.capacity_between(edges[slot], edges[slot + 1] - 1, now, rise_a)
+    row = supply.wiring.dimming_row
+    if row is not None and supply.dimmed_since is not None and not cautious:
+        so_far = now.calendar - supply.dimmed_since
+        over = edges[:-1] > now.calendar + max(DIMMED_SECONDS - so_far, so_far)
+        limit[row, over] = supply.wiring.rows[row].limit_a
     return np.asarray(np.maximum(limit - (capacity - left_a)[:, None], 0.0))
 
 

@@ -34,6 +34,7 @@ class Planner:
         """`on_new_slot` is called when the first plan of a slot has come."""
         self._on_new_slot = on_new_slot
         self.policy = policy
+        self.rounds = 0  # in which a plan has been due, under any policy
         self.schedule: Schedule | None = None
         self._view = view
         self._agenda = view.installation.agenda
@@ -123,6 +124,7 @@ class Planner:
         roster = self._view.forecasts.roster
         self._view.transactions.changed.update(roster.apply(sessions, now.calendar))
         self._view.forecasts.refresh(sessions, now.calendar)
+        self.rounds += 1
         self._asked_at = now.elapsed
         self._planned_for_a = capacity_a
         if self.policy is not Policy.PLANNED or not sessions:

@@ -132,6 +132,12 @@ class GridLimit(NamedTuple):
     until: float = 0.0  # by the calendar
 
 
+class Dimmed(NamedTuple):
+    """The grid operator's signal, for the chargers together. It has no end until None lifts it."""
+
+    since: float | None  # by the calendar
+
+
 class MeterKind(Enum):
     """What a meter gives. Watts are turned into amps at the nominal voltage."""
 
@@ -182,4 +188,4 @@ class StoreChanged(NamedTuple):
 
 
 Evidence = Fact | Answered | Started | SeemsStopped | StillRunning | Draw | Switched
-SiteEvidence = OperatorLimit | GridLimit | MeterRead | MeterTried | StoreChanged
+SiteEvidence = OperatorLimit | GridLimit | Dimmed | MeterRead | MeterTried | StoreChanged

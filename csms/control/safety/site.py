@@ -9,6 +9,7 @@ from csms.control.safety import bookkeeping, freeing, stored, verdict
 from csms.control.safety.account import Account
 from csms.control.safety.evidence import (
     Check,
+    Dimmed,
     Evidence,
     Fact,
     GridLimit,
@@ -96,6 +97,8 @@ class SiteSafety:
                 self._supply = self._supply._replace(operator_a=limit_a)
             case GridLimit():
                 self._supply = self._supply._replace(grid=evidence)
+            case Dimmed(since):
+                self._supply = self._supply._replace(dimmed_since=since)
             case StoreChanged(writable):
                 self._writable = writable
             case MeterRead(circuit=circuit) if circuit in self._supply.meters:

@@ -7,6 +7,7 @@ from datetime import datetime
 from itertools import repeat
 from typing import NamedTuple
 
+from csms.config.site import MIN_A
 from csms.control.safety.evidence import GridLimit
 from csms.control.safety.meters.meter import Meter
 from csms.control.safety.wiring import Angle, Loads, Mount, Wiring
@@ -65,6 +66,7 @@ class Supply(NamedTuple):
     meters: Mapping[str | None, Meter]  # by circuit
     operator_a: float | None = None
     grid: GridLimit = GridLimit(None)
+    dimmed_since: float | None = None
 
     @property
     def lead_seconds(self) -> float:
@@ -114,7 +116,14 @@ class Supply(NamedTuple):
                 limits_a[row] = room.sure_a if sure else room.allowed_a
         if self.operator_a is not None:
             _lower(limits_a, self.wiring.line_rows[None], repeat(self.operator_a))
+        self._dim(limits_a, self.own_sun_a(now, rise_a.get(None, 0.0)))
         return limits_a
+
+    def own_sun_a(self, now: Instant, rise_a: float = 0.0) -> float:
+        """What the chargers may have beyond the dimmed limit, since it would be exported."""
+        if self.dimmed_since is None or (main := self.meters.get(None)) is None:
+            return 0.0
+        return main.export_a(now.elapsed, rise_a) / (1 + self.wiring.config.site.voltage_tolerance)
 
     def beside(
         self, buildings_a: Iterable[tuple[str | None, int, int, float]], now: Instant
@@ -148,6 +157,7 @@ class Supply(NamedTuple):
             _lower(limits_a, self.wiring.line_rows[circuit], repeat(meter.table.blind_limit_a))
         if main := self.meters.get(None):
             _lower(limits_a, [list(self.wiring.imbalance_rows)], [main.table.blind_limit_a])
+        self._dim(limits_a, sun_a=0.0)
         return limits_a
 
     def next_change(self, now: Instant) -> Elapsed:
@@ -168,6 +178,16 @@ class Supply(NamedTuple):
         drops = (time for time in self.timetable.drops(now.calendar) if time > counted_until)
         early_seconds = self.wiring.config.site.settle_seconds + CLOCK_SECONDS
         return now.elapsed_at(next(drops, math.inf) - early_seconds)
+
+    def _dim(self, limits_a: list[float], sun_a: float) -> None:
+        """The limit is a power, and a high voltage makes more of the same amps. But the law's
+        4.2 kW is meant to let one car charge."""
+        config = self.wiring.config
+        if self.dimmed_since is not None and config.dimming and self.wiring.dimming_row is not None:
+            nominal_a = config.dimming.limit_kw / config.site.kw_per_a
+            amps = nominal_a / (1 + config.site.voltage_tolerance)
+            amps = max(amps, MIN_A) if nominal_a >= MIN_A else amps
+            _lower(limits_a, [[self.wiring.dimming_row]], [amps + sun_a])
 
 
 def _lower(limits_a: list[float], line_rows: list[list[int]], to_a: Iterable[float]) -> None:

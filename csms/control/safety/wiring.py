@@ -75,6 +75,9 @@ class Wiring:
             for line, against in permutations(range(site.lines), 2)
             if site.max_imbalance_a
         }
+        # The chargers' power, as amps on every line. Until it is dimmed, it never binds.
+        in_all = Row(None, 0, 2 * max(limits[None]))
+        self.dimming_row = self.add(in_all) if config.dimming else None
 
     def add(self, row: Row) -> int:
         self.rows.append(row)
@@ -148,6 +151,8 @@ class Mount:
                 for row, shares in zip(rows, SIDE_SHARES, strict=False):
                     loads[row] = shares[shift] if len(rows) > 1 else 1.0
         loads |= {self._shared_rows[line]: 1.0 for line in lines if self._shared_rows}
+        if (in_all := self._wiring.dimming_row) is not None:
+            loads[in_all] = len(lines) / self._wiring.config.site.lines
         # Any car may stop at any time, so none is counted on to even out another.
         even = self.hookup.dc or self.hookup.across or (steady and len(phases) == len(lines))
         # A car with fewer phases takes the charger's first ones (IEC 62196).

@@ -66,6 +66,12 @@ class ConnectorStatus:
         return SessionStatus(self._parts, session, self._now) if session else None
 
     @property
+    def latest_session(self) -> Session | None:
+        """The one that runs, or else the last."""
+        session = self._parts.transactions.latest(self._connector)
+        return session.record if session else None
+
+    @property
     def transaction_id(self) -> int | None:
         """By which the charger knows that session."""
         session = self._connector.session

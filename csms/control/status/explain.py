@@ -1,6 +1,5 @@
 """One sentence on why a car is charging or waiting. It only gives words to what is recorded."""
 
-from datetime import datetime
 from typing import NamedTuple
 
 from csms.control.chargers.phasing import Switch
@@ -8,40 +7,25 @@ from csms.control.events import State
 from csms.control.parts import Parts
 from csms.control.reason import Cause
 from csms.control.sessions.active import ActiveSession
-from csms.control.timekeeping import Instant
+from csms.control.status.sentences import (
+    AWAITED,
+    CHARGING,
+    STOPPED,
+    WAITING,
+    WAITING_UNTIL,
+    Sentence,
+)
+from csms.control.timekeeping import Instant, clock_words
 from optimizer.live.problem import SHORT_KWH
 
-CHARGING = {
-    Cause.FIRST_CHARGE: "Starting: a short first charge shows what the car can take.",
-    Cause.SPARE_CURRENT: "Past its target, and charging on spare current.",
-    Cause.TAPERING: "Nearly full: the battery takes less and less, and others get the rest.",
-    Cause.HELD_BY_CAP: (
-        "Charging, held back by a charging profile from the operator or the back end."
-    ),
-    Cause.EQUAL_SHARE: "Charging on an equal share, as no plan includes it.",
-    Cause.FAIR_SHARE: "Charging on a fair share: there is too little for it to reach its target.",
-    Cause.PLANNED: "Charging. It is too early to say when it will be ready.",
-}
-STOPPED = {
-    Cause.CAPPED: (
-        "Waiting: a charging profile from the operator or the back end allows no current."
-    ),
-    Cause.NO_DATABASE: "Waiting: no limit can be raised while the database cannot be written.",
-    Cause.OPERATOR_LIMIT: "Waiting: the operator's limit leaves too little for a car.",
-    Cause.GRID_LIMIT: "Waiting: the grid operator's limit leaves too little for a car.",
-    Cause.BLIND_METER: "Waiting: with no meter to go by, too little is left for a car.",
-    Cause.NO_SUPPLY: "Waiting: its circuit has too little left for a car just now.",
-    Cause.REACHED_TARGET: (
-        "It has reached its target, and gets more when there is current to spare."
-    ),
-}
-AWAITED = {Cause.CHEAPER_LATER: "cheaper energy", Cause.SUN_LATER: "the sun"}
-WAITING = {
-    Cause.PEAK: "to keep the site's peak down",
-    Cause.MINIMUM_PAUSE: "so that it is not switched on and off too often",
-    Cause.OTHERS_FIRST: "while other cars have their turn",
-    Cause.IN_TIME_LATER: "as the plan still fills it in time",
-}
+
+class Wording(NamedTuple):
+    """Sentences with gaps, and what goes into those."""
+
+    sentences: tuple[str, ...]
+    time: float | None = None
+    limit: float | None = None
+    unit: str | None = None
 
 
 class Why(NamedTuple):
@@ -49,14 +33,16 @@ class Why(NamedTuple):
 
     text: str
     lasting: str | None
+    wording: Wording  # of the text, for another language
 
 
 def explain(parts: Parts, session: ActiveSession, now: Instant) -> Why:
     return _Words(parts, session, now).why()
 
 
-def _plain(text: str) -> Why:
-    return Why(text, text)
+def _plain(sentence: str) -> Why:
+    text = str(sentence)
+    return Why(text, text, Wording((text,)))
 
 
 class _Words:
@@ -67,41 +53,40 @@ class _Words:
         self._now = now
 
     def why(self) -> Why:
-        if text := self._of_the_charger():
-            return _plain(text)
+        if self._session.record.authorized and not self._connector.charger.online:
+            return self._offline()
+        if sentence := self._of_the_charger():
+            return _plain(sentence)
         return self._of_the_car() or self._of_the_allocation()
 
-    def _of_the_charger(self) -> str | None:
+    def _of_the_charger(self) -> Sentence | None:
         """Whatever keeps it from following the allocation."""
         connector = self._connector
         pinned = connector.pinned(self._now.elapsed)
         if not self._session.record.authorized:
-            return "Not charging: its tag was refused."
-        if not connector.charger.online:
-            return self._offline()
+            return Sentence.REFUSED
         if connector.state is State.FAULTED:
-            return "The charger reports a fault."
+            return Sentence.FAULT
         if connector.phasing.switch is not Switch.NONE and not pinned:
-            return "Changing between three phases and one, which takes a minute or two."
+            return Sentence.SWITCHING
         if connector.trial:
-            return "The charger is being tested, which takes a few minutes."
+            return Sentence.TESTED
         if self._parts.dips.holds(connector):
-            return "Lowered for a moment, to see whether the meter follows."
+            return Sentence.DIPPED
         if connector.disobeys:
-            return "The charger ignores its limit, so the other cars make room for it."
-        return (
-            "The charger has not accepted its latest limit; Taper keeps trying." if pinned else None
-        )
+            return Sentence.DISOBEYS
+        return Sentence.PINNED if pinned else None
 
-    def _offline(self) -> str:
+    def _offline(self) -> Why:
         connector = self._connector
         if starts_at := connector.paused_until:
-            return f"The charger is offline, and starts by itself at {self._clock(starts_at)}."
-        kw = connector.limit_a * self._session.kw_per_a
-        limit = f"{kw:.1f} kW" if connector.charger.hookup.dc else f"{connector.limit_a:g} A"
-        if connector.charger.mount.metered and connector.limit_a:
-            return f"The charger is offline. Its last limit of {limit} lapses by itself."
-        return f"The charger is offline and keeps its last limit of {limit}."
+            return self._timed(Sentence.OFFLINE_STARTS, time=starts_at)
+        lapses = connector.charger.mount.metered and connector.limit_a
+        sentences = (Sentence.OFFLINE_LAPSES if lapses else Sentence.OFFLINE_KEEPS,)
+        if connector.charger.hookup.dc:
+            kw = round(connector.limit_a * self._session.kw_per_a, 1)
+            return self._filled(Wording(sentences, limit=kw, unit="kW"))
+        return self._filled(Wording(sentences, limit=connector.limit_a, unit="A"))
 
     def _of_the_car(self) -> Why | None:
         """If it takes nothing of what it is offered."""
@@ -109,48 +94,57 @@ class _Words:
         connector = self._connector
         car = session.car
         if car.rests and connector.limit_a and connector.state is State.PAUSED_BY_CHARGER:
-            return _plain(
-                "The charger offers no current, although Taper allows it. Check the charger."
-            )
+            return _plain(Sentence.NO_OFFER)
         if car.being_woken:
-            return _plain("The car has not come back from a pause. Taper is trying to wake it.")
+            return _plain(Sentence.WAKING)
         if not car.rests:
             return None
         if car.sleep.asleep:
-            return _plain("The car has not come back from a pause. Unplug it and plug it in again.")
+            return _plain(Sentence.ASLEEP)
         if session.has_had_nothing:
-            text = "Not charging: the car has taken nothing. Check its timer and its charge limit."
+            sentence = Sentence.TOOK_NOTHING
         elif session.lacking_kwh >= SHORT_KWH:
-            text = "Not charging: the car has stopped by itself, short of its target."
+            sentence = Sentence.STOPPED_SHORT
         else:
-            text = "The car takes nothing: it is full, or has paused itself."
+            sentence = Sentence.RESTS
         if connector.limit_a:
-            return _plain(text)
-        retry = self._clock(max(self._now.calendar_at(car.retry_at), self._now.calendar))
-        return Why(f"{text} It is offered current again at {retry}.", text)
+            return _plain(sentence)
+        retry = max(self._now.calendar_at(car.retry_at), self._now.calendar)
+        why = self._timed(sentence, Sentence.OFFERED_AGAIN, time=retry)
+        return why._replace(lasting=sentence.value)
 
     def _of_the_allocation(self) -> Why:
         session = self._session
         if session.reason is None:
-            text = "Charging." if self._connector.limit_a else "Waiting for its first limit."
-            return Why(text, None)
+            sentence = Sentence.CHARGING if self._connector.limit_a else Sentence.FIRST_LIMIT
+            return _plain(sentence)._replace(lasting=None)
         cause, until = session.reason
         if cause in CHARGING:
-            if not self._connector.limit_a:
-                return Why("About to start, as soon as other cars have slowed down.", None)
-            ready_at = self._parts.planner.promises.ready_at(session, self._now.calendar)
-            if ready_at and cause in (Cause.PLANNED, Cause.EQUAL_SHARE):
-                return Why(f"Charging, and should be ready by {self._clock(ready_at)}.", None)
-            return Why(CHARGING[cause], None)
+            return self._charging(cause)._replace(lasting=None)
         if cause in STOPPED:
             return _plain(STOPPED[cause])
         if cause in AWAITED:
-            return _plain(f"Waiting for {AWAITED[cause]} until {self._clock(until or 0.0)}.")
-        lasting = f"Waiting, {WAITING[cause]}."
+            return self._timed(AWAITED[cause], time=until or 0.0)
         if until is None or until <= self._now.calendar:
-            return _plain(lasting)
-        return Why(f"Waiting until {self._clock(until)} or sooner, {WAITING[cause]}.", lasting)
+            return _plain(WAITING[cause])
+        return self._timed(WAITING_UNTIL[cause], time=until)._replace(lasting=WAITING[cause])
 
-    def _clock(self, time: float) -> str:
-        form = "%H:%M" if time - self._now.calendar < 20 * 3600 else "%a %H:%M"
-        return datetime.fromtimestamp(time, self._parts.installation.site.zone).strftime(form)
+    def _charging(self, cause: Cause) -> Why:
+        if not self._connector.limit_a:
+            return _plain(Sentence.ABOUT_TO_START)
+        ready_at = self._parts.planner.promises.ready_at(self._session, self._now.calendar)
+        if ready_at and cause in (Cause.PLANNED, Cause.EQUAL_SHARE):
+            return self._timed(Sentence.READY_BY, time=ready_at)
+        return _plain(CHARGING[cause])
+
+    def _timed(self, *sentences: str, time: float) -> Why:
+        return self._filled(Wording(sentences, time))
+
+    def _filled(self, wording: Wording) -> Why:
+        zone = self._parts.installation.site.zone
+        text = " ".join(wording.sentences).format(
+            time=wording.time is not None and clock_words(wording.time, self._now.calendar, zone),
+            limit=f"{wording.limit or 0:g}",
+            unit=wording.unit,
+        )
+        return Why(text, text, wording)

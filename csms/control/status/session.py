@@ -8,7 +8,7 @@ from csms.control.planning.capping import capped
 from csms.control.records.session import Session
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.draw import FLOWING_A as FLOWING_A
-from csms.control.status.explain import explain
+from csms.control.status.explain import Wording, explain
 from csms.control.status.power import Power, power_of
 from csms.control.timekeeping import Elapsed, Instant
 
@@ -164,6 +164,11 @@ class SessionStatus:
     @property
     def reason(self) -> str:
         return explain(self._parts, self._session, self._now).text
+
+    @property
+    def wording(self) -> Wording:
+        """Of its reason."""
+        return explain(self._parts, self._session, self._now).wording
 
     def phasors(self, circuit: str | None, *, seen: bool = False) -> dict[int, complex]:
         """What one amp of the car's is on each line of that circuit: on those that it is counted

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from csms.control.events import GridLimit, MeterKind
 from csms.control.parts import Parts
+from csms.control.series import Series
 from csms.control.status import costs, readiness
 from csms.control.status.charger import ChargerStatus
 from csms.control.status.session import Promise, SessionStatus
@@ -33,6 +34,16 @@ class MeterStatus(NamedTuple):
     proven: bool  # it has followed a step
     read_a: list[float]
     read_at: Elapsed
+
+
+class DimmingStatus(NamedTuple):
+    """While the grid operator's signal is active. Powers are at the nominal voltage."""
+
+    since: float
+    limit_kw: float
+    sun_kw: float  # that may be added
+    allowed_kw: float  # the most that the chargers might be allowing
+    kept: bool  # that is within the limit
 
 
 class Surroundings(NamedTuple):
@@ -85,6 +96,37 @@ class SiteStatus:
     def grid_limit(self) -> GridLimit | None:
         grid = self._parts.installation.supply.grid
         return grid if grid.limit_a is not None and self._now.calendar < grid.until else None
+
+    @property
+    def dimming(self) -> DimmingStatus | None:
+        installation = self._parts.installation
+        supply = installation.supply
+        table = installation.config.dimming
+        row = supply.wiring.dimming_row
+        if supply.dimmed_since is None or table is None or row is None:
+            return None
+        kw_per_a = installation.site.kw_per_a
+        sun_kw = supply.own_sun_a(self._now) * kw_per_a
+        allowed_kw = installation.safety.ledger(self._now).load_a[row] * kw_per_a
+        kept = allowed_kw <= table.limit_kw + sun_kw + 1e-6
+        return DimmingStatus(supply.dimmed_since, table.limit_kw, sun_kw, allowed_kw, kept)
+
+    @property
+    def day_ahead(self) -> Series:
+        return self._parts.prices.day_ahead
+
+    @property
+    def prices_ahead(self) -> list[tuple[float, float, float]]:
+        return self._parts.prices.ahead(self._now.calendar)
+
+    @property
+    def price_doubt(self) -> str | None:
+        return self._parts.prices.doubt
+
+    @property
+    def price_is_guessed(self) -> bool:
+        prices = self._parts.prices
+        return prices.known and not prices.is_sure(self._now.calendar)
 
     @property
     def chargers(self) -> list[ChargerStatus]:
@@ -174,6 +216,11 @@ class SiteStatus:
         return limit_a - min(ledger.capacity_a[row] - ledger.load_a[row] for row in rows)
 
     @property
+    def policy_problem(self) -> str | None:
+        """Why equal shares stand in for the user's own."""
+        return self._parts.own_policy.problem
+
+    @property
     def plan(self) -> LivePlan | None:
         schedule = self._parts.planner.schedule
         return schedule.plan if schedule else None
@@ -203,6 +250,8 @@ class SiteStatus:
         building_kw = self._parts.base_load.kw(max(time, self._now.calendar), self._now)
         if supply.operator_a is not None:
             limit_kw = min(limit_kw, supply.operator_a * site.kw_per_a + max(building_kw, 0))
+        if supply.dimmed_since is not None and (dimming := self._parts.installation.config.dimming):
+            limit_kw = min(limit_kw, dimming.limit_kw + max(building_kw, 0))
         return Surroundings(
             limit_kw=round(limit_kw, 2),
             building_kw=round(building_kw, 2),

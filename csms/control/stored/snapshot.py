@@ -47,6 +47,7 @@ def dump_signals(parts: Parts) -> Data:
     return {
         "operator_a": supply.operator_a,
         "grid": list(supply.grid),
+        "dimmed_since": supply.dimmed_since,
         "distrusted": [
             [
                 circuit,
@@ -108,6 +109,7 @@ def _restore_signals(parts: Parts, data: Data, now: Instant) -> None:
     safety = parts.installation.safety
     safety.take_for_site(events.OperatorLimit(data["operator_a"]), now)
     safety.take_for_site(events.GridLimit(*data["grid"]), now)
+    safety.take_for_site(events.Dimmed(data.get("dimmed_since")), now)
     for circuit, fault, source, stuck_a in data.get("distrusted", ()):
         meter = parts.installation.config.meters.get(circuit)
         if meter and meter.source == source:  # or the site file may have mended it

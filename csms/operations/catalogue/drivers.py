@@ -4,19 +4,15 @@ from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from csms.control.status.charger import ChargerStatus, ConnectorStatus
-from csms.control.timekeeping import iso
+from csms.control.status.session import SessionStatus
 from csms.operations import inputs
 from csms.operations.actors import Right
 from csms.operations.errors import ConflictError, NotFoundError
 from csms.operations.operation import Change, Place, Read
 from csms.operations.views import View
-from csms.operations.views.session import session_view
+from csms.operations.views.driver import page_view, summary_view
 
-SHOWN = (
-    "id", "energy_kwh", "power_kw", "limit_a", "departure", "departure_source", "target_kwh",
-    "target_source", "soc", "ready_at", "expected_kwh", "shortfall_kwh", "reason",
-    "power_state", "power_read_at",
-)  # fmt: skip
+SUMMARY_SECONDS = 3600  # for which a connector's page shows its last visit, with no name
 
 
 class Link(NamedTuple):
@@ -84,13 +80,12 @@ class ReadOwnSession(Read[View]):
     async def run_at(self, place: Place) -> View:
         site = place.site
         charger, connector = _linked(place, self.token)
-        view = session_view(site, session.record) if (session := connector.present_car) else None
-        return {
+        last = None if connector.present_car else connector.latest_session
+        is_fresh = last and site.clock.now() < (last.stopped or 0.0) + SUMMARY_SECONDS
+        return page_view(site, connector.present_car) | {
             "charger": charger.id,
             "connector": connector.number if len(charger.connectors) > 1 else None,
-            "now": iso(site.clock.now(), site.config.site.zone),
-            "timezone": site.config.site.timezone,
-            "session": view and {name: view[name] for name in SHOWN},
+            "last": summary_view(site, last) if last and is_fresh else None,
         }
 
 
@@ -105,10 +100,16 @@ class ChangeOwnSession(Change[None]):
 
     async def run_at(self, place: Place) -> None:
         _, connector = _linked(place, self.token)
-        if (car := connector.present_car) is None or self.session not in (None, car.record.id):
-            raise ConflictError("That session has ended.")
-        place.site.tell(self.wish.event(car.record.id, place.site.clock.now(), replacing=True))
-        place.record(self.wish.in_words(car.record.id))
+        take_wish(place, connector.present_car, self.session, self.wish)
+
+
+def take_wish(
+    place: Place, car: SessionStatus | None, session: int | None, wish: inputs.DriverWish
+) -> None:
+    if car is None or session not in (None, car.record.id):
+        raise ConflictError("That session has ended.")
+    place.site.tell(wish.event(car.record.id, place.site.clock.now(), replacing=True))
+    place.record(wish.in_words(car.record.id))
 
 
 def _linked(place: Place, token: str) -> tuple[ChargerStatus, ConnectorStatus]:

@@ -10,7 +10,8 @@ from csms.operations import inputs
 from csms.operations.actors import Right
 from csms.operations.errors import ConflictError
 from csms.operations.meter_units import meter_read
-from csms.operations.operation import SHOWN_CHARACTERS, Change, Place
+from csms.operations.operation import SHOWN_CHARACTERS, Change, Place, Read
+from csms.operations.paging import Page, Window
 from csms.operations.views import View
 
 
@@ -66,6 +67,33 @@ class SetPrices(Change[None]):
     async def run_at(self, place: Place) -> None:
         place.site.tell(self.prices.event(place.site.config.site))
         place.record(f"Set the prices: {_span(self.prices.items)}")
+
+
+@dataclass(frozen=True)
+class ReadPrices(Read[tuple[View, Page]]):
+    """What a kWh costs with everything added, from now for as long as that is known."""
+
+    window: Window
+
+    async def run_at(self, place: Place) -> tuple[View, Page]:
+        status = place.site.status()
+        zone = place.site.config.site.zone
+        feed = place.owned.prices
+        table = place.site.config.prices
+        about = {
+            "currency": status.currency,
+            "source": table and table.source,
+            "known_until": (until := feed.known_until) and iso(until, zone),
+            "fetched_at": feed.fetched_at and iso(feed.fetched_at, zone),
+            "problem": feed.problem,
+            "doubt": status.price_doubt,
+        }
+
+        def view(item: tuple[float, float, float]) -> View:
+            start, end, price = item
+            return {"start": iso(start, zone), "end": iso(end, zone), "price": round(price, 8)}
+
+        return about, self.window.of(status.prices_ahead, view)
 
 
 @dataclass(frozen=True)

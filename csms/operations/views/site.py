@@ -27,6 +27,7 @@ def site_view(site: Site) -> View:
     powers = [each.power for each in sessions]
     doubt = status.doubt
     grid = status.grid_limit
+    dimming = status.dimming
     plan = status.plan
     return {
         "name": site.name,
@@ -42,6 +43,10 @@ def site_view(site: Site) -> View:
         "operator_limit_a": status.operator_a,
         "grid_limit_a": grid.limit_a if grid else None,
         "grid_limit_until": iso(grid.until, table.zone) if grid else None,
+        "dimmed_kw": dimming.limit_kw if dimming else None,
+        "dimmed_since": iso(dimming.since, table.zone) if dimming else None,
+        "price_is_guessed": status.price_is_guessed,
+        "price_doubt": status.price_doubt,
         "meter": _worst_state(meters.values()),
         "meters": [_meter_view(name, meter) for name, meter in meters.items()],
         "silent_meters": silent,
@@ -56,6 +61,8 @@ def site_view(site: Site) -> View:
         "cars": len(sessions),
         "charging": sum(_is_charging(site, each) for each in sessions),
         "shortfall_kwh": round(sum(each.shortfall_kwh for each in prospects if each), 2),
+        "policy": site.services.policy.name,
+        "policy_problem": status.policy_problem,
         "preparing": site.services.planner.preparing,
         "planner": _planner_view(plan, status.slot_decision) if plan else None,
         "circuits": [_line_view(line) for line in status.lines],

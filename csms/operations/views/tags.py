@@ -14,7 +14,10 @@ MOST_LISTED = 200  # of a list's changes, and of its faults
 
 
 def tag_view(site: Site, tag: Tag) -> View:
-    return asdict(tag) | {"expires": tag.expires and iso(tag.expires, site.config.site.zone)}
+    return asdict(tag) | {
+        "expires": tag.expires and iso(tag.expires, site.config.site.zone),
+        "has_link": site.tag_links.token(tag.tag) is not None,
+    }
 
 
 def import_view(found: TagList, known: Container[str], present: Callable[[str], Tag]) -> View:

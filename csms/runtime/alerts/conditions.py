@@ -3,12 +3,17 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from csms.control.timekeeping import clock_words
+from csms.runtime.prices.feed import Feed
+from csms.runtime.routine.dimming import Dimming
 from csms.runtime.site.site import Site
 
 BRIEF_SECONDS = 5  # what ends sooner is not told
 OVER_SECONDS = 3  # for which it must stay away, so that one that flaps is told once
 FAULT_SECONDS = 1
 LONGEST_BACK_END_SECONDS = 60  # for which the back end may be away untold
+LAST_PRICES_SECONDS = 7200  # with less left, a service that fails is told of
+FIRST_PRICES_SECONDS = 60  # in which a server that has none may yet get them
 
 
 class Condition(NamedTuple):
@@ -42,6 +47,10 @@ def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
     if not status.writable:
         found["database"] = Condition(
             text="The database cannot be written.", over="The database works again."
+        )
+    if problem := status.policy_problem:
+        found["policy"] = Condition(
+            text=f"Cars get equal shares. {problem}", over="The policy is working again."
         )
     if any(link.problem for link in site.backend_links.values()):
         found["backend"] = Condition(
@@ -93,3 +102,31 @@ def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
                 after_seconds=FAULT_SECONDS,
             )
     return found
+
+
+def of_dimming(site: Site, dimming: Dimming) -> dict[str, Condition]:
+    if not dimming.lost:
+        return {}
+    meanwhile = "are dimmed" if dimming.active else "are not dimmed"
+    text = f"The dimming signal is lost. The chargers {meanwhile} until it is heard again."
+    return {"dimming": Condition(text, over="The dimming signal is heard again.")}
+
+
+def of_prices(site: Site, feed: Feed, *, told: bool) -> dict[str, Condition]:
+    """A service may publish late, so a failure alone is not worth an alert."""
+    if site.config.prices is None:
+        return {}
+    now = site.clock.now()
+    until = feed.known_until
+    if until is None:
+        guess = (
+            "repeats the last day that it knows" if site.status().day_ahead.values else "has none"
+        )
+        text = f"The prices have run out. Until new ones come, Taper {guess}."
+    elif until < now + LAST_PRICES_SECONDS and (feed.problem or told):
+        text = f"The prices run out at {clock_words(until, now, site.config.site.zone)}."
+    else:
+        return {}
+    why = feed.problem or "The service has published no later ones."
+    seconds = BRIEF_SECONDS if feed.problem and feed.fetched_at else FIRST_PRICES_SECONDS
+    return {"prices": Condition(f"{text} {why}", "Prices are known again.", seconds)}

@@ -24,6 +24,7 @@ class Vehicles:
     def __init__(self, site: Site) -> None:
         self._site = site
         self._looked_at = LONG_AGO
+        self._last_seen: dict[str, Vehicle] = {}  # those with an alert, while they are here
         self.found: dict[str, Condition] = {}
         self.endings: dict[str, Ending] = {}
 
@@ -48,18 +49,27 @@ class Vehicles:
                     after_seconds=0 if vehicle.standing is Standing.MISSING else wait_seconds,
                     about={"name": words.name, "departure": vehicle.departure},
                 )
-        for key, alert in told.items():
-            if key.startswith(VEHICLE) and key not in self.found:
-                _, kind, who = key.split("/", 2)
-                self.endings[key] = self._ending(Standing(kind), vehicles.get(who), alert)
+        alerts = {key: alert for key, alert in told.items() if key.startswith(VEHICLE)}
+        last_seen = {}
+        for key, alert in alerts.items():
+            its = vehicles.get(key.split("/", 2)[2])
+            if seen := its if its and its.session else self._last_seen.get(key):
+                last_seen[key] = seen
+            if key not in self.found:
+                self.endings[key] = self._ending(key, its, alert["about"])
+        self._last_seen = last_seen
 
-    def _ending(self, kind: Standing, vehicle: Vehicle | None, alert: Mapping[str, Any]) -> Ending:
-        name = alert["about"]["name"]
-        passed = self._site.clock.now() >= alert["about"]["departure"]
-        if vehicle is None or (vehicle.had_kwh is None and not vehicle.session):
-            if kind is Standing.MISSING:
-                return Ending(f"{name} did not come before it was to leave." if passed else None)
-            return Ending(f"{name} is no longer plugged in." if passed or not vehicle else None)
+    def _ending(self, key: str, vehicle: Vehicle | None, about: Mapping[str, Any]) -> Ending:
+        kind = Standing(key.split("/")[1])
+        name = about["name"]
+        if vehicle is None or vehicle.had_kwh is None:
+            session = seen.session if (seen := self._last_seen.get(key)) else None
+            if session and session.stopped:
+                kwh = session.earlier_kwh + session.energy_kwh
+                return Ending(f"{name} has been unplugged, with {kwh:.0f} kWh.")
+            if kind is Standing.MISSING and self._site.clock.now() >= about["departure"]:
+                return Ending(f"{name} did not come before it was to leave.")
+            return Ending()
         words = VehicleWords(self._site, vehicle)
         if kind is Standing.MISSING:
             return Ending(f"{name} has been plugged in.")

@@ -7,6 +7,8 @@ from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.runtime.alerts import conditions
 from csms.runtime.alerts.receivers import Message, Receiver
 from csms.runtime.alerts.vehicles import Vehicles
+from csms.runtime.prices.feed import Feed
+from csms.runtime.routine.dimming import Dimming
 from csms.runtime.site.site import Site
 
 LOOK_SECONDS = 1.0
@@ -20,8 +22,10 @@ MOST_LINES = 20  # in one message
 class Watch:
     """Looks at a site every second, and tells its receivers what has changed."""
 
-    def __init__(self, site: Site, stored: dict[str, Any]) -> None:
+    def __init__(self, site: Site, stored: dict[str, Any], dimming: Dimming, feed: Feed) -> None:
         self._site = site
+        self._dimming = dimming
+        self._feed = feed
         self._began = site.clock.elapsed()
         self._looked_at = LONG_AGO
         self.receivers: list[Receiver] = []
@@ -46,6 +50,8 @@ class Watch:
         self._credit = min(self._credit + seconds / SECONDS_EACH, BURST)
         self._vehicles.look(self.open)
         found = conditions.present(self._site, now - self._began) | self._vehicles.found
+        found |= conditions.of_dimming(self._site, self._dimming)
+        found |= conditions.of_prices(self._site, self._feed, told="prices" in self.open)
         self._compare(found, now)
         due = min(self._last_news_at + QUIET_SECONDS, self._first_news_at + LONGEST_WAIT_SECONDS)
         if self._news and now >= due and self._credit >= 1:

@@ -26,6 +26,7 @@ from csms.runtime.node.site_files import SiteFiles
 from csms.runtime.services import Security, Services
 from csms.runtime.site.charger_keys import StoredKeys
 from csms.runtime.site.site import Site
+from csms.runtime.solvers.chosen_policy import ChosenPolicy
 from csms.runtime.solvers.solver import Solver
 from csms.store import queries, thinning
 from csms.store.leases import Leases
@@ -49,6 +50,7 @@ class Node:
         clock: Clock,
         companion: Companion,
         security: Security,
+        policy: ChosenPolicy,
     ) -> None:
         """`companion` runs beside each site for as long as this node owns it."""
         self.files = files
@@ -56,7 +58,9 @@ class Node:
         self.owned: dict[str, OwnedSite] = {}
         self.sites: dict[str, Site] = {}
         self.unknown_chargers: dict[tuple[str | None, str], float] = {}  # when each last tried
-        self.services = Services(clock, engine, Solver("plan"), Solver("decide"), security)
+        self.services = Services(
+            clock, engine, Solver("plan"), Solver("decide"), security, policy=policy
+        )
         self._leases = Leases(engine, self.configs)
         self._ownership = Ownership(self._leases)
         self.writer = Writer(engine, self._store_changed)

@@ -7,8 +7,10 @@ from typing import Any, Protocol
 from csms.config.site import SiteFile
 from csms.control.records.saved import SavedState
 from csms.runtime.alerts.watch import Watch
+from csms.runtime.prices.feed import Feed
 from csms.runtime.reception.reception import Reception
 from csms.runtime.routine.departures import Departures
+from csms.runtime.routine.dimming import Dimming
 from csms.runtime.routine.past import Past
 from csms.runtime.site.local_lists import run_local_lists
 from csms.runtime.site.site import Site
@@ -40,7 +42,9 @@ class OwnedSite:
         self.reception = Reception(site, saved, may_speak)
         self.departures = Departures(site, saved.documents["timetable"])
         self.past = Past(site, saved.documents["past"])
-        self.alerts = Watch(site, saved.documents["alert"])
+        self.dimming = Dimming(site, saved.documents["dimming"].get("", {}))
+        self.prices = Feed(site, saved.documents["prices"])
+        self.alerts = Watch(site, saved.documents["alert"], self.dimming, self.prices)
         self.test_reports: dict[str, dict[str, Any]] = saved.documents["test"]  # by charger
         self.procedures: dict[str, Stepwise] = {}  # those that run, by their report's key
         self._companion = companion
@@ -49,6 +53,8 @@ class OwnedSite:
 
     def tick(self) -> None:
         self.site.tick()
+        self.dimming.tick()
+        self.prices.tick()
         self.alerts.tick()
         if self.procedures:
             self.procedures = {key: each for key, each in self.procedures.items() if each.advance()}
@@ -61,6 +67,8 @@ class OwnedSite:
 
     def follow_settings(self) -> None:
         self._start_tasks()
+        self.dimming.follow_site_file()
+        self.prices.follow_site_file()
         self.reception.relay.follow_site_file()
 
     async def close(self) -> None:
@@ -77,7 +85,10 @@ class OwnedSite:
         config = self.site.config
         ids = [table.id for table in config.chargers] if config.mqtt else []
         wanted: dict[str, tuple[object, Callable[[], Coroutine[Any, Any, None]]]] = {
-            "signals": ((config.mqtt, config.meters, ids), lambda: self._companion(site)),
+            "signals": (
+                (config.mqtt, config.meters, config.dimming, ids),
+                lambda: self._companion(site),
+            ),
             "alerts": (config.alerts.urls, self.alerts.run),
             "local lists": (config.site.local_list, lambda: run_local_lists(site)),
         }

@@ -27,7 +27,7 @@ from csms.runtime.services import Services
 from csms.runtime.site.backend_state import LinkState
 from csms.runtime.site.backend_tags import BackendTags
 from csms.runtime.site.charger_keys import StoredKeys
-from csms.runtime.site.driver_links import DriverLinks
+from csms.runtime.site.driver_links import DriverLinks, TagLinks
 from csms.runtime.site.fatal_calls import FatalCalls, Suspicion
 from csms.runtime.site.limits import LimitSender
 from csms.runtime.site.sampler import Sampler
@@ -42,7 +42,9 @@ from csms.store.queries import Saved
 logger = logging.getLogger("csms")
 T = TypeVar("T")
 # These may lower the supply, so they wait for no other site.
-URGENT = events.MeterRead, events.OperatorLimit, events.GridLimit, events.StoreChanged
+URGENT = (
+    events.MeterRead, events.OperatorLimit, events.GridLimit, events.Dimmed, events.StoreChanged
+)  # fmt: skip
 NOTED = events.LimitAnswered, events.Connected, events.Disconnected  # in a story, at their time
 DATABASE_RETRY_SECONDS = 1
 
@@ -66,6 +68,7 @@ class Site:
             saved.documents["fatal-calls"], journal, self.clock, self.tell
         )
         self.driver_links = DriverLinks(saved.documents["link"], journal)
+        self.tag_links = TagLinks(saved.documents["tag-link"], journal, self.tags)
         self.withdrawals = Withdrawals(saved.documents["withdrawal"], journal)
         self.retained = saved.documents["retained"]  # the MQTT signals that have been taken
         self.unlisted = Unlisted(saved.documents["adopted"], saved.documents["retired"], journal)
@@ -276,7 +279,8 @@ class Site:
 
     def _make_controller(self, file: SiteFile, saved: Saved) -> Controller:
         try:
-            controller = Controller(self.unlisted.beside(file), self.services.make_driver)
+            config = self.unlisted.beside(file)
+            controller = Controller(config, self.services.make_driver, self.services.policy.kind)
         except InputError as error:
             text = f"a charger adopted earlier no longer fits the site file:\n{error}"
             raise StartError(text) from None
@@ -316,6 +320,8 @@ class Site:
                 self.spawn(self.solving.plan(action))
             case actions.DecideSlot():
                 self.spawn(self.solving.decide(action))
+            case actions.AskPolicy():
+                self.spawn(self.solving.ask_policy(action))
 
     async def _set_up(
         self, step: actions.SetUpStep, conversation: Conversation[object], calls: CallQueue

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from csms.config.errors import InputError
 from csms.control import actions, events
 from csms.runtime.services import Services
 from csms.runtime.solvers.solver import SolverError
@@ -37,3 +38,9 @@ class Solving:
         self.slots_decided += 1
         self.slots_bettered += decision.gain > 0
         self._tell(events.SlotDecided(request.serial, decision))
+
+    async def ask_policy(self, request: actions.AskPolicy) -> None:
+        try:
+            self._tell(events.PolicyAnswered(await self._services.policy.ask(request.site)))
+        except (InputError, OSError) as error:
+            self._tell(events.PolicyAnswered(amps=None, error=str(error)))

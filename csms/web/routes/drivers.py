@@ -10,7 +10,7 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from csms.operations import inputs
 from csms.operations.catalogue import drivers
-from csms.web.pages import page
+from csms.web.pages import drivers_page, page
 from csms.web.routes.common import Id, TheActor, TheCharger, TheDoor, TheSite, as_json
 
 router = APIRouter(tags=["Drivers"])
@@ -34,6 +34,9 @@ class Wish(inputs.DriverWish):
 
     session: int | None = None
 
+    def alone(self) -> inputs.DriverWish:
+        return inputs.DriverWish(**self.model_dump(exclude={"session"}))
+
 
 @router.get(LINK)
 async def read_link(
@@ -45,7 +48,7 @@ async def read_link(
     connector: Id,
 ) -> Response:
     token = await door.perform(drivers.GetLink(actor, site, charger, connector))
-    return _link(request, site, token)
+    return link_reply(request, site, token)
 
 
 @router.post(LINK)
@@ -59,7 +62,7 @@ async def renew_link(
 ) -> Response:
     """The old link, and the code that was printed from it, stop working."""
     token = await door.perform(drivers.GetLink(actor, site, charger, connector, renew=True))
-    return _link(request, site, token)
+    return link_reply(request, site, token)
 
 
 @router.get("/api/sites/{site}/qr")
@@ -81,9 +84,7 @@ async def print_qr_codes(
 
 @router.get("/d/{site}/{token}", include_in_schema=False)
 async def driver_page(door: TheDoor, actor: TheActor, site: TheSite, token: TheToken) -> Response:
-    response = page("driver")
-    response.status_code = 200 if await door.perform(drivers.CheckLink(actor, site, token)) else 404
-    return response
+    return drivers_page("connector", await door.perform(drivers.CheckLink(actor, site, token)))
 
 
 @router.get("/d/{site}/{token}/session")
@@ -98,17 +99,16 @@ async def read_own_session(
 async def change_own_session(
     door: TheDoor, actor: TheActor, site: TheSite, token: TheToken, body: Wish
 ) -> Response:
-    wish = inputs.DriverWish(**body.model_dump(exclude={"session"}))
-    await door.perform(drivers.ChangeOwnSession(actor, site, token, body.session, wish))
+    await door.perform(drivers.ChangeOwnSession(actor, site, token, body.session, body.alone()))
     return await read_own_session(door, actor, site, token)
 
 
-def _link(request: Request, site: str, token: str) -> Response:
-    return as_json({"url": _url(request, site, token), "warning": _warning(request)})
+def link_reply(request: Request, site: str, ending: str) -> Response:
+    return as_json({"url": _url(request, site, ending), "warning": _warning(request)})
 
 
-def _url(request: Request, site: str, token: str) -> str:
-    return f"{_base(request)}/d/{quote(site, safe='')}/{token}"
+def _url(request: Request, site: str, ending: str) -> str:
+    return f"{_base(request)}/d/{quote(site, safe='')}/{ending}"
 
 
 def _base(request: Request) -> str:

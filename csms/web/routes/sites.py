@@ -79,6 +79,13 @@ async def lift_grid_limit(door: TheDoor, actor: TheActor, site: TheSite) -> None
     await door.perform(signals.SetGridLimit(actor, site, limit=None))
 
 
+@router.get("/{site}/prices")
+async def list_prices(door: TheDoor, actor: TheActor, site: TheSite, pager: Paging) -> Response:
+    """What a kWh costs with everything added, from now for as long as that is known."""
+    about, page = await door.perform(signals.ReadPrices(actor, site, pager.window))
+    return pager.reply(page, **about)
+
+
 @router.put("/{site}/prices", status_code=204)
 async def set_prices(door: TheDoor, actor: TheActor, site: TheSite, body: inputs.Prices) -> None:
     """Day-ahead prices, which are added to the tariff. An empty list removes them."""

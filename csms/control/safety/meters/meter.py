@@ -89,6 +89,16 @@ class Meter(NamedTuple):
         left_a = max(limit_a - max(excess_a, 0.0), 0.0)
         return Room(left_a, left_a)
 
+    def export_a(self, now: Elapsed, rise_a: float) -> float:
+        """The least that would be fed in with no car charging, as a mean over the lines. A meter
+        that has not followed a step may have its sign turned, and amps may carry less power."""
+        if self.blind(now) or not self.trust.proven:
+            return 0.0
+        share = 1.0 if self.kind.in_watts else self.table.power_factor
+        amps = [line.building_a + rise_a for line in self.lines]
+        mean_a = sum(each if each > 0 else share * each for each in amps) / len(amps)
+        return max(-mean_a - self.table.margin_a, 0.0)
+
     def true_a(self, line: int, read_a: float) -> float:
         """The most current that a building which is read as that may draw on the line."""
         if not self.kind.in_watts:

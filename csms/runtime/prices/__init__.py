@@ -1,0 +1,1 @@
+"""Day-ahead prices that are fetched. `feed.py` says when, and each source's file says how."""
