@@ -35,12 +35,12 @@ class ReadReadiness(Read[View]):
 
 
 @dataclass(frozen=True)
-class ListTimetable(Read[Page]):
-    """The rows that lie ahead, the soonest first."""
+class ListTimetable(Read[tuple[Page, str | None]]):
+    """The rows that lie ahead, the soonest first, and the time of the last."""
 
     window: Window
 
-    async def run_at(self, place: Place) -> Page:
+    async def run_at(self, place: Place) -> tuple[Page, str | None]:
         zone = place.site.config.site.zone
 
         def view(row: tuple[str, Trip]) -> View:
@@ -52,7 +52,8 @@ class ListTimetable(Read[Page]):
                 "arrival": trip.arrival and iso(trip.arrival, zone),
             }
 
-        return self.window.of(place.owned.departures.ahead(), view)
+        rows = place.owned.departures.ahead()
+        return self.window.of(rows, view), iso(rows[-1][1].departure, zone) if rows else None
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,9 @@ async def read_readiness(door: TheDoor, actor: TheActor, site: TheSite) -> Respo
 
 @router.get("/timetable")
 async def list_timetable(door: TheDoor, actor: TheActor, site: TheSite, pager: Paging) -> Response:
-    return pager.reply(await door.perform(departures.ListTimetable(actor, site, pager.window)))
+    """The rows that lie ahead, the soonest first. `last` is when it runs out."""
+    page, last = await door.perform(departures.ListTimetable(actor, site, pager.window))
+    return pager.reply(page, last=last)
 
 
 @router.post("/timetable")

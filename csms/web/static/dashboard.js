@@ -15,11 +15,14 @@ import { site } from "./pages/site.js";
 import { tags } from "./pages/tags.js";
 import { meterTest, test } from "./pages/test.js";
 import { account, users } from "./pages/users.js";
+import { prices } from "./routine/prices.js";
+import { ready } from "./routine/ready.js";
 
 // A page has `load`, which fetches its data, and `draw`. Both get the site's API path as `base`,
 // its live view as `site`, the address's `argument`, and a `state` that lasts while the page is open.
 const PAGES = {
   overview,
+  ready,
   chargers,
   charger,
   test,
@@ -28,13 +31,25 @@ const PAGES = {
   tags,
   history,
   month,
+  prices,
   log,
   audit,
   site,
   users,
   account,
 };
-const TABS = ["Overview", "Chargers", "Tags", "History", "Month", "Log", "Audit", "Site"];
+const TABS = [
+  "Overview",
+  "Ready",
+  "Chargers",
+  "Tags",
+  "History",
+  "Month",
+  "Prices",
+  "Log",
+  "Audit",
+  "Site",
+];
 
 let sites = null;
 let chosen = localStorage.getItem("site");

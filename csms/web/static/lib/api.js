@@ -1,3 +1,5 @@
+import { t } from "./words.js";
+
 const TIMEOUT_MS = 4000;
 const PATIENT_MS = 30_000; // for what adds up many sessions
 const FIELDS = {
@@ -30,13 +32,15 @@ async function request(path, method, body, type, milliseconds) {
     headers: { "Content-Type": type, "X-Requested-With": "taper" },
     signal: method === "GET" ? AbortSignal.timeout(milliseconds) : undefined,
   }).catch(() => {
-    const text = "No answer from the server, so it is not known whether that was done.";
+    const text = t("No answer from the server, so it is not known whether that was done.");
     throw Object.assign(new Error(text), { unanswered: true });
   });
   if (response.ok) return response.status === 204 ? null : response.json();
   if (response.status === 401 && location.pathname === "/") toLogIn();
   const detail = (await response.json().catch(() => null))?.detail;
-  const text = detail ? inPlainWords(String(detail)) : "The server could not do that just now.";
+  const text = detail
+    ? t(inPlainWords(String(detail)))
+    : t("The server could not do that just now.");
   throw Object.assign(new Error(text), { status: response.status });
 }
 

@@ -1,17 +1,33 @@
 // Times are shown on the site's clock, wherever the browser is.
 
-export const fixed = (value, digits = 1) => (value == null ? "–" : value.toFixed(digits));
+import { language, numberLocale, t } from "./words.js";
+
+const inLocale = (value, least, most) =>
+  value.toLocaleString(numberLocale, {
+    minimumFractionDigits: least,
+    maximumFractionDigits: most,
+    useGrouping: false,
+    numberingSystem: "latn",
+  });
+
+export function fixed(value, digits = 1) {
+  if (value == null) return "–";
+  return numberLocale ? inLocale(value, digits, digits) : value.toFixed(digits);
+}
+
+// With no more decimals than it has, as for a field.
+export const plain = (value) => (value != null && numberLocale ? inLocale(value, 0, 2) : value);
 
 export const stamp = (iso) => (iso ? `${iso.slice(0, 10)} ${iso.slice(11, 16)}` : "–");
+
+// Of a day or a month that is written like "2026-03-02" or "2026-03".
+export const dateWords = (day, parts) =>
+  new Date(day).toLocaleDateString(language, { ...parts, timeZone: "UTC" });
 
 export function clock(iso, now) {
   if (iso.slice(0, 10) === now.slice(0, 10)) return iso.slice(11, 16);
   if (Math.abs(Date.parse(iso) - Date.parse(now)) > 6 * 864e5) return stamp(iso);
-  const day = new Date(iso.slice(0, 10)).toLocaleDateString("en", {
-    weekday: "short",
-    timeZone: "UTC",
-  });
-  return `${day} ${iso.slice(11, 16)}`;
+  return `${dateWords(iso.slice(0, 10), { weekday: "short" })} ${iso.slice(11, 16)}`;
 }
 
 const formats = new Map();
@@ -49,11 +65,12 @@ export const isShort = (session) => session.shortfall_kwh >= 0.5;
 export const isUnforeseen = (session) => session.authorized && session.shortfall_kwh == null;
 
 // A value is known, stale since a time, or not known.
-export function power(session, now, notKnown = "Power not known") {
+export function power(session, now, notKnown = t("Power not known")) {
   const kw = `${fixed(session.power_kw)} kW`;
   if (session.power_state === "known") return kw;
   if (session.power_state === "unknown") return notKnown;
-  return `${notKnown} since ${clock(session.power_read_at, now)}, when it was ${kw}`;
+  const time = clock(session.power_read_at, now);
+  return t("{what} since {time}, when it was {power}", { what: notKnown, time, power: kw });
 }
 
 export const joined = (parts, separator = " · ") => parts.filter(Boolean).join(separator);
@@ -62,20 +79,32 @@ export const joined = (parts, separator = " · ") => parts.filter(Boolean).join(
 export function typedNumber(text) {
   const figure = text.trim();
   if (/^[1-9]\d{0,2}[.,]\d{3}$/.test(figure)) {
-    throw new Error(`“${figure}” could be thousands or decimals. Write it another way.`);
+    throw new Error(
+      t("“{figure}” could be thousands or decimals. Write it another way.", { figure }),
+    );
   }
   if (!/^(\d+[.,]?\d*|[.,]\d+)$/.test(figure)) {
-    throw new Error(figure ? `“${figure}” is not a number from 0 up.` : "Type a number.");
+    throw new Error(
+      figure ? t("“{figure}” is not a number from 0 up.", { figure }) : t("Type a number."),
+    );
   }
   return Number(figure.replace(",", "."));
 }
 
 export function typedDeparture(text, { now, timezone }) {
-  if (!/^20\d\d-/.test(text)) throw new Error("Give a whole date and time.");
+  if (!/^20\d\d-/.test(text)) throw new Error(t("Give a whole date and time."));
   const time = fromLocalTime(text, timezone);
-  if (Date.parse(time) <= Date.parse(now)) throw new Error("That time has passed.");
+  if (Date.parse(time) <= Date.parse(now)) throw new Error(t("That time has passed."));
   return time;
 }
+
+// The present one first, each with its name.
+export const monthsUntil = (now, length) =>
+  Array.from({ length }, (_, ago) => {
+    const first = new Date(Date.UTC(now.slice(0, 4), now.slice(5, 7) - 1 - ago));
+    const month = first.toISOString().slice(0, 7);
+    return [month, dateWords(month, { month: "long", year: "numeric" })];
+  });
 
 export const place = ({ charger, connector }) =>
   connector > 1 ? `${charger} · ${connector}` : charger;

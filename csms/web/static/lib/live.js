@@ -1,6 +1,7 @@
 // Keeps a page's state fresh. When that fails, the last state stays, greyed, with its age.
 import { duration } from "./format.js";
 import { h, render } from "./view.js";
+import { t } from "./words.js";
 
 let drawPage = () => [];
 let load;
@@ -57,12 +58,14 @@ export function redraw() {
 }
 
 function staleness() {
-  const cause = failure.status ? failure.message : "No connection to the server.";
-  const age = freshAt && ` What you see is ${duration((Date.now() - freshAt) / 1000)} old.`;
+  const cause = failure.status ? failure.message : t("No connection to the server.");
+  const age =
+    freshAt &&
+    ` ${t("What you see is {age} old.", { age: duration((Date.now() - freshAt) / 1000) })}`;
   return [
     h("span", { role: "alert" }, `✕ ${cause}`),
     age,
-    failure.status !== 404 && " Trying again…",
+    failure.status !== 404 && ` ${t("Trying again…")}`,
   ];
 }
 

@@ -1,7 +1,7 @@
 // A month: what Taper did, and each driver's statement.
 import { api, slowly } from "../lib/api.js";
 import { button, field, filters, select } from "../lib/controls.js";
-import { count, fixed, joined, money } from "../lib/format.js";
+import { count, fixed, joined, money, monthsUntil } from "../lib/format.js";
 import { about, actions, card, list, note, tiles } from "../lib/parts.js";
 import { every, h, remember } from "../lib/view.js";
 
@@ -24,7 +24,7 @@ export const month = {
       "div",
       { class: "head" },
       h("h1", {}, "What Taper did for you"),
-      filters(page.state, field("Month", select("month", monthsUntil(page.site.now)))),
+      filters(page.state, field("Month", select("month", monthsUntil(page.site.now, MONTHS)))),
     ),
     drawReport(report),
     card(
@@ -42,18 +42,6 @@ export const month = {
     ),
   ],
 };
-
-function monthsUntil(now) {
-  return Array.from({ length: MONTHS }, (_, ago) => {
-    const first = new Date(Date.UTC(now.slice(0, 4), now.slice(5, 7) - 1 - ago));
-    const words = first.toLocaleDateString("en", {
-      month: "long",
-      year: "numeric",
-      timeZone: "UTC",
-    });
-    return [first.toISOString().slice(0, 7), words];
-  });
-}
 
 function naming({ base, state }, statement) {
   async function name() {

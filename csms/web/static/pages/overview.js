@@ -140,7 +140,16 @@ function warnings(site) {
     site.cars > 0 &&
       !site.planner &&
       !site.preparing &&
+      site.policy === "planned" &&
       "There is no plan just now. Cars charge on equal shares.",
+    site.policy !== "planned" &&
+      (site.policy_problem
+        ? `${site.policy_problem} Cars charge on equal shares.`
+        : `The policy ${site.policy} shares the current, so Taper makes no plan and gives no times.`),
+    site.dimmed_kw != null &&
+      `The grid operator has dimmed the chargers to ${site.dimmed_kw} kW since ${clock(site.dimmed_since, site.now)}.`,
+    site.price_is_guessed && "The present price is not known, so plans and costs go by a guess.",
+    site.price_doubt,
     site.grid_limit_a != null &&
       `The grid operator allows ${fixed(site.grid_limit_a)} A until ${clock(site.grid_limit_until, site.now)}.`,
   ].filter(Boolean);

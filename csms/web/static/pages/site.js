@@ -1,13 +1,20 @@
-// Looking after the site itself: its file, and its alerts.
+// Looking after the site itself: its file, its alerts, and the dimming signal.
 import { api } from "../lib/api.js";
 import { button } from "../lib/controls.js";
 import { stamp } from "../lib/format.js";
 import { about, card, list, note, pill } from "../lib/parts.js";
 import { h } from "../lib/view.js";
+import { dimmingCard } from "../routine/dimming.js";
 
 export const site = {
-  load: ({ base }) => api(`${base}/alerts`),
-  draw: (page, alerts) => [fileCard(page), alertsCard(page.base, alerts)],
+  // The record needs the database, and alerts are wanted most when that is away.
+  load: ({ base }) =>
+    Promise.all([api(`${base}/alerts`), api(`${base}/dimming?limit=10`).catch(() => null)]),
+  draw: (page, [alerts, dimming]) => [
+    fileCard(page),
+    alertsCard(page.base, alerts),
+    dimming && dimmingCard(page.base, dimming),
+  ],
 };
 
 // A failure stays until the file has been read, from here or from anywhere else.

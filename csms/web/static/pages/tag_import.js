@@ -6,7 +6,7 @@ import { redraw } from "../lib/live.js";
 import { actions, card, code, list, note, pill, warning } from "../lib/parts.js";
 import { h } from "../lib/view.js";
 
-const DATES = [
+export const DATES = [
   ["", "As the file shows"],
   ["day-first", "Day first"],
   ["month-first", "Month first"],

@@ -3,6 +3,8 @@ import { api, everything } from "../lib/api.js";
 import { button, field, filters, form, input, numberInput, submit } from "../lib/controls.js";
 import { fromLocalTime, joined, stamp, typedNumber } from "../lib/format.js";
 import { about, card, chargerLink, code, list, note, pill } from "../lib/parts.js";
+import { usualWords } from "../lib/usual.js";
+import { routineCards } from "../routine/tag.js";
 import { importCard } from "./tag_import.js";
 
 const MOST_SHOWN = 200;
@@ -25,12 +27,14 @@ export const tags = {
       "aria-label": "Find a tag or driver",
       placeholder: "Find",
     });
+    const edited = about.operates && items.find((each) => each.tag === state.editing);
     return [
+      edited && routineCards(page, edited),
       refusals.length > 0 && refusedCard(page, refusals, new Set(items.map(tagOf))),
       card(
         ["Tags", filters(state, search)],
         note(
-          "Changes here are kept in the database, overrule the site file, and apply from the tag's next session.",
+          "Changes here are kept in the database, overrule the site file, and apply from the tag's next session. Edit a tag for its usual times and its driver's link.",
         ),
         about.operates && editor(page, items),
         list(
@@ -122,6 +126,7 @@ function cells({ base, site, state }, each) {
     each.driver,
     standing(each, site.now),
     joined([
+      ...(each.usual ?? []).map(usualWords),
       each.priority !== 1 && `priority ${each.priority}`,
       each.expires && `until ${each.expires.slice(0, 10)}`,
       each.parent && `parent ${each.parent}`,
