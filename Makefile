@@ -51,6 +51,7 @@ bench: setup
 	$(BIN)/python -m benchmarks.stalls
 	$(BIN)/python -m benchmarks.dashboard
 	$(BIN)/python -m benchmarks.sunny_day
+	$(BIN)/python -m benchmarks.depot
 
 setup: .venv/tools
 

@@ -38,9 +38,9 @@ class SiteDriver:
         assert [s.uplink.invalid for s in self.fleet.stations.values() if s.uplink.invalid] == []
 
 
-def client(port, tls=None, **options):
+def client(port, tls=None, site="depot", **options):
     return httpx.AsyncClient(
-        base_url=f"http{'s' if tls else ''}://127.0.0.1:{port}/api/sites/depot/",
+        base_url=f"http{'s' if tls else ''}://127.0.0.1:{port}/api/sites/{site}/",
         verify=tls or False,  # loading the system's roots takes longer than most tests
         headers={"Authorization": f"Bearer {TOKEN}"},
         timeout=60,

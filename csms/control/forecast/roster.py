@@ -21,6 +21,7 @@ DAYS_AHEAD = 7  # a departure that is further off says nothing of a visit
 LATE_START_SECONDS = HOUR  # after its departure, a car that has its energy is there for the next
 GIVEN_UP_SECONDS = 6 * HOUR  # and so is one that has not
 GRACE_SECONDS = 1800  # after an arrival that is given, before a vehicle is missed
+LATE_SECONDS = 1.5 * HOUR  # at least, after nine in ten of its arrivals
 KNOWN_FROM_VISITS = 5  # its own, from which its usual arrival is learned
 RECENT_VISITS = 20
 KEPT_VISITS = 4  # of each tag, that may have been for its next trip
@@ -180,8 +181,9 @@ class Roster:
         if len(ahead) < KNOWN_FROM_VISITS:
             return None
         late, usual, early = np.quantile(ahead, [0.1, 0.5, 0.9]).tolist()
-        margin = min(max(HOUR, (early - late) / 2), late / 2)
-        return trip.departure - usual, trip.departure - late + margin
+        margin = min(max(LATE_SECONDS, (early - late) / 2), late / 2)
+        comes, missed = (local - timedelta(seconds=s // 60 * 60) for s in (usual, late - margin))
+        return comes.timestamp(), missed.timestamp()  # by the local clock, also if that changes
 
     def _assumed(self, trip: Trip) -> tuple[float, float]:
         site = self._site
