@@ -72,7 +72,7 @@ class PriceService:
             return math.exp(-(((hour - middle) / width) ** 2))
 
         shape = 45 * hump(7.5, 1.5) + 80 * hump(19, 2.2) - sun * hump(13, 2.5) - 35 * hump(night, 2)
-        noise = random.Random(f"{self.seed} {at // self.step}").uniform(-8, 8)
+        noise = random.Random(f"{self.seed} {int(at // self.step)}").uniform(-8, 8)
         return round((level + shape + noise) / 5) * 5.0  # so that some repeat
 
     @property

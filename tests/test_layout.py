@@ -53,4 +53,6 @@ def test_every_path_of_ours_that_the_docs_name_is_there():
     names = {path.relative_to(ROOT).as_posix() for path in files()}
     for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for named in re.findall(r"`([a-z_0-9/]+\.py)`", page.read_text()):
+            if named == "mine.py":  # the reader's own
+                continue
             assert any(f"/{name}".endswith(f"/{named}") for name in names), f"{page.name}: {named}"

@@ -84,7 +84,7 @@ class ImportTimetable(Change[View]):
         recent = (row for row in rows if row.time > now - departures.KEPT_SECONDS)
         place.owned.departures.add(departures.by_tag(recent), replace=self.replace)
         tags = {row.tag for row in rows}
-        place.record(f"Took the timetable {name}: {len(ahead)} departures of {len(tags)} tags")
+        place.record(f"Took the timetable {name}: departures = {len(ahead)}, tags = {len(tags)}")
         return {
             "departures": len(ahead),
             "passed": len(rows) - len(ahead),
@@ -144,7 +144,7 @@ class ImportHistory(Change[View]):
             before = store.visits
             merged = await asyncio.to_thread(past.merge, before, visits, own)
         store.keep(merged.visits)
-        place.record(f"Took the history {name}: {merged.added} visits added")
+        place.record(f"Took the history {name}: visits added = {merged.added}")
         return _history_view(place) | {
             "added": merged.added,
             "known": merged.known,

@@ -7,6 +7,7 @@ from typing import Any
 from csms.config.errors import InputError
 from csms.config.prices import question
 from csms.control.series import Interval, until_next
+from csms.control.timekeeping import iso
 from csms.files.paths import follow
 from csms.files.times import TimeReader
 from csms.runtime.prices.download import FetchError, get
@@ -56,7 +57,10 @@ def _intervals(document: Any, request: Request) -> list[Interval]:
             unpublished.add(began)
             price = 0.0
         intervals.append((began, ended, scale * number(price, table.price_path)))
-    return [each for each in until_next(intervals) if each[0] not in unpublished]
+    once = {each[0]: each for each in intervals}
+    if twice := [each[0] for each in intervals if once[each[0]] != each]:
+        raise FetchError(f"it gives two prices for {iso(twice[0], request.zone)}")
+    return [each for each in until_next([*once.values()]) if each[0] not in unpublished]
 
 
 def _rows(document: Any, request: Request) -> list[tuple[Any, Any, Any]]:

@@ -2,18 +2,14 @@
 
 import asyncio
 import math
-from functools import partial
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from csms.control.caps import Capped, Caps
-from csms.control.controller import Controller
-from csms.control.policy import Policy
 from csms.control.timekeeping import iso
 from csms.gateway.v16 import foreign_profiles
-from csms.runtime.site import site as site_module
 from csms.runtime.site.site import Site
 from csms.runtime.solvers.solver import SolverError
 from simulators.charger.profiles import Profiles
@@ -154,12 +150,11 @@ async def test_a_back_ends_caps_hold_with_no_planner(start, monkeypatch, how, qu
         monkeypatch.setattr(InlineSolver, "plan", dead)
         monkeypatch.setattr(InlineSolver, "decide", dead)
         monkeypatch.setattr(Site, "busy", property(_busy_but_for_solvers))
-    if how == "equal shares":
-        monkeypatch.setattr(site_module, "Controller", partial(Controller, policy=Policy.EQUAL))
+    policy = "equal" if how == "equal shares" else "planned"
     site = {"limit_a": 80, "budget_seconds": 0 if how == "no SCIP" else 2}
     async with Backend() as backend:
         config = make_site(2, site, {"connectors": 2}, backend={"url": backend.url})
-        world = await start(config, quirks=quirks)
+        world = await start(config, quirks=quirks, policy=policy)
         falling = profile("TxDefaultProfile", [(0, 9), (300, 7), (600, 0), (900, 12)])
         shared = profile(
             "ChargePointMaxProfile", [(0, 14)], kind="Absolute", startSchedule=iso(MONDAY)

@@ -120,8 +120,8 @@ def test_an_upgrade_keeps_the_names_that_statements_showed(database):
             records.add_session(connection, "depot", Session.of(start, MONDAY))
         tag = {"site": "depot", "kind": "tag", "key": "CARD", "data": {"driver": "Present"}}
         connection.execute(tables.documents.insert(), tag)
-        for table in tables.users, tables.user_tokens, tables.ended_logins, tables.audit:
-            table.drop(connection)
+        for name in "users", "user_tokens", "ended_logins", "audit", "dimming":
+            tables.metadata.tables[name].drop(connection)
         command.stamp(alembic_config(connection), "0005")
     with open_database(database).begin() as connection:
         states = connection.scalars(select(tables.sessions.c.state).order_by("id"))

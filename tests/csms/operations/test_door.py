@@ -24,14 +24,15 @@ OPERATIONS = {
     if inspect.isclass(kind) and issubclass(kind, Operation) and not inspect.isabstract(kind)
 }
 PUBLIC = {"CheckHealth", "CheckLink", "ReadOwnSession", "ChangeOwnSession"}
+PUBLIC |= {"ReadOwnPage", "ReadOwnMonth", "ChangeOwnCar", "SetOwnUsual"}
 SIGNALS = {
     "SetGridLimit", "SetPrices", "SetSolarForecast", "GiveMeterReading", "GiveMeterValues",
-    "PassOnWish",
+    "PassOnWish", "SetDimming", "PassOnContact", "SeeContactLink",
 }  # fmt: skip
 CHANGES = {name for name, kind in OPERATIONS.items() if issubclass(kind, Change)}
 OWN_ACCOUNT = {"ChangePassword", "ListTokens", "MakeToken", "RevokeToken"}
 OF_ADMINS = {"ListUsers", "SetUser", "RemoveUser", "ListUserChanges"}
-OF_OPERATORS = CHANGES | {"ReloadEverySiteFile", "PreviewTags"}
+OF_OPERATORS = CHANGES | {"ReloadEverySiteFile", "PreviewTags", "GetTagLink"}
 READS = OPERATIONS.keys() - OF_OPERATORS - PUBLIC - OWN_ACCOUNT - OF_ADMINS
 
 

@@ -121,20 +121,19 @@ async def test_somebody_who_comes_on_a_saturday_does_not_wait_for_monday(start):
     assert world.amps() == [16, 0]
 
 
-@pytest.mark.parametrize(("listed", "short_kwh"), [(True, 0), (False, 10)])
-async def test_a_van_that_is_due_is_planned_for(start, listed, short_kwh):
-    """The night is cheap, but the late van needs all of it."""
+@pytest.mark.parametrize(("late_kwh", "left_for_the_night"), [(42, (0, 4)), (3, (20, 30))])
+async def test_a_van_that_is_due_is_planned_for(start, late_kwh, left_for_the_night):
+    """The night is cheap, but the late van may need all of it."""
     tariff = {"price": 0.4, "periods": [{"from": "00:00", "to": "04:00", "price": 0.1}]}
     site = BERLIN | {"limit_a": 16, "reading_seconds": 120}
     world = await start(make_site(2, site, tariff=tariff), at=berlin("2026-03-02 18:00"))
-    rows = "A,2026-03-03 04:00,30,\n" + "B,2026-03-03 04:00,42,23:45" * listed
-    reply = await world.api.post("timetable", content=f"tag,departure,energy_kwh,arrival\n{rows}")
-    assert reply.json()["departures"] == 1 + listed
+    rows = f"A,2026-03-03 04:00,30,\nB,2026-03-03 04:00,{late_kwh},23:45"
+    await world.api.post("timetable", content=f"tag,departure,energy_kwh,arrival\n{rows}")
     await world.run(5)
     world.plug(1, tag="A", kwh=30)
     await world.run(5.75 * 3600, step=120)
-    lacking_kwh = 30 - (await world.session(1))["energy_kwh"]
-    assert lacking_kwh > short_kwh if short_kwh else lacking_kwh < 4
+    least_kwh, most_kwh = left_for_the_night
+    assert least_kwh <= 30 - round((await world.session(1))["energy_kwh"]) <= most_kwh
 
 
 def workbook(*rows):

@@ -58,6 +58,7 @@ async def test_no_route_is_open_but_those_meant_to_be(start, monkeypatch):
         ("/login", 422),
         ("/d/depot/1", 404),
         ("/d/depot/1/session", 404),
+        *((f"/d/depot/me/1{path}", 404) for path in ("", "/session", "/month", "/usual")),
     }
 
 

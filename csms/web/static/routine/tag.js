@@ -10,8 +10,8 @@ export function routineCards({ base, state }, known) {
   const tag = encodeURIComponent(known.tag);
   const change = (values) => api(`${base}/tags/${tag}`, "PATCH", values).then(() => "Saved");
   const missed = known.must_come
-    ? ["An alert is sent if it is not plugged in for a departure.", "Do not miss it"]
-    : ["It is not missed if it stays away.", "Miss it"];
+    ? ["It counts as missing if it is not plugged in in time.", "Let it stay away"]
+    : ["It may stay away, and is then not reported.", "Always expect it"];
   return h(
     "div",
     { class: "split even", key: known.tag },
