@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Source = Literal["stated", "usual", "timetable"]  # of a departure or a target
@@ -30,8 +31,17 @@ class Duty:
     """All that stands for one tag."""
 
     usual: tuple[Usual, ...] = ()
-    timetable: tuple[Trip, ...] = ()
-    must_come: bool = True  # so that somebody is told if it does not
+    timetable: tuple[Trip, ...] = ()  # in order
+    must_come: bool | None = None  # None if only for the timetable's trips
+
+    def is_missed_for(self, trip: Trip) -> bool:
+        return trip.source == "timetable" if self.must_come is None else self.must_come
+
+    def is_firm(self, now: float) -> bool:
+        """Whether it says on which days its vehicle comes. A driver's usual times do not."""
+        return bool(self.must_come and self.usual) or any(
+            row.departure > now for row in self.timetable[-1:]
+        )
 
     def trips(self, first: date, last: date, zone: tzinfo) -> list[Trip]:
         """In order. A timetable's rows take the place of the usual trips on their day, and one
@@ -47,6 +57,7 @@ class Duty:
         return sorted(trips, key=lambda trip: trip.departure)
 
 
+@lru_cache(maxsize=2**14)
 def at_minute(day: date, minute: int, zone: tzinfo) -> float:
     """Of a time that daylight saving skips or repeats, the earlier reading: nobody is late then."""
     local = datetime.combine(day, time(), zone) + timedelta(minutes=minute)

@@ -14,6 +14,7 @@ from csms.files.times import TimeReader
 
 LIMITS = Limits(rows=50_000, unpacked_mb=32)
 MOST_KWH = 1000
+LONGEST_STAY_SECONDS = 7 * 86400
 HEADERS = {
     "tag": [*tag_words.HEADERS["tag"], "vehicle", "van", "fahrzeug"],
     **{
@@ -101,4 +102,6 @@ def _row(
     arrival = time("arrival") if "arrival" in cells else None
     if arrival is not None and arrival >= departure:
         raise ValueError("the arrival must be the one before that departure")
+    if arrival is not None and arrival < departure - LONGEST_STAY_SECONDS:
+        raise ValueError("the arrival is more than a week before the departure")
     return Departure(tag, departure, kwh, arrival)

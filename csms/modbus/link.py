@@ -64,7 +64,8 @@ class Link:
                 raise asyncio.CancelledError from None  # pymodbus turns it into an error of its own
             raise
         if reply.isError():
-            why = EXCEPTIONS.get(reply.exception_code, f"it gave error {reply.exception_code}")
+            code = getattr(reply, "exception_code", 0)  # its class has no lasting name in pymodbus
+            why = EXCEPTIONS.get(code, f"it gave error {code}")
             raise InputError(f"at {BITS.get(function, f'{function} register')} {address}, {why}")
         values = list(map(int, reply.bits[:count] if function in BITS else reply.registers))
         if len(values) != count:

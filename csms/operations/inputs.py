@@ -229,7 +229,11 @@ class TagChange(Body):
         None, min_length=1, max_length=2000, description="Only on these"
     )
     usual: UsualDepartures | None = Field(None, description="Its standing departures")
-    must_come: bool = Field(True, description="Whether it is missed if it is not plugged in")
+    must_come: bool | None = Field(
+        None,
+        description="Whether it is missed if it is not plugged in. Null is only for a timetable's "
+        "rows, and becomes true when an operator gives it its first usual times",
+    )
 
 
 def _long_enough(password: SecretStr) -> SecretStr:

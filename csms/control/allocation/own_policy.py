@@ -31,7 +31,7 @@ class OwnPolicy:
         self, round_number: int, headroom: Headroom, claims: list[CarClaim], now: Instant
     ) -> None:
         """Whenever Taper would plan, and when the cars that can take current have changed."""
-        claims = [claim for claim in claims if not claim.session.car.rests]
+        claims = [c for c in claims if c.max_a >= c.min_a and not c.session.car.rests]
         question = round_number, {claim.session.id for claim in claims}
         self._agenda.wake(self._retry_at, now.elapsed)
         if claims and self._answered and question != self._asked and now.elapsed >= self._retry_at:

@@ -68,12 +68,14 @@ class History:
         self._cars: dict[str, deque[Traits]] = {}  # for the same tags
         # Another system's, which count as older than all of those.
         self._imported: dict[str, list[Visit]] = {}
+        self._imported_rows: dict[str, Visits] = {}  # the same, once they have been asked for
         self._imported_latest: Visits = np.zeros(0, COLUMNS)
 
     def start_from(self, visits: Sequence[Visit]) -> None:
         """They are in the order of their arrival, and replace any that were given before."""
         visits = [visit for visit in visits if visit.kwh >= FALSE_START_KWH]
         self._imported = {}
+        self._imported_rows = {}
         for visit in visits:
             if visit.tag:
                 self._imported.setdefault(visit.tag.upper(), []).append(visit)
@@ -83,6 +85,7 @@ class History:
         if visit.kwh < FALSE_START_KWH and not (visit.traits and visit.traits.sleeps):
             return
         tag = visit.tag.upper()
+        self._imported_rows.pop(tag, None)  # they have what is known of its car
         if visit.traits and visit.traits.left_asleep:
             self.last_left_asleep = max(self.last_left_asleep, visit.departure)
         if tag and visit.traits:
@@ -110,10 +113,15 @@ class History:
     def is_weekend(self, time: float) -> bool:
         return datetime.fromtimestamp(time, self.zone).weekday() >= SATURDAY
 
+    def knows(self, tag: str) -> bool:
+        return tag in self._own or tag in self._imported
+
     def of_driver(self, tag: str) -> Visits:
         own = np.array(list(self._own.get(tag.upper(), ())), COLUMNS)
-        if len(own) < OWN_VISITS and (imported := self._imported.get(tag.upper())):
-            return np.append(self._in_turn(imported[len(own) - OWN_VISITS :]), own)
+        if len(own) < OWN_VISITS and (imported := self._imported.get(tag := tag.upper())):
+            if tag not in self._imported_rows:
+                self._imported_rows[tag] = self._in_turn(imported[-OWN_VISITS:])
+            return np.append(self._imported_rows[tag][len(own) - OWN_VISITS :], own)
         return own
 
     def of_site(self) -> Visits:

@@ -10,7 +10,7 @@ import numpy as np
 
 from csms.config.site import SiteTable
 from csms.control.duties import Duty, Trip, last_at_minute
-from csms.control.forecast.history import MOST_DRIVERS, History
+from csms.control.forecast.history import FALSE_START_KWH, MOST_DRIVERS, History
 from csms.control.records.session import Session
 from csms.control.sessions.active import ActiveSession
 from csms.control.timekeeping import DAY
@@ -40,6 +40,7 @@ class Due(NamedTuple):
     must_come: bool
     had_kwh: float | None  # if it has been here for this trip, and gone again
     filled: bool = False  # on that visit
+    unplugged_at: float | None = None  # after a visit that was too early and too short to count
 
 
 class Left(NamedTuple):
@@ -48,6 +49,7 @@ class Left(NamedTuple):
     time: float
     kwh: float
     filled: bool
+    departure: float  # that it was for; minus infinity for none
 
 
 class Roster:
@@ -93,8 +95,11 @@ class Roster:
             trips = [t for t in self.trips(tag, left_at) if t.departure > _arrival(ended)]
             if nearest := min(trips, key=lambda t: abs(t.departure - left_at), default=None):
                 ended.take_trip(nearest, ended.stated_at)
+        kwh = ended.earlier_kwh + ended.energy_kwh
+        if kwh < FALSE_START_KWH and not ended.filled:
+            return
         visits = self._left.pop(tag, None) or deque(maxlen=KEPT_VISITS)
-        visits.append(Left(left_at, ended.earlier_kwh + ended.energy_kwh, ended.filled))
+        visits.append(Left(left_at, kwh, ended.filled, ended.stated_departure or -math.inf))
         self._left[tag] = visits
         self._times.pop(tag, None)
         if len(self._left) > MOST_DRIVERS:
@@ -112,7 +117,27 @@ class Roster:
             self._trips[tag] = self.duties[tag].trips(first, today + timedelta(DAYS_AHEAD), zone)
         return self._trips[tag]
 
-    def due(self, present: Iterable[ActiveSession], now: float, until: float) -> Iterator[Due]:
+    def firm(self, now: float) -> list[str]:
+        """The tags whose duties say on which days they come."""
+        return [tag for tag, duty in self.duties.items() if duty.is_firm(now)]
+
+    def foreseen(self, now: float) -> list[str]:
+        """With those of whom no visit says it better."""
+        knows = self._history.knows
+        return [tag for tag, duty in self.duties.items() if duty.is_firm(now) or not knows(tag)]
+
+    def watched(self, now: float) -> list[str]:
+        """With those that have been here within a day."""
+        left = self._left
+        return [
+            tag
+            for tag, duty in self.duties.items()
+            if duty.is_firm(now) or (tag in left and left[tag][-1].time > now - DAY)
+        ]
+
+    def due(
+        self, tags: Iterable[str], present: Iterable[ActiveSession], now: float, until: float
+    ) -> Iterator[Due]:
         """The trips ahead whose vehicles come before `until`, each tag's in order."""
         leaves_at: dict[str, float] = {}
         for session in present:
@@ -121,14 +146,15 @@ class Roster:
                 trip = self._trip_of(session, now)
                 times = now, session.record.stated_departure or now, trip.departure if trip else now
                 leaves_at[tag] = max(*times, leaves_at.get(tag, now))
-        for tag, duty in self.duties.items():
+        for tag in tags:
+            duty = self.duties[tag]
             before = -math.inf
             for trip in self.trips(tag, now):
                 if trip.departure > leaves_at.get(tag, now):
                     comes_at, missed_at = self._arrival_for(tag, trip, before)
                     if comes_at >= until:
                         break
-                    due = Due(tag, trip, comes_at, missed_at, duty.must_come, None)
+                    due = Due(tag, trip, comes_at, missed_at, duty.is_missed_for(trip), None)
                     yield self._with_visits(due)
                 before = trip.departure
 
@@ -140,7 +166,7 @@ class Roster:
 
     def _trip_of(self, session: ActiveSession, now: float) -> Trip | None:
         record = session.record
-        if (tag := record.id_tag.upper()) not in self.duties or not record.authorized:
+        if (tag := record.id_tag.upper()) not in self.duties:
             return None
         for trip in self.trips(tag, now):
             lacking_kwh = (trip.target_kwh or math.inf) - session.delivered_kwh
@@ -153,9 +179,16 @@ class Roster:
         return None
 
     def _with_visits(self, due: Due) -> Due:
-        visits = [each for each in self._left.get(due.tag, ()) if each.time > due.comes_at]
+        """One that ended before it usually comes counts only if it gave all that is needed:
+        otherwise it was a stop between two rounds."""
+        left = self._left.get(due.tag, ())
+        its = [each for each in left if abs(each.departure - due.trip.departure) < GIVEN_UP_SECONDS]
+        early = [each for each in its if each.time <= due.comes_at]
+        visits = [each for each in left if each.time > due.comes_at]
+        if sum(each.kwh for each in early + visits) > (due.trip.target_kwh or math.inf) - SHORT_KWH:
+            visits = early + visits
         if not visits:
-            return due
+            return due._replace(unplugged_at=early[-1].time) if early else due
         return due._replace(had_kwh=sum(each.kwh for each in visits), filled=visits[-1].filled)
 
     def _arrival_for(self, tag: str, trip: Trip, before: float) -> tuple[float, float]:

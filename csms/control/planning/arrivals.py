@@ -2,6 +2,7 @@
 days."""
 
 import heapq
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -40,14 +41,21 @@ class Places(NamedTuple):
 
 def due(view: SiteView, now: float, until: float) -> Visits:
     """By the roster. One that is late may come at any moment."""
-    forecasts = view.forecasts
+    roster = view.forecasts.roster
+    present = view.transactions.of_present_cars()
+    awaited = [
+        each
+        for each in roster.due(roster.foreseen(now), present, now, until)
+        if each.had_kwh is None and (each.must_come or now < each.comes_at + LATE_SECONDS)
+    ]
+    stays = [(max(each.comes_at, now), each.trip.departure) for each in awaited]
     rows = []
-    for each in forecasts.roster.due(view.transactions.of_present_cars(), now, until):
-        if each.had_kwh is None and (each.must_come or now < each.comes_at + LATE_SECONDS):
-            kwh = each.trip.target_kwh or _usual_kwh(view, each.tag)
-            leaves = each.trip.departure
-            visit = Visit(each.tag, max(each.comes_at, now), leaves, kwh, True, leaves, kwh)
-            rows.append(forecasts.history.features(visit))
+    for number in _with_room(view, stays, 0, now):
+        each = awaited[number]
+        kwh = each.trip.target_kwh or _usual_kwh(view, each.tag)
+        comes, leaves = stays[number]
+        visit = Visit(each.tag, comes, leaves, kwh, True, leaves, kwh)
+        rows.append(view.forecasts.history.features(visit))
     return np.array(rows, COLUMNS)
 
 
@@ -58,19 +66,19 @@ def expect(view: SiteView, listed: Visits, now: float, until: float) -> Arrivals
     visits = _not_on_the_roster(view, visits, now)
     agos = [week * 7 * DAY for week in range(1, WEEKS + 1) if (week * 7 - 0.5) * DAY < reach]
     agos = agos or [days * DAY for days in (1, 2) if (days - 0.5) * DAY < reach]
-    parts = [_finding_room(view, _moved(visits, ago, now, until), now) for ago in agos]
+    parts = [_finding_room(view, listed, _moved(visits, ago, now, until), now) for ago in agos]
     parts = [np.append(listed, part) for part in parts] or [listed]
     day = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
     return Arrivals(np.concatenate(parts), day, len(agos))
 
 
-def on_like_days(view: SiteView, now: float, until: float) -> list[Visits]:
+def on_like_days(view: SiteView, listed: Visits, now: float, until: float) -> list[Visits]:
     """Those of each earlier day that was like this one, with any that would be overdue. The roster
     speaks for its own."""
     history = view.forecasts.history
-    duties = view.forecasts.roster.duties
+    firm = set(view.forecasts.roster.firm(now))
     records = (session.record for session in view.transactions.active.values())
-    here_since = [each.started for each in records if each.id_tag.upper() not in duties]
+    here_since = [each.started for each in records if each.id_tag.upper() not in firm]
     visits = history.up_to(now)
     reach = now - visits["arrival"].min(initial=now)
     days = [day for day in range(1, 7 * WEEKS + 1) if (day - 0.5) * DAY < reach]
@@ -86,7 +94,8 @@ def on_like_days(view: SiteView, now: float, until: float) -> list[Visits]:
         earlier = np.sort(_moved(visits, ago, now - LATE_SECONDS, now), order="arrival")
         repeats = np.arange(ago, max(until - now, ago) + ago, ago)  # if the plan is the longer
         parts = [_moved(visits, each, now + each - ago, until) for each in repeats.tolist()]
-        choices.append(_finding_room(view, np.concatenate([earlier[have_come:], *parts]), now))
+        coming = np.concatenate([earlier[have_come:], *parts])
+        choices.append(_finding_room(view, listed, coming, now))
     return choices
 
 
@@ -121,12 +130,7 @@ def place(installation: Installation, history: History, visits: Visits) -> Place
 
 def _not_on_the_roster(view: SiteView, visits: Visits, now: float) -> Visits:
     """A tag whose timetable has run out is foreseen from its visits again."""
-    roster = view.forecasts.roster
-    listed = [
-        tag_number(tag)
-        for tag in roster.duties
-        if any(trip.departure > now for trip in roster.trips(tag, now)[-1:])
-    ]
+    listed = [tag_number(tag) for tag in view.forecasts.roster.firm(now)]
     return visits[~np.isin(visits["tag"], listed)] if listed else visits
 
 
@@ -135,20 +139,30 @@ def _usual_kwh(view: SiteView, tag: str) -> float:
     return float(np.median(own_kwh)) if len(own_kwh) else view.installation.site.default_kwh
 
 
-def _finding_room(view: SiteView, visits: Visits, now: float) -> Visits:
-    """Without those that would find every connector taken."""
+def _finding_room(view: SiteView, listed: Visits, visits: Visits, now: float) -> Visits:
+    """Without those that would find every connector taken, also by those that are `listed`."""
+    both = np.append(listed, visits)
+    stays = np.column_stack([both["arrival"], both["arrival"] + both["stay"]]).tolist()
+    kept = np.array(_with_room(view, stays, len(listed), now), np.int64)
+    return both[kept[kept >= len(listed)]]
+
+
+def _with_room(
+    view: SiteView, stays: Sequence[Sequence[float]], sure: int, now: float
+) -> Sequence[int]:
+    """Which of these arrivals and departures find a connector. The first `sure` of them do."""
     empty = len(view.installation.connectors) - len(view.transactions.active)
-    if len(visits) <= empty:
-        return visits
+    if len(stays) <= empty:
+        return range(len(stays))
     forecasts = map(view.forecasts.of, view.transactions.active.values())
     free_at = sorted([now] * empty + [f.cautious_departure if f else now for f in forecasts])
-    visits = visits[np.argsort(visits["arrival"], kind="stable")]
     kept = []
-    for number, (arrival, stay) in enumerate(visits[["arrival", "stay"]].tolist()):
-        if free_at[0] <= max(arrival, now):
-            heapq.heapreplace(free_at, arrival + stay)
+    for number in sorted(range(len(stays)), key=lambda number: stays[number][0]):
+        arrival, departure = stays[number]
+        if free_at and (number < sure or free_at[0] <= max(arrival, now)):
+            heapq.heapreplace(free_at, departure)
             kept.append(number)
-    return visits[kept]
+    return kept
 
 
 def _loads(installation: Installation, connector: Connector, phases: int) -> Loads:

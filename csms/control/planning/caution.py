@@ -40,7 +40,7 @@ def view_of(
     need_kwh = np.array([car.cautious_kwh for car in cars])
     kw_per_a = np.array([car.kw_per_a for car in cars])
 
-    days = arrivals.on_like_days(view, now, float(edges[-1]))
+    days = arrivals.on_like_days(view, due, now, float(edges[-1]))
     others, likely_share, surprise = _coming(view, cars, days, len(due), now)
     coming = np.append(due, others)
     places = arrivals.place(view.installation, view.forecasts.history, coming)

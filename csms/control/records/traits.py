@@ -25,6 +25,7 @@ class Traits:
     dc_peak_kw: float = 0.0
     sleeps: bool | None = None  # whether it ignored the offer that ended a long pause
     left_asleep: bool = False  # nothing that was tried on this visit woke it
+    tapered_off: bool = False  # on this visit
 
 
 def as_rated(max_kw: float | None, phases: int | None, hookup: Hookup) -> Traits:

@@ -105,7 +105,9 @@ class SiteSafety:
                 limits_a = self._supply.limits_a(now.calendar)
                 line_rows = self._supply.wiring.line_rows[circuit]
                 own_limits_a = [limits_a[rows[0]] for rows in line_rows]
-                self._watches.by_circuit[circuit].take(evidence, own_limits_a, now.elapsed)
+                lends_sun = circuit is None and self._supply.own_sun_a(now) > 0
+                watch = self._watches.by_circuit[circuit]
+                watch.take(evidence, own_limits_a, now.elapsed, lends_sun=lends_sun)
             case MeterTried(circuit, until) if circuit in self._supply.meters:
                 self._watches.by_circuit[circuit].let_installer_try(until, now.elapsed)
         self._take_meters()

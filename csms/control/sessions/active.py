@@ -155,6 +155,7 @@ class ActiveSession:
                 dc_peak_kw=round(car.dc_peak_kw, 1),
                 sleeps=car.sleep.sleeps,
                 left_asleep=car.sleep.asleep,
+                tapered_off=car.tapered_off,
             )
         # A charger with fewer phases does not show whether the car has more.
         all_offered = (
@@ -167,6 +168,7 @@ class ActiveSession:
             share=round(appetite.share, 2) if appetite.share_tried else 0.0,
             sleeps=car.sleep.sleeps,
             left_asleep=car.sleep.asleep,
+            tapered_off=car.tapered_off,
         )
 
     @property

@@ -31,9 +31,7 @@ class Car:
     sleep: Sleep = field(default_factory=Sleep)
     tops_up: bool = False  # it has woken by itself after a rest, as it does to preheat
     has_charged: bool = False
-    tapered_off: bool = (
-        False  # its power had been falling before it rested, as a full battery's does
-    )
+    tapered_off: bool = False  # its power had been falling before it rested, as when it is full
     starved: bool = False  # a limit in watts was spread too thinly to start it
     dc_peak_kw: float = 0.0  # of its curve, as its readings show it
     _lowest_taken_a: float = math.inf

@@ -162,8 +162,9 @@ class Readings:
         power_w = draw.kw * 1000 if draw else None
         record.register.read(reading.energy_wh, power_w, reading.charger_time)
         record.add_cost(self._prices, time)
-        if record.stopped is None and (record.traits or session.car.sleep.sleeps):
-            # A restart must not forget that it sleeps.
+        car = session.car
+        if record.stopped is None and (record.traits or car.sleep.sleeps or car.tapered_off):
+            # A restart must not forget that it sleeps, or is full.
             record.traits = session.traits
         self._transactions.changed.add(record)
         if record.register.stuck:

@@ -390,6 +390,7 @@ class Transactions:
             appetite=Appetite() if hookup.dc else Appetite.guessed(known),
             min_a=hookup.min_a,
             sleep=sleep,
+            tapered_off=bool(record.traits and record.traits.tapered_off),
         )
         since = now.elapsed_at(record.started)
         return ActiveSession(record, connector, car, since, switching=Switching(turn=since))

@@ -47,6 +47,7 @@ class Vehicle(NamedTuple):
     expected_kwh: float | None = None
     session: Session | None = None
     missed_at: float | None = None  # if it has not been plugged in by then
+    unplugged_at: float | None = None  # if it has been here since its last trip
     shares_tag: bool = False  # it may not be the only one that comes with it
 
 
@@ -60,7 +61,9 @@ def vehicles(parts: Parts, now: Instant) -> Iterator[Vehicle]:
             own_tag = vehicle.tag in parts.forecasts.roster.duties and vehicle.tag not in listed
             listed.add(vehicle.tag)
             yield vehicle._replace(shares_tag=not own_tag)
-    for due in parts.forecasts.roster.due(present, now.calendar, now.calendar + AHEAD_SECONDS):
+    roster = parts.forecasts.roster
+    until = now.calendar + AHEAD_SECONDS
+    for due in roster.due(roster.watched(now.calendar), present, now.calendar, until):
         if due.tag not in listed and (due.must_come or due.had_kwh is not None):
             listed.add(due.tag)
             yield _absent(due, now.calendar)
@@ -71,7 +74,9 @@ def _absent(due: Due, now: float) -> Vehicle:
     vehicle = Vehicle(due.tag, Standing.DUE, trip.departure, trip.source, trip.target_kwh)
     if due.had_kwh is None:
         standing = Standing.MISSING if now >= due.missed_at else Standing.DUE
-        return vehicle._replace(standing=standing, missed_at=due.missed_at)
+        return vehicle._replace(
+            standing=standing, missed_at=due.missed_at, unplugged_at=due.unplugged_at
+        )
     if trip.target_kwh is None:
         standing = Standing.READY if due.filled else Standing.UNKNOWN
     elif due.had_kwh > (MOST_OF_IT if due.filled else 1) * trip.target_kwh - SHORT_KWH:
@@ -117,7 +122,9 @@ def _outcome(
     prospect = status.prospect
     expected_kwh = min(target_kwh - prospect.shortfall_kwh if prospect else target_kwh, most_kwh)
     if expected_kwh <= target_kwh - SHORT_KWH:
-        return Standing.SHORT, max(expected_kwh, had_kwh)
+        tapers = session.car.tapered_off or session.car.appetite.taper_slope > 0
+        nearly_full = tapers and session.record.target_source != "stated"
+        return Standing.ON_TIME if nearly_full else Standing.SHORT, max(expected_kwh, had_kwh)
     return (Standing.ON_TIME, target_kwh) if prospect else (Standing.UNKNOWN, None)
 
 

@@ -142,7 +142,9 @@ class ImportHistory(Change[View]):
         before = None
         while before is not store.visits:  # another upload may end meanwhile
             before = store.visits
-            merged = await asyncio.to_thread(past.merge, before, visits, own)
+            # A name in an earlier upload may have been given its tag since.
+            old = [v._replace(tag=tags[v.tag]) if v.tag in tags else v for v in before]
+            merged = await asyncio.to_thread(past.merge, old, visits, own)
         store.keep(merged.visits)
         place.record(f"Took the history {name}: visits added = {merged.added}")
         return _history_view(place) | {
@@ -195,8 +197,9 @@ def _tags_by_driver(site: Site) -> dict[str, str]:
 
 
 def _visit(row: Row, tags: dict[str, str]) -> past.PastVisit:
+    name = " ".join(row.driver.upper().split())
     return past.PastVisit(
-        tag=tags.get(" ".join(row.driver.upper().split()), row.driver.upper()),
+        tag=tags.get(name, name),
         arrival=row.arrival,
         departure=row.departure,
         kwh=row.energy_kwh,

@@ -105,7 +105,7 @@ class ChangeOwnCar(Change[None]):
 
 @dataclass(frozen=True)
 class SetOwnUsual(Change[None]):
-    """A driver who has had none is not missed for staying away."""
+    """Whether they are missed for staying away is for the operator to say."""
 
     needs: ClassVar[Right] = Right.PUBLIC
     token: str = field(repr=False)
@@ -113,9 +113,8 @@ class SetOwnUsual(Change[None]):
 
     async def run_at(self, place: Place) -> None:
         tag = _linked(place, self.token)
-        is_listed = bool(tag.usual or tag.tag in place.owned.departures.timetable)
         usual = inputs.stored_usual(self.usual)
-        place.site.tags.put(tag.tag, usual=usual, must_come=tag.must_come and is_listed)
+        place.site.tags.put(tag.tag, usual=usual)
         place.record(f"Changed the tag {tag.tag}: {wording.values({'usual': usual})}")
 
 

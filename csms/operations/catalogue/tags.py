@@ -131,6 +131,9 @@ class SetTag(Change[View]):
             changes["expires"] = change.expires.timestamp()
         if "usual" in changes:
             changes["usual"] = inputs.stored_usual(change.usual)
+            known = site.tags.get(self.tag)
+            if changes["usual"] and not known.usual and known.must_come is None:
+                changes.setdefault("must_come", True)
         if change.driver:
             changes["driver"] = " ".join(change.driver.split()) or None
         is_new = self.tag.upper() not in site.tags.names()

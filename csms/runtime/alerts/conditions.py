@@ -109,6 +109,8 @@ def of_dimming(site: Site, dimming: Dimming) -> dict[str, Condition]:
         return {}
     meanwhile = "are dimmed" if dimming.active else "are not dimmed"
     text = f"The dimming signal is lost. The chargers {meanwhile} until it is heard again."
+    if dimming.signal is None:
+        text = f"The dimming signal has never been heard. The chargers {meanwhile} until it is."
     return {"dimming": Condition(text, over="The dimming signal is heard again.")}
 
 

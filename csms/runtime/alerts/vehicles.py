@@ -38,7 +38,8 @@ class Vehicles:
         watched = site.config.alerts.vehicles
         vehicles = {_who(each): each for each in site.status().vehicles if watched}
         self.found = self._unstarted(vehicles, told)
-        self.endings = {}
+        waiting = any(key.startswith(UNSTARTED) for key in told)
+        self.endings = dict.fromkeys(self._unseen() if waiting else (), Ending(after_seconds=None))
         for who, vehicle in vehicles.items():
             if vehicle.standing.bad and vehicle.departure > now:
                 words = VehicleWords(site, vehicle)
@@ -82,6 +83,15 @@ class Vehicles:
             return Ending(f"{name} takes current again.", None if idle else LASTS_SECONDS)
         mended = vehicle.standing is Standing.ON_TIME
         return Ending(words.standing(), MENDED_SECONDS if mended else None)
+
+    def _unseen(self) -> list[str]:
+        """The keys of the connectors of which it is not known whether a vehicle waits there."""
+        return [
+            f"{UNSTARTED}{charger.id}/{connector.number}"
+            for charger in self._site.status().chargers
+            for connector in charger.connectors
+            if not charger.online or connector.state is State.UNREPORTED
+        ]
 
     def _unstarted(
         self, vehicles: Mapping[str, Vehicle], told: Mapping[str, object]

@@ -1,5 +1,6 @@
 """The grid operator's signal: what it last said, whether it is still heard, and its record."""
 
+import math
 from typing import Any
 
 from csms.control import events
@@ -8,6 +9,7 @@ from csms.runtime.site.site import Site
 from csms.store import tables
 
 LINK_SECONDS = 30  # for which the broker or the contact may be away before the signal is lost
+FIRST_WORD_SECONDS = 600  # after which a contact that has never spoken is lost too
 RECORD_SECONDS = 60  # between two lines of the record, while it is active
 LOOK_SECONDS = 1
 
@@ -67,10 +69,12 @@ class Dimming:
             return
         self._looked_at = now
         stale_seconds = self._table.stale_seconds
-        if stale_seconds:
-            self._set_lost(lost=now > self._heard_at + stale_seconds or self.lost)
-        elif self._down_since == NEVER or now > self._down_since + LINK_SECONDS:
-            self._set_lost(lost=self._down_since != NEVER)
+        unheard = self.signal is None and self._has_link
+        patience_seconds = stale_seconds or (FIRST_WORD_SECONDS if unheard else math.inf)
+        if now > min(self._heard_at + patience_seconds, self._down_since + LINK_SECONDS):
+            self._set_lost(lost=True)
+        elif math.isinf(patience_seconds) and self._down_since == NEVER:  # else it takes a word
+            self._set_lost(lost=False)
         self._follow(via="loss of the signal" if self.lost else "return of the signal")
         if self.active and (status := self._site.status().dimming):
             if status.kept != self._kept:

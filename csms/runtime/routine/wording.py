@@ -15,7 +15,11 @@ class VehicleWords:
         session = vehicle.session
         self._car = site.status().present_car(session.id) if session else None
         driver = site.tags.get(vehicle.tag).driver
-        self.name = driver or vehicle.tag or (session and f"The car on {session.charger}") or ""
+        # A stranger's tag is a key, and says nothing to whoever reads the alert.
+        is_stranger = session and vehicle.shares_tag
+        self.name = driver or (
+            f"The car on {session.charger}" if session and is_stranger else vehicle.tag
+        )
         self._leaves = self._clock(vehicle.departure)
 
     def standing(self) -> str:
@@ -24,7 +28,8 @@ class VehicleWords:
         match vehicle.standing:
             case Standing.MISSING:
                 needs = f", and needs {vehicle.target_kwh:g} kWh" if vehicle.target_kwh else ""
-                return f"{name} has not been plugged in. It leaves at {self._leaves}{needs}."
+                since = f" since {self._clock(left)}" if (left := vehicle.unplugged_at) else ""
+                return f"{name} has not been plugged in{since}. It leaves at {self._leaves}{needs}."
             case Standing.DUE:
                 by = self._clock(vehicle.missed_at or vehicle.departure)
                 return f"{name} has not come yet, and is missed from {by}."
@@ -40,6 +45,8 @@ class VehicleWords:
                 ).strip()
             case Standing.SHORT | Standing.UNKNOWN if not self._car:
                 return f"{name} was unplugged with {self._had}. It leaves at {self._leaves}."
+            case Standing.ON_TIME if vehicle.expected_kwh != vehicle.target_kwh:
+                return f"{name} seems nearly full: its power has begun to fall, with {self._had}."
             case Standing.ON_TIME:
                 return f"{name} should have its {vehicle.target_kwh:.0f} kWh by {self._leaves}."
             case Standing.READY:

@@ -46,7 +46,8 @@ class TagLinks:
         self.revoke(tag)
         token = secrets.token_urlsafe(16)
         self._tags_by_digest[_digest(token)] = tag
-        self._put(tag, token)
+        self._links[tag] = [token, self._tags.get(tag).driver or ""]
+        self._journal.put("tag-link", tag, self._links[tag])
         return token
 
     def revoke(self, tag: str) -> bool:
@@ -58,19 +59,12 @@ class TagLinks:
     def find(self, token: str) -> str | None:
         return self._tags_by_digest.get(_digest(token))
 
-    def _put(self, tag: str, token: str) -> None:
-        self._links[tag] = [token, self._tags.get(tag).driver or ""]
-        self._journal.put("tag-link", tag, self._links[tag])
-
     def _see_tag(self, name: str) -> None:
         if name not in self._links:
             return
-        token, driver = self._links[name]
         tag = self._tags.get(name)
-        if tag.source != "database" or (driver and driver != tag.driver):
+        if tag.source != "database" or self._links[name][1] != (tag.driver or ""):
             self.revoke(name)
-        elif tag.driver and not driver:
-            self._put(name, token)
 
 
 def _digest(token: str) -> bytes:

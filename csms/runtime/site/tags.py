@@ -28,7 +28,7 @@ class Tag:
     parent: str | None = None
     chargers: list[str] | None = None  # None for all
     usual: list[dict[str, Any]] | None = None  # its departures, as the API has them
-    must_come: bool = True  # for them, so that it is missed if it does not
+    must_come: bool | None = None  # so that it is missed if it does not. See `Duty`
 
     def admission(self, status: TagStatus) -> Admission:
         return Admission(status, self.expires, self.parent)

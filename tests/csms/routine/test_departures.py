@@ -136,6 +136,20 @@ async def test_a_van_that_is_due_is_planned_for(start, late_kwh, left_for_the_ni
     assert least_kwh <= 30 - round((await world.session(1))["energy_kwh"]) <= most_kwh
 
 
+async def test_those_who_would_find_no_bay_are_not_planned_for(start):
+    tariff = {"price": 0.4, "periods": [{"from": "00:00", "to": "04:00", "price": 0.1}]}
+    site = BERLIN | {"limit_a": 32, "reading_seconds": 120}
+    world = await start(make_site(2, site, tariff=tariff), at=berlin("2026-03-02 18:00"))
+    usual = [{"departure": "06:00", "target_kwh": 20, "arrival": "22:00"}]
+    for number in range(30):
+        await world.api.put(f"tags/{number}", json={"usual": usual})
+    world.plug(1, tag="1", kwh=20)
+    world.plug(2, tag="2", kwh=20)
+    await world.run(5 * 3600, step=120)
+    assert max([(await world.session(number))["energy_kwh"] for number in (1, 2)]) < 3
+    assert [each["state"] for each in await world.items("readiness")].count("on_time") == 2
+
+
 def workbook(*rows):
     book = openpyxl.Workbook()
     for row in rows:
@@ -181,6 +195,7 @@ async def test_what_cannot_be_used_changes_nothing_and_says_why(start):
         (f"{HEADER}A,04/03/2026 06:00,40", "could have the day or the month first"),
         (f"{HEADER}A,2025-03-03 06:00,40", "every departure in it has passed"),
         ("tag,departure\nA,2026-03-03 06:00", "no column for energy_kwh"),
+        ("tag,departure,kwh,arrival\nA,2026-03-03 06:00,4,2026-02-02 18:00", "more than a week"),
         (HEADER, "there are no departures"),
         (good + "B,2026-03-03 06:00,1\n" * 50_000, "more than the limit of 50,000 rows"),
     ]:

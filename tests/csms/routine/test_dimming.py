@@ -9,6 +9,7 @@ from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from csms.config.errors import InputError
+from csms.control.timekeeping import NEVER
 from testbed import services
 from testbed.sites import make_site
 from testbed.waiting import free_port, until
@@ -131,6 +132,21 @@ async def test_the_building_is_not_counted_and_the_sun_is_added(
     assert kw(world) <= 12
 
 
+async def test_a_meter_that_freezes_stops_lending_the_sun(start):
+    config = make_site(4, {"limit_a": 80}, dimming=DIMMING, meter={"blind_limit_a": 40})
+    world = await start(config)
+    metered = Metered(world, -20, noise_a=0.05)
+    await dim(world)
+    await metered.run(20)
+    world.plug(1, 2, 3, 4)
+    await metered.run(600)
+    assert 18 < kw(world) < 40 * 0.69  # so the blind limit is no reason to test the meter
+    metered.meter.frozen = True
+    metered.set_building(2)
+    await metered.run(380)
+    assert kw(world) <= 12
+
+
 async def test_a_charger_that_is_offline_is_not_said_to_be_within_it(start):
     world = await start(make_site(2, dimming={"limit_kw": 5}))
     world.plug(1, 2)
@@ -161,6 +177,22 @@ async def test_a_signal_that_is_lost(start, hook, when_lost, meanwhile):
     assert await state(world) == (False, "heard")
     await until(lambda: len(hook.messages) == 2)
     assert ("are not dimmed" not in hook.messages[0]["message"]) is meanwhile
+
+
+@pytest.mark.parametrize("keys", [{}, {"stale_seconds": 86400}])
+async def test_a_contact_that_never_speaks_or_cannot_be_reached(start, tmp_path, keys):
+    async def is_lost():
+        await world.run(10)
+        return await state(world) == (False, "lost")
+
+    with services.mosquitto(tmp_path) as broker:
+        mqtt = {"url": f"mqtt://127.0.0.1:{broker.port}"}
+        world = await start(make_site(1, mqtt=mqtt, dimming=DIMMING | {"topic": "typo"} | keys))
+        await until(lambda: world.server.node.owned["depot"].dimming._down_since == NEVER)
+        await world.run(610, step=10)
+        assert await is_lost() is not bool(keys)
+    await until(is_lost)
+    assert world.clock.elapsed() < 86400
 
 
 async def test_a_contact_over_mqtt(start, tmp_path):

@@ -103,3 +103,14 @@ def test_only_what_forecasts_use_is_kept():
     merged = merge([], visits, own=[])
     assert (merged.added, merged.too_old, merged.visits[0]) == (3001, 1000, rare)
     assert merge(merged.visits, [each._replace() for each in visits], own=[]).added == 0
+
+
+async def test_a_name_that_has_been_given_a_tag_since_is_not_added_twice(start):
+    world = await start(make_site(1))
+    file = HEADER + export(range(1, 6), "Van  One")
+    await world.api.post("history", content=file)
+    await world.api.put("tags/04AB", json={"driver": "van one"})
+    reply = (await world.api.post("history", content=file)).json()
+    assert (reply["added"], reply["visits"], reply["drivers"]) == (0, 5, 1)
+    world.plug(1, tag="04AB")
+    assert (await guess(world, 1))[0] == "learned"

@@ -1,6 +1,8 @@
 """Each alert comes in time, comes once, and ends with what is true."""
 
+from csms.control import events
 from csms.control.timekeeping import iso
+from optimizer import Battery
 from testbed.sites import MONDAY, make_site
 from testbed.waiting import until
 from tests.support.world import report_status
@@ -117,3 +119,65 @@ async def test_they_can_be_switched_off(start, hook):
     world.reload(make_site(1, alerts={"urls": [hook.url], "vehicles": False}))
     await told(world, hook, 3, count=0)
     assert await page(world) == (False, {"Van 1": "missing"})
+
+
+async def test_a_drivers_own_times_are_no_promise_but_a_row_of_the_timetable_is(start, hook):
+    world = await depot(start, hook, 20)
+    await world.api.patch("tags/1", json={"must_come": None})
+    await world.api.patch("tags/1", json={"usual": [{"departure": "07:00"}]})
+    await told(world, hook, 3, count=0)
+    await world.api.post("timetable", content="tag,departure,kwh\n1,2026-03-03 06:00,9")
+    assert (await told(world, hook, 0.1, count=1)).startswith("Van 1 has not")
+
+
+async def test_a_visit_before_its_usual_time_counts_only_if_it_gave_enough(start, hook):
+    world = await depot(start, hook, 10, 30, 10, at=EVENING - 3 * HOUR)
+    world.plug(1, tag="1", kwh=10)
+    world.plug(2, tag="2", kwh=30)
+    await world.run(1.5 * HOUR, step=60)
+    world[1].unplug()
+    world[2].unplug()
+    await world.run(2 * HOUR, step=60)
+    world.plug(3, tag="3", kwh=10)  # and thinks better of it
+    await world.run(2)
+    world[3].unplug()
+    await world.restart()
+    text = await told(world, hook, 1.6, count=1)
+    assert "Van 2 has not been plugged in since 16:30." in text
+    assert await page(world) == (False, {"Van 1": "ready", "Van 2": "missing", "Van 3": "missing"})
+
+
+async def test_a_van_that_tapers_long_before_its_standing_target_is_full(start, hook):
+    world = await depot(start, hook, 60)
+    world.plug(1, tag="1", kwh=60, battery=Battery(60), arrival_soc=0.7)
+    await told(world, hook, 9, count=0)
+    assert await page(world) == (True, {"Van 1": "ready"})
+    await world.restart()
+    await told(world, hook, 1, count=0)
+    assert await page(world) == (True, {"Van 1": "ready"})
+
+
+async def test_a_van_whose_card_is_refused_takes_nothing(start, hook):
+    world = await depot(start, hook, 20)
+    world.plug(1, tag="1", kwh=20)
+    await world.run(5)
+    world.site.tell(events.Judged(1, authorized=False))
+    assert "takes nothing" in await told(world, hook, 0.3, count=1)
+
+
+async def test_an_alert_does_not_give_a_strangers_tag_away(start, hook):
+    world = await depot(start, hook, 20, at=EVENING - 6 * HOUR)
+    world.plug(1, tag="SECRET", kwh=50)
+    await world.run(5)
+    wish = {"departure": iso(EVENING - 5 * HOUR), "target_kwh": 50}
+    (await world.api.patch("sessions/1", json=wish)).raise_for_status()
+    assert (await told(world, hook, 0.3, count=1)).startswith("The car on CP-1 will leave short")
+
+
+async def test_a_van_without_a_session_is_not_forgotten_while_its_charger_is_away(start, hook):
+    world = await depot(start, hook, 20, 20)
+    report_status(world[1], "Preparing")
+    await told(world, hook, 0.3, count=1)
+    world.cut_off(1)
+    await world.restart(online=1)
+    await told(world, hook, 0.03, count=1)

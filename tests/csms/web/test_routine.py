@@ -28,10 +28,12 @@ async def test_a_link_opens_one_drivers_own_until_it_ends(start, database):
     world = await start(make_site(2, {"tags": ["A"]}, tariff=TARIFF), database)
     api = world.api
     assert (await api.post("tag-links/unlisted")).status_code == 404
-    link = (await api.post("tag-links/a")).json()["url"]
+    await api.post("tag-links/a")
     for tag, driver in ("A", "One"), ("A2", "One"), ("B", "Two"):
         await api.patch(f"tags/{tag}", json={"driver": driver})
         await visit(world, tag)
+    assert (await api.get("tag-links/A")).status_code == 404  # whoever had it may not be One
+    link = (await api.post("tag-links/a")).json()["url"]
     await world.restart()
     assert (await api.get("tag-links/A")).json()["url"] == link
     viewer = await add_user(api, "viewer", "viewer")
@@ -51,7 +53,7 @@ async def test_a_link_opens_one_drivers_own_until_it_ends(start, database):
         own = (await phone.get(f"{link}/session")).json()
         assert (own["session"]["target_kwh"], own["usual"]) == (9, usual)
         assert '"A"' not in json.dumps([own, month]).upper()
-        assert (await world.items("tags"))[0]["must_come"] is False
+        assert (await world.items("tags"))[0]["must_come"] is None
         for ending in (
             lambda: api.delete("tag-links/A"),
             lambda: api.post("tag-links/A"),

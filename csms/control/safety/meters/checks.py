@@ -41,6 +41,7 @@ class Checks:
         self._dips = 0
         self._nudges = 0
         self._retested: Elapsed | None = None  # the miss after which it was last tested, alive
+        self.lends_sun = False  # the cars have more than the dimmed limit on its word
         self._undecided = False  # cars have had current, and that test has shown nothing
 
     def cannot_judge(self, trust: Trust) -> bool:
@@ -102,7 +103,8 @@ class Checks:
                 self._searched[line] = now, meter.lines[line].read_a - cars.least_a[line]
         elif now >= self._ended_at + IN_A_ROW_SECONDS:
             self._dips = 0
-        if not self.present and loaded and max(cars.least_a) > meter.table.blind_limit_a:
+        relied_on = self.lends_sun or max(cars.least_a) > meter.table.blind_limit_a
+        if not self.present and loaded and relied_on:
             self.present = self._to_find_a_freeze(meter, dip, now)
 
     def _may_hide_less(self, meter: Meter, cars: Range, line: int, now: Elapsed) -> bool:
@@ -153,7 +155,8 @@ class Checks:
             return dip
         self.unanswered = moved_at < self._dipped_at and meter.kind is MeterKind.BUSIEST_CURRENT
         still_since = max(moved_at, self._ended_at)
-        if now < still_since + _wait(STILL_SECONDS, self._nudges, LONGEST_NUDGE_WAIT_SECONDS):
+        nudges = 0 if self.lends_sun else self._nudges  # real sunshine is never still
+        if now < still_since + _wait(STILL_SECONDS, nudges, LONGEST_NUDGE_WAIT_SECONDS):
             return None
         self._nudged_at = now
         self._nudges += 1

@@ -121,8 +121,11 @@ class Watch:
             for shift, amps in handover.buildings_a(self._behind, line, reading, building_a, now):
                 yield line, shift, amps
 
-    def take(self, reading: MeterRead, limits_a: list[float], now: Elapsed) -> None:
+    def take(
+        self, reading: MeterRead, limits_a: list[float], now: Elapsed, *, lends_sun: bool
+    ) -> None:
         """`limits_a` are the circuit's at present."""
+        self._checks.lends_sun = lends_sun
         self._note(reading, now)
         self._see_stillness(now)
         self._rise(limits_a, now)

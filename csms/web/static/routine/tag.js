@@ -11,7 +11,12 @@ export function routineCards({ base, state }, known) {
   const change = (values) => api(`${base}/tags/${tag}`, "PATCH", values).then(() => "Saved");
   const missed = known.must_come
     ? ["It counts as missing if it is not plugged in in time.", "Let it stay away"]
-    : ["It may stay away, and is then not reported.", "Always expect it"];
+    : [
+        known.must_come === false
+          ? "It may stay away, and is then not reported."
+          : "It counts as missing only for a row of the timetable.",
+        "Always expect it",
+      ];
   return h(
     "div",
     { class: "split even", key: known.tag },
@@ -20,7 +25,9 @@ export function routineCards({ base, state }, known) {
       usualEditor(known.usual ?? [], (usual) => change({ usual }), { withArrival: true }),
       actions(
         note(missed[0]),
-        button(missed[1], () => change({ must_come: !known.must_come }), { key: known.must_come }),
+        button(missed[1], () => change({ must_come: !known.must_come }), {
+          key: `${known.must_come}`,
+        }),
       ),
     ),
     linkCard(`${base}/tag-links/${tag}`, state, known, name),
