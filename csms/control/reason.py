@@ -13,6 +13,7 @@ class Cause(Enum):
     TAPERING = auto()
     EQUAL_SHARE = auto()
     FAIR_SHARE = auto()
+    TOO_LITTLE_TIME = auto()
     PLANNED = auto()
     HELD_BY_CAP = auto()
     OWN_POLICY = auto()

@@ -1,5 +1,6 @@
 """A timetable: which vehicle leaves when, and with how much."""
 
+import re
 from collections.abc import Callable
 from datetime import datetime, timedelta, tzinfo
 from pathlib import Path
@@ -8,13 +9,17 @@ from typing import NamedTuple
 from csms.config.errors import InputError
 from csms.files import columns, tag_words
 from csms.files.numbers import ENERGY, number_reader
-from csms.files.table import Limits, Table, read_table
-from csms.files.tags import ADVICE, MOST_SHOWN, read_tag
+from csms.files.table import WORKBOOK, Limits, Table, read_table
+from csms.files.tags import MOST_SHOWN, read_tag
 from csms.files.times import TimeReader
 
 LIMITS = Limits(rows=50_000, unpacked_mb=32)
 MOST_KWH = 1000
 LONGEST_STAY_SECONDS = 7 * 86400
+ADVICE = "Say whether the day or the month comes first: dates=day-first or dates=month-first."
+MIDNIGHT = " 00:00:00"  # as a spreadsheet gives a date with no time
+WEEKDAY = re.compile(r"^[^\W\d]{2,10}[., ]+(?=\d\d?[./-]\d|\d{4}-)")
+OCLOCK = re.compile(r"\s*(uhr|h)$", re.IGNORECASE)
 HEADERS = {
     "tag": [*tag_words.HEADERS["tag"], "vehicle", "van", "fahrzeug"],
     **{
@@ -38,12 +43,21 @@ class Departure(NamedTuple):
     arrival: float | None
 
 
-def read_timetable(name: str, data: bytes, zone: tzinfo, dates: str | None) -> list[Departure]:
-    """One bad row refuses the whole file: the vehicle that it is about would be forgotten."""
+class Timetable(NamedTuple):
+    """One file."""
+
+    rows: list[Departure]
+    ignored_columns: list[str]
+
+
+def read_timetable(
+    name: str, data: bytes, zone: tzinfo, dates: str | None, tag_of: Callable[[str], str] = str
+) -> Timetable:
+    """One bad row refuses the whole file: the vehicle that it is about would be forgotten.
+    `tag_of` gives the tag that a cell stands for."""
     required = ["tag", "departure", "energy_kwh"]
     table = read_table(Path(name), HEADERS, required, data=data, limits=LIMITS, whole=True)
-    if "date" in table.columns:
-        columns.join_day_and_time(table.columns["date"], table.columns["departure"])
+    _tidy_times(table)
     timed = [table.columns[field] for field in ("departure", "arrival") if field in table.columns]
     cells = (cell for column in timed for cell in column.cells)
     times = TimeReader(table.path, cells, zone, dates, ADVICE, typed=True)
@@ -55,6 +69,7 @@ def read_timetable(name: str, data: bytes, zone: tzinfo, dates: str | None) -> l
             break
         try:
             row = _row(table, index, times, kwh, zone)
+            row = row._replace(tag=tag_of(row.tag))
             if rows.setdefault((row.tag, row.time), row) != row:
                 raise ValueError(
                     f"that departure of {row.tag!r} is listed twice, with other values"
@@ -66,7 +81,26 @@ def read_timetable(name: str, data: bytes, zone: tzinfo, dates: str | None) -> l
         raise InputError(f"{name}: nothing was taken. {'; '.join(faults[:MOST_SHOWN])}{more}")
     if not rows:
         raise InputError(f"{name}: there are no departures in it")
-    return list(rows.values())
+    timeless = all(cell.endswith(MIDNIGHT) for cell in table.columns["departure"].cells)
+    if timeless and data.startswith(WORKBOOK) and any(row.kwh != 0 for row in rows.values()):
+        raise InputError(f"{name}: its departures have a date, but no time of day")
+    return Timetable(list(rows.values()), [each.title for each in table.others if any(each.cells)])
+
+
+def _tidy_times(table: Table) -> None:
+    """Joins each time to its day. An empty day is the one above it, as in merged cells."""
+    for field in table.columns.keys() & {"departure", "arrival", "date"}:
+        cells = table.columns[field].cells
+        cells[:] = (OCLOCK.sub("", WEEKDAY.sub("", cell[:80])) for cell in cells)
+        if field == "arrival" or (field == "departure" and "date" in table.columns):
+            cells[:] = (re.sub(r"^(\d\d?)\.(\d\d)$", r"\1:\2", cell) for cell in cells)
+    if days := table.columns.get("date"):
+        times = table.columns["departure"].cells
+        for index, energy in enumerate(table.columns["energy_kwh"].cells):
+            days.cells[index] = days.cells[index] or days.cells[max(index - 1, 0)]
+            if not times[index] and re.fullmatch(r"0+([.,]0*)?", energy):
+                times[index] = "23:59"  # a day off needs none
+        columns.join_day_and_time(days, table.columns["departure"])
 
 
 def _is_a_total(cell: str) -> bool:

@@ -96,7 +96,7 @@ class Bridge:
                     await self._converse(client)
             except* Exception as group:
                 if not failures:
-                    why = printable(str(group.exceptions[0]))
+                    why = printable(str(group.exceptions[0])).removesuffix(".")
                     self._site.log("warning", f"No connection to the MQTT broker: {why}. Retrying.")
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError  # a task group drops it if the link fails just then

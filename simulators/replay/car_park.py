@@ -180,7 +180,7 @@ class CarPark:
                 try:
                     self._tell(events.PolicyAnswered(self._own.ask(site)))
                 except InputError as error:
-                    when = f"{site.now:%Y-%m-%d %H:%M}, with {len(site.cars)} in site.cars"
+                    when = f"{site.now:%Y-%m-%d %H:%M}, when len(site.cars) was {len(site.cars)}"
                     raise InputError(f"{error} That was at {when}.") from None
             case actions.SetUpStep():
                 self._tell(obliging.set_up(self._controller, action))

@@ -69,7 +69,7 @@ def of_sizes(sized: list[Sized]) -> Grid:
         size = (
             [f"{limit_kw:.1f}", f"{limit_kw / site.kw_per_a:.0f}"]
             if enough
-            else ["none is enough", ""]
+            else ["no limit will do", ""]
         )
         rows.append([result.label, *size, f"{result.percent:.2f}"])
     return ["Policy", "kW", "A per phase", "Delivers, %"], rows

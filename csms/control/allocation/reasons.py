@@ -58,7 +58,10 @@ class _Allocation:
         if self._schedule is None:
             return Cause.EQUAL_SHARE
         planned = self._schedule.cars.get(session.id)
-        return Cause.FAIR_SHARE if planned and planned.shortfall_kwh >= SHORT_KWH else Cause.PLANNED
+        if not planned or planned.shortfall_kwh < SHORT_KWH:
+            return Cause.PLANNED
+        most_a = min(session.connector.charger.hookup.max_a, session.car.appetite.useful_a)
+        return Cause.TOO_LITTLE_TIME if claim.amps > most_a - SAME_A else Cause.FAIR_SHARE
 
     def why_waiting(self, claim: CarClaim) -> Reason:
         if self._cap_a(claim) < claim.min_a:

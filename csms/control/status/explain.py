@@ -133,9 +133,10 @@ class _Words:
         if not self._connector.limit_a:
             return _plain(Sentence.ABOUT_TO_START)
         ready_at = self._parts.planner.promises.ready_at(self._session, self._now.calendar)
+        dimmed = (Sentence.DIMMED,) * (self._parts.installation.supply.dimmed_since is not None)
         if ready_at and cause in (Cause.PLANNED, Cause.EQUAL_SHARE):
-            return self._timed(Sentence.READY_BY, time=ready_at)
-        return _plain(CHARGING[cause])
+            return self._timed(Sentence.READY_BY, *dimmed, time=ready_at)
+        return self._filled(Wording((CHARGING[cause], *dimmed)))
 
     def _timed(self, *sentences: str, time: float) -> Why:
         return self._filled(Wording(sentences, time))

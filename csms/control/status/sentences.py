@@ -28,6 +28,7 @@ class Sentence(StrEnum):
     CHARGING = "Charging."
     FIRST_LIMIT = "Waiting for its first limit."
     ABOUT_TO_START = "About to start, as soon as other cars have slowed down."
+    DIMMED = "The grid operator has dimmed the site."
     READY_BY = "Charging, and should be ready by {time}."
 
 
@@ -40,6 +41,7 @@ CHARGING = {
     ),
     Cause.EQUAL_SHARE: "Charging on an equal share, as no plan includes it.",
     Cause.FAIR_SHARE: "Charging on a fair share: there is too little for it to reach its target.",
+    Cause.TOO_LITTLE_TIME: "Charging as fast as it can, but time is too short to reach its target.",
     Cause.OWN_POLICY: "Charging, as the site's own policy has decided.",
     Cause.PLANNED: "Charging. It is too early to say when it will be ready.",
 }

@@ -2,7 +2,8 @@
 
 import asyncio
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -68,8 +69,8 @@ class ImportTimetable(Change[View]):
         zone = site.config.site.zone
         name = printable(self.upload.name)
         try:
-            rows = await asyncio.to_thread(
-                read_timetable, name, self.upload.content, zone, self.upload.dates
+            rows, ignored = await asyncio.to_thread(
+                read_timetable, name, self.upload.content, zone, self.upload.dates, _tag_of(site)
             )
         except InputError as error:
             raise InputError(str(error).partition(" Say which is decimal")[0]) from None
@@ -92,6 +93,7 @@ class ImportTimetable(Change[View]):
             "first": iso(min(ahead), zone),
             "last": iso(max(ahead), zone),
             "unknown_tags": _unknown(site, tags),
+            "ignored_columns": [printable(title, 40) for title in ignored],
         }
 
 
@@ -194,6 +196,15 @@ def _tags_by_driver(site: Site) -> dict[str, str]:
         tags[driver.upper()].append(tag)
     names = site.tags.names()
     return {name: own[0] for name, own in tags.items() if len(own) == 1 and name not in names}
+
+
+def _tag_of(site: Site) -> Callable[[str], str]:
+    """A timetable may have a vehicle's name, and a spreadsheet drops a number's leading zeros."""
+    names = site.tags.names()
+    shortened = Counter(tag.lstrip("0") for tag in names if tag.isdigit())
+    meant = {tag.lstrip("0"): tag for tag in names if shortened[tag.lstrip("0")] == 1}
+    meant |= _tags_by_driver(site)
+    return lambda cell: cell if cell in names else meant.get(" ".join(cell.split()), cell)
 
 
 def _visit(row: Row, tags: dict[str, str]) -> past.PastVisit:

@@ -95,12 +95,18 @@ class Feed:
             site.tell(events.PricesGiven(joined))
             until = iso(joined.edges[-1], site.config.site.zone)
             site.log("info", f"Prices have been fetched, and are known until {until}.")
-        elif self.problem:
+        elif self.problem and joined.edges[-1] >= fetched[-1][1]:
             site.log("info", "The price service answers again.")
         if not self._has_fetched:
             self._has_fetched = True
             site.journal.put("prices", "fetched", True)
-        self.problem = None
+        gap = None
+        if joined.edges[-1] < fetched[-1][1]:
+            missing = iso(joined.edges[-1], site.config.site.zone)
+            gap = f"The service has no price for {missing}, so its later ones are not used."
+            if gap != self.problem:
+                site.log("warning", gap)
+        self.problem = gap
         self.fetched_at = now
         self._retry_seconds = 0.0
         awaited = (self.known_until or now) < now + AWAITED_SECONDS

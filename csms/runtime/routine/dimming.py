@@ -12,6 +12,7 @@ LINK_SECONDS = 30  # for which the broker or the contact may be away before the 
 FIRST_WORD_SECONDS = 600  # after which a contact that has never spoken is lost too
 RECORD_SECONDS = 60  # between two lines of the record, while it is active
 LOOK_SECONDS = 1
+FIGURES = "via", "limit_kw", "sun_kw", "allowed_kw", "measured_kw"
 
 
 class Dimming:
@@ -28,8 +29,13 @@ class Dimming:
         self._looked_at = LONG_AGO
         self._recorded_at = self._heard_at
         self._kept: bool | None = None
+        self._stored_at = LONG_AGO
+        if self._table and (alive_at := stored.get("alive_at")):
+            row = {"time": alive_at, "event": "server last seen", "active": self.active}
+            site.journal.add(tables.dimming, dict.fromkeys(FIGURES) | row | {"cars_unread": 0})
         if self._table:
             self._record("server started")
+            self._store()
         self._follow(via="site file")
 
     @property
@@ -68,6 +74,8 @@ class Dimming:
         if self._table is None or now < self._looked_at + LOOK_SECONDS:
             return
         self._looked_at = now
+        if now >= self._stored_at + RECORD_SECONDS:  # a server that dies cannot say so
+            self._store()
         stale_seconds = self._table.stale_seconds
         unheard = self.signal is None and self._has_link
         patience_seconds = stale_seconds or (FIRST_WORD_SECONDS if unheard else math.inf)
@@ -114,7 +122,8 @@ class Dimming:
 
     def _store(self) -> None:
         state = {"signal": self.signal, "lost": self.lost, "since": self._since}
-        self._site.journal.put("dimming", "", state)
+        self._stored_at = self._site.clock.elapsed()
+        self._site.journal.put("dimming", "", state | {"alive_at": self._site.clock.now()})
 
     def _record(self, event: str, via: str | None = None) -> None:
         status = self._site.status()

@@ -101,7 +101,11 @@ class Tags:
         return Tag(tag, priority=self._priorities.get(tag, 1.0), source="site file")
 
     def put(self, tag: str, **changes: Any) -> None:
-        data = asdict(replace(self.get(tag := tag.upper()), **changes))
+        before = self.get(tag := tag.upper())
+        handed_on = before.driver and changes.get("driver", before.driver) != before.driver
+        if handed_on and before.must_come is None:  # its usual times were the last driver's own
+            changes.setdefault("usual", None)
+        data = asdict(replace(before, **changes))
         del data["tag"], data["source"]
         self._stored[tag] = data
         self.revision = self.revision + 1

@@ -165,6 +165,8 @@ async def test_a_timetable_as_people_save_it(start):
         f"{HEADER}a,2026-03-03T05:00Z,40.5",
         "Tourenplan\r\n\r\nKarte;Abfahrt;Energie (kWh)\r\nA;03.03.2026 06:00;40,5\r\nSumme;;40,5",
         "Tag\tDate\tDeparture\tEnergy Wh\nA\t3 March 2026\t6:00\t40500".encode("utf-16"),
+        "Karte;Datum;Abfahrt;Energie\nA;Di, 03.03.2026;06:00 Uhr;40,5",
+        "Karte;Datum;Abfahrt;Energie\nA;03.03.2026;6.00;40,5",
         workbook(["Week 10"], ["tag", "departure", "energy_kwh"], ["A", leaves, 40.5]),
         workbook(["tag", "date", "departure", "kWh"], ["A", leaves.date(), leaves.time(), 40.5]),
     ]
@@ -196,6 +198,7 @@ async def test_what_cannot_be_used_changes_nothing_and_says_why(start):
         (f"{HEADER}A,2025-03-03 06:00,40", "every departure in it has passed"),
         ("tag,departure\nA,2026-03-03 06:00", "no column for energy_kwh"),
         ("tag,departure,kwh,arrival\nA,2026-03-03 06:00,4,2026-02-02 18:00", "more than a week"),
+        (workbook(["tag", "departure", "kWh"], ["A", date(2026, 3, 4), 9]), "but no time of day"),
         (HEADER, "there are no departures"),
         (good + "B,2026-03-03 06:00,1\n" * 50_000, "more than the limit of 50,000 rows"),
     ]:
@@ -210,3 +213,28 @@ async def test_what_cannot_be_used_changes_nothing_and_says_why(start):
         ([{"departure": "06:00", "target_kwh": 0}], "greater than 0"),
     ]:
         assert cause in (await world.api.put("tags/A", json={"usual": usual})).json()["detail"]
+
+
+async def test_a_timetable_may_name_vans_merge_days_and_give_a_day_off_with_no_time(start):
+    world = await start(make_site(1, BERLIN | {"authorize": "listed", "tags": ["00123456"]}))
+    await world.api.put("tags/04A1", json={"driver": "Van 6"})
+    file = workbook(
+        ["Fahrzeug", "Datum", "Abfahrt", "Energie", "Rückkehr"],
+        ["Van 6", date(2026, 3, 3), "06:00", 40, "17:00"],
+        [123456, None, "07:00", 30],
+        ["van  6", date(2026, 3, 4), None, 0],
+    )
+    reply = (await world.api.post("timetable", content=file)).json()
+    assert (reply["unknown_tags"], reply["ignored_columns"]) == ([], ["Rückkehr"])
+    rows = [
+        (r["tag"], r["departure"][8:16], r["energy_kwh"]) for r in await world.items("timetable")
+    ]
+    assert rows == [("04A1", "03T06:00", 40), ("00123456", "03T07:00", 30), ("04A1", "04T23:59", 0)]
+
+
+@pytest.mark.parametrize(("must_come", "stays"), [(None, False), (True, True)])
+async def test_a_drivers_own_times_do_not_pass_to_the_next_holder(start, must_come, stays):
+    world = await start(make_site(1))
+    await world.api.put("tags/A", json={"driver": "One", "usual": USUAL, "must_come": must_come})
+    assert (await world.api.patch("tags/A", json={"priority": 2})).json()["usual"]
+    assert bool((await world.api.patch("tags/A", json={"driver": "Two"})).json()["usual"]) == stays

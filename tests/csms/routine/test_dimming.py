@@ -50,6 +50,8 @@ async def test_it_holds_until_it_is_lifted_and_leaves_a_record(start, database):
         await world.run(10)
         assert kw(world) <= 12
     assert (await world.view())["dimmed_kw"] == 12
+    reasons = [(await world.session(number))["reason"] for number in (1, 2, 3)]
+    assert any(each.startswith("Charging") and "dimmed the site" in each for each in reasons)
     await dim(world)
     await dim(world, False)
     await world.run(60)
@@ -57,7 +59,8 @@ async def test_it_holds_until_it_is_lifted_and_leaves_a_record(start, database):
     world.assert_safe()
     rows = await record(world)
     events = list(dict.fromkeys(row["event"] for row in rows))
-    assert events[1:] == ["began", "above the limit", "within the limit", "still within", "ended"]
+    assert events[1:4] == ["began", "above the limit", "within the limit"]
+    assert events[4:] == ["server last seen", "still within", "ended"]
     assert all(float(row["measured_kw"]) <= 12 for row in rows if row["event"] == "still within")
     actions = [each["action"] for each in await world.items("audit")]
     assert actions == [f"Set the dimming signal to {word}" for word in ("inactive", "active")]

@@ -174,6 +174,7 @@ async def test_json_in_other_shapes_joins_what_is_known(served):
     ]
     assert await after([item(3, 0.4), item(4, 0.5)]) == [0.1, 0.25, 0.3, 0.4, 0.5]
     assert await after([item(9, 0.9)]) == [0.25, 0.3, 0.4, 0.5]
+    assert "no price for 2026-03-02T14:00" in (await world.api.get("prices")).json()["problem"]
 
 
 async def test_a_price_that_is_plainly_for_a_mwh_is_questioned(start):

@@ -89,7 +89,7 @@ async def test_a_van_that_will_leave_short(start, hook):
 async def test_one_that_leaves_short_is_not_said_to_be_well(start, hook):
     world = await depot(start, hook, 60, at=EVENING + 11 * HOUR)
     world.plug(1, tag="1", kwh=60)
-    await told(world, hook, 1.1, count=1)
+    assert "time is too short" in await told(world, hook, 1.1, count=1)
     world[1].unplug()
     assert await told(world, hook, 0.1, count=2) == "Van 1 has been unplugged, with 12 kWh."
 
@@ -181,3 +181,11 @@ async def test_a_van_without_a_session_is_not_forgotten_while_its_charger_is_awa
     world.cut_off(1)
     await world.restart(online=1)
     await told(world, hook, 0.03, count=1)
+
+
+async def test_a_van_that_takes_nothing_is_told_of_though_the_server_restarts(start, hook):
+    world = await depot(start, hook, 20)
+    world.plug(1, tag="1", kwh=0.02)
+    await told(world, hook, 0.1, count=0)
+    await world.restart()
+    assert "takes nothing" in await told(world, hook, 0.3, count=1)

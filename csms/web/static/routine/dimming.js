@@ -13,7 +13,7 @@ const SIGNALS = {
 export function dimmingCard(base, found) {
   if (!(found.source || found.items.length)) return null;
   const cells = (each) => [
-    stamp(each.time),
+    `${stamp(each.time)}${each.time.slice(16, 19)}`, // with its seconds
     fixed(each.limit_kw),
     fixed(each.sun_kw),
     fixed(each.allowed_kw),

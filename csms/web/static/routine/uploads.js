@@ -39,6 +39,10 @@ function uploader({ base, state }, what, describe, ...fields) {
       found && h("p", { class: "banner good", role: "status" }, describe(found)),
       found?.skipped > 0 &&
         warning(`${count(found.skipped, "row")} left out. ${found.faults.slice(0, 3).join("; ")}.`),
+      found?.ignored_columns?.length > 0 &&
+        warning(`These columns were left out: ${found.ignored_columns.join(", ")}.`),
+      found?.drivers === 0 &&
+        warning("It names no driver, so it shows only how the site is used as a whole."),
       found?.unknown_tags.length > 0 &&
         warning(`These tags are not listed, and may not charge: ${found.unknown_tags.join(", ")}.`),
     ],
