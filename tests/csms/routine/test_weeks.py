@@ -27,7 +27,8 @@ def inline_solver(monkeypatch):
 def test_the_depots_sample_files_are_read():
     tags, timetable = (text.encode() for text in blocks("depot.md", "csv"))
     listed = read_tags("tags", tags, MARKET, None, []).tags
-    assert {row.tag for row in read_timetable("timetable", timetable, MARKET, None)} == {*listed}
+    rows = read_timetable("timetable", timetable, MARKET, None).rows
+    assert {row.tag for row in rows} == {*listed}
 
 
 @pytest.mark.timeout(1500)
