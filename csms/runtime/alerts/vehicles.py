@@ -37,8 +37,10 @@ class Vehicles:
         now = site.clock.now()
         watched = site.config.alerts.vehicles
         vehicles = {_who(each): each for each in site.status().vehicles if watched}
-        self.found = self._unstarted(vehicles, told)
         waiting = any(key.startswith(UNSTARTED) for key in told)
+        awaited = any(v.standing in (Standing.DUE, Standing.MISSING) for v in vehicles.values())
+        # With no session there is no tag, so it is told wherever any vehicle is awaited.
+        self.found = self._unstarted() if awaited or waiting else {}
         self.endings = dict.fromkeys(self._unseen() if waiting else (), Ending(after_seconds=None))
         for who, vehicle in vehicles.items():
             if vehicle.standing.bad and vehicle.departure > now:
@@ -93,13 +95,7 @@ class Vehicles:
             if not charger.online or connector.state is State.UNREPORTED
         ]
 
-    def _unstarted(
-        self, vehicles: Mapping[str, Vehicle], told: Mapping[str, object]
-    ) -> dict[str, Condition]:
-        """With no session there is no tag, so it is told wherever any vehicle is awaited."""
-        awaited = any(v.standing in (Standing.DUE, Standing.MISSING) for v in vehicles.values())
-        if not (awaited or any(key.startswith(UNSTARTED) for key in told)):
-            return {}
+    def _unstarted(self) -> dict[str, Condition]:
         return {
             f"{UNSTARTED}{charger.id}/{connector.number}": Condition(
                 text=f"A vehicle is plugged in at {charger.id} but takes nothing. No session has "

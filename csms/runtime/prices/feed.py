@@ -31,6 +31,7 @@ RESTING_SECONDS = HOUR  # and otherwise, for corrections
 FIRST_RETRY_SECONDS = 5
 LONGEST_BAN_SECONDS = DAY
 DEAREST = 1e6
+GAP = "The service has no price for {missing}, so its later ones are not used."
 Known = tuple[float, float, float]
 
 
@@ -91,21 +92,18 @@ class Feed:
             raise FetchError(f"it has no prices from now on{last or ''}")
         known = site.status().day_ahead
         joined = _overlaid(known, fetched, now)
+        until = iso(joined.edges[-1], site.config.site.zone)
+        gap = GAP.format(missing=until) if joined.edges[-1] < fetched[-1][1] else None
         if any(joined.at(time) != known.at(time) for time in _middles(joined, known, now)):
             site.tell(events.PricesGiven(joined))
-            until = iso(joined.edges[-1], site.config.site.zone)
             site.log("info", f"Prices have been fetched, and are known until {until}.")
-        elif self.problem and joined.edges[-1] >= fetched[-1][1]:
+        elif self.problem and not gap:
             site.log("info", "The price service answers again.")
         if not self._has_fetched:
             self._has_fetched = True
             site.journal.put("prices", "fetched", True)
-        gap = None
-        if joined.edges[-1] < fetched[-1][1]:
-            missing = iso(joined.edges[-1], site.config.site.zone)
-            gap = f"The service has no price for {missing}, so its later ones are not used."
-            if gap != self.problem:
-                site.log("warning", gap)
+        if gap and gap != self.problem:
+            site.log("warning", gap)
         self.problem = gap
         self.fetched_at = now
         self._retry_seconds = 0.0

@@ -12,7 +12,6 @@ LINK_SECONDS = 30  # for which the broker or the contact may be away before the 
 FIRST_WORD_SECONDS = 600  # after which a contact that has never spoken is lost too
 RECORD_SECONDS = 60  # between two lines of the record, while it is active
 LOOK_SECONDS = 1
-FIGURES = "via", "limit_kw", "sun_kw", "allowed_kw", "measured_kw"
 
 
 class Dimming:
@@ -30,10 +29,9 @@ class Dimming:
         self._recorded_at = self._heard_at
         self._kept: bool | None = None
         self._stored_at = LONG_AGO
-        if self._table and (alive_at := stored.get("alive_at")):
-            row = {"time": alive_at, "event": "server last seen", "active": self.active}
-            site.journal.add(tables.dimming, dict.fromkeys(FIGURES) | row | {"cars_unread": 0})
         if self._table:
+            if alive_at := stored.get("alive_at"):
+                self._record_last_seen(alive_at)
             self._record("server started")
             self._store()
         self._follow(via="site file")
@@ -124,6 +122,12 @@ class Dimming:
         state = {"signal": self.signal, "lost": self.lost, "since": self._since}
         self._stored_at = self._site.clock.elapsed()
         self._site.journal.put("dimming", "", state | {"alive_at": self._site.clock.now()})
+
+    def _record_last_seen(self, time: float) -> None:
+        """The figures of that time are not known."""
+        blank = {column.name: None for column in tables.dimming.columns if column.nullable}
+        row = {"time": time, "event": "server last seen", "active": self.active, "cars_unread": 0}
+        self._site.journal.add(tables.dimming, blank | row)
 
     def _record(self, event: str, via: str | None = None) -> None:
         status = self._site.status()

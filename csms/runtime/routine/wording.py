@@ -16,10 +16,8 @@ class VehicleWords:
         self._car = site.status().present_car(session.id) if session else None
         driver = site.tags.get(vehicle.tag).driver
         # A stranger's tag is a key, and says nothing to whoever reads the alert.
-        is_stranger = session and vehicle.shares_tag
-        self.name = driver or (
-            f"The car on {session.charger}" if session and is_stranger else vehicle.tag
-        )
+        by_place = f"The car on {session.charger}" if session and vehicle.shares_tag else None
+        self.name = driver or by_place or vehicle.tag
         self._leaves = self._clock(vehicle.departure)
 
     def standing(self) -> str:
