@@ -14,9 +14,9 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError, StartError
 from csms.config.site import SiteFile
+from csms.gateway.drivers import SUBPROTOCOLS
 from csms.gateway.security.holders import Holder, Signed
 from csms.gateway.transport.server import OcppServer
-from csms.gateway.v16.driver import SUBPROTOCOLS
 from csms.mqtt.bridge import run_bridge
 from csms.operations.door import Door, SiteDoor
 from csms.runtime.clock import Clock

@@ -3,15 +3,13 @@
 import asyncio
 import contextlib
 from collections import deque
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import AsyncIterator, Callable, Container, Iterable
 from dataclasses import dataclass
 
 from csms.config.site import SiteFile
 from simulators.car import Car
-from simulators.charger.firmware import Firmware
+from simulators.charger.models import AnyQuirk, make_station
 from simulators.charger.outlet import Outlet
-from simulators.charger.quirks import Quirk
-from simulators.charger.station import Station
 from simulators.clamp_meters import ClampMeters, Load
 from simulators.stay import Parked
 from simulators.study import Segment
@@ -33,11 +31,14 @@ class Fleet:
         config: SiteFile,
         now: Callable[[], float],
         parked: Iterable[Parked] = (),
-        quirks: Iterable[Quirk] = (),
+        quirks: Iterable[AnyQuirk] = (),
+        ocpp201: Container[str] = (),
     ) -> None:
+        """The chargers whose ids are in `ocpp201` speak that version."""
         site, self._now = config.site, now
         self.stations = {
-            table.id: Station(table, site, now, Firmware, quirks) for table in config.chargers
+            table.id: make_station(table, site, now, quirks, ocpp201=table.id in ocpp201)
+            for table in config.chargers
         }
         for station in self.stations.values():
             station.on_change = self._observe

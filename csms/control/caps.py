@@ -1,4 +1,5 @@
-"""Charging profiles from an operator or a back end. They cap a car, and never reach the charger.
+"""Charging profiles from an operator or a back end, which never reach the charger, and limits that
+a charger says it has from elsewhere. They cap a car, and free no current by themselves.
 
 Each source's profiles stack as they would on a charger (3.13.2), and the lowest source decides.
 """
@@ -9,8 +10,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Literal
 
-Source = Literal["operator", "backend"]
-SOURCES: tuple[Source, ...] = ("operator", "backend")
+Source = Literal["operator", "backend", "energy manager", "grid operator", "charger"]
+EXTERNAL: tuple[Source, ...] = ("energy manager", "grid operator", "charger")  # by its own word
 MOST_CAPS = 64  # on one charger, from one source
 START_SECONDS = 300  # for which a remote start's profile waits for its transaction
 
@@ -109,6 +110,14 @@ class Caps:
 
     def clear(self, criteria: Criteria) -> None:
         self.held = [cap for cap in self.held if not criteria.match(cap)]
+
+    @property
+    def sources(self) -> set[Source]:
+        return {cap.source for cap in self.held}
+
+    def drop_external(self) -> None:
+        """Word of their end may have been lost. The charger keeps to them all the same."""
+        self.held = [cap for cap in self.held if cap.source not in EXTERNAL]
 
     def see_start(self, connector: int, session: int, now: float) -> None:
         """A TxProfile ends with its transaction, and a remote start's begins with one."""

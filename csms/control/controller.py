@@ -1,7 +1,7 @@
 """The one controller: the server, the replay and the property tests all drive this class."""
 
 import math
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -41,9 +41,11 @@ class Controller:
         make_driver: MakeDriver,
         policy: Policy = Policy.PLANNED,
         bill_ends: float = math.inf,
+        drivers: Mapping[str, MakeDriver] | None = None,
     ) -> None:
-        """`bill_ends` is for a replay, which may end before the month does."""
-        self._parts = Parts(config, make_driver, policy)
+        """`bill_ends` is for a replay, which may end before the month does. A charger has
+        `make_driver`'s until it connects with another of the protocols in `drivers`."""
+        self._parts = Parts(config, make_driver, drivers or {}, policy)
         self._parts.prices.bill_ends = bill_ends
         self._reactor = Reactor(self._parts)
         self._diary = Diary(self._parts)
@@ -98,6 +100,24 @@ class Controller:
         session.take_stop(stop, now.calendar)
         session.add_cost(self._parts.prices, session.stopped or now.calendar)
         self._parts.transactions.changed.add(session)
+
+    def amend(
+        self,
+        session: Session,
+        news: events.TransactionNews,
+        bearer: events.Bearer | None,
+        now: Instant,
+    ) -> None:
+        """One whose charger has named it. It need not be one of its connectors' latest."""
+        self._reactor.named.amend(session, news, bearer, now)
+
+    def add_reading(self, session: Session, reading: events.Reading, now: Instant) -> None:
+        """To such a one that is not a connector's latest."""
+        self._reactor.named.add_reading(session, reading, now)
+
+    def take_up(self, session: Session, now: Instant) -> None:
+        """Such a one is the one that runs on its connector now."""
+        self._reactor.take_up(session, now)
 
     def recall(self, visit: Visit) -> None:
         """Learn from one that it has not seen for itself."""

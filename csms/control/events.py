@@ -20,6 +20,8 @@ from csms.control.series import Series
 from optimizer.live.problem import LivePlan
 from optimizer.live.slot import Decision
 
+FAULT = "fault-"  # the kinds of problem that a charger reports itself begin with this
+
 
 class State(StrEnum):
     """What a connector is doing, by its charger's word."""
@@ -67,6 +69,7 @@ class Connected:
     """Also if a new connection has taken an old one's place."""
 
     charger: str
+    protocol: str | None = None  # None if it is the same as before
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +92,7 @@ class Booted:
 
 @dataclass(frozen=True, slots=True)
 class SetUpDone:
-    """The answer to `SetUpStep`."""
+    """The answer to `SetUpStep`, or a part of it that the charger has sent afterwards."""
 
     charger: str
     result: object  # the driver's own
@@ -144,6 +147,8 @@ class StatusChanged:
     word: str = ""  # the protocol's, which is only shown
     error: str = ""
     charger_time: float | None = None
+    vague: bool = False  # it says that a car is there, and nothing of a transaction
+    session: int | None = None  # if it is that session's transaction that has said so
 
 
 @dataclass(frozen=True, slots=True)
@@ -171,6 +176,52 @@ class Named:
     charger: str
     session: int
     foreign_id: int
+
+
+@dataclass(slots=True)
+class TransactionNews:
+    """One message of a transaction that its charger has named itself. They come in any order."""
+
+    charger: str
+    name: str
+    connector: int = 0  # if it says
+    begins: bool = False
+    ends: bool = False
+    sequence: int | None = None
+    charger_time: float | None = None
+    offline: bool = False  # it was made then
+    tag: str | None = None  # if it has one
+    token_type: str | None = None
+    begin_wh: float | None = None  # the register when the transaction began
+    latest_wh: float | None = None
+    released: bool | None = None  # whether its authorisation has ended; None if it does not say
+    runs: bool = False  # it shows that a car is on some connector
+
+
+@dataclass(frozen=True, slots=True)
+class Bearer:
+    """Whose a session is, and whether they may charge."""
+
+    id_tag: str
+    authorized: bool
+    priority: float
+    driver: str
+
+
+@dataclass(frozen=True, slots=True)
+class NeedsStated:
+    """By the car itself (ISO 15118). It is then owed a limit, even one that it has had."""
+
+    charger: str
+    connector: int
+    departure: float | None = None  # by the charger's clock
+    kwh: float | None = None  # from now on
+    soc: float | None = None
+    capacity_kwh: float | None = None
+    min_a: float | None = None
+    max_a: float | None = None
+    max_kw: float | None = None
+    phases: int = 0
 
 
 @dataclass(slots=True)  # nothing changes one, but a frozen one takes three times as long to make
@@ -360,5 +411,5 @@ Event = (
     ChargerEvent | Signal | StatusChanged | Started | Reading | Stopped | LimitAnswered | Judged
     | TrialSet | DriverInput | MeterRead | MeterTried | BuildingRecalled | SolverPreparing
     | Solved | SlotDecided | StoreChanged | ClockStepped | Named | CommandRefused | DriversNamed
-    | DutiesGiven | PolicyAnswered
+    | DutiesGiven | PolicyAnswered | NeedsStated
 )  # fmt: skip

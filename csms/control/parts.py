@@ -1,13 +1,16 @@
 """The controller's insides, put together. Nothing outside `control` sees them."""
 
+from collections.abc import Mapping
+
 from csms.config.site import SiteFile
 from csms.control.agenda import Agenda
 from csms.control.allocation.decider import Decider
 from csms.control.allocation.dips import Dips
 from csms.control.allocation.own_policy import OwnPolicy
+from csms.control.chargers.charger import Charger
 from csms.control.chargers.host import ChargerHost
 from csms.control.chargers.installation import Installation
-from csms.control.driver.interface import MakeDriver
+from csms.control.driver.interface import Driver, MakeDriver
 from csms.control.forecast.base_load import BaseLoad
 from csms.control.forecast.forecasts import Forecasts
 from csms.control.planning.planner import Planner
@@ -21,11 +24,21 @@ from csms.control.sessions.transactions import Transactions
 class Parts:
     """All that holds state."""
 
-    def __init__(self, config: SiteFile, make_driver: MakeDriver, policy: Policy) -> None:
+    def __init__(
+        self,
+        config: SiteFile,
+        usual_driver: MakeDriver,
+        drivers: Mapping[str, MakeDriver],
+        policy: Policy,
+    ) -> None:
+        def make_driver(
+            installation: Installation, charger: Charger, protocol: str | None
+        ) -> Driver:
+            make = drivers[protocol] if protocol else usual_driver
+            return make(ChargerHost(installation, charger))
+
         self.agenda = Agenda()
-        self.installation = Installation(
-            config, self.agenda, make_driver=lambda *owners: make_driver(ChargerHost(*owners))
-        )
+        self.installation = Installation(config, self.agenda, make_driver)
         self.prices = Prices(config)
         self.base_load = BaseLoad(self.installation)
         self.forecasts = Forecasts(config.site)

@@ -7,12 +7,15 @@ from csms.control.allocation.allocator import allocate
 from csms.control.chargers import answers, commissioning, refusals
 from csms.control.chargers.dispatcher import Dispatcher
 from csms.control.chargers.phasing import Switch
+from csms.control.forecast.needs import Needs
 from csms.control.parts import Parts
 from csms.control.planning.demand import default_a
+from csms.control.records.session import Session
 from csms.control.safety.evidence import Fact
 from csms.control.sessions import phase_switching, statuses
 from csms.control.sessions.autostart import Autostart
 from csms.control.sessions.meters import Meters
+from csms.control.sessions.named import NamedSessions
 from csms.control.sessions.readings import Readings
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed, Instant
 
@@ -32,6 +35,8 @@ class Reactor:
         self._readings = Readings(parts.installation, parts.transactions, parts.prices)
         self._dispatcher = Dispatcher(parts.installation)
         self._autostart = Autostart(parts.installation, parts.transactions)
+        self._needs = Needs(parts.installation, parts.transactions)
+        self.named = NamedSessions(parts.transactions, parts.prices, self._autostart, self._agenda)
         self._meters = Meters(parts.installation, parts.transactions)
         self._default_a = 0.0
         self._peak_due_at = LONG_AGO
@@ -49,6 +54,18 @@ class Reactor:
                 commissioning.see_time(self._installation, charger, event.charger_time, now)
             self._take(event, now)
             self._installation.attest_clock(charger, now)
+        if self._installation.supply.meters:
+            self._meters.look(now)
+
+    def take_up(self, record: Session, now: Instant) -> None:
+        start = record.as_start()
+        charger = self._installation.chargers[record.charger]
+        charger.at_rest = False
+        commissioning.see_time(self._installation, charger, start.charger_time, now)
+        self._transactions.start(start, now, stored=record)
+        self._autostart.see_start(start)
+        self._needs.see_start(record.id, now)
+        self._installation.attest_clock(charger, now)
         if self._installation.supply.meters:
             self._meters.look(now)
 
@@ -70,12 +87,14 @@ class Reactor:
                 self._autostart.see_start(event)
             case events.Stopped():
                 parts.transactions.stop(event, now)
+                statuses.see_stop(parts.installation, parts.transactions, event)
                 self._autostart.see_stop(event)
             case events.StatusChanged():
                 self._take_status(event, now)
             case events.Connected():
-                commissioning.handle(parts.installation, event, now)
-                parts.strangers.see_connection(event.charger, now)
+                self._connect(event, now)
+            case events.NeedsStated():
+                self._needs.take(event, now)
             case events.Named():
                 parts.transactions.name(event)
             case events.CommandRefused():
@@ -141,6 +160,15 @@ class Reactor:
         )
         parts.planner.see_claimants(claimants)
         self._default_a = default_a(parts.installation, capacity_a, now)
+
+    def _connect(self, event: events.Connected, now: Instant) -> None:
+        charger = self._installation.chargers[event.charger]
+        if event.protocol and event.protocol != charger.driver.protocol:
+            for session in filter(None, map(self._transactions.on, charger.connectors)):
+                self._transactions.close(session, now, estimated=True)
+            commissioning.change_protocol(self._installation, charger, event.protocol, now)
+        commissioning.handle(self._installation, event, now)
+        self._parts.strangers.see_connection(event.charger, now)
 
     def _take_status(self, event: events.StatusChanged, now: Instant) -> None:
         charger = self._installation.chargers[event.charger]

@@ -16,9 +16,11 @@ class Cause(Enum):
     TOO_LITTLE_TIME = auto()
     PLANNED = auto()
     HELD_BY_CAP = auto()
+    HELD_EXTERNALLY = auto()
     OWN_POLICY = auto()
     # It has none.
     CAPPED = auto()
+    CAPPED_EXTERNALLY = auto()
     NO_DATABASE = auto()
     OPERATOR_LIMIT = auto()
     GRID_LIMIT = auto()

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -213,7 +213,7 @@ def stored_usual(departures: list[UsualDeparture] | None) -> list[dict[str, Any]
 
 
 class TagChange(Body):
-    """Null removes `driver`, `expires`, `parent`, `chargers` or `usual`."""
+    """Null removes `driver`, `expires`, `parent`, `token_type`, `chargers` or `usual`."""
 
     blocked: bool = False
     priority: Priority = 1.0
@@ -225,6 +225,9 @@ class TagChange(Body):
         pattern=TEXT,
         description="Any tag with the same parent may stop this one's session",
     )
+    token_type: (
+        Literal["ISO14443", "ISO15693", "KeyCode", "eMAID", "MacAddress", "Local", "Central"] | None
+    ) = Field(None, description="On OCPP 2.0.1, only a token of this type is this tag")
     chargers: list[str] | None = Field(
         None, min_length=1, max_length=2000, description="Only on these"
     )

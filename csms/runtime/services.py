@@ -7,10 +7,8 @@ from sqlalchemy import Engine
 from websockets.asyncio.connection import Connection as WebSocket
 
 from csms.config.site import BackendTable
-from csms.control.driver.interface import MakeDriver
 from csms.gateway.security.holders import Holder, Signed
 from csms.gateway.transport import client
-from csms.gateway.v16.driver import Ocpp16
 from csms.runtime.clock import Clock
 from csms.runtime.pace import Pace
 from csms.runtime.solvers.chosen_policy import ChosenPolicy
@@ -36,6 +34,5 @@ class Services:
     scip: Solves  # apart, so that no arrival waits for SCIP
     security: Security = Security()
     dial: Callable[[BackendTable, str, bytes | None], Awaitable[WebSocket]] = client.dial
-    make_driver: MakeDriver = Ocpp16
     pace: Pace = field(default_factory=Pace)
     policy: ChosenPolicy = field(default_factory=ChosenPolicy)

@@ -2,7 +2,7 @@
 
 import functools
 import hashlib
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import asdict
 from operator import attrgetter
 from typing import Any
@@ -13,6 +13,7 @@ from sqlalchemy import Connection, RowMapping, Select, bindparam, exists, func, 
 from csms.control.driver.reports import MeterValue, SignedValue
 from csms.control.records.register import Register
 from csms.control.records.session import Session
+from csms.control.records.trail import Trail
 from csms.control.records.traits import Traits
 from csms.store import search, tables
 
@@ -26,15 +27,26 @@ STATE = (
     "filled", "costed_kwh", "stated_at", "priority", "known_soc", "known_soc_at_kwh",
     "capacity_kwh", "continued", "arrived", "earlier_kwh", "dc", "driver", "forwarded",
     "cost_at_once", "first_promise", "reached_at", "adopted", "foreign_id", "meter_stop_wh",
-    "currency", "departure_source", "target_source", "soc_stated",
+    "currency", "departure_source", "target_source", "soc_stated", "stated_range_a",
 )  # fmt: skip
 REGISTER = (
     "last_wh", "counted_wh", "odd_wh", "latest_time", "integrated_wh", "powered_readings",
     "named", "restarted",
 )  # fmt: skip
 OPTIONAL = "charger_started", "meter_start_wh"  # in a start
+TRAIL = "name", "start_heard", "tag_heard", "released", "sequence", "time"
+MOST_NAMESAKES = 20  # that are looked at, of the sessions with one name
 YEAR_2010 = 1_262_304_000
 ADD_SESSION = tables.sessions.insert().returning(tables.sessions.c.id)
+UPDATE_SESSION = tables.sessions.update().where(tables.sessions.c.id == bindparam("key"))
+NAMESAKES = (
+    select(tables.sessions)
+    .filter_by(site=bindparam("site"), charger=bindparam("charger"))
+    .filter_by(transaction_name=bindparam("name"))
+    .order_by(tables.sessions.c.id.desc())
+    .limit(MOST_NAMESAKES)
+)
+_get_trail = attrgetter(*TRAIL)
 _get_changing = attrgetter(*CHANGING)
 _get_state = attrgetter(*STATE)
 _get_register = attrgetter(*REGISTER)
@@ -45,8 +57,10 @@ def session_changes(session: Session) -> Row:
     state = dict(zip(STATE, _get_state(session), strict=True))
     state["register"] = dict(zip(REGISTER, _get_register(session.register), strict=True))
     state["traits"] = session.traits and asdict(session.traits)
+    if session.trail:
+        state["trail"] = dict(zip(TRAIL, _get_trail(session.trail), strict=True))
     row = dict(zip(CHANGING, _get_changing(session), strict=True))
-    row["estimated"] |= session.adopted  # to a query, which cannot tell why
+    row["estimated"] |= session.is_metered_in_part  # to a query, which cannot tell why
     row["energy_kwh"] = session.energy_kwh
     row["state"] = state
     return row
@@ -59,7 +73,9 @@ def session_from(row: RowMapping) -> Session:
     unnoted = {"named": saved["counted_wh"] > 0, "powered_readings": 2}
     register = Register(row["meter_start_wh"], **unnoted | saved)
     columns = {name: row[name] for name in ("id", *FIXED, *CHANGING)}
-    if state.get("adopted"):
+    if trail := state.get("trail"):
+        state["trail"] = Trail(**trail)
+    if trail or state.get("adopted"):
         columns["estimated"] = row["stopped"] is not None and not row["stop_reason"]
     state["meter_stop_wh"] = meter_stop_wh(row)
     traits = state.pop("traits", None)
@@ -121,8 +137,29 @@ def open_session(
     return session
 
 
+def open_named(
+    connection: Connection,
+    site: str,
+    fresh: Session,
+    choose: Callable[[list[Session]], Session | None],
+) -> Session:
+    """`choose` gets the charger's sessions of that name, the newest first. If it takes none of
+    them, the fresh one is added."""
+    assert fresh.trail
+    where = {"site": site, "charger": fresh.charger, "name": fresh.trail.name}
+    rows = connection.execute(NAMESAKES, where).mappings()
+    return choose([session_from(row) for row in rows]) or add_session(connection, site, fresh)
+
+
+def amendment(session: Session) -> Row:
+    """For `UPDATE_SESSION`: what a start gives, and a named transaction's later messages may."""
+    row = {name: getattr(session, name) for name in ("connector", "id_tag", "charger_started")}
+    return row | {"key": session.id, "meter_start_wh": session.register.start_wh}
+
+
 def add_session(connection: Connection, site: str, session: Session) -> Session:
     row = _fixed(site, session) | session_changes(session)
+    row["transaction_name"] = session.trail.name if session.trail else None
     session.id = connection.execute(ADD_SESSION, row).scalar_one()
     return session
 

@@ -46,7 +46,7 @@ chargers = Table(
 sessions = Table(
     "sessions",
     metadata,
-    Column("id", Integer, primary_key=True),  # also the OCPP transaction id
+    Column("id", Integer, primary_key=True),  # also the transaction id of OCPP 1.6
     Column("site", Text, nullable=False),
     Column("charger", Text, nullable=False),
     Column("connector", Integer, nullable=False),
@@ -64,6 +64,8 @@ sessions = Table(
     Column("stated_departure", Double),
     Column("stated_kwh", Double),
     Column("state", JSON, nullable=False),
+    Column("transaction_name", Text),  # a 2.0.1 charger's own id for it, which it may give again
+    Index("sessions_by_name", "site", "charger", "transaction_name"),
     Index("sessions_by_site", "site", "id"),
     Index("sessions_open", "site", "stopped"),
     Index("sessions_by_start", "site", "charger", "charger_started"),

@@ -28,7 +28,7 @@ from csms.config.errors import NotStoredError
 from csms.store import tables
 from csms.store.database import cause, insert
 from csms.store.journal import Journal, Pending
-from csms.store.records import Row, session_changes
+from csms.store.records import UPDATE_SESSION, Row, session_changes
 
 logger = logging.getLogger(__name__)
 
@@ -51,7 +51,6 @@ FENCE = (
 DELETE_DOCUMENT = tables.documents.delete().filter_by(
     site=bindparam("site"), kind=bindparam("kind"), key=bindparam("key")
 )
-UPDATE_SESSION = tables.sessions.update().where(tables.sessions.c.id == bindparam("key"))
 
 
 @dataclass

@@ -22,6 +22,8 @@ class Transaction:
     stop_sent: bool = False  # with its id
     id: int | None = None
     readings: int = 0
+    authorized: bool = True  # in 2.0.1 one may run before that, and after
+    name: str = ""  # and its id is the station's own
 
 
 @dataclass(eq=False)

@@ -33,6 +33,10 @@ class Firmware(Protocol):
 
 
 class Station:
+    """It speaks 1.6. The methods that write its messages are overridden for 2.0.1."""
+
+    subprotocol = "ocpp1.6"
+
     def __init__(
         self,
         table: ChargerTable,
@@ -49,7 +53,7 @@ class Station:
         self.outlets = [Outlet(n + 1, self.feed, now()) for n in range(table.connectors)]
         self.profiles = Profiles(self.feed, self.quirks)
         self.firmware = firmware(self)
-        self.uplink = Uplink(self.quirks, self._answer, self._greet)
+        self.uplink = Uplink(self.quirks, self._answer, self._greet, self.subprotocol)
         self.heartbeat_seconds = 300.0
         self._booted = Quirk.NO_BOOT in self.quirks
         self._ticked, self._busy_until = now(), -math.inf
@@ -67,16 +71,17 @@ class Station:
         outlet.first_phases = 0
         idle = self.uplink.socket and not self.uplink.queue
         self.update()
+        self._see_cable(outlet)
 
         def begin(reply: Payload | None = None) -> None:
             """With no reply, as with AllowOfflineTxForUnknownId."""
-            if outlet.car is car and (not reply or reply["idTagInfo"]["status"] == "Accepted"):
+            if outlet.car is car and (not reply or self._admits(reply)):
                 self.begin(outlet, tag)
 
         if Quirk.WAITS_FOR_REMOTE_START in self.quirks:
             return
         if idle:
-            self.uplink.send(Message("Authorize", {"idTag": tag}, then=begin, otherwise=begin))
+            self.uplink.send(Message("Authorize", self._token(tag), then=begin, otherwise=begin))
         else:  # as with LocalPreAuthorize
             self.begin(outlet, tag)
 
@@ -94,24 +99,7 @@ class Station:
         outlet.transaction = transaction
         outlet.car.see_new_transaction()
         outlet.transactions.append(transaction)
-        start_wh = (
-            0
-            if Quirk.METER_START_ZERO in self.quirks
-            else metering.register_wh(outlet, self.quirks)
-        )
-        payload = {
-            "connectorId": outlet.number,
-            "idTag": tag,
-            "meterStart": start_wh,
-            "timestamp": self.timestamp(),
-        }
-        if outlet.reservation:
-            payload["reservationId"], outlet.reservation = outlet.reservation[0], None
-
-        def started(reply: Payload) -> None:
-            transaction.id = reply["transactionId"]
-
-        self.uplink.send(Message("StartTransaction", payload, then=started))
+        self._announce_start(outlet, transaction)
         self.update()
 
     def end(self, outlet: Outlet, reason: str | None) -> None:
@@ -121,20 +109,9 @@ class Station:
         if transaction is None:
             return
         transaction.stop_wh = outlet.register_wh
-        self.profiles.clear({"connectorId": outlet.number, "chargingProfilePurpose": TX})
-        stop_wh = metering.register_wh(outlet, self.quirks)
-        payload: Payload = {
-            "transactionId": -1,
-            "meterStop": stop_wh,
-            "timestamp": self.timestamp(),
-            "reason": reason,
-        }
-        if Quirk.SIGNED_VALUES in self.quirks:
-            payload["transactionData"] = metering.signed_values(transaction, self.timestamp())
+        self._drop_own_profiles(outlet, reason)
         if reason and Quirk.NEVER_STOPS not in self.quirks:
-            known = None if Quirk.STOPS_WITH_MINUS_ONE in self.quirks else transaction
-            transaction.stop_sent = known is not None
-            self.uplink.send(Message("StopTransaction", payload, known))
+            self._announce_end(outlet, transaction, reason)
         if reason and Quirk.READS_AFTER_STOP in self.quirks:
             self.report(outlet, transaction)
         self.update()
@@ -221,11 +198,13 @@ class Station:
             amps = self.offered_a(self.allowed_a(outlet))
             if outlet.was_paused and amps:  # until the next profile comes
                 amps = self.feed.max_a
+            if outlet.transaction and not outlet.transaction.authorized:
+                amps = 0.0
             outlet.allow(amps, self._allowed_phases(outlet), self.lag_seconds, self.quirks)
             changed |= outlet.kw > before[0] or (outlet.allowed_a, outlet.phases) != before[1:]
             if (status := outlet.present_status()) != outlet.status:
                 outlet.status, outlet.false_status = status, ""
-                self.uplink.send(self.status_message(outlet))
+                self._announce_status(outlet)
         if changed:
             self.on_change()
 
@@ -270,8 +249,62 @@ class Station:
                 self._busy_until = self._now() + BUSY_SECONDS
             self._hear_time(reply)
 
-        payload = {"chargePointVendor": self.vendor, "chargePointModel": "CP-CV"}
-        return Message("BootNotification", payload, then=accepted)
+        return Message("BootNotification", self._identity(), then=accepted)
+
+    def _identity(self) -> Payload:
+        return {"chargePointVendor": self.vendor, "chargePointModel": "CP-CV"}
+
+    def _see_cable(self, outlet: Outlet) -> None:
+        """Before any tag is shown."""
+
+    def _token(self, tag: str) -> Payload:
+        return {"idTag": tag}
+
+    def _admits(self, reply: Payload) -> bool:
+        return bool(reply["idTagInfo"]["status"] == "Accepted")
+
+    def _announce_start(self, outlet: Outlet, transaction: Transaction) -> None:
+        start_wh = (
+            0
+            if Quirk.METER_START_ZERO in self.quirks
+            else metering.register_wh(outlet, self.quirks)
+        )
+        payload = {
+            "connectorId": outlet.number,
+            "idTag": transaction.tag,
+            "meterStart": start_wh,
+            "timestamp": self.timestamp(),
+        }
+        if outlet.reservation:
+            payload["reservationId"], outlet.reservation = outlet.reservation[0], None
+
+        def started(reply: Payload) -> None:
+            transaction.id = reply["transactionId"]
+
+        self.uplink.send(Message("StartTransaction", payload, then=started))
+
+    def _announce_end(self, outlet: Outlet, transaction: Transaction, reason: str) -> None:
+        stop_wh = metering.register_wh(outlet, self.quirks)
+        payload: Payload = {
+            "transactionId": -1,
+            "meterStop": stop_wh,
+            "timestamp": self.timestamp(),
+            "reason": reason,
+        }
+        if Quirk.SIGNED_VALUES in self.quirks:
+            payload["transactionData"] = metering.signed_values(transaction, self.timestamp())
+        known = None if Quirk.STOPS_WITH_MINUS_ONE in self.quirks else transaction
+        transaction.stop_sent = known is not None
+        self.uplink.send(Message("StopTransaction", payload, known))
+
+    def _announce_status(self, outlet: Outlet) -> None:
+        self.uplink.send(self.status_message(outlet))
+
+    def _statuses(self, outlet: Outlet) -> list[Message]:
+        return [self.status_message(outlet)]
+
+    def _drop_own_profiles(self, outlet: Outlet, reason: str | None) -> None:
+        self.profiles.clear({"connectorId": outlet.number, "chargingProfilePurpose": TX})
 
     def _allowed_phases(self, outlet: Outlet, in_seconds: float = 0.0) -> int:
         switches = self.table.phase_switching and Quirk.IGNORES_NUMBER_PHASES not in self.quirks
@@ -284,7 +317,7 @@ class Station:
         for outlet in self.outlets:
             outlet.status = outlet.present_status()
         boots = not self._booted or Quirk.BOOTS_ON_RECONNECT in self.quirks
-        statuses = [self.status_message(each) for each in self.outlets]
+        statuses = [each for outlet in self.outlets for each in self._statuses(outlet)]
         if Quirk.READING_OVERTAKES in self.quirks:
             statuses += map(self._unnamed_reading, self.outlets)
         return [self.boot_message(), *statuses] if boots else statuses

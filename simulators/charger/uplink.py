@@ -21,15 +21,22 @@ from websockets.exceptions import WebSocketException
 from websockets.frames import Opcode
 
 from csms.gateway.v16 import schemas
+from csms.gateway.v201 import schemas as schemas201
 from simulators.charger import Payload
 from simulators.charger.outlet import Transaction
 from simulators.charger.quirks import Quirk
 
 ATTEMPTS = 3  # before a transaction message that gets errors is dropped
+OF_TRANSACTIONS = "StartTransaction", "StopTransaction", "MeterValues", "TransactionEvent"
+VIOLATION = {"ocpp1.6": schemas.violation, "ocpp2.0.1": schemas201.violation}
 
 
 class BusyError(Exception):
     """It is answered with InternalError."""
+
+
+class ViolationError(Exception):
+    """The central system has broken a limit that the station has stated."""
 
 
 @dataclass(eq=False)
@@ -45,8 +52,7 @@ class Message:
 
     @property
     def queued_offline(self) -> bool:
-        of_transaction = self.action in ("StartTransaction", "StopTransaction", "MeterValues")
-        return (of_transaction or self.kept) and not self.overtakes
+        return (self.action in OF_TRANSACTIONS or self.kept) and not self.overtakes
 
 
 @dataclass(frozen=True)
@@ -60,10 +66,12 @@ class Address:
 class Uplink:
     def __init__(
         self,
-        quirks: Set[Quirk],
+        quirks: Set[str],
         answer: Callable[[str, Payload], Payload],
         greet: Callable[[], list[Message]],
+        subprotocol: str = "ocpp1.6",
     ) -> None:
+        self.subprotocol = subprotocol
         self._quirks, self._answer, self._greet = quirks, answer, greet
         self.reply_seconds, self.late_seconds, self.retry_seconds = 30.0, 20.0, 1.0
         self.backlog_seconds = 0.0  # before each message that was queued while offline
@@ -141,10 +149,12 @@ class Uplink:
         secure: dict[str, Any] = {"ssl": address.tls} if address.tls else {}
         return connect(
             address.url,
-            subprotocols=None if Quirk.NO_SUBPROTOCOL in quirks else [Subprotocol("ocpp1.6")],
+            subprotocols=None
+            if Quirk.NO_SUBPROTOCOL in quirks
+            else [Subprotocol(self.subprotocol)],
             additional_headers=headers,
             create_connection=Bent,
-            compression=None,
+            compression=None if self.subprotocol == "ocpp1.6" else "deflate",
             ping_interval=None,
             proxy=None,
             close_timeout=1,
@@ -231,6 +241,9 @@ class Uplink:
                 raise BusyError
             else:
                 frame = [3, call.unique_id, self._answer(call.action, call.payload)]
+        except ViolationError as error:
+            self.invalid.append(f"{call.action}: {error}")
+            frame = [4, call.unique_id, "OccurrenceConstraintViolation", "", {}]
         except BusyError:
             frame = [4, call.unique_id, "InternalError", "", {}]
         except (FileNotFoundError, NotImplementedError):  # no such schema, or no such handler
@@ -241,6 +254,6 @@ class Uplink:
         return self._reply is not None and self._reply[1].done()
 
     def _check(self, name: str, payload: Payload) -> bool:
-        if cause := schemas.violation(name, payload):
+        if cause := VIOLATION[self.subprotocol](name, payload):
             self.invalid.append(f"{name}: {cause}")
         return cause is None

@@ -30,6 +30,7 @@ from csms.runtime.site.site import Site
 from csms.server import Settings, running
 from csms.store import queries, records, tables
 from simulators import showcase
+from simulators.charger.models import share_of
 from simulators.cli import flags, inputs, output
 from simulators.cli.live import live_view
 from simulators.cli.replay import print_results
@@ -73,6 +74,7 @@ def demo_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--http-port", type=int, help="default: 8080 if it is free")
     parser.add_argument("--db", metavar="URL", help="keep the day in this new database")
     flags.add_knows(parser, None, "stated for the built-in day, else truth")
+    flags.add_ocpp201(parser)
     flags.add_study(parser, money=False)
 
 
@@ -150,7 +152,9 @@ async def _play(
         else arguments.http_port
     )
     settings = Settings(database, http_port=port or 0, token=token)
-    fleet = Fleet(config, clock.now, study.parked)
+    fleet = Fleet(
+        config, clock.now, study.parked, ocpp201=share_of(config.chargers, arguments.ocpp201)
+    )
     async with running([config], settings, clock) as server:
         site = server.node.sites.get(config.site.name)
         if site is None or queries.page(site.services.engine, tables.sessions, site.name, None, 1):
@@ -230,10 +234,15 @@ async def _run(
 
 def _tell_drivers_input(fleet: Fleet, site: Site, knows: Knows, told: set[Present]) -> None:
     for present in fleet.present:
-        transaction = present.outlet.transaction
-        if present not in told and transaction and transaction.id:
+        if present in told or (transaction := present.outlet.transaction) is None:
+            continue
+        connector = (
+            site.status().charger(present.parked.charger.id).connector(present.parked.connector)
+        )
+        session = connector.session if connector else None
+        if session and session.record.transaction_id in (transaction.id, transaction.name):
             told.add(present)
-            if event := present.parked.stay.told(knows, transaction.id):
+            if event := present.parked.stay.told(knows, session.record.id):
                 site.tell(event)
 
 

@@ -16,6 +16,16 @@ def add_knows(
     parser.add_argument("--knows", choices=KNOWS, default=default, help=text)
 
 
+def add_ocpp201(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--ocpp201",
+        type=number(0, 1),
+        default=0.0,
+        metavar="SHARE",
+        help="of the chargers that speak OCPP 2.0.1, from 0 to 1 (default: 0)",
+    )
+
+
 def add_study(parser: argparse.ArgumentParser, money: bool = True) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON document")
     site = parser.add_argument_group("the site")

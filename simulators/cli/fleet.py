@@ -16,7 +16,8 @@ from csms.cli import loop
 from csms.config.errors import InputError, StartError, suggest
 from csms.config.site import ChargerTable, SiteFile
 from optimizer import Battery
-from simulators.charger.quirks import Quirk
+from simulators.charger.models import QUIRKS, AnyQuirk, share_of
+from simulators.charger.v201.quirks import Quirk201
 from simulators.cli import flags, inputs, output
 from simulators.fleet import Fleet
 from simulators.stay import Stay
@@ -56,6 +57,7 @@ def fleet_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--seconds", type=flags.number(0), metavar="S", help="stop after this much real time"
     )
+    flags.add_ocpp201(parser)
     flags.add_study(parser, money=False)
 
 
@@ -66,11 +68,13 @@ def fleet(arguments: Namespace) -> None:
         raise InputError("--url must be like ws://localhost:9000/ocpp/depot") from None
     names = [name.replace("-", "_").lower() for name in arguments.quirk]
     for name in names:
-        if name not in list(Quirk):
-            hint = suggest(name, Quirk)
+        if name not in QUIRKS:
+            hint = suggest(name, QUIRKS)
             raise InputError(
-                f"no quirk {name!r}{hint if 'did you' in hint else '; known: ' + ', '.join(Quirk)}"
+                f"no quirk {name!r}{hint if 'did you' in hint else '; known: ' + ', '.join(QUIRKS)}"
             )
+        if isinstance(QUIRKS[name], Quirk201) and not arguments.ocpp201:
+            raise InputError(f"only a 2.0.1 station has the quirk {name}; add --ocpp201 1")
     config = inputs.site_of(arguments)
     if not (config.chargers or arguments.file):
         tables = [
@@ -80,7 +84,7 @@ def fleet(arguments: Namespace) -> None:
         config = config.model_copy(update={"chargers": tables})
     study = inputs.study_of(arguments, config, None if arguments.file else _one_car_each(config))
     summary = loop.run(
-        _run(_from_now(study, arguments), [Quirk(name) for name in names], arguments)
+        _run(_from_now(study, arguments), [QUIRKS[name] for name in names], arguments)
     ).summary()
     kept = "sessions", "needed_kwh", "delivered_kwh", "peak_kw"
     if arguments.json:
@@ -121,13 +125,14 @@ def _from_now(study: Study, arguments: Namespace) -> Study:
     )
 
 
-async def _run(study: Study, quirks: list[Quirk], arguments: Namespace) -> Result:
+async def _run(study: Study, quirks: list[AnyQuirk], arguments: Namespace) -> Result:
     stop, began = loop.stop_signal(), time.monotonic()
     cars = Fleet(
         study.config,
         lambda: study.start + (time.monotonic() - began) * arguments.speed,
         study.parked,
         quirks,
+        share_of(study.config.chargers, arguments.ocpp201),
     )
     stations = list(cars.stations.values())
     async with cars.connected(arguments.url):

@@ -18,7 +18,7 @@ class End:
         self.link, self.transport, self.peer = link, self, None
         self._frames, self._ready = deque(), asyncio.Event()
         self._on_the_way, self._last_at = deque(), 0.0
-        self.open = True
+        self.open, self.subprotocol = True, link.subprotocol
 
     async def recv(self, decode=None):
         while self.open and not self._frames:
@@ -56,7 +56,8 @@ class End:
 
 
 class Link:
-    def __init__(self, name, seconds, trace):
+    def __init__(self, name, seconds, trace, subprotocol=None):
+        self.subprotocol = subprotocol
         self.name, self.seconds, self._trace = name, seconds, trace
         self.charger = self.server = None
         self.down_until = self.slow_until = self.moody_until = 0.0

@@ -1,10 +1,11 @@
 """What a seed draws before the run: the site, and each charger's quirks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from csms.config.errors import InputError
 from csms.config.site import SiteFile
 from simulators.charger.quirks import Quirk as Q
+from simulators.charger.v201.quirks import Quirk201 as Q2
 from testbed.fault_search import physics
 from testbed.sites import make_site, site_data
 
@@ -38,6 +39,28 @@ QUIRKS = [
     (0.15, [Q.REGISTER_DROPS, Q.UNREADABLE_VALUES, Q.WRONG_TYPES]),
     (0.1, [Q.CAR_NEEDS_8_A]),
 ]  # fmt: skip
+QUIRKS_201 = [
+    (0.6, [Q2.STARTS_AT_PLUG_IN, Q2.STARTS_AT_AUTHORIZATION]),
+    (0.2, [Q2.ENDS_AT_UNPLUG]),
+    (0.4, [Q2.REUSES_IDS]),
+    (0.4, [Q2.KEEPS_TX_PROFILES]),
+    (0.15, [Q2.SEQUENCE_ZERO]),
+    (0.25, [Q2.REPEATS_EVENTS]),
+    (0.25, [Q2.SWAPS_EVENTS]),
+    (0.3, [Q2.MULTIPLIERS]),
+    (0.3, [Q2.OLD_SAMPLES_AT_END]),
+    (0.3, [Q2.TWO_PLUGS]),
+    (0.2, [Q2.STATUS_BY_EVENT]),
+    (0.15, [Q2.RATE_LIMIT]),
+    (0.3, [Q2.NO_REASONS]),
+    (0.3, [Q2.NO_PROFILE_LIST, Q2.LISTS_IN_PIECES]),
+    (0.2, [Q2.ONE_ITEM_AT_ONCE]),
+    (0.3, [Q2.CAR_STATES_NEEDS]),
+]  # fmt: skip
+# A 2.0.1 station names its own transactions, and has no MicroOcpp setting for charging unbooted.
+ONLY_IN_16 = {
+    Q.STOPS_WITH_MINUS_ONE, Q.NO_TRANSACTION_ID, Q.EMPTY_TRANSACTION_ID, Q.PRE_BOOT_TRANSACTIONS,
+}  # fmt: skip
 NEED_AUTOSTART = {Q.LOSES_TRANSACTION, Q.STOPS_AT_ZERO, Q.WAITS_FOR_REMOTE_START}
 WIRINGS = ["L1L2L3", "L1L2L3", "L2L3L1", "L3L1L2", "L1", "L2"]
 ACROSS = ["L1-L2", "L2-L3", "L1-L3"]
@@ -64,6 +87,24 @@ class Scenario:
     relay: bool  # it has a back end, with a temper
     physics: physics.Physics
     data: dict  # the site file's, for a reload to change
+    ocpp201: set[str] = field(default_factory=set)  # the chargers that speak it
+
+
+def with_both_protocols(chance, drawn):
+    """At least one charger of each. A back end would have the 2.0.1 ones charge no car."""
+    first, *others, _ = names = chance.sample(list(drawn.quirks), len(drawn.quirks))
+    ocpp201 = {first, *(name for name in others if chance.random() < 0.7)}
+    quirks = dict(drawn.quirks)
+    for name in filter(ocpp201.__contains__, names):
+        own = {chance.choice(group) for odds, group in QUIRKS_201 if chance.random() < odds}
+        quirks[name] = quirks[name] - ONLY_IN_16 | own
+    return replace(
+        drawn,
+        config=drawn.config.model_copy(update={"backend": None}),
+        data={key: table for key, table in drawn.data.items() if key != "backend"},
+        quirks=quirks,
+        ocpp201=ocpp201,
+    )
 
 
 def draw(chance, hours, mixed, real, relay):

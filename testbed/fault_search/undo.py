@@ -27,10 +27,10 @@ from csms.control.safety.meters.meter import Meter
 from csms.control.safety.meters.trust import Trust
 from csms.control.safety.wiring import Wiring
 from csms.control.sessions import autostart, phase_switching
-from csms.gateway.v16 import profiles
-from csms.gateway.v16.clearing import Clearing
-from csms.gateway.v16.configuration import Configuration
-from csms.gateway.v16.dialect import TX, Dialect
+from csms.gateway.shared import profiles
+from csms.gateway.shared.clearing import Clearing
+from csms.gateway.shared.dialect import TX, Dialect
+from csms.gateway.shared.phrasebook import Configuration
 from csms.runtime.backend import machine, outbox
 from csms.runtime.backend.line import Line as BackendLine
 from csms.runtime.backend.link import Link
@@ -76,11 +76,11 @@ def _watts_for_all_phases():
 
 def _no_duration():
     def valid_to_only(real, *given, **named):
-        payload = real(*given, **named)
-        payload["csChargingProfiles"]["chargingSchedule"].pop("duration", None)
-        return payload
+        profile = real(*given, **named)
+        profile.schedule.pop("duration", None)
+        return profile
 
-    yield _around(profiles, "set_charging_profile", valid_to_only)
+    yield _around(profiles, "of_limit", valid_to_only)
 
 
 def _any_refusal_teaches():

@@ -13,8 +13,7 @@ from csms.control import events
 from csms.control.timekeeping import LONGEST_RETRY_SECONDS, Instant
 from csms.operations.meter_units import meter_read
 from simulators.car import Car
-from simulators.charger.firmware import Firmware
-from simulators.charger.station import Station
+from simulators.charger.models import make_station
 from testbed.fault_search import outcomes, scenario
 from testbed.fault_search.backend import Backend
 from testbed.fault_search.currents import Currents
@@ -33,6 +32,7 @@ PATIENCE_SECONDS, PATIENCE_READINGS = 600, 6  # for a hungry car with room to ge
 FIRST_MIXED_SEED = 1000
 FIRST_REAL_SEED = 1_000_000
 FIRST_RELAY_SEED = 2_000_000
+FIRST_201_SEED = 3_000_000
 MOST_CALLS = 15_000  # in a run; a few thousand are usual
 RANDOM_PREFIX = re.compile(rb'"[0-9a-f]{8}-')
 
@@ -63,9 +63,13 @@ class ServerClock:
 
 
 def draw(seed, hours, chance=None):
+    chance = chance or random.Random(seed)
+    if seed >= FIRST_201_SEED:  # every other one has real meters
+        drawn = scenario.draw(chance, hours, mixed=True, real=bool(seed % 2), relay=False)
+        return scenario.with_both_protocols(chance, drawn)
     mixed, real = seed >= FIRST_MIXED_SEED, FIRST_REAL_SEED <= seed < FIRST_RELAY_SEED
     relay = seed >= FIRST_RELAY_SEED
-    return scenario.draw(chance or random.Random(seed), hours, mixed, real, relay)
+    return scenario.draw(chance, hours, mixed, real, relay)
 
 
 def run(seed, hours, log=None):
@@ -111,14 +115,17 @@ class World:
         self.digest, self.failed = hashlib.blake2b(digest_size=8), self.loop.create_future()
         self.stations, self.links, self._alarms, self._tasks = [], {}, {}, []
         for table in self.config.chargers:
-            station = Station(table, true_site, self.now, Firmware, self.scenario.quirks[table.id])
+            quirks, ocpp201 = drawn.quirks[table.id], table.id in drawn.ocpp201
+            station = make_station(table, true_site, self.now, quirks, ocpp201=ocpp201)
             station.lag_seconds = site.settle_seconds * chance.choice([0, 0.5, 0.95])
             self.stations.append(station)
-            self.links[station] = Link(table.id, chance.choice([0.005, 0.075, 0.3]), self._trace)
+            self.links[station] = Link(
+                table.id, chance.choice([0.005, 0.075, 0.3]), self._trace, station.subprotocol
+            )
             if table.id in self.scenario.latecomers:
                 station.uplink.backlog_seconds = 0.5
                 self.links[station].down_until = self.scenario.stay_seconds
-            self.note(f"{table!r} {sorted(map(str, station.quirks))}")
+            self.note(f"{table!r} {station.subprotocol} {sorted(map(str, quirks))}")
         self.note(repr(self.config.model_copy(update={"chargers": []})))
         self.note(repr(drawn.physics))
         self._server_calls, self._published, self._settling = 0, {}, None
@@ -207,8 +214,8 @@ class World:
             for session in self.server.site.status().sessions if self.config.tariff else ():
                 if session.record.stated_departure != leaves:  # so that none may wait for a price
                     self.tell(events.DriverInput(session.record.id, leaves, target_kwh=500))
-            for outlet in self._stopped_by_a_pause() if self.config.tariff and not step else ():
-                self.tell(events.DriverInput(outlet.transactions[-1].id, leaves, target_kwh=500))
+            for place in self._stopped_by_a_pause() if self.config.tariff and not step else ():
+                self.tell(events.DriverInput(self._session_of(*place), leaves, target_kwh=500))
             await asyncio.sleep(patience / 12)
             now = self.loop.time()
             starving_since = {car: starving_since.get(car, now) for car in outcomes.starving(self)}
@@ -224,8 +231,16 @@ class World:
             raise ViolationError(f"the server does not come to rest: it made {calls} calls")
 
     def _stopped_by_a_pause(self):
-        outlets = (outlet for station in self.stations for outlet in station.outlets)
-        return [each for each in outlets if each.car and each.transactions and not each.transaction]
+        places = ((station, outlet) for station in self.stations for outlet in station.outlets)
+        return [(s, o) for s, o in places if o.car and o.transactions and not o.transaction]
+
+    def _session_of(self, station, outlet):
+        """Of its latest transaction, if the server has given that one."""
+        transaction = outlet.transactions[-1]
+        if not (transaction.name and self.server):
+            return transaction.id
+        named = self.server.site.status().charger(station.table.id).sessions_named(transaction.name)
+        return next((each.id for each in named if each.connector == outlet.number), None)
 
     async def _drive(self, station, outlet):
         chance, stay_seconds = self.chance, self.scenario.stay_seconds
@@ -241,8 +256,9 @@ class World:
             station.plug(car, f"TAG-{chance.randrange(5)}", outlet.number)
             self.faults.see_arrival(station)
             await asyncio.sleep(20)
-            if self.config.tariff and outlet.transaction and outlet.transaction.id:
-                self.tell(events.DriverInput(outlet.transaction.id, MONDAY + 15 * 3600, 3))
+            session = outlet.transaction and self._session_of(station, outlet)
+            if self.config.tariff and session:
+                self.tell(events.DriverInput(session, MONDAY + 15 * 3600, 3))
             await asyncio.sleep(stay_seconds * chance.expovariate(1))
             self.note(f"The car leaves {station.table.id}/{outlet.number}.")
             station.unplug(outlet.number)

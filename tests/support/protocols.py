@@ -9,28 +9,33 @@ from csms.control import actions, events
 from csms.control.commands import StartRemotely
 from csms.control.controller import Controller
 from csms.control.driver import reports, wire
+from csms.control.records.session import Session
+from csms.control.records.trail import Trail
 from csms.control.timekeeping import Instant
 from csms.gateway.v16 import schemas
 from csms.gateway.v16.driver import Ocpp16
-from simulators.charger.firmware import Firmware
-from simulators.charger.station import Station
+from csms.gateway.v201 import schemas as schemas201
+from csms.gateway.v201.driver import Ocpp201
+from simulators.charger.models import make_station
 from testbed.sites import MONDAY
 
 ACCEPTED = reports.Admission(reports.TagStatus.ACCEPTED)
 
 
 class Ocpp16Charger:
-    """All that the contract must know of a protocol. A second driver needs a second such class."""
+    """All that the contract must know of a protocol."""
 
     make_driver = Ocpp16
+    violation = staticmethod(schemas.violation)
 
     def __init__(self, config, now, quirks):
-        self.station = Station(config.chargers[0], config.site, now, Firmware, quirks)
+        newer = self.make_driver is Ocpp201
+        self.station = make_station(config.chargers[0], config.site, now, quirks, ocpp201=newer)
         self.station.uplink.socket = True  # so that it queues all that it has to say
         self.station.uplink.send(self.station.boot_message())
 
     def check(self, call):
-        assert schemas.violation(call.action, call.payload) is None
+        assert self.violation(call.action, call.payload) is None
 
     def answer(self, call):
         self.check(call)
@@ -51,7 +56,12 @@ class Ocpp16Charger:
                 message.then(reply)
 
 
-PROTOCOLS = [Ocpp16Charger]
+class Ocpp201Charger(Ocpp16Charger):
+    make_driver = Ocpp201
+    violation = staticmethod(schemas201.violation)
+
+
+PROTOCOLS = [Ocpp16Charger, Ocpp201Charger]
 
 
 class Pair:
@@ -61,7 +71,8 @@ class Pair:
         self.station = self.charger.station
         self.controller = Controller(config, protocol.make_driver)
         self.driver = self.controller.driver("CP-1")
-        self.heard = []  # every report
+        self.heard = []  # each event that its calls have led to
+        self._named = {}
         self.calls = []  # every one that the charger has made
         self._sessions = itertools.count(1)
         self.tell(events.Connected("CP-1"))
@@ -100,22 +111,47 @@ class Pair:
         self.calls.append((action, payload))
         understood = self.driver.understand(action, payload)
         answer = reports.Answer(time=self.time, admission=ACCEPTED)
+        named = {}  # what the reports after a transaction's news leave out
         for report in understood.reports:
-            if isinstance(report, reports.Readings):
-                report = report._replace(values=list(report.values))
-            self.heard.append(report)
             match report:
+                case events.TransactionNews():
+                    session = self._take_news(report)
+                    named = {"session": session.id, "connector": session.connector}
                 case reports.StartReported(start):
                     answer.session = next(self._sessions)
-                    self.tell(dataclasses.replace(start, session=answer.session))
+                    self._take(dataclasses.replace(start, session=answer.session))
                 case reports.StopReported(stop):
-                    self.tell(stop)
+                    self._take(
+                        dataclasses.replace(stop, session=named.get("session", stop.session))
+                    )
                 case reports.Readings(values, past):
                     for value in values:
-                        self.tell(dataclasses.replace(value.reading, past=past))
-                case events.Booted() | events.StatusChanged() | events.Noticed():
-                    self.tell(report)
+                        self._take(dataclasses.replace(value.reading, past=past, **named))
+                case events.StatusChanged():
+                    self._take(dataclasses.replace(report, **named))
+                case events.Booted() | events.Noticed() | events.SetUpDone():
+                    self._take(report)
         return json.loads(json.dumps(understood.reply(answer), allow_nan=False))
+
+    def _take(self, event):
+        self.heard.append(event)
+        self.tell(event)
+
+    def _take_news(self, news):
+        """As if all came once and in order."""
+        is_new = news.name not in self._named
+        if is_new:
+            number = next(self._sessions)
+            self._named[news.name] = Session(
+                number, "CP-1", 0, "", self.time, trail=Trail(news.name)
+            )
+        session = self._named[news.name]
+        bearer = events.Bearer(news.tag or "", True, 1.0, "") if is_new else None
+        self.controller.amend(session, news, bearer, self.now)
+        if is_new:
+            self.controller.take_up(session, self.now)
+            self.heard.append(session.as_start())
+        return session
 
     def _do(self, action):
         match action:

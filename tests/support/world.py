@@ -80,16 +80,28 @@ def spoil(station, action, spoiled):
 
 @contextlib.asynccontextmanager
 async def open_world(
-    config, database, quirks=(), simulated=True, at=MONDAY, prepare=None, voltage=1.0, **settings
+    config,
+    database,
+    quirks=(),
+    simulated=True,
+    at=MONDAY,
+    prepare=None,
+    voltage=1.0,
+    ocpp201=(),
+    **settings,
 ):
     """`quirks` are for CP-1, or a dict by number. `prepare` gets the stations first.
-    `voltage` is the mains' true one, as a share of the nominal."""
+    `voltage` is the mains' true one, as a share of the nominal. The chargers whose numbers are
+    in `ocpp201` speak that."""
+    newer = {f"CP-{number}" for number in ocpp201}
     clock = ManualClock(at)
     real = config.model_copy(update={"site": at_voltage(config.site, voltage)})
-    fleet = Fleet(real if simulated else real.model_copy(update={"chargers": []}), clock.now)
+    fleet = Fleet(
+        real if simulated else real.model_copy(update={"chargers": []}), clock.now, ocpp201=newer
+    )
     for number, own in quirks.items() if isinstance(quirks, dict) else [(1, quirks)]:
         if own:
-            odd = Fleet(real, clock.now, quirks=own).stations[name := f"CP-{number}"]
+            odd = Fleet(real, clock.now, quirks=own, ocpp201=newer).stations[name := f"CP-{number}"]
             odd.on_change = fleet.stations[name].on_change
             fleet.stations[name] = odd
     if prepare:

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 
 from csms.control.events import GridLimit
-from csms.control.planning.capping import present_cap_a
+from csms.control.planning.capping import is_capped_externally, present_cap_a
 from csms.control.planning.demand import CarClaim
 from csms.control.planning.schedule import Schedule
 from csms.control.planning.view import SiteView
@@ -46,7 +46,8 @@ class _Allocation:
     def why_charging(self, claim: CarClaim) -> Cause:
         session = claim.session
         if self._cap_a(claim) - SAME_A < claim.amps < session.connector.charger.hookup.max_a:
-            return Cause.HELD_BY_CAP
+            external = is_capped_externally(session, self._now.calendar)
+            return Cause.HELD_EXTERNALLY if external else Cause.HELD_BY_CAP
         if session.has_had_nothing and not session.car.has_charged:
             return Cause.FIRST_CHARGE
         if claim.ground is Cause.OWN_POLICY:
@@ -65,7 +66,8 @@ class _Allocation:
 
     def why_waiting(self, claim: CarClaim) -> Reason:
         if self._cap_a(claim) < claim.min_a:
-            return Reason(Cause.CAPPED)
+            external = is_capped_externally(claim.session, self._now.calendar)
+            return Reason(Cause.CAPPED_EXTERNALLY if external else Cause.CAPPED)
         if not self._view.installation.writable and claim.rating_a < claim.min_a:
             return Reason(Cause.NO_DATABASE)
         if cause := self._why_no_supply(claim):

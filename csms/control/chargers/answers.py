@@ -16,6 +16,7 @@ from csms.control.timekeeping import LONG_AGO, NEVER, Instant
 NO_PAUSE_SECONDS = 300  # after which a charger that has refused 0 A is asked again
 LONGEST_NO_PAUSE_SECONDS = 3600  # each refusal doubles that, as a try may interrupt the car
 UNSENT_RETRY_SECONDS = 1  # so that a full queue is not asked in a loop
+LONGEST_BUSY_SECONDS = 8  # between two tries, for a charger that takes only so many profiles
 LATENCY_SECONDS = 1  # for a car that has followed to show in a reading
 UNCONFIRMED = (
     "It does not confirm limits, so the highest that it may hold is counted. "
@@ -60,7 +61,7 @@ def take(
         installation.agenda.reallocate()
     lingered = connector.lingering is not None
 
-    if sent.session is None and outcome not in (Outcome.REJECTED, Outcome.UNSENT):
+    if sent.session is None and not outcome.not_taken:
         known = charger.dialect.default_form
         if known and known.place != sent.form.place:
             charger.set_up.see_default_moved(now)
@@ -71,6 +72,8 @@ def take(
         if outcome is Outcome.UNSENT:
             delivery.due = True
             delivery.backoff.until = now.elapsed + UNSENT_RETRY_SECONDS
+        elif outcome is Outcome.BUSY:
+            delivery.put_off(now.elapsed, LONGEST_BUSY_SECONDS)
         elif lingered and sent.session:
             _answer_lingering(installation, connector, outcome, now)
         elif accepted:

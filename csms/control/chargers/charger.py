@@ -26,6 +26,17 @@ GRACE_SECONDS = 2.0
 QUIET_SECONDS = 30.0
 
 
+class Status(NamedTuple):
+    """As a charger has reported it."""
+
+    state: State
+    word: str
+    charger_time: float | None = None
+
+
+NO_STATUS = Status(State.UNREPORTED, "")
+
+
 class Standby(NamedTuple):
     """What a paused car gets by itself if the link drops."""
 
@@ -47,6 +58,7 @@ class Transaction:
     rebooted: bool = False  # with no sign since then that the transaction survived
     clock_went_back: bool = False  # to before its start, so a time stamp no longer shows the order
     paused_at: Elapsed = LONG_AGO
+    status: Status | None = None  # its own, where the connector's is vague
     no_standby: bool = False
     least_phases: int = 1  # over which a limit in watts is sure to be spread
     known_phases: int = 0
@@ -76,6 +88,8 @@ class Connector:
     no_pause_until: Elapsed = LONG_AGO  # it has refused 0 A but taken the minimum
     unanswered: dict[int, SendLimit] = field(default_factory=dict)
     adopted: tuple[int, int | None] | None = None  # its last such session, and the charger's id
+    named: tuple[int, str] | None = None  # its last session that the charger has named itself
+    outlet_status: Status = NO_STATUS  # whatever a transaction says
 
     @property
     def account(self) -> Account:
@@ -196,6 +210,7 @@ class Charger:
     online: bool = False
     out_of_service: bool = False  # as a whole, by its last word
     retired: bool = False  # it has left the site file, but may still be drawing
+    unbillable: bool = False  # the site has a back end, to which its protocol cannot be relayed
     # It holds all that it should, and nothing has been heard from it since. Most chargers are so
     # most of the time, and need no looking at until a target changes.
     at_rest: bool = False
@@ -239,7 +254,7 @@ class Charger:
 
     def default_a(self, site_a: float) -> float:
         """What a new car gets here, where the site's default is that."""
-        amps = 0.0 if self.retired else min(site_a, self.hookup.max_a)
+        amps = 0.0 if self.retired or self.unbillable else min(site_a, self.hookup.max_a)
         return math.floor(amps) if amps % 1 and self.takes_whole_amps else amps
 
     @property

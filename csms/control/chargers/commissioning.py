@@ -1,7 +1,7 @@
 """Chargers connecting, booting and being set up. The steps of setting up are their drivers'."""
 
 from csms.control import events
-from csms.control.chargers.charger import QUIET_SECONDS, Charger
+from csms.control.chargers.charger import NO_STATUS, QUIET_SECONDS, Charger
 from csms.control.chargers.installation import Installation
 from csms.control.commands import AskForReading, AskForStatus
 from csms.control.safety.evidence import Fact
@@ -65,9 +65,37 @@ def see_time(
             installation.agenda.reallocate()
 
 
+def change_protocol(
+    installation: Installation, charger: Charger, protocol: str, now: Instant
+) -> None:
+    """It is commissioned afresh. Until then, nothing is known of what it holds."""
+    if charger.seen:
+        text = f"It now speaks {protocol}, not {charger.driver.protocol}, and is set up afresh."
+        installation.agenda.log("info", text, charger.id)
+        installation.attest(charger, Fact.OTHERS_SUSPECTED, now)
+        installation.attest(charger, Fact.REBOOTED, now)
+        _forget_firmware(installation, charger, now)
+        charger.firmware = ""
+    for connector in charger.connectors:
+        connector.state = events.State.UNREPORTED
+        connector.status_word = ""
+        connector.outlet_status = NO_STATUS
+    installation.change_driver(charger, protocol)
+
+
+def _forget_firmware(installation: Installation, charger: Charger, now: Instant) -> None:
+    charger.connectors[-1].default_delivery.rechecking = True
+    charger.problems.shown.clear()
+    installation.check_billing(charger)
+    charger.ignores_switching = False
+    charger.sends_no_readings = False
+    installation.attest(charger, Fact.NEW_FIRMWARE, now)
+
+
 def _connect(installation: Installation, charger: Charger, now: Instant) -> None:
     agenda = installation.agenda
     charger.online = True
+    charger.caps.drop_external()
     charger.clock.confirmed_until = LONG_AGO
     installation.attest(charger, Fact.CONNECTED, now)
     charger.set_up.see_connection(now)
@@ -85,11 +113,7 @@ def _connect(installation: Installation, charger: Charger, now: Instant) -> None
 def _boot(installation: Installation, charger: Charger, event: events.Booted, now: Instant) -> None:
     new_firmware = bool(charger.firmware) and event.firmware != charger.firmware
     if new_firmware:
-        charger.connectors[-1].default_delivery.rechecking = True
-        charger.problems.shown.clear()
-        charger.ignores_switching = False
-        charger.sends_no_readings = False
-        installation.attest(charger, Fact.NEW_FIRMWARE, now)
+        _forget_firmware(installation, charger, now)
     charger.problems.doubt_faults()
     charger.vendor = event.vendor
     charger.model = event.model

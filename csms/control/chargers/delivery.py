@@ -31,6 +31,7 @@ class Delivery:
     rechecking: bool = False  # forms that are better than the proven one are tried first
     forms_passed: int = 0  # since the last acceptance
     failures: int = 0
+    times_put_off: int = 0  # by a charger that was busy
     refused_a: set[float] = field(default_factory=set)  # since the last acceptance
     rounds_cut_short: int = 0  # rechecks in which the limit fell to 0 A on the way
     backoff: Backoff = field(default_factory=Backoff)
@@ -52,6 +53,7 @@ class Delivery:
         self.owed_since = min(self.owed_since, owed_since)
         self.forms_passed = 0
         self.failures = 0
+        self.times_put_off = 0
         self.refused_a = set()
         self.backoff = Backoff()
 
@@ -61,6 +63,12 @@ class Delivery:
         self.due = False
         self.owed_since = NEVER
         self.rechecking = False
+
+    def put_off(self, now: Elapsed, longest_seconds: float) -> None:
+        """The same form is tried again."""
+        self.due = True
+        self.times_put_off += 1
+        self.backoff.extend(now, longest_seconds)
 
     def fail(self, outcome: Outcome, proven: bool, choices: int, now: Elapsed) -> Stage:
         """`proven` is whether the charger has accepted this very form before."""

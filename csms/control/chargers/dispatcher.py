@@ -219,7 +219,8 @@ class Dispatcher:
     ) -> bool:
         """Ask safety for a permit. Returns whether the limit has been sent."""
         safety = self._installation.safety
-        first_reduction = delivery.failures <= 1 and amps < connector.limit_a and session
+        tries = delivery.failures + delivery.times_put_off
+        first_reduction = tries <= 1 and amps < connector.limit_a and session
         if now.elapsed < delivery.backoff.until and not first_reduction:
             self.due_at = min(self.due_at, delivery.backoff.until)
             return False

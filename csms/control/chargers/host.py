@@ -52,6 +52,13 @@ class ChargerHost:
     def transaction_id(self, session: int) -> int | None:
         return self._charger.transaction_id(session)
 
+    def transaction_name(self, session: int) -> str | None:
+        named = (each.named for each in self._charger.connectors if each.named)
+        return next((name for own, name in named if own == session), None)
+
+    def session_on(self, connector: int) -> int | None:
+        return self._charger.accounts[connector - 1].session
+
     def is_running(self, connector: int) -> bool:
         return self._charger.accounts[connector - 1].running
 
@@ -61,6 +68,9 @@ class ChargerHost:
     def given_a(self, connector: int) -> float:
         account = self._charger.accounts[connector - 1]
         return max(account.given_a(outlasts=True), account.given_a(outlasts=False))
+
+    def car_limit_a(self, connector: int) -> float:
+        return self._charger.accounts[connector - 1].given_a(outlasts=False)
 
     def could_lose_default(self, now: Instant) -> bool:
         safety = self._installation.safety
@@ -74,6 +84,11 @@ class ChargerHost:
 
     def suspect_earlier_default(self, now: Instant) -> None:
         self._installation.attest(self._charger, Fact.DEFAULT_MOVED, now)
+
+    def suspect_earlier_limit(self, connector: int, now: Instant) -> bool:
+        place = self._charger.connectors[connector - 1]
+        self._installation.attest(place, Fact.LIMIT_MAY_STAY, now)
+        return place.account.transaction.highest_a(0.0) > 0
 
     def rule_out_others(self, now: Instant) -> None:
         self._installation.attest(self._charger, Fact.OTHERS_RULED_OUT, now)

@@ -12,6 +12,11 @@ from csms.control.safety.site import SiteSafety
 from csms.control.safety.supply import Supply
 from csms.control.timekeeping import Instant
 
+UNBILLABLE = (
+    "It speaks OCPP 2.0.1, which Taper cannot relay to this site's back end. So every tag is "
+    "refused on it, and it is held at 0 A. Set it to OCPP 1.6, or move it to a site of its own."
+)
+
 
 class Installation:
     """What every part of the controller shares."""
@@ -20,8 +25,9 @@ class Installation:
         self,
         config: SiteFile,
         agenda: Agenda,
-        make_driver: Callable[["Installation", Charger], Driver],
+        make_driver: Callable[["Installation", Charger, str | None], Driver],
     ) -> None:
+        """`make_driver` gets a protocol, or None for the usual one."""
         self._make_driver = make_driver
         self.config = config
         self.site = config.site
@@ -59,10 +65,22 @@ class Installation:
         self.safety.mount(table)
         accounts = self.safety.accounts(table.id)
         charger = Charger(table, accounts[0].mount.hookup, accounts)
-        charger.driver = self._make_driver(self, charger)
+        charger.driver = self._make_driver(self, charger, None)
         self.chargers[table.id] = charger
         self.add_connectors(charger, table.connectors)
         return charger
+
+    def change_driver(self, charger: Charger, protocol: str) -> None:
+        """The new one knows nothing of the charger."""
+        charger.driver = self._make_driver(self, charger, protocol)
+        self.check_billing(charger)
+
+    def check_billing(self, charger: Charger) -> None:
+        charger.unbillable = bool(self.config.backend) and not charger.driver.can_be_relayed
+        if charger.unbillable:
+            self.note(charger, "unbillable", UNBILLABLE, standing=True)
+        else:
+            self.resolve(charger, "unbillable")
 
     def remount(self, charger: Charger, table: ChargerTable, *, retired: bool) -> None:
         self.safety.mount(table, retired=retired)
@@ -98,6 +116,7 @@ class Installation:
 
     def drop_settled_problems(self, charger: Charger) -> None:
         """Those whose advice the site file has followed."""
+        self.check_billing(charger)
         if not charger.table.phase_switching:
             charger.ignores_switching = False
             self.resolve(charger, "phase-switching")

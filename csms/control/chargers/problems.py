@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-FAULT = "fault-"  # the kinds of those that a charger reports itself begin with this
+from csms.control.events import FAULT
 
 
 class Problem(NamedTuple):

@@ -39,12 +39,21 @@ class Host(Protocol):
     def transaction_id(self, session: int) -> int | None:
         """By which the charger knows it: its own, unless it was adopted. None if not known."""
 
+    def transaction_name(self, session: int) -> str | None:
+        """That the charger has given it itself, if it is a connector's latest."""
+
+    def session_on(self, connector: int) -> int | None:
+        """The one whose limit is counted there."""
+
     def is_running(self, connector: int) -> bool: ...
     def is_busy(self, connector: int) -> bool:
         """Whether a session's limit is counted there, though the session may be over."""
 
     def given_a(self, connector: int) -> float:
         """The most that our own profiles could allow."""
+
+    def car_limit_a(self, connector: int) -> float:
+        """The most that our own profiles could allow the present car."""
 
     def could_lose_default(self, now: Instant) -> bool:
         """Whether the rule holds, with the charger counted as it is. If not, it is asked again."""
@@ -54,6 +63,9 @@ class Host(Protocol):
 
     def suspect_earlier_default(self, now: Instant) -> None:
         """Go on counting the default that it has held, whatever it accepts next."""
+
+    def suspect_earlier_limit(self, connector: int, now: Instant) -> bool:
+        """Count its session's own limit for any car. Returns whether it may hold one."""
 
     def rule_out_others(self, now: Instant) -> None:
         """Only on the charger's confirmation. This frees current."""
@@ -143,6 +155,9 @@ class SetUp(Protocol):
         """The charger may have taken a default that does not replace the one before."""
 
     def see_limit_sent(self, connector: int, limit_a: float) -> None: ...
+    def see_limit_orphaned(self, connector: int, now: Instant) -> None:
+        """Another transaction is taking the place of one whose end has not been heard of."""
+
     def see_car_held_back(self) -> None:
         """The charger offers nothing to a car that has only our default of 0 A."""
 
@@ -165,6 +180,10 @@ class Driver(Protocol):
     @property
     def protocol(self) -> str:
         """Its name in the WebSocket handshake."""
+
+    @property
+    def can_be_relayed(self) -> bool:
+        """Whether its transactions can be passed on to a back end."""
 
     @property
     def longest_tag(self) -> int: ...

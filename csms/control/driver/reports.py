@@ -7,7 +7,19 @@ from typing import NamedTuple
 
 from csms.control.actions import Log
 from csms.control.driver.wire import Payload
-from csms.control.events import Booted, Noticed, Reading, Started, StatusChanged, Stopped
+from csms.control.events import (
+    Booted,
+    CapsCleared,
+    CapSet,
+    NeedsStated,
+    Noticed,
+    Reading,
+    SetUpDone,
+    Started,
+    StatusChanged,
+    Stopped,
+    TransactionNews,
+)
 
 
 class TagStatus(StrEnum):
@@ -26,6 +38,7 @@ class Admission(NamedTuple):
     status: TagStatus
     expires: float | None = None
     parent: str | None = None
+    token_type: str | None = None  # if the operator has said
 
     @property
     def accepted(self) -> bool:
@@ -81,6 +94,7 @@ class TagShown(NamedTuple):
 
     tag: str
     to_start: bool  # otherwise the charger only brings its cache up to date
+    token_type: str | None = None
 
 
 class TimeAsked(NamedTuple):
@@ -93,9 +107,12 @@ class CertificateAsked(NamedTuple):
     request: str
 
 
+# After `TransactionNews`, a call's other reports are about that transaction, and name neither its
+# session nor its connector. It is committed before the reply, which gets `admission` for a tag.
 Report = (
     Readings | StartReported | StopReported | SecurityEvent | TagShown | TimeAsked
-    | CertificateAsked | Booted | StatusChanged | Noticed | Log
+    | CertificateAsked | Booted | StatusChanged | Noticed | Log | TransactionNews | NeedsStated
+    | CapSet | CapsCleared | SetUpDone
 )  # fmt: skip
 
 

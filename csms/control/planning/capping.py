@@ -2,7 +2,7 @@
 
 import math
 
-from csms.control.caps import SOURCES, Capped
+from csms.control.caps import EXTERNAL, Capped
 from csms.control.planning.view import SiteView
 from csms.control.safety.supply import LEAD_SECONDS
 from csms.control.sessions.active import ActiveSession
@@ -20,8 +20,9 @@ def cap_a(view: SiteView, session: ActiveSession, time: float) -> float:
     as many of its cars as it can start."""
     charger = session.connector.charger
     own = capped(session)
-    amps = min(charger.caps.connector_a(source, own, time) for source in SOURCES)
-    whole_a = min(charger.caps.charger_a(source, own, time) for source in SOURCES)
+    caps = charger.caps
+    amps = min((caps.connector_a(each, own, time) for each in caps.sources), default=math.inf)
+    whole_a = min((caps.charger_a(each, own, time) for each in caps.sources), default=math.inf)
     if math.isfinite(whole_a):
         here = filter(None, map(view.transactions.on, charger.connectors))
         sharing = [each for each in here if each is session or _takes_current(each)]
@@ -43,5 +44,16 @@ def present_cap_a(view: SiteView, session: ActiveSession, now: Instant) -> float
     return min(cap_a(view, session, now.calendar), cap_a(view, session, now.calendar + lead + 1e-3))
 
 
+def is_capped_externally(session: ActiveSession, time: float) -> bool:
+    """Whether the lowest of its caps is one that its charger has from elsewhere."""
+    caps = session.connector.charger.caps
+    own = capped(session)
+    lowest = min(
+        sorted(caps.sources),
+        key=lambda each: min(caps.connector_a(each, own, time), caps.charger_a(each, own, time)),
+    )
+    return lowest in EXTERNAL
+
+
 def _takes_current(session: ActiveSession) -> bool:
-    return session.record.authorized and not (session.car.rests and not session.connector.limit_a)
+    return session.record.may_charge and not (session.car.rests and not session.connector.limit_a)

@@ -62,7 +62,7 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
             for row, share in account.car_rows.items():
                 left_a[row] -= share * extra_a
             pinned.append(connector)
-        elif session and session.record.authorized:
+        elif session and session.record.may_charge:
             if now.elapsed < connector.no_pause_until:
                 reserved_a = max(reserved_a, connector.charger.hookup.min_a)
                 installation.agenda.wake(connector.no_pause_until, now.elapsed)
@@ -114,6 +114,8 @@ def _claim(view: SiteView, session: ActiveSession, reserved_a: float, now: Insta
     installation.agenda.wake(car.appetite.try_at, now.elapsed)
     rating_a = connector.charger.hookup.max_a
     min_a = min(car.min_a, rating_a)
+    if stated := session.record.stated_range_a:
+        rating_a = min(rating_a, max(stated[1], min_a))
     appetite_a = min(max(car.appetite.useful_a, min_a), rating_a)
     if not installation.writable:  # raises cannot be recorded, so lowering others is a waste
         rating_a = min(rating_a, connector.limit_a)

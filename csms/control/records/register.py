@@ -41,6 +41,14 @@ class Register:
             self.latest_time = 0.0
         self.named = True
 
+    def begin(self, wh: float) -> None:
+        """Its value at the start, which may come after later ones."""
+        self.start_wh = wh
+        if self.last_wh is None:
+            self.last_wh = wh
+        elif not self.restarted and 0 <= self.last_wh - wh <= self.counted_wh + LARGEST_STEP_WH:
+            self.counted_wh = self.last_wh - wh
+
     def see_break(self) -> None:
         """The session seemed over, so the next power with no id may be another car's."""
         if not self.named:

@@ -6,6 +6,7 @@ from csms.control import events
 from csms.control.duties import Source, Trip
 from csms.control.prices import Prices
 from csms.control.records.register import Register
+from csms.control.records.trail import Trail
 from csms.control.records.traits import Traits
 from optimizer import Battery
 
@@ -54,6 +55,8 @@ class Session:
     forwarded: bool = False  # to a back end
     adopted: bool = False  # another server started it, so its tag and its beginning are not known
     foreign_id: int | None = None  # that server's, once the charger has named it
+    trail: Trail | None = None  # if its charger has named it itself
+    stated_range_a: list[float] | None = None  # the least and the most that its car says it takes
     traits: Traits | None = None  # what it has shown of the car
     # A reboot or a pause may split one visit into several transactions.
     continued: bool = False  # a later session has, or will have, the rest of the visit
@@ -79,9 +82,44 @@ class Session:
         )
 
     @property
-    def transaction_id(self) -> int | None:
+    def transaction_id(self) -> int | str | None:
         """By which its charger knows it."""
+        if self.trail:
+            return self.trail.name
         return self.foreign_id if self.adopted else self.id
+
+    @property
+    def may_charge(self) -> bool:
+        return self.authorized and not (self.trail and self.trail.released)
+
+    @property
+    def awaits_tag(self) -> bool:
+        """Whether it began with none, and has had none since."""
+        trail = self.trail
+        return trail is not None and trail.start_heard and not (trail.tag_heard or trail.released)
+
+    @property
+    def has_ended(self) -> bool:
+        """By its charger's word."""
+        return self.stopped is not None and not self.estimated
+
+    @property
+    def is_metered_in_part(self) -> bool:
+        """Whether the register is not known at its start, or else at its end."""
+        if self.trail is None or self.adopted:
+            return self.adopted
+        lacks_end = self.has_ended and self.meter_stop_wh is None
+        return bool(self.connector) and (self.register.start_wh is None or lacks_end)
+
+    @property
+    def is_inexact(self) -> bool:
+        """Whether its energy is shown as an estimate."""
+        return self.estimated or self.is_metered_in_part or self.register.stuck
+
+    @property
+    def takes_readings(self) -> bool:
+        """The register at its stop is the last word."""
+        return not self.has_ended or (self.trail is not None and self.meter_stop_wh is None)
 
     @property
     def energy_kwh(self) -> float:
@@ -98,6 +136,19 @@ class Session:
             return None
         since_kwh = self.energy_kwh - self.known_soc_at_kwh
         return min(self.known_soc + since_kwh / self.battery.room_kwh(0.0), 1.0)
+
+    def as_start(self) -> events.Started:
+        """At the time of its latest message."""
+        return events.Started(
+            self.charger,
+            self.connector,
+            self.id,
+            self.id_tag,
+            self.authorized,
+            meter_wh=self.register.start_wh,
+            charger_time=self.trail.time if self.trail else self.charger_started,
+            adopted=self.adopted,
+        )
 
     def stands_in_for(self, start: events.Started) -> bool:
         """Whether it was adopted only because that start was late."""
@@ -130,6 +181,7 @@ class Session:
         self.known_soc = earlier.soc
         self.soc_stated = earlier.soc_stated
         self.capacity_kwh = earlier.capacity_kwh
+        self.stated_range_a = earlier.stated_range_a
 
     def take_input(self, said: events.DriverInput, now: float) -> None:
         if said.departure is not None:
@@ -147,6 +199,22 @@ class Session:
             self.set_soc(said.soc)
         self.capacity_kwh = said.capacity_kwh or self.capacity_kwh
         self.priority = said.priority or self.priority
+
+    def take_news(self, news: events.TransactionNews, bearer: events.Bearer | None) -> None:
+        """Whatever it adds to what is known."""
+        assert self.trail
+        if news.begins and not self.trail.start_heard and news.charger_time is not None:
+            self.charger_started = news.charger_time
+        if news.begin_wh is not None and self.register.start_wh is None:
+            self.register.begin(news.begin_wh)
+        if bearer:
+            self.id_tag = bearer.id_tag
+            self.authorized = bearer.authorized
+            self.priority = bearer.priority
+            self.driver = bearer.driver
+        self.trail.follow(news)
+        self.connector = self.connector or news.connector
+        self.adopted = not self.trail.start_heard and self.register.start_wh is None
 
     def take_trip(self, trip: Trip | None, now: float) -> bool:
         """For whatever its driver has not said. Returns whether anything has changed."""

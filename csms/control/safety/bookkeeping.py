@@ -107,6 +107,9 @@ def _take_fact(account: Account, fact: Fact, now: Elapsed) -> Account:
             return account._replace(
                 foreign_a=max(account.foreign_a, account.default.highest_a(0.0))
             )
+        case Fact.LIMIT_MAY_STAY:
+            own_a = account.transaction.highest_a(0.0)
+            return account._replace(foreign_a=max(account.foreign_a, own_a))
         case Fact.OTHERS_RULED_OUT:
             return freeing.free(account, Cleared(), now)
         case Fact.LAPSE_IN_DOUBT | Fact.LAPSE_TRUSTED:
@@ -144,7 +147,7 @@ def _take_answer(account: Account, answer: Answered, now: Elapsed) -> Account:
         return account
     hold = account.hold(outlasts=limit.outlasts)
     sent = Sent(answer.permit.serial, limit.limit_a, limit.in_watts)
-    if answer.outcome in (Outcome.REJECTED, Outcome.UNSENT):
+    if answer.outcome.not_taken:
         return freeing.free(account, answer, now)
     if answer.outcome is not Outcome.ACCEPTED:  # that is no news if a later one has been accepted
         hold = hold.doubting(sent) if sent in hold.in_flight else hold

@@ -18,7 +18,13 @@ class Outcome(StrEnum):
     UNKNOWN = "unknown"  # no reply: the charger may or may not hold the limit
     FAILED = "failed"  # an error, or a refusal for any other reason; the same doubt
     MALFORMED = "malformed"  # an error that blames the profile's form; the same doubt again
+    BUSY = "busy"  # refused for the moment, which says nothing of its form or its transaction
     UNSENT = "unsent"
+
+    @property
+    def not_taken(self) -> bool:
+        """Whether that is certain."""
+        return self in (Outcome.REJECTED, Outcome.BUSY, Outcome.UNSENT)
 
 
 class Fact(Enum):
@@ -35,6 +41,7 @@ class Fact(Enum):
     LAPSE_IN_DOUBT = auto()  # limits are being written for a time zone that is not proven
     LAPSE_TRUSTED = auto()
     # Of a connector.
+    LIMIT_MAY_STAY = auto()  # the session's own may outlast it, and hold for another
     STOPPED = auto()  # by the charger's own word
     NO_CURRENT = auto()  # a reading has shown none, and has named no transaction
     STAYED_SILENT = auto()  # its charger is online, and has reported no current until now

@@ -45,9 +45,8 @@ class Autostart:
         if connector.state is State.FREE:
             self._served.discard(connector)
             self._attempts.pop(connector, None)
-        if connector.state is State.PLUGGED_IN and not (
-            connector.transaction or connector in self._served
-        ):
+        unserved = not (connector.transaction or connector in self._served)
+        if (connector.state is State.PLUGGED_IN and unserved) or self._lacks_a_tag(connector):
             self._new_cars.add(connector)
         else:
             self._new_cars.discard(connector)
@@ -56,16 +55,18 @@ class Autostart:
     def see_start(self, event: events.Started) -> None:
         if connector := self._installation.chargers[event.charger].connector(event.connector):
             self._served.add(connector)
-            self._new_cars.discard(connector)
-            if (attempts := self._attempts.get(connector)) and attempts.in_vain:
-                attempts.in_vain = 0
-                if event.id_tag.upper() == attempts.tag.upper():
-                    self._installation.resolve(connector.charger, refusals.START)
+            self._see_tag(connector, event.id_tag)
+
+    def see_tag(self, session: ActiveSession) -> None:
+        """Of a transaction that has begun with none."""
+        self._see_tag(session.connector, session.record.id_tag)
 
     def see_stop(self, event: events.Stopped) -> None:
         session = self._transactions.find(self._installation.chargers[event.charger], event.session)
         if session is None or (connector := session.connector).transaction:
             return
+        if session.record.awaits_tag:
+            self._new_cars.discard(connector)
         if session.record.energy_kwh >= WORTH_A_START_KWH:  # or it is not repeated at once
             self._attempts.pop(connector, None)
         if event.cause is not StopCause.UNPLUGGED:
@@ -104,7 +105,10 @@ class Autostart:
         if not (self._new_cars or interrupted):
             return
         for connector in self._installation.connectors:
-            if not connector.charger.online or connector.transaction or connector.charger.retired:
+            charger = connector.charger
+            if not charger.online or charger.retired or charger.unbillable:
+                continue
+            if connector.transaction and not self._lacks_a_tag(connector):
                 continue
             session = interrupted.get(connector)
             if session and not session.record.estimated:
@@ -112,6 +116,22 @@ class Autostart:
                     self._attempt(connector, session.record.id_tag, now)
             elif session or connector in self._new_cars:  # with no stop, it may be another car
                 self._attempt(connector, connector.charger.table.autostart_tag or "", now)
+
+    def _lacks_a_tag(self, connector: Connector) -> bool:
+        """Whether its transaction has begun with the cable, and waits for one."""
+        session = self._transactions.on(connector)
+        waits = session is not None and session.record.awaits_tag and not connector.state.busy
+        return waits and bool(connector.charger.table.autostart_tag)
+
+    def _see_tag(self, connector: Connector, tag: str) -> None:
+        if self._lacks_a_tag(connector):
+            self._new_cars.add(connector)
+            return
+        self._new_cars.discard(connector)
+        if (attempts := self._attempts.get(connector)) and attempts.in_vain:
+            attempts.in_vain = 0
+            if tag.upper() == attempts.tag.upper():
+                self._installation.resolve(connector.charger, refusals.START)
 
     def _has_room(self, connector: Connector, now: Instant) -> bool:
         if not connector.target_a:

@@ -58,7 +58,7 @@ class Readings:
         running = session if session and session.record.stopped is None else None
         if session and (running or reading.session is not None):
             time = now.calendar if live else reading.charger_time or now.calendar
-            self._count_energy(session, reading, draw, time)
+            self._count_energy(session, reading, draw, time, now)
         if running and not reading.past:
             draw = self._meter(running, reading, draw, live, now)
         self._check_clock_zone(charger)
@@ -150,14 +150,16 @@ class Readings:
                 self._agenda.reallocate()
 
     def _count_energy(
-        self, session: ActiveSession, reading: Reading, draw: Draw | None, time: float
+        self, session: ActiveSession, reading: Reading, draw: Draw | None, time: float, now: Instant
     ) -> None:
         record = session.record
-        if record.stopped is not None and not record.estimated:
-            return  # meterStop is the last word
+        if not record.takes_readings:
+            return
         if reading.session is not None:
             record.register.see_own_reading()
-        elif record.register.named:
+        elif record.register.named and not (
+            record.trail and session.connector.running(now.elapsed)
+        ):
             return  # it may have overtaken this session's stop (3.7)
         power_w = draw.kw * 1000 if draw else None
         record.register.read(reading.energy_wh, power_w, reading.charger_time)

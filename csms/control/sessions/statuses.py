@@ -4,15 +4,16 @@ Statuses and transaction messages come in any order, and a status may simply be 
 close a session as an estimate, which a later sign of life undoes, but it frees no current.
 """
 
+import math
+
 from csms.control import events
 from csms.control.chargers import search, watts
-from csms.control.chargers.charger import Charger, Connector
+from csms.control.chargers.charger import Charger, Connector, Status, Transaction
 from csms.control.chargers.delivery import TRIES_OF_A_PROVEN_FORM
 from csms.control.chargers.installation import Installation
 from csms.control.chargers.phasing import Switch
-from csms.control.chargers.problems import FAULT
 from csms.control.commands import AskForReading
-from csms.control.events import State
+from csms.control.events import FAULT, State
 from csms.control.safety.account import Probe
 from csms.control.safety.evidence import Fact, Outcome
 from csms.control.sessions.active import ActiveSession
@@ -29,6 +30,9 @@ def take(
     now: Instant,
 ) -> None:
     charger = installation.chargers[event.charger]
+    if event.session is not None:
+        _take_transactions_own(installation, transactions, event, now)
+        return
     installation.find_connectors(charger, event.connector, now)
     _show_fault(installation, charger, event)
     if event.connector == 0:
@@ -43,9 +47,12 @@ def take(
     session = transactions.latest(connector)
     if session and _from_before(session, event):
         return
+    connector.outlet_status = Status(event.state, event.word, event.charger_time)
+    if event.vague:
+        _see_occupied(installation, connector)
+        return
     before = connector.state
-    connector.state = event.state
-    connector.status_word = event.word
+    _show(connector, connector.outlet_status)
     if session and (transaction := connector.transaction):
         if event.state == session.false_state and not transaction.rebooted:
             return
@@ -67,6 +74,18 @@ def take(
         elif before.busy:  # a refusal would show that the transaction is gone
             connector.limit_delivery.due = True
             installation.agenda.reallocate()
+
+
+def see_stop(installation: Installation, transactions: Transactions, stop: events.Stopped) -> None:
+    """Where the transaction has been giving the state, no status need follow its end."""
+    session = transactions.find(installation.chargers[stop.charger], stop.session)
+    if session is None or not session.record.trail or (connector := session.connector).transaction:
+        return
+    status = connector.outlet_status
+    said_since = (status.charger_time or 0.0) > (stop.charger_time or math.inf)
+    if status.state is State.PLUGGED_IN and not said_since:
+        status = status._replace(state=State.FINISHED)
+    _show(connector, status)
 
 
 def see_answer(
@@ -107,6 +126,56 @@ def end_offer(installation: Installation, session: ActiveSession, now: Instant) 
         installation.agenda.wake(ends_at, now.elapsed)
         if now.elapsed >= ends_at and connector.charger.online:
             session.car.rest(now.elapsed)
+
+
+def _show(connector: Connector, status: Status) -> None:
+    connector.state = status.state
+    connector.status_word = status.word
+
+
+def _see_occupied(installation: Installation, connector: Connector) -> None:
+    """After a reboot, only the transaction's own word or a limit's fate shows that it is there."""
+    if (transaction := connector.transaction) is None:
+        if connector.state is not State.FINISHED:
+            _show(connector, connector.outlet_status)
+        return
+    if transaction.rebooted or connector.state is State.UNREPORTED:
+        _doubt(installation, connector, transaction)
+    _show(connector, transaction.status or connector.outlet_status)
+
+
+def _doubt(installation: Installation, connector: Connector, transaction: Transaction) -> None:
+    transaction.status = None
+    transaction.looks_idle = True
+    connector.limit_delivery.due = True
+    installation.agenda.reallocate()
+
+
+def _take_transactions_own(
+    installation: Installation,
+    transactions: Transactions,
+    event: events.StatusChanged,
+    now: Instant,
+) -> None:
+    """It shows that the transaction was running, whatever the state."""
+    session = transactions.find(installation.chargers[event.charger], event.session)
+    if session is None or session.record.has_ended:
+        return
+    connector = session.connector
+    if (transaction := connector.transaction) is None:  # a reading would reopen it
+        if event.state.busy:
+            installation.agenda.command(event.charger, AskForReading(connector.number))
+        return
+    if transaction.id != session.id:
+        return
+    transaction.status = Status(event.state, event.word)
+    transaction.looks_idle = False
+    transaction.rebooted = False
+    if connector.outlet_status.state is not State.FAULTED:
+        before = connector.state
+        _show(connector, transaction.status)
+        if event.state.busy:
+            _see_busy(installation, transactions, session, before, now)
 
 
 def _show_fault(installation: Installation, charger: Charger, event: events.StatusChanged) -> None:

@@ -35,7 +35,7 @@ class Transactions:
         car_of: Callable[[str], Traits],
     ) -> None:
         """`car_of` gives what is known of the car that comes with a tag."""
-        self._car_of = car_of
+        self.car_of = car_of
         self._installation = installation
         self._agenda = installation.agenda
         self._prices = prices
@@ -72,14 +72,20 @@ class Transactions:
             self._agenda.reallocate()
         return live
 
-    def start(self, event: events.Started, now: Instant) -> None:
+    def start(self, event: events.Started, now: Instant, stored: Session | None = None) -> None:
+        """One that its charger has named is `stored`, as having ended, until it gets here."""
         charger = self._installation.chargers[event.charger]
         self._installation.find_connectors(charger, event.connector, now)
         connector = charger.connector(event.connector)
-        if connector is None or self.find(charger, event.session):
+        if connector is None or (stored is None and self.find(charger, event.session)):
             return
         if lost := self.on(connector):
             self.close(lost, now, estimated=True)
+        if connector.lingering:
+            charger.set_up.see_limit_orphaned(connector.number, now)
+        if stored:
+            stored.stopped = None
+            stored.estimated = False
         if (earlier := self.latest(connector)) and earlier.record.estimated:
             earlier.record.register.stop(event.meter_wh)
             self.changed.add(earlier.record)
@@ -95,7 +101,7 @@ class Transactions:
         evidence = Started(event.session, visit.phases if visit else CarPhases(), late=not live)
         self._installation.attest(connector, evidence, now)
         connector.end_transaction()
-        session = self._activate(Session.of(event, now.calendar), connector, now)
+        session = self._activate(stored or Session.of(event, now.calendar), connector, now)
         if visit:
             session.record.continue_visit(self.interrupted.pop(connector).record)
             self._on_departure(visit.record)
@@ -124,11 +130,12 @@ class Transactions:
             self._agenda.log("info", text, charger.id)
             if earlier:  # the charger has been with another server since
                 charger.set_up.clear_again(now)
-        elif event.authorized:
+        elif event.authorized or session.record.awaits_tag:
             text = f"Session {event.session} started on connector {event.connector}."
             self._agenda.log("info", text, charger.id)
         else:
-            text = f"Session {event.session} has the refused tag {event.id_tag!r}"
+            tag = "a refused tag" if stored else f"the refused tag {event.id_tag!r}"  # or key code
+            text = f"Session {event.session} has {tag}"
             self._agenda.log("warning", f"{text} and gets no current.", charger.id)
 
     def name(self, event: events.Named) -> None:
@@ -263,7 +270,7 @@ class Transactions:
             seems_stopped = SeemsStopped(session.metering.interval_seconds)
             self._installation.attest(connector, seems_stopped if estimated else Fact.STOPPED, now)
         connector.end_transaction()
-        if interrupted and record.authorized and charger.table.autostart_tag:
+        if interrupted and record.may_charge and charger.table.autostart_tag:
             record.continued = True
             self.interrupted[connector] = session
         else:
@@ -377,9 +384,11 @@ class Transactions:
 
     def _activate(self, record: Session, connector: Connector, now: Instant) -> ActiveSession:
         hookup = connector.charger.hookup
-        known = self._car_of(record.id_tag)
+        known = self.car_of(record.id_tag)
         record.dc = hookup.dc
-        if record.adopted:
+        if record.trail:
+            connector.named = record.id, record.trail.name
+        elif record.adopted:
             connector.adopted = record.id, record.foreign_id
         sleep = Sleep()
         if record.traits:  # it was running before a restart
@@ -388,7 +397,7 @@ class Transactions:
         car = Car(
             known=known,
             appetite=Appetite() if hookup.dc else Appetite.guessed(known),
-            min_a=hookup.min_a,
+            min_a=record.stated_range_a[0] if record.stated_range_a else hookup.min_a,
             sleep=sleep,
             tapered_off=bool(record.traits and record.traits.tapered_off),
         )

@@ -8,8 +8,7 @@ from csms.config.site import ChargerTable
 from csms.control.caps import Caps
 from csms.control.chargers.charger import Charger, Connector
 from csms.control.chargers.phasing import Switch
-from csms.control.chargers.problems import FAULT
-from csms.control.events import Reading, State
+from csms.control.events import FAULT, Reading, State
 from csms.control.parts import Parts
 from csms.control.records.session import Session
 from csms.control.status.session import SessionStatus
@@ -78,6 +77,17 @@ class ConnectorStatus:
         return session and self._connector.charger.transaction_id(session)
 
     @property
+    def has_a_car(self) -> bool:
+        """By its own status, whatever its transaction says."""
+        return self._connector.outlet_status.state is State.PLUGGED_IN
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether its transaction may be over."""
+        transaction = self._connector.transaction
+        return transaction is not None and (transaction.looks_idle or transaction.rebooted)
+
+    @property
     def unclaimed(self) -> bool:
         """Whether it seems to be in a transaction that nothing has named."""
         return self._parts.strangers.is_unclaimed(self._connector, self._now)
@@ -105,7 +115,8 @@ class ConnectorStatus:
     @property
     def delivering(self) -> Delivering:
         delivery = self._connector.limit_delivery
-        return Delivering(delivery.in_flight is not None, delivery.due, delivery.failures)
+        failures = delivery.failures + delivery.times_put_off
+        return Delivering(delivery.in_flight is not None, delivery.due, failures)
 
     @property
     def occupied_with_a_trial(self) -> bool:
@@ -189,6 +200,15 @@ class ChargerStatus:
         return self._charger.dialect.describe()
 
     @property
+    def protocol(self) -> str:
+        return self._charger.driver.protocol
+
+    @property
+    def unbillable(self) -> bool:
+        """Whether the site has a back end, to which its protocol cannot be relayed."""
+        return self._charger.unbillable
+
+    @property
     def longest_tag(self) -> int:
         return self._charger.driver.longest_tag
 
@@ -233,6 +253,11 @@ class ChargerStatus:
     def foreign_ids(self) -> set[int]:
         """Those that it has had from another server."""
         return {each.adopted[1] or 0 for each in self._charger.connectors if each.adopted}
+
+    def sessions_named(self, name: str) -> list[Session]:
+        """Of its connectors' latest, those to which it has given that name. The newest first."""
+        ids = [c.named[0] for c in self._charger.connectors if c.named and c.named[1] == name]
+        return [each for each in map(self.recent_session, sorted(ids, reverse=True)) if each]
 
     def recent_session(self, session: int | None) -> Session | None:
         """One that is running, or the last on its connector. It is newer than the database's."""

@@ -53,7 +53,7 @@ class _Words:
         self._now = now
 
     def why(self) -> Why:
-        if self._session.record.authorized and not self._connector.charger.online:
+        if self._session.record.may_charge and not self._connector.charger.online:
             return self._offline()
         if sentence := self._of_the_charger():
             return _plain(sentence)
@@ -63,8 +63,13 @@ class _Words:
         """Whatever keeps it from following the allocation."""
         connector = self._connector
         pinned = connector.pinned(self._now.elapsed)
-        if not self._session.record.authorized:
-            return Sentence.REFUSED
+        record = self._session.record
+        if not record.authorized and connector.charger.unbillable:
+            return Sentence.UNBILLABLE
+        if not record.authorized:
+            return Sentence.NO_TAG if record.awaits_tag else Sentence.REFUSED
+        if not record.may_charge:
+            return Sentence.RELEASED
         if connector.state is State.FAULTED:
             return Sentence.FAULT
         if connector.phasing.switch is not Switch.NONE and not pinned:

@@ -113,7 +113,7 @@ def _outcome(
         return Standing.READY, had_kwh
     if session.car.rests and _seems_full(parts, session, target_kwh):
         return Standing.READY, had_kwh
-    if session.car.rests or connector.state is State.FAULTED or not session.record.authorized:
+    if session.car.rests or connector.state is State.FAULTED or not session.record.may_charge:
         return Standing.IDLE, had_kwh
     if target_kwh is None:
         return Standing.UNKNOWN, None

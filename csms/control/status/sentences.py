@@ -9,6 +9,9 @@ class Sentence(StrEnum):
     """Those that no allocation's cause stands behind."""
 
     REFUSED = "Not charging: its tag was refused."
+    NO_TAG = "Not charging: no tag has been shown yet."
+    RELEASED = "Charging has been ended. The session closes when the car is unplugged."
+    UNBILLABLE = "Not charging: this charger cannot be billed at this site."
     FAULT = "The charger reports a fault."
     SWITCHING = "Changing between three phases and one, which takes a minute or two."
     TESTED = "The charger is being tested, which takes a few minutes."
@@ -39,6 +42,7 @@ CHARGING = {
     Cause.HELD_BY_CAP: (
         "Charging, held back by a charging profile from the operator or the back end."
     ),
+    Cause.HELD_EXTERNALLY: "Charging, held back by a limit that its charger has from elsewhere.",
     Cause.EQUAL_SHARE: "Charging on an equal share, as no plan includes it.",
     Cause.FAIR_SHARE: "Charging on a fair share: there is too little for it to reach its target.",
     Cause.TOO_LITTLE_TIME: "Charging as fast as it can, but time is too short to reach its target.",
@@ -48,6 +52,9 @@ CHARGING = {
 STOPPED = {
     Cause.CAPPED: (
         "Waiting: a charging profile from the operator or the back end allows no current."
+    ),
+    Cause.CAPPED_EXTERNALLY: (
+        "Waiting: a limit that its charger has from elsewhere allows no current."
     ),
     Cause.NO_DATABASE: "Waiting: no limit can be raised while the database cannot be written.",
     Cause.OPERATOR_LIMIT: "Waiting: the operator's limit leaves too little for a car.",

@@ -116,7 +116,7 @@ class SessionStatus:
     def prospect(self) -> Prospect | None:
         """None if it is not known."""
         session = self._session
-        if not session.record.authorized or (expected := self.expectation) is None:
+        if not session.record.may_charge or (expected := self.expectation) is None:
             return None
         had_kwh = session.delivered_kwh
         if self.rests:

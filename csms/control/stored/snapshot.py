@@ -93,7 +93,8 @@ def restore_charger(parts: Parts, charger: Charger, saved: SavedState, now: Inst
         data = earlier_releases.convert(data, charger.table, charger.hookup, sessions)
     if data:
         _restore_own_state(parts, charger, data, now)
-    for record in sessions:
+    # One that its charger has named may have been stored after one that began later.
+    for record in sorted(sessions, key=lambda each: bool(each.trail) and each.stopped is None):
         if connector := charger.connector(record.connector):
             parts.transactions.restore(record, connector, now)
     for connector in charger.connectors:
@@ -125,6 +126,8 @@ def _restore_own_state(parts: Parts, charger: Charger, data: Data, now: Instant)
     for name in OWN:
         setattr(charger, name, data[name])
     charger.reports_no_current = data.get("reports_no_current", False)
+    if data["protocol"] != charger.driver.protocol:
+        parts.installation.change_driver(charger, data["protocol"])
     charger.driver.restore(data["driver"])
     charger.caps.held = [_cap(each) for each in data["caps"]]
     charger.problems = Problems({kind: Problem(*each) for kind, each in data["problems"].items()})

@@ -62,6 +62,7 @@ class Claim(NamedTuple):
     # The other sites that have a charger with that id, with their keys if this node owns them.
     namesakes: Callable[[], Mapping[str, ChargerKeys | None]]
     is_site: Callable[[str], bool]
+    protocol: str | None = None  # that it should get, if it offers several
 
 
 class Authenticator:

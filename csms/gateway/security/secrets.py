@@ -6,8 +6,10 @@ from typing import Any
 
 HIDDEN = "(hidden)"
 SECRET_KEY = re.compile(
-    r"pass(word|wd|phrase)|pwd|secret|token|psk|(auth\w{0,12}|api|private|wifi|wlan).?key", re.I
+    r"pass(word|wd|phrase)|pwd|secret|(?<!id)token|psk|simpin|(auth\w{0,12}|api|private|wifi|wlan).?key",
+    re.I,
 )
+VALUES = "attributeValue", "variableAttribute", "actualValue"  # of a variable in OCPP 2.0.1
 URL_PASSWORD = re.compile(r"(://[^/:@\s]{0,200}:)[^/\s]{1,200}@")
 
 
@@ -20,10 +22,20 @@ def redact(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     shown = {key: HIDDEN if _is_secret(key[:200]) else redact(item) for key, item in value.items()}
+    if value.get("type") == "KeyCode":  # a driver's PIN (C04.FR.04)
+        shown["idToken"] = HIDDEN
+    if isinstance(variable := value.get("variable"), dict) and _names_a_secret(variable):
+        return {key: HIDDEN if key in VALUES else item for key, item in shown.items()}
+    if "server" in value and "key" in value:  # of a VPN
+        shown["key"] = HIDDEN
     for key, named in value.items():
         if key.lower() == "key" and isinstance(named, str) and _is_secret(named[:200]):
             return {key: HIDDEN if key.lower() == "value" else item for key, item in shown.items()}
     return shown
+
+
+def _names_a_secret(variable: dict[str, Any]) -> bool:
+    return any(isinstance(name, str) and _is_secret(name[:200]) for name in variable.values())
 
 
 @functools.lru_cache(maxsize=1024)

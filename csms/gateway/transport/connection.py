@@ -48,6 +48,7 @@ class Socket(ServerConnection):
 
     heard_at = 0.0
     charger: tuple[str, str]  # the site's name and its id, once it has been let in
+    favourite: str | None = None  # the protocol that it gets if it offers several
 
     def data_received(self, data: bytes) -> None:
         self.heard_at = _now()
@@ -80,6 +81,7 @@ class Connection:
 
     def __init__(self, socket: WebSocket, charger: str, system: Peer) -> None:
         self.charger = charger
+        self.subprotocol = socket.subprotocol
         self.calls = CallQueue(self._send_call)
         self._socket = socket
         self._system = system
@@ -214,7 +216,8 @@ class Connection:
         if self._bad_frames > MAX_BAD_FRAMES:
             self.close(CloseCode.POLICY_VIOLATION, "too many frames that are not OCPP")
         elif error.unique_id is not None:
-            await self._send("", [ERROR, error.unique_id, "FormationViolation", str(error), {}])
+            code = "FormatViolation" if self.subprotocol == "ocpp2.0.1" else "FormationViolation"
+            await self._send("", [ERROR, error.unique_id, code, str(error), {}])
 
     def _notice(self, kind: str, text: str) -> None:
         self._system.notice(self.charger, kind, text)

@@ -22,7 +22,9 @@ SMALL_BYTES = 4 * MAX_MEMBERS  # too few for that many members
 BYTES_AT_ONCE = 2**18
 VALUES_AT_ONCE = 10_000
 CALL_ID = re.compile(rb"""\W{0,8}?\[\s{0,8}"?2"?[\s,]{0,8}["']?([^"',\s\\]{1,%d})["',]""" % MAX_ID)
-STOP_HEAD = re.compile(rb'\s*+\[[^{]{0,200}"StopTransaction"[\s,]*+\{(?:[^"[]++|"[^"]*+")*+\[')
+STOP_HEAD = re.compile(
+    rb'\s*+\[[^{]{0,200}"(?:StopTransaction|TransactionEvent)"[\s,]*+\{(?:[^"[]++|"[^"]*+")*+\['
+)
 Message: TypeAlias = Call | CallResult | CallError
 
 

@@ -4,13 +4,14 @@ import logging
 import re
 import socket
 import ssl
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Protocol
 from urllib.parse import unquote
 
 from websockets import Request, Response, Subprotocol
 from websockets.asyncio.server import Server, ServerConnection, serve
+from websockets.extensions.permessage_deflate import enable_server_permessage_deflate
 from websockets.frames import CloseCode
 
 from csms.config.text import printable
@@ -21,6 +22,7 @@ from csms.gateway.transport.frames import MAX_BYTES
 # In a longer queue, every charger would have given up by the time that its turn came.
 BACKLOG = 4096
 TLS_BACKLOG = 1024
+COMPRESSED = ("ocpp2.0.1",)  # whose server must offer it; in 1.6 it would only cost memory
 # Chargers add such steps to the path by themselves.
 NOT_A_SITE = re.compile(r"(ocpp)?[-_]?[vj]?[\d._]*j?|json|wss?|websocket|central.*", re.I)
 # Its records quote frames and headers, and port scanners fill it with tracebacks.
@@ -53,8 +55,8 @@ class Directory(Protocol):
 class OcppServer:
     """Listens for chargers, and hands those that may come in to the directory."""
 
-    def __init__(self, directory: Directory, subprotocols: Sequence[str]) -> None:
-        """The first of the `subprotocols` is the one that refusals name."""
+    def __init__(self, directory: Directory, subprotocols: Mapping[str, str]) -> None:
+        """`subprotocols` gives the protocol that each name stands for."""
         self._subprotocols = subprotocols
         self._directory = directory
         self._authenticator = Authenticator()
@@ -98,6 +100,9 @@ class OcppServer:
         if "upgrade" not in ",".join(request.headers.get_all("Connection")).lower():
             request.headers["Connection"] = "Upgrade"  # some firmware leaves it out
         connection.charger = claim.site, charger
+        connection.favourite = claim.protocol
+        if self._select(connection, _offered(request)) in COMPRESSED:
+            connection.protocol.available_extensions = enable_server_permessage_deflate(None)
         return None
 
     def _place(self, request: Request) -> tuple[str | None, str]:
@@ -111,8 +116,14 @@ class OcppServer:
             return None if own_step else before[1], charger  # a mistyped site is not guessed at
         return None, charger
 
-    def _select(self, _: ServerConnection, offered: Sequence[Subprotocol]) -> Subprotocol | None:
-        return next((name for name in offered if name.lower() in self._subprotocols), None)
+    def _select(
+        self, connection: ServerConnection, offered: Sequence[Subprotocol]
+    ) -> Subprotocol | None:
+        """The charger's first choice, unless it offers the site's favourite for it too."""
+        assert isinstance(connection, Socket)
+        known = [name for name in offered if name.lower() in self._subprotocols]
+        favoured = [n for n in known if self._subprotocols[n.lower()] == connection.favourite]
+        return next(iter(favoured + known), None)
 
     def _trace(self, connection: ServerConnection, _: Request, response: Response) -> None:
         """The library itself refuses a charger whose request is no WebSocket handshake."""
@@ -125,12 +136,17 @@ class OcppServer:
         assert isinstance(connection, Socket) and connection.request
         offered = ",".join(connection.request.headers.get_all("Sec-WebSocket-Protocol"))
         if offered and connection.subprotocol is None:
-            spoken = self._subprotocols[0]
+            spoken = " and ".join(dict.fromkeys(self._subprotocols.values()))
             why = f"it speaks {printable(offered, 60)}, and Taper speaks {spoken}"
             self._directory.refused(*connection.charger, why)
-            await connection.close(CloseCode.PROTOCOL_ERROR, f"only {spoken} is spoken here")
+            await connection.close(CloseCode.PROTOCOL_ERROR, f"only {spoken} are spoken here")
         else:
             await self._directory.admit(connection)
+
+
+def _offered(request: Request) -> list[Subprotocol]:
+    names = ",".join(request.headers.get_all("Sec-WebSocket-Protocol")).split(",")
+    return [Subprotocol(name.strip()) for name in names]
 
 
 def _asked_for(request: Request, answer: str) -> str:

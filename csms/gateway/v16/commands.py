@@ -2,25 +2,14 @@
 
 from csms.control import commands
 from csms.control.driver.wire import Conversation, Payload
-from csms.gateway import fields
+from csms.gateway.shared.dialect import TX
+from csms.gateway.shared.words import response as response
 from csms.gateway.v16 import payloads
-from csms.gateway.v16.dialect import TX
-
-DONE = "accepted", "unlocked"
-POSTPONED = "scheduled", "rebootrequired"
-REFUSED = "rejected", "notsupported", "notimplemented", "unlockfailed", "unknown"
 
 
 def converse(command: commands.Command, seconds: float) -> Conversation[commands.Response]:
     reply = yield payloads.call(*_request(command), seconds)._replace(replaces=command)
     return response(reply)
-
-
-def response(reply: Payload) -> commands.Response:
-    word = fields.text(fields.get(reply, "status"))
-    if word.lower() in DONE + POSTPONED:
-        return commands.Response(accepted=True, word=word, postponed=word.lower() in POSTPONED)
-    return commands.Response(accepted=False if word.lower() in REFUSED else None, word=word)
 
 
 def _request(command: commands.Command) -> tuple[str, Payload]:

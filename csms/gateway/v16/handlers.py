@@ -5,18 +5,13 @@ from collections.abc import Callable
 from ocpp.v16.enums import Action
 
 from csms.config.text import printable
-from csms.control.actions import Log
 from csms.control.driver import reports
 from csms.control.driver.interface import Host
 from csms.control.driver.reports import Answer, Report, Understood
 from csms.control.driver.wire import Bulky, Payload, RefusedError
-from csms.control.events import Noticed
 from csms.gateway import fields
-from csms.gateway.heartbeat import HEARTBEAT_SECONDS
-from csms.gateway.security.secrets import redact
+from csms.gateway.shared import meter_values, words
 from csms.gateway.v16 import payloads, schemas
-
-LONGEST_TECH_INFO = 255  # in the security whitepaper's schema
 
 
 def understand(host: Host, action: str, payload: Payload) -> Understood:
@@ -24,14 +19,9 @@ def understand(host: Host, action: str, payload: Payload) -> Understood:
         raise unknown_action(action, "a charger")
     charger = host.table.id
     understood = handler(charger, action, payload)
-    kind = f"form-{action}"
-    worth_checking = not (host.shows(kind) or isinstance(payload, Bulky))
+    worth_checking = not (host.shows(f"form-{action}") or isinstance(payload, Bulky))
     if worth_checking and (cause := schemas.violation(action, payload)):
-        text = (
-            f"Its {action} does not follow OCPP 1.6 ({printable(cause, 200)}). "
-            "What is readable is used; newer firmware may mend it."
-        )
-        understood.reports.insert(0, Noticed(charger, kind, text))
+        understood.reports.insert(0, words.malformed(charger, action, "1.6", cause))
     return understood
 
 
@@ -40,16 +30,8 @@ def unknown_action(action: str, sender: str) -> RefusedError:
     return RefusedError(code, f"Taper does not take {printable(action, 50)} from {sender}")
 
 
-def _nothing(answer: Answer) -> Payload:
-    return {}
-
-
 def _tag_info(answer: Answer) -> Payload:
     return {"idTagInfo": payloads.id_tag_info(answer.admission)} if answer.admission else {}
-
-
-def _time(answer: Answer) -> Payload:
-    return {"currentTime": payloads.wire_time(answer.time)}
 
 
 def _authorize(charger: str, action: str, payload: Payload) -> Understood:
@@ -57,10 +39,8 @@ def _authorize(charger: str, action: str, payload: Payload) -> Understood:
 
 
 def _boot_notification(charger: str, action: str, payload: Payload) -> Understood:
-    def reply(answer: Answer) -> Payload:
-        return _time(answer) | {"status": "Accepted", "interval": HEARTBEAT_SECONDS}
-
-    return Understood([payloads.booted(charger, payload), reports.TimeAsked()], reply)
+    found: list[Report] = [payloads.booted(charger, payload), reports.TimeAsked()]
+    return Understood(found, words.boot_accepted)
 
 
 def _data_transfer(charger: str, action: str, payload: Payload) -> Understood:
@@ -68,32 +48,24 @@ def _data_transfer(charger: str, action: str, payload: Payload) -> Understood:
 
 
 def _heartbeat(charger: str, action: str, payload: Payload) -> Understood:
-    return Understood([reports.TimeAsked()], _time)
+    return Understood([reports.TimeAsked()], words.current_time)
 
 
 def _meter_values(charger: str, action: str, payload: Payload) -> Understood:
     readings = reports.Readings(payloads.readings(charger, payload))
-    return Understood([readings], _nothing, _naming(payload))
+    return Understood([readings], words.nothing, _naming(payload))
 
 
 def _progress_notification(charger: str, action: str, payload: Payload) -> Understood:
-    status = fields.text(fields.get(payload, "status"))
-    line = Log("warning" if "Failed" in status else "info", f"{action}: {status}.", charger)
-    return Understood([line], _nothing)
+    return Understood([words.progress(charger, action, payload)], words.nothing)
 
 
 def _security_event(charger: str, action: str, payload: Payload) -> Understood:
-    kind = fields.text(fields.get(payload, "type"), LONGEST_TECH_INFO)
-    info = fields.text(fields.get(payload, "techInfo"), LONGEST_TECH_INFO)
-    text = f"Security event {kind}. {redact(info)}".strip()
-    return Understood([reports.SecurityEvent(text)], _nothing)
+    return Understood([words.security_event(payload)], words.nothing)
 
 
 def _sign_certificate(charger: str, action: str, payload: Payload) -> Understood:
-    def reply(answer: Answer) -> Payload:
-        return {"status": "Accepted" if answer.granted else "Rejected"}
-
-    return Understood([reports.CertificateAsked(str(fields.get(payload, "csr")))], reply)
+    return Understood([reports.CertificateAsked(str(fields.get(payload, "csr")))], words.granted)
 
 
 def _start_transaction(charger: str, action: str, payload: Payload) -> Understood:
@@ -104,7 +76,7 @@ def _start_transaction(charger: str, action: str, payload: Payload) -> Understoo
 
 
 def _status_notification(charger: str, action: str, payload: Payload) -> Understood:
-    return Understood([payloads.status_changed(charger, payload)], _nothing)
+    return Understood([payloads.status_changed(charger, payload)], words.nothing)
 
 
 def _stop_transaction(charger: str, action: str, payload: Payload) -> Understood:
@@ -114,11 +86,7 @@ def _stop_transaction(charger: str, action: str, payload: Payload) -> Understood
         reports.StopReported(payloads.stopped(charger, payload), payload),
     ]
     if left_out:
-        text = (
-            f"A stop had {left_out:,} readings above the limit of {payloads.MOST_READINGS:,}. Its "
-            "first and last are kept. Lengthen the charger's sampling intervals."
-        )
-        found.append(Noticed(charger, "long-stop", text))
+        found.append(meter_values.long_stop(charger, left_out))
     if tag := payloads.id_tag(payload):
         found.append(reports.TagShown(tag, to_start=False))
     return Understood(found, _tag_info, _naming(payload))

@@ -1,20 +1,22 @@
 """The fields of OCPP 1.6 payloads, in Taper's words and back."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
 
 from csms.control import events
 from csms.control.driver.reports import Admission, MeterValue, TagStatus
 from csms.control.driver.wire import Call, Payload, RefusedError
 from csms.control.events import State, StopCause
 from csms.gateway import fields
-from csms.gateway.v16 import kinds, meter_values, schemas
+from csms.gateway.shared import meter_values
+from csms.gateway.shared.meter_values import MOST_READINGS
+from csms.gateway.shared.words import MAX_ID
+from csms.gateway.shared.words import status as status
+from csms.gateway.shared.words import wire_time as wire_time
+from csms.gateway.v16 import kinds, schemas
 
-MAX_ID = 2**31 - 1  # an integer in OCPP has 32 bits
 LONGEST_TAG = 20  # 7.28
 LONGEST_ERROR_INFO = 120  # of a status; the specification allows 50
 LONGEST_REASON = 32  # in characters; the specification's longest has 14
-LATEST_TIME = 2.5e11  # its year has four digits
 STATES = {  # 7.7
     "Available": State.FREE,
     "Preparing": State.PLUGGED_IN,
@@ -41,7 +43,6 @@ STOP_CAUSES = {  # 7.36. "Local" is also what no reason at all stands for.
     "other": StopCause.OTHER,
 }
 SERIALS = "chargePointSerialNumber", "chargeBoxSerialNumber"
-MOST_READINGS = 20_000  # in a message: a fortnight's, one each minute
 TAG_STATUSES = {status.value.lower(): status for status in TagStatus}
 
 
@@ -50,16 +51,6 @@ def call(action: str, payload: Payload, seconds: float) -> Call:
     if cause := schemas.violation(action, payload):
         raise ValueError(f"an invalid {action} was about to be sent: {cause}")
     return Call(action, payload, seconds, kind=kinds.of(action, payload))
-
-
-def status(reply: Payload) -> str:
-    """In lower case."""
-    return fields.text(fields.get(reply, "status")).lower()
-
-
-def wire_time(time: float) -> str:
-    moment = datetime.fromtimestamp(min(max(time, 0), LATEST_TIME), UTC)
-    return moment.isoformat(timespec="seconds").replace("+00:00", "Z")
 
 
 def booted(charger: str, payload: Payload) -> events.Booted:
@@ -116,9 +107,7 @@ def stopped(charger: str, payload: Payload) -> events.Stopped:
 
 def transaction_data(charger: str, payload: Payload) -> tuple[Iterator[MeterValue], int]:
     """A stop's readings, and how many are left out. A stop is never refused for having too many."""
-    entries = _entries(payload, "transactionData")
-    if surplus := max(len(entries) - MOST_READINGS, 0):
-        entries = entries[: MOST_READINGS // 2] + entries[-MOST_READINGS // 2 :]
+    entries, surplus = meter_values.first_and_last(_entries(payload, "transactionData"))
     return _readings(charger, payload, entries), surplus
 
 

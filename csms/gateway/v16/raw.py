@@ -1,7 +1,7 @@
 """Which calls an operator may write out and send to a charger."""
 
-from csms.config.errors import suggest
 from csms.control.driver.wire import Payload
+from csms.gateway.shared import raw
 from csms.gateway.v16 import schemas
 
 # With an example payload each, which the dashboard offers.
@@ -77,20 +77,5 @@ COMMANDS: dict[str, Payload] = {
 }
 
 
-class UnknownCommandError(Exception):
-    """It is none of `COMMANDS`."""
-
-
-class UnsafeCommandError(Exception):
-    """It would lock the charger out, or lower its security."""
-
-
-class InvalidCommandError(Exception):
-    """Its payload breaks the schema."""
-
-
 def check(action: str, payload: Payload) -> None:
-    if action not in COMMANDS:
-        raise UnknownCommandError(f"there is no command {action[:50]!r}{suggest(action, COMMANDS)}")
-    if cause := schemas.violation(action, payload):
-        raise InvalidCommandError(f"not a valid {action} request: {cause}")
+    raw.check(action, payload, COMMANDS, schemas.violation, "1.6")

@@ -36,7 +36,7 @@ class Procedure(ABC):
 
     def __init__(self, site: Site, charger: ChargerStatus, connector: ConnectorStatus) -> None:
         session = connector.session
-        if not (session and session.record.authorized and charger.online):
+        if not (session and session.record.may_charge and charger.online):
             raise InputError("plug in a car that wants energy, and start a session, first")
         if connector.occupied_with_a_trial:
             raise InputError("this connector is being tested or switched just now")

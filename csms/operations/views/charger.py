@@ -25,6 +25,7 @@ def charger_view(site: Site, charger: ChargerStatus) -> View:
     return {
         "id": charger.id,
         "online": charger.online,
+        "protocol": charger.protocol if charger.seen else None,
         "vendor": identity.vendor or None,
         "model": identity.model or None,
         "firmware": identity.firmware or None,

@@ -71,5 +71,5 @@ def _row(site: Site, session: Session) -> View:
         "stopped": iso(session.stopped or session.started, zone),
         "energy_kwh": round(session.energy_kwh, PLACES),
         "cost": None if session.cost is None else round(session.cost, PLACES),
-        "estimated": session.estimated or session.adopted or session.register.stuck,
+        "estimated": session.is_inexact,
     }

@@ -43,7 +43,7 @@ def session_view(site: Site, session: Session) -> View:
         "charger_started": when(session.charger_started),
         "charger_stopped": when(session.charger_stopped),
         "stop_reason": session.stop_reason or None,
-        "estimated": session.estimated or session.adopted or session.register.stuck,
+        "estimated": session.is_inexact,
         "adopted": session.adopted,
         "energy_kwh": round(session.energy_kwh, 4),
         "cost": None if session.cost is None else round(session.cost, 4),

@@ -95,6 +95,11 @@ def present(site: Site, owned_seconds: float) -> dict[str, Condition]:
                 over=f"{name} is online again.",
                 after_seconds=offline_seconds,
             )
+        if charger.unbillable:
+            found[f"unbillable/{name}"] = Condition(
+                text=f"{name} charges no car: it speaks OCPP 2.0.1, and the back end only 1.6.",
+                over=f"{name} can charge cars again.",
+            )
         if faults := charger.faults:
             found[f"fault/{name}"] = Condition(
                 text=f"{name} has a fault. {' '.join(faults)}",

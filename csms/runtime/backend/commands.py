@@ -11,7 +11,8 @@ from csms.control.driver.wire import NoReplyError, NotSentError, Payload, Refuse
 from csms.control.status.charger import ChargerStatus
 from csms.gateway import fields
 from csms.gateway.security.secrets import SECRET_KEY, redact
-from csms.gateway.v16 import configuration, handlers, raw
+from csms.gateway.shared import configuration
+from csms.gateway.v16 import handlers, raw
 from csms.runtime.backend.memory import Memory
 from csms.runtime.raw import capping
 from csms.runtime.raw.commands import relay

@@ -230,7 +230,8 @@ class Link:
         table = self._table
         own = self._charger.table
         # While the charger is offline, it is offline to the back end too.
-        has_work = self._name in site.connections or not self.outbox.empty
+        online = self._name in site.connections and not self._charger.unbillable
+        has_work = online or not self.outbox.empty
         facts = machine.Facts(
             address=(table.url, table.ca_file, own.backend_id, configured_password(own)),
             wanted=has_work and site.config.backend is not None,

@@ -75,9 +75,11 @@ class Relay:
             link = self.link(name)
             (link.hurry if name in self._site.connections else link.step)()
 
-    def has_use_for(self, action: str, session: Session | None) -> bool:
+    def has_use_for(self, name: str, action: str, session: Session | None) -> bool:
         """A transaction that a back end has heard of must end there, whenever it is back."""
-        return self.on or (action == STOP and session is not None and session.forwarded)
+        if self.on:
+            return self._site.controller.driver(name).can_be_relayed
+        return action == STOP and session is not None and session.forwarded
 
     async def pass_on(
         self,

@@ -16,6 +16,7 @@ from csms.config.errors import InputError, NotStoredError
 from csms.config.text import printable
 from csms.control import events
 from csms.control.records.saved import SavedState
+from csms.gateway import drivers
 from csms.gateway.security.authentication import Claim
 from csms.gateway.transport.connection import Socket
 from csms.gateway.transport.server import HandshakeError
@@ -155,9 +156,15 @@ class Node:
         if (name in self.configs and name not in self.sites) or not self.sites:
             raise HandshakeError(HTTPStatus.SERVICE_UNAVAILABLE, "Another node owns this site.")
         if name in self.sites and charger in self.sites[name].chargers:
-            table = self.sites[name].status().charger(charger).table
+            known = self.sites[name].status().charger(charger)
+            # A back end can be relayed only the usual one, and a change is a new commissioning.
+            protocol = known.protocol if known.seen else None
+            if self.sites[name].config.backend:
+                protocol = drivers.USUAL.protocol
             namesakes = partial(self._namesakes, name, charger)
-            return Claim(name, table, self.sites[name].keys, namesakes, self.has_site)
+            return Claim(
+                name, known.table, self.sites[name].keys, namesakes, self.has_site, protocol
+            )
         if name is not None and name not in self.sites:
             raise HandshakeError(HTTPStatus.NOT_FOUND, "There is no such site.")
         key = name, printable(charger, 64)

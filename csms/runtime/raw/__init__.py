@@ -1,1 +1,1 @@
-"""OCPP 1.6 calls that an operator or a back end has written. They are 1.6 by nature."""
+"""Calls that an operator or a back end has written, each in one version of OCPP."""

@@ -8,7 +8,8 @@ from csms.control.driver.wire import Call, Payload
 from csms.control.status.charger import ChargerStatus
 from csms.gateway import fields
 from csms.gateway.security.authentication import CERTIFICATE
-from csms.gateway.v16 import commands, payloads, raw
+from csms.gateway.shared import raw
+from csms.gateway.v16 import commands, payloads
 from csms.runtime.raw import capping, tag_rules
 from csms.runtime.site import key_changes
 from csms.runtime.site.site import Site

@@ -11,6 +11,7 @@ from csms.runtime.site.site import Site
 from csms.store import tables
 
 ROUTINE_ACTIONS = ("MeterValues", "Heartbeat")  # so named in every version of OCPP
+ROUTINE_TRIGGERS = ("MeterValuePeriodic", "MeterValueClock")  # of a TransactionEvent
 WATCH_SECONDS = 60
 LONGEST_FRAME = 4000  # in characters; the rest is cut off
 LONGEST_ACTION = 50
@@ -23,13 +24,14 @@ class FrameLog:
     def __init__(self, site: Site) -> None:
         self._site = site
         self._watched_until: dict[str, Elapsed] = {}
+        self._in_routine: set[str] = set()  # the chargers whose last TransactionEvent was
 
     def watch(self, charger: str) -> None:
         self._watched_until[charger] = self._site.clock.elapsed() + WATCH_SECONDS
 
     def add(self, charger: str, action: str, frame: list[object], *, incoming: bool) -> None:
         clock = self._site.clock
-        if action.startswith(ROUTINE_ACTIONS):
+        if self._is_routine(charger, action, frame, incoming=incoming):
             until = self._watched_until.get(charger)
             if until is None or clock.elapsed() > until:
                 return
@@ -44,6 +46,16 @@ class FrameLog:
             "frame": orjson.dumps(redact(frame)).decode()[:LONGEST_FRAME],
         }
         self._site.journal.log(tables.messages, row)
+
+    def _is_routine(
+        self, charger: str, action: str, frame: list[object], *, incoming: bool
+    ) -> bool:
+        if action != "TransactionEvent":
+            return action.startswith(ROUTINE_ACTIONS)
+        if incoming and isinstance(payload := frame[-1], dict):
+            routine = payload.get("triggerReason") in ROUTINE_TRIGGERS
+            (self._in_routine.add if routine else self._in_routine.discard)(charger)
+        return charger in self._in_routine
 
 
 def _abridged(value: object, left: list[int]) -> object:

@@ -2,11 +2,13 @@
 
 import asyncio
 from dataclasses import dataclass, field
+from functools import partial
 
 from csms.control import events
 from csms.control.driver.reports import MeterValue, Readings
 from csms.control.records.session import Session
 from csms.runtime.reception.names import Names
+from csms.runtime.reception.placing import Placing
 from csms.runtime.site.site import Site
 from csms.store import records, tables
 
@@ -33,7 +35,8 @@ class _Recent:
 class ReadingsDesk:
     """A charger that hears no answer sends the same again, by when its limit may be another."""
 
-    def __init__(self, site: Site, names: Names) -> None:
+    def __init__(self, site: Site, names: Names, placing: Placing) -> None:
+        self._placing = placing
         self._site = site
         self._names = names
         self._recent: dict[str, _Recent] = {}
@@ -64,6 +67,8 @@ class ReadingsDesk:
                     past = True
             reading.past = past
             self._site.tell(reading)
+            if session and session.trail and session.stopped is not None:
+                self._add_unless_recent(session, reading)
             if not value.readable:
                 self._site.tell(events.Noticed(charger, "unreadable", UNREADABLE))
             work += value.samples + ROW_WORK * (1 + len(value.signed))
@@ -72,9 +77,15 @@ class ReadingsDesk:
                 work = 0
                 await (asyncio.sleep(0) if unstored else self._site.journal.committed())
 
+    def _add_unless_recent(self, session: Session, reading: events.Reading) -> None:
+        site = self._site
+        if site.status().charger(session.charger).recent_session(session.id) is None:
+            site.change(partial(site.controller.add_reading, session, reading))
+
     async def _adopt(self, reading: events.Reading) -> Session | None:
         if reading.session is not None:
             return await self._names.adopt_named(reading)
+        self._placing.see_reading(reading)
         await self._names.adopt_unclaimed(reading.charger, reading.connector, reading)
         return None
 
@@ -83,6 +94,7 @@ class ReadingsDesk:
         reading = value.reading
         if session:
             reading.session = session.id
+            reading.connector = session.connector if session.trail else reading.connector
         elif site.status().charger(reading.charger).recent_session(reading.session):
             reading.session = NOBODY  # another server's id, which happens to be one of ours
         row = records.reading_row(value, site.clock.now())

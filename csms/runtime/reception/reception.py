@@ -2,8 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import orjson
 from websockets.asyncio.connection import Connection as WebSocket
@@ -21,6 +20,7 @@ from csms.gateway.transport.connection import Connection
 from csms.runtime.backend.relay import Relay
 from csms.runtime.reception.admissions import Admissions
 from csms.runtime.reception.frame_log import FrameLog
+from csms.runtime.reception.named import NamedTransactions
 from csms.runtime.reception.names import Names
 from csms.runtime.reception.readings import HELD_UP_SECONDS, ReadingsDesk
 from csms.runtime.reception.starts import Starts
@@ -28,15 +28,17 @@ from csms.runtime.site.site import Site
 from csms.store import records, tables
 from csms.store.queries import Saved
 
-STORED_FIRST = reports.Readings, reports.StopReported, reports.SecurityEvent
+STORED_FIRST = reports.Readings, events.TransactionNews, reports.StopReported, reports.SecurityEvent
 
 
-class _Call(NamedTuple):
+@dataclass(slots=True)
+class _Call:
     """Where a report has come from."""
 
     charger: str
     session: Session | None  # that it names
     waited_seconds: float  # behind that charger's earlier calls
+    overtaken: bool = False  # by a later one of its transaction
 
 
 class Reception:
@@ -54,7 +56,8 @@ class Reception:
         self._admissions = Admissions(site, self.relay)
         self._starts = Starts(site, self.relay, self._admissions)
         self._names = Names(site, self._starts)
-        self._readings = ReadingsDesk(site, self._names)
+        self._named = NamedTransactions(site, self._starts, self._admissions)
+        self._readings = ReadingsDesk(site, self._names, self._named.placing)
         self.relay.follow_site_file()
 
     @property
@@ -90,7 +93,7 @@ class Reception:
             )
             session = await self._names.find(charger, understood.names, next(stops, None))
         answering = self._answer(_Call(charger, session, waited_seconds), understood)
-        if self.relay.has_use_for(action, session):
+        if self.relay.has_use_for(charger, action, session):
             return await self.relay.pass_on(charger, action, payload, session, answering)
         return await answering
 
@@ -114,13 +117,14 @@ class Reception:
         charger = call.charger
         match report:
             case reports.Readings():
+                report = report._replace(past=True) if call.overtaken else report
                 await self._readings.take(charger, report, call.session, call.waited_seconds)
             case reports.StartReported():
                 answer.session, answer.admission = await self._starts.open(report)
             case reports.StopReported():
                 self._take_stop(report, call.session)
             case reports.TagShown(tag, to_start=True):
-                answer.admission = await self._admissions.authorize(charger, tag)
+                answer.admission = await self._admissions.authorize(charger, tag, report.token_type)
             case reports.TagShown(tag):
                 answer.admission = self._admissions.of(charger, tag)
             case reports.TimeAsked():
@@ -135,10 +139,16 @@ class Reception:
                 site.log("warning", text, charger)
             case events.Booted():
                 self._take_boot(report)
+            case events.CapSet():
+                self._take_external_limit(report)
+            case events.StatusChanged() if call.session:
+                self._take_state(report, call.session, overtaken=call.overtaken)
             case events.StatusChanged():
                 site.tell(report)
                 site.withdrawals.see_status(report)
                 await self._names.adopt_unclaimed(charger, report.connector, None)
+            case events.TransactionNews():
+                call.session, answer.admission, call.overtaken = await self._named.take(report)
             case Log():
                 site.log(report.level, report.text, charger)
             case _:
@@ -150,6 +160,25 @@ class Reception:
             self._site.fatal_calls.see_new_firmware(boot.charger)
         self._site.keys.see_serial_numbers(charger.table, boot.serial_numbers)
         self._site.tell(boot)
+
+    def _take_external_limit(self, limit: events.CapSet) -> None:
+        """Its times are the charger's."""
+        now = self._site.clock.now()
+        ahead_seconds = self._site.status().charger(limit.charger).clock_ahead_seconds
+        start = now if limit.cap.start is None else limit.cap.start - ahead_seconds
+        self._site.tell(replace(limit, cap=replace(limit.cap, start=start, given_at=now)))
+
+    def _take_state(
+        self, status: events.StatusChanged, session: Session, *, overtaken: bool
+    ) -> None:
+        """A transaction's own, which many chargers repeat with every reading."""
+        connector = self._site.status().charger(status.charger).connector(session.connector)
+        if (
+            connector
+            and not overtaken
+            and (connector.state is not status.state or connector.in_doubt)
+        ):
+            self._site.tell(replace(status, connector=session.connector, session=session.id))
 
     def _take_stop(self, report: reports.StopReported, session: Session | None) -> None:
         site = self._site

@@ -26,7 +26,7 @@ class Starts:
     async def open(self, report: StartReported) -> tuple[int, Admission]:
         """Returns once the session is committed."""
         site = self._site
-        start, admission = self._judge(report.start)
+        start, admission = self.judge(report.start)
         fresh = Session.of(start, site.clock.now())
         charger = site.status().charger(start.charger)
         here = (each for each in charger.adopted_sessions if each.connector == start.connector)
@@ -62,24 +62,12 @@ class Starts:
         opening.add_done_callback(lambda _: self._adopting.discard(place))
         await _then(opening, partial(self._tell, start))
 
-    def _tell(self, start: Started, opening: asyncio.Future[Opened]) -> None:
-        self._relay.see_told(start.charger, opening)
-        if opening.cancelled() or opening.exception():
-            return
-        session, verdict = opening.result()
-        if session.stopped is not None:
-            return
-        session.authorized = verdict.accepted if verdict else session.authorized
-        self._site.tell(replace(start, session=session.id, authorized=session.authorized))
-        if self._relay.on and start.charger in self._site.chargers:
-            self._relay.link(start.charger).verdicts.enforce(session.id)
-
-    def _judge(self, start: Started) -> tuple[Started, Admission]:
+    def judge(self, start: Started, token_type: str | None = None) -> tuple[Started, Admission]:
         charger = self._site.status().charger(start.charger)
         if not start.connector and len(charger.connectors) == 1:
             start = replace(start, connector=1)
         shown_at = start.charger_time and start.charger_time - charger.clock_ahead_seconds
-        admission = self._admissions.of(start.charger, start.id_tag, shown_at)
+        admission = self._admissions.of(start.charger, start.id_tag, shown_at, token_type)
         if admission.accepted and self._in_use_elsewhere(start):
             admission = admission._replace(status=TagStatus.IN_USE)
         tag = self._site.tags.get(start.id_tag)
@@ -91,6 +79,18 @@ class Starts:
             forwarded=self._relay.on,
         )
         return judged, admission
+
+    def _tell(self, start: Started, opening: asyncio.Future[Opened]) -> None:
+        self._relay.see_told(start.charger, opening)
+        if opening.cancelled() or opening.exception():
+            return
+        session, verdict = opening.result()
+        if session.stopped is not None:
+            return
+        session.authorized = verdict.accepted if verdict else session.authorized
+        self._site.tell(replace(start, session=session.id, authorized=session.authorized))
+        if self._relay.on and start.charger in self._site.chargers:
+            self._relay.link(start.charger).verdicts.enforce(session.id)
 
     def _in_use_elsewhere(self, start: Started) -> bool:
         if not self._site.config.site.one_session_per_tag or not start.id_tag:

@@ -22,8 +22,11 @@ async def run_local_lists(site: Site) -> None:
         try:
             calls = site.calls_to(name)
             driver = site.controller.driver(name)
+            unbillable = site.status().charger(name).unbillable
             async with preparing:  # a long list takes a while, and every charger has its own
-                talk = await asyncio.to_thread(lambda: driver.send_tags(site.tags.local_list(name)))
+                talk = await asyncio.to_thread(
+                    lambda: driver.send_tags({} if unbillable else site.tags.local_list(name))
+                )
             text = await calls.converse(talk)
         except CallFailedError:
             await asyncio.sleep(0 if connection.ended else RETRY_SECONDS)

@@ -21,6 +21,7 @@ from csms.control.records.session import Session
 from csms.control.records.visit import Visit
 from csms.control.status.site import SiteStatus
 from csms.control.timekeeping import Instant
+from csms.gateway import drivers
 from csms.gateway.transport.calls import CallQueue
 from csms.gateway.transport.connection import Connection
 from csms.runtime.services import Services
@@ -181,7 +182,10 @@ class Site:
                 old.calls.watch.see_end()
         connection.calls.watch = suspicion = Suspicion(self.fatal_calls, charger)
         self.connections[charger] = connection
-        self.tell(events.Connected(charger))
+        protocol = drivers.protocol_of(connection.subprotocol)
+        if protocol != self.controller.driver(charger).protocol:
+            self.fatal_calls.see_new_firmware(charger)
+        self.tell(events.Connected(charger, protocol))
         try:
             await connection.run()
         finally:
@@ -209,6 +213,12 @@ class Site:
         """One from `stored_session`."""
         self.controller.complete(session, stop, self.clock.instant())
         self._save()
+
+    def change(self, work: Callable[[Instant], None]) -> None:
+        """Call one of the controller's methods that take a stored session."""
+        work(self.clock.instant())
+        self._save()
+        self._queue_step()
 
     def start_from(self, visits: Sequence[Visit]) -> None:
         self.controller.start_from(visits)
@@ -280,7 +290,9 @@ class Site:
     def _make_controller(self, file: SiteFile, saved: Saved) -> Controller:
         try:
             config = self.unlisted.beside(file)
-            controller = Controller(config, self.services.make_driver, self.services.policy.kind)
+            controller = Controller(
+                config, drivers.USUAL, self.services.policy.kind, drivers=drivers.DRIVERS
+            )
         except InputError as error:
             text = f"a charger adopted earlier no longer fits the site file:\n{error}"
             raise StartError(text) from None

@@ -29,9 +29,10 @@ class Tag:
     chargers: list[str] | None = None  # None for all
     usual: list[dict[str, Any]] | None = None  # its departures, as the API has them
     must_come: bool | None = None  # so that it is missed if it does not. See `Duty`
+    token_type: str | None = None  # of OCPP 2.0.1. With none, a token of any type will do
 
     def admission(self, status: TagStatus) -> Admission:
-        return Admission(status, self.expires, self.parent)
+        return Admission(status, self.expires, self.parent, self.token_type)
 
 
 class Refusal(NamedTuple):
@@ -153,10 +154,15 @@ class Tags:
         now = self._now()
         return shown_at if shown_at and now - QUEUE_SECONDS < shown_at < now else now
 
-    def admission(self, charger: str, tag: str, shown_at: float | None = None) -> Admission:
+    def admission(
+        self, charger: str, tag: str, shown_at: float | None = None, token_type: str | None = None
+    ) -> Admission:
         known = self.get(tag)
         then = self.time_of_use(shown_at)
         status = self._status(known, charger, then)
+        other_type = known.token_type and token_type not in (None, "Central", known.token_type)
+        if other_type and status is TagStatus.ACCEPTED:
+            status = TagStatus.INVALID
         invited = any(
             each.tag == known.tag
             and (self._now() < each.until or each.since - CLOCK_SECONDS <= then < each.until)

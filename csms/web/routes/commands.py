@@ -38,8 +38,14 @@ _Order = _Start | _Stop | _ForConnector | _Reset
 
 
 @router.get("/commands")
-async def list_commands(door: TheDoor, actor: TheActor, pager: Paging) -> Response:
-    return pager.reply(await door.perform(raw_commands.ListRawCommands(actor, pager.window)))
+async def list_commands(
+    door: TheDoor,
+    actor: TheActor,
+    pager: Paging,
+    protocol: Literal["ocpp1.6", "ocpp2.0.1"] = "ocpp1.6",
+) -> Response:
+    listing = raw_commands.ListRawCommands(actor, pager.window, protocol)
+    return pager.reply(await door.perform(listing))
 
 
 @router.post(f"{CHARGER}/commands/{{action}}")
@@ -51,7 +57,7 @@ async def send_command(
     action: str,
     payload: Annotated[dict[str, Any] | None, Body()] = None,
 ) -> Response:
-    """The body is the OCPP 1.6 request's payload, and the result is the charger's reply."""
+    """The body is the request's payload in the charger's own OCPP. The result is its reply."""
     command = raw_commands.SendRawCommand(actor, site, charger, action, payload or {})
     return as_json(await door.perform(command))
 

@@ -10,7 +10,16 @@ import pytest
 from csms.control import commands
 from csms.control.actions import ChargerTimes, SendLimit
 from csms.control.driver import reports, wire
-from csms.control.events import Booted, Outcome, State, StatusChanged, StopCause
+from csms.control.events import (
+    Booted,
+    Outcome,
+    Reading,
+    Started,
+    State,
+    StatusChanged,
+    StopCause,
+    Stopped,
+)
 from simulators.car import Car
 from simulators.charger.quirks import Quirk
 from testbed.sites import make_site
@@ -74,16 +83,16 @@ async def test_a_charger_that_does_not_clear_is_never_confirmed(protocol):
 async def test_a_transaction_is_reported_with_the_chargers_own_figures(protocol):
     pair = await charging(protocol)
     outlet = pair.station.outlets[0]
-    start = pair.last(reports.StartReported).start
+    start = pair.last(Started)
     assert (start.connector, start.id_tag) == (1, "TAG")
     assert pair.last(StatusChanged).state is State.CHARGING
-    reading = pair.last(reports.Readings).values[-1].reading
+    reading = pair.last(Reading)
     assert (reading.session, reading.phase_a) == (1, (20, 20, 20))
     assert reading.power_w == pytest.approx(20 * WATTS_PER_A)
 
     pair.station.unplug()
     await pair.run(2)
-    stop = pair.last(reports.StopReported).stop
+    stop = pair.last(Stopped)
     assert (stop.session, stop.cause) == (1, StopCause.UNPLUGGED)
     delivered_wh = outlet.transactions[0].stop_wh - outlet.transactions[0].start_wh
     assert stop.meter_wh - start.meter_wh == pytest.approx(delivered_wh, abs=1)
@@ -174,15 +183,16 @@ async def test_commands_do_what_they_say(protocol):
         await pair.run(2)
 
     await give(commands.AskForReading(1))
-    assert pair.last(reports.Readings)
+    assert pair.last(Reading)
     await give(commands.AskForStatus(1))
     assert pair.last(StatusChanged).state is State.CHARGING
     assert pair.converse(pair.driver.command(commands.DropLimit(1))).accepted
     assert station.allowed_a(outlet) == 0
     await give(commands.StopRemotely(1))
-    assert pair.last(reports.StopReported).stop.cause is StopCause.REMOTE
+    assert pair.last(Stopped).cause is StopCause.REMOTE
     await give(commands.StartRemotely(1, "X" * pair.driver.longest_tag))
     assert outlet.transaction.tag == "X" * pair.driver.longest_tag
+    await give(commands.StopRemotely(2))  # a cable may stay locked until then
     await give(commands.Unlock(1))
     station.unplug()
     await give(commands.SetInService(1, in_service=False))

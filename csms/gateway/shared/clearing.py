@@ -5,13 +5,15 @@ Until both are done, every connector of the charger is counted at its full ratin
 
 from collections import defaultdict
 from enum import StrEnum, auto
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from csms.control.driver.interface import Host
-from csms.control.driver.wire import CallFailedError, Conversation, Payload, RefusedError, Urgency
+from csms.control.driver.wire import CallFailedError, Conversation, RefusedError, Urgency
 from csms.control.timekeeping import LONG_AGO, NEVER, Backoff, Elapsed, Instant
-from csms.gateway.v16 import payloads, profiles
-from csms.gateway.v16.dialect import DEFAULT, Dialect
+from csms.gateway.shared import profiles, words
+from csms.gateway.shared.dialect import DEFAULT, Dialect, ProfileForm
+from csms.gateway.shared.phrasebook import Phrasebook
+from csms.gateway.shared.profiles import Criteria
 
 READ_BACK_EVERY_SECONDS = 1800  # for a profile that somebody has put there since
 READ_BACK_AHEAD_SECONDS = 2 * READ_BACK_EVERY_SECONDS  # so that nothing can begin unseen
@@ -47,31 +49,39 @@ class Stage(StrEnum):
     CONFIRMED = auto()
 
 
+class Step(Protocol):
+    """A few calls, whose result the controller brings back."""
+
+    def converse(self, phrases: Phrasebook, seconds: float) -> Conversation[object]: ...
+
+
 class Cleared(NamedTuple):
     """How far a `Clear` has come."""
 
     confirmed: bool
     steps_done: int
+    listed: bool = False
 
 
 class Clear(NamedTuple):
     """ClearChargingProfile with each of the criteria in turn (5.5)."""
 
-    criteria: list[Payload]
+    criteria: list[Criteria]
     steps_done: int = 0  # by an earlier attempt
     removes_default: bool = False
+    listed: bool = False  # the charger has named them all, so none can have been missed
 
-    def converse(self, seconds: float) -> Conversation[Cleared]:
+    def converse(self, phrases: Phrasebook, seconds: float) -> Conversation[Cleared]:
         """Only Accepted and Unknown say that no such profile is left (7.21)."""
         for step in range(self.steps_done, len(self.criteria)):
-            call = payloads.call("ClearChargingProfile", self.criteria[step], seconds)
+            call = phrases.clear(self.criteria[step], seconds)
             try:
-                status = payloads.status((yield call._replace(urgency=Urgency.RAISE)))
+                status = words.status((yield call._replace(urgency=Urgency.RAISE)))
             except CallFailedError:
                 status = ""
             if status not in ("accepted", "unknown"):
-                return Cleared(confirmed=False, steps_done=step)
-        return Cleared(confirmed=True, steps_done=len(self.criteria))
+                return Cleared(confirmed=False, steps_done=0 if self.listed else step)
+        return Cleared(confirmed=True, steps_done=len(self.criteria), listed=self.listed)
 
 
 class Schedule(NamedTuple):
@@ -89,26 +99,25 @@ class ReadBack(NamedTuple):
     connector: int
     unit: str
 
-    def converse(self, seconds: float) -> Conversation[Schedule]:
-        payload = {
-            "connectorId": self.connector,
-            "duration": READ_BACK_AHEAD_SECONDS,
-            "chargingRateUnit": self.unit,
-        }
+    def converse(self, phrases: Phrasebook, seconds: float) -> Conversation[Schedule]:
         seconds = min(seconds, READ_BACK_REPLY_SECONDS)
         try:
-            reply = yield payloads.call("GetCompositeSchedule", payload, seconds)
+            reply = yield phrases.read_back(
+                self.connector, self.unit, READ_BACK_AHEAD_SECONDS, seconds
+            )
         except RefusedError as error:
             return Schedule(self.connector, supported=not error.unsupported)
         except CallFailedError:
             return Schedule(self.connector, supported=False)
-        limit, unit = profiles.highest_limit(reply)
+        if words.status(reply) != "accepted":
+            return Schedule(self.connector, supported=True)
+        limit, unit = profiles.highest_limit(phrases.schedule_in(reply))
         in_watts = (unit or self.unit) == "W"
         return Schedule(self.connector, supported=True, limit=limit, in_watts=in_watts)
 
 
 class Clearing:
-    """One charger's progress."""
+    """One charger's progress. 2.0.1 overrides how the others are found."""
 
     def __init__(self, host: Host, dialect: Dialect) -> None:
         self._host = host
@@ -171,7 +180,7 @@ class Clearing:
             self.reads_back_wrongly = True
             self._enter(Stage.WIPED)
 
-    def next_step(self, now: Instant) -> Clear | ReadBack | None:
+    def next_step(self, now: Instant) -> Step | None:
         """Call it only while the charger holds our default."""
         if (form := self._dialect.default_form) is None or self._dialect.takes_no_default:
             return None
@@ -199,9 +208,10 @@ class Clearing:
             self._fail("not-cleared", NOT_CLEARED)
             return
         self._backoff = Backoff()
+        may_have_missed = self._highest_level is None and not result.listed
         if self.stage is Stage.WIPE_DUE:
             self._enter(Stage.WIPED)
-        elif result.confirmed and not self.was_confirmed and self._highest_level is None:
+        elif result.confirmed and not self.was_confirmed and may_have_missed:
             self._enter(Stage.WIPE_DUE)
         else:
             self._enter(Stage.CLEARED)
@@ -244,28 +254,36 @@ class Clearing:
         highest = self._dialect.max_stack_level
         return highest if highest is not None and 0 <= highest <= MOST_LEVELS else None
 
-    def _clear(self, now: Instant) -> Clear | None:
+    def _clear(self, now: Instant) -> Step | None:
         if now.elapsed < self._backoff.until:
             self._host.wake(self._backoff.until, now)
             return None
         if self.stage is Stage.WIPE_DUE:
             return self._wipe(now)
-        ours = self._dialect.default_form
-        assert ours
-        tidying = self.stage is Stage.TIDYING
-        criteria = profiles.other_profiles(
+        assert self._dialect.default_form
+        return self._clear_others(self._dialect.default_form, now)
+
+    def _clear_others(self, ours: ProfileForm, now: Instant) -> Step | None:
+        return Clear(self._all_but(ours), self._steps_done)
+
+    def _all_but(self, ours: ProfileForm) -> list[Criteria]:
+        criteria = profiles.others(
             ours,
             connectors=self._connectors,
             with_backstop=self._dialect.has_backstop(ours),
             highest_level=self._highest_level,
-            spared=[each for each in self._connectors if tidying and self._host.is_busy(each)],
+            spared=[each for each in self._connectors if self._spares(each)],
         )
-        return Clear(list(criteria), self._steps_done)
+        return list(criteria)
+
+    def _spares(self, connector: int) -> bool:
+        """Whether its TxProfile is left alone."""
+        return self.stage is Stage.TIDYING and self._host.is_busy(connector)
 
     def _wipe(self, now: Instant) -> Clear | None:
         """It leaves the charger with no default for a moment. If it has had one, that must fit."""
         if not self.was_confirmed or self._host.could_lose_default(now):
-            return Clear([{"chargingProfilePurpose": DEFAULT}], removes_default=True)
+            return Clear([Criteria(purpose=DEFAULT)], removes_default=True)
         if not self._failed:
             self._fail("contradicted", CONTRADICTED)
         return None

@@ -1,34 +1,28 @@
 """Commissioning: read the configuration, wait for the default, clear, and set the metering."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from csms.control.actions import SetUpStep
 from csms.control.driver.interface import Host
 from csms.control.driver.wire import Conversation
 from csms.control.timekeeping import LONG_AGO, NEVER, Backoff, Elapsed, Instant
-from csms.gateway.v16.clearing import Clear, Cleared, Clearing, ReadBack, Schedule, Stage
-from csms.gateway.v16.configuration import (
-    IGNORED_OFFLINE,
-    PRE_BOOT,
-    Configuration,
-    MeteringSet,
-    ReadConfiguration,
-    SetMetering,
-)
-from csms.gateway.v16.dialect import TX, Dialect
+from csms.gateway.shared.clearing import Clear, Cleared, Clearing, ReadBack, Schedule, Stage, Step
+from csms.gateway.shared.configuration import MeteringSet, ReadConfiguration, SetMetering
+from csms.gateway.shared.dialect import TX, Dialect
+from csms.gateway.shared.phrasebook import Configuration, Phrasebook, Setting
 
 METERING_ATTEMPTS = 2  # all that Taper reads, and then the energy alone
 QUICK_BOOT_SECONDS = 120
 MOST_QUICK_BOOTS = 2  # after which the setting is taken for their cause, and is left alone
 CHARGES_BEFORE_BOOT = (
-    f"{PRE_BOOT} is on. After a power cut it charges with no limit until a server answers its "
+    "{name} is on. After a power cut it charges with no limit until a server answers its "
     "boot, and Taper cannot prevent that. Switch the setting off, and check that a car then gets "
     "no current after a power cut with the server stopped."
 )
-SET_RIGHT = f"{IGNORED_OFFLINE} made it drop its limits when offline. Taper has emptied it."
+SET_RIGHT = "{name} made it drop its limits when offline. Taper has emptied it."
 DROPS_PROFILES = (
-    f"{IGNORED_OFFLINE} makes it drop its limits when it goes offline, and it would not let Taper "
+    "{name} makes it drop its limits when it goes offline, and it would not let Taper "
     "empty that setting. So it is counted at its full {amps:g} A at all times. Empty the setting "
     "on the charger."
 )
@@ -38,18 +32,20 @@ REBOOTED_AT_METERING = (
     "It rebooted while its measurands were being set, so Taper asks for fewer and then leaves "
     "them alone. Set measurands for it in the site file."
 )
-Step = ReadConfiguration | Clear | ReadBack | SetMetering
 
 
 class SetUp:
     """See `control.driver.interface.SetUp`."""
 
-    def __init__(self, host: Host, dialect: Dialect) -> None:
+    def __init__(
+        self, host: Host, dialect: Dialect, phrases: Phrasebook, clearing: Clearing
+    ) -> None:
         self._host = host
         self._dialect = dialect
-        self._clearing = Clearing(host, dialect)
+        self._phrases = phrases
+        self._clearing = clearing
         # Stored.
-        self.ready_for_limits = False  # once its configuration has been asked for
+        self._configuration_asked = False
         self._metering_attempts = 0
         self._metering_set = False
 
@@ -61,9 +57,13 @@ class SetUp:
         self._quick_boots = 0  # in a row, each soon after its metering was set
         self._read_again = Backoff(until=NEVER)
         self._may_drop_profiles = False  # it has that setting, which may change while it is away
-        self._step: Step | None = None
+        self._step: Step | SetMetering | None = None
         self._step_stage = 0  # `Clearing.stages_entered`, when it began
         self._idle_until = LONG_AGO
+
+    @property
+    def ready_for_limits(self) -> bool:
+        return self._configuration_asked
 
     @property
     def confirmed(self) -> bool:
@@ -96,10 +96,8 @@ class SetUp:
         """A charger's refusal never holds up the next step."""
         host = self._host
         if isinstance(step.step, SetMetering):
-            shared = host.config.backend is not None
-            return step.step.converse(self._configuration, host.config.site, host.table, shared)
-        assert isinstance(step.step, ReadConfiguration | Clear | ReadBack)
-        return step.step.converse(host.config.site.reply_seconds)
+            return step.step.converse(self._phrases, self._configuration, host.config, host.table)
+        return cast(Step, step.step).converse(self._phrases, host.config.site.reply_seconds)
 
     def take_result(self, result: object, now: Instant) -> None:
         self._idle_until = LONG_AGO
@@ -131,7 +129,7 @@ class SetUp:
 
     def see_boot(self, now: Instant, *, new_firmware: bool) -> None:
         if new_firmware:
-            self.ready_for_limits = False
+            self._configuration_asked = False
             self._dialect.takes_no_default = False
             self._dialect.needs_own_defaults = False
             self._clearing.reads_back_wrongly = False
@@ -157,6 +155,9 @@ class SetUp:
 
     def see_limit_sent(self, connector: int, limit_a: float) -> None:
         self._clearing.see_limit_sent(connector, limit_a)
+
+    def see_limit_orphaned(self, connector: int, now: Instant) -> None:
+        """In 1.6, a TxProfile ends with its transaction (5.16.1)."""
 
     def see_car_held_back(self) -> None:
         self._clearing.see_car_held_back()
@@ -189,7 +190,7 @@ class SetUp:
 
     def dump(self) -> dict[str, Any]:
         return {
-            "configuration_read": self.ready_for_limits,
+            "configuration_read": self._configuration_asked,
             "metering_attempts": self._metering_attempts,
             "metering_set": self._metering_set,
             "clearing": self._clearing.stage.value,
@@ -199,7 +200,7 @@ class SetUp:
         }
 
     def restore(self, data: Mapping[str, Any]) -> None:
-        self.ready_for_limits = data["configuration_read"]
+        self._configuration_asked = data["configuration_read"]
         self._metering_attempts = data["metering_attempts"]
         self._metering_set = data["metering_set"]
         self._clearing.stage = Stage(data["clearing"])
@@ -208,7 +209,7 @@ class SetUp:
         self._clearing.was_confirmed = data["was_confirmed"]
 
     @property
-    def _under_way(self) -> Step | None:
+    def _under_way(self) -> Step | SetMetering | None:
         outdated = self._step_stage != self._clearing.stages_entered
         return None if outdated and isinstance(self._step, Clear) else self._step
 
@@ -217,20 +218,23 @@ class SetUp:
         form = self._dialect.default_form
         return self._host.needs_voltage or (form is not None and form.in_watts)
 
-    def _finish(self, kind: type[Step]) -> bool:
+    def _finish(self, kind: type) -> bool:
         """Returns whether that was the step under way."""
         if expected := isinstance(self._under_way, kind):
             self._step = None
         return expected
 
-    def _choose_step(self, now: Instant) -> Step | None:
-        if not self.ready_for_limits:
-            return ReadConfiguration()
+    def _reading(self) -> ReadConfiguration:
+        return ReadConfiguration()
+
+    def _choose_step(self, now: Instant) -> Step | SetMetering | None:
+        if not self._configuration_asked:
+            return self._reading()
         if not (self._dialect.takes_no_default or self._host.holds_default):
             return None
         self._host.wake(self._read_again.until, now)
         if self._configuration_due or now.elapsed >= self._read_again.until:
-            return ReadConfiguration()
+            return self._reading()
         if (step := self._clearing.next_step(now)) is not None:
             return step
         if not self._metering_set and self._metering_attempts < METERING_ATTEMPTS:
@@ -247,8 +251,8 @@ class SetUp:
 
     def _take_configuration(self, configuration: Configuration, now: Instant) -> None:
         # One that was too busy to answer may be no longer, once it has taken the default.
-        self._configuration_due = not (configuration.answered or self.ready_for_limits)
-        self.ready_for_limits = True
+        self._configuration_due = not (configuration.answered or self._configuration_asked)
+        self._configuration_asked = True
         self._configuration = configuration
         if configuration.answered and not configuration.ignored_offline:
             self._read_again = Backoff(until=NEVER)
@@ -269,21 +273,23 @@ class SetUp:
         self._dialect.switches_phases = configuration.switches_phases
         self._host.see_connectors(configuration.connectors or 0, now)
         if configuration.charges_before_boot:
-            self._host.note("pre-boot", CHARGES_BEFORE_BOOT, standing=True)
+            text = CHARGES_BEFORE_BOOT.format(name=self._phrases.name(Setting.PRE_BOOT))
+            self._host.note("pre-boot", text, standing=True)
         else:
             self._host.resolve("pre-boot")
 
     def _see_ignored_offline(self, configuration: Configuration, now: Instant) -> None:
         """Without a session's own limit the default applies, so only losing that does harm."""
-        self._may_drop_profiles = IGNORED_OFFLINE in configuration.keys
+        self._may_drop_profiles = Setting.IGNORED_OFFLINE in configuration.keys
+        name = self._phrases.name(Setting.IGNORED_OFFLINE)
         if configuration.set_right:
-            self._host.log("warning", SET_RIGHT)
+            self._host.log("warning", SET_RIGHT.format(name=name))
         drops = bool(configuration.ignored_offline - {TX.lower()})
         if drops != self._clearing.drops_profiles:
             self._clearing.drops_profiles = drops
             self._clearing.suspect(now)
         if drops:
-            text = DROPS_PROFILES.format(amps=self._host.hookup.max_a)
+            text = DROPS_PROFILES.format(name=name, amps=self._host.hookup.max_a)
             self._host.note("drops-profiles", text, standing=True)
         else:
             self._host.resolve("drops-profiles")

@@ -69,6 +69,8 @@ class ProfileForm:
 class Dialect:
     """See `control.driver.interface.Dialect`."""
 
+    own_default_levels: tuple[int, ...] = DEFAULT_LEVELS  # of the first connector's
+
     def __init__(self, host: Host) -> None:
         self._host = host
         self.watts_only = False
@@ -109,7 +111,7 @@ class Dialect:
         purpose = self._host.table.profile_purpose
         connectors = self._host.connectors
         whole = self._shapes(DEFAULT, DEFAULT_LEVELS, whole=True)
-        own = self._shapes(DEFAULT, DEFAULT_LEVELS, stacked=connectors)
+        own = self._shapes(DEFAULT, self.own_default_levels, stacked=connectors)
         if connectors == 1:
             maximum = self._shapes(MAXIMUM, LOWEST_LEVELS, whole=True)
             if purpose == MAXIMUM:

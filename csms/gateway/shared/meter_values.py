@@ -7,7 +7,7 @@ import orjson
 
 from csms.control.driver.reports import MeterValue, SignedValue
 from csms.control.driver.wire import Payload
-from csms.control.events import Reading
+from csms.control.events import Noticed, Reading
 from csms.gateway import fields
 
 ENERGY = "energy.active.import.register"
@@ -22,12 +22,32 @@ SCALES: dict[str, dict[str, float]] = {
     SOC: {"": 0.01, "percent": 0.01, "%": 0.01},
     VOLTAGE: {"": 1, "v": 1, "volt": 1},
 }
+MOST_READINGS = 20_000  # in a message: a fortnight's, one each minute
+LARGEST_MULTIPLIER = 12  # a power of ten, either way
 MOST_SAMPLES = 500  # in one reading; every measurand on every phase makes about 150
 PHASES = ("l1", "l2", "l3")
 HIGHEST = {ENERGY: 1e12, POWER: 1e8, CURRENT: 1e5, SOC: 1.0}
 
 
-def parse(charger: str, connector: int, session: int | None, entry: Payload) -> MeterValue:
+def first_and_last(entries: list[object]) -> tuple[list[object], int]:
+    """Of a stop, which is never refused for having too many. With how many are left out."""
+    if surplus := max(len(entries) - MOST_READINGS, 0):
+        entries = entries[: MOST_READINGS // 2] + entries[-MOST_READINGS // 2 :]
+    return entries, surplus
+
+
+def long_stop(charger: str, left_out: int) -> Noticed:
+    text = (
+        f"A stop had {left_out:,} readings above the limit of {MOST_READINGS:,}. Its "
+        "first and last are kept. Lengthen the charger's sampling intervals."
+    )
+    return Noticed(charger, "long-stop", text)
+
+
+def parse(
+    charger: str, connector: int, session: int | None, entry: Payload, *, nested: bool = False
+) -> MeterValue:
+    """In 2.0.1, a sample's unit and its signed record are `nested` in objects of their own."""
     found: dict[str, dict[str, float]] = {ENERGY: {}, POWER: {}, CURRENT: {}, SOC: {}}  # by phase
     readable = True
     signed = []
@@ -41,11 +61,20 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
         if "measurand" not in sample or "value" not in sample:
             sample = {key.lower(): value for key, value in sample.items()}
         if "format" in sample and _word(sample["format"]) == "signeddata":
-            value = sample.get("value")
-            text = value if isinstance(value, str) else orjson.dumps(value).decode()
-            signed.append(SignedValue(fields.text(sample.get("context")), text))
+            signed.append(_signed(sample, sample.get("value")))
             continue
-        words = sample.get("measurand"), sample.get("unit"), sample.get("phase")
+        unit = sample.get("unit")
+        multiplier = None
+        if nested:
+            if record := sample.get("signedMeterValue") or sample.get("signedmetervalue"):
+                signed.append(_signed(sample, record))
+            if (
+                type(of_measure := sample.get("unitOfMeasure") or sample.get("unitofmeasure"))
+                is dict
+            ):
+                unit = of_measure.get("unit")
+                multiplier = of_measure.get("multiplier")
+        words = sample.get("measurand"), unit, sample.get("phase")
         try:
             measurand, scale, phase = _KINDS[words]
         except (KeyError, TypeError):  # the second for a list in a word's place
@@ -53,6 +82,8 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
         if measurand not in SCALES:
             continue
         value = fields.number(sample.get("value"))
+        if multiplier and value:
+            value = _multiplied(value, multiplier)
         scaled = None if scale is None or value is None else value * scale
         if measurand == VOLTAGE:  # nothing is lost if it cannot be read
             if scaled and _of_the_mains(sample, phase):
@@ -78,6 +109,17 @@ def parse(charger: str, connector: int, session: int | None, entry: Payload) -> 
         volts=tuple(volts),
     )
     return MeterValue(reading, entry, readable, signed, len(samples))
+
+
+def _signed(sample: Payload, record: object) -> SignedValue:
+    text = record if isinstance(record, str) else orjson.dumps(record).decode()
+    return SignedValue(fields.text(sample.get("context")), text)
+
+
+def _multiplied(value: float, multiplier: object) -> float | None:
+    if (power := fields.integer(multiplier)) is None or abs(power) > LARGEST_MULTIPLIER:
+        return None
+    return value * 10.0**power if power > 0 else value / 10.0**-power
 
 
 def _kind(measurand: object, unit: object, phase: object) -> tuple[str, float | None, str]:

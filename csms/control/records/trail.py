@@ -1,0 +1,35 @@
+"""What has been heard of a transaction that its charger has named itself."""
+
+from dataclasses import dataclass
+
+from csms.control.events import TransactionNews
+
+
+@dataclass(slots=True)
+class Trail:
+    """Its messages may come late, twice or out of order."""
+
+    name: str
+    start_heard: bool = False
+    tag_heard: bool = False
+    released: bool = False  # its authorisation has ended, and it has not
+    sequence: int | None = None  # of the latest message; None until one has been taken in
+    time: float | None = None  # by the charger's clock
+
+    def is_overtaken(self, news: TransactionNews) -> bool:
+        """Neither sign is enough by itself: clocks step, and some chargers do not count."""
+        if self.sequence is None:
+            return False
+        behind = self.sequence - (self.sequence if news.sequence is None else news.sequence)
+        older = 0.0
+        if self.time is not None and news.charger_time is not None:
+            older = self.time - news.charger_time
+        return min(behind, older) >= 0 and max(behind, older) > 0
+
+    def follow(self, news: TransactionNews) -> None:
+        self.start_heard |= news.begins
+        self.tag_heard |= news.tag is not None
+        if not self.is_overtaken(news):
+            self.sequence = (self.sequence or 0) if news.sequence is None else news.sequence
+            self.time = self.time if news.charger_time is None else news.charger_time
+            self.released = self.released if news.released is None else news.released

@@ -1,0 +1,147 @@
+"""One TransactionEvent (block E) as reports. Its energy is in its samples, and nowhere else."""
+
+from csms.control.driver import reports
+from csms.control.driver.reports import MeterValue, Report
+from csms.control.driver.wire import Payload
+from csms.control.events import State, StatusChanged, StopCause, Stopped, TransactionNews
+from csms.gateway import fields
+from csms.gateway.shared import meter_values
+from csms.gateway.v201 import payloads
+
+STATES = {
+    "Charging": State.CHARGING,
+    "SuspendedEV": State.PAUSED_BY_CAR,
+    "SuspendedEVSE": State.PAUSED_BY_CHARGER,
+    "EVConnected": State.PLUGGED_IN,
+    "Idle": State.FREE,
+}
+STATE_WORDS = {word.lower(): word for word in STATES}
+STOP_CAUSES = {  # "Local" is also what no reason at all stands for.
+    "evdisconnected": StopCause.UNPLUGGED,
+    "remote": StopCause.REMOTE,
+    "powerloss": StopCause.REBOOT,
+    "reboot": StopCause.REBOOT,
+    "immediatereset": StopCause.REBOOT,
+    "other": StopCause.OTHER,
+} | dict.fromkeys(
+    (
+        "deauthorized", "emergencystop", "energylimitreached", "groundfault", "localoutofcredit",
+        "masterpass", "overcurrentfault", "soclimitreached", "stoppedbyev", "timelimitreached",
+    ),
+    StopCause.ON_PURPOSE,
+)  # fmt: skip
+# After these no more energy is offered, though the transaction may go on until the cable is out.
+RELEASING = "stopauthorized", "remotestop", "deauthorized", "energylimitreached", "timelimitreached"
+AUTHORISING = "authorized", "remotestart"
+PERIODIC = "metervalueperiodic", "metervalueclock"
+LONGEST_NAME = 128  # the specification allows 36
+LONGEST_REASON = 32
+SAME_MOMENT_SECONDS = 5  # a sample that is no older than this is the event's own
+OUTER_ENTRIES = 50  # at each end of a list, among which its first and last samples are looked for
+
+
+def name(payload: Payload) -> str:
+    """Exactly as it came, if it can be: a TxProfile must carry it."""
+    given = fields.get(payloads.member(payload, "transactionInfo"), "transactionId")
+    exact = type(given) is str and len(given) <= LONGEST_NAME and given.isprintable()
+    return given if exact else fields.text(given, LONGEST_NAME)
+
+
+def reports_of(charger: str, payload: Payload) -> list[Report]:
+    info = payloads.member(payload, "transactionInfo")
+    kind = _word(payload, "eventType")
+    trigger = _word(payload, "triggerReason")
+    word = STATE_WORDS.get(_word(info, "chargingState"), "")
+    time = fields.time(fields.get(payload, "timestamp"))
+    given = payload.get("meterValue") or fields.get(payload, "meterValue")
+    listed, left_out = meter_values.first_and_last(given if isinstance(given, list) else [given])
+    entries = fields.objects(listed)
+    news = TransactionNews(
+        charger,
+        name(payload),
+        begins=kind == "started",
+        ends=kind == "ended",
+        sequence=fields.integer(fields.get(payload, "seqNo")),
+        charger_time=time,
+        offline=payload.get("offline") in (True, "true"),
+        released=_released(trigger, word),
+    )
+    routine = kind == "updated" and trigger in PERIODIC
+    if not routine or "evse" in payload or "idToken" in payload:
+        news.connector = payloads.number(fields.get(payloads.member(payload, "evse"), "id"))
+        news.tag, news.token_type = payloads.token(payload)
+    own = _own_value(charger, entries, time)
+    if own:
+        news.latest_wh = own.reading.energy_wh
+    news.runs = word not in ("", "Idle") or bool(news.latest_wh)
+    if not routine:
+        news.begin_wh = _register(entries, "transaction.begin")
+    if news.begins and news.begin_wh is None:
+        news.begin_wh = news.latest_wh
+    if news.ends and (end_wh := _register(entries, "transaction.end")) is not None:
+        news.latest_wh = end_wh
+
+    found: list[Report] = [news]
+    if word and not news.ends:
+        found.append(StatusChanged(charger, 0, STATES[word], word, charger_time=time))
+    if earlier := [each for each in entries if not (own and each is own.entry)]:
+        values = (meter_values.parse(charger, 0, None, each, nested=True) for each in earlier)
+        found.append(reports.Readings(values, past=True))
+    if own:
+        found.append(reports.Readings([own], past=news.offline or news.ends or news.begins))
+    if news.ends:
+        reason = fields.text(fields.get(info, "stoppedReason"), LONGEST_REASON) or "Local"
+        cause = STOP_CAUSES.get(reason.lower(), StopCause.UNSTATED)
+        stop = Stopped(charger, None, news.latest_wh, time, cause, reason)
+        found.append(reports.StopReported(stop, payload))
+    if left_out:
+        found.append(meter_values.long_stop(charger, left_out))
+    return found
+
+
+def _word(payload: Payload, key: str) -> str:
+    value = fields.get(payload, key)
+    return value[:LONGEST_REASON].strip().lower() if isinstance(value, str) else ""
+
+
+def _released(trigger: str, state: str) -> bool | None:
+    if trigger in RELEASING:
+        return True
+    resumes = trigger == "chargingstatechanged" and state == "Charging"
+    return False if resumes or trigger in AUTHORISING else None
+
+
+def _own_value(charger: str, entries: list[Payload], time: float | None) -> MeterValue | None:
+    """The latest, unless it is an old one that the station has kept until now."""
+    if not entries:
+        return None
+    latest = entries[0]
+    if len(entries) > 1:
+        latest = max(reversed(_outer(entries)), key=_time_of)
+    value = meter_values.parse(charger, 0, None, latest, nested=True)
+    sampled = value.reading.charger_time
+    is_old = time is not None and sampled is not None and sampled < time - SAME_MOMENT_SECONDS
+    return None if is_old else value
+
+
+def _register(entries: list[Payload], context: str) -> float | None:
+    """By the samples that have that context."""
+    for entry in _outer(entries):
+        samples = fields.objects(fields.get(entry, "sampledValue"))[: meter_values.MOST_SAMPLES]
+        if chosen := [each for each in samples if _word(each, "context") == context]:
+            # Without their context, which the parser takes for a sign of second best.
+            bare = [{key: each[key] for key in each if key != "context"} for each in chosen]
+            reading = meter_values.parse("", 0, None, {"sampledValue": bare}, nested=True).reading
+            if reading.energy_wh is not None:
+                return reading.energy_wh
+    return None
+
+
+def _outer(entries: list[Payload]) -> list[Payload]:
+    if len(entries) <= 2 * OUTER_ENTRIES:
+        return entries
+    return entries[:OUTER_ENTRIES] + entries[-OUTER_ENTRIES:]
+
+
+def _time_of(entry: Payload) -> float:
+    return fields.time(fields.get(entry, "timestamp")) or 0.0

@@ -1,0 +1,114 @@
+"""A 2.0.1 call that an operator has written, with what Taper must remember of it."""
+
+from csms.config.errors import InputError
+from csms.control import events
+from csms.control.commands import Response
+from csms.control.driver.wire import Call, Payload
+from csms.control.status.charger import ChargerStatus
+from csms.gateway import fields
+from csms.gateway.security.authentication import CERTIFICATE
+from csms.gateway.shared import words
+from csms.gateway.shared.raw import UnsafeCommandError
+from csms.gateway.v201 import payloads, raw
+from csms.runtime.raw import capping
+from csms.runtime.site import key_changes
+from csms.runtime.site.site import Site
+
+
+async def send(
+    site: Site, charger: ChargerStatus, action: str, payload: Payload, sender: str
+) -> Payload:
+    """As `commands.send` does for 1.6."""
+    who = sender[0].upper() + sender[1:]
+    if action in ("SetChargingProfile", "ClearChargingProfile"):
+        reply = _keep_as_cap(site, charger, action, payload)
+        site.log("info", f"{who} sent {action}, which Taper keeps as a cap.", charger.id)
+        await site.journal.stored_in_time()
+        return reply
+    site.calls_to(charger.id)  # nothing is logged or stored for one that is offline
+    site.log("info", f"{who} sent {action}.", charger.id)
+    if action == "SetNetworkProfile":
+        return await _set_network_profile(site, charger, payload)
+    if action == "SetVariables":
+        return await _set_variables(site, charger, payload)
+    return await _relay(site, charger, action, payload)
+
+
+def _keep_as_cap(site: Site, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
+    if action == "ClearChargingProfile":
+        return capping.clear_profiles(site, charger, "operator", raw.criteria_as_in_16(payload))
+    profile = payload["chargingProfile"]
+    connector = charger.connector(int(payload["evseId"]))
+    session = connector.session if connector else None
+    if profile.get("transactionId") not in (None, session and session.record.transaction_id):
+        raise InputError("a TxProfile needs that transaction to be running on its connector")
+    as_in_16 = {
+        "connectorId": payload["evseId"],
+        "csChargingProfiles": raw.profile_as_in_16(profile),
+    }
+    return capping.set_profile(site, charger, "operator", as_in_16)
+
+
+async def _relay(site: Site, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
+    reservation = fields.integer(payload.get("id", payload.get("reservationId")))
+    its_cap = None
+    if action == "RequestStartTransaction" and (profile := payload.pop("chargingProfile", None)):
+        as_in_16 = {
+            "connectorId": payload.get("evseId", 0),
+            "chargingProfile": raw.profile_as_in_16(profile),
+        }
+        its_cap = capping.take_from_remote_start(site, charger, "operator", as_in_16)
+    if action in ("RequestStartTransaction", "ReserveNow"):
+        until = fields.time(payload.get("expiryDateTime"))
+        site.tags.invite(charger.id, payloads.token(payload)[0] or "", until, reservation)
+    reply = await _call(site, charger, action, payload)
+    accepted = words.status(reply) == "accepted"
+    if action == "ChangeAvailability" and words.response(reply).accepted:
+        evse = payloads.number(payloads.member(payload, "evse").get("id"))
+        site.withdrawals.see(charger, evse, in_service=payload["operationalStatus"] == "Operative")
+    elif its_cap and not accepted:
+        site.tell(events.CapsCleared(charger.id, its_cap))
+    elif reservation is not None and accepted == (action == "CancelReservation"):
+        site.tags.cancel_reservation(charger.id, reservation)
+    return reply
+
+
+async def _set_variables(site: Site, charger: ChargerStatus, payload: Payload) -> Payload:
+    """A new password is stored before it is sent (A01)."""
+    items = payload["setVariableData"]
+    reply: Payload = {}
+
+    async def send_it() -> Response:
+        reply.update(await _call(site, charger, "SetVariables", payload))
+        return words.response(payloads.member(reply, "setVariableResult"), "attributeStatus")
+
+    if not any(map(payloads.PASSWORD.is_named_in, items)):
+        await send_it()
+        site.tell(events.SettingsChanged(charger.id))
+    elif len(items) > 1:
+        raise InputError(f"set {payloads.PASSWORD.name} in a request of its own")
+    else:
+        await key_changes.change_password(site, charger.table, items[0]["attributeValue"], send_it)
+    return reply
+
+
+async def _set_network_profile(site: Site, charger: ChargerStatus, payload: Payload) -> Payload:
+    """That is how a station moves to a higher security profile (A05)."""
+    profile = int(payload["connectionData"]["securityProfile"])
+    reply: Payload = {}
+
+    async def send_it() -> Response:
+        reply.update(await _call(site, charger, "SetNetworkProfile", payload))
+        return words.response(reply)
+
+    if not 0 <= profile <= CERTIFICATE:
+        raise InputError("securityProfile must be 1, 2 or 3")
+    if why := key_changes.objection_to_profile(site, charger.table, profile):
+        raise UnsafeCommandError(f"security profile {profile} is refused: {why}")
+    await key_changes.raise_profile(site, charger.table, profile, send_it)
+    return reply
+
+
+async def _call(site: Site, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
+    call = Call(action, payload, site.config.site.reply_seconds)
+    return await site.calls_to(charger.id).call(call)

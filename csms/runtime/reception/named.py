@@ -1,0 +1,142 @@
+"""Transactions that their chargers name themselves, as in OCPP 2.0.1.
+
+Any message may be the first to arrive, so any may open the session. It is stored as having ended,
+by estimate, and stays so unless it turns out to be the one that runs on its connector now.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+from csms.config.site import MAX_CONNECTORS
+from csms.control.driver.reports import Admission, TagStatus
+from csms.control.events import Bearer, Started, TransactionNews
+from csms.control.records.session import Session
+from csms.control.records.trail import Trail
+from csms.control.records.visit import LONGEST_QUEUE_SECONDS
+from csms.control.status.charger import ChargerStatus
+from csms.runtime.reception import namesakes
+from csms.runtime.reception.admissions import Admissions
+from csms.runtime.reception.placing import Placing
+from csms.runtime.reception.starts import Starts
+from csms.runtime.site.site import Site
+from csms.store import records
+
+CLOCK_SECONDS = 5  # by which a charger's clock may be off from what is believed of it
+
+
+class Heard(NamedTuple):
+    """What a message has turned out to be."""
+
+    session: Session
+    admission: Admission | None  # for its tag
+    overtaken: bool  # by a later one of its transaction
+
+
+class NamedTransactions:
+    """Finds or opens each message's session, and adds to it what the message says."""
+
+    def __init__(self, site: Site, starts: Starts, admissions: Admissions) -> None:
+        self.placing = Placing(site)
+        self._site = site
+        self._starts = starts
+        self._admissions = admissions
+        site.on_removal.append(self.placing.forget)
+
+    async def take(self, news: TransactionNews) -> Heard:
+        """It may wait for the database."""
+        site = self._site
+        session = await self._find(news)
+        assert session.trail
+        charger = site.status().charger(news.charger)
+        overtaken = session.trail.is_overtaken(news)
+        first_news = session.trail.sequence is None
+        if not (session.connector or news.connector):
+            news.connector = self.placing.connector_of(session, news)
+        bearer, admission = self._judge(session, news, charger)
+        before = records.amendment(session)
+        site.change(partial(site.controller.amend, session, news, bearer))
+        if (after := records.amendment(session)) != before:
+            site.journal.update(records.UPDATE_SESSION, after)
+        if session.stopped is not None and self._runs_now(session, news, charger, first_news):
+            site.change(partial(site.controller.take_up, session))
+        return Heard(session, admission, overtaken)
+
+    async def _find(self, news: TransactionNews) -> Session:
+        site = self._site
+        at_hand = site.status().charger(news.charger).sessions_named(news.name)
+        if len(at_hand) == 1 and namesakes.is_surely_of(at_hand[0], news):
+            return at_hand[0]
+        now = site.clock.now()
+        fresh = Session(
+            id=0,
+            charger=news.charger,
+            connector=news.connector,
+            id_tag="",
+            started=now,
+            charger_started=news.charger_time,
+            stopped=now,
+            estimated=True,
+            trail=Trail(news.name),
+        )
+        choose = partial(namesakes.choose, news)
+        job = partial(records.open_named, site=site.name, fresh=fresh, choose=choose)
+        stored = await site.journal.run(job)
+        return site.status().charger(news.charger).recent_session(stored.id) or stored
+
+    def _judge(
+        self, session: Session, news: TransactionNews, charger: ChargerStatus
+    ) -> tuple[Bearer | None, Admission | None]:
+        """A session keeps the tag that let it charge. Another may be shown to stop it."""
+        assert session.trail
+        trail = session.trail
+        tag = news.tag
+        if tag is None:
+            if trail.tag_heard or trail.start_heard:
+                return None, None
+            if not news.begins:  # whoever started it has let it charge
+                allowed = not (charger.retired or charger.unbillable)
+                return (Bearer("", allowed, 1.0, "") if trail.sequence is None else None), None
+        elif trail.tag_heard and (news.released is not False or session.authorized):
+            return None, self._answer_again(session, news)
+        connector = session.connector or news.connector
+        shown = Started(
+            charger.id, connector, session.id, tag or "", charger_time=news.charger_time
+        )
+        start, admission = self._starts.judge(shown, news.token_type)
+        if tag and admission.status in (TagStatus.INVALID, TagStatus.EXPIRED):
+            self._admissions.note_refusal(charger.id, tag, news.token_type, admission)
+        bearer = Bearer(start.id_tag, start.authorized, start.priority, start.driver)
+        return bearer, None if tag is None else admission
+
+    def _answer_again(self, session: Session, news: TransactionNews) -> Admission:
+        """A repeat gets the answer that the first one got."""
+        tag = news.tag or ""
+        admission = self._admissions.of(news.charger, tag, token_type=news.token_type)
+        is_repeat = tag.upper() == session.id_tag.upper() and not (news.ends or news.released)
+        if is_repeat and admission.accepted != session.authorized:
+            first = TagStatus.ACCEPTED if session.authorized else TagStatus.INVALID
+            return admission._replace(status=first)
+        return admission
+
+    def _runs_now(
+        self, session: Session, news: TransactionNews, charger: ChargerStatus, first_news: bool
+    ) -> bool:
+        """If this is wrong, the next message of the one that does run puts it right."""
+        assert session.trail
+        if news.ends or session.has_ended or not session.connector:
+            return False
+        connector = charger.connector(session.connector)
+        if connector is None or (rival := connector.latest_session) is None:
+            return session.connector <= MAX_CONNECTORS
+        if rival is session:  # a reading reopens it
+            return False
+        time = session.trail.time
+        begins = news.begins and first_news
+        if time is None or rival.charger_started is None or (begins and rival.has_ended):
+            return True
+        if time > rival.charger_started or (begins and time == rival.charger_started):
+            return True
+        present = self._site.clock.now() + charger.clock_ahead_seconds
+        set_back = rival.charger_started > present + CLOCK_SECONDS >= time > present - CLOCK_SECONDS
+        reset = time < rival.charger_started - LONGEST_QUEUE_SECONDS
+        return reset or (set_back and not news.offline)

@@ -1,0 +1,80 @@
+"""Which of a charger's sessions a message is about. After a reboot it may give a name again."""
+
+from collections.abc import Sequence
+
+from csms.control.events import TransactionNews
+from csms.control.records.session import WEEK, Session
+
+CLOCK_SECONDS = 600  # by which a clock may have stepped between two messages of one transaction
+AFTERMATH_SECONDS = 60  # for which some chargers go on sampling one that has ended
+SAME_WH = 1.0
+
+
+def choose(news: TransactionNews, namesakes: Sequence[Session]) -> Session | None:
+    """From the newest first. None if it is about a transaction that is not known yet."""
+    here = [
+        each for each in namesakes if not news.connector or each.connector in (0, news.connector)
+    ]
+    if news.begins:
+        return next((each for each in here if _began_so(each, news)), None)
+    fitting = [each for each in here if _may_have_sent(each, news)]
+    if fitting and fitting[0] is not here[0] and not _is_from_before(here[0], news):
+        return None  # the newest is over, so this is of a newer one still
+    return next((each for each in fitting if not _is_from_before(each, news)), None) or next(
+        iter(fitting), None
+    )
+
+
+def is_surely_of(session: Session, news: TransactionNews) -> bool:
+    """Whether no other of its name need be looked for. It must be the newest that is at hand."""
+    assert session.trail
+    goes_on = (news.sequence or 0) > (session.trail.sequence or 0)
+    plain = not (news.begins or session.has_ended or _is_from_before(session, news))
+    return goes_on and plain and news.connector in (0, session.connector)
+
+
+def _began_so(session: Session, start: TransactionNews) -> bool:
+    assert session.trail
+    register = session.register
+    if session.trail.start_heard:
+        same_wh = not _differ(register.start_wh, start.begin_wh)
+        return session.charger_started == start.charger_time and same_wh
+    if _differ(register.start_wh, start.begin_wh):
+        return False
+    if register.last_wh is not None and (start.begin_wh or 0.0) > register.last_wh + SAME_WH:
+        return False
+    if session.charger_started is None or start.charger_time is None:
+        return True
+    return -CLOCK_SECONDS <= session.charger_started - start.charger_time < WEEK
+
+
+def _may_have_sent(session: Session, news: TransactionNews) -> bool:
+    if not session.has_ended:
+        return True
+    if news.ends and _differ(session.meter_stop_wh, news.latest_wh):
+        return False
+    times = [
+        each for each in (session.charger_started, session.charger_stopped) if each is not None
+    ]
+    if news.charger_time is None or not times:
+        return True
+    heard_whole = session.trail is not None and session.trail.start_heard
+    earliest = min(times) - (CLOCK_SECONDS if heard_whole else WEEK)
+    return earliest <= news.charger_time <= max(times) + AFTERMATH_SECONDS
+
+
+def _is_from_before(session: Session, news: TransactionNews) -> bool:
+    """By the clock and by the register, since either alone may have been set back."""
+    assert session.trail
+    trail = session.trail
+    if session.charger_started is None or news.charger_time is None or not trail.start_heard:
+        return False
+    follows = trail.sequence is not None and news.sequence == trail.sequence + 1
+    if news.charger_time >= session.charger_started or (follows and not session.has_ended):
+        return False
+    start_wh = session.register.start_wh
+    return start_wh is None or news.latest_wh is None or news.latest_wh <= start_wh
+
+
+def _differ(one: float | None, other: float | None) -> bool:
+    return one is not None and other is not None and abs(one - other) > SAME_WH
