@@ -193,6 +193,7 @@ class TransactionNews:
     tag: str | None = None  # if it has one
     token_type: str | None = None
     begin_wh: float | None = None  # the register when the transaction began
+    begin_sampled: float | None = None
     latest_wh: float | None = None
     released: bool | None = None  # whether its authorisation has ended; None if it does not say
     runs: bool = False  # it shows that a car is on some connector

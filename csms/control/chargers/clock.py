@@ -30,7 +30,7 @@ class ChargerClock:
     check_at: Elapsed = NEVER  # when to ask for a message, to see its time stamp
     # An offset that is not yet believed, and since when.
     _other: tuple[float, Elapsed] | None = None
-    _doubted_seconds: float | None = None  # the latest, if nothing recent speaks against it
+    doubted_seconds: float | None = None  # the latest, if nothing recent speaks against it
 
     @property
     def zone_seconds(self) -> float:
@@ -40,9 +40,9 @@ class ChargerClock:
     @property
     def shown_seconds(self) -> float:
         """How far ahead its time stamps are. If in doubt the lower, so a limit lapses early."""
-        if self._doubted_seconds is None:
+        if self.doubted_seconds is None:
             return self.ahead_seconds
-        return min(self.ahead_seconds, self._doubted_seconds)
+        return min(self.ahead_seconds, self.doubted_seconds)
 
     @property
     def profile_seconds(self) -> float:
@@ -77,7 +77,7 @@ class ChargerClock:
         elif now.elapsed - self._other[1] >= STEADY_SECONDS:
             self._believe(ahead, now)
             return True
-        self._doubted_seconds = None if confirmed else ahead
+        self.doubted_seconds = None if confirmed else ahead
         return ahead > self.ahead_seconds
 
     def see_status(self, time: float | None, now: Instant) -> None:
@@ -99,7 +99,7 @@ class ChargerClock:
         """The server's calendar has stepped, and the charger's has not."""
         self.ahead_seconds -= seconds
         self._other = None
-        self._doubted_seconds = None
+        self.doubted_seconds = None
 
     def _believe(self, ahead: float, now: Instant) -> None:
         zone_seconds = self.zone_seconds
@@ -109,7 +109,7 @@ class ChargerClock:
             self.proven_zone_seconds = 0.0
         self.confirmed_until = now.elapsed + CONFIRMED_SECONDS
         self._other = None
-        self._doubted_seconds = None
+        self.doubted_seconds = None
 
 
 def _right(ahead: float) -> bool:

@@ -15,6 +15,7 @@ class Trail:
     released: bool = False  # its authorisation has ended, and it has not
     sequence: int | None = None  # of the latest message; None until one has been taken in
     time: float | None = None  # by the charger's clock
+    first_sampled: float | None = None  # by the same, when its register at the start was read
 
     def is_overtaken(self, news: TransactionNews) -> bool:
         """Neither sign is enough by itself: clocks step, and some chargers do not count."""
@@ -28,6 +29,8 @@ class Trail:
 
     def follow(self, news: TransactionNews) -> None:
         self.start_heard |= news.begins
+        if self.first_sampled is None and not news.ends:
+            self.first_sampled = news.begin_sampled
         self.tag_heard |= news.tag is not None
         if not self.is_overtaken(news):
             self.sequence = (self.sequence or 0) if news.sequence is None else news.sequence

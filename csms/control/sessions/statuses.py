@@ -17,8 +17,9 @@ from csms.control.events import FAULT, State
 from csms.control.safety.account import Probe
 from csms.control.safety.evidence import Fact, Outcome
 from csms.control.sessions.active import ActiveSession
+from csms.control.sessions.readings import SILENT_READINGS
 from csms.control.sessions.transactions import Transactions
-from csms.control.timekeeping import DAY, Instant
+from csms.control.timekeeping import DAY, LONG_AGO, Instant
 
 LONGEST_QUEUE_SECONDS = 30 * DAY  # a status that seems older has come from a clock that was reset
 
@@ -54,7 +55,10 @@ def take(
     before = connector.state
     _show(connector, connector.outlet_status)
     if session and (transaction := connector.transaction):
-        if event.state == session.false_state and not transaction.rebooted:
+        # With a trail, no other status need come between a false one and the true one.
+        if event.state == session.false_state and not (
+            transaction.rebooted or session.record.trail
+        ):
             return
         session.false_state = None
     if event.state is State.FREE:
@@ -101,9 +105,12 @@ def see_answer(
     if session and connector.lingering and connector.lingering.probe is Probe.RUNNING:
         session.false_state = connector.state
         transactions.reopen(session, now)
-    if not (
-        session and transaction and transaction.looks_idle and event.outcome is Outcome.REJECTED
-    ):
+    if not (session and transaction and event.outcome is Outcome.REJECTED):
+        return
+    # Where a status says only that a car is there, silence is the other sign.
+    heard_at = max(session.metering.read_at or LONG_AGO, session.metering.unasked_at)
+    silent = now.elapsed > heard_at + SILENT_READINGS * installation.site.reading_seconds
+    if not (transaction.looks_idle or (silent and session.record.trail)):
         return
     # It may be waiting for current to begin, and be refusing only the forms tried so far.
     delivery = connector.limit_delivery
@@ -157,7 +164,7 @@ def _take_transactions_own(
     event: events.StatusChanged,
     now: Instant,
 ) -> None:
-    """It shows that the transaction was running, whatever the state."""
+    """It shows that the transaction was running, which may have been before a reboot."""
     session = transactions.find(installation.chargers[event.charger], event.session)
     if session is None or session.record.has_ended:
         return
@@ -169,12 +176,13 @@ def _take_transactions_own(
     if transaction.id != session.id:
         return
     transaction.status = Status(event.state, event.word)
-    transaction.looks_idle = False
-    transaction.rebooted = False
+    if live := transactions.is_live(connector, event.charger_time, now):
+        transaction.looks_idle = False
+        transaction.rebooted = False
     if connector.outlet_status.state is not State.FAULTED:
         before = connector.state
         _show(connector, transaction.status)
-        if event.state.busy:
+        if event.state.busy and live:
             _see_busy(installation, transactions, session, before, now)
 
 

@@ -22,7 +22,7 @@ from csms.control.timekeeping import LONG_AGO, Instant
 Data = dict[str, Any]
 VERSION = 2  # earlier releases wrote none
 OWN = ("vendor", "model", "firmware", "ignores_switching", "sends_no_readings")
-CLOCK = ("ahead_seconds", "later_zone", "proven_zone_seconds")
+CLOCK = ("ahead_seconds", "later_zone", "proven_zone_seconds", "doubted_seconds")
 
 
 def dump_charger(charger: Charger, now: Instant) -> Data:

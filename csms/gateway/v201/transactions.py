@@ -3,7 +3,7 @@
 from csms.control.driver import reports
 from csms.control.driver.reports import MeterValue, Report
 from csms.control.driver.wire import Payload
-from csms.control.events import State, StatusChanged, StopCause, Stopped, TransactionNews
+from csms.control.events import Reading, State, StatusChanged, StopCause, Stopped, TransactionNews
 from csms.gateway import fields
 from csms.gateway.shared import meter_values
 from csms.gateway.v201 import payloads
@@ -75,11 +75,14 @@ def reports_of(charger: str, payload: Payload) -> list[Report]:
         news.latest_wh = own.reading.energy_wh
     news.runs = word not in ("", "Idle") or bool(news.latest_wh)
     if not routine:
-        news.begin_wh = _register(entries, "transaction.begin")
-    if news.begins and news.begin_wh is None:
-        news.begin_wh = news.latest_wh
-    if news.ends and (end_wh := _register(entries, "transaction.end")) is not None:
-        news.latest_wh = end_wh
+        first = _sample(entries, "transaction.begin") or (
+            own.reading if own and news.begins else None
+        )
+        if first and first.energy_wh is not None:
+            news.begin_wh = first.energy_wh
+            news.begin_sampled = first.charger_time
+    if news.ends and (last := _sample(entries, "transaction.end")):
+        news.latest_wh = last.energy_wh
 
     found: list[Report] = [news]
     if word and not news.ends:
@@ -124,16 +127,17 @@ def _own_value(charger: str, entries: list[Payload], time: float | None) -> Mete
     return None if is_old else value
 
 
-def _register(entries: list[Payload], context: str) -> float | None:
-    """By the samples that have that context."""
+def _sample(entries: list[Payload], context: str) -> Reading | None:
+    """Of the register, with that context."""
     for entry in _outer(entries):
         samples = fields.objects(fields.get(entry, "sampledValue"))[: meter_values.MOST_SAMPLES]
         if chosen := [each for each in samples if _word(each, "context") == context]:
             # Without their context, which the parser takes for a sign of second best.
             bare = [{key: each[key] for key in each if key != "context"} for each in chosen]
-            reading = meter_values.parse("", 0, None, {"sampledValue": bare}, nested=True).reading
+            alone = {"timestamp": fields.get(entry, "timestamp"), "sampledValue": bare}
+            reading = meter_values.parse("", 0, None, alone, nested=True).reading
             if reading.energy_wh is not None:
-                return reading.energy_wh
+                return reading
     return None
 
 

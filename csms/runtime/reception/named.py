@@ -40,7 +40,8 @@ class NamedTransactions:
         self._site = site
         self._starts = starts
         self._admissions = admissions
-        site.on_removal.append(self.placing.forget)
+        self._newest: dict[str, dict[str, int]] = {}  # by charger and name, as last looked up
+        site.on_removal.append(self._forget)
 
     async def take(self, news: TransactionNews) -> Heard:
         """It may wait for the database."""
@@ -49,7 +50,7 @@ class NamedTransactions:
         assert session.trail
         charger = site.status().charger(news.charger)
         overtaken = session.trail.is_overtaken(news)
-        first_news = session.trail.sequence is None
+        had_begun = session.trail.start_heard and session.connector > 0
         if not (session.connector or news.connector):
             news.connector = self.placing.connector_of(session, news)
         bearer, admission = self._judge(session, news, charger)
@@ -57,15 +58,17 @@ class NamedTransactions:
         site.change(partial(site.controller.amend, session, news, bearer))
         if (after := records.amendment(session)) != before:
             site.journal.update(records.UPDATE_SESSION, after)
-        if session.stopped is not None and self._runs_now(session, news, charger, first_news):
+        begins = session.trail.start_heard and not had_begun
+        if session.stopped is not None and self._runs_now(session, news, charger, begins=begins):
             site.change(partial(site.controller.take_up, session))
         return Heard(session, admission, overtaken)
 
     async def _find(self, news: TransactionNews) -> Session:
         site = self._site
-        at_hand = site.status().charger(news.charger).sessions_named(news.name)
-        if len(at_hand) == 1 and namesakes.is_surely_of(at_hand[0], news):
-            return at_hand[0]
+        newest = self._newest.get(news.charger) or self._newest.setdefault(news.charger, {})
+        at_hand = site.status().charger(news.charger).recent_session(newest.get(news.name))
+        if at_hand and namesakes.is_surely_of(at_hand, news):
+            return at_hand
         now = site.clock.now()
         fresh = Session(
             id=0,
@@ -81,7 +84,14 @@ class NamedTransactions:
         choose = partial(namesakes.choose, news)
         job = partial(records.open_named, site=site.name, fresh=fresh, choose=choose)
         stored = await site.journal.run(job)
+        newest[news.name] = max(newest.pop(news.name, 0), stored.id)
+        if len(newest) > 2 * MAX_CONNECTORS:
+            del newest[next(iter(newest))]
         return site.status().charger(news.charger).recent_session(stored.id) or stored
+
+    def _forget(self, charger: str) -> None:
+        self._newest.pop(charger, None)
+        self.placing.forget(charger)
 
     def _judge(
         self, session: Session, news: TransactionNews, charger: ChargerStatus
@@ -119,9 +129,10 @@ class NamedTransactions:
         return admission
 
     def _runs_now(
-        self, session: Session, news: TransactionNews, charger: ChargerStatus, first_news: bool
+        self, session: Session, news: TransactionNews, charger: ChargerStatus, *, begins: bool
     ) -> bool:
-        """If this is wrong, the next message of the one that does run puts it right."""
+        """It `begins` when both its start and its connector have become known. If the answer is
+        wrong, the next message of the one that does run puts it right."""
         assert session.trail
         if news.ends or session.has_ended or not session.connector:
             return False
@@ -131,8 +142,7 @@ class NamedTransactions:
         if rival is session:  # a reading reopens it
             return False
         time = session.trail.time
-        begins = news.begins and first_news
-        if time is None or rival.charger_started is None or (begins and rival.has_ended):
+        if time is None or rival.charger_started is None or (begins and rival.stopped is not None):
             return True
         if time > rival.charger_started or (begins and time == rival.charger_started):
             return True

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from csms.control.events import TransactionNews
 from csms.control.records.session import WEEK, Session
+from csms.store.records import YEAR_2010
 
 CLOCK_SECONDS = 600  # by which a clock may have stepped between two messages of one transaction
 AFTERMATH_SECONDS = 60  # for which some chargers go on sampling one that has ended
@@ -15,6 +16,7 @@ def choose(news: TransactionNews, namesakes: Sequence[Session]) -> Session | Non
     here = [
         each for each in namesakes if not news.connector or each.connector in (0, news.connector)
     ]
+    here = [each for each in here if not _began_otherwise(each, news)]
     if news.begins:
         return next((each for each in here if _began_so(each, news)), None)
     fitting = [each for each in here if _may_have_sent(each, news)]
@@ -26,26 +28,36 @@ def choose(news: TransactionNews, namesakes: Sequence[Session]) -> Session | Non
 
 
 def is_surely_of(session: Session, news: TransactionNews) -> bool:
-    """Whether no other of its name need be looked for. It must be the newest that is at hand."""
-    assert session.trail
-    goes_on = (news.sequence or 0) > (session.trail.sequence or 0)
+    """Whether no other need be looked at. The session must be the newest of its name."""
     plain = not (news.begins or session.has_ended or _is_from_before(session, news))
-    return goes_on and plain and news.connector in (0, session.connector)
+    plain = plain and not _began_otherwise(session, news)
+    return plain and news.connector in (0, session.connector)
 
 
 def _began_so(session: Session, start: TransactionNews) -> bool:
     assert session.trail
     register = session.register
     if session.trail.start_heard:
-        same_wh = not _differ(register.start_wh, start.begin_wh)
-        return session.charger_started == start.charger_time and same_wh
-    if _differ(register.start_wh, start.begin_wh):
-        return False
+        # After each reset of a clock, a new start may look just like a finished one.
+        ambiguous = session.has_ended and (start.charger_time or 0.0) < YEAR_2010
+        return session.charger_started == start.charger_time and not ambiguous
     if register.last_wh is not None and (start.begin_wh or 0.0) > register.last_wh + SAME_WH:
         return False
     if session.charger_started is None or start.charger_time is None:
         return True
+    if session.charger_started < (session.charger_stopped or 0.0) <= start.charger_time:
+        return False
     return -CLOCK_SECONDS <= session.charger_started - start.charger_time < WEEK
+
+
+def _began_otherwise(session: Session, news: TransactionNews) -> bool:
+    """A transaction has one first sample. Some chargers stamp it anew when they repeat it."""
+    assert session.trail
+    if _differ(session.register.start_wh, news.begin_wh):
+        return True
+    first_at = session.trail.first_sampled
+    places_it = news.connector and not news.ends and news.begin_wh is not None
+    return bool(places_it and first_at is not None and first_at != news.begin_sampled)
 
 
 def _may_have_sent(session: Session, news: TransactionNews) -> bool:
@@ -69,8 +81,10 @@ def _is_from_before(session: Session, news: TransactionNews) -> bool:
     trail = session.trail
     if session.charger_started is None or news.charger_time is None or not trail.start_heard:
         return False
-    follows = trail.sequence is not None and news.sequence == trail.sequence + 1
-    if news.charger_time >= session.charger_started or (follows and not session.has_ended):
+    if news.charger_time == session.charger_started:
+        return news.ends  # as when a reboot ends one and begins the next
+    follows = trail.sequence is not None and news.sequence in (trail.sequence, trail.sequence + 1)
+    if news.charger_time > session.charger_started or (follows and not session.has_ended):
         return False
     start_wh = session.register.start_wh
     return start_wh is None or news.latest_wh is None or news.latest_wh <= start_wh

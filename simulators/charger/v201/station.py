@@ -190,7 +190,7 @@ class Station201(station.Station):
         return [self.status_message(outlet, plug) for plug in range(self.plug_number, 0, -1)]
 
     def _announce_status(self, outlet: Outlet) -> None:
-        if self._status(outlet) != self._told.get(outlet.number):
+        if self._status(outlet) in EMPTY or self._told.get(outlet.number) != "Occupied":
             for message in self._statuses(outlet):
                 self.uplink.send(message)
 
