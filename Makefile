@@ -40,6 +40,7 @@ soak: setup
 	$(BIN)/python -m testbed.fault_search --seeds 960 --hours 24
 	$(BIN)/python -m testbed.fault_search --seeds 600 --hours 0.5
 	$(BIN)/python -m testbed.fault_search --seeds 600 --hours 0.5 --first 2000000
+	$(BIN)/python -m testbed.fault_search --seeds 300 --hours 24 --first 3000000
 	$(BIN)/python -m testbed.site_search --seeds 300
 	$(BIN)/python -m testbed.fuzz
 

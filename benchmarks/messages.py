@@ -1,11 +1,11 @@
-"""The server's CPU for each MeterValues, with 200 chargers sending as fast as they are answered."""
+"""The server's CPU for each reading, with 200 chargers sending as fast as they are answered."""
 
 import asyncio
 import sys
 import time
 
 from benchmarks.serving import cpu_seconds, forwarded, serving, swarm_backend
-from benchmarks.swarm import Charger, Swarm
+from benchmarks.swarm import Charger, Station, Swarm
 from csms.cli import loop
 from testbed.report import table, target
 from testbed.services import Daemon
@@ -39,6 +39,9 @@ async def main():
     async with serving(1, CHARGERS, 1) as (server, swarm):
         await swarm.start()
         ours = await measure(swarm, server)
+    async with serving(1, CHARGERS, 1, kind=Station) as (server, swarm):
+        await swarm.start()
+        events = await measure(swarm, server)
     with swarm_backend() as url:
         async with serving(1, CHARGERS, 1, backend=url) as (server, swarm):
             await swarm.start()
@@ -52,6 +55,7 @@ async def main():
         swarm.drop()
     rows = [
         ("Taper, with SQLite and control", *ours),
+        ("The same, as TransactionEvent in 2.0.1", *events),
         ("The same, forwarding to a back end", *forwarding),
         ("Bare `ocpp` and `websockets`", *bare),
     ]
@@ -60,6 +64,8 @@ async def main():
         [(name, f"{cpu:,.0f}", f"{rate:,.0f}") for name, cpu, rate in rows],
     )
     target(f"at most an eighth of the bare server: {ours[0] / bare[0]:.3f}", ours[0] <= bare[0] / 8)
+    ratio = events[0] / ours[0]
+    target(f"a TransactionEvent costs at most 1.5 times as much: {ratio:.2f}", ratio <= 1.5)
     ratio = forwarding[0] / ours[0]
     target(f"forwarding at most doubles it: {ratio:.2f}", ratio <= 2)
 

@@ -23,7 +23,15 @@ PASSWORD = "0123456789abcdefghij"
 
 @contextlib.asynccontextmanager
 async def serving(
-    sites, chargers, charging_share, database=None, prepare=None, backend=None, secure=False, **site
+    sites,
+    chargers,
+    charging_share,
+    database=None,
+    prepare=None,
+    backend=None,
+    secure=False,
+    kind=Charger,
+    **site,
 ):
     """Each site can give its cars 4 A on average, so they must take turns. If `secure`, the
     chargers use TLS, and passwords that the site files hold as hashes."""
@@ -52,7 +60,7 @@ async def serving(
                 server.arguments += ["--config", write_site(folder / f"{name}.toml", data_of(name))]
             await server.start(f"/healthz?site={max(names)}")
             swarm = Swarm(
-                Charger(
+                kind(
                     (f"wss://CP-{n + 1}:{PASSWORD}@" if secure else "ws://")
                     + f"127.0.0.1:{server.port}/ocpp/{name}/CP-{n + 1}",
                     n < chargers * charging_share,

@@ -5,6 +5,7 @@ import contextlib
 import itertools
 import random
 import time
+import uuid
 from datetime import UTC, datetime
 
 import orjson
@@ -26,6 +27,9 @@ def now():
 class Charger:
     """Accepts every call. Its car draws whatever it is allowed."""
 
+    subprotocol = "ocpp1.6"
+    identity = {"chargePointVendor": "Swarm", "chargePointModel": "1"}  # noqa: RUF012
+
     def __init__(self, url, charging, tls=None):
         self.url, self.charging, self._tls = url, charging, tls
         self.transaction, self.limit_a, self.energy_wh = None, 0.0, 0.0
@@ -36,7 +40,7 @@ class Charger:
         self.purposes, self.set_up = set(), False
         self.socket = await self._open()
         self._listening = asyncio.create_task(self._listen())
-        await self.call("BootNotification", {"chargePointVendor": "Swarm", "chargePointModel": "1"})
+        await self.call("BootNotification", self.identity)
         await self._send_status()
 
     async def arrive(self, within_seconds, then_seconds, beat):
@@ -68,21 +72,23 @@ class Charger:
 
     async def report(self, seconds):
         """MeterValues of eight samples."""
+        values = [
+            {"value": f"{value:.1f}", "context": "Sample.Periodic", "measurand": name, "unit": unit}
+            | phase
+            for name, value, unit, phase in self._samples(seconds)
+        ]
+        entry = {"timestamp": now(), "sampledValue": values}
+        payload = {"connectorId": 1, "transactionId": self.transaction, "meterValue": [entry]}
+        await self.call("MeterValues", payload)
+
+    def _samples(self, seconds):
         self.energy_wh += 690 * self.limit_a * seconds / 3600
-        samples = [
+        return [
             ("Energy.Active.Import.Register", self.energy_wh, "Wh", {}),
             ("Power.Active.Import", 690 * self.limit_a, "W", {}),
             *(("Current.Import", self.limit_a, "A", {"phase": f"L{n}"}) for n in (1, 2, 3)),
             *(("Voltage", 230, "V", {"phase": f"L{n}-N"}) for n in (1, 2, 3)),
         ]
-        values = [
-            {"value": f"{value:.1f}", "context": "Sample.Periodic", "measurand": name, "unit": unit}
-            | phase
-            for name, value, unit, phase in samples
-        ]
-        entry = {"timestamp": now(), "sampledValue": values}
-        payload = {"connectorId": 1, "transactionId": self.transaction, "meterValue": [entry]}
-        await self.call("MeterValues", payload)
 
     async def live(self, seconds, beat):
         """Readings at each beat while charging, and otherwise a heartbeat each minute."""
@@ -98,7 +104,7 @@ class Charger:
         options |= {"ssl": self._tls} if self._tls else {}
         for attempt in range(1, 30):
             with contextlib.suppress(OSError, InvalidHandshake):
-                return await connect(self.url, subprotocols=["ocpp1.6"], **options)
+                return await connect(self.url, subprotocols=[self.subprotocol], **options)
             await asyncio.sleep(random.uniform(1, 5 * min(attempt, 6)))
         raise ConnectionError(self.url)
 
@@ -112,14 +118,73 @@ class Charger:
             if (frame := orjson.loads(text))[0] != 2:
                 self._reply.set_result(frame)
                 continue
-            if frame[2] == "SetChargingProfile":
-                profile = frame[3]["csChargingProfiles"]
-                self.purposes.add(profile["chargingProfilePurpose"])
-                if "transactionId" in profile:
-                    self.limit_a = profile["chargingSchedule"]["chargingSchedulePeriod"][0]["limit"]
-            self.set_up |= frame[3].get("key") == "MeterValuesSampledData"
-            reply = CONFIGURATION if frame[2] == "GetConfiguration" else {"status": "Accepted"}
+            reply = self._answer(*frame[2:])
             await self.socket.send(orjson.dumps([3, frame[1], reply]), text=True)
+
+    def _answer(self, action, payload):
+        if action == "SetChargingProfile":
+            profile = payload["csChargingProfiles"]
+            self._take_profile(profile, profile["chargingSchedule"])
+        self.set_up |= payload.get("key") == "MeterValuesSampledData"
+        return CONFIGURATION if action == "GetConfiguration" else {"status": "Accepted"}
+
+    def _take_profile(self, profile, schedule):
+        self.purposes.add(profile["chargingProfilePurpose"])
+        if "transactionId" in profile:
+            self.limit_a = schedule["chargingSchedulePeriod"][0]["limit"]
+
+
+class Station(Charger):
+    """The same in OCPP 2.0.1."""
+
+    subprotocol = "ocpp2.0.1"
+    identity = {"reason": "PowerUp", "chargingStation": {"vendorName": "Swarm", "model": "1"}}  # noqa: RUF012
+
+    async def plug(self):
+        if self.charging:
+            self.transaction, self._sequence = str(uuid.uuid4()), itertools.count()
+            first = {"timestamp": now(), "sampledValue": [{"value": 0}]}
+            token = {"idToken": "TAG", "type": "ISO14443"}
+            await self._event("Started", "Authorized", first, evse={"id": 1}, idToken=token)
+
+    async def report(self, seconds):
+        """A TransactionEvent with the same eight samples."""
+        values = [
+            {"value": round(value, 1), "context": "Sample.Periodic", "measurand": name}
+            | {"unitOfMeasure": {"unit": unit}}
+            | phase
+            for name, value, unit, phase in self._samples(seconds)
+        ]
+        await self._event(
+            "Updated", "MeterValuePeriodic", {"timestamp": now(), "sampledValue": values}
+        )
+
+    async def _event(self, kind, why, entry, **more):
+        payload = {
+            "eventType": kind,
+            "timestamp": entry["timestamp"],
+            "triggerReason": why,
+            "seqNo": next(self._sequence),
+            "transactionInfo": {"transactionId": self.transaction, "chargingState": "Charging"},
+            "meterValue": [entry],
+        }
+        await self.call("TransactionEvent", payload | more)
+
+    async def _send_status(self):
+        status = {"connectorStatus": "Occupied" if self.transaction else "Available"}
+        place = {"evseId": 1, "connectorId": 1, "timestamp": now()}
+        await self.call("StatusNotification", status | place)
+
+    def _answer(self, action, payload):
+        if action == "SetChargingProfile":
+            profile = payload["chargingProfile"]
+            self._take_profile(profile, profile["chargingSchedule"][0])
+        if action == "SetVariables":
+            self.set_up |= (
+                payload["setVariableData"][0]["variable"]["name"] == "TxUpdatedMeasurands"
+            )
+            return {"setVariableResult": [{"attributeStatus": "Accepted"}]}
+        return {"status": "NoProfiles" if action == "GetChargingProfiles" else "Accepted"}
 
 
 class Swarm(list):

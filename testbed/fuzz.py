@@ -27,6 +27,7 @@ from csms.files.tags import read_tags
 from csms.gateway.security.secrets import redact
 from csms.gateway.transport import frames
 from csms.gateway.v16.driver import Ocpp16
+from csms.gateway.v201.driver import Ocpp201
 from csms.store import records
 from testbed.sites import make_site
 
@@ -50,6 +51,58 @@ CALLS = {
     "StartTransaction": {"connectorId": 1, "idTag": "04A1", "meterStart": 5, "timestamp": NOW},
     "StatusNotification": {"connectorId": 1, "errorCode": "NoError", "status": "Charging"},
     "BootNotification": {"chargePointVendor": "Maker", "chargePointModel": "One"},
+}
+SAMPLES_201 = [
+    {
+        "value": 1.2345,
+        "context": "Transaction.Begin",
+        "unitOfMeasure": {"unit": "Wh", "multiplier": 3},
+    },
+    {"value": 15.9, "measurand": "Current.Import", "phase": "L1", "unitOfMeasure": {"unit": "A"}},
+    {"value": 9, "context": "Transaction.End", "signedMeterValue": {"signedMeterData": "T0NNRg=="}},
+]
+READINGS_201 = [{"timestamp": NOW, "sampledValue": SAMPLES_201}] * 2
+SCHEDULE = {
+    "chargingRateUnit": "A",
+    "duration": 60,
+    "chargingSchedulePeriod": [{"startPeriod": 0, "limit": 8}],
+}
+CONNECTOR = {"name": "Connector", "evse": {"id": 1, "connectorId": 1}}
+CALLS_201 = {
+    "TransactionEvent": {
+        "eventType": "Ended",
+        "timestamp": NOW,
+        "triggerReason": "Trigger",
+        "seqNo": 3,
+        "offline": False,
+        "transactionInfo": {
+            "transactionId": "a",
+            "chargingState": "Idle",
+            "stoppedReason": "Local",
+        },
+        "evse": CONNECTOR["evse"],
+        "idToken": {"idToken": "04A1", "type": "KeyCode"},
+        "meterValue": READINGS_201,
+    },
+    "MeterValues": {"evseId": 1, "meterValue": READINGS_201},
+    "StatusNotification": {"evseId": 1, "connectorId": 2, "connectorStatus": "Occupied"},
+    "NotifyEvent": {
+        "eventData": [
+            {"component": CONNECTOR, "variable": {"name": name}, "actualValue": "true"}
+            for name in ("AvailabilityState", "Problem")
+        ]
+    },
+    "BootNotification": {"chargingStation": {"vendorName": "Maker", "model": "One"}},
+    "ReportChargingProfiles": {"requestId": 1, "chargingProfile": [{"id": 1, "stackLevel": 0}]},
+    "NotifyEVChargingNeeds": {
+        "evseId": 1,
+        "chargingNeeds": {"departureTime": NOW, "acChargingParameters": {"energyAmount": 9000.0}},
+    },
+    "NotifyEVChargingSchedule": {"evseId": 1, "chargingSchedule": SCHEDULE},
+    "NotifyChargingLimit": {
+        "chargingLimit": {"chargingLimitSource": "EMS"},
+        "chargingSchedule": [SCHEDULE],
+    },
 }
 TAGS = [
     ["RFID", "Driver", "Valid until", "Blocked", "Priority", "Chargers"],
@@ -96,6 +149,12 @@ def meter_values(chance):
     _read_call(json.dumps([2, "id", action, bent(chance, CALLS[action])]).encode())
 
 
+def calls_201(chance):
+    action = chance.choice(list(CALLS_201))
+    data = json.dumps([2, "id", action, bent(chance, CALLS_201[action])]).encode()
+    _read_call(spoiled(chance, data) if chance.random() < 0.3 else data, _driver_201)
+
+
 def tag_list(chance):
     with contextlib.suppress(InputError):
         for tag, values in read_tags("tags", _file(chance), UTC, None, {"CP-1"}).tags.items():
@@ -111,15 +170,16 @@ def table(chance):
         assert {len(column.cells) for column in found.columns.values()} == {len(found.lines)}
 
 
-TARGETS = {each.__name__: each for each in (frame, meter_values, tag_list, table)}
+TARGETS = {each.__name__: each for each in (frame, meter_values, calls_201, tag_list, table)}
 _driver = Controller(make_site(1), Ocpp16).driver("CP-1")
+_driver_201 = Controller(make_site(1), Ocpp201).driver("CP-1")
 
 
-def _read_call(data):
+def _read_call(data, driver=_driver):
     """Whatever is read can be logged, stored, answered and passed on."""
     try:
         message = frames.parse(data)
-        understood = _driver.understand(
+        understood = driver.understand(
             getattr(message, "action", "") or "", getattr(message, "payload", {})
         )
     except (frames.FrameError, RefusedError) as error:

@@ -1,8 +1,10 @@
 import contextlib
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+import trustme
 import uvloop
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +12,7 @@ from optimizer import fast
 from optimizer.live import planner
 from testbed import services
 from testbed.fault_search.server import InlineSolver
+from testbed.webhook import Webhook
 from tests.support.world import open_world
 
 settings.register_profile(
@@ -77,3 +80,25 @@ async def start(tmp_path, monkeypatch):
             return await stack.enter_async_context(open_world(config, database, **options))
 
         yield starter
+
+
+@pytest.fixture
+def files(tmp_path):
+    """A certificate authority, and a server's certificate from it."""
+    authority, made = (
+        trustme.CA(),
+        SimpleNamespace(
+            ca=tmp_path / "ca.pem", key=tmp_path / "ca.key", server=tmp_path / "server.pem"
+        ),
+    )
+    authority.cert_pem.write_to_path(made.ca)
+    authority.private_key_pem.write_to_path(made.key)
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(made.server)
+    return made
+
+
+@pytest.fixture
+def hook():
+    """A receiver of alerts."""
+    with Webhook() as receiver:
+        yield receiver

@@ -66,7 +66,9 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = CommandParser(prog="csms", description="Taper: smart charging for OCPP 1.6 chargers.")
+    parser = CommandParser(
+        prog="csms", description="Taper: smart charging for OCPP 1.6 and 2.0.1 chargers."
+    )
     parser.add_argument("--version", action="version", version=f"Taper {version('taper-csms')}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     database: dict[str, Any] = {

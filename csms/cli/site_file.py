@@ -51,7 +51,7 @@ def init(arguments: Namespace) -> None:
         f"Wrote {path}. Set limit_a to what your wiring allows, then run\n\n"
         f"    csms serve --config {path}\n\n"
         "and type this into the first charger:\n\n"
-        "    Protocol      OCPP 1.6 JSON\n"
+        "    Protocol      OCPP 1.6 JSON, or 2.0.1\n"
         "    Server URL    ws://<this computer's address>:9000/ocpp/depot\n"
         "    Charger id    CP-01   (most chargers add it to the URL themselves)\n"
         "    User name     CP-01\n"

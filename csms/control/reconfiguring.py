@@ -31,6 +31,8 @@ def apply(parts: Parts, config: SiteFile, now: Instant) -> list[Charger]:
         _refit(parts, charger, table or _rehung(charger.table, old, config), now, retired=not table)
         if old.site.reading_seconds != config.site.reading_seconds:
             charger.set_up.set_metering_again()
+        if bool(old.site.fallback_a) != bool(config.site.fallback_a):  # a start point may need it
+            charger.set_up.see_settings_changed()
         if _what_limits_are_written_for(old) != _what_limits_are_written_for(config):
             charger.send_again()
     parts.prices.configure(config)

@@ -197,6 +197,8 @@ async def test_fleet_against_a_server(tmp_path):
             path,
             "--password",
             "secret",
+            "--ocpp201",
+            0.5,
             "--speed",
             600,
             "--json",
@@ -207,10 +209,10 @@ async def test_fleet_against_a_server(tmp_path):
     assert ran.returncode == 1 and "no charger could connect" in ran.stderr
 
 
-def test_the_demo_agrees_with_its_meters(sessions):
-    summary = json.loads(
-        csms("demo", "--headless", "--json", "--sessions", sessions, "--limit-kw", 14).stdout
-    )
+@pytest.mark.parametrize("ocpp201", [0, 0.5])
+def test_the_demo_agrees_with_its_meters(sessions, ocpp201):
+    site = "--limit-kw", 14, "--ocpp201", ocpp201
+    summary = json.loads(csms("demo", "--headless", "--json", "--sessions", sessions, *site).stdout)
     assert (
         summary["delivered_kwh"] > 54.8 and summary["peak_kw"] <= 14 and summary["overload_a"] == 0
     )

@@ -12,6 +12,7 @@ SEEDS = 0, 1, 5, 8, 11, 21, 34, 37, 48, 64, 1000, 1004, 1006, 1009, 1131, 1196, 
 ONCE_HUNTED = 500004, 500018, 500060, 500102
 REAL_SEEDS = range(world.FIRST_REAL_SEED, world.FIRST_REAL_SEED + 24)
 RELAY_SEEDS = range(world.FIRST_RELAY_SEED, world.FIRST_RELAY_SEED + 24)
+BOTH_PROTOCOLS = range(world.FIRST_201_SEED, world.FIRST_201_SEED + 24)
 MOST_TRIES = 200  # of sites that could show a fault; docs/safety.md says how many each needs
 HUNG_SECONDS = 1200  # for a test of many runs: far more than it takes, and well within CI's limit
 
@@ -34,6 +35,17 @@ def test_so_it_does_with_real_meters_on_a_real_mains():
 def test_no_bill_is_held_up_doubled_or_lost_whatever_the_back_ends_temper(seed):
     result = world.run(seed, HOURS)
     assert result.violation is None and result.transactions > 1
+
+
+@pytest.mark.parametrize("seed", BOTH_PROTOCOLS)
+def test_so_it_does_with_both_protocols_on_the_same_circuits(seed):
+    result = world.run(seed, HOURS)
+    assert result.violation is None and result.transactions > 1
+
+
+@pytest.mark.parametrize("seed", [3000082, 3000101, 3000106, 3000122, 3000154, 3000166, 3000178])
+def test_runs_in_which_ids_were_given_again_or_a_transaction_was_lost(seed):
+    assert world.run(seed, 0.3).violation is None
 
 
 @pytest.mark.timeout(HUNG_SECONDS)

@@ -1,10 +1,8 @@
 """The security extension: certificates, keys and profiles."""
 
 import ssl
-from types import SimpleNamespace
 
 import pytest
-import trustme
 from cryptography import x509
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
@@ -23,20 +21,6 @@ from tests.support.certificates import PEM, request_for
 from tests.support.raw import raw_charger
 
 HOLDER = Holder("depot", "CP-1", ["SN-1", "bank.example"])
-
-
-@pytest.fixture
-def files(tmp_path):
-    authority, made = (
-        trustme.CA(),
-        SimpleNamespace(
-            ca=tmp_path / "ca.pem", key=tmp_path / "ca.key", server=tmp_path / "server.pem"
-        ),
-    )
-    authority.cert_pem.write_to_path(made.ca)
-    authority.private_key_pem.write_to_path(made.key)
-    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(made.server)
-    return made
 
 
 def test_only_the_chargers_own_name_and_a_good_key_are_signed(files):

@@ -9,14 +9,8 @@ from csms.config.errors import InputError
 from csms.control import events
 from testbed.sites import make_site
 from testbed.waiting import free_port, until
-from testbed.webhook import SECRET, Webhook
+from testbed.webhook import SECRET
 from tests.support.metered import Metered
-
-
-@pytest.fixture
-def hook():
-    with Webhook() as receiver:
-        yield receiver
 
 
 async def online(world, count):

@@ -4,42 +4,10 @@ import json
 
 import pytest
 
-from csms.control.events import MeterRead
 from simulators.charger.quirks import Quirk as Q
 from simulators.clamp_meters import ClampMeters
 from testbed.sites import make_site
-
-
-async def report_of(world, meter=None, ticks=1):
-    async def run(seconds):
-        for _ in range(seconds // 2):
-            if meter:
-                world.site.tell(
-                    MeterRead(
-                        meter.reading(
-                            [
-                                load._replace(charger=meter.wired(load))
-                                for load in world.fleet.loads()
-                            ],
-                            None,
-                            5,
-                        )
-                    )
-                )
-            await world.lockstep.step(2)
-            for _ in range(ticks - 1):
-                await world.lockstep.step(0)
-
-    await run(70)
-    (await world.api.post("chargers/CP-1/test")).raise_for_status()
-    while (report := (await world.api.get("chargers/CP-1/test")).json())["running"]:
-        await run(20)
-    await run(20)
-    return report
-
-
-def steps(report, result):
-    return [step["step"] for step in report["steps"] if step["result"] == result]
+from tests.support.charger_test import report_of, steps
 
 
 async def test_a_good_charger_passes_beside_a_neighbour_and_within_the_limit(start):

@@ -124,3 +124,17 @@ async def test_a_distrusted_meter_is_explained_and_its_test_gives_the_keys(start
     await expect(page.locator("main")).to_contain_text("Testing, for a few minutes")
     await rig.run(400)
     await expect(page.locator("pre")).to_have_text("scale = [1, -1, 1]")
+
+
+async def test_a_201_stations_page_has_its_own_settings_and_commands(start, page):
+    world = await start(make_site(1), ocpp201=[1])
+    await log_in(page, world)
+    await page.goto(f"{page.url.partition('#')[0]}#charger/CP-1")
+    await expect(page.locator("main")).to_contain_text("OCPP 2.0.1")
+    await page.get_by_label("SampledDataCtrlr.TxUpdatedInterval").fill("45")
+    await page.keyboard.press("Enter")
+    await until(lambda: world[1].firmware.sample_seconds == 45)
+    await page.get_by_label("Action").select_option("GetLocalListVersion")
+    await page.get_by_role("button", name="Send").click()
+    await expect(page.locator("pre")).to_contain_text("versionNumber")
+    assert page.errors == [] and world[1].uplink.invalid == []

@@ -15,8 +15,8 @@ import {
 } from "../lib/parts.js";
 import { h } from "../lib/view.js";
 import { adoptedCard, backendLink, isOut, model, rating, stateWords, status } from "./chargers.js";
-import { loadTools, toolCards } from "./ocpp16.js";
 import { loadStory, storyChart } from "./session.js";
+import { loadTools, toolCards } from "./tools.js";
 
 const STATE_KINDS = { faulted: "bad", out_of_service: "warn" };
 const pathOf = ({ base, argument }) => `${base}/chargers/${encodeURIComponent(argument)}`;
@@ -39,7 +39,7 @@ export const charger = {
       optional(api(`${path}/messages?limit=40`)),
       ...stories,
     ]);
-    if (about.operates) await loadTools(path, page.state, found.online);
+    if (about.operates) await loadTools(path, page.state, found);
     return { found, messages, stories: new Map(told) };
   },
 
@@ -96,10 +96,13 @@ const orderButton = (page, words, order, more) =>
 function heading(page, found) {
   const sources = [...new Set(found.caps.map((cap) => cap.source))];
   const id = encodeURIComponent(found.id);
+  const speaks = found.protocol ? ` · ${found.protocol.replace("ocpp", "OCPP ")}` : "";
   const meters = found.metered ? page.site.meters.filter((meter) => meter.state !== "reading") : [];
   return card(
     [found.id, h("span", {}, status(found), found.backend && backendLink(found.backend))],
-    note(`${model(found)} · ${rating(found)} on ${found.wiring} · kept in the ${found.source}`),
+    note(
+      `${model(found)}${speaks} · ${rating(found)} on ${found.wiring} · kept in the ${found.source}`,
+    ),
     [...found.problems, found.backend?.problem].filter(Boolean).map((text) => warning(text)),
     meters.map(({ name, state, why }) =>
       warning(`The meter${name ? ` on ${name}` : ""} is ${state}. ${why ?? ""}`),

@@ -1,6 +1,15 @@
 // Tags and their drivers: one at a time, from a refusal, or from a list.
 import { api, everything } from "../lib/api.js";
-import { button, field, filters, form, input, numberInput, submit } from "../lib/controls.js";
+import {
+  button,
+  field,
+  filters,
+  form,
+  input,
+  numberInput,
+  select,
+  submit,
+} from "../lib/controls.js";
 import { fromLocalTime, joined, stamp, typedNumber } from "../lib/format.js";
 import { about, card, chargerLink, code, list, note, pill } from "../lib/parts.js";
 import { usualWords } from "../lib/usual.js";
@@ -63,7 +72,14 @@ const editButton = (state, tag, words = "Edit") =>
   });
 
 // How each field's text is read. An empty one removes the value.
+const TOKEN_TYPES = [
+  ["", "Any"],
+  ...["ISO14443", "ISO15693", "KeyCode", "eMAID", "MacAddress", "Local", "Central"].map((each) => [
+    each,
+  ]),
+];
 const READERS = {
+  token_type: (text) => text,
   driver: (text) => text,
   parent: (text) => text,
   priority: typedNumber,
@@ -108,6 +124,7 @@ function editor({ base, site, state }, items) {
       input("expires", { type: "date", max: "2099-12-31", value: known?.expires?.slice(0, 10) }),
     ),
     field("Parent tag", input("parent", { value: known?.parent, maxlength: 20, size: 10 })),
+    field("Type in OCPP 2.0.1", select("token_type", TOKEN_TYPES, known?.token_type ?? "")),
     field(
       "Only on chargers",
       input("chargers", { value: known?.chargers?.join(", "), placeholder: "all", size: 14 }),
@@ -130,6 +147,7 @@ function cells({ base, site, state }, each) {
       each.priority !== 1 && `priority ${each.priority}`,
       each.expires && `until ${each.expires.slice(0, 10)}`,
       each.parent && `parent ${each.parent}`,
+      each.token_type,
       each.chargers && `on ${each.chargers.join(", ")}`,
     ]),
     each.source,

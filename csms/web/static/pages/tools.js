@@ -1,4 +1,4 @@
-// The two tools on a charger's page that speak OCPP 1.6 itself: its settings, and any command.
+// The two tools on a charger's page that speak OCPP itself: its settings, and any command.
 import { api, everything } from "../lib/api.js";
 import { button, field, form, inPlace, input, select, submit } from "../lib/controls.js";
 import { duration } from "../lib/format.js";
@@ -10,9 +10,71 @@ const SAVED = { Accepted: "", RebootRequired: " It applies after a reset." };
 
 const send = (path, action, payload) => api(`${path}/commands/${action}`, "POST", payload);
 
+// A station has hundreds of variables. These are the ones that bear on load management.
+const VARIABLES = Object.entries({
+  SmartChargingCtrlr: ["Enabled", "RateUnit", "ProfileStackLevel", "Phases3to1"],
+  SampledDataCtrlr: [
+    "TxUpdatedInterval",
+    "TxUpdatedMeasurands",
+    "TxStartedMeasurands",
+    "TxEndedMeasurands",
+  ],
+  TxCtrlr: ["TxStartPoint", "TxStopPoint", "EVConnectionTimeOut", "StopTxOnInvalidId"],
+  AuthCtrlr: ["AuthorizeRemoteStart", "LocalAuthorizeOffline", "LocalPreAuthorize"],
+  LocalAuthListCtrlr: ["Enabled"],
+}).flatMap(([component, names]) => names.map((name) => `${component}.${name}`));
+const AT_ONCE = {
+  component: { name: "DeviceDataCtrlr" },
+  variable: { name: "ItemsPerMessage", instance: "GetVariables" },
+};
+
+function address(key) {
+  const [component, name] = key.split(".");
+  return { component: { name: component }, variable: { name } };
+}
+
+// How each protocol reads all settings, and changes one.
+const SETTINGS = {
+  "ocpp1.6": {
+    read: async (path) =>
+      [(await send(path, "GetConfiguration", {})).configurationKey ?? []].flat(),
+    change: async (path, key, value) =>
+      (await send(path, "ChangeConfiguration", { key, value })).status,
+  },
+  "ocpp2.0.1": {
+    async read(path) {
+      const get = async (getVariableData) =>
+        [(await send(path, "GetVariables", { getVariableData })).getVariableResult ?? []].flat();
+      const atOnce = Math.max(
+        Math.floor(Number((await get([AT_ONCE]))[0]?.attributeValue)) || 1,
+        1,
+      );
+      const results = [];
+      for (let first = 0; first < VARIABLES.length; first += atOnce) {
+        results.push(...(await get(VARIABLES.slice(first, first + atOnce).map(address))));
+      }
+      return results
+        .filter((each) => each?.attributeStatus === "Accepted")
+        .map((each) => ({
+          key: `${each.component?.name}.${each.variable?.name}`,
+          value: each.attributeValue,
+        }));
+    },
+    async change(path, key, attributeValue) {
+      const setVariableData = [{ ...address(key), attributeValue }];
+      const { setVariableResult } = await send(path, "SetVariables", { setVariableData });
+      return setVariableResult?.[0]?.attributeStatus;
+    },
+  },
+};
+
 // The page does not wait for the charger.
-export async function loadTools(path, state, online) {
-  state.commands ??= await everything("/api/commands");
+export async function loadTools(path, state, { online, protocol }) {
+  const spoken = protocol ?? "ocpp1.6";
+  if (state.protocol !== spoken) {
+    const commands = await everything(`/api/commands?protocol=${spoken}`);
+    Object.assign(state, { protocol: spoken, commands, settings: null, asked: false });
+  }
   if (!online || state.asked) return;
   state.asked = true;
   readSettings(path, state)
@@ -22,7 +84,7 @@ export async function loadTools(path, state, online) {
 
 async function readSettings(path, state) {
   try {
-    state.settings = [(await send(path, "GetConfiguration", {})).configurationKey ?? []].flat();
+    state.settings = await SETTINGS[state.protocol].read(path);
     state.unread = null;
     state.readAt = Date.now();
     return "Read";
@@ -41,7 +103,7 @@ function settingsCard(path, state) {
     : "These settings live on the charger, and are read while it is online.";
   const cells = (each) => [
     String(each.key),
-    each.readonly ? code(String(each.value ?? "")) : editor(path, each),
+    each.readonly ? code(String(each.value ?? "")) : editor(path, state, each),
   ];
   return card(
     ["Settings", button("Read again", () => readSettings(path, state))],
@@ -56,9 +118,9 @@ function settingsCard(path, state) {
   );
 }
 
-function editor(path, setting) {
+function editor(path, state, setting) {
   async function save(value) {
-    const { status } = await send(path, "ChangeConfiguration", { key: setting.key, value });
+    const status = await SETTINGS[state.protocol].change(path, setting.key, value);
     const text = `The charger answered: ${status}.`;
     if (!Object.hasOwn(SAVED, status)) throw new Error(text);
     setting.value = value;
