@@ -40,6 +40,7 @@ class Settings:
     token: str | None = None
     tls_cert: Path | None = None
     tls_key: Path | None = None
+    tls_second_cert: Path | None = None  # with its key, which is of the other kind
     tls_client_ca: Path | None = None
     plain_port: int | None = None  # with TLS on the other, for chargers that have not moved to it
     signing_ca: Path | None = None
@@ -179,7 +180,7 @@ def _signer(settings: Settings) -> Callable[[str, Holder], Signed] | None:
 
 def _tls(settings: Settings) -> ssl.SSLContext | None:
     if settings.tls_cert is None:
-        if settings.tls_key or settings.tls_client_ca:
+        if settings.tls_key or settings.tls_second_cert or settings.tls_client_ca:
             raise InputError("TLS, which security profiles 2 and 3 use, needs --tls-cert")
         return None
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
@@ -190,6 +191,8 @@ def _tls(settings: Settings) -> ssl.SSLContext | None:
     path = settings.tls_cert
     try:
         context.load_cert_chain(path, settings.tls_key)
+        if settings.tls_second_cert:
+            context.load_cert_chain(path := settings.tls_second_cert)
         if settings.tls_client_ca:
             context.load_verify_locations(path := settings.tls_client_ca)
             context.verify_mode = ssl.CERT_OPTIONAL  # each charger's profile says if it is needed

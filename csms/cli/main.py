@@ -104,6 +104,12 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--tls-cert", type=Path, metavar="PEM", help="use TLS on both ports")
     serve.add_argument("--tls-key", type=Path, metavar="PEM", help="the certificate's key")
     serve.add_argument(
+        "--tls-second-cert",
+        type=Path,
+        metavar="PEM",
+        help="with its key, for chargers that need the other of RSA and ECDSA",
+    )
+    serve.add_argument(
         "--tls-client-ca", type=Path, metavar="PEM", help="who signs chargers' certificates"
     )
     serve.add_argument("--plain-port", type=int, help="also take chargers here, without TLS")

@@ -62,6 +62,7 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
         http_port=arguments.http_port,
         tls_cert=arguments.tls_cert,
         tls_key=arguments.tls_key,
+        tls_second_cert=arguments.tls_second_cert,
         tls_client_ca=arguments.tls_client_ca,
         plain_port=arguments.plain_port,
         signing_ca=arguments.signing_ca,

@@ -254,7 +254,7 @@ class SiteStatus:
             limit_kw = min(limit_kw, dimming.limit_kw + max(building_kw, 0))
         return Surroundings(
             limit_kw=round(limit_kw, 2),
-            building_kw=round(building_kw, 2),
+            building_kw=round(building_kw, 2) + 0.0,  # never -0.0
             price=prices.at(time) if prices.known else None,
         )
 

@@ -28,6 +28,7 @@ class Sender:
 
     def __init__(self, outcome_of: Callable[[SendLimit, Payload], Outcome]) -> None:
         """`outcome_of` reads a reply."""
+        self.unimplemented = False  # by its last answer, it has no such call at all
         self._outcome_of = outcome_of
         self._backstop_failures = 0
         self._backstop_alone: Payload | None = None  # it was too busy for the default after it
@@ -74,7 +75,9 @@ class Sender:
         except NoReplyError:
             return Outcome.UNKNOWN
         except RefusedError as error:
+            self.unimplemented = error.code == "NotImplemented"
             if error.unsupported:
                 return Outcome.REJECTED
             return Outcome.MALFORMED if error.blames_payload else Outcome.FAILED
+        self.unimplemented = False
         return self._outcome_of(limit, reply)

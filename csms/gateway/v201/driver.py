@@ -34,7 +34,7 @@ class Ocpp201:
         self._plugs = Plugs(host)
         self._handlers = Handlers(host, self._plugs)
         self._commands = Commands(host, self._plugs, self._handlers)
-        self.dialect = Dialect(host)
+        self.dialect = Dialect(host, self._sender)
         self.set_up = SetUp(host, self.dialect, self._sender)
 
     def understand(self, action: str, payload: Payload) -> Understood:

@@ -34,7 +34,6 @@ VARIABLES = {
     Setting.START_POINT: Variable("TxCtrlr", "TxStartPoint"),
     Setting.STOP_POINT: Variable("TxCtrlr", "TxStopPoint"),
 }
-ITEMS_AT_ONCE = Variable("DeviceDataCtrlr", "ItemsPerMessage", "GetVariables")
 LONGEST_VALUE = 1000  # that can be set
 
 
@@ -53,8 +52,8 @@ def read(seconds: float) -> Conversation[Configuration]:
 
 def get_variables(wanted: Sequence[Variable], seconds: float) -> Conversation[dict[Variable, str]]:
     """Those that it has, and never more at once than it takes. Raises `CallFailedError`."""
-    values = yield from _get([ITEMS_AT_ONCE], seconds)
-    at_once = max(fields.integer(values.get(ITEMS_AT_ONCE)) or 1, 1)
+    values: dict[Variable, str] = {}
+    at_once = (yield from items_at_once("GetVariables", seconds)) or 1
     while wanted:
         try:
             values |= yield from _get(wanted[:at_once], seconds)
@@ -66,6 +65,13 @@ def get_variables(wanted: Sequence[Variable], seconds: float) -> Conversation[di
                 continue
         wanted = wanted[at_once:]
     return values
+
+
+def items_at_once(action: str, seconds: float) -> Conversation[int | None]:
+    """The most that it takes in one such call, if it says. Raises `CallFailedError`."""
+    variable = Variable("DeviceDataCtrlr", "ItemsPerMessage", action)
+    most = fields.integer((yield from _get([variable], seconds)).get(variable))
+    return most if most and most > 0 else None
 
 
 def change(setting: Setting, value: str, seconds: float) -> Conversation[str]:

@@ -5,11 +5,13 @@ from dataclasses import replace
 from enum import Enum, auto
 
 from csms.control.actions import Form
+from csms.control.driver.interface import Host
 from csms.control.driver.wire import Payload
 from csms.gateway import fields
 from csms.gateway.shared import dialect
 from csms.gateway.shared.dialect import DEFAULT, MAXIMUM
 from csms.gateway.shared.profiles import BACKSTOP, Place, Profile
+from csms.gateway.shared.sending import Sender
 from csms.gateway.v201 import payloads
 
 PURPOSES = {MAXIMUM: "ChargingStationMaxProfile"}  # where 2.0.1 has another word
@@ -34,14 +36,26 @@ class Dialect(dialect.Dialect):
     own_default_levels = (2, 1, 0)  # above the one for the whole station, which may be there
     picks_phase = False  # a car that is put on one phase must then be told which
 
+    def __init__(self, host: Host, sender: Sender) -> None:
+        super().__init__(host)
+        self._sender = sender
+
+    def limit_forms(self) -> list[Form]:
+        return self._worth_trying(super().limit_forms())
+
     def default_forms(self) -> list[Form]:
         """A maximum may not be Relative (K01.FR.38)."""
         forms = map(self.own, super().default_forms())
         allowed = (replace(each, kind="Absolute") if each.caps_sessions else each for each in forms)
-        return list(dict.fromkeys(allowed))
+        return self._worth_trying(list(dict.fromkeys(allowed)))
 
     def describe(self) -> dict[str, object]:
         return super().describe() | {"picks_phase": self.picks_phase}
+
+    def _worth_trying(self, forms: list[Form]) -> list[Form]:
+        """One is enough to find out that it still has no smart charging."""
+        never_took_one = self.default_form is None and self.limit_form is None
+        return forms[:1] if self._sender.unimplemented and never_took_one else forms
 
 
 def own_place(place: Place) -> Place:

@@ -9,10 +9,15 @@ from csms.gateway import fields
 from csms.gateway.security.authentication import CERTIFICATE
 from csms.gateway.shared import words
 from csms.gateway.shared.raw import UnsafeCommandError
-from csms.gateway.v201 import payloads, raw
+from csms.gateway.v201 import payloads, phrasebook, raw
 from csms.runtime.raw import capping
 from csms.runtime.site import key_changes
 from csms.runtime.site.site import Site
+
+LISTS = {
+    "GetVariables": ("getVariableData", "getVariableResult"),
+    "SetVariables": ("setVariableData", "setVariableResult"),
+}
 
 
 async def send(
@@ -31,6 +36,8 @@ async def send(
         return await _set_network_profile(site, charger, payload)
     if action == "SetVariables":
         return await _set_variables(site, charger, payload)
+    if action == "GetVariables":
+        return await _in_parts(site, charger, action, payload)
     return await _relay(site, charger, action, payload)
 
 
@@ -79,7 +86,7 @@ async def _set_variables(site: Site, charger: ChargerStatus, payload: Payload) -
     reply: Payload = {}
 
     async def send_it() -> Response:
-        reply.update(await _call(site, charger, "SetVariables", payload))
+        reply.update(await _in_parts(site, charger, "SetVariables", payload))
         return words.response(payloads.member(reply, "setVariableResult"), "attributeStatus")
 
     if not any(map(payloads.PASSWORD.is_named_in, items)):
@@ -107,6 +114,22 @@ async def _set_network_profile(site: Site, charger: ChargerStatus, payload: Payl
         raise UnsafeCommandError(f"security profile {profile} is refused: {why}")
     await key_changes.raise_profile(site, charger.table, profile, send_it)
     return reply
+
+
+async def _in_parts(site: Site, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
+    """No more variables in one call than the station takes (B05.FR.11 and B06.FR.05)."""
+    items_key, results_key = LISTS[action]
+    at_once = None
+    if len(items := payload[items_key]) > 1:
+        asking = phrasebook.items_at_once(action, site.config.site.reply_seconds)
+        at_once = await site.calls_to(charger.id).converse(asking)
+    if at_once is None or len(items) <= at_once:
+        return await _call(site, charger, action, payload)
+    results = []
+    for first in range(0, len(items), at_once):
+        part = payload | {items_key: items[first : first + at_once]}
+        results += fields.objects((await _call(site, charger, action, part)).get(results_key))
+    return {results_key: results}
 
 
 async def _call(site: Site, charger: ChargerStatus, action: str, payload: Payload) -> Payload:

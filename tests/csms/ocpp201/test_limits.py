@@ -211,3 +211,27 @@ async def test_a_start_point_that_needs_current_is_changed_or_named(start):
     world.plug(1)
     await world.run(60)
     assert world.amps() == [16] and "TxStartPoint" not in await world.problems(1)
+
+
+async def test_a_station_with_no_smart_charging_is_not_asked_in_every_form(start):
+    asked = []
+
+    def unimplemented(payload):
+        asked.append(payload)
+        raise NotImplementedError
+
+    world = await start(
+        make_site(1), ocpp201=[1], prepare=lambda s: spoil(s, "SetChargingProfile", unimplemented)
+    )
+    world.plug(1)
+    await world.run(60)
+    assert (
+        len(
+            {
+                str(each["chargingProfile"]["id"]) + each["chargingProfile"]["chargingProfileKind"]
+                for each in asked
+            }
+        )
+        <= 3
+    )
+    assert await counted(world) == [16] and "rejects every default" in await world.problems(1)

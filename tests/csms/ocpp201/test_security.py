@@ -3,6 +3,7 @@
 import ssl
 
 import pytest
+import trustme
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from websockets.exceptions import InvalidStatus
@@ -82,3 +83,20 @@ async def test_from_a_password_in_the_clear_to_a_certificate(files, tmp_path):
         with_certificate.load_cert_chain(own)
         async with station(f"wss://127.0.0.1:{server.port}/CP-1", ssl=with_certificate):
             await refused(secure, ssl=tls)
+
+
+async def test_a_charger_may_know_only_rsa_or_only_ecdsa(files, tmp_path):
+    authority = trustme.CA(key_type=trustme.KeyType.RSA)
+    issued = authority.issue_cert("127.0.0.1", key_type=trustme.KeyType.RSA)
+    issued.private_key_and_cert_chain_pem.write_to_path(second := tmp_path / "rsa.pem")
+    settings = Settings(
+        f"sqlite:///{tmp_path}/taper.db", tls_cert=files.server, tls_second_cert=second
+    )
+    async with running([make_site(1)], settings, ManualClock(MONDAY)) as server:
+        for cipher in "ECDHE-ECDSA-AES128-GCM-SHA256", "AES128-GCM-SHA256":
+            tls = ssl.create_default_context(cafile=files.ca)
+            authority.configure_trust(tls)
+            tls.maximum_version = ssl.TLSVersion.TLSv1_2
+            tls.set_ciphers(cipher)
+            async with station(f"wss://127.0.0.1:{server.port}/CP-1", ssl=tls) as connected:
+                assert connected.socket.transport.get_extra_info("cipher")[0] == cipher

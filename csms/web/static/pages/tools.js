@@ -23,10 +23,6 @@ const VARIABLES = Object.entries({
   AuthCtrlr: ["AuthorizeRemoteStart", "LocalAuthorizeOffline", "LocalPreAuthorize"],
   LocalAuthListCtrlr: ["Enabled"],
 }).flatMap(([component, names]) => names.map((name) => `${component}.${name}`));
-const AT_ONCE = {
-  component: { name: "DeviceDataCtrlr" },
-  variable: { name: "ItemsPerMessage", instance: "GetVariables" },
-};
 
 function address(key) {
   const [component, name] = key.split(".");
@@ -43,17 +39,10 @@ const SETTINGS = {
   },
   "ocpp2.0.1": {
     async read(path) {
-      const get = async (getVariableData) =>
-        [(await send(path, "GetVariables", { getVariableData })).getVariableResult ?? []].flat();
-      const atOnce = Math.max(
-        Math.floor(Number((await get([AT_ONCE]))[0]?.attributeValue)) || 1,
-        1,
-      );
-      const results = [];
-      for (let first = 0; first < VARIABLES.length; first += atOnce) {
-        results.push(...(await get(VARIABLES.slice(first, first + atOnce).map(address))));
-      }
-      return results
+      const getVariableData = VARIABLES.map(address);
+      const { getVariableResult } = await send(path, "GetVariables", { getVariableData });
+      return [getVariableResult]
+        .flat()
         .filter((each) => each?.attributeStatus === "Accepted")
         .map((each) => ({
           key: `${each.component?.name}.${each.variable?.name}`,
