@@ -34,6 +34,7 @@ class Setting(Enum):
     SAMPLED_AT_END = auto()
     START_POINT = auto()
     STOP_POINT = auto()
+    READ_AT_ONCE = auto()
 
 
 class Key(NamedTuple):

@@ -72,6 +72,7 @@ class Ocpp201:
     def restore(self, data: Mapping[str, Any]) -> None:
         self.dialect.restore(data)
         self.dialect.picks_phase = data["picks_phase"]
+        self.dialect.read_at_once = data["read_at_once"]
         self.set_up.restore(data)
         self._plugs.restore(data)
 

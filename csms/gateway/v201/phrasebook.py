@@ -34,6 +34,8 @@ VARIABLES = {
     Setting.START_POINT: Variable("TxCtrlr", "TxStartPoint"),
     Setting.STOP_POINT: Variable("TxCtrlr", "TxStopPoint"),
 }
+READ_AT_ONCE = Variable("DeviceDataCtrlr", "ItemsPerMessage", "GetVariables")
+SET_AT_ONCE = READ_AT_ONCE._replace(instance="SetVariables")
 LONGEST_VALUE = 1000  # that can be set
 
 
@@ -46,14 +48,15 @@ def read(seconds: float) -> Conversation[Configuration]:
         values = yield from get_variables(list(VARIABLES.values()), seconds)
     except CallFailedError as error:
         return Configuration({}, answered=isinstance(error, RefusedError) and error.unsupported)
-    found = {setting: values[each] for setting, each in VARIABLES.items() if each in values}
+    named = VARIABLES | {Setting.READ_AT_ONCE: READ_AT_ONCE}
+    found = {setting: values[each] for setting, each in named.items() if each in values}
     return Configuration({setting: Key(value) for setting, value in found.items()})
 
 
 def get_variables(wanted: Sequence[Variable], seconds: float) -> Conversation[dict[Variable, str]]:
     """Those that it has, and never more at once than it takes. Raises `CallFailedError`."""
-    values: dict[Variable, str] = {}
-    at_once = (yield from items_at_once("GetVariables", seconds)) or 1
+    values = yield from _get([READ_AT_ONCE], seconds)
+    at_once = max(fields.integer(values.get(READ_AT_ONCE)) or 1, 1)
     while wanted:
         try:
             values |= yield from _get(wanted[:at_once], seconds)
@@ -67,11 +70,9 @@ def get_variables(wanted: Sequence[Variable], seconds: float) -> Conversation[di
     return values
 
 
-def items_at_once(action: str, seconds: float) -> Conversation[int | None]:
-    """The most that it takes in one such call, if it says. Raises `CallFailedError`."""
-    variable = Variable("DeviceDataCtrlr", "ItemsPerMessage", action)
-    most = fields.integer((yield from _get([variable], seconds)).get(variable))
-    return most if most and most > 0 else None
+def most_items(limit: Variable, seconds: float) -> Conversation[int]:
+    """0 if it does not say. Raises `CallFailedError`."""
+    return payloads.number((yield from _get([limit], seconds)).get(limit))
 
 
 def change(setting: Setting, value: str, seconds: float) -> Conversation[str]:

@@ -35,6 +35,7 @@ class Dialect(dialect.Dialect):
 
     own_default_levels = (2, 1, 0)  # above the one for the whole station, which may be there
     picks_phase = False  # a car that is put on one phase must then be told which
+    read_at_once = 0  # variables, if it has said
 
     def __init__(self, host: Host, sender: Sender) -> None:
         super().__init__(host)
@@ -50,7 +51,10 @@ class Dialect(dialect.Dialect):
         return self._worth_trying(list(dict.fromkeys(allowed)))
 
     def describe(self) -> dict[str, object]:
-        return super().describe() | {"picks_phase": self.picks_phase}
+        return super().describe() | {
+            "picks_phase": self.picks_phase,
+            "read_at_once": self.read_at_once,
+        }
 
     def _worth_trying(self, forms: list[Form]) -> list[Form]:
         """One is enough to find out that it still has no smart charging."""

@@ -12,7 +12,7 @@ from csms.gateway.shared.clearing import Clear, Stage, Step
 from csms.gateway.shared.configuration import AFTER_REBOOT, ReadConfiguration, SetMetering
 from csms.gateway.shared.phrasebook import ENERGY, Configuration, Phrasebook, Setting
 from csms.gateway.shared.sending import Sender
-from csms.gateway.v201 import phrasebook
+from csms.gateway.v201 import payloads, phrasebook
 from csms.gateway.v201.clearing import Asked, AskForList, Clearing, Reported
 from csms.gateway.v201.profiles import Dialect
 
@@ -174,6 +174,7 @@ class SetUp(set_up.SetUp):
         super()._take_configuration(configuration, now)
         if configuration.keys:
             self._dialect.picks_phase = configuration.picks_phase
+            self._dialect.read_at_once = payloads.number(configuration[Setting.READ_AT_ONCE].value)
         for kind, text in configuration.problems.items():
             if text:
                 self._host.note(kind, text, standing=True)

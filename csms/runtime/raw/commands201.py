@@ -119,11 +119,12 @@ async def _set_network_profile(site: Site, charger: ChargerStatus, payload: Payl
 async def _in_parts(site: Site, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
     """No more variables in one call than the station takes (B05.FR.11 and B06.FR.05)."""
     items_key, results_key = LISTS[action]
-    at_once = None
-    if len(items := payload[items_key]) > 1:
-        asking = phrasebook.items_at_once(action, site.config.site.reply_seconds)
+    items = payload[items_key]
+    at_once = charger.dialect["read_at_once"]
+    if action == "SetVariables" and len(items) > 1:
+        asking = phrasebook.most_items(phrasebook.SET_AT_ONCE, site.config.site.reply_seconds)
         at_once = await site.calls_to(charger.id).converse(asking)
-    if at_once is None or len(items) <= at_once:
+    if not at_once or len(items) <= at_once:
         return await _call(site, charger, action, payload)
     results = []
     for first in range(0, len(items), at_once):
