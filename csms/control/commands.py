@@ -24,6 +24,7 @@ class StartRemotely:
 
     connector: int
     id_tag: str
+    token_type: str | None = None  # if it has been shown with one
 
 
 @dataclass(frozen=True, slots=True)

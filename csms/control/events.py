@@ -20,6 +20,7 @@ from csms.control.series import Series
 from optimizer.live.problem import LivePlan
 from optimizer.live.slot import Decision
 
+KEY_CODE = "KeyCode"  # the type of token that is a secret
 FAULT = "fault-"  # the kinds of problem that a charger reports itself begin with this
 
 
@@ -194,8 +195,11 @@ class TransactionNews:
     token_type: str | None = None
     begin_wh: float | None = None  # the register when the transaction began
     begin_sampled: float | None = None
+    begin_guessed: bool = False  # it is only the first sample, with no word that it is that
     latest_wh: float | None = None
     released: bool | None = None  # whether its authorisation has ended; None if it does not say
+    barred: bool = False  # its tag may not authorise it again
+    placed: bool = False  # its connector is only a guess
     runs: bool = False  # it shows that a car is on some connector
 
 
@@ -210,8 +214,16 @@ class Bearer:
 
 
 @dataclass(frozen=True, slots=True)
+class LimitOwed:
+    """To a car that has spoken for itself, even if it has had that limit."""
+
+    charger: str
+    connector: int
+
+
+@dataclass(frozen=True, slots=True)
 class NeedsStated:
-    """By the car itself (ISO 15118). It is then owed a limit, even one that it has had."""
+    """By the car itself (ISO 15118). It is then owed a limit."""
 
     charger: str
     connector: int
@@ -413,4 +425,5 @@ Event = (
     | TrialSet | DriverInput | MeterRead | MeterTried | BuildingRecalled | SolverPreparing
     | Solved | SlotDecided | StoreChanged | ClockStepped | Named | CommandRefused | DriversNamed
     | DutiesGiven | PolicyAnswered | NeedsStated
+    | LimitOwed
 )  # fmt: skip

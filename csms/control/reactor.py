@@ -95,6 +95,8 @@ class Reactor:
                 self._connect(event, now)
             case events.NeedsStated():
                 self._needs.take(event, now)
+            case events.LimitOwed():
+                self._needs.owe_limit(event)
             case events.Named():
                 parts.transactions.name(event)
             case events.CommandRefused():

@@ -62,6 +62,7 @@ class _Allocation:
         if not planned or planned.shortfall_kwh < SHORT_KWH:
             return Cause.PLANNED
         most_a = min(session.connector.charger.hookup.max_a, session.car.appetite.useful_a)
+        most_a = min(most_a, (session.record.stated_range_a or [most_a])[-1])
         return Cause.TOO_LITTLE_TIME if claim.amps > most_a - SAME_A else Cause.FAIR_SHARE
 
     def why_waiting(self, claim: CarClaim) -> Reason:

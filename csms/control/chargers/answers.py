@@ -17,6 +17,7 @@ NO_PAUSE_SECONDS = 300  # after which a charger that has refused 0 A is asked ag
 LONGEST_NO_PAUSE_SECONDS = 3600  # each refusal doubles that, as a try may interrupt the car
 UNSENT_RETRY_SECONDS = 1  # so that a full queue is not asked in a loop
 LONGEST_BUSY_SECONDS = 8  # between two tries, for a charger that takes only so many profiles
+MOST_TIMES_PUT_OFF = 10  # about a minute, for which room is kept for a raise
 LATENCY_SECONDS = 1  # for a car that has followed to show in a reading
 UNCONFIRMED = (
     "It does not confirm limits, so the highest that it may hold is counted. "
@@ -73,7 +74,7 @@ def take(
             delivery.due = True
             delivery.backoff.until = now.elapsed + UNSENT_RETRY_SECONDS
         elif outcome is Outcome.BUSY:
-            delivery.put_off(now.elapsed, LONGEST_BUSY_SECONDS)
+            _put_off(connector, delivery, sent, now)
         elif lingered and sent.session:
             _answer_lingering(installation, connector, outcome, now)
         elif accepted:
@@ -100,6 +101,16 @@ def _attest(
             each.default_delivery.due = True
             each.limit_delivery.due = True
         installation.attest(each, Answered(sent.permit, outcome), now)
+
+
+def _put_off(connector: Connector, delivery: Delivery, sent: SendLimit, now: Instant) -> None:
+    """If a raise were given up at once, the limit that it falls back to would take its turn."""
+    delivery.put_off(now.elapsed, LONGEST_BUSY_SECONDS)
+    hold = connector.account.transaction
+    held_a = connector.limit_a
+    only_a_raise = sent.session and not hold.unsure and held_a < sent.limit_a
+    if only_a_raise and connector.account.guarded and delivery.times_put_off < MOST_TIMES_PUT_OFF:
+        delivery.owed_since = NEVER
 
 
 def _answer_lingering(

@@ -156,7 +156,10 @@ class SetUp(Protocol):
 
     def see_limit_sent(self, connector: int, limit_a: float) -> None: ...
     def see_limit_orphaned(self, connector: int, now: Instant) -> None:
-        """Another transaction is taking the place of one whose end has not been heard of."""
+        """A transaction is given up, or another takes its place, with no word of its end."""
+
+    def see_transaction_ended(self, connector: int, now: Instant) -> None:
+        """By the charger's word. Its limit is still counted."""
 
     def see_car_held_back(self) -> None:
         """The charger offers nothing to a car that has only our default of 0 A."""

@@ -112,7 +112,7 @@ class CertificateAsked(NamedTuple):
 Report = (
     Readings | StartReported | StopReported | SecurityEvent | TagShown | TimeAsked
     | CertificateAsked | Booted | StatusChanged | Noticed | Log | TransactionNews | NeedsStated
-    | CapSet | CapsCleared | SetUpDone
+    | LimitOwed | CapSet | CapsCleared | SetUpDone
 )  # fmt: skip
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
-from csms.control.events import DriverInput, NeedsStated
+from csms.control.events import DriverInput, LimitOwed, NeedsStated
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.transactions import Transactions
 from csms.control.timekeeping import DAY, Elapsed, Instant
@@ -29,6 +29,13 @@ class Needs:
             else:
                 self._early[connector] = needs, now.elapsed
 
+    def owe_limit(self, owed: LimitOwed) -> None:
+        connector = self._installation.chargers[owed.charger].connector(owed.connector)
+        if connector and connector.transaction:
+            connector.limit_delivery.due = True
+            connector.charger.at_rest = False
+            self._installation.agenda.reallocate()
+
     def see_start(self, number: int, now: Instant) -> None:
         session = self._transactions.active.get(number)
         if session and (early := self._early.pop(session.connector, None)):
@@ -38,10 +45,7 @@ class Needs:
 
     def _apply(self, needs: NeedsStated, session: ActiveSession, now: Instant) -> None:
         connector = session.connector
-        connector.limit_delivery.due = True
-        self._installation.agenda.reallocate()
-        if needs == NeedsStated(needs.charger, needs.connector):
-            return
+        self.owe_limit(LimitOwed(needs.charger, needs.connector))
         departure = needs.departure and needs.departure - connector.charger.clock.ahead_seconds
         if not (departure and now.calendar < departure < now.calendar + LONGEST_STAY_SECONDS):
             departure = None

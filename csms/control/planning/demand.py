@@ -62,7 +62,7 @@ def gather_claims(view: SiteView, now: Instant) -> tuple[Headroom, list[CarClaim
             for row, share in account.car_rows.items():
                 left_a[row] -= share * extra_a
             pinned.append(connector)
-        elif session and session.record.may_charge:
+        elif session and session.record.may_charge and not connector.charger.unbillable:
             if now.elapsed < connector.no_pause_until:
                 reserved_a = max(reserved_a, connector.charger.hookup.min_a)
                 installation.agenda.wake(connector.no_pause_until, now.elapsed)

@@ -90,7 +90,7 @@ class Session:
 
     @property
     def may_charge(self) -> bool:
-        return self.authorized and not (self.trail and self.trail.released)
+        return self.authorized and not (self.trail and (self.trail.released or self.trail.barred))
 
     @property
     def awaits_tag(self) -> bool:
@@ -205,16 +205,21 @@ class Session:
         assert self.trail
         if news.begins and not self.trail.start_heard and news.charger_time is not None:
             self.charger_started = news.charger_time
-        if news.begin_wh is not None and self.register.start_wh is None:
+        better = self.trail.begin_guessed and not news.begin_guessed
+        if news.begin_wh is not None and (self.register.start_wh is None or better):
             self.register.begin(news.begin_wh)
+            self.trail.begin_guessed = news.begin_guessed
         if bearer:
+            self.trail.token_type = news.token_type
             self.id_tag = bearer.id_tag
             self.authorized = bearer.authorized
             self.priority = bearer.priority
             self.driver = bearer.driver
         self.trail.follow(news)
-        self.connector = self.connector or news.connector
-        self.adopted = not self.trail.start_heard and self.register.start_wh is None
+        self.connector = news.connector or self.connector
+        runs_as_adopted = self.adopted and (self.stopped is None or self.has_ended)
+        lacks_its_start = self.register.start_wh is None or runs_as_adopted
+        self.adopted = lacks_its_start and not self.trail.start_heard
 
     def take_trip(self, trip: Trip | None, now: float) -> bool:
         """For whatever its driver has not said. Returns whether anything has changed."""

@@ -55,6 +55,7 @@ class ActiveSession:
     switching: Switching = field(default_factory=Switching)
     phases_at_close: CarPhases | None = None
     reason: Reason | None = None  # the last allocation's
+    resumes: Session | None = None  # the visit's last transaction
     revision: int = 0  # goes up with each piece of news that outdates a forecast
     closed_by_its_clock: float | None = None  # if a status closed it
     times_reopened: int = 0

@@ -8,6 +8,7 @@ from csms.control.chargers.charger import Connector
 from csms.control.chargers.installation import Installation
 from csms.control.commands import StartRemotely, StopRemotely
 from csms.control.events import State, StopCause
+from csms.control.records.session import Session
 from csms.control.sessions.active import ActiveSession
 from csms.control.sessions.transactions import Transactions
 from csms.control.timekeeping import LONGEST_RETRY_SECONDS, Elapsed, Instant
@@ -113,9 +114,11 @@ class Autostart:
             session = interrupted.get(connector)
             if session and not session.record.estimated:
                 if self._has_room(connector, now):
-                    self._attempt(connector, session.record.id_tag, now)
+                    self._attempt(connector, session.record, now)
             elif session or connector in self._new_cars:  # with no stop, it may be another car
-                self._attempt(connector, connector.charger.table.autostart_tag or "", now)
+                waiting = self._transactions.on(connector)
+                earlier = waiting.resumes if waiting else None
+                self._attempt(connector, earlier if earlier and earlier.has_ended else None, now)
 
     def _lacks_a_tag(self, connector: Connector) -> bool:
         """Whether its transaction has begun with the cable, and waits for one."""
@@ -140,18 +143,20 @@ class Autostart:
         self._installation.agenda.wake(ledger.settles_at, now.elapsed)
         return ledger.has_room(connector.account, connector.target_a, hopeless=connector.unguarded)
 
-    def _attempt(self, connector: Connector, tag: str, now: Instant) -> None:
+    def _attempt(self, connector: Connector, earlier: Session | None, now: Instant) -> None:
+        """With the tag of that session, or else the charger's own."""
         attempts = self._attempts.setdefault(connector, Attempts(now.elapsed))
         if now.elapsed >= attempts.next_at:
             charger = connector.charger
+            tag = earlier.id_tag if earlier else charger.table.autostart_tag or ""
             attempts.tag = tag[: charger.driver.longest_tag]
+            token_type = earlier.trail.token_type if earlier and earlier.trail else None
+            start = StartRemotely(connector.number, attempts.tag, token_type)
             if attempts.in_vain == ATTEMPTS_UNTOLD:
-                text = refusals.NO_START.format(tag=attempts.tag)
+                text = refusals.NO_START.format(tag=refusals.tag_of(start))
                 self._installation.note(charger, refusals.START, text)
             attempts.in_vain += 1
-            self._installation.agenda.command(
-                charger.id, StartRemotely(connector.number, attempts.tag)
-            )
+            self._installation.agenda.command(charger.id, start)
             attempts.next_at = now.elapsed + attempts.wait_seconds
             attempts.wait_seconds = min(2 * attempts.wait_seconds, LONGEST_RETRY_SECONDS)
         self._installation.agenda.wake(attempts.next_at, now.elapsed)

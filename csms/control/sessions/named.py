@@ -30,6 +30,8 @@ class NamedSessions:
         now: Instant,
     ) -> None:
         could_charge = record.may_charge
+        if record.connector and news.connector not in (0, record.connector):
+            self._transactions.dislodge(record, now)
         record.take_news(news, bearer)
         if news.begin_wh is not None:
             record.add_cost(self._prices, record.stopped or now.calendar)

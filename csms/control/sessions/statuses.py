@@ -118,6 +118,7 @@ def see_answer(
     if connector.state is State.PLUGGED_IN and connector.charger.dialect.limit_form is None:
         tries = len(search.forms(connector, delivery))
     if delivery.failures >= tries:
+        connector.charger.set_up.see_limit_orphaned(connector.number, now)
         _close(installation, transactions, session, now)
 
 
@@ -169,14 +170,16 @@ def _take_transactions_own(
     if session is None or session.record.has_ended:
         return
     connector = session.connector
-    if (transaction := connector.transaction) is None:  # a reading would reopen it
-        if event.state.busy:
-            installation.agenda.command(event.charger, AskForReading(connector.number))
+    if connector.transaction and connector.transaction.id != session.id:
         return
-    if transaction.id != session.id:
-        return
+    live = transactions.is_live(connector, event.charger_time, now)
+    if (transaction := connector.transaction) is None:
+        sent_before = (event.charger_time or math.inf) < (session.closed_by_its_clock or 0.0)
+        if sent_before or not (live and event.state.busy):
+            return
+        transaction = transactions.reopen(session, now)
     transaction.status = Status(event.state, event.word)
-    if live := transactions.is_live(connector, event.charger_time, now):
+    if live:
         transaction.looks_idle = False
         transaction.rebooted = False
     if connector.outlet_status.state is not State.FAULTED:

@@ -95,7 +95,8 @@ class Transactions:
             visit.record.id_tag.upper(),
             (charger.table.autostart_tag or "").upper(),
         )
-        if not (own_tags and event.id_tag.upper() in own_tags):
+        awaits_tag = stored is not None and stored.awaits_tag
+        if not (own_tags and (awaits_tag or event.id_tag.upper() in own_tags)):
             visit = None
         live = self.is_live(connector, event.charger_time, now)
         evidence = Started(event.session, visit.phases if visit else CarPhases(), late=not live)
@@ -107,6 +108,7 @@ class Transactions:
             self._on_departure(visit.record)
             session.car = visit.car
             session.switching = visit.switching
+            session.resumes = visit.record
             connector.target_a = target_a
         else:
             self.end_visit(connector)
@@ -242,6 +244,7 @@ class Transactions:
             self.close(session, now, estimated=False, interrupted=unmeant or asked)
             return
         if connector.lingering and connector.account.session == session.id:
+            connector.charger.set_up.see_transaction_ended(connector.number, now)
             self._installation.attest(connector, Fact.STOPPED, now)
             connector.end_transaction()
             self._agenda.replan()
@@ -267,6 +270,8 @@ class Transactions:
         self._previous[connector] = self.active.pop(session.id)
         session.phases_at_close = session.phases
         if connector.account.session == session.id:  # after a restart it may be a later one's
+            if not estimated:
+                charger.set_up.see_transaction_ended(connector.number, now)
             seems_stopped = SeemsStopped(session.metering.interval_seconds)
             self._installation.attest(connector, seems_stopped if estimated else Fact.STOPPED, now)
         connector.end_transaction()
@@ -284,6 +289,14 @@ class Transactions:
             self._agenda.reallocate()
         else:
             self._agenda.replan()
+
+    def dislodge(self, record: Session, now: Instant) -> None:
+        """It was only guessed to be on its connector, and is on another."""
+        if session := self.active.get(record.id):
+            self.close(session, now, estimated=True)
+        for held in self._previous, self.interrupted:
+            for connector in [each for each in held if held[each].record is record]:
+                del held[connector]
 
     def end_visit(self, connector: Connector) -> None:
         """The car whose transaction was interrupted has left."""

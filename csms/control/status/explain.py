@@ -64,7 +64,7 @@ class _Words:
         connector = self._connector
         pinned = connector.pinned(self._now.elapsed)
         record = self._session.record
-        if not record.authorized and connector.charger.unbillable:
+        if connector.charger.unbillable:
             return Sentence.UNBILLABLE
         if not record.authorized:
             return Sentence.NO_TAG if record.awaits_tag else Sentence.REFUSED

@@ -6,9 +6,10 @@ from typing import Any
 
 HIDDEN = "(hidden)"
 SECRET_KEY = re.compile(
-    r"pass(word|wd|phrase)|pwd|secret|(?<!id)token|psk|simpin|(auth\w{0,12}|api|private|wifi|wlan).?key",
+    r"pass(word|wd|phrase)|pwd|secret|token|psk|simpin|(auth\w{0,12}|api|private|wifi|wlan).?key",
     re.I,
 )
+TAGS = "idToken", "idTokenInfo", "groupIdToken", "additionalIdToken"  # and no passwords
 VALUES = "attributeValue", "variableAttribute", "actualValue"  # of a variable in OCPP 2.0.1
 URL_PASSWORD = re.compile(r"(://[^/:@\s]{0,200}:)[^/\s]{1,200}@")
 
@@ -21,8 +22,13 @@ def redact(value: Any) -> Any:
         return [redact(item) for item in value]
     if not isinstance(value, dict):
         return value
-    shown = {key: HIDDEN if _is_secret(key[:200]) else redact(item) for key, item in value.items()}
-    if value.get("type") == "KeyCode":  # a driver's PIN (C04.FR.04)
+    shown = {
+        key: HIDDEN if _is_secret(key[:200]) and key not in TAGS else redact(item)
+        for key, item in value.items()
+    }
+    if (
+        "idToken" in value and str(value.get("type"))[:20].strip().lower() == "keycode"
+    ):  # a driver's PIN (C04.FR.04)
         shown["idToken"] = HIDDEN
     if isinstance(variable := value.get("variable"), dict) and _names_a_secret(variable):
         return {key: HIDDEN if key in VALUES else item for key, item in shown.items()}

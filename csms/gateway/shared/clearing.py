@@ -69,7 +69,7 @@ class Clear(NamedTuple):
     criteria: list[Criteria]
     steps_done: int = 0  # by an earlier attempt
     removes_default: bool = False
-    listed: bool = False  # the charger has named them all, so none can have been missed
+    listed: bool = False  # the charger has named them
 
     def converse(self, phrases: Phrasebook, seconds: float) -> Conversation[Cleared]:
         """Only Accepted and Unknown say that no such profile is left (7.21)."""
@@ -126,7 +126,7 @@ class Clearing:
         self.stage = Stage.DUE
         self.reads_back_wrongly = False
         self.was_confirmed = False
-        self.drops_profiles = False  # when it goes offline, so nothing is ever ruled out
+        self.drops_profiles = False  # offline or at all times, so nothing is ever ruled out
 
         self.stages_entered = 0  # a result from before the latest is for another stage
         self.unsure_since = NEVER
@@ -208,10 +208,9 @@ class Clearing:
             self._fail("not-cleared", NOT_CLEARED)
             return
         self._backoff = Backoff()
-        may_have_missed = self._highest_level is None and not result.listed
         if self.stage is Stage.WIPE_DUE:
             self._enter(Stage.WIPED)
-        elif result.confirmed and not self.was_confirmed and may_have_missed:
+        elif result.confirmed and not self.was_confirmed and self._highest_level is None:
             self._enter(Stage.WIPE_DUE)
         else:
             self._enter(Stage.CLEARED)

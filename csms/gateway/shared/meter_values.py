@@ -68,6 +68,8 @@ def parse(
         if nested:
             if record := sample.get("signedMeterValue") or sample.get("signedmetervalue"):
                 signed.append(_signed(sample, record))
+                if not sample.get("value"):  # the schema asks for one, so 0 may only fill its place
+                    continue
             if (
                 type(of_measure := sample.get("unitOfMeasure") or sample.get("unitofmeasure"))
                 is dict

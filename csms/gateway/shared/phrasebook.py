@@ -56,6 +56,8 @@ class Configuration:
     keys: dict[Setting, Key]
     answered: bool = True  # if only to say that it has no such call
     set_right: bool = False  # it used to drop its profiles offline
+    limits_off: bool = False  # it may accept profiles, and heed none
+    off_until_boot: bool = False
     problems: dict[str, str | None] = field(default_factory=dict)  # by kind; None if it is not so
 
     def __getitem__(self, setting: Setting) -> Key:

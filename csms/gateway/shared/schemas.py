@@ -24,5 +24,7 @@ def violation(version: str, name: str, payload: object) -> str | None:
         rule = error.schema_path[-1]
         if rule in ("required", "additionalProperties"):
             return f"{place}: {error.message[:120]}"
+        if rule == "enum" and version != "v16":
+            return f"{place} must be one of {', '.join(map(str, error.kind.options))}"[:300]
         return f"{place} breaks the schema's rule for {rule}"
     return None

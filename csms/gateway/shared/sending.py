@@ -26,8 +26,8 @@ IN_DOUBT = {
 class Sender:
     """One charger's."""
 
-    def __init__(self, outcome_of: Callable[[SendLimit, Payload], Outcome]) -> None:
-        """`outcome_of` reads a reply."""
+    def __init__(self, outcome_of: Callable[[SendLimit, Payload, Payload], Outcome]) -> None:
+        """`outcome_of` reads a request's reply."""
         self.unimplemented = False  # by its last answer, it has no such call at all
         self._outcome_of = outcome_of
         self._backstop_failures = 0
@@ -46,7 +46,8 @@ class Sender:
             self._backstop_alone = None
             if (under := (yield from self._set_profile(limit, backstop))) is Outcome.BUSY:
                 return under
-        call = call._replace(late=lambda reply: late(self._outcome_of(limit, reply)))
+        request = call.payload
+        call = call._replace(late=lambda reply: late(self._outcome_of(limit, request, reply)))
         outcome = yield from self._set_profile(limit, call)
         if backstop and outcome is not Outcome.BUSY:
             self._backstop_alone = None
@@ -80,4 +81,4 @@ class Sender:
                 return Outcome.REJECTED
             return Outcome.MALFORMED if error.blames_payload else Outcome.FAILED
         self.unimplemented = False
-        return self._outcome_of(limit, reply)
+        return self._outcome_of(limit, call.payload, reply)

@@ -159,6 +159,9 @@ class SetUp:
     def see_limit_orphaned(self, connector: int, now: Instant) -> None:
         """In 1.6, a TxProfile ends with its transaction (5.16.1)."""
 
+    def see_transaction_ended(self, connector: int, now: Instant) -> None:
+        """Nor does any later transaction have its id."""
+
     def see_car_held_back(self) -> None:
         self._clearing.see_car_held_back()
 
@@ -254,7 +257,9 @@ class SetUp:
         self._configuration_due = not (configuration.answered or self._configuration_asked)
         self._configuration_asked = True
         self._configuration = configuration
-        if configuration.answered and not configuration.ignored_offline:
+        if configuration.answered and not (
+            configuration.ignored_offline or configuration.limits_off
+        ):
             self._read_again = Backoff(until=NEVER)
         else:
             self._read_again.seconds = max(self._read_again.seconds, READ_AGAIN_SECONDS / 2)
@@ -285,8 +290,8 @@ class SetUp:
         if configuration.set_right:
             self._host.log("warning", SET_RIGHT.format(name=name))
         drops = bool(configuration.ignored_offline - {TX.lower()})
-        if drops != self._clearing.drops_profiles:
-            self._clearing.drops_profiles = drops
+        if (drops or configuration.limits_off) != self._clearing.drops_profiles:
+            self._clearing.drops_profiles = drops or configuration.limits_off
             self._clearing.suspect(now)
         if drops:
             text = DROPS_PROFILES.format(name=name, amps=self._host.hookup.max_a)

@@ -73,7 +73,7 @@ class Ocpp16:
         return payloads.call("SetChargingProfile", payload, self._reply_seconds)
 
 
-def _outcome(limit: SendLimit, reply: Payload) -> Outcome:
+def _outcome(limit: SendLimit, request: Payload, reply: Payload) -> Outcome:
     if (status := payloads.status(reply)) == "accepted":
         return Outcome.ACCEPTED
     return Outcome.REJECTED if status in ("rejected", "notsupported") else Outcome.FAILED

@@ -11,7 +11,7 @@ from csms.control.driver.wire import Conversation, Payload, attempt
 from csms.control.timekeeping import NEVER, Elapsed, Instant
 from csms.gateway import fields
 from csms.gateway.shared import clearing, profiles, words
-from csms.gateway.shared.clearing import Clear, Stage, Step
+from csms.gateway.shared.clearing import Clear, Cleared, Stage, Step
 from csms.gateway.shared.dialect import TX, Dialect, ProfileForm
 from csms.gateway.shared.phrasebook import REPLY_SECONDS, Phrasebook
 from csms.gateway.shared.profiles import Criteria, Place
@@ -21,6 +21,7 @@ from csms.gateway.v201.profiles import own_place, purpose_of
 EXTERNAL = "ChargingStationExternalConstraints"  # they only lower a limit, and cannot be cleared
 FIRST_REQUEST = 1_000_000  # above any id that an operator would give a request
 MOST_LISTED = 500  # a longer list is not gone through one by one
+MOST_ROUNDS = 2  # of clearing what is listed, after which it is taken not to clear
 
 
 class Asked(NamedTuple):
@@ -79,6 +80,9 @@ class Clearing(clearing.Clearing):
     def __init__(self, host: Host, dialect: Dialect) -> None:
         super().__init__(host, dialect)
         self.renewed: dict[int, int | None] = {}  # by EVSE, whose limit it has taken beyond doubt
+        self.ends_limits = False  # one has been seen to go with its transaction
+        self._ended: set[int] = set()  # the EVSEs on which the next list will show that
+        self._rounds = 0
         self._listing: Listing | None = None
         self._requests = FIRST_REQUEST
         self._used_a_list = False  # the last, and has believed it
@@ -93,6 +97,19 @@ class Clearing(clearing.Clearing):
         self.renewed.pop(connector, None)
         if self._host.suspect_earlier_limit(connector, now):
             self.tidy(now)
+
+    def doubt_ended_limit(self, connector: int, now: Instant) -> None:
+        """It should have gone with its transaction. One station in which it has is believed."""
+        if not self.ends_limits and self._host.car_limit_a(connector):
+            self._ended.add(connector)
+            self.doubt_limit(connector, now)
+
+    def take_cleared(self, result: Cleared, now: Instant) -> None:
+        """Only the next list shows that what was listed has gone."""
+        if result.listed and result.confirmed:
+            self._rounds += 1
+        else:
+            super().take_cleared(result, now)
 
     def take_asked(self, asked: Asked, now: Instant) -> None:
         if (listing := self._listing) and listing.request == asked.request:
@@ -129,10 +146,17 @@ class Clearing(clearing.Clearing):
         defaults = {own_place(profiles.place(ours, number)) for number in self._connectors}
         if listing.failed or not defaults <= set(listing.places):  # it has left out our own
             self._used_a_list = False
+            self._ended.clear()
             return Clear(self._all_but(ours), self._steps_done)
         others = [each for each in listing.places if not (each in kept or self._is_ours(each))]
+        ended, self._ended = self._ended, set()
+        if others and self._rounds >= MOST_ROUNDS:
+            self._rounds = 0
+            self.take_cleared(Cleared(confirmed=False, steps_done=0), now)
+            return self.next_step(now)
         if others:
             return Clear([Criteria(id=each.id) for each in others], listed=True)
+        self.ends_limits |= any(not self._host.is_busy(each) for each in ended)
         self._enter(Stage.CLEARED)
         return self.next_step(now)
 
@@ -145,6 +169,7 @@ class Clearing(clearing.Clearing):
 
     def _enter(self, stage: Stage) -> None:
         self._listing = None
+        self._rounds = 0
         super()._enter(stage)
 
     def _list(self, now: Instant) -> Listing | AskForList | None:

@@ -45,8 +45,8 @@ class Commands:
                 )
             case commands.DropLimit(evse):
                 call = phrasebook.clear(Criteria(purpose=TX, connector=evse), self._seconds)
-            case commands.StartRemotely(evse, tag):
-                token = {"idToken": tag, "type": payloads.CENTRAL}
+            case commands.StartRemotely(evse, tag, token_type):
+                token = {"idToken": tag, "type": token_type or payloads.CENTRAL}
                 start = {
                     "evseId": evse,
                     "idToken": token,

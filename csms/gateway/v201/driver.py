@@ -16,6 +16,7 @@ from csms.gateway.v201 import local_list, payloads, phrasebook
 from csms.gateway.v201.commands import Commands
 from csms.gateway.v201.handlers import Handlers
 from csms.gateway.v201.profiles import Dialect, Refusal, refusal, set_charging_profile
+from csms.gateway.v201.rationing import Rationing
 from csms.gateway.v201.set_up import SetUp
 from csms.gateway.v201.statuses import Plugs
 
@@ -31,6 +32,7 @@ class Ocpp201:
     def __init__(self, host: Host) -> None:
         self._host = host
         self._sender = Sender(self._outcome)
+        self._rationing = Rationing()
         self._plugs = Plugs(host)
         self._handlers = Handlers(host, self._plugs)
         self._commands = Commands(host, self._plugs, self._handlers)
@@ -85,10 +87,15 @@ class Ocpp201:
             checked["chargingProfile"]["transactionId"] = name
         return call
 
-    def _outcome(self, limit: SendLimit, reply: Payload) -> Outcome:
-        if (status := words.status(reply)) != "rejected":
-            return Outcome.ACCEPTED if status == "accepted" else Outcome.FAILED
+    def _outcome(self, limit: SendLimit, request: Payload, reply: Payload) -> Outcome:
+        if (status := words.status(reply)) == "accepted":
+            self._rationing.see_taken(request, limit.times.now)
+            return Outcome.ACCEPTED
+        if status != "rejected":
+            return Outcome.FAILED
         why = refusal(reply)
+        if why is Refusal.UNSTATED and self._rationing.explains_refusal(request, limit.times.now):
+            return Outcome.BUSY
         proven = limit.form in (self.dialect.default_form, self.dialect.limit_form)
         if why is Refusal.PLACE_TAKEN and proven:
             self.set_up.see_place_taken()

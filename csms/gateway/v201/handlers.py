@@ -141,7 +141,8 @@ class Handlers:
             self._plugs.see_transaction(*numbers)
         if payload.get("triggerReason") == "Trigger":
             self.triggers_lack_samples = not payload.get("meterValue")
-        return Understood(transactions.reports_of(self._charger, payload), _token_info)
+        found = transactions.reports_of(self._charger, payload, self._host.table.autostart_tag)
+        return Understood(found, _token_info)
 
 
 def _noted(*found: Report) -> Understood:

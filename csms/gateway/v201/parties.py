@@ -4,7 +4,7 @@ from csms.control.caps import Cap, Criteria, Purpose, Source
 from csms.control.driver.interface import Host
 from csms.control.driver.reports import Report, Understood
 from csms.control.driver.wire import Payload
-from csms.control.events import CapsCleared, CapSet, NeedsStated
+from csms.control.events import CapsCleared, CapSet, LimitOwed, NeedsStated
 from csms.gateway import fields
 from csms.gateway.shared import profiles, words
 from csms.gateway.v201 import payloads
@@ -48,13 +48,16 @@ def charging_needs(host: Host, payload: Payload) -> Understood:
 def charging_schedule(host: Host, payload: Payload) -> Understood:
     """The car's own. One above its limit is refused, and the limit is sent again (K15.FR.13)."""
     evse = payloads.number(fields.get(payload, "evseId"))
-    limit, unit = profiles.highest_limit(fields.get(payload, "chargingSchedule"))
+    schedule = payloads.member(payload, "chargingSchedule")
+    limit, unit = profiles.highest_limit(schedule)
     if not 0 < evse <= host.connectors or limit is None:
         return Understood([], lambda _: {"status": "Rejected"})
-    amps = limit / host.hookup.watts_per_a[-1] if unit == "W" else limit
+    period = payloads.member(schedule, "chargingSchedulePeriod")
+    phases = payloads.number(fields.get(period, "numberPhases")) or None
+    amps = limit / host.hookup.watts_per_a[:phases][-1] if unit == "W" else limit
     if amps <= host.car_limit_a(evse) * SLACK:
         return Understood([], lambda _: {"status": "Accepted"})
-    return Understood([NeedsStated(host.table.id, evse)], lambda _: {"status": "Rejected"})
+    return Understood([LimitOwed(host.table.id, evse)], lambda _: {"status": "Rejected"})
 
 
 def charging_limit(host: Host, payload: Payload) -> Understood:

@@ -10,6 +10,7 @@ from csms.gateway.shared.words import MAX_ID, wire_time
 from csms.gateway.v201 import schemas
 
 LONGEST_TAG = 36
+NO_TOKEN = "NoAuthorization"
 CENTRAL = "Central"  # the type of a token that the server has made up
 TOKEN_TYPES = {
     each.lower(): each

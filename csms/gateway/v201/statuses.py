@@ -23,6 +23,7 @@ STATES = {
 }
 WORDS = {word.lower(): word for word in STATES}
 MOST_PLUGS = 8  # connectors of one EVSE
+MOST_TROUBLES = 20  # that are shown, each by itself
 MOST_EVENTS = 100  # of one message, that are read
 TROUBLES = "problem", "tripped", "overload"  # the variables that are true while something is wrong
 
@@ -34,6 +35,7 @@ class Plugs:
         self._host = host
         self._words: dict[int, dict[int, str]] = {}  # by EVSE, then connector
         self._in_use: dict[int, int] = {}  # by EVSE: the one of its latest transaction
+        self._troubles: set[str] = set()
 
     def numbers(self, evse: int) -> list[int]:
         return sorted(self._words.get(evse) or [1])
@@ -105,11 +107,18 @@ class Plugs:
         if variable.lower() in TROUBLES:
             active = fields.flag(value) and not fields.flag(fields.get(event, "cleared"))
             text = f"Its {where} reports: {variable} {code}".strip() + ". See the charger's manual."
-            number = evse if evse <= self._host.connectors else 0
-            return Noticed(charger, f"{FAULT}event-{number}", text if active else None)
+            return self._see_trouble(f"{where} {variable}".lower(), text if active else None)
         if fields.text(fields.get(event, "trigger")) == "Alerting":
             return Log("warning", f"Its {where} reports {variable} = {value}.", charger)
         return None
+
+    def _see_trouble(self, what: str, text: str | None) -> Noticed:
+        if text and len(self._troubles) < MOST_TROUBLES:
+            self._troubles.add(what)
+        kind = what if what in self._troubles or not text else "others"
+        if not text:
+            self._troubles.discard(what)
+        return Noticed(self._host.table.id, f"{FAULT}event-{kind}", text)
 
 
 def _first(plugs: dict[int, str]) -> str:

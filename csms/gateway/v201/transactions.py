@@ -36,6 +36,7 @@ AUTHORISING = "authorized", "remotestart"
 PERIODIC = "metervalueperiodic", "metervalueclock"
 LONGEST_NAME = 128  # the specification allows 36
 LONGEST_REASON = 32
+DECIMALS = 3  # of a register in Wh; any more come from scaling it
 SAME_MOMENT_SECONDS = 5  # a sample that is no older than this is the event's own
 OUTER_ENTRIES = 50  # at each end of a list, among which its first and last samples are looked for
 
@@ -47,7 +48,7 @@ def name(payload: Payload) -> str:
     return given if exact else fields.text(given, LONGEST_NAME)
 
 
-def reports_of(charger: str, payload: Payload) -> list[Report]:
+def reports_of(charger: str, payload: Payload, autostart_tag: str | None) -> list[Report]:
     info = payloads.member(payload, "transactionInfo")
     kind = _word(payload, "eventType")
     trigger = _word(payload, "triggerReason")
@@ -70,19 +71,21 @@ def reports_of(charger: str, payload: Payload) -> list[Report]:
     if not routine or "evse" in payload or "idToken" in payload:
         news.connector = payloads.number(fields.get(payloads.member(payload, "evse"), "id"))
         news.tag, news.token_type = payloads.token(payload)
+        if autostart_tag and _is_anybodys(news, trigger):
+            news.tag, news.token_type = autostart_tag, None
     own = _own_value(charger, entries, time)
     if own:
         news.latest_wh = own.reading.energy_wh
     news.runs = word not in ("", "Idle") or bool(news.latest_wh)
     if not routine:
-        first = _sample(entries, "transaction.begin") or (
-            own.reading if own and news.begins else None
-        )
+        first = _sample(entries, "transaction.begin")
+        if first is None and own and news.begins:
+            first, news.begin_guessed = own.reading, True
         if first and first.energy_wh is not None:
-            news.begin_wh = first.energy_wh
+            news.begin_wh = round(first.energy_wh, DECIMALS)
             news.begin_sampled = first.charger_time
     if news.ends and (last := _sample(entries, "transaction.end")):
-        news.latest_wh = last.energy_wh
+        news.latest_wh = last.energy_wh and round(last.energy_wh, DECIMALS)
 
     found: list[Report] = [news]
     if word and not news.ends:
@@ -105,6 +108,11 @@ def reports_of(charger: str, payload: Payload) -> list[Report]:
 def _word(payload: Payload, key: str) -> str:
     value = fields.get(payload, key)
     return value[:LONGEST_REASON].strip().lower() if isinstance(value, str) else ""
+
+
+def _is_anybodys(news: TransactionNews, trigger: str) -> bool:
+    """Whether it may charge with no tag: by the station's setting, or by a remote start."""
+    return news.token_type == payloads.NO_TOKEN or (news.tag is None and trigger == "remotestart")
 
 
 def _released(trigger: str, state: str) -> bool | None:

@@ -10,6 +10,7 @@ from csms.gateway.security.authentication import CERTIFICATE
 from csms.gateway.shared import words
 from csms.gateway.shared.raw import UnsafeCommandError
 from csms.gateway.v201 import payloads, phrasebook, raw
+from csms.gateway.v201.clearing import EXTERNAL
 from csms.runtime.raw import capping
 from csms.runtime.site import key_changes
 from csms.runtime.site.site import Site
@@ -45,6 +46,8 @@ def _keep_as_cap(site: Site, charger: ChargerStatus, action: str, payload: Paylo
     if action == "ClearChargingProfile":
         return capping.clear_profiles(site, charger, "operator", raw.criteria_as_in_16(payload))
     profile = payload["chargingProfile"]
+    if profile["chargingProfilePurpose"] == EXTERNAL:
+        raise InputError(f"only a station may set {EXTERNAL}. Use ChargingStationMaxProfile")
     connector = charger.connector(int(payload["evseId"]))
     session = connector.session if connector else None
     if profile.get("transactionId") not in (None, session and session.record.transaction_id):
@@ -90,8 +93,10 @@ async def _set_variables(site: Site, charger: ChargerStatus, payload: Payload) -
         return words.response(payloads.member(reply, "setVariableResult"), "attributeStatus")
 
     if not any(map(payloads.PASSWORD.is_named_in, items)):
-        await send_it()
-        site.tell(events.SettingsChanged(charger.id))
+        try:
+            await send_it()
+        finally:  # a part of them may have been set
+            site.tell(events.SettingsChanged(charger.id))
     elif len(items) > 1:
         raise InputError(f"set {payloads.PASSWORD.name} in a request of its own")
     else:

@@ -1,10 +1,14 @@
 """Who may charge: by the site's tags, and by its back end if it has one."""
 
 from csms.control.driver.reports import Admission, TagStatus
+from csms.control.events import KEY_CODE, Noticed
 from csms.runtime.backend.relay import Relay
 from csms.runtime.site.site import Site
 
-KEY_CODE = "KeyCode"
+NO_TAG = (
+    "It lets cars start with no tag, and they get no current. Switch on its authorisation, or "
+    'set autostart for it, or authorize = "anyone" for the site.'
+)
 
 
 class Admissions:
@@ -55,7 +59,9 @@ class Admissions:
         self, charger: str, tag: str, token_type: str | None, admission: Admission
     ) -> None:
         """So that it is easy to add. A mistyped key code is nearly somebody's secret."""
-        if token_type != KEY_CODE:
+        if not tag and token_type:
+            self._site.tell(Noticed(charger, "no-tag", NO_TAG))
+        elif tag and token_type != KEY_CODE:
             self._site.tags.note_refusal(charger, tag, admission.status)
 
     def refused_here(self, charger: str, tag: str) -> bool:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from csms.config.site import MAX_CONNECTORS
 from csms.control.driver.reports import Admission, TagStatus
 from csms.control.events import Bearer, Started, TransactionNews
-from csms.control.records.session import Session
+from csms.control.records.session import NOTHING_KWH, Session
 from csms.control.records.trail import Trail
 from csms.control.records.visit import LONGEST_QUEUE_SECONDS
 from csms.control.status.charger import ChargerStatus
@@ -53,6 +53,7 @@ class NamedTransactions:
         had_begun = session.trail.start_heard and session.connector > 0
         if not (session.connector or news.connector):
             news.connector = self.placing.connector_of(session, news)
+            news.placed = len(charger.connectors) > 1
         bearer, admission = self._judge(session, news, charger)
         before = records.amendment(session)
         site.change(partial(site.controller.amend, session, news, bearer))
@@ -101,22 +102,53 @@ class NamedTransactions:
         trail = session.trail
         tag = news.tag
         if tag is None:
-            if trail.tag_heard or trail.start_heard:
+            if session.id_tag or trail.tag_heard or trail.start_heard:
                 return None, None
-            if not news.begins:  # whoever started it has let it charge
-                allowed = not (charger.retired or charger.unbillable)
-                return (Bearer("", allowed, 1.0, "") if trail.sequence is None else None), None
-        elif trail.tag_heard and (news.released is not False or session.authorized):
+            if not news.begins:
+                return self._adopt(session, charger), None
+        elif not self._may_change_hands(session, news):
             return None, self._answer_again(session, news)
         connector = session.connector or news.connector
         shown = Started(
             charger.id, connector, session.id, tag or "", charger_time=news.charger_time
         )
         start, admission = self._starts.judge(shown, news.token_type)
-        if tag and admission.status in (TagStatus.INVALID, TagStatus.EXPIRED):
+        if admission.status in (TagStatus.INVALID, TagStatus.EXPIRED) and tag is not None:
+            is_first_hand = trail.start_heard or news.begins or news.released is False
+            if not (is_first_hand or news.ends or self._admissions.refused_here(charger.id, tag)):
+                news.tag = None  # it is only repeated, and another server may have accepted it
+                return self._adopt(session, charger), Admission(TagStatus.ACCEPTED)
             self._admissions.note_refusal(charger.id, tag, news.token_type, admission)
+        if trail.tag_heard and session.authorized and tag is not None:
+            admission = self._answer_renewal(session, tag, admission)
+            if not admission.accepted:
+                news.barred = True
+                return None, admission
         bearer = Bearer(start.id_tag, start.authorized, start.priority, start.driver)
         return bearer, None if tag is None else admission
+
+    def _may_change_hands(self, session: Session, news: TransactionNews) -> bool:
+        assert session.trail
+        if not session.trail.tag_heard:
+            return not (session.id_tag and (news.ends or news.released))
+        if news.released is not False:
+            return False
+        return not (session.may_charge or (session.authorized and session.trail.is_overtaken(news)))
+
+    def _adopt(self, session: Session, charger: ChargerStatus) -> Bearer | None:
+        """Whoever started it has let it charge."""
+        assert session.trail
+        allowed = not (charger.retired or charger.unbillable)
+        return Bearer("", allowed, 1.0, "") if session.trail.sequence is None else None
+
+    def _answer_renewal(self, session: Session, tag: str, admission: Admission) -> Admission:
+        """One transaction is billed to one tag."""
+        is_another = tag.upper() != session.id_tag.upper() and session.energy_kwh > NOTHING_KWH
+        if not (admission.accepted and is_another):
+            return admission
+        text = f"Session {session.id} is another tag's. The cable must come out before the next."
+        self._site.log("warning", text, session.charger)
+        return admission._replace(status=TagStatus.IN_USE)
 
     def _answer_again(self, session: Session, news: TransactionNews) -> Admission:
         """A repeat gets the answer that the first one got."""

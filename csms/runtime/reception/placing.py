@@ -1,17 +1,21 @@
 """Which connector a transaction is on, when none of its messages so far has said.
 
-Only the first names it (E01.FR.16), and that may have gone to another server. A wrong guess is
-safe: the transaction's limits are then refused, and its car keeps the default.
+Only the first names it (E01.FR.16), and that may have gone to another server. After a wrong
+guess its limits are refused, and its car keeps the default until a message names the right one.
 """
 
 from csms.control.commands import AskForReading, AskForStatus
-from csms.control.events import Reading, TransactionNews
+from csms.control.events import Noticed, Reading, TransactionNews
 from csms.control.records.session import Session
 from csms.control.timekeeping import LONG_AGO, Elapsed
 from csms.runtime.site.site import Site
 
 ASK_SECONDS = 60  # between two questions to one charger
 PATIENCE_SECONDS = 30  # for a late start, or for the registers, before any other sign will do
+UNPLACED = (
+    "It has not said which connector a running transaction is on, so that car gets only what a new "
+    "one does. Have its driver plug in again, or switch on TriggerMessage in its settings."
+)
 
 
 class Placing:
@@ -42,12 +46,15 @@ class Placing:
             return 0
         registers = self._registers.get(charger.id, {})
         if news.latest_wh is not None and all(registers.get(each) for each in left):
-            reach_wh = charger.hookup.max_a * charger.hookup.watts_per_a[-1] * ASK_SECONDS / 1800
+            most_w = charger.hookup.max_a * charger.hookup.watts_per_a[-1]
+            reach_wh = most_w * 2 * ASK_SECONDS / 3600  # the two readings are no further apart
             gaps = sorted((abs(registers[each] - news.latest_wh), each) for each in left)
             if gaps[0][0] <= reach_wh and all(gap > 2 * gaps[0][0] for gap, _ in gaps[1:]):
                 return gaps[0][1]
         elif len(left) == 1 and self._site.clock.now() > session.started + PATIENCE_SECONDS:
             return left[0]
+        elif self._site.clock.now() > session.started + PATIENCE_SECONDS:
+            self._site.tell(Noticed(charger.id, "unplaced", UNPLACED))
         self._ask(charger.id, left)
         return 0
 

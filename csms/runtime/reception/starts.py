@@ -98,7 +98,7 @@ class Starts:
         if self._admissions.is_automatic(start.charger, start.id_tag):
             return False
         return any(
-            record.authorized
+            record.may_charge
             and record.id_tag.upper() == start.id_tag.upper()
             and (record.charger, record.connector) != (start.charger, start.connector)
             for record in (session.record for session in self._site.status().sessions)
