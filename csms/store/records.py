@@ -34,7 +34,7 @@ REGISTER = (
     "named", "restarted",
 )  # fmt: skip
 OPTIONAL = "charger_started", "meter_start_wh"  # in a start
-TRAIL = "name", "start_heard", "tag_heard", "released", "sequence", "time", "first_sampled"
+TRAIL = Trail.__slots__
 MOST_NAMESAKES = 20  # that are looked at, of the sessions with one name
 YEAR_2010 = 1_262_304_000
 ADD_SESSION = tables.sessions.insert().returning(tables.sessions.c.id)

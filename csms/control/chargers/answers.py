@@ -107,9 +107,9 @@ def _put_off(connector: Connector, delivery: Delivery, sent: SendLimit, now: Ins
     """If a raise were given up at once, the limit that it falls back to would take its turn."""
     delivery.put_off(now.elapsed, LONGEST_BUSY_SECONDS)
     hold = connector.account.transaction
-    held_a = connector.limit_a
-    only_a_raise = sent.session and not hold.unsure and held_a < sent.limit_a
-    if only_a_raise and connector.account.guarded and delivery.times_put_off < MOST_TIMES_PUT_OFF:
+    held = hold.accepted_a is not None or connector.account.guarded
+    only_a_raise = sent.session and held and not hold.unsure and connector.limit_a < sent.limit_a
+    if only_a_raise and delivery.times_put_off < MOST_TIMES_PUT_OFF:
         delivery.owed_since = NEVER
 
 

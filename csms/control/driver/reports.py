@@ -11,6 +11,7 @@ from csms.control.events import (
     Booted,
     CapsCleared,
     CapSet,
+    LimitOwed,
     NeedsStated,
     Noticed,
     Reading,

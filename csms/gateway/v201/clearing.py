@@ -86,7 +86,7 @@ class Clearing(clearing.Clearing):
         self._listing: Listing | None = None
         self._requests = FIRST_REQUEST
         self._used_a_list = False  # the last, and has believed it
-        self._lists_in_pieces = False  # it has gone on with a list that it had called complete
+        self.lists_in_pieces = False  # it has gone on with a list that it had called complete
 
     def see_connection(self, now: Instant) -> None:
         self._listing = None
@@ -118,14 +118,14 @@ class Clearing(clearing.Clearing):
             listing.ends_at = now.elapsed + REPLY_SECONDS
 
     def take_report(self, report: Reported, now: Instant) -> None:
-        if report.request != self._requests or self._lists_in_pieces:
+        if report.request != self._requests or self.lists_in_pieces:
             return
         if (listing := self._listing) and not listing.complete:
             listing.places += report.places or ()
             listing.failed |= report.places is None or len(listing.places) > MOST_LISTED
             listing.complete = not report.more
         elif listing or self._used_a_list:
-            self._lists_in_pieces = True
+            self.lists_in_pieces = True
             self.suspect(now)
 
     def make_way(self, now: Instant) -> Step | list[Criteria] | None:
@@ -174,7 +174,7 @@ class Clearing(clearing.Clearing):
 
     def _list(self, now: Instant) -> Listing | AskForList | None:
         """Each list serves once."""
-        if self._lists_in_pieces:
+        if self.lists_in_pieces:
             return Listing(self._requests, failed=True)
         if (listing := self._listing) is None:
             self._requests += 1

@@ -84,6 +84,7 @@ class ReadAndMend(ReadConfiguration):
 class WayMade(NamedTuple):
     """Whatever became of it, our default is tried next."""
 
+    confirmed: bool
     wiped: bool
 
 
@@ -94,7 +95,7 @@ class MakeWay(NamedTuple):
 
     def converse(self, phrases: Phrasebook, seconds: float) -> Conversation[WayMade]:
         cleared = yield from self.clear.converse(phrases, seconds)
-        return WayMade(wiped=cleared.confirmed and self.clear.removes_default)
+        return WayMade(cleared.confirmed, wiped=cleared.confirmed and self.clear.removes_default)
 
 
 class SetUp(set_up.SetUp):
@@ -111,6 +112,7 @@ class SetUp(set_up.SetUp):
         self._wipes = 0  # tried, since it seemed to take no default
 
         self._way_made = False
+        self._way_failed = False
         self._intruder_seen = False  # on this connection
         self._intruder_due = False
 
@@ -152,6 +154,7 @@ class SetUp(set_up.SetUp):
                 self._clearing.take_report(result, now)
             case WayMade():
                 self._finish(MakeWay)
+                self._way_failed = not result.confirmed
                 self._wipes = MOST_WIPES if result.wiped else self._wipes
                 self._host.send_again()
                 self._open_the_way()
@@ -201,7 +204,7 @@ class SetUp(set_up.SetUp):
         return ReadAndMend(not self._host.config.site.fallback_a, self._off_until_boot)
 
     def _choose_step(self, now: Instant) -> Step | SetMetering | None:
-        if self._dialect.takes_no_default and (wipe := self._wipe(now)):
+        if self._may_be_kept_out and (wipe := self._wipe(now)):
             return wipe
         if self.ready_for_limits or not self._configuration_asked:
             return super()._choose_step(now)
@@ -212,8 +215,16 @@ class SetUp(set_up.SetUp):
         self._open_the_way()
         return None
 
+    @property
+    def _may_be_kept_out(self) -> bool:
+        """Our default, or its best form, by one that the station did not list or clear."""
+        dialect = self._dialect
+        in_doubt = self._way_failed or self._clearing.lists_in_pieces
+        if dialect.takes_no_default or not in_doubt or self._clearing.was_confirmed:
+            return dialect.takes_no_default
+        return dialect.default_form not in (None, dialect.default_forms()[0])
+
     def _wipe(self, now: Instant) -> MakeWay | None:
-        """What has kept every form of our default out may be one that it did not list or clear."""
         pointless = self._sender.unimplemented or self._host.table.own_default_a is not None
         if pointless or self._wipes >= MOST_WIPES or not self._may_clear_defaults(now):
             return None

@@ -96,9 +96,12 @@ def _may_have_sent(session: Session, news: TransactionNews) -> bool:
     ]
     if news.charger_time is None or not times:
         return True
-    heard_whole = session.trail is not None and session.trail.start_heard
-    earliest = min(times) - (STEP_SECONDS if heard_whole else WEEK)
-    return earliest <= news.charger_time <= max(times) + AFTERMATH_SECONDS
+    assert session.trail
+    earliest = min(times) - (STEP_SECONDS if session.trail.start_heard else WEEK)
+    plain = not (news.ends or news.connector or news.tag)
+    before_its_end = plain and news.sequence == (session.trail.sequence or 0) - 1
+    latest = max(times) + (STEP_SECONDS if before_its_end else AFTERMATH_SECONDS)
+    return earliest <= news.charger_time <= latest
 
 
 def _is_from_before(session: Session, news: TransactionNews) -> bool:

@@ -235,3 +235,109 @@ async def test_a_station_with_no_smart_charging_is_not_asked_in_every_form(start
         <= 3
     )
     assert await counted(world) == [16] and "rejects every default" in await world.problems(1)
+
+
+async def test_a_profile_that_is_still_listed_after_its_clearing_is_counted(start):
+    def keep_them(station):
+        spoil(station, "ClearChargingProfile", lambda _: refuses and {"status": "Unknown"})
+
+    refuses = True
+    quirks = [Q.OLD_PROFILES, Q.NO_COMPOSITE]
+    world = await start(make_site(1), quirks=quirks, ocpp201=[1], prepare=keep_them)
+    await world.run(120)
+    assert await counted(world) == [16] and "ClearChargingProfile" in await world.problems(1)
+    refuses = False
+    await world.run(600)
+    assert await counted(world) == [0] == world.next_car_a(1)
+
+
+async def test_one_that_keeps_every_form_of_our_default_out_is_wiped(start):
+    def fail_at_first(station):
+        errors = [{"status": "Error"}]
+        spoil(station, "ClearChargingProfile", lambda _: errors and errors.pop())
+
+    quirks = [Q.OLD_PROFILES, Q.STACK_LEVEL_ZERO, Q2.LISTS_IN_PIECES]
+    world = await start(make_site(1), quirks=quirks, ocpp201=[1], prepare=fail_at_first)
+    await world.run(120)
+    assert await counted(world) == [0] == world.next_car_a(1)
+
+
+@pytest.mark.parametrize("answer", ["Rejected", "RebootRequired"])
+async def test_a_station_whose_smart_charging_stays_off_is_counted_in_full(start, answer):
+    def reply(action, payload):
+        if action == "SetVariables" and "SmartChargingCtrlr" in str(payload):
+            station.variables["Enabled"] = str(answer == "RebootRequired").lower()
+            return {"setVariableResult": [{"attributeStatus": answer}]}
+        return None
+
+    world = await start(make_site(1), simulated=False)
+    async with raw_station(world) as station:
+        station.variables["Enabled"] = "false"
+        station.answer = reply
+        await station.boot()
+        await world.run(600, step=20)
+        assert await counted(world) == [16] and "SmartChargingCtrlr" in await world.problems(1)
+        station.variables["Enabled"] = "true"
+        await station.boot()
+        await world.run(30)
+        assert await counted(world) == [0]
+
+
+async def test_refusals_alone_free_nothing_and_the_transactions_word_reopens_it(start):
+    world = await start(make_site(1, {"reading_seconds": 5}), simulated=False)
+    async with raw_station(world) as station:
+        await station.start()
+        await world.run(20)
+        refused = "SetChargingProfile", "ClearChargingProfile", "TriggerMessage"
+        station.answer = lambda action, _: action in refused and {"status": "Rejected"}
+        await world.api.put("limit", json={"limit_a": 10})
+        await world.run(600)
+        assert (await world.session(1))["estimated"] and await counted(world) == [16]
+        station.answer = lambda *_: None
+        await station.event("Updated", "a", 1, info={"chargingState": "SuspendedEV"})
+        assert (await world.session(1))["stopped"] is None
+
+
+async def test_a_limit_that_outlives_its_ended_transaction_is_counted_until_it_is_cleared(start):
+    world = await start(make_site(1), simulated=False)
+    async with raw_station(world) as station:
+        await station.start("1")
+        await world.run(20)
+        station.answer = lambda action, _: action == "ClearChargingProfile" and {"status": "Error"}
+        await station.end("1", 1, 2000)
+        await world.run(60)
+        assert await counted(world) == [16]
+        station.answer = lambda *_: None
+        await world.run(120)
+        assert await counted(world) == [0]
+
+
+async def test_a_station_that_has_dropped_an_ended_limit_is_not_asked_again(start):
+    world = await start(make_site(1), ocpp201=[1])
+    calls = []
+    world[1].uplink.on_called = lambda action, payload: calls.append(action)
+    for _ in range(3):
+        world.plug(1)
+        await world.run(60)
+        world[1].unplug()
+        await world.run(60)
+    assert calls.count("GetChargingProfiles") == 1 and await counted(world) == [0]
+
+
+@pytest.mark.parametrize("reason", [{}, {"statusInfo": {"reasonCode": "RateLimitExceeded"}}])
+@pytest.mark.parametrize("seconds", [3, 5, 15])
+async def test_a_station_that_takes_few_profiles_is_not_flooded(start, seconds, reason):
+    def ration(station):
+        def answer(_):
+            asked.append(now := station.clock())
+            if now < taken[-1] + seconds:
+                return {"status": "Rejected"} | reason
+            return taken.append(now)
+
+        spoil(station, "SetChargingProfile", answer)
+
+    asked, taken = [], [0]
+    world = await start(make_site(1), ocpp201=[1], prepare=ration)
+    world.plug(1)
+    await world.run(180, step=1)
+    assert world.amps() == [16] and len(asked) < 100 and await world.problems(1) == ""

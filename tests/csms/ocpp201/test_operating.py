@@ -81,13 +81,14 @@ async def test_a_fault_is_shown_and_alerted_until_it_ends(start, hook):
         await station.status("Occupied")
         found = await charger(world)
         assert (found["faulted"], found["connectors"][0]["state"]) == (False, "paused_by_charger")
-        for value in "true", "false":
+        events = ("RCD", "true", True), ("Fuse", "false", True), ("RCD", "false", False)
+        for part, value, faulted in events:
             place = {
-                "component": {"name": "RCD", "evse": {"id": 1}},
+                "component": {"name": part, "evse": {"id": 1}},
                 "variable": {"name": "Tripped"},
             }
             await station.call("NotifyEvent", {"eventData": [place | {"actualValue": value}]})
-            assert (await charger(world))["faulted"] == (value == "true")
+            assert (await charger(world))["faulted"] == faulted
 
 
 async def test_tokens_have_types_and_a_key_code_stays_out_of_the_logs(start):
@@ -231,3 +232,13 @@ async def test_at_a_site_with_a_back_end_it_charges_no_car_and_says_why(start, h
         assert "cannot be billed" in (await world.session(1))["reason"]
         await until(lambda: "CP-1 charges no car" in str(hook.messages))
         assert list(backend.chargers) == ["CP-2"]
+
+
+async def test_a_back_end_that_is_added_pauses_a_car_that_is_charging(start):
+    world = await start(make_site(1), ocpp201=[1])
+    world.plug(1)
+    await world.run(60)
+    async with Backend() as backend:
+        world.reload(make_site(1, backend={"url": backend.url}))
+        await world.run(30)
+        assert world.amps() == [0] and "cannot be billed" in (await world.session(1))["reason"]

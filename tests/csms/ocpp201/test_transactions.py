@@ -208,3 +208,154 @@ async def test_signed_values_are_kept(start):
     signed = (await world.api.get("sessions/1")).json()["signed_values"]
     assert [each["context"] for each in signed] == ["Transaction.Begin", "Transaction.End"]
     assert all("OCMF|" in each["value"] for each in signed)
+
+
+async def test_the_sample_that_is_called_the_beginning_replaces_one_that_only_came_first(start):
+    world = await start(make_site(1), simulated=False)
+    async with raw_station(world) as station:
+        await station.event("Started", "a", 0, register(1003), evse=1, tag="TAG")
+        await world.run(60)
+        ends = register(1000, "Transaction.Begin"), register(9000, "Transaction.End")
+        await station.event("Ended", "a", 5, *ends)
+    assert figures(await world.items("sessions"), "energy_kwh", "estimated") == [(8, False)]
+
+
+async def test_a_first_sample_or_a_start_that_is_stamped_anew_begins_no_other_session(start):
+    world = await start(make_site(1, LISTED), simulated=False)
+    async with raw_station(world) as station:
+        await station.start(tag="OTHER")
+        await world.run(10)
+        await station.event("Updated", "a", 1, register(1000, "Transaction.Begin"), evse=1)
+        await station.event("Updated", "a", 2, register(1030))
+        await world.run(10)
+        await station.start(tag="OTHER")
+        await world.run(10)
+        assert not station.limit()
+    assert figures(await world.items("sessions"), "id_tag", "authorized") == [("OTHER", False)]
+
+
+async def test_a_transaction_that_is_sent_twice_by_a_clock_in_1970_is_stored_once(start):
+    world = await start(make_site(1), simulated=False)
+    async with raw_station(world) as station:
+        for _ in range(2):
+            await station.start(ago=world.clock.time - 100)
+            await station.end("a", 1, 9000, ago=world.clock.time - 4000)
+    assert figures(await world.items("sessions"), "energy_kwh") == [(8,)]
+
+
+async def test_a_late_end_is_not_the_next_namesakes_though_its_number_follows_on(start):
+    world = await start(make_site(1), simulated=False)
+    async with raw_station(world) as station:
+        await station.start("1", 1000)
+        await world.run(300, step=100)
+        await station.boot()
+        await station.start("1", 3000)
+        await station.end("1", 1, 3000, ago=20)
+        await world.run(10)
+        assert station.limit("1") == 16
+    stored = figures(await world.items("sessions"), "energy_kwh", "stop_reason")
+    assert stored == [(2, "EVDisconnected"), (0, None)]
+
+
+async def test_a_session_that_was_placed_wrongly_moves_when_its_evse_is_named(start):
+    world = await start(make_site(1, each={"connectors": 2}), simulated=False)
+    async with raw_station(world, evses=2) as station:
+        await station.status("Occupied", evse=1)
+        for number in 1, 2:
+            await station.event("Updated", "a", number, register(2000 * number))
+            await world.run(40)
+        assert figures(await world.items("sessions"), "connector", "stopped") == [(1, None)]
+        await station.start(evse=2, ago=3600)
+        await world.run(10)
+        (running,) = await world.items("sessions?active=true")
+        assert (running["connector"], running["limit_a"]) == (2, 16)
+        await station.end("a", 3, 9000)
+    stored = figures(await world.items("sessions"), "connector", "energy_kwh", "estimated")
+    assert stored == [(2, 8, False)]
+
+
+async def test_the_tag_that_stopped_it_is_not_billed_though_it_is_heard_first(start):
+    world = await start(make_site(1), simulated=False)
+    async with raw_station(world) as station:
+        await station.end("a", 1, 9000, tag="PARTNER", why="StopAuthorized")
+        await station.start(ago=3600)
+    assert figures(await world.items("sessions"), "id_tag", "energy_kwh") == [("TAG", 8)]
+
+
+@pytest.mark.parametrize(
+    ("tag", "blocked", "status", "limit"),
+    [
+        ("TAG", False, "Accepted", 16),
+        ("TAG", True, "Blocked", 0),
+        ("STRANGER", False, "Invalid", 0),
+        ("OTHER", False, "ConcurrentTx", 0),
+    ],
+)
+async def test_after_a_stop_only_its_own_tag_starts_it_again(start, tag, blocked, status, limit):
+    world = await start(make_site(1, LISTED | {"tags": ["TAG", "OTHER"]}), simulated=False)
+    async with raw_station(world) as station:
+        await station.start()
+        await station.event("Updated", "a", 1, register(5000), why="RemoteStop")
+        await world.api.put("tags/TAG", json={"blocked": blocked})
+        reply = await station.event("Updated", "a", 2, tag=tag, why="Authorized")
+        charging = {"chargingState": "Charging"}
+        await station.event("Updated", "a", 3, why="ChargingStateChanged", info=charging)
+        await world.run(10)
+        assert (reply["idTokenInfo"]["status"], station.limit() or 0) == (status, limit)
+    assert figures(await world.items("sessions"), "id_tag", "authorized") == [("TAG", True)]
+
+
+async def test_another_servers_tag_does_not_starve_its_car(start):
+    world = await start(make_site(1, LISTED), simulated=False)
+    async with raw_station(world) as station:
+        periodic = {"tag": "THEIRS", "why": "MeterValuePeriodic"}
+        reply = await station.event("Updated", "a", 80, register(30_000), **periodic)
+        await world.run(10)
+        assert (reply["idTokenInfo"]["status"], station.limit()) == ("Accepted", 16)
+        ends = register(1000, "Transaction.Begin"), register(31_000, "Transaction.End")
+        await station.event("Ended", "a", 81, *ends)
+    assert figures(await world.items("sessions"), "adopted", "energy_kwh") == [(True, 30)]
+
+
+async def test_a_signed_sample_whose_value_only_fills_its_place_is_no_reading(start):
+    def pair(wh, context):
+        signed = dict.fromkeys(
+            ("signedMeterData", "signingMethod", "encodingMethod", "publicKey"), ""
+        )
+        return register(wh, context), register(0, context) | {"signedMeterValue": signed}
+
+    world = await start(make_site(1), simulated=False)
+    async with raw_station(world) as station:
+        await station.event("Started", "a", 0, *pair(10_000, "Transaction.Begin"), evse=1)
+        await station.event("Ended", "a", 1, *pair(13_000, "Transaction.End"))
+    assert figures(await world.items("sessions"), "energy_kwh", "estimated") == [(3, False)]
+
+
+@pytest.mark.parametrize(("autostart", "limit"), [(True, 16), (False, None)])
+async def test_a_station_that_asks_for_no_tag_needs_autostart(start, autostart, limit):
+    world = await start(make_site(1, LISTED, {"autostart": autostart}), simulated=False)
+    async with raw_station(world) as station:
+        await station.start(tag="", token_type="NoAuthorization")
+        await world.run(10)
+        assert (station.limit() or None) == limit
+        assert ("with no tag" in await world.problems(1)) != autostart
+
+
+async def test_a_visit_goes_on_after_a_reboot_and_its_key_code_stays_hidden(start):
+    world = await start(make_site(1, each={"autostart": True}), simulated=False)
+    async with raw_station(world) as station:
+        await station.start(tag="918273", token_type="KeyCode")
+        await world.api.put("sessions/1", json={"target_kwh": 20})
+        await world.run(60)
+        await station.boot()
+        await station.end("a", 1, 2000, info={"stoppedReason": "PowerLoss"})
+        plugged = {"chargingState": "EVConnected"}
+        await station.start("b", 2000, tag=None, why="CablePluggedIn", info=plugged)
+        await world.run(200)
+        token = station.sent("RequestStartTransaction")[-1]["idToken"]
+        assert token == {"idToken": "918273", "type": "KeyCode"}
+        assert (await world.session(1))["target_kwh"] == 20
+        assert "a key code" in await world.problems(1)
+        messages = (await world.api.get("chargers/CP-1/messages")).text
+        assert "RequestStartTransaction" in messages
+        assert "918273" not in messages + await world.log()
