@@ -108,8 +108,8 @@ def _put_off(connector: Connector, delivery: Delivery, sent: SendLimit, now: Ins
     delivery.put_off(now.elapsed, LONGEST_BUSY_SECONDS)
     hold = connector.account.transaction
     held = hold.accepted_a is not None or connector.account.guarded
-    only_a_raise = sent.session and held and not hold.unsure and connector.limit_a < sent.limit_a
-    if only_a_raise and delivery.times_put_off < MOST_TIMES_PUT_OFF:
+    can_wait = sent.session and held and not hold.unsure and connector.limit_a <= sent.limit_a
+    if can_wait and delivery.times_put_off < MOST_TIMES_PUT_OFF:
         delivery.owed_since = NEVER
 
 

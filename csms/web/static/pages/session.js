@@ -60,6 +60,7 @@ function heading(found, now) {
     note(
       `Meter at the start: ${reading(found.meter_start_wh)}.`,
       found.stopped && ` At the stop: ${reading(found.meter_stop_wh)}.`,
+      found.transaction_id != null && ` The charger calls it ${found.transaction_id}.`,
     ),
   );
 }
