@@ -48,6 +48,11 @@ def test_runs_in_which_ids_were_given_again_or_a_transaction_was_lost(seed):
     assert world.run(seed, 0.3).violation is None
 
 
+@pytest.mark.parametrize("seed", [3000000, 3000009, 3000014, 3000124, 3000191, 3000210])
+def test_days_with_a_rate_limit_a_leftover_in_the_way_or_a_repeated_end(seed):
+    assert world.run(seed, 24).violation is None
+
+
 @pytest.mark.timeout(HUNG_SECONDS)
 @pytest.mark.parametrize("fault", undo.FAULTS)
 def test_a_fault_that_is_put_back_is_found(fault):
