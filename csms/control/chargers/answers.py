@@ -105,7 +105,7 @@ def _attest(
 
 def _put_off(connector: Connector, delivery: Delivery, sent: SendLimit, now: Instant) -> None:
     """If a raise were given up at once, the limit that it falls back to would take its turn."""
-    delivery.put_off(now.elapsed, LONGEST_BUSY_SECONDS)
+    delivery.put_off(sent.limit_a, now.elapsed, LONGEST_BUSY_SECONDS)
     hold = connector.account.transaction
     held = hold.accepted_a is not None or connector.account.guarded
     can_wait = sent.session and held and not hold.unsure and connector.limit_a <= sent.limit_a

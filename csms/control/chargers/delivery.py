@@ -1,5 +1,6 @@
 """Getting one profile accepted on one connector: which form to send next, and when."""
 
+import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -32,6 +33,7 @@ class Delivery:
     forms_passed: int = 0  # since the last acceptance
     failures: int = 0
     times_put_off: int = 0  # by a charger that was busy
+    put_off_a: float = math.inf  # the limit that it was last too busy for
     refused_a: set[float] = field(default_factory=set)  # since the last acceptance
     rounds_cut_short: int = 0  # rechecks in which the limit fell to 0 A on the way
     backoff: Backoff = field(default_factory=Backoff)
@@ -54,6 +56,7 @@ class Delivery:
         self.forms_passed = 0
         self.failures = 0
         self.times_put_off = 0
+        self.put_off_a = math.inf
         self.refused_a = set()
         self.backoff = Backoff()
 
@@ -64,10 +67,11 @@ class Delivery:
         self.owed_since = NEVER
         self.rechecking = False
 
-    def put_off(self, now: Elapsed, longest_seconds: float) -> None:
+    def put_off(self, limit_a: float, now: Elapsed, longest_seconds: float) -> None:
         """The same form is tried again."""
         self.due = True
         self.times_put_off += 1
+        self.put_off_a = limit_a
         self.backoff.extend(now, longest_seconds)
 
     def fail(self, outcome: Outcome, proven: bool, choices: int, now: Elapsed) -> Stage:

@@ -90,6 +90,8 @@ class Dispatcher:
         delivery = connector.limit_delivery
         account = connector.account
         amps, starts_at = self._wanted(connector, transaction, now)
+        if amps >= connector.limit_a > delivery.put_off_a:  # or this would take its turn each time
+            amps = delivery.put_off_a
         if delivery.in_flight:
             if amps >= delivery.in_flight.limit_a:
                 return

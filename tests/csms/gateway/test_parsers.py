@@ -15,7 +15,6 @@ from hypothesis import strategies as st
 from csms.config.errors import InputError
 from csms.files.tags import read_tags
 from csms.gateway.transport import frames
-from csms.gateway.v16 import payloads
 from testbed import fuzz
 from testbed.sites import make_site
 from tests.support.raw import NOW, meter_values, raw_charger
@@ -124,7 +123,7 @@ async def test_too_many_entries_are_refused_and_named(start, body, cause):
 
 
 async def test_a_stop_is_taken_however_many_readings_it_has(start, monkeypatch):
-    monkeypatch.setattr(payloads, "MOST_READINGS", 10)
+    monkeypatch.setattr("csms.gateway.shared.meter_values.MOST_READINGS", 10)
     world = await start(make_site(1), simulated=False)
     data = [{"timestamp": NOW, "sampledValue": [{"value": str(wh)}]} for wh in range(1001, 1031)]
     async with raw_charger(f"{world.url}/CP-1") as charger:
