@@ -28,6 +28,10 @@ class Trail:
             return False
         return (news.charger_time or math.inf) >= (self.time or 0.0)
 
+    def is_behind(self, news: TransactionNews) -> bool:
+        """By its number too. A reading that is only older may show that the clock has gone back."""
+        return self.is_overtaken(news) and news.sequence not in (None, self.sequence)
+
     def is_overtaken(self, news: TransactionNews) -> bool:
         """Neither sign is enough by itself: clocks step, and some chargers do not count."""
         if self.sequence is None:

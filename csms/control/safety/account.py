@@ -185,9 +185,11 @@ class Account(NamedTuple):
         hookup = self.mount.hookup
         if not (hookup.dc or self.in_watts):
             return 1.0
-        if self.next_car_a >= hookup.max_a and not (
-            hookup.dc or self.transaction.accepted_in_watts
-        ):
+        awaits_limit = (
+            self.running and self.transaction.accepted_a is None and self.default.in_watts
+        )
+        in_force = hookup.dc or self.transaction.accepted_in_watts or awaits_limit
+        if self.next_car_a >= hookup.max_a and not in_force:
             return 1.0  # its rating is counted, and that is in amps
         return 1 / min(self.voltage_share or 1 - hookup.voltage_tolerance, 1.0)
 

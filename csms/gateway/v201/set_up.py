@@ -11,7 +11,7 @@ from csms.control.timekeeping import LONG_AGO, Elapsed, Instant
 from csms.gateway.shared import set_up
 from csms.gateway.shared.clearing import Clear, Stage, Step
 from csms.gateway.shared.configuration import AFTER_REBOOT, ReadConfiguration, SetMetering
-from csms.gateway.shared.dialect import DEFAULT
+from csms.gateway.shared.dialect import DEFAULT, MAXIMUM
 from csms.gateway.shared.phrasebook import ENERGY, Configuration, Phrasebook, Setting
 from csms.gateway.shared.profiles import Criteria
 from csms.gateway.shared.sending import Sender
@@ -231,7 +231,8 @@ class SetUp(set_up.SetUp):
         self._wipes += 1
         self._dialect.takes_no_default = False
         self.begin_again(now)
-        return MakeWay(Clear([Criteria(purpose=DEFAULT)], removes_default=True))
+        both = [Criteria(purpose=DEFAULT), Criteria(purpose=MAXIMUM)]
+        return MakeWay(Clear(both, removes_default=True))
 
     def _may_clear_defaults(self, now: Instant) -> bool:
         """They may be our own of before. Then the site must be able to do without them."""

@@ -30,6 +30,7 @@ class Heard(NamedTuple):
     session: Session
     admission: Admission | None  # for its tag
     overtaken: bool  # by a later one of its transaction
+    behind: bool  # and its number says so
 
 
 class NamedTransactions:
@@ -49,7 +50,7 @@ class NamedTransactions:
         session = await self._find(news)
         assert session.trail
         charger = site.status().charger(news.charger)
-        overtaken = session.trail.is_overtaken(news)
+        overtaken, behind = session.trail.is_overtaken(news), session.trail.is_behind(news)
         had_begun = session.trail.start_heard and session.connector > 0
         if not (session.connector or news.connector):
             news.connector = self.placing.connector_of(session, news)
@@ -62,7 +63,7 @@ class NamedTransactions:
         begins = session.trail.start_heard and not had_begun
         if session.stopped is not None and self._runs_now(session, news, charger, begins=begins):
             site.change(partial(site.controller.take_up, session))
-        return Heard(session, admission, overtaken)
+        return Heard(session, admission, overtaken, behind)
 
     async def _find(self, news: TransactionNews) -> Session:
         site = self._site

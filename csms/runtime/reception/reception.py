@@ -39,6 +39,7 @@ class _Call:
     session: Session | None  # that it names
     waited_seconds: float  # behind that charger's earlier calls
     overtaken: bool = False  # by a later one of its transaction
+    behind: bool = False  # and its number says so
 
 
 class Reception:
@@ -117,7 +118,7 @@ class Reception:
         charger = call.charger
         match report:
             case reports.Readings():
-                report = report._replace(past=True) if call.overtaken else report
+                report = report._replace(past=True) if call.behind else report
                 await self._readings.take(charger, report, call.session, call.waited_seconds)
             case reports.StartReported():
                 answer.session, answer.admission = await self._starts.open(report)
@@ -148,7 +149,8 @@ class Reception:
                 site.withdrawals.see_status(report)
                 await self._names.adopt_unclaimed(charger, report.connector, None)
             case events.TransactionNews():
-                call.session, answer.admission, call.overtaken = await self._named.take(report)
+                heard = await self._named.take(report)
+                call.session, answer.admission, call.overtaken, call.behind = heard
             case Log():
                 site.log(report.level, report.text, charger)
             case _:

@@ -48,7 +48,7 @@ def test_runs_in_which_ids_were_given_again_or_a_transaction_was_lost(seed):
     assert world.run(seed, 0.3).violation is None
 
 
-@pytest.mark.parametrize("seed", [3000000, 3000009, 3000014, 3000124, 3000191, 3000210])
+@pytest.mark.parametrize("seed", [3000000, 3000009, 3000014, 3000067, 3000124, 3000191, 3000210])
 def test_days_with_a_rate_limit_a_leftover_in_the_way_or_a_repeated_end(seed):
     assert world.run(seed, 24).violation is None
 
