@@ -186,7 +186,7 @@ class Account(NamedTuple):
         if not (hookup.dc or self.in_watts):
             return 1.0
         awaits_limit = (
-            self.running and self.transaction.accepted_a is None and self.default.in_watts
+            self.running and self.transaction.accepted_a is None and self.default.accepted_in_watts
         )
         in_force = hookup.dc or self.transaction.accepted_in_watts or awaits_limit
         if self.next_car_a >= hookup.max_a and not in_force:
