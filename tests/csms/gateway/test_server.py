@@ -143,7 +143,7 @@ async def test_only_the_right_password_takes_over_a_connection(start):
 
 async def test_another_subprotocol_is_closed_after_the_handshake(start):
     world = await start(make_site(1), simulated=False)
-    async with raw_charger(f"{world.url}/CP-1", subprotocols=["ocpp2.0.1"]) as charger:
+    async with raw_charger(f"{world.url}/CP-1", subprotocols=["ocpp2.1"]) as charger:
         await charger.socket.wait_closed()
         assert (charger.socket.subprotocol, charger.socket.close_code) == (None, 1002)
 

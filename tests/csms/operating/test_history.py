@@ -122,6 +122,8 @@ def test_an_upgrade_keeps_the_names_that_statements_showed(database):
         connection.execute(tables.documents.insert(), tag)
         for name in "users", "user_tokens", "ended_logins", "audit", "dimming":
             tables.metadata.tables[name].drop(connection)
+        connection.exec_driver_sql("DROP INDEX sessions_by_name")
+        connection.exec_driver_sql("ALTER TABLE sessions DROP COLUMN transaction_name")
         command.stamp(alembic_config(connection), "0005")
     with open_database(database).begin() as connection:
         states = connection.scalars(select(tables.sessions.c.state).order_by("id"))
