@@ -14,8 +14,38 @@ SAMPLED, INTERVAL = "MeterValuesSampledData", "MeterValueSampleInterval"
 IGNORED_OFFLINE = "IgnoredProfilePurposesOffline"
 
 
-class Firmware:
-    """A method `_on_some_action` answers SomeAction."""
+class Answering:
+    """A method `_on_some_action` answers SomeAction. These are alike in both versions."""
+
+    _station: Station
+
+    def answer(self, action: str, payload: Payload) -> Payload:
+        handler = getattr(self, "_on" + re.sub("[A-Z]", r"_\g<0>", action).lower(), None)
+        if handler is None:
+            raise NotImplementedError(action)
+        reply: Payload = handler(payload)
+        return reply
+
+    def _on_reset(self, _: Payload) -> Payload:
+        asyncio.get_running_loop().call_later(0.05, self._station.reboot)  # after the reply
+        return ACCEPTED
+
+    def _on_clear_cache(self, _: Payload) -> Payload:
+        return ACCEPTED
+
+    def _on_data_transfer(self, _: Payload) -> Payload:
+        return {"status": "UnknownVendorId"}
+
+    def _on_cancel_reservation(self, payload: Payload) -> Payload:
+        for outlet in self._station.outlets:
+            if outlet.reservation and outlet.reservation[0] == payload["reservationId"]:
+                outlet.reservation = None
+                return ACCEPTED
+        return REJECTED
+
+
+class Firmware(Answering):
+    """Of OCPP 1.6."""
 
     def __init__(self, station: Station) -> None:
         self._station, self._quirks = station, station.quirks
@@ -57,13 +87,6 @@ class Firmware:
     @property
     def ignores_profiles_offline(self) -> bool:
         return bool(self.settings.get(IGNORED_OFFLINE))
-
-    def answer(self, action: str, payload: Payload) -> Payload:
-        handler = getattr(self, "_on" + re.sub("[A-Z]", r"_\g<0>", action).lower(), None)
-        if handler is None:
-            raise NotImplementedError(action)
-        reply: Payload = handler(payload)
-        return reply
 
     def _outlets(self, payload: Payload) -> list[Outlet]:
         """The connector that is named, or all of them for 0."""
@@ -154,29 +177,12 @@ class Firmware:
         busy = any(outlet.transaction and not outlet.operative for outlet in outlets)
         return {"status": "Scheduled"} if busy else ACCEPTED if outlets else REJECTED
 
-    def _on_reset(self, _: Payload) -> Payload:
-        asyncio.get_running_loop().call_later(0.05, self._station.reboot)  # after the reply
-        return ACCEPTED
-
-    def _on_clear_cache(self, _: Payload) -> Payload:
-        return ACCEPTED
-
-    def _on_data_transfer(self, _: Payload) -> Payload:
-        return {"status": "UnknownVendorId"}
-
     def _on_reserve_now(self, payload: Payload) -> Payload:
         for outlet in self._outlets(payload):
             if not outlet.car and not outlet.reservation:
                 outlet.reservation = payload["reservationId"], payload["idTag"]
                 return ACCEPTED
         return {"status": "Occupied"}
-
-    def _on_cancel_reservation(self, payload: Payload) -> Payload:
-        for outlet in self._station.outlets:
-            if outlet.reservation and outlet.reservation[0] == payload["reservationId"]:
-                outlet.reservation = None
-                return ACCEPTED
-        return REJECTED
 
     def _on_get_local_list_version(self, _: Payload) -> Payload:
         return {"listVersion": self._list_version}

@@ -239,8 +239,9 @@ class World:
         transaction = outlet.transactions[-1]
         if not (transaction.name and self.server):
             return transaction.id
-        named = self.server.site.status().charger(station.table.id).sessions_named(transaction.name)
-        return next((each.id for each in named if each.connector == outlet.number), None)
+        connector = self.server.site.status().charger(station.table.id).connector(outlet.number)
+        latest = connector and connector.latest_session
+        return latest.id if latest and latest.transaction_id == transaction.name else None
 
     async def _drive(self, station, outlet):
         chance, stay_seconds = self.chance, self.scenario.stay_seconds

@@ -45,6 +45,12 @@ class Admission(NamedTuple):
     def accepted(self) -> bool:
         return self.status is TagStatus.ACCEPTED
 
+    def as_at_first(self, *, accepted: bool) -> "Admission":
+        """A repeat gets the answer that the first one got, whatever has changed since."""
+        if accepted == self.accepted:
+            return self
+        return self._replace(status=TagStatus.ACCEPTED if accepted else TagStatus.INVALID)
+
 
 class SignedValue(NamedTuple):
     """A record that the meter has signed, such as OCMF. It is kept exactly as it came."""

@@ -21,8 +21,9 @@ def cap_a(view: SiteView, session: ActiveSession, time: float) -> float:
     charger = session.connector.charger
     own = capped(session)
     caps = charger.caps
-    amps = min((caps.connector_a(each, own, time) for each in caps.sources), default=math.inf)
-    whole_a = min((caps.charger_a(each, own, time) for each in caps.sources), default=math.inf)
+    sources = caps.sources
+    amps = min((caps.connector_a(each, own, time) for each in sources), default=math.inf)
+    whole_a = min((caps.charger_a(each, own, time) for each in sources), default=math.inf)
     if math.isfinite(whole_a):
         here = filter(None, map(view.transactions.on, charger.connectors))
         sharing = [each for each in here if each is session or _takes_current(each)]

@@ -237,7 +237,7 @@ class Session:
 
     def take_stop(self, stop: events.Stopped, now: float) -> None:
         """The charger's word replaces an estimate; a repeat changes nothing."""
-        if self.stopped is not None and not self.estimated:
+        if self.has_ended:
             return
         self.register.stop(stop.meter_wh)
         self.meter_stop_wh = stop.meter_wh

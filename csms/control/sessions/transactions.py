@@ -222,7 +222,7 @@ class Transactions:
 
     def stop(self, event: events.Stopped, now: Instant) -> None:
         session = self.find(self._installation.chargers[event.charger], event.session)
-        if session is None or (session.record.stopped and not session.record.estimated):
+        if session is None or session.record.has_ended:
             return
         record = session.record
         connector = session.connector

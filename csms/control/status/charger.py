@@ -254,11 +254,6 @@ class ChargerStatus:
         """Those that it has had from another server."""
         return {each.adopted[1] or 0 for each in self._charger.connectors if each.adopted}
 
-    def sessions_named(self, name: str) -> list[Session]:
-        """Of its connectors' latest, those to which it has given that name. The newest first."""
-        ids = [c.named[0] for c in self._charger.connectors if c.named and c.named[1] == name]
-        return [each for each in map(self.recent_session, sorted(ids, reverse=True)) if each]
-
     def recent_session(self, session: int | None) -> Session | None:
         """One that is running, or the last on its connector. It is newer than the database's."""
         found = self._parts.transactions.find(self._charger, session)

@@ -1,12 +1,13 @@
 """One MeterValue (section 7.33) as a reading."""
 
 import itertools
+from collections.abc import Sized
 from typing import Any
 
 import orjson
 
 from csms.control.driver.reports import MeterValue, SignedValue
-from csms.control.driver.wire import Payload
+from csms.control.driver.wire import Payload, RefusedError
 from csms.control.events import Noticed, Reading
 from csms.gateway import fields
 
@@ -27,6 +28,11 @@ LARGEST_MULTIPLIER = 12  # a power of ten, either way
 MOST_SAMPLES = 500  # in one reading; every measurand on every phase makes about 150
 PHASES = ("l1", "l2", "l3")
 HIGHEST = {ENERGY: 1e12, POWER: 1e8, CURRENT: 1e5, SOC: 1.0}
+
+
+def refuse_too_many(entries: Sized, code: str) -> None:
+    if len(entries) > MOST_READINGS:
+        raise RefusedError(code, f"it has more than the limit of {MOST_READINGS:,} readings")
 
 
 def first_and_last(entries: list[object]) -> tuple[list[object], int]:

@@ -3,7 +3,7 @@
 from csms.control import commands
 from csms.control.driver.wire import Conversation, Payload
 from csms.gateway.shared.dialect import TX
-from csms.gateway.shared.words import response as response
+from csms.gateway.shared.words import response
 from csms.gateway.v16 import payloads
 
 

@@ -9,6 +9,7 @@ from csms.control.driver.interface import Host
 from csms.control.driver.reports import Admission, Understood
 from csms.control.driver.wire import Call, Conversation, NotSentError, Payload
 from csms.control.events import Outcome
+from csms.gateway.shared import words
 from csms.gateway.shared.clearing import Clearing
 from csms.gateway.shared.dialect import Dialect
 from csms.gateway.shared.sending import Sender
@@ -74,6 +75,6 @@ class Ocpp16:
 
 
 def _outcome(limit: SendLimit, request: Payload, reply: Payload) -> Outcome:
-    if (status := payloads.status(reply)) == "accepted":
+    if (status := words.status(reply)) == "accepted":
         return Outcome.ACCEPTED
     return Outcome.REJECTED if status in ("rejected", "notsupported") else Outcome.FAILED

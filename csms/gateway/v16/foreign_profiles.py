@@ -7,7 +7,7 @@ from csms.control.caps import Cap, Criteria, Purpose, Source
 from csms.control.driver.wire import Payload
 from csms.gateway import fields
 from csms.gateway.shared.dialect import DEFAULT, MAXIMUM, TX
-from csms.gateway.v16.payloads import wire_time
+from csms.gateway.shared.words import wire_time
 
 REPEATS_SECONDS = {"daily": 86400, "weekly": 7 * 86400}
 MOST_PERIODS = 700  # a week in quarters of an hour

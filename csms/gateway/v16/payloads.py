@@ -4,14 +4,11 @@ from collections.abc import Iterator
 
 from csms.control import events
 from csms.control.driver.reports import Admission, MeterValue, TagStatus
-from csms.control.driver.wire import Call, Payload, RefusedError
+from csms.control.driver.wire import Call, Payload
 from csms.control.events import State, StopCause
 from csms.gateway import fields
 from csms.gateway.shared import meter_values
-from csms.gateway.shared.meter_values import MOST_READINGS
-from csms.gateway.shared.words import MAX_ID
-from csms.gateway.shared.words import status as status
-from csms.gateway.shared.words import wire_time as wire_time
+from csms.gateway.shared.words import MAX_ID, status, wire_time
 from csms.gateway.v16 import kinds, schemas
 
 LONGEST_TAG = 20  # 7.28
@@ -113,9 +110,8 @@ def transaction_data(charger: str, payload: Payload) -> tuple[Iterator[MeterValu
 
 def readings(charger: str, payload: Payload) -> Iterator[MeterValue]:
     """Raises `RefusedError` at once, if they are too many."""
-    if len(entries := _entries(payload, "meterValue")) > MOST_READINGS:
-        text = f"it has more than the limit of {MOST_READINGS:,} readings"
-        raise RefusedError("OccurenceConstraintViolation", text)  # so spelled in 1.6
+    entries = _entries(payload, "meterValue")
+    meter_values.refuse_too_many(entries, "OccurenceConstraintViolation")  # so spelled in 1.6
     return _readings(charger, payload, entries)
 
 

@@ -9,6 +9,7 @@ from csms.control.driver.wire import (
     attempt,
 )
 from csms.gateway import fields
+from csms.gateway.shared import words
 from csms.gateway.shared.phrasebook import REPLY_SECONDS, Configuration, Key, Setting
 from csms.gateway.shared.profiles import Criteria
 from csms.gateway.v16 import payloads
@@ -58,7 +59,7 @@ def read(seconds: float) -> Conversation[Configuration]:
 def change(setting: Setting, value: str, seconds: float) -> Conversation[str]:
     payload = {"key": KEYS[setting], "value": value[:LONGEST_VALUE]}
     reply = yield from attempt(payloads.call("ChangeConfiguration", payload, seconds))
-    return payloads.status(reply)
+    return words.status(reply)
 
 
 def clear(criteria: Criteria, seconds: float) -> Call:

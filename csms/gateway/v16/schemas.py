@@ -3,9 +3,5 @@
 from csms.gateway.shared import schemas
 
 
-def is_valid(name: str, payload: object) -> bool:
-    return violation(name, payload) is None
-
-
 def violation(name: str, payload: object) -> str | None:
     return schemas.violation("v16", name, payload)

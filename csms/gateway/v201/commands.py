@@ -40,9 +40,7 @@ class Commands:
                 reply = yield self._call(
                     "SetVariables", payloads.setting(payloads.PASSWORD, password)
                 )
-                return words.response(
-                    payloads.member(reply, "setVariableResult"), "attributeStatus"
-                )
+                return payloads.setting_response(reply)
             case commands.DropLimit(evse):
                 call = phrasebook.clear(Criteria(purpose=TX, connector=evse), self._seconds)
             case commands.StartRemotely(evse, tag, token_type):

@@ -111,9 +111,7 @@ class Handlers:
         """Outside any transaction. EVSE 0 is the station's own meter."""
         evse = payloads.number(fields.get(payload, "evseId"))
         entries = fields.objects(fields.get(payload, "meterValue"))
-        if len(entries) > meter_values.MOST_READINGS:
-            text = f"it has more than the limit of {meter_values.MOST_READINGS:,} readings"
-            raise RefusedError("OccurrenceConstraintViolation", text)
+        meter_values.refuse_too_many(entries, "OccurrenceConstraintViolation")
         values = (meter_values.parse(self._charger, evse, None, e, nested=True) for e in entries)
         return _noted(reports.Readings(values))
 
@@ -135,8 +133,8 @@ class Handlers:
         return _noted(self._plugs.see_status(evse, plug, status, time))
 
     def _transaction_event(self, payload: Payload) -> Understood:
-        if evse := payload.get("evse"):
-            place = next(iter(fields.objects(evse)), {})
+        if payload.get("evse"):
+            place = payloads.member(payload, "evse")
             numbers = (payloads.number(fields.get(place, key)) for key in ("id", "connectorId"))
             self._plugs.see_transaction(*numbers)
         if payload.get("triggerReason") == "Trigger":

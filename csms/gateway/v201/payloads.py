@@ -3,10 +3,11 @@
 import re
 from typing import NamedTuple
 
+from csms.control.commands import Response
 from csms.control.driver.reports import Admission
 from csms.control.driver.wire import Call, Kind, Payload
 from csms.gateway import fields
-from csms.gateway.shared.words import MAX_ID, wire_time
+from csms.gateway.shared.words import MAX_ID, response, wire_time
 from csms.gateway.v201 import schemas
 
 LONGEST_TAG = 36
@@ -15,8 +16,7 @@ CENTRAL = "Central"  # the type of a token that the server has made up
 TOKEN_TYPES = {
     each.lower(): each
     for each in (
-        CENTRAL, "eMAID", "ISO14443", "ISO15693", "KeyCode", "Local", "MacAddress",
-        "NoAuthorization",
+        CENTRAL, "eMAID", "ISO14443", "ISO15693", "KeyCode", "Local", "MacAddress", NO_TOKEN,
     )
 }  # fmt: skip
 HEXADECIMAL = re.compile(r"[0-9a-f]+", re.I)
@@ -64,6 +64,11 @@ def call(action: str, payload: Payload, seconds: float) -> Call:
 def setting(variable: Variable, value: str) -> Payload:
     """For SetVariables. One at a time suits every station."""
     return {"setVariableData": [variable.address | {"attributeValue": value}]}
+
+
+def setting_response(reply: Payload) -> Response:
+    """To the first variable of a SetVariables."""
+    return response(member(reply, "setVariableResult"), "attributeStatus")
 
 
 def member(payload: Payload, key: str) -> Payload:

@@ -83,9 +83,7 @@ def set_variable(variable: Variable, value: str, seconds: float) -> Conversation
     """Its status in lower case, or nothing if the call fails."""
     payload = payloads.setting(variable, value[:LONGEST_VALUE])
     reply = yield from attempt(payloads.call("SetVariables", payload, seconds))
-    return words.response(
-        payloads.member(reply, "setVariableResult"), "attributeStatus"
-    ).word.lower()
+    return payloads.setting_response(reply).word.lower()
 
 
 def clear(criteria: Criteria, seconds: float) -> Call:

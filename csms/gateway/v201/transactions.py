@@ -41,13 +41,6 @@ SAME_MOMENT_SECONDS = 5  # a sample that is no older than this is the event's ow
 OUTER_ENTRIES = 50  # at each end of a list, among which its first and last samples are looked for
 
 
-def name(payload: Payload) -> str:
-    """Exactly as it came, if it can be: a TxProfile must carry it."""
-    given = fields.get(payloads.member(payload, "transactionInfo"), "transactionId")
-    exact = type(given) is str and len(given) <= LONGEST_NAME and given.isprintable()
-    return given if exact else fields.text(given, LONGEST_NAME)
-
-
 def reports_of(charger: str, payload: Payload, autostart_tag: str | None) -> list[Report]:
     info = payloads.member(payload, "transactionInfo")
     kind = _word(payload, "eventType")
@@ -59,7 +52,7 @@ def reports_of(charger: str, payload: Payload, autostart_tag: str | None) -> lis
     entries = fields.objects(listed)
     news = TransactionNews(
         charger,
-        name(payload),
+        _name(info),
         begins=kind == "started",
         ends=kind == "ended",
         sequence=fields.integer(fields.get(payload, "seqNo")),
@@ -103,6 +96,13 @@ def reports_of(charger: str, payload: Payload, autostart_tag: str | None) -> lis
     if left_out:
         found.append(meter_values.long_stop(charger, left_out))
     return found
+
+
+def _name(info: Payload) -> str:
+    """Exactly as it came, if it can be: a TxProfile must carry it."""
+    given = fields.get(info, "transactionId")
+    exact = type(given) is str and len(given) <= LONGEST_NAME and given.isprintable()
+    return given if exact else fields.text(given, LONGEST_NAME)
 
 
 def _word(payload: Payload, key: str) -> str:

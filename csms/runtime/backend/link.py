@@ -20,6 +20,7 @@ from csms.control.driver.wire import (
 from csms.control.status.charger import ChargerStatus
 from csms.control.timekeeping import LONG_AGO, NEVER, Elapsed
 from csms.gateway import fields
+from csms.gateway.shared import words
 from csms.gateway.transport.connection import Peer
 from csms.gateway.v16 import payloads
 from csms.runtime.backend import machine, translation
@@ -331,7 +332,7 @@ class Link:
         self.step()
 
     def _see_registration(self, boot: Payload | None, reply: Payload) -> None:
-        status = payloads.status(reply) or "an error"
+        status = words.status(reply) or "an error"
         interval = max(fields.integer(fields.get(reply, "interval")) or 0, 0)
         self._machine.see_registration(status, interval, _now())
         if status == "accepted":

@@ -5,6 +5,7 @@ import orjson
 from csms.control.driver.wire import Payload
 from csms.control.records.session import Session
 from csms.control.status.charger import Identity
+from csms.gateway.shared import words
 from csms.gateway.v16 import payloads
 from csms.runtime.backend.memory import Memory
 from csms.runtime.backend.message import START, Message
@@ -70,7 +71,7 @@ class Translation:
             return payloads.with_transaction(payload, known.id)
         if message.action == "StatusNotification" and now > message.time + LATE_SECONDS:
             # Or it would be taken for now.
-            payload.setdefault("timestamp", payloads.wire_time(message.time))
+            payload.setdefault("timestamp", words.wire_time(message.time))
         return payload
 
 
@@ -89,7 +90,7 @@ def _start_of(session: Session) -> Message:
         "connectorId": session.connector,
         "idTag": session.id_tag,
         "meterStart": round(session.register.start_wh or 0),
-        "timestamp": payloads.wire_time(session.charger_started or session.started),
+        "timestamp": words.wire_time(session.charger_started or session.started),
     }
     text = orjson.dumps(payload).decode()
     return Message(INTRODUCTION, session.started, START, text, session.id, session.id_tag.upper())

@@ -1,16 +1,13 @@
 """A call to a charger that somebody else has written, with what Taper must remember of it."""
 
-from csms.config.errors import InputError
 from csms.control import events
 from csms.control.caps import Source
 from csms.control.commands import Response
 from csms.control.driver.wire import Call, Payload
 from csms.control.status.charger import ChargerStatus
 from csms.gateway import fields
-from csms.gateway.security.authentication import CERTIFICATE
-from csms.gateway.shared import raw
-from csms.gateway.v16 import commands, payloads
-from csms.runtime.raw import capping, tag_rules
+from csms.gateway.shared import words
+from csms.runtime.raw import capping, steps, tag_rules
 from csms.runtime.site import key_changes
 from csms.runtime.site.site import Site
 
@@ -19,16 +16,13 @@ async def send(
     site: Site, charger: ChargerStatus, action: str, payload: Payload, sender: str
 ) -> Payload:
     """An operator's, which has passed `raw.check`. Returns the charger's reply, or Taper's own to
-    a call about profiles. Raises `InputError`, `CallFailedError` and the errors of `raw`."""
-    who = sender[0].upper() + sender[1:]
-    if action in ("SetChargingProfile", "ClearChargingProfile"):
+    a call about profiles. Raises `InputError`, `CallFailedError` and those of `raw`."""
+    if action in steps.KEPT_AS_CAPS:
         keep = capping.set_profile if action == "SetChargingProfile" else capping.clear_profiles
         reply = keep(site, charger, "operator", payload)
-        site.log("info", f"{who} sent {action}, which Taper keeps as a cap.", charger.id)
-        await site.journal.stored_in_time()
+        await steps.record_cap(site, charger, action, sender)
         return reply
-    site.calls_to(charger.id)  # nothing is logged or stored for one that is offline
-    site.log("info", f"{who} sent {action}.", charger.id)
+    steps.announce(site, charger, action, sender)
     key = payload["key"].lower() if action == "ChangeConfiguration" else ""
     if key in ("authorizationkey", "securityprofile"):
         return await _change_credentials(site, charger, payload)
@@ -42,7 +36,7 @@ async def relay(
     taken = False
     try:
         reply = await _relay(site, charger, source, action, payload)
-        taken = bool(commands.response(reply).accepted)
+        taken = bool(words.response(reply).accepted)
         return reply
     finally:
         await tag_rules.follow(site, charger.id, action, payload, taken=taken)
@@ -60,36 +54,29 @@ async def _relay(
         until = fields.time(payload.get("expiryDate"))
         site.tags.invite(charger.id, fields.text(payload.get("idTag")), until, reservation)
     reply = await calls.call(Call(action, payload, site.config.site.reply_seconds))
-    accepted = payloads.status(reply) == "accepted"
+    accepted = words.status(reply) == "accepted"
     if action == "ChangeConfiguration":
         site.tell(events.SettingsChanged(charger.id))
-    elif action == "ChangeAvailability" and commands.response(reply).accepted:
+    elif action == "ChangeAvailability" and words.response(reply).accepted:
         in_service = fields.text(payload.get("type")).lower() == "operative"
         connector = fields.integer(payload.get("connectorId")) or 0
         site.withdrawals.see(charger, connector, in_service=in_service)
-    elif its_cap and not accepted:
-        site.tell(events.CapsCleared(charger.id, its_cap))
-    elif reservation is not None and accepted == (action == "CancelReservation"):
-        site.tags.cancel_reservation(charger.id, reservation)
+    else:
+        steps.withdraw(site, charger, action, its_cap, reservation, accepted=accepted)
     return reply
 
 
 async def _change_credentials(site: Site, charger: ChargerStatus, payload: Payload) -> Payload:
     """The security whitepaper's A01 and A05."""
     reply: Payload = {}
-    table = charger.table
-    call = Call("ChangeConfiguration", payload, site.config.site.reply_seconds)
 
     async def send_it() -> Response:
-        reply.update(await site.calls_to(table.id).call(call))
-        return commands.response(reply)
+        reply.update(await steps.call(site, charger, "ChangeConfiguration", payload))
+        return words.response(reply)
 
     if payload["key"].lower() == "authorizationkey":
-        await key_changes.change_password(site, table, payload["value"], send_it)
-        return reply
-    if (profile := fields.integer(payload["value"])) is None or not 0 <= profile <= CERTIFICATE:
-        raise InputError("SecurityProfile must be 1, 2 or 3")
-    if why := key_changes.objection_to_profile(site, table, profile):
-        raise raw.UnsafeCommandError(f"security profile {profile} is refused: {why}")
-    await key_changes.raise_profile(site, table, profile, send_it)
+        await key_changes.change_password(site, charger.table, payload["value"], send_it)
+    else:
+        profile = fields.integer(payload["value"])
+        await steps.raise_profile(site, charger, profile, "SecurityProfile", send_it)
     return reply

@@ -3,15 +3,13 @@
 from csms.config.errors import InputError
 from csms.control import events
 from csms.control.commands import Response
-from csms.control.driver.wire import Call, Payload
+from csms.control.driver.wire import Payload
 from csms.control.status.charger import ChargerStatus
 from csms.gateway import fields
-from csms.gateway.security.authentication import CERTIFICATE
 from csms.gateway.shared import words
-from csms.gateway.shared.raw import UnsafeCommandError
 from csms.gateway.v201 import payloads, phrasebook, raw
 from csms.gateway.v201.clearing import EXTERNAL
-from csms.runtime.raw import capping
+from csms.runtime.raw import capping, steps
 from csms.runtime.site import key_changes
 from csms.runtime.site.site import Site
 
@@ -25,14 +23,11 @@ async def send(
     site: Site, charger: ChargerStatus, action: str, payload: Payload, sender: str
 ) -> Payload:
     """As `commands.send` does for 1.6."""
-    who = sender[0].upper() + sender[1:]
-    if action in ("SetChargingProfile", "ClearChargingProfile"):
+    if action in steps.KEPT_AS_CAPS:
         reply = _keep_as_cap(site, charger, action, payload)
-        site.log("info", f"{who} sent {action}, which Taper keeps as a cap.", charger.id)
-        await site.journal.stored_in_time()
+        await steps.record_cap(site, charger, action, sender)
         return reply
-    site.calls_to(charger.id)  # nothing is logged or stored for one that is offline
-    site.log("info", f"{who} sent {action}.", charger.id)
+    steps.announce(site, charger, action, sender)
     if action == "SetNetworkProfile":
         return await _set_network_profile(site, charger, payload)
     if action == "SetVariables":
@@ -71,15 +66,13 @@ async def _relay(site: Site, charger: ChargerStatus, action: str, payload: Paylo
     if action in ("RequestStartTransaction", "ReserveNow"):
         until = fields.time(payload.get("expiryDateTime"))
         site.tags.invite(charger.id, payloads.token(payload)[0] or "", until, reservation)
-    reply = await _call(site, charger, action, payload)
+    reply = await steps.call(site, charger, action, payload)
     accepted = words.status(reply) == "accepted"
     if action == "ChangeAvailability" and words.response(reply).accepted:
         evse = payloads.number(payloads.member(payload, "evse").get("id"))
         site.withdrawals.see(charger, evse, in_service=payload["operationalStatus"] == "Operative")
-    elif its_cap and not accepted:
-        site.tell(events.CapsCleared(charger.id, its_cap))
-    elif reservation is not None and accepted == (action == "CancelReservation"):
-        site.tags.cancel_reservation(charger.id, reservation)
+    else:
+        steps.withdraw(site, charger, action, its_cap, reservation, accepted=accepted)
     return reply
 
 
@@ -90,7 +83,7 @@ async def _set_variables(site: Site, charger: ChargerStatus, payload: Payload) -
 
     async def send_it() -> Response:
         reply.update(await _in_parts(site, charger, "SetVariables", payload))
-        return words.response(payloads.member(reply, "setVariableResult"), "attributeStatus")
+        return payloads.setting_response(reply)
 
     if not any(map(payloads.PASSWORD.is_named_in, items)):
         try:
@@ -110,14 +103,10 @@ async def _set_network_profile(site: Site, charger: ChargerStatus, payload: Payl
     reply: Payload = {}
 
     async def send_it() -> Response:
-        reply.update(await _call(site, charger, "SetNetworkProfile", payload))
+        reply.update(await steps.call(site, charger, "SetNetworkProfile", payload))
         return words.response(reply)
 
-    if not 0 <= profile <= CERTIFICATE:
-        raise InputError("securityProfile must be 1, 2 or 3")
-    if why := key_changes.objection_to_profile(site, charger.table, profile):
-        raise UnsafeCommandError(f"security profile {profile} is refused: {why}")
-    await key_changes.raise_profile(site, charger.table, profile, send_it)
+    await steps.raise_profile(site, charger, profile, "securityProfile", send_it)
     return reply
 
 
@@ -130,14 +119,9 @@ async def _in_parts(site: Site, charger: ChargerStatus, action: str, payload: Pa
         asking = phrasebook.most_items(phrasebook.SET_AT_ONCE, site.config.site.reply_seconds)
         at_once = await site.calls_to(charger.id).converse(asking)
     if not at_once or len(items) <= at_once:
-        return await _call(site, charger, action, payload)
+        return await steps.call(site, charger, action, payload)
     results = []
     for first in range(0, len(items), at_once):
         part = payload | {items_key: items[first : first + at_once]}
-        results += fields.objects((await _call(site, charger, action, part)).get(results_key))
+        results += fields.objects((await steps.call(site, charger, action, part)).get(results_key))
     return {results_key: results}
-
-
-async def _call(site: Site, charger: ChargerStatus, action: str, payload: Payload) -> Payload:
-    call = Call(action, payload, site.config.site.reply_seconds)
-    return await site.calls_to(charger.id).call(call)

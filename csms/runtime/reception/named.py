@@ -152,14 +152,10 @@ class NamedTransactions:
         return admission._replace(status=TagStatus.IN_USE)
 
     def _answer_again(self, session: Session, news: TransactionNews) -> Admission:
-        """A repeat gets the answer that the first one got."""
         tag = news.tag or ""
         admission = self._admissions.of(news.charger, tag, token_type=news.token_type)
         is_repeat = tag.upper() == session.id_tag.upper() and not (news.ends or news.released)
-        if is_repeat and admission.accepted != session.authorized:
-            first = TagStatus.ACCEPTED if session.authorized else TagStatus.INVALID
-            return admission._replace(status=first)
-        return admission
+        return admission.as_at_first(accepted=session.authorized) if is_repeat else admission
 
     def _runs_now(
         self, session: Session, news: TransactionNews, charger: ChargerStatus, *, begins: bool

@@ -43,10 +43,7 @@ class Starts:
         else:
             opening = site.journal.run(lambda connection: (job(connection), None))
         session, verdict = await _then(opening, partial(self._tell, start))
-        admission = verdict or admission
-        if session.authorized != admission.accepted:
-            first = TagStatus.ACCEPTED if session.authorized else TagStatus.INVALID
-            admission = admission._replace(status=first)
+        admission = (verdict or admission).as_at_first(accepted=session.authorized)
         if admission.status in (TagStatus.INVALID, TagStatus.EXPIRED):
             site.tags.note_refusal(start.charger, start.id_tag, admission.status)
         return session.id, admission

@@ -1,10 +1,9 @@
 """The station's device model, and its answers to a central system's calls."""
 
-import asyncio
 import math
-import re
 
 from simulators.charger import Payload, metering
+from simulators.charger.firmware import Answering
 from simulators.charger.outlet import Outlet
 from simulators.charger.quirks import Quirk
 from simulators.charger.smart_charging import ACCEPTED, HIGHEST_STACK_LEVEL, REJECTED
@@ -20,8 +19,10 @@ AT_ONCE = "DeviceDataCtrlr.ItemsPerMessage[GetVariables]"
 RATE_SECONDS = 3  # between two profiles, with that quirk
 
 
-class Firmware201:
-    """A method `_on_some_action` answers SomeAction."""
+class Firmware201(Answering):
+    """Of OCPP 2.0.1."""
+
+    _station: Station201
 
     def __init__(self, station: Station201) -> None:
         self._station, self._quirks, own = station, station.quirks, station.own_quirks
@@ -78,13 +79,6 @@ class Firmware201:
 
     def value(self, name: str) -> str:
         return self.settings[name]
-
-    def answer(self, action: str, payload: Payload) -> Payload:
-        handler = getattr(self, "_on" + re.sub("[A-Z]", r"_\g<0>", action).lower(), None)
-        if handler is None:
-            raise NotImplementedError(action)
-        reply: Payload = handler(payload)
-        return reply
 
     def _outlets(self, payload: Payload) -> list[Outlet]:
         """The EVSE that is named, or all of them."""
@@ -201,29 +195,12 @@ class Firmware201:
         busy = any(outlet.transaction and not outlet.operative for outlet in outlets)
         return {"status": "Scheduled"} if busy else ACCEPTED if outlets else REJECTED
 
-    def _on_reset(self, _: Payload) -> Payload:
-        asyncio.get_running_loop().call_later(0.05, self._station.reboot)  # after the reply
-        return ACCEPTED
-
-    def _on_clear_cache(self, _: Payload) -> Payload:
-        return ACCEPTED
-
-    def _on_data_transfer(self, _: Payload) -> Payload:
-        return {"status": "UnknownVendorId"}
-
     def _on_reserve_now(self, payload: Payload) -> Payload:
         for outlet in self._outlets(payload):
             if not outlet.car and not outlet.reservation:
                 outlet.reservation = payload["id"], payload["idToken"]["idToken"]
                 return ACCEPTED
         return {"status": "Occupied"}
-
-    def _on_cancel_reservation(self, payload: Payload) -> Payload:
-        for outlet in self._station.outlets:
-            if outlet.reservation and outlet.reservation[0] == payload["reservationId"]:
-                outlet.reservation = None
-                return ACCEPTED
-        return REJECTED
 
     def _on_get_local_list_version(self, _: Payload) -> Payload:
         return {"versionNumber": self._list_version}

@@ -13,11 +13,11 @@ from csms.gateway.security.certificates import Authority
 from csms.gateway.security.holders import Holder
 from csms.gateway.v16.raw import COMMANDS
 from csms.runtime.clock import ManualClock
-from csms.server import Settings, running
+from csms.server import running
 from testbed.site_driver import client
-from testbed.sites import MONDAY, TOKEN, make_site
+from testbed.sites import MONDAY, make_site
 from testbed.waiting import free_port, until
-from tests.support.certificates import PEM, request_for
+from tests.support.certificates import PEM, for_every_profile, request_for
 from tests.support.raw import raw_charger
 
 HOLDER = Holder("depot", "CP-1", ["SN-1", "bank.example"])
@@ -50,15 +50,7 @@ def test_only_the_chargers_own_name_and_a_good_key_are_signed(files):
 
 async def test_from_a_password_in_the_clear_to_a_certificate_and_never_back(files, tmp_path):
     config, port = make_site(1, each={"password": "first", "security_profile": 1}), free_port()
-    settings = Settings(
-        f"sqlite:///{tmp_path}/taper.db",
-        token=TOKEN,
-        tls_cert=files.server,
-        tls_client_ca=files.ca,
-        plain_port=port,
-        signing_ca=files.ca,
-        signing_key=files.key,
-    )
+    settings = for_every_profile(files, tmp_path, port)
     tls, key = ssl.create_default_context(cafile=files.ca), ec.generate_private_key(ec.SECP256R1())
 
     async def refused(url, **options):

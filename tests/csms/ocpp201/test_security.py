@@ -12,9 +12,9 @@ from csms.gateway.v201.raw import COMMANDS
 from csms.runtime.clock import ManualClock
 from csms.server import Settings, running
 from testbed.site_driver import client
-from testbed.sites import MONDAY, TOKEN, make_site
+from testbed.sites import MONDAY, make_site
 from testbed.waiting import free_port, until
-from tests.support.certificates import PEM, request_for
+from tests.support.certificates import PEM, for_every_profile, request_for
 from tests.support.raw import raw_charger
 
 
@@ -30,15 +30,7 @@ async def refused(url, **options):
 
 async def test_from_a_password_in_the_clear_to_a_certificate(files, tmp_path):
     config, port = make_site(1, each={"password": "first", "security_profile": 1}), free_port()
-    settings = Settings(
-        f"sqlite:///{tmp_path}/taper.db",
-        token=TOKEN,
-        tls_cert=files.server,
-        tls_client_ca=files.ca,
-        plain_port=port,
-        signing_ca=files.ca,
-        signing_key=files.key,
-    )
+    settings = for_every_profile(files, tmp_path, port)
     tls, key = ssl.create_default_context(cafile=files.ca), ec.generate_private_key(ec.SECP256R1())
     async with (
         running([config], settings, ManualClock(MONDAY)) as server,
