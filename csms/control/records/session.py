@@ -29,6 +29,7 @@ class Session:
     charger_started: float | None = None
     stopped: float | None = None
     charger_stopped: float | None = None
+    stop_heard_at: float | None = None  # later than `stopped`, if that was estimated. Not stored
     meter_stop_wh: float | None = None  # as its stop has it
     stop_reason: str = ""
     estimated: bool = False  # closed without the charger's word
@@ -163,7 +164,8 @@ class Session:
 
     def is_long_over(self, now: float) -> bool:
         """By its charger's word, and for so long that no message of it is still on its way."""
-        return not self.estimated and now > (self.stopped or now) + LONG_OVER_SECONDS
+        heard_at = self.stop_heard_at or self.stopped or now
+        return not self.estimated and now > heard_at + LONG_OVER_SECONDS
 
     def set_soc(self, soc: float) -> None:
         self.known_soc = soc
@@ -242,6 +244,7 @@ class Session:
         self.register.stop(stop.meter_wh)
         self.meter_stop_wh = stop.meter_wh
         self.stopped = self.stopped or now
+        self.stop_heard_at = now
         self.charger_stopped = stop.charger_time
         self.stop_reason = stop.reason
         self.estimated = False

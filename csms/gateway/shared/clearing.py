@@ -314,9 +314,10 @@ class Clearing:
             self._host.resolve("shared-level")
 
     def _fail(self, kind: str, text: str) -> None:
+        first = not self._failed  # a new plan at every try would move other cars for nothing
         self._failed = True
         self._note(kind, text)
-        self._host.changed(replan=True)
+        self._host.changed(replan=first)
 
     def _note(self, kind: str, text: str) -> None:
         self._host.note(kind, text.format(amps=self._host.hookup.max_a), standing=True)

@@ -53,6 +53,14 @@ def test_days_with_a_rate_limit_a_leftover_in_the_way_or_a_repeated_end(seed):
     assert world.run(seed, 24).violation is None
 
 
+def test_a_reading_after_a_stop_that_was_queued_for_hours_is_no_new_session():
+    assert world.run(3000068, 24).violation is None
+
+
+def test_a_charger_that_never_clears_its_profiles_does_not_move_other_cars_at_each_try():
+    assert world.run(3000128, 24).violation is None
+
+
 @pytest.mark.timeout(HUNG_SECONDS)
 @pytest.mark.parametrize("fault", undo.FAULTS)
 def test_a_fault_that_is_put_back_is_found(fault):
