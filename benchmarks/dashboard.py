@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.serving import serving
+from benchmarks.swarm.serving import serving
 from csms.cli import loop
 from csms.control.events import Started
 from csms.control.records.session import Session

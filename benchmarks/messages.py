@@ -4,8 +4,8 @@ import asyncio
 import sys
 import time
 
-from benchmarks.serving import cpu_seconds, forwarded, serving, swarm_backend
-from benchmarks.swarm import Charger, Station, Swarm
+from benchmarks.swarm.chargers import Charger, Station, Swarm
+from benchmarks.swarm.serving import cpu_seconds, forwarded, serving, swarm_backend
 from csms.cli import loop
 from testbed.report import table, target
 from testbed.services import Daemon
@@ -47,7 +47,7 @@ async def main():
             await swarm.start()
             forwarding = await measure(swarm, server)
     port = free_port()
-    with Daemon([sys.executable, "-m", "benchmarks.bare_server", str(port)], port) as daemon:
+    with Daemon([sys.executable, "-m", "benchmarks.swarm.bare_server", str(port)], port) as daemon:
         swarm = Swarm(Charger(f"ws://127.0.0.1:{port}/{n}", True) for n in range(CHARGERS))
         await swarm.all("connect")
         await swarm.all("plug")

@@ -1,6 +1,7 @@
 """Chargers that are cheap enough for one process to run ten thousand."""
 
 import asyncio
+import base64
 import contextlib
 import itertools
 import random
@@ -9,8 +10,7 @@ import uuid
 from datetime import UTC, datetime
 
 import orjson
-from websockets.asyncio.client import connect
-from websockets.exceptions import InvalidHandshake
+from picows import WSError, WSListener, WSMsgType, ws_connect
 
 CONFIGURATION = {
     "configurationKey": [
@@ -24,22 +24,26 @@ def now():
     return datetime.now(UTC).isoformat()
 
 
-class Charger:
+class Charger(WSListener):
     """Accepts every call. Its car draws whatever it is allowed."""
 
     subprotocol = "ocpp1.6"
     identity = {"chargePointVendor": "Swarm", "chargePointModel": "1"}  # noqa: RUF012
 
-    def __init__(self, url, charging, tls=None):
+    def __init__(self, url, charging, tls=None, password=None):
+        super().__init__()
         self.url, self.charging, self._tls = url, charging, tls
         self.transaction, self.limit_a, self.energy_wh = None, 0.0, 0.0
-        self.socket, self.reply_seconds = None, []
+        self.socket, self.reply_seconds, self._reply = None, [], None
         self._ids = itertools.count()
+        self._headers = {"Sec-WebSocket-Protocol": self.subprotocol}
+        if password:
+            credentials = f"{url.rpartition('/')[2]}:{password}".encode()
+            self._headers["Authorization"] = f"Basic {base64.b64encode(credentials).decode()}"
 
     async def connect(self):
         self.purposes, self.set_up = set(), False
-        self.socket = await self._open()
-        self._listening = asyncio.create_task(self._listen())
+        await self._open()
         await self.call("BootNotification", self.identity)
         await self._send_status()
 
@@ -54,8 +58,7 @@ class Charger:
             self.transaction = (await self.call("StartTransaction", start))["transactionId"]
 
     def drop(self):
-        self._listening.cancel()
-        self.socket.transport.abort()
+        self.socket.underlying_transport.abort()
 
     @property
     def controlled(self):
@@ -64,7 +67,7 @@ class Charger:
 
     async def call(self, action, payload):
         self._reply, began = asyncio.get_running_loop().create_future(), time.perf_counter()
-        await self.socket.send(orjson.dumps([2, str(next(self._ids)), action, payload]), text=True)
+        self.socket.send(WSMsgType.TEXT, orjson.dumps([2, str(next(self._ids)), action, payload]))
         frame = await self._reply
         self.reply_seconds.append(time.perf_counter() - began)
         assert frame[0] == 3, frame
@@ -99,12 +102,36 @@ class Charger:
             await (self.report(beat) if self.transaction else self.call("Heartbeat", {}))
             due += beat
 
+    def on_ws_connected(self, transport):
+        self.socket = transport
+
+    def on_ws_frame(self, transport, frame):
+        if frame.msg_type != WSMsgType.TEXT:
+            return
+        if (message := orjson.loads(frame.get_payload_as_bytes()))[0] == 2:
+            reply = self._answer(*message[2:])
+            transport.send(WSMsgType.TEXT, orjson.dumps([3, message[1], reply]))
+        else:
+            self._reply.set_result(message)
+
+    def on_ws_disconnected(self, transport):
+        if transport is self.socket and self._reply and not self._reply.done():
+            self._reply.set_exception(ConnectionError(f"{self.url} was disconnected"))
+
     async def _open(self):
-        options = {"compression": None, "ping_interval": None, "proxy": None, "open_timeout": 30}
-        options |= {"ssl": self._tls} if self._tls else {}
         for attempt in range(1, 30):
-            with contextlib.suppress(OSError, InvalidHandshake):
-                return await connect(self.url, subprotocols=[self.subprotocol], **options)
+            with contextlib.suppress(OSError, WSError):
+                async with asyncio.timeout(30):
+                    transport, listener = await ws_connect(
+                        lambda: self,
+                        self.url,
+                        ssl_context=self._tls,
+                        extra_headers=self._headers,
+                        websocket_handshake_timeout=None,
+                        read_buffer_init_size=2048,
+                    )
+                if listener and not transport.is_disconnected:
+                    return
             await asyncio.sleep(random.uniform(1, 5 * min(attempt, 6)))
         raise ConnectionError(self.url)
 
@@ -112,14 +139,6 @@ class Charger:
         status = "Charging" if self.transaction else "Available"
         payload = {"connectorId": 1, "errorCode": "NoError", "status": status}
         await self.call("StatusNotification", payload)
-
-    async def _listen(self):
-        async for text in self.socket:
-            if (frame := orjson.loads(text))[0] != 2:
-                self._reply.set_result(frame)
-                continue
-            reply = self._answer(*frame[2:])
-            await self.socket.send(orjson.dumps([3, frame[1], reply]), text=True)
 
     def _answer(self, action, payload):
         if action == "SetChargingProfile":
@@ -204,6 +223,10 @@ class Swarm(list):
     async def meet(self):
         await self.all("connect")
         await self.until_all("set_up")
+
+    async def come_back(self):
+        await self.all("connect")
+        await self.until_all("controlled")
 
     def take_reply_seconds(self):
         seconds = [each for charger in self for each in charger.reply_seconds]

@@ -1,0 +1,1 @@
+"""Thousands of cheap chargers, and the servers that they are pointed at."""
