@@ -1,1 +1,1 @@
-"""Speed, memory and energy, measured. docs/benchmarks.md has the commands and the results."""
+"""Speed, memory and energy, measured. See docs/background/benchmarks.md."""

@@ -1,4 +1,4 @@
-"""What docs/architecture.md says of the layout, beyond what import-linter holds."""
+"""What docs/background/architecture.md says of the layout, beyond what import-linter holds."""
 
 import re
 from collections import Counter
@@ -27,7 +27,7 @@ def files():
 
 def audit_list():
     """Each row of the table names a folder, and then files in it."""
-    text = (ROOT / "docs/architecture.md").read_text()
+    text = (ROOT / "docs/background/architecture.md").read_text()
     section = text.partition("## Auditing the safety rule")[2].partition("\n## ")[0]
     listed = set()
     for row in re.findall(r"^\| `(\S+/)` \|(.*)", section, re.M):
@@ -56,3 +56,21 @@ def test_every_path_of_ours_that_the_docs_name_is_there():
             if named == "mine.py":  # the reader's own
                 continue
             assert any(f"/{name}".endswith(f"/{named}") for name in names), f"{page.name}: {named}"
+
+
+def test_every_link_in_the_manual_leads_to_a_page_and_a_heading():
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+    reached = set()
+    for page in pages:
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = (page.parent / path).resolve() if path else page
+            assert target.is_file(), f"{page.name}: {path}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {path}#{anchor}"
+            if page.name == "README.md":
+                reached.add(target)
+    assert set(pages[1:]) <= reached
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in headings}

@@ -1,4 +1,4 @@
-"""The site file's tables. docs/site-file.md describes every key."""
+"""The site file's tables. docs/reference/site-file.md describes every key."""
 
 import logging
 import math
@@ -339,7 +339,7 @@ class TariffTable(Table):
 
 
 class SiteFile(Table):
-    """A whole site file. docs/site-file.md describes every key."""
+    """A whole site file. docs/reference/site-file.md describes every key."""
 
     site: SiteTable
     circuits: list[CircuitTable] = Field(default=[], max_length=200)

@@ -1,4 +1,4 @@
-"""A sessions file. docs/sessions-files.md lists what is understood."""
+"""A sessions file. docs/reference/sessions-files.md lists what is understood."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence

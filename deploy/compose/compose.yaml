@@ -1,4 +1,4 @@
-# Taper with PostgreSQL, Mosquitto and a TLS proxy. docs/deployment.md has the steps.
+# Taper with PostgreSQL, Mosquitto and a TLS proxy. docs/how-to/deployment.md has the steps.
 name: taper
 
 services:

@@ -1,4 +1,4 @@
-"""The fast path: relax, bound, round, improve, tidy. docs/planner.md explains the method."""
+"""The fast path: relax, bound, round, improve, tidy. See docs/background/planner.md."""
 
 from optimizer.fast.stages import finish, solve, warm_up
 

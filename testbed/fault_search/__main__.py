@@ -15,7 +15,9 @@ from testbed.fault_search import undo, world
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m testbed.fault_search", description=__doc__)
-    parser.add_argument("--first", type=int, help="the first seed; docs/safety.md has the ranges")
+    parser.add_argument(
+        "--first", type=int, help="the first seed; docs/background/fault-search.md has the ranges"
+    )
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--hours", type=float, default=1, help="of faults in each run")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())

@@ -1,7 +1,7 @@
 """The true current on every line, with the building, and as the cars really draw.
 
 An overload is excused only by something that has happened outside Taper, and only until Taper has
-had the time and the means to answer it. Those excuses are listed in docs/safety.md.
+had the time and the means to answer it. Those excuses are listed in docs/background/safety.md.
 """
 
 import math

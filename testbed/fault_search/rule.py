@@ -1,6 +1,6 @@
 """The safety rule, judged from the chargers' own state: now, and if the server died now.
 
-Every excuse here is an entry of "What the rule does not cover" in docs/safety.md.
+Every excuse here is an entry of "What the rule does not cover" in docs/background/safety.md.
 """
 
 import cmath

@@ -1,6 +1,7 @@
 """What current is worth to each car now: the plan's value, and the little that it leaves out.
 
-The values only set an order. They and the times were chosen by trial; see docs/sizing.md.
+The values only set an order. They and the times were chosen by trial; see
+docs/background/results.md.
 """
 
 import math

@@ -48,7 +48,7 @@ class Likeness:
     bandwidth: float  # each of the driver's own also stands for this share more, and less
 
 
-# Chosen by trial on measured sessions; docs/sizing.md says on which.
+# Chosen by trial on measured sessions; docs/background/results.md says on which.
 STAY = Likeness(
     per_month=0.8,
     per_hour=0.4,

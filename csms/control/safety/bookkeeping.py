@@ -73,7 +73,7 @@ def after(account: Account, evidence: Evidence, supply: Supply, now: Instant) ->
             account = account._replace(phases=CarPhases(steady=account.phases.steady))
             paused = not account.car_a(now.elapsed)
             if to_one_phase and paused and not supply.could_carry(account.rows, trial_a, now):
-                # It could never be tried otherwise. docs/safety.md lists this exception.
+                # It could never be tried otherwise. docs/background/safety.md lists this exception.
                 return _take_fact(account, Fact.ONE_PHASE_SHOWN, now.elapsed)
             return account
 

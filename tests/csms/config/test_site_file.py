@@ -96,7 +96,7 @@ def test_unreadable_files_are_named(tmp_path, text, message):
 
 
 def test_the_examples_in_the_docs_load(tmp_path):
-    text = (Path(__file__).parents[3] / "docs" / "site-file.md").read_text()
+    text = (Path(__file__).parents[3] / "docs/reference/site-file.md").read_text()
     (path := tmp_path / "site.toml").write_text(
         "\n".join(part.split("```")[0] for part in text.split("```toml")[1:])
     )
@@ -126,7 +126,7 @@ def test_a_stray_byte_spoils_no_other_letter_and_is_reported(tmp_path, caplog):
 
 
 def test_the_example_for_each_supply_loads(tmp_path):
-    text, found = (Path(__file__).parents[3] / "docs" / "supplies.md").read_text(), set()
+    text, found = (Path(__file__).parents[3] / "docs/reference/supplies.md").read_text(), set()
     for part in text.split("```toml")[1:]:
         (path := tmp_path / "site.toml").write_text(part.split("```")[0])
         found.add(load_site(path).site.supply)

@@ -13,7 +13,7 @@ ONCE_HUNTED = 500004, 500018, 500060, 500102
 REAL_SEEDS = range(world.FIRST_REAL_SEED, world.FIRST_REAL_SEED + 24)
 RELAY_SEEDS = range(world.FIRST_RELAY_SEED, world.FIRST_RELAY_SEED + 24)
 BOTH_PROTOCOLS = range(world.FIRST_201_SEED, world.FIRST_201_SEED + 24)
-MOST_TRIES = 200  # of sites that could show a fault; docs/safety.md says how many each needs
+MOST_TRIES = 200  # of sites that could show a fault; see docs/background/fault-search.md
 HUNG_SECONDS = 1200  # for a test of many runs: far more than it takes, and well within CI's limit
 
 
