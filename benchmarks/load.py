@@ -52,7 +52,10 @@ async def steady(server, swarm, seconds):
     ms = 1000 * np.percentile(np.concatenate(await swarm.do("take_reply_seconds")), [50, 99, 100])
     await asyncio.sleep(5)  # for a slot that was being decided just then
     after = [await serving.metric(server, name) for name in counters]
-    planned, decided = (int(sum(a > b)) for a, b in zip(after, before, strict=True))
+    planned, decided = (
+        int(sum(a > b)) if len(a) else None  # 1.0.0 does not count them
+        for a, b in zip(after, before, strict=True)
+    )
     return {
         "Median reply, ms": ms[0],
         P99: ms[1],
@@ -103,6 +106,10 @@ async def measure(run, arguments, database, backend):
     return result
 
 
+def shown(value):
+    return "" if value is None else f"{round(value, 1):,}"
+
+
 def judge(results, sizes):
     first, ours = results.get(Run(FIRST_RELEASE, sizes[0])), results[Run(None, sizes[0])]
     for name in (P99, CPU, STORM) if first else ():
@@ -132,8 +139,7 @@ async def main(arguments):
             for run in runs
         }
     rows = [
-        [name, *(f"{round(result[name], 1):,}" for result in results.values())]
-        for name in results[runs[0]]
+        [name, *(shown(result[name]) for result in results.values())] for name in results[runs[0]]
     ]
     table(["", *runs], rows)
     judge(results, sizes)

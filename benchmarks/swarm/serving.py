@@ -23,6 +23,13 @@ from testbed.sites import site_data, write_site
 from testbed.waiting import free_port
 
 PASSWORD = "0123456789abcdefghij"
+COMPILE = """
+try:
+    from optimizer.live.planner import warm_up
+except ImportError:  # 1.0.0 had only the offline planner
+    from optimizer.fast import warm_up
+warm_up()
+"""
 
 
 class CarParks(NamedTuple):
@@ -117,8 +124,7 @@ async def served(
 
 def _compile(server):
     """An unpacked commit would otherwise compile its planner while it is measured."""
-    code = "from optimizer.live.planner import warm_up; warm_up()"
-    subprocess.run([sys.executable, "-c", code], env=server.environment, check=True)
+    subprocess.run([sys.executable, "-c", COMPILE], env=server.environment, check=True)
 
 
 @contextlib.contextmanager
