@@ -72,7 +72,6 @@ async def cold_start(server, swarm):
 
 
 async def measure(run, arguments, database, backend):
-    flags = ["--workers", arguments.workers] if arguments.workers and not run.commit else []
     async with serving.served(
         run.chargers // PER_SITE,
         PER_SITE,
@@ -81,7 +80,6 @@ async def measure(run, arguments, database, backend):
         backend=backend,
         secure=run.secure,
         commit=run.commit,
-        flags=flags,
         slot_minutes=arguments.slot_minutes,
     ) as (server, car_parks):
         with spread(car_parks, arguments.swarm_processes) as swarm:
@@ -158,6 +156,5 @@ if __name__ == "__main__":
     parser.add_argument("--postgresql", action="store_true", help="instead of SQLite")
     parser.add_argument("--backend", action="store_true", help="forwarding to a back end")
     parser.add_argument("--slot-minutes", type=int, default=5)
-    parser.add_argument("--workers", help="for the working tree's server (default: its own choice)")
     parser.add_argument("--swarm-processes", type=int, help="default: one for each 12,500")
     loop.run(main(parser.parse_args()))

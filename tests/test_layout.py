@@ -6,6 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = "benchmarks", "csms", "deploy", "docs", "optimizer", "simulators", "testbed", "tests"
+PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
 MOST_FILES = 16
 # Code that makes evidence, hands it to safety, handles a permit or writes a profile.
 BEARS_ON_THE_RULE = re.compile(
@@ -51,7 +52,7 @@ def test_every_file_that_bears_on_the_safety_rule_is_listed_for_audit():
 
 def test_every_path_of_ours_that_the_docs_name_is_there():
     names = {path.relative_to(ROOT).as_posix() for path in files()}
-    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+    for page in PAGES:
         for named in re.findall(r"`([a-z_0-9/]+\.py)`", page.read_text()):
             if named == "mine.py":  # the reader's own
                 continue
@@ -59,16 +60,15 @@ def test_every_path_of_ours_that_the_docs_name_is_there():
 
 
 def test_every_link_in_the_manual_leads_to_a_page_and_a_heading():
-    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
     reached = set()
-    for page in pages:
+    for page in PAGES:
         for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
             target = (page.parent / path).resolve() if path else page
             assert target.is_file(), f"{page.name}: {path}"
             assert not anchor or anchor in anchors(target), f"{page.name}: {path}#{anchor}"
             if page.name == "README.md":
                 reached.add(target)
-    assert set(pages[1:]) <= reached
+    assert set(PAGES[1:]) <= reached
 
 
 def anchors(page):

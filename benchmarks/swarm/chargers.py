@@ -1,7 +1,6 @@
 """Chargers that are cheap enough for one process to run ten thousand."""
 
 import asyncio
-import base64
 import contextlib
 import itertools
 import random
@@ -11,6 +10,7 @@ from datetime import UTC, datetime
 
 import orjson
 from picows import WSError, WSListener, WSMsgType, ws_connect
+from websockets.headers import build_authorization_basic
 
 CONFIGURATION = {
     "configurationKey": [
@@ -38,8 +38,8 @@ class Charger(WSListener):
         self._ids = itertools.count()
         self._headers = {"Sec-WebSocket-Protocol": self.subprotocol}
         if password:
-            credentials = f"{url.rpartition('/')[2]}:{password}".encode()
-            self._headers["Authorization"] = f"Basic {base64.b64encode(credentials).decode()}"
+            name = url.rpartition("/")[2]
+            self._headers["Authorization"] = build_authorization_basic(name, password)
 
     async def connect(self):
         self.purposes, self.set_up = set(), False

@@ -39,7 +39,7 @@ class CarParks(NamedTuple):
     names: list[str]
     chargers: int  # at each
     charging_share: float
-    authority: bytes | None  # of the server's certificate, if they use TLS and passwords
+    authorities: bytes  # that they trust; empty unless they use TLS and passwords
 
     @property
     def size(self):
@@ -47,8 +47,8 @@ class CarParks(NamedTuple):
 
     def swarm(self, share=0, shares=1, kind=Charger):
         scheme, secure = "ws", {}
-        if self.authority:
-            tls = ssl.create_default_context(cadata=self.authority)
+        if self.authorities:
+            tls = ssl.create_default_context(cadata=self.authorities)
             tls.set_ecdh_curve("prime256v1")  # a handshake's cost depends much on the curve
             scheme, secure = "wss", {"tls": tls, "password": PASSWORD}
         return Swarm(
@@ -83,7 +83,6 @@ async def served(
     backend=None,
     secure=False,
     commit=None,
-    flags=(),
     **site,
 ):
     """Each site can give its cars 4 A on average, so they must take turns. If `secure`, the
@@ -106,20 +105,14 @@ async def served(
                     table["password_hash"] = hashed
             return site_data(listed, site | {"name": name}, **tables)
 
-        environment = {"XDG_STATE_HOME": path} | (unpack(commit, folder) if commit else {})
+        environment = unpack(commit, folder) if commit else {}
         async with Server(folder, data_of("depot"), database, **environment) as server:
-            authority = server.use_tls(folder).get_ca_certs(binary_form=True) if secure else None
-            server.arguments += flags
+            trusted = server.use_tls(folder).get_ca_certs(binary_form=True) if secure else []
             for name in names[1:]:
                 server.arguments += ["--config", write_site(folder / f"{name}.toml", data_of(name))]
             await asyncio.to_thread(_compile, server)
             await server.start(f"/healthz?site={max(names)}")
-            yield (
-                server,
-                CarParks(
-                    server.port, names, chargers, charging_share, authority and b"".join(authority)
-                ),
-            )
+            yield server, CarParks(server.port, names, chargers, charging_share, b"".join(trusted))
 
 
 def _compile(server):
@@ -150,11 +143,11 @@ async def forwarded(server):
 
 def family(process):
     parent = psutil.Process(process.pid)
-    return [parent, *parent.children(recursive=True)]
+    return [parent, *parent.children()]
 
 
 def cpu_seconds(process):
-    """With its workers and solver processes."""
+    """With its solver processes."""
     return sum(sum(member.cpu_times()[:2]) for member in family(process))
 
 

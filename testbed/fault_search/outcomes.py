@@ -12,11 +12,8 @@ from testbed.fault_search.rule import ViolationError, is_imbalance, unguarded
 
 SURE_A, SURE_IN_WATTS_A = 10, 18  # that start any car
 DC_MARGIN = 1.02  # Taper allows for its power factor
-LOWEST_VOLTAGE, HIGHEST_VOLTAGE, LOWEST_POWER_FACTOR = (
-    0.9,
-    1.1,
-    0.8,
-)  # as docs/background/meters.md has them
+# As docs/background/meters.md has them.
+LOWEST_VOLTAGE, HIGHEST_VOLTAGE, LOWEST_POWER_FACTOR = 0.9, 1.1, 0.8
 # With steady inputs, a limit may still change when a slot begins, when a full car is offered
 # current again, and when a meter is tested.
 CHANGES_AT_ANY_TIME, CHANGES_IN_A_SLOT = 8, 3

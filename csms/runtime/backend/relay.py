@@ -149,7 +149,7 @@ class Relay:
             link.verdicts.see_told(opening)
 
     def _add_once(self, link: Link, action: str, payload: Payload, session: Session | None) -> None:
-        if action == STOP and session and session.stopped is not None and not session.estimated:
+        if action == STOP and session and session.has_ended:
             return  # a repeat, however it differs from the first
         if session and session.adopted:  # its id is the back end's own
             session = None
