@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from benchmarks.swarm.serving import serving
-from csms.cli import loop
+from csms import loop
 from csms.control.events import Started
 from csms.control.records.session import Session
 from csms.store import records, tables

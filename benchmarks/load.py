@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.swarm import serving
 from benchmarks.swarm.processes import spread
-from csms.cli import loop
+from csms import loop
 from testbed.report import table, target
 from testbed.services import Postgres
 
@@ -80,6 +80,7 @@ async def measure(run, arguments, database, backend):
         backend=backend,
         secure=run.secure,
         commit=run.commit,
+        workers=None if run.commit else arguments.workers,
         slot_minutes=arguments.slot_minutes,
     ) as (server, car_parks):
         with spread(car_parks, arguments.swarm_processes) as swarm:
@@ -155,6 +156,7 @@ if __name__ == "__main__":
     parser.add_argument("--secure", action="store_true", help="add a run with TLS and hashes")
     parser.add_argument("--postgresql", action="store_true", help="instead of SQLite")
     parser.add_argument("--backend", action="store_true", help="forwarding to a back end")
+    parser.add_argument("--workers", type=int, help="of the working tree (default: its own choice)")
     parser.add_argument("--slot-minutes", type=int, default=5)
     parser.add_argument("--swarm-processes", type=int, help="default: one for each 12,500")
     loop.run(main(parser.parse_args()))

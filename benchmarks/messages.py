@@ -6,7 +6,7 @@ import time
 
 from benchmarks.swarm.chargers import Charger, Station, Swarm
 from benchmarks.swarm.serving import cpu_seconds, forwarded, serving, swarm_backend
-from csms.cli import loop
+from csms import loop
 from testbed.report import table, target
 from testbed.services import Daemon
 from testbed.waiting import free_port

@@ -6,7 +6,7 @@ import tempfile
 
 import psutil
 
-from csms.cli import loop
+from csms import loop
 from csms.control.timekeeping import DAY
 from csms.runtime.clock import ManualClock
 from csms.runtime.node.node import thin_site

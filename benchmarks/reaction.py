@@ -9,7 +9,7 @@ from pathlib import Path
 
 import aiomqtt
 
-from csms.cli import loop
+from csms import loop
 from testbed import services
 from testbed.processes import Server, live_fleet, two_nodes
 from testbed.report import target

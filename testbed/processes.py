@@ -42,6 +42,7 @@ class Server:
             "--host", "127.0.0.1", "--port", str(self.port), "--http-port", str(self.http_port),
         ]  # fmt: skip
         self.environment = os.environ | {"CSMS_API_TOKEN": TOKEN} | environment
+        self.environment["CSMS_PROOF_KEY"] = str(folder / "proof.key")
 
     async def start(self, health="/healthz"):
         with self.log_path.open("a") as log:

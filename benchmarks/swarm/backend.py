@@ -9,7 +9,7 @@ import orjson
 from websockets.asyncio.server import serve
 from websockets.exceptions import ConnectionClosed
 
-from csms.cli import loop
+from csms import loop
 
 ACCEPTED = {"status": "Accepted"}
 ids = itertools.count(1)

@@ -7,7 +7,7 @@ import inspect
 import math
 import multiprocessing
 
-from csms.cli import loop
+from csms import loop
 
 MOST_IN_A_PROCESS = 12_500
 

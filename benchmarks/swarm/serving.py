@@ -83,6 +83,7 @@ async def served(
     backend=None,
     secure=False,
     commit=None,
+    workers=None,
     **site,
 ):
     """Each site can give its cars 4 A on average, so they must take turns. If `secure`, the
@@ -110,6 +111,8 @@ async def served(
             trusted = server.use_tls(folder).get_ca_certs(binary_form=True) if secure else []
             for name in names[1:]:
                 server.arguments += ["--config", write_site(folder / f"{name}.toml", data_of(name))]
+            if workers:
+                server.arguments += ["--workers", str(workers)]
             await asyncio.to_thread(_compile, server)
             await server.start(f"/healthz?site={max(names)}")
             yield server, CarParks(server.port, names, chargers, charging_share, b"".join(trusted))
@@ -143,7 +146,7 @@ async def forwarded(server):
 
 def family(process):
     parent = psutil.Process(process.pid)
-    return [parent, *parent.children()]
+    return [parent, *parent.children(recursive=True)]
 
 
 def cpu_seconds(process):

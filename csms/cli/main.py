@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from csms.config.errors import InputError, StartError
 
+MOST_WORKERS = 64
+
 
 class CommandParser(argparse.ArgumentParser):
     """With `flags`, the command's module is imported only if that command is chosen."""
@@ -47,6 +49,12 @@ def policy_flag(*built_in: str) -> dict[str, Any]:
         )
 
     return {"type": check, "metavar": f"{{{','.join(built_in)},MODULE:FUNCTION}}"}
+
+
+def _worker_count(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= MOST_WORKERS):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to {MOST_WORKERS}")
+    return int(text)
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -117,6 +125,17 @@ def _parser() -> argparse.ArgumentParser:
         "--signing-ca", type=Path, metavar="PEM", help="sign chargers' requests for certificates"
     )
     serve.add_argument("--signing-key", type=Path, metavar="PEM", help="that CA's key")
+    serve.add_argument(
+        "--proof-key", type=Path, metavar="FILE",
+        default=Path(os.environ.get("CSMS_PROOF_KEY", "taper-proof.key")),
+        help="made when needed, so that chargers' passwords are not hashed again at each start "
+        "(default: $CSMS_PROOF_KEY, else taper-proof.key)",
+    )  # fmt: skip
+    serve.add_argument(
+        "--workers", type=_worker_count, metavar="N",
+        help="processes that share the sites (default: one for each core, if there are thousands "
+        "of chargers)",
+    )  # fmt: skip
     serve.add_argument(
         "--policy", default="planned", help="who gets how much (default: planned)",
         **policy_flag("planned", "equal", "fcfs", "edf"),

@@ -8,19 +8,23 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Awaitable, Callable
+from contextlib import AbstractAsyncContextManager
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from csms.cli import loop
+from csms import loop
 from csms.config.errors import InputError
 from csms.config.load import load_site
 from csms.config.site import SiteFile
 
+if TYPE_CHECKING:
+    from csms.server import Settings
+    from csms.server.whole import Listening
+
 
 def serve(arguments: Namespace) -> None:
     configs, paths = _load(arguments.config)
-    logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s")
-    logging.getLogger("csms").setLevel(logging.INFO)
     loop.run(_serve(configs, paths, arguments))
 
 
@@ -46,15 +50,11 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
     stop = loop.stop_signal()
     hung_up = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hung_up.set)
-    # Full collections walk every connection's objects, and hold up all replies meanwhile.
-    gc.set_threshold(20_000, 20, 100)
-    # The database's thread gives up the interpreter for each row, and waits this long to get it
-    # back from a busy event loop. With the usual 5 ms, a large commit takes many seconds.
-    sys.setswitchinterval(0.0005)
     from csms.operations.actors import OPERATOR
     from csms.operations.catalogue.sites import ReloadEverySiteFile
-    from csms.server import Settings, running
+    from csms.server import Settings, process
 
+    process.prepare()
     settings = Settings(
         database=arguments.db,
         host=arguments.host,
@@ -67,11 +67,12 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
         plain_port=arguments.plain_port,
         signing_ca=arguments.signing_ca,
         signing_key=arguments.signing_key,
+        proof_key=arguments.proof_key,
         public_url=_public_url(arguments.public_url),
         policy=arguments.policy,
         site_files=paths,
     )
-    async with running(configs, settings) as server:
+    async with _running(configs, settings, arguments.workers) as server:
         gc.freeze()
         host = "localhost" if settings.host in ("0.0.0.0", "::") else settings.host
         secure = "s" if settings.tls_cert else ""
@@ -87,6 +88,24 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
         await stop.wait()
         reloading.cancel()
     logging.getLogger("csms").info("Stopped. The chargers keep their limits.")
+
+
+def _running(
+    configs: list[SiteFile], settings: "Settings", workers: int | None
+) -> AbstractAsyncContextManager["Listening"]:
+    from csms.server import running
+    from csms.server.workers import front, shares
+
+    tls = settings.tls_cert is not None
+    most_files = shares.most_open_files()
+    count = workers or shares.usual_count(configs, shares.usable_cores(), most_files, tls=tls)
+    count = min(count, len(configs))
+    if (needed := shares.files_needed(configs, count, tls=tls)) > most_files:
+        text = "A process may open %d files, and with all chargers one needs %d. Raise `ulimit -n`."
+        logging.getLogger("csms").warning(text, most_files, needed)
+    if count == 1:
+        return running(configs, settings)
+    return front.running_workers(configs, settings, count)
 
 
 async def _reload_on(hung_up: asyncio.Event, reload: Callable[[], Awaitable[None]]) -> None:

@@ -63,11 +63,25 @@ class Controller:
     def wake_at(self) -> Elapsed:
         return self._reactor.wake_at
 
+    @property
+    def supply_changes_at(self) -> Elapsed:
+        """By the timetable, or as a meter falls silent. A decision must not be put off then."""
+        return self._reactor.supply_changes_at
+
+    @property
+    def wants_plan(self) -> bool:
+        return self._parts.planner.due
+
+    def is_due(self, now: Instant) -> bool:
+        """Whether `decide` has anything to do."""
+        return self._reactor.is_due(now)
+
     def handle(self, event: events.Event, now: Instant) -> None:
         self._reactor.handle(event, now)
 
-    def decide(self, now: Instant) -> list[Action]:
-        return self._reactor.decide(now)
+    def decide(self, now: Instant, *, may_plan: bool = True) -> list[Action]:
+        """Unless it `may_plan`, it follows the plan that it has, and `wants_plan` may stay so."""
+        return self._reactor.decide(now, may_plan=may_plan)
 
     def status(self, now: Instant) -> SiteStatus:
         return SiteStatus(self._parts, now)

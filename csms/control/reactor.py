@@ -28,6 +28,7 @@ class Reactor:
 
     def __init__(self, parts: Parts) -> None:
         self.signals_changed = False  # since they were last stored
+        self.supply_changes_at = NEVER
         self._parts = parts
         self._agenda = parts.agenda
         self._installation = parts.installation
@@ -69,10 +70,16 @@ class Reactor:
         if self._installation.supply.meters:
             self._meters.look(now)
 
-    def decide(self, now: Instant) -> list[Action]:
-        self._decide(now)
+    def is_due(self, now: Instant) -> bool:
+        agenda = self._agenda
+        if agenda.reallocation_due or agenda.actions or self._parts.planner.due:
+            return True
+        return now.elapsed >= min(self.wake_at, self._peak_due_at)
+
+    def decide(self, now: Instant, *, may_plan: bool) -> list[Action]:
+        self._decide(now, may_plan=may_plan)
         if self._agenda.reallocation_due:  # sending can free current, as when a wait ends
-            self._decide(now)
+            self._decide(now, may_plan=may_plan)
         return self._agenda.take_actions()
 
     def _take(self, event: events.Event, now: Instant) -> None:
@@ -134,14 +141,14 @@ class Reactor:
             case _:
                 commissioning.handle(parts.installation, event, now)
 
-    def _decide(self, now: Instant) -> None:
+    def _decide(self, now: Instant, *, may_plan: bool) -> None:
         agenda = self._agenda
         dispatcher = self._dispatcher
         due = now.elapsed >= min(agenda.reallocate_at, dispatcher.grace_ends)
-        if due or agenda.reallocation_due or self._parts.planner.due:
+        if due or agenda.reallocation_due or (may_plan and self._parts.planner.due):
             agenda.reallocation_due = False
             agenda.reallocate_at = NEVER
-            self._allocate(now)
+            self._allocate(now, may_plan=may_plan)
             dispatcher.due_at = now.elapsed
         if now.elapsed >= min(dispatcher.due_at, self._peak_due_at):
             self._follow_peak(now)
@@ -150,13 +157,13 @@ class Reactor:
             self._autostart.send(now)
             commissioning.advance(self._installation, now)
 
-    def _allocate(self, now: Instant) -> None:
+    def _allocate(self, now: Instant, *, may_plan: bool) -> None:
         parts = self._parts
         capacity_a = parts.installation.supply.capacity_a(now)
         self._follow_sessions(now)
         parts.strangers.ask(now)
         self._follow_supply(now)
-        parts.planner.ask_if_due(capacity_a, now)
+        parts.planner.ask_if_due(capacity_a, now, may_plan=may_plan)
         claimants = allocate(
             parts.view, parts.planner, parts.decider, parts.dips, parts.own_policy, now
         )
@@ -229,7 +236,8 @@ class Reactor:
 
     def _follow_supply(self, now: Instant) -> None:
         self.signals_changed |= self._meters.tell_changes(now.elapsed)
-        self._agenda.wake(self._installation.supply.next_change(now), now.elapsed)
+        self.supply_changes_at = self._installation.supply.next_change(now)
+        self._agenda.wake(self.supply_changes_at, now.elapsed)
 
     def _take_signal(self, event: events.Signal, now: Instant) -> None:
         prices = self._parts.prices

@@ -1,29 +1,32 @@
 """The one way in."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol
 
 from csms.config.site import SiteFile
 from csms.control.actions import Level
 from csms.control.timekeeping import Instant
-from csms.operations.actors import Actor
 from csms.operations.errors import ForbiddenError, UnavailableError
 from csms.operations.operation import Change, Operation, Place, Result
 from csms.runtime.node.node import Node
 from csms.runtime.site.site import Site
 
 
-class Door:
+class Door(Protocol):
+    """To a node in this process, or to the server's workers."""
+
+    async def perform(self, operation: Operation[Result]) -> Result:
+        """Raises `OperationError`, `InputError` or `SQLAlchemyError`."""
+
+
+class NodeDoor:
     """Checks an actor's right, runs the operation, and waits until a change is stored."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
 
     async def perform(self, operation: Operation[Result], *, wait: bool = True) -> Result:
-        """Raises `OperationError`, `InputError` or `SQLAlchemyError`.
-
-        A caller that has nobody to tell of a failure need not `wait` for the database.
-        """
+        """A caller that has nobody to tell of a failure need not `wait` for the database."""
         if operation.needs not in operation.actor.rights:
             raise ForbiddenError(f"{operation.actor.name} may not do this")
         if not isinstance(operation, Change):
@@ -39,15 +42,11 @@ class Door:
             await journal.stored_in_time()  # its line in the audit log
         return result
 
-    def check_site(self, name: str, actor: Actor) -> None:
-        """Raises what any operation on a site that is not here, or not that actor's, would."""
-        Place(self._node, name, actor)
-
 
 class SiteDoor:
     """All that a bridge, which runs beside one site, has of it."""
 
-    def __init__(self, door: Door, site: Site) -> None:
+    def __init__(self, door: NodeDoor, site: Site) -> None:
         self.name = site.name
         self.perform = door.perform
         self._site = site

@@ -47,13 +47,24 @@ class Place:
 
 @dataclass(frozen=True)
 class Operation(ABC, Generic[Result]):
-    """Something that an actor asks of a node. Only the door runs one."""
+    """Something that an actor asks of a node. Only the door runs one.
+
+    It may be sent to a worker, so it and its result must pickle.
+    """
 
     needs: ClassVar[Right]
     actor: Actor
 
     @abstractmethod
     async def run(self, node: Node) -> Result: ...
+
+
+@dataclass(frozen=True)
+class Survey(Operation[Result]):
+    """Something that concerns all of a server's sites, and so each of its workers."""
+
+    @abstractmethod
+    def join(self, results: list[Result]) -> Result: ...
 
 
 @dataclass(frozen=True)

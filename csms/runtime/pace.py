@@ -1,42 +1,123 @@
-"""Sites that share a node take turns to decide."""
+"""Sites that share a node take turns to decide, and to plan."""
 
 import asyncio
 import time
-from collections import deque
 from collections.abc import Callable
+from typing import Any
 
-TURN_SECONDS = 0.01  # of decisions, before messages get their turn
-REST_RATIO = 2  # so decisions take at most a third of the time
+TURN_SECONDS = 0.004  # of decisions, before messages get their turn
+REST_RATIO = 2  # so decisions that are not urgent take at most a third of the time
+PLAN_EVERY_SECONDS = 0.5  # at least, however many decisions wait
+LONGEST_WAIT_SECONDS = 300  # for a plan's turn. Then it is asked for, and is given up if it is late
+
+Step = Callable[[bool], None]  # one site's decision, and whether it may ask for a plan
 
 
 class Pace:
     """A decision goes through all of a site's chargers, whatever caused it. If hundreds of sites
     decided after every message, replies would be read late, chargers would seem silent, and that
-    would call for yet more decisions. So a busy node decides once for many messages."""
+    would call for yet more decisions. So a busy node decides once for many messages.
+
+    What may lower a supply goes first, and plans last. They are asked for one at a time, when the
+    planner is free: until its turn, a site follows the plan that it has.
+    """
 
     def __init__(self) -> None:
-        self.shared = False  # by several sites
-        self._waiting: deque[Callable[[], None]] = deque()
+        self._steps: set[Step] = set()  # of all sites
+        # Each queue has when its sites joined it.
+        self._urgent: dict[Step, float] = {}
+        self._deciding: dict[Step, float] = {}
+        self._planning: dict[Step, float] = {}
+        self._plans: set[asyncio.Future[Any]] = set()  # under way
+        self._planned_at = 0.0
         self._turn: asyncio.Handle | None = None
+        self._resting = False
 
-    def queue(self, decide: Callable[[], None]) -> None:
-        loop = asyncio.get_running_loop()
-        if not self.shared:
-            loop.call_soon(decide)
+    @property
+    def has_time_to_plan(self) -> bool:
+        waiting = self._plans or self._planning or self._deciding or self._urgent
+        return len(self._steps) < 2 or not waiting
+
+    def join(self, step: Step) -> None:
+        self._steps.add(step)
+
+    def leave(self, step: Step) -> None:
+        self._steps.discard(step)
+        for queue in self._urgent, self._deciding, self._planning:
+            queue.pop(step, None)
+
+    def holds(self, step: Step) -> bool:
+        return step in self._urgent or step in self._deciding or step in self._planning
+
+    def queue(self, step: Step, *, urgent: bool = False) -> None:
+        """A site that is waiting already keeps its place."""
+        if urgent:
+            self._deciding.pop(step, None)
+            self._urgent.setdefault(step, time.monotonic())
+            self._wake(at_once=True)
+        elif step not in self._deciding and step not in self._urgent:
+            self._deciding[step] = time.monotonic()
+            self._wake()
+
+    def queue_plan(self, step: Step) -> None:
+        self._planning.setdefault(step, time.monotonic())
+        self._wake()
+
+    def see_plan(self, plan: asyncio.Future[Any]) -> None:
+        """One has been asked for."""
+        self._plans.add(plan)
+        plan.add_done_callback(self._see_planned)
+
+    def _see_planned(self, plan: asyncio.Future[Any]) -> None:
+        self._plans.discard(plan)
+        if self._planning:
+            self._wake()
+
+    def _wake(self, *, at_once: bool = False) -> None:
+        if self._turn and at_once and self._resting:
+            self._turn.cancel()
+        elif self._turn:
             return
-        self._waiting.append(decide)
-        self._turn = self._turn or loop.call_soon(self._take_turn)
+        self._resting = False
+        self._turn = asyncio.get_running_loop().call_soon(self._take_turn)
 
     def _take_turn(self) -> None:
-        if not self._waiting:
-            self._turn = None
-            return
         began = time.monotonic()
+        worked = True
+        self._resting = False
         try:
-            while self._waiting:
-                self._waiting.popleft()()
-                if time.monotonic() > began + TURN_SECONDS:
-                    break
+            worked = self._step_next()
+            while worked and time.monotonic() <= began + TURN_SECONDS and self._step_next():
+                pass
         finally:  # one site's failure must not stop the others
-            rest_seconds = REST_RATIO * (time.monotonic() - began)
-            self._turn = asyncio.get_running_loop().call_later(rest_seconds, self._take_turn)
+            self._turn = None
+            if self._urgent or (self._deciding and len(self._steps) < 2):
+                self._wake()
+            elif worked and (len(self._steps) > 1 or self._planning):
+                rest_seconds = REST_RATIO * (time.monotonic() - began)
+                self._resting = True
+                self._turn = asyncio.get_running_loop().call_later(rest_seconds, self._take_turn)
+
+    def _step_next(self) -> bool:
+        """Returns whether a site's turn had come."""
+        now = time.monotonic()
+        if self._planning and not self._urgent and self._plan_is_due(now):
+            self._planned_at = now
+            self._deciding.pop(step := _first(self._planning), None)
+            step(True)
+        elif queue := self._urgent or self._deciding:
+            _first(queue)(self.has_time_to_plan)
+        else:
+            return False
+        return True
+
+    def _plan_is_due(self, now: float) -> bool:
+        if now > next(iter(self._planning.values())) + LONGEST_WAIT_SECONDS:
+            return True
+        overdue = now > self._planned_at + PLAN_EVERY_SECONDS
+        return not self._plans and (overdue or not self._deciding)
+
+
+def _first(queue: dict[Step, float]) -> Step:
+    del queue[step := next(iter(queue))]
+    return step

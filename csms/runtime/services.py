@@ -4,11 +4,11 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 
 from sqlalchemy import Engine
-from websockets.asyncio.connection import Connection as WebSocket
 
 from csms.config.site import BackendTable
 from csms.gateway.security.holders import Holder, Signed
 from csms.gateway.transport import client
+from csms.gateway.transport.connection import WebSocket
 from csms.runtime.clock import Clock
 from csms.runtime.pace import Pace
 from csms.runtime.solvers.chosen_policy import ChosenPolicy

@@ -1,23 +1,29 @@
 """Open a database and bring its schema up to date."""
 
+import contextlib
+import fcntl
+import os
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import orjson
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, make_url, text
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from csms.config.errors import InputError, StartError
+
+if TYPE_CHECKING:
+    from alembic.config import Config
 
 MIGRATION_LOCK = 0x7A9E2
 # A frozen node must not keep its locks, and a dead network must show as an error.
 POSTGRESQL_SETTINGS = "SET idle_in_transaction_session_timeout = '5s'; SET lock_timeout = '3s'"
 POSTGRESQL_OPTIONS = {"connect_timeout": 3, "tcp_user_timeout": 5000, "keepalives_idle": 5}
+SQLITE_OPTIONS = {"timeout": 2, "isolation_level": None, "cached_statements": 512}
 OF_THE_FILE = tuple(
     f"SQLITE_{name}"
     for name in ("READONLY", "IOERR", "CANTOPEN", "PERM", "NOTADB", "CORRUPT", "FULL")
@@ -29,9 +35,11 @@ JSON_OPTIONS: dict[str, Any] = {
 }
 
 
-def open_database(address: str) -> Engine:
-    url = parse_url(address)
-    engine = _engine(url)
+def open_database(address: str, *, in_turns: bool = False) -> Engine:
+    from alembic import command
+    from alembic.util import CommandError
+
+    engine = connect(address, in_turns=in_turns)
     try:
         with engine.execution_options(writes=True).begin() as connection:
             if connection.dialect.name == "postgresql":
@@ -41,8 +49,24 @@ def open_database(address: str) -> Engine:
     except (SQLAlchemyError, CommandError) as error:
         engine.dispose()
         why = "it is from a newer Taper" if isinstance(error, CommandError) else cause(error)
-        raise StartError(f"cannot use the database {shown(url)}: {why}") from None
+        raise StartError(f"cannot use the database {shown(engine.url)}: {why}") from None
     return engine
+
+
+def connect(address: str, *, in_turns: bool = False) -> Engine:
+    """To one that is up to date. Processes that write to it all the time do so `in_turns`."""
+    engine = _engine(parse_url(address))
+    if in_turns and engine.dialect.name == "sqlite":
+        _write_in_turns(engine)
+    return engine
+
+
+@contextlib.contextmanager
+def needed_to_start() -> Iterator[None]:
+    try:
+        yield
+    except SQLAlchemyError as error:
+        raise StartError(f"cannot use the database: {cause(error)}") from None
 
 
 def parse_url(address: str) -> URL:
@@ -59,7 +83,9 @@ def parse_url(address: str) -> URL:
     return url.set(drivername="sqlite")
 
 
-def alembic_config(connection: Connection) -> Config:
+def alembic_config(connection: Connection) -> "Config":
+    from alembic.config import Config
+
     config = Config(attributes={"connection": connection})
     location = str(Path(__file__).with_name("migrations"))
     config.set_main_option("script_location", location.replace("%", "%%"))
@@ -84,7 +110,7 @@ def _engine(url: URL) -> Engine:
     is_sqlite = url.get_backend_name() == "sqlite"
     engine = create_engine(
         url,
-        connect_args={"timeout": 2, "isolation_level": None} if is_sqlite else POSTGRESQL_OPTIONS,
+        connect_args=SQLITE_OPTIONS if is_sqlite else POSTGRESQL_OPTIONS,
         pool_pre_ping=not is_sqlite,
         hide_parameters=True,
         **JSON_OPTIONS,
@@ -115,3 +141,22 @@ def _engine(url: URL) -> Engine:
             connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
 
     return engine
+
+
+def _write_in_turns(engine: Engine) -> None:
+    """SQLite's own lock is polled, in pauses that grow, so one busy process can starve another."""
+    path = f"{os.path.realpath(engine.url.database or '')}.turn.lock"
+
+    @event.listens_for(engine, "engine_connect")
+    def wait(connection: Connection) -> None:
+        if connection.get_execution_options().get("writes"):
+            with contextlib.suppress(OSError):  # SQLite will then say what is wrong
+                if "turn" not in connection.info:
+                    connection.info["turn"] = open(path, "ab", buffering=0)  # noqa: SIM115
+                fcntl.flock(connection.info["turn"], fcntl.LOCK_EX)
+
+    @event.listens_for(engine, "checkin")
+    @event.listens_for(engine, "invalidate")
+    def release(_: object, entry: ConnectionPoolEntry, *__: object) -> None:
+        if "turn" in entry.info:
+            fcntl.flock(entry.info["turn"], fcntl.LOCK_UN)

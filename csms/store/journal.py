@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Table, Update
+from sqlalchemy import Connection, Table
 
 from csms.config.errors import NotStoredError
 from csms.control.records.session import Session
@@ -21,7 +21,7 @@ class Pending:
     """What has gathered for the next commit."""
 
     rows: dict[Table, list[Row]] = field(default_factory=dict)
-    updates: dict[Update, list[Row]] = field(default_factory=dict)
+    updates: list[tuple[Table, Row]] = field(default_factory=list)
     sessions: set[Session] = field(default_factory=set)
     chargers: dict[str, Callable[[], Row]] = field(default_factory=dict)
     documents: dict[tuple[str, str], Any] = field(default_factory=dict)
@@ -33,8 +33,7 @@ class Pending:
     def absorb(self, newer: "Pending") -> None:
         for table, rows in newer.rows.items():
             self.rows.setdefault(table, []).extend(rows)
-        for statement, rows in newer.updates.items():
-            self.updates.setdefault(statement, []).extend(rows)
+        self.updates += newer.updates
         self.sessions |= newer.sessions
         self.chargers |= newer.chargers
         self.documents |= newer.documents
@@ -61,9 +60,9 @@ class Journal:
         if len(self.pending.rows.get(table, ())) < MAX_LOG_ROWS:
             self.add(table, row)
 
-    def update(self, statement: Update, row: Row) -> None:
-        """It is committed without delay, though nobody waits for it."""
-        self.pending.updates.setdefault(statement, []).append(row)
+    def update(self, table: Table, row: Row) -> None:
+        """By its primary key. It is committed without delay, though nobody waits for it."""
+        self.pending.updates.append((table, row))
         self._notify(self, True)
 
     def save(self, sessions: set[Session], chargers: Mapping[str, Callable[[], Row]]) -> None:

@@ -8,7 +8,6 @@ from sqlalchemy import (
     Engine,
     RowMapping,
     Select,
-    bindparam,
     case,
     func,
     literal,
@@ -23,13 +22,6 @@ from csms.store.tables import outbox, sessions
 REMEMBERED = 64  # answered rows of each charger
 CHUNK = 2000
 
-_row = outbox.update().where(
-    outbox.c.site == bindparam("of_site"),
-    outbox.c.charger == bindparam("of_charger"),
-    outbox.c.serial == bindparam("of_serial"),
-)
-ANSWER = _row.values(payload=None)
-SET_ASIDE = _row.values(refusal=bindparam("why"))
 BILL = outbox.c.action.in_(["StartTransaction", "StopTransaction"])
 WAITING = outbox.c.payload.is_not(None) & outbox.c.refusal.is_(None)
 

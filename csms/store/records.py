@@ -38,7 +38,6 @@ TRAIL = Trail.__slots__
 MOST_NAMESAKES = 20  # that are looked at, of the sessions with one name
 YEAR_2010 = 1_262_304_000
 ADD_SESSION = tables.sessions.insert().returning(tables.sessions.c.id)
-UPDATE_SESSION = tables.sessions.update().where(tables.sessions.c.id == bindparam("key"))
 NAMESAKES = (
     select(tables.sessions)
     .filter_by(site=bindparam("site"), charger=bindparam("charger"))
@@ -152,9 +151,9 @@ def open_named(
 
 
 def amendment(session: Session) -> Row:
-    """For `UPDATE_SESSION`: what a start gives, and a named transaction's later messages may."""
+    """What a start gives, and a named transaction's later messages may."""
     row = {name: getattr(session, name) for name in ("connector", "id_tag", "charger_started")}
-    return row | {"key": session.id, "meter_start_wh": session.register.start_wh}
+    return row | {"id": session.id, "meter_start_wh": session.register.start_wh}
 
 
 def add_session(connection: Connection, site: str, session: Session) -> Session:

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import functools
 import logging
 from collections import defaultdict
 from collections.abc import Callable
@@ -10,25 +9,15 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import (
-    Connection,
-    Engine,
-    Executable,
-    Insert,
-    Table,
-    Update,
-    bindparam,
-    event,
-    select,
-)
+from sqlalchemy import Connection, Engine, Table, bindparam, event, select
 from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from csms.config.errors import NotStoredError
-from csms.store import tables
-from csms.store.database import cause, insert
+from csms.store import bulk, tables
+from csms.store.database import cause
 from csms.store.journal import Journal, Pending
-from csms.store.records import UPDATE_SESSION, Row, session_changes
+from csms.store.records import Row, session_changes
 
 logger = logging.getLogger(__name__)
 
@@ -36,7 +25,6 @@ LAZY_SECONDS = 0.2  # for rows that nobody waits for
 RETRY_SECONDS = 0.5
 STALLED_SECONDS = 3.0  # in which no statement has ended
 LOOK_SECONDS = 0.25
-ROWS_IN_A_STATEMENT = 500
 # A commit costs far more than a row, so a node with many sites lets rows gather between commits.
 REST_SECONDS_PER_SITE = 0.0005
 LONGEST_REST_SECONDS = 0.025
@@ -178,7 +166,7 @@ def _take(journal: Journal) -> _Part:
     return _Part(
         journal,
         pending,
-        [session_changes(session) | {"key": session.id} for session in pending.sessions],
+        [session_changes(session) | {"id": session.id} for session in pending.sessions],
         [
             {"site": journal.site, "id": name, "state": state()}
             for name, state in pending.chargers.items()
@@ -187,49 +175,28 @@ def _take(journal: Journal) -> _Part:
 
 
 def _write_rows(connection: Connection, parts: list[_Part]) -> None:
-    dialect = connection.dialect.name
     added: dict[Table, list[Row]] = defaultdict(list)
-    updated: dict[Update, list[Row]] = defaultdict(list)
+    updated: dict[tuple[Table, tuple[str, ...]], list[Row]] = defaultdict(list)
     for part in parts:
         for table, rows in part.pending.rows.items():
             added[table] += rows
-        for statement, rows in part.pending.updates.items():
-            updated[statement] += rows
+        for table, row in part.pending.updates:
+            updated[table, tuple(row)].append(row)
     for table, rows in added.items():
-        _execute(connection, _adding(dialect, table), rows)
-    for statement, rows in updated.items():
-        _execute(connection, statement, rows)
-    _execute(connection, UPDATE_SESSION, [row for part in parts for row in part.sessions])
-    _replace(connection, tables.chargers, "state", [row for part in parts for row in part.chargers])
+        bulk.add(connection, table, rows)
+    for (table, _), rows in updated.items():
+        bulk.update(connection, table, rows)
+    bulk.update(connection, tables.sessions, [row for part in parts for row in part.sessions])
+    bulk.put(connection, tables.chargers, [row for part in parts for row in part.chargers])
     documents = [
         ({"site": part.journal.site, "kind": kind, "key": key}, data)
         for part in parts
         for (kind, key), data in part.pending.documents.items()
     ]
-    _execute(connection, DELETE_DOCUMENT, [row for row, data in documents if data is None])
+    if deleted := [row for row, data in documents if data is None]:
+        connection.execute(DELETE_DOCUMENT, deleted)
     kept = [row | {"data": data} for row, data in documents if data is not None]
-    _replace(connection, tables.documents, "data", kept)
-
-
-def _replace(connection: Connection, table: Table, column: str, rows: list[Row]) -> None:
-    _execute(connection, _replacing(connection.dialect.name, table, column), rows)
-
-
-def _execute(connection: Connection, statement: Executable, rows: list[Row]) -> None:
-    for start in range(0, len(rows), ROWS_IN_A_STATEMENT):
-        connection.execute(statement, rows[start : start + ROWS_IN_A_STATEMENT])
-
-
-@functools.cache
-def _adding(dialect: str, table: Table) -> Insert:
-    return insert(dialect, table).on_conflict_do_nothing()
-
-
-@functools.cache
-def _replacing(dialect: str, table: Table, column: str) -> Insert:
-    statement = insert(dialect, table)
-    changes = {column: statement.excluded[column]}
-    return statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=changes)
+    bulk.put(connection, tables.documents, kept)
 
 
 def _finish(pending: Pending, results: list[Any] | None) -> None:

@@ -20,7 +20,7 @@ from pathlib import Path
 from rich.live import Live
 from sqlalchemy import Connection
 
-from csms.cli import loop
+from csms import loop
 from csms.config.errors import InputError
 from csms.config.site import SiteFile
 from csms.control.records.register import Register

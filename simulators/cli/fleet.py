@@ -12,7 +12,7 @@ from pydantic import SecretStr
 from websockets.exceptions import InvalidURI
 from websockets.uri import parse_uri
 
-from csms.cli import loop
+from csms import loop
 from csms.config.errors import InputError, StartError, suggest
 from csms.config.site import ChargerTable, SiteFile
 from optimizer import Battery

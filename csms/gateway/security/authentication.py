@@ -3,18 +3,18 @@
 import asyncio
 import base64
 import binascii
-import hashlib
+import hmac
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from websockets import Request
-from websockets.asyncio.server import ServerConnection
 
 from csms.config import passwords
 from csms.config.site import ChargerTable
-from csms.gateway.security.holders import Holder, Shown
+from csms.gateway.security.holders import Holder, Shown, Tls
+from csms.gateway.security.proofs import Proofs
 
 # The security whitepaper's profiles.
 PASSWORD = 1
@@ -36,6 +36,11 @@ class ChargerKeys(Protocol):
         """One that it has given up, and that the site file's hash may be of."""
 
     def used(self, table: ChargerTable, hashed: str) -> None: ...
+
+    def proof(self, table: ChargerTable) -> str:
+        """Of the last password that has matched its hash; see `proofs.py`."""
+
+    def see_proof(self, table: ChargerTable, proof: str) -> None: ...
 
     def profile(self, table: ChargerTable) -> int:
         """The lowest security profile with which it may connect; 0 for none."""
@@ -59,8 +64,8 @@ class Claim(NamedTuple):
     site: str
     table: ChargerTable
     keys: ChargerKeys
-    # The other sites that have a charger with that id, with their keys if this node owns them.
-    namesakes: Callable[[], Mapping[str, ChargerKeys | None]]
+    # For each other site that has a charger with that id: whether a fingerprint is known as its.
+    namesakes: Callable[[str], Awaitable[list[bool]]]
     is_site: Callable[[str], bool]
     protocol: str | None = None  # that it should get, if it offers several
 
@@ -68,17 +73,16 @@ class Claim(NamedTuple):
 class Authenticator:
     """Checks a handshake's credentials. Passwords are hashed off the event loop."""
 
-    def __init__(self) -> None:
-        self._verified: dict[str, bytes] = {}  # by hash, so that reconnecting is cheap
+    def __init__(self, proofs: Proofs) -> None:
+        self._proofs = proofs
         self._checks: dict[str, asyncio.Task[bool]] = {}  # at most one for each hash
         # Threads of its own, so that no query waits behind them, and a core is left for the rest.
         self._threads = ThreadPoolExecutor(max((os.cpu_count() or 1) - 1, 1), "passwords")
 
-    async def objection(self, connection: ServerConnection, request: Request, claim: Claim) -> str:
+    async def objection(self, tls: Tls | None, request: Request, claim: Claim) -> str:
         """Why it may not come in, or nothing."""
         table = claim.table
         keys = claim.keys
-        tls = connection.transport.get_extra_info("ssl_object")
         profile = keys.offered_profile(table)
         if not profile or await self._objection(profile, tls, request, claim):
             profile = keys.profile(table)
@@ -90,20 +94,22 @@ class Authenticator:
         keys.reached(table, profile)  # from now on, nothing less will do (A05.FR.09)
         return ""
 
-    async def _objection(self, profile: int, tls: Any, request: Request, claim: Claim) -> str:
+    async def _objection(
+        self, profile: int, tls: Tls | None, request: Request, claim: Claim
+    ) -> str:
         table = claim.table
         keys = claim.keys
         if profile >= PASSWORD_AND_TLS and tls is None:
             return "it did not use TLS"
         if profile == CERTIFICATE:
-            if (shown := Shown.of(tls)) is None:
+            if (shown := tls and tls.certificate) is None:
                 return "it showed no certificate"
-            if not (why := _objection_to_certificate(shown, claim)):
+            if not (why := await _objection_to_certificate(shown, claim)):
                 keys.see_certificate(table, shown.fingerprint)
             return why
         given = _password(request, table.id)
         for hashed in keys.offered(table):
-            if given is not None and await self._matches(given, hashed):
+            if given is not None and await self._matches(given, hashed, claim):
                 keys.used(table, hashed)
                 return ""
         in_use = keys.in_use(table) or table.password_hash
@@ -112,37 +118,37 @@ class Authenticator:
         if given is None:
             return "it gave no password, or not its id as the user name"
         if in_use:
-            right = await self._matches(given, in_use)
+            right = await self._matches(given, in_use, claim)
         else:
             plain = table.password.get_secret_value() if table.password else ""
             right = passwords.matches_plain(given, plain)
         if right and (superseded := keys.superseded(table)):
-            right = not await self._matches(given, superseded)
+            right = not await self._matches(given, superseded, claim)
         return "" if right else "its password was wrong"
 
-    async def _matches(self, given: bytes, hashed: str) -> bool:
-        """After a start, thousands may queue here for longer than a charger waits. So a check goes
-        on when its charger has hung up, and the next attempt finds it done."""
-        digest = hashlib.sha256(given).digest()
-        while self._verified.get(hashed) != digest:
+    async def _matches(self, given: bytes, hashed: str, claim: Claim) -> bool:
+        """At first, thousands may queue here for longer than a charger waits. So a check goes on
+        when its charger has hung up, and the next attempt finds it done."""
+        proof = self._proofs.of(given, hashed)
+        while not hmac.compare_digest(claim.keys.proof(claim.table), proof):
             if hashed not in self._checks:
-                self._checks[hashed] = asyncio.create_task(self._check(given, digest, hashed))
+                self._checks[hashed] = asyncio.create_task(self._check(given, hashed, claim))
                 return await asyncio.shield(self._checks[hashed])
             await asyncio.wait([self._checks[hashed]])
         return True
 
-    async def _check(self, given: bytes, digest: bytes, hashed: str) -> bool:
+    async def _check(self, given: bytes, hashed: str, claim: Claim) -> bool:
         loop = asyncio.get_running_loop()
         try:
             right = await loop.run_in_executor(self._threads, passwords.matches_hash, given, hashed)
         finally:
             del self._checks[hashed]
         if right:
-            self._verified[hashed] = digest
+            claim.keys.see_proof(claim.table, self._proofs.of(given, hashed))
         return right
 
 
-def _objection_to_certificate(shown: Shown, claim: Claim) -> str:
+async def _objection_to_certificate(shown: Shown, claim: Claim) -> str:
     charger = claim.table.id
     holder = Holder(claim.site, charger, claim.keys.serial_numbers(claim.table))
     if claim.keys.is_outdated(charger, shown.fingerprint):
@@ -156,15 +162,9 @@ def _objection_to_certificate(shown: Shown, claim: Claim) -> str:
     if sites := set(filter(claim.is_site, shown.units)):
         return "" if claim.site in sites else "it showed a certificate of another site"
     # One that names no site belongs to the first charger of that id to show it.
-    if (namesakes := claim.namesakes()) and charger in shown.common_names:
+    if charger in shown.common_names and (theirs := await claim.namesakes(shown.fingerprint)):
         own = claim.keys.certificate(charger)
-        theirs = any(
-            keys.certificate(charger) == shown.fingerprint
-            or keys.is_outdated(charger, shown.fingerprint)
-            for keys in namesakes.values()
-            if keys
-        )
-        if own != shown.fingerprint and (own or theirs):
+        if own != shown.fingerprint and (own or any(theirs)):
             return "another site has a charger with its id, and its certificate's OU names no site"
     return ""
 

@@ -55,5 +55,15 @@ class Shown(NamedTuple):
         )
 
 
+class Tls(NamedTuple):
+    """That a connection is encrypted."""
+
+    certificate: Shown | None
+
+    @staticmethod
+    def of(tls: Any) -> "Tls | None":
+        return None if tls is None else Tls(Shown.of(tls))
+
+
 def fingerprint(der: bytes) -> str:
     return hashlib.sha256(der).hexdigest()

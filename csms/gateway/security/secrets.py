@@ -9,9 +9,17 @@ SECRET_KEY = re.compile(
     r"pass(word|wd|phrase)|pwd|secret|token|psk|simpin|(auth\w{0,12}|api|private|wifi|wlan).?key",
     re.I,
 )
+# Text that `redact` would change has one of these, in some letter case.
+SIGNS = "pass", "pwd", "secret", "token", "psk", "simpin", "key", "://"
 TAGS = "idToken", "idTokenInfo", "groupIdToken", "additionalIdToken"  # and no passwords
 VALUES = "attributeValue", "variableAttribute", "actualValue"  # of a variable in OCPP 2.0.1
 URL_PASSWORD = re.compile(r"(://[^/:@\s]{0,200}:)[^/\s]{1,200}@")
+
+
+def may_hold_secrets(json: str) -> bool:
+    """Far quicker than `redact`."""
+    lowered = json.lower()
+    return not json.isascii() or any(map(lowered.__contains__, SIGNS))
 
 
 def redact(value: Any) -> Any:

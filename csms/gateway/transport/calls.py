@@ -57,7 +57,7 @@ class CallQueue:
         """`send` gets a call's id too."""
         self.closed = False
         self.watch: CallWatch | None = None
-        self._send = send
+        self._send: Callable[[str, Call], Awaitable[None]] | None = send
         self._queue: list[_Queued] = []
         self._current: _Queued | None = None
         self._overdue: dict[str, Callable[[Payload], None]] = {}
@@ -116,6 +116,9 @@ class CallQueue:
         self._queue.clear()
         if self._pump:
             self._pump.cancel()
+        # Each leads back to the connection, which can now be freed with no search for cycles.
+        self._current = self._pump = self._send = None
+        self._overdue.clear()
 
     def take_reply(self, reply: CallResult | CallError) -> None:
         """Replies that nobody waits for are dropped."""
@@ -142,16 +145,24 @@ class CallQueue:
         self._pump = None
 
     async def _make(self, queued: _Queued) -> None:
+        assert self._send
         call = queued.call
         if self.watch:
             self.watch.see_sent(call.kind)
         try:
             async with asyncio.timeout(call.seconds):
                 await self._send(queued.unique_id, call)
-                await asyncio.wait([queued.result])
+                await _end_of(queued.result)
         except TimeoutError:
             queued.fail(NoReplyError(f"the charger did not answer in {call.seconds:g} s"))
             if call.late:
                 self._overdue[queued.unique_id] = call.late
             if len(self._overdue) > LATE_REPLIES:
                 del self._overdue[next(iter(self._overdue))]
+
+
+def _end_of(future: asyncio.Future[Payload]) -> asyncio.Future[None]:
+    """As `asyncio.wait` does, at a fraction of the cost."""
+    ended = future.get_loop().create_future()
+    future.add_done_callback(lambda _: None if ended.done() else ended.set_result(None))
+    return ended

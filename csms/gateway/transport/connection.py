@@ -1,16 +1,13 @@
 """A connection to a charger or a back end: read its frames, answer its calls, and carry ours."""
 
 import asyncio
-import contextlib
 import logging
 from collections import deque
 from collections.abc import Awaitable
-from typing import Protocol
+from typing import Literal, Protocol
 
 import orjson
 from ocpp.messages import Call, CallError, CallResult
-from websockets.asyncio.connection import Connection as WebSocket
-from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 
@@ -20,6 +17,7 @@ from csms.control.driver.wire import RefusedError
 from csms.gateway.heartbeat import HEARTBEAT_SECONDS
 from csms.gateway.transport import frames
 from csms.gateway.transport.calls import CallQueue
+from csms.gateway.transport.websocket import Socket
 
 logger = logging.getLogger(__name__)
 
@@ -43,16 +41,15 @@ def _now() -> float:
     return asyncio.get_running_loop().time()
 
 
-class Socket(ServerConnection):
-    """Any traffic counts as life: some chargers never answer a ping."""
+class WebSocket(Protocol):
+    """A `Socket`, or the library's own connection to a back end."""
 
-    heard_at = 0.0
-    charger: tuple[str, str]  # the site's name and its id, once it has been let in
-    favourite: str | None = None  # the protocol that it gets if it offers several
+    @property
+    def subprotocol(self) -> str | None: ...
 
-    def data_received(self, data: bytes) -> None:
-        self.heard_at = _now()
-        super().data_received(data)
+    async def recv(self, decode: Literal[False]) -> bytes: ...
+    async def send(self, message: bytes, *, text: bool) -> None: ...
+    async def close(self, code: int, reason: str) -> None: ...
 
 
 class Peer(Protocol):
@@ -104,7 +101,9 @@ class Connection:
             while self._closing is None:
                 data = await self._socket.recv(decode=False)
                 await self._take(data)
-                await asyncio.sleep(self._delay(len(data)))  # let other chargers have their turn
+                # Let other chargers have their turn, unless it would be waited for anyway.
+                if (seconds := self._delay(len(data))) or getattr(self._socket, "received", True):
+                    await asyncio.sleep(seconds)
         except ConnectionClosed as closed:
             if closed.sent and closed.sent.code == CloseCode.MESSAGE_TOO_BIG:
                 text = f"It sent a frame above the limit of {frames.MAX_BYTES // 2**20} MiB."
@@ -128,19 +127,19 @@ class Connection:
             self.calls.close()
             if self._worker:
                 self._worker.cancel()
+                self._worker = None
             self._closing = asyncio.create_task(self._socket.close(code, reason))
         return self._closing
 
     def check_life(self) -> None:
+        """Any traffic counts as life: some chargers never answer a ping."""
         assert isinstance(self._socket, Socket)
         now = _now()
         if (silence := now - self._socket.heard_at) > SILENT_SECONDS:
             self._socket.transport.abort()
         elif min(silence, now - self._pinged_at) > 1.5 * HEARTBEAT_SECONDS and not self._closing:
             self._pinged_at = now
-            with contextlib.suppress(Exception):  # it may be closing; a pong is not waited for
-                self._socket.protocol.send_ping(b"")
-                self._socket.send_data()
+            self._socket.ping()  # a pong is not waited for
 
     async def _take(self, data: bytes) -> None:
         if self.calls.watch:
@@ -216,7 +215,8 @@ class Connection:
         if self._bad_frames > MAX_BAD_FRAMES:
             self.close(CloseCode.POLICY_VIOLATION, "too many frames that are not OCPP")
         elif error.unique_id is not None:
-            code = "FormatViolation" if self.subprotocol == "ocpp2.0.1" else "FormationViolation"
+            is_201 = (self.subprotocol or "").lower() == "ocpp2.0.1"
+            code = "FormatViolation" if is_201 else "FormationViolation"
             await self._send("", [ERROR, error.unique_id, code, str(error), {}])
 
     def _notice(self, kind: str, text: str) -> None:

@@ -110,7 +110,8 @@ def _message(frame: object, bulky: bool) -> Message:
             raise FrameError("its payload is not an object", unique_id)
         return Call(unique_id, rest[0][:MAX_ID], Bulky(payload) if bulky else payload)
     if kind in (MessageType.CallResult, "3"):
-        return CallResult(unique_id, rest[0] if rest and isinstance(rest[0], dict) else {})
+        payload = rest[0] if rest and isinstance(rest[0], dict) else {}
+        return CallResult(unique_id, Bulky(payload) if bulky else payload)
     if kind in (MessageType.CallError, "4"):
         code, description = (each if isinstance(each, str) else "" for each in (*rest, "", "")[:2])
         return CallError(unique_id, code[:50], description[:200], {})

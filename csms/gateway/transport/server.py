@@ -1,27 +1,30 @@
 """The WebSocket handshake: who is this, and may it come in? (OCPP-J sections 3 and 6.2)"""
 
+import asyncio
+import contextlib
 import logging
 import re
 import socket
 import ssl
 from collections.abc import Mapping, Sequence
+from functools import partial
 from http import HTTPStatus
-from typing import Protocol
+from typing import NamedTuple, Protocol
 from urllib.parse import unquote
 
-from websockets import Request, Response, Subprotocol
-from websockets.asyncio.server import Server, ServerConnection, serve
+from websockets import CloseCode, Request, Response, ServerProtocol, Subprotocol
 from websockets.extensions.permessage_deflate import enable_server_permessage_deflate
-from websockets.frames import CloseCode
 
 from csms.config.text import printable
 from csms.gateway.security.authentication import Authenticator, Claim
-from csms.gateway.transport.connection import Socket
+from csms.gateway.security.holders import Tls
 from csms.gateway.transport.frames import MAX_BYTES
+from csms.gateway.transport.websocket import Socket
 
 # In a longer queue, every charger would have given up by the time that its turn came.
 BACKLOG = 4096
 TLS_BACKLOG = 1024
+OPEN_SECONDS = 30  # for the handshake of TLS, and again for the request
 COMPRESSED = ("ocpp2.0.1",)  # whose server must offer it; in 1.6 it would only cost memory
 # Chargers add such steps to the path by themselves.
 NOT_A_SITE = re.compile(r"(ocpp)?[-_]?[vj]?[\d._]*j?|json|wss?|websocket|central.*", re.I)
@@ -40,70 +43,140 @@ class HandshakeError(Exception):
         self.why = why
 
 
+class Arrival(NamedTuple):
+    """What another of the server's processes has already found out about a connection."""
+
+    received: bytes = b""
+    tls: Tls | None = None
+    site: str | None = None
+
+
 class Directory(Protocol):
     """Who knows the sites and their chargers."""
 
     def has_site(self, name: str) -> bool: ...
 
+    async def site_of(self, charger: str) -> str | None:
+        """For an address that names none. Raises `HandshakeError`."""
+
+    async def hand_over(self, connection: Socket, arrival: Arrival) -> bool:
+        """Returns whether the site is another worker's, which has then taken the connection."""
+
     def find(self, site: str | None, charger: str) -> Claim:
         """Raises `HandshakeError`."""
 
-    def refused(self, site: str | None, charger: str, why: str) -> None: ...
-    async def admit(self, connection: Socket) -> None: ...
+    async def refused(self, site: str | None, charger: str, why: str) -> None: ...
+    async def admit(self, connection: Socket, site: str, charger: str) -> None: ...
 
 
 class OcppServer:
     """Listens for chargers, and hands those that may come in to the directory."""
 
-    def __init__(self, directory: Directory, subprotocols: Mapping[str, str]) -> None:
+    def __init__(
+        self, directory: Directory, subprotocols: Mapping[str, str], authenticator: Authenticator
+    ) -> None:
         """`subprotocols` gives the protocol that each name stands for."""
         self._subprotocols = subprotocols
         self._directory = directory
-        self._authenticator = Authenticator()
+        self._authenticator = authenticator
+        self._tasks: set[asyncio.Task[None]] = set()
 
-    async def open(self, listener: socket.socket, tls: ssl.SSLContext | None) -> Server:
-        return await serve(
-            self._handle,
+    async def listen(self, listener: socket.socket, tls: ssl.SSLContext | None) -> asyncio.Server:
+        return await asyncio.get_running_loop().create_server(
+            partial(self._socket, Arrival()),
             sock=listener,
             backlog=TLS_BACKLOG if tls else BACKLOG,
             ssl=tls,
-            create_connection=Socket,
-            process_request=self._check,
-            process_response=self._trace,
-            select_subprotocol=self._select,
-            compression=None,
-            ping_interval=None,
-            open_timeout=30,
-            close_timeout=1,
-            max_size=MAX_BYTES,
-            max_queue=2,
-            server_header=None,
-            logger=QUIET,
+            ssl_handshake_timeout=OPEN_SECONDS if tls else None,
         )
 
-    async def _check(self, connection: ServerConnection, request: Request) -> Response | None:
-        assert isinstance(connection, Socket)
+    async def take(
+        self, accepted: socket.socket, tls: ssl.SSLContext | None, arrival: Arrival
+    ) -> None:
+        """A connection that another process has accepted."""
+        with contextlib.suppress(OSError):
+            await asyncio.get_running_loop().connect_accepted_socket(
+                partial(self._socket, arrival),
+                accepted,
+                ssl=tls,
+                ssl_handshake_timeout=OPEN_SECONDS if tls else None,
+            )
+
+    async def close(self) -> None:
+        """Ends the connections that no site has ended, such as those in their handshake."""
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    def _socket(self, arrival: Arrival) -> Socket:
+        def on_connection(connection: Socket) -> None:
+            task = asyncio.create_task(self._handle(connection, arrival))
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+
+        protocol = ServerProtocol(max_size=MAX_BYTES, logger=QUIET)
+        return Socket(protocol, on_connection, arrival.received)
+
+    async def _handle(self, connection: Socket, arrival: Arrival) -> None:
+        try:
+            if place := await self._shake_hands(connection, arrival):
+                await self._directory.admit(connection, *place)
+        except asyncio.CancelledError:
+            connection.transport.abort()
+            raise
+        finally:
+            await connection.close()
+
+    async def _shake_hands(self, connection: Socket, arrival: Arrival) -> tuple[str, str] | None:
+        """The site's name and the charger's id, if it has been let in."""
+        protocol = connection.protocol
+        protocol.receive_data(head := await connection.request(OPEN_SECONDS))
+        if not isinstance(request := next(iter(protocol.events_received()), None), Request):
+            connection.answer(head)
+            connection.transport.close()
+            return None
         site, charger = self._place(request)
+        tls = arrival.tls or Tls.of(connection.transport.get_extra_info("ssl_object"))
         try:
             if not charger:
                 raise HandshakeError(HTTPStatus.NOT_FOUND, "Connect to /ocpp/<site>/<charger id>.")
+            site = site or arrival.site or await self._directory.site_of(charger)
+            if await self._directory.hand_over(connection, Arrival(tls=tls, site=site)):
+                return None
             claim = self._directory.find(site, charger)
-            site = claim.site
-            if why := await self._authenticator.objection(connection, request, claim):
+            if why := await self._authenticator.objection(tls, request, claim):
                 raise HandshakeError(HTTPStatus.UNAUTHORIZED, "Wrong credentials.", why)
         except HandshakeError as error:
-            self._directory.refused(site, charger, error.why or _asked_for(request, str(error)))
-            response = connection.respond(error.status, f"{error}\n")
-            if error.status is HTTPStatus.UNAUTHORIZED:
-                response.headers["WWW-Authenticate"] = 'Basic realm="taper"'
-            return response
+            await self._directory.refused(
+                site, charger, error.why or _asked_for(request, str(error))
+            )
+            protocol.send_response(_refusal(protocol, error))
+            connection.answer(head)
+            return None
+        protocol.send_response(self._accept(protocol, request, claim))
+        connection.answer(head)
+        offered = ",".join(request.headers.get_all("Sec-WebSocket-Protocol"))
+        if protocol.handshake_exc:
+            cause = printable(str(protocol.handshake_exc), 120)
+            await self._directory.refused(claim.site, charger, f"its handshake is faulty ({cause})")
+        elif offered and protocol.subprotocol is None:
+            spoken = " and ".join(dict.fromkeys(self._subprotocols.values()))
+            why = f"it speaks {printable(offered, 60)}, and Taper speaks {spoken}"
+            await self._directory.refused(claim.site, charger, why)
+            await connection.close(CloseCode.PROTOCOL_ERROR, f"only {spoken} are spoken here")
+        elif not connection.gone:  # or it would take the place of its own next attempt
+            return claim.site, charger
+        return None
+
+    def _accept(self, protocol: ServerProtocol, request: Request, claim: Claim) -> Response:
+        """The library itself refuses a request that is no WebSocket handshake."""
         if "upgrade" not in ",".join(request.headers.get_all("Connection")).lower():
             request.headers["Connection"] = "Upgrade"  # some firmware leaves it out
-        connection.charger = claim.site, charger
-        connection.favourite = claim.protocol
-        if self._select(connection, _offered(request)) in COMPRESSED:
-            connection.protocol.available_extensions = enable_server_permessage_deflate(None)
-        return None
+        chosen = self._select(_offered(request), claim.protocol)
+        protocol.select_subprotocol = lambda _: chosen  # type: ignore[method-assign,assignment]
+        if chosen and chosen.lower() in COMPRESSED:
+            protocol.available_extensions = enable_server_permessage_deflate(None)
+        return protocol.accept(request)
 
     def _place(self, request: Request) -> tuple[str | None, str]:
         """The id is the path's last step (OCPP-J 3.1.1). The site may be any step before it."""
@@ -116,32 +189,18 @@ class OcppServer:
             return None if own_step else before[1], charger  # a mistyped site is not guessed at
         return None, charger
 
-    def _select(
-        self, connection: ServerConnection, offered: Sequence[Subprotocol]
-    ) -> Subprotocol | None:
+    def _select(self, offered: Sequence[Subprotocol], favourite: str | None) -> Subprotocol | None:
         """The charger's first choice, unless it offers the site's favourite for it too."""
-        assert isinstance(connection, Socket)
         known = [name for name in offered if name.lower() in self._subprotocols]
-        favoured = [n for n in known if self._subprotocols[n.lower()] == connection.favourite]
+        favoured = [name for name in known if self._subprotocols[name.lower()] == favourite]
         return next(iter(favoured + known), None)
 
-    def _trace(self, connection: ServerConnection, _: Request, response: Response) -> None:
-        """The library itself refuses a charger whose request is no WebSocket handshake."""
-        place = getattr(connection, "charger", None)
-        if place and response.status_code != HTTPStatus.SWITCHING_PROTOCOLS:
-            cause = printable(str(connection.protocol.handshake_exc), 120)
-            self._directory.refused(place[0], place[1], f"its handshake is faulty ({cause})")
 
-    async def _handle(self, connection: ServerConnection) -> None:
-        assert isinstance(connection, Socket) and connection.request
-        offered = ",".join(connection.request.headers.get_all("Sec-WebSocket-Protocol"))
-        if offered and connection.subprotocol is None:
-            spoken = " and ".join(dict.fromkeys(self._subprotocols.values()))
-            why = f"it speaks {printable(offered, 60)}, and Taper speaks {spoken}"
-            self._directory.refused(*connection.charger, why)
-            await connection.close(CloseCode.PROTOCOL_ERROR, f"only {spoken} are spoken here")
-        else:
-            await self._directory.admit(connection)
+def _refusal(protocol: ServerProtocol, error: HandshakeError) -> Response:
+    response = protocol.reject(error.status, f"{error}\n")
+    if error.status is HTTPStatus.UNAUTHORIZED:
+        response.headers["WWW-Authenticate"] = 'Basic realm="taper"'
+    return response
 
 
 def _offered(request: Request) -> list[Subprotocol]:

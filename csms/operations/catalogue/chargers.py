@@ -46,10 +46,13 @@ class ListUnknownChargers(Read[Page]):
     async def run_at(self, place: Place) -> Page:
         zone = place.site.config.site.zone
         # One that names no site may be any site's.
-        meant = {self.site, None} if all(map(self.actor.knows, place.node.configs)) else {self.site}
+        directory = place.node.directory
+        meant = (
+            {self.site, None} if all(map(self.actor.knows, directory.site_names)) else {self.site}
+        )
         tries = [
             {"id": name, "tried": iso(time, zone)}
-            for (site, name), time in place.node.unknown_chargers.items()
+            for (site, name), time in directory.unknown_chargers.items()
             if site in meant
         ]
         return self.window.of(tries, dict)
@@ -92,11 +95,11 @@ class AdoptCharger(Change[View]):
         if str(self.table.get("id")) in site.chargers:
             raise ConflictError("this site already has a charger with that id")
         name = site.adopt(self.table).id
-        for meant in site.name, None:
-            place.node.unknown_chargers.pop((meant, name), None)
         site.log("info", f"Adopted by {self.actor.name}.", name)
         place.record(f"Adopted {name}: {_settings(self.table)}")
-        return charger_view(site, place.charger(name))
+        view = charger_view(site, place.charger(name))
+        await place.node.directory.forget_unknown(site.name, name)
+        return view
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,18 @@
 """What a load balancer and a metrics server ask."""
 
+import asyncio
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from csms.operations.actors import Right
-from csms.operations.operation import Operation
+from csms.operations.operation import Survey
 from csms.operations.views import View
 from csms.operations.views.site import site_view
 from csms.runtime.node.node import Node
 
 
 @dataclass(frozen=True)
-class CheckHealth(Operation[bool]):
+class CheckHealth(Survey[bool]):
     """Whether chargers can connect: to that site, or with None to any."""
 
     needs: ClassVar[Right] = Right.PUBLIC
@@ -19,6 +20,9 @@ class CheckHealth(Operation[bool]):
 
     async def run(self, node: Node) -> bool:
         return self.site in node.sites if self.site else bool(node.sites)
+
+    def join(self, results: list[bool]) -> bool:
+        return any(results)
 
 
 class SiteMetrics(NamedTuple):
@@ -32,7 +36,7 @@ class SiteMetrics(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ReadMetrics(Operation[dict[str, SiteMetrics | None]]):
+class ReadMetrics(Survey[dict[str, SiteMetrics | None]]):
     """By site. None is for one that another node owns."""
 
     needs: ClassVar[Right] = Right.READ
@@ -42,6 +46,7 @@ class ReadMetrics(Operation[dict[str, SiteMetrics | None]]):
             filter(self.actor.knows, node.configs)
         )
         for name in metrics:
+            await asyncio.sleep(0)  # there may be hundreds
             if (owned := node.owned.get(name)) is None:
                 continue
             site = owned.site
@@ -53,3 +58,6 @@ class ReadMetrics(Operation[dict[str, SiteMetrics | None]]):
                 slots_decided=site.solving.slots_decided,
             )
         return metrics
+
+    def join(self, results: list[dict[str, SiteMetrics | None]]) -> dict[str, SiteMetrics | None]:
+        return {name: metrics for each in results for name, metrics in each.items()}

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -18,7 +19,7 @@ from csms.control.timekeeping import iso
 from csms.operations import wording
 from csms.operations.actors import Actor, Right
 from csms.operations.errors import ConflictError
-from csms.operations.operation import Change, Operation, Place, Read
+from csms.operations.operation import Change, Place, Read, Survey
 from csms.operations.paging import Page, Window
 from csms.operations.views import View
 from csms.operations.views.charger import charger_view
@@ -40,15 +41,29 @@ LEVELS: list[Level] = ["info", "warning", "error"]
 
 
 @dataclass(frozen=True)
-class ListSites(Operation[Page]):
+class ListSites(Survey[Page]):
     """Those that the node was started with, whichever node owns them."""
 
     needs: ClassVar[Right] = Right.READ
     window: Window
 
     async def run(self, node: Node) -> Page:
-        names = list(filter(self.actor.knows, node.configs))
+        names = list(filter(self.actor.knows, node.directory.site_names))
         return self.window.of(names, lambda name: {"name": name, "owned": name in node.sites})
+
+    def join(self, results: list[Page]) -> Page:
+        answers = zip(*(page.items for page in results), strict=True)
+        return results[0]._replace(items=[max(each, key=itemgetter("owned")) for each in answers])
+
+
+@dataclass(frozen=True)
+class FindSite(Read[None]):
+    """Raises what any operation on a site that is not here, or not that actor's, would."""
+
+    needs: ClassVar[Right] = Right.PUBLIC
+
+    async def run_at(self, place: Place) -> None:
+        return
 
 
 @dataclass(frozen=True)
@@ -170,7 +185,7 @@ class ReloadSiteFile(Change[View]):
 
 
 @dataclass(frozen=True)
-class ReloadEverySiteFile(Operation[None]):
+class ReloadEverySiteFile(Survey[None]):
     """Also those of sites that another node owns. What goes wrong is logged."""
 
     needs: ClassVar[Right] = Right.OPERATE
@@ -183,6 +198,9 @@ class ReloadEverySiteFile(Operation[None]):
                 _log_failure(node, name, printable(str(error).replace("\n", "; "), LONGEST_CAUSE))
             except SQLAlchemyError as error:
                 _log_failure(node, name, cause(error))
+
+    def join(self, results: list[None]) -> None:
+        return
 
 
 @dataclass(frozen=True)

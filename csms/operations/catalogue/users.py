@@ -49,7 +49,7 @@ class SetUser(UserOperation[View]):
         accounts = self.accounts(node)
         # One that another node serves may have been given there, or on the command line.
         given = {site for user in await accounts.all() for site in user["sites"] or ()}
-        known = sorted(filter(self.actor.knows, {*node.configs, *given}))
+        known = sorted(filter(self.actor.knows, {*node.directory.site_names, *given}))
         for site in self.change.sites or ():
             if site not in known:
                 raise InputError(f"sites: there is no site {site[:64]!r}{suggest(site, known)}")

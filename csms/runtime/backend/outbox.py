@@ -150,16 +150,16 @@ class Outbox:
         if self._bills.pop(message.serial, None):
             self._state.bills = len(self._bills)
             self._order.remove(self._charger, message)
-        row = {"of_site": self._site.name, "of_charger": self._charger, "of_serial": message.serial}
+        row = {"site": self._site.name, "charger": self._charger, "serial": message.serial}
         if refusal:
             self._state.set_aside += 1
             self.set_aside_sessions.add(message.session or 0)
             if message.is_bill:
                 self._keep_set_aside(message)
-            self._site.journal.update(outbox.SET_ASIDE, row | {"why": refusal})
+            self._site.journal.update(tables.outbox, row | {"refusal": refusal})
         else:
             self.mark = self.mark._replace(answers=self.mark.answers + 1)
-            self._site.journal.update(outbox.ANSWER, row)
+            self._site.journal.update(tables.outbox, row | {"payload": None})
         return True
 
     async def end_set_aside(self, *, keep: bool) -> int:

@@ -7,25 +7,20 @@ import logging
 import time
 from collections.abc import Callable
 from functools import partial
-from http import HTTPStatus
 
 from sqlalchemy import Engine
 from sqlalchemy.exc import SQLAlchemyError
 
 from csms.config.errors import InputError, NotStoredError
-from csms.config.text import printable
 from csms.control import events
 from csms.control.records.saved import SavedState
-from csms.gateway import drivers
-from csms.gateway.security.authentication import Claim
-from csms.gateway.transport.connection import Socket
-from csms.gateway.transport.server import HandshakeError
 from csms.runtime.clock import Clock
+from csms.runtime.node.directory import Directory
+from csms.runtime.node.neighbours import Neighbours
 from csms.runtime.node.owned import Companion, OwnedSite
 from csms.runtime.node.ownership import RENEW_SECONDS, Ownership
 from csms.runtime.node.site_files import SiteFiles
 from csms.runtime.services import Security, Services
-from csms.runtime.site.charger_keys import StoredKeys
 from csms.runtime.site.site import Site
 from csms.runtime.solvers.chosen_policy import ChosenPolicy
 from csms.runtime.solvers.solver import Solver
@@ -36,13 +31,14 @@ from csms.store.writer import Writer
 logger = logging.getLogger("csms")
 
 TICK_SECONDS = 0.05  # the most by which a timer is late
-MAX_UNKNOWN_CHARGERS = 50  # that are remembered
-SWEEP_AFTER = 1000  # connections that have ended
-REFUSALS_A_MINUTE = 200  # that are logged; a port scanner must not fill the log
+# With many sites, each is looked at only in some of the ticks, unless one of its timers is due.
+SITES_IN_A_TICK = 10
+MOST_TICKS_BETWEEN = 20
+SWEEP_AFTER = 1000  # connections to a back end that have ended
 
 
 class Node:
-    """Takes and gives up sites, ticks them, and is the `Directory` of their chargers."""
+    """Takes and gives up sites, and ticks them."""
 
     def __init__(
         self,
@@ -52,22 +48,23 @@ class Node:
         companion: Companion,
         security: Security,
         policy: ChosenPolicy,
+        neighbours: Neighbours | None = None,
     ) -> None:
         """`companion` runs beside each site for as long as this node owns it."""
         self.files = files
         self.configs = files.configs
         self.owned: dict[str, OwnedSite] = {}
         self.sites: dict[str, Site] = {}
-        self.unknown_chargers: dict[tuple[str | None, str], float] = {}  # when each last tried
+        self.directory = Directory(files, self.owned, clock, neighbours)
         self.services = Services(
             clock, engine, Solver("plan"), Solver("decide"), security, policy=policy
         )
-        self._leases = Leases(engine, self.configs)
+        owner = neighbours.lease_owner if neighbours else None
+        self._leases = Leases(engine, self.configs, self.directory.site_names, owner)
         self._ownership = Ownership(self._leases)
         self.writer = Writer(engine, self._store_changed)
         self._companion = companion
-        self._refused_at: dict[tuple[str | None, str, str], float] = {}
-        self._ended = 0  # connections, since memory was last swept
+        self._ticks = 0
         self._reloading = asyncio.Lock()
         self._claiming = asyncio.Lock()
 
@@ -84,8 +81,8 @@ class Node:
         async with asyncio.TaskGroup() as chores:
             chores.create_task(self._prepare())
             chores.create_task(self.services.scip.start())
-            chores.create_task(_every(TICK_SECONDS, self.tick))
-            chores.create_task(_every(10, self._check_connections))
+            chores.create_task(_every(TICK_SECONDS, self._tick_some))
+            chores.create_task(_every(10, self._sweep))
             chores.create_task(self._thin())
             while self._leases.expire:
                 await asyncio.sleep(RENEW_SECONDS)
@@ -124,10 +121,8 @@ class Node:
         await self.services.scip.close()
 
     def tick(self) -> None:
-        step = self.services.clock.follow_wall()
+        self._follow_wall()
         for owned in self.owned.values():
-            if step:
-                owned.site.tell(events.ClockStepped(step))
             owned.tick()
 
     async def reload(self, name: str) -> None:
@@ -143,70 +138,6 @@ class Node:
                 owned.site.log("info", "The site file has been read again.")
             self.files.keep(config)
 
-    def has_site(self, name: str) -> bool:
-        return name in self.configs
-
-    def find(self, site: str | None, charger: str) -> Claim:
-        names = set(self.files.listed.get(charger, ()))
-        if site is None:
-            names |= {name for name, owned in self.sites.items() if charger in owned.chargers}
-        if site is None and len(names) > 1:
-            raise HandshakeError(HTTPStatus.NOT_FOUND, "Several sites have this id; name the site.")
-        name = site or next(iter(names), None)
-        if (name in self.configs and name not in self.sites) or not self.sites:
-            raise HandshakeError(HTTPStatus.SERVICE_UNAVAILABLE, "Another node owns this site.")
-        if name in self.sites and charger in self.sites[name].chargers:
-            known = self.sites[name].status().charger(charger)
-            # A back end can be relayed only the usual one, and a change is a new commissioning.
-            protocol = known.protocol if known.seen else None
-            if self.sites[name].config.backend:
-                protocol = drivers.USUAL.protocol
-            namesakes = partial(self._namesakes, name, charger)
-            return Claim(
-                name, known.table, self.sites[name].keys, namesakes, self.has_site, protocol
-            )
-        if name is not None and name not in self.sites:
-            raise HandshakeError(HTTPStatus.NOT_FOUND, "There is no such site.")
-        key = name, printable(charger, 64)
-        self.unknown_chargers.pop(key, None)
-        self.unknown_chargers[key] = self.services.clock.now()
-        if len(self.unknown_chargers) > MAX_UNKNOWN_CHARGERS:
-            del self.unknown_chargers[next(iter(self.unknown_chargers))]
-        raise HandshakeError(HTTPStatus.NOT_FOUND, "This charger is not known here.")
-
-    def refused(self, site: str | None, charger: str, why: str) -> None:
-        """Each charger and cause is logged once a minute, on the sites that it may have meant."""
-        now = time.monotonic()
-        charger = printable(charger, 64)
-        while self._refused_at and now >= next(iter(self._refused_at.values())) + 60:
-            del self._refused_at[next(iter(self._refused_at))]
-        key = (site, charger, why)
-        listed = self.files.listed.get(charger, [])
-        most = REFUSALS_A_MINUTE + (len(self.files.listed) if listed else 0)
-        if key in self._refused_at or len(self._refused_at) >= most:
-            return
-        self._refused_at[key] = now
-        text = f"A connection was refused: {why}."
-        meant = [site] if site in self.configs else listed
-        if not meant and len(self.configs) == 1:
-            meant = list(self.configs)
-        for name in (owned := [name for name in meant if name in self.sites]):
-            self.sites[name].log("warning", text, charger or None)
-        if not owned:
-            logger.warning("%s: %s", charger, text)
-
-    async def admit(self, socket: Socket) -> None:
-        name, charger = socket.charger
-        if (site := self.sites.get(name)) and not site.closed and charger in site.chargers:
-            await self.owned[name].reception.serve(socket, charger)
-            self._ended += 1
-
-    def _namesakes(self, site: str, charger: str) -> dict[str, StoredKeys | None]:
-        found: dict[str, StoredKeys | None] = dict.fromkeys(self.files.listed.get(charger, ()))
-        found |= {name: each.keys for name, each in self.sites.items() if charger in each.chargers}
-        found.pop(site, None)
-        return found
-
     async def _take(self, name: str, token: int) -> None:
         try:
             saved = await asyncio.to_thread(queries.load_site, self.services.engine, name)
@@ -220,14 +151,12 @@ class Node:
         journal = self.writer.journal(name, token)
         site = Site(self.configs[name], saved, journal, self.services)
         self.sites[name] = site
-        self.services.pace.shared = len(self.sites) > 1
         self.owned[name] = OwnedSite(site, saved, self._ownership.may_speak, self._companion)
         site.tell(events.StoreChanged(self.writer.failure is None))
         site.log("info", "This server now controls the site.")
 
     async def _drop(self, name: str) -> None:
         del self.sites[name]
-        self.services.pace.shared = len(self.sites) > 1
         await self.owned.pop(name).close()
 
     def _store_changed(self, failure: str | None) -> None:
@@ -239,13 +168,26 @@ class Node:
             else:
                 site.log("info", "The database is working again.")
 
-    def _check_connections(self) -> None:
-        for site in self.sites.values():
-            for connection in site.connections.values():
-                connection.check_life()
-        # Each that has ended leaves up to 50 kB in cycles. `csms serve` seldom looks for those.
-        if self._ended >= max(SWEEP_AFTER, sum(len(s.connections) for s in self.sites.values())):
-            self._ended = 0
+    def _tick_some(self) -> None:
+        self._follow_wall()
+        self._ticks += 1
+        now = self.services.clock.elapsed()
+        every = min(len(self.owned) // SITES_IN_A_TICK + 1, MOST_TICKS_BETWEEN)
+        for place, owned in enumerate(self.owned.values(), self._ticks):
+            if not place % every or now >= owned.site.wake_at or owned.procedures:
+                owned.tick()
+
+    def _follow_wall(self) -> None:
+        if step := self.services.clock.follow_wall():
+            for site in self.sites.values():
+                site.tell(events.ClockStepped(step))
+
+    def _sweep(self) -> None:
+        """The library leaves each up to 50 kB in cycles. `csms serve` seldom looks for those."""
+        ended = sum(owned.relayed_ended for owned in self.owned.values())
+        if ended >= max(SWEEP_AFTER, sum(len(site.connections) for site in self.sites.values())):
+            for owned in self.owned.values():
+                owned.relayed_ended = 0
             gc.collect()
 
     async def _thin(self) -> None:

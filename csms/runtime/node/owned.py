@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from csms.config.site import SiteFile
 from csms.control.records.saved import SavedState
+from csms.gateway.transport.connection import WebSocket
 from csms.runtime.alerts.watch import Watch
 from csms.runtime.prices.feed import Feed
 from csms.runtime.reception.reception import Reception
@@ -16,6 +17,7 @@ from csms.runtime.site.local_lists import run_local_lists
 from csms.runtime.site.site import Site
 from csms.store.queries import Saved
 
+CHECK_LIFE_SECONDS = 10
 Companion = Callable[[Site], Coroutine[Any, Any, None]]
 
 
@@ -47,9 +49,15 @@ class OwnedSite:
         self.alerts = Watch(site, saved.documents["alert"], self.dimming, self.prices)
         self.test_reports: dict[str, dict[str, Any]] = saved.documents["test"]  # by charger
         self.procedures: dict[str, Stepwise] = {}  # those that run, by their report's key
+        self.relayed_ended = 0  # connections, since memory was last swept
+        self._life_checked_at = site.clock.elapsed()
         self._companion = companion
         self._tasks: dict[str, tuple[object, asyncio.Task[None]]] = {}
         self._start_tasks()
+
+    async def serve(self, socket: WebSocket, charger: str) -> None:
+        await self.reception.serve(socket, charger)
+        self.relayed_ended += self.reception.relay.on
 
     def tick(self) -> None:
         self.site.tick()
@@ -58,6 +66,10 @@ class OwnedSite:
         self.alerts.tick()
         if self.procedures:
             self.procedures = {key: each for key, each in self.procedures.items() if each.advance()}
+        if (now := self.site.clock.elapsed()) >= self._life_checked_at + CHECK_LIFE_SECONDS:
+            self._life_checked_at = now
+            for connection in self.site.connections.values():
+                connection.check_life()
 
     def reload(self, config: SiteFile, saved: SavedState) -> None:
         """Raises `InputError` before anything has changed."""

@@ -5,8 +5,9 @@ from itertools import takewhile
 import orjson
 
 from csms.config.text import printable
+from csms.control.driver.wire import Bulky
 from csms.control.timekeeping import Elapsed
-from csms.gateway.security.secrets import redact
+from csms.gateway.security.secrets import may_hold_secrets, redact
 from csms.runtime.site.site import Site
 from csms.store import tables
 
@@ -35,15 +36,12 @@ class FrameLog:
             until = self._watched_until.get(charger)
             if until is None or clock.elapsed() > until:
                 return
-        frame = [
-            _abridged(each, [MOST_VALUES]) if isinstance(each, dict) else each for each in frame
-        ]
         row = {
             "time": clock.now(),
             "charger": charger,
             "incoming": incoming,
             "action": printable(action, LONGEST_ACTION),
-            "frame": orjson.dumps(redact(frame)).decode()[:LONGEST_FRAME],
+            "frame": _shown(frame),
         }
         self._site.journal.log(tables.messages, row)
 
@@ -56,6 +54,15 @@ class FrameLog:
             routine = payload.get("triggerReason") in ROUTINE_TRIGGERS
             (self._in_routine.add if routine else self._in_routine.discard)(charger)
         return charger in self._in_routine
+
+
+def _shown(frame: list[object]) -> str:
+    if not isinstance(frame[-1], Bulky):
+        text = orjson.dumps(frame).decode()
+        if len(text) <= LONGEST_FRAME and not may_hold_secrets(text):
+            return text
+    frame = [_abridged(each, [MOST_VALUES]) if isinstance(each, dict) else each for each in frame]
+    return orjson.dumps(redact(frame)).decode()[:LONGEST_FRAME]
 
 
 def _abridged(value: object, left: list[int]) -> object:

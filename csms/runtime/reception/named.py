@@ -19,7 +19,7 @@ from csms.runtime.reception.admissions import Admissions
 from csms.runtime.reception.placing import Placing
 from csms.runtime.reception.starts import Starts
 from csms.runtime.site.site import Site
-from csms.store import records
+from csms.store import records, tables
 
 CLOCK_SECONDS = 5  # by which a charger's clock may be off from what is believed of it
 
@@ -59,7 +59,7 @@ class NamedTransactions:
         before = records.amendment(session)
         site.change(partial(site.controller.amend, session, news, bearer))
         if (after := records.amendment(session)) != before:
-            site.journal.update(records.UPDATE_SESSION, after)
+            site.journal.update(tables.sessions, after)
         begins = session.trail.start_heard and not had_begun
         if session.stopped is not None and self._runs_now(session, news, charger, begins=begins):
             site.change(partial(site.controller.take_up, session))

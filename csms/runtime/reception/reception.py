@@ -5,7 +5,6 @@ from collections.abc import Callable, Coroutine
 from dataclasses import dataclass, replace
 
 import orjson
-from websockets.asyncio.connection import Connection as WebSocket
 
 from csms.config.errors import InputError
 from csms.control import events
@@ -16,7 +15,7 @@ from csms.control.driver.reports import Answer, Report, Understood
 from csms.control.driver.wire import Bulky, Payload, RefusedError
 from csms.control.records.session import Session
 from csms.gateway.security.holders import Holder
-from csms.gateway.transport.connection import Connection
+from csms.gateway.transport.connection import Connection, WebSocket
 from csms.runtime.backend.relay import Relay
 from csms.runtime.reception.admissions import Admissions
 from csms.runtime.reception.frame_log import FrameLog

@@ -51,6 +51,12 @@ class StoredKeys:
         if hashed in (offered := self.offered(table)):
             self._put(table.id, in_use=hashed, offered=offered[offered.index(hashed) + 1 :])
 
+    def proof(self, table: ChargerTable) -> str:
+        return str(self._of(table.id).get("proof", ""))
+
+    def see_proof(self, table: ChargerTable, proof: str) -> None:
+        self._put(table.id, proof=proof)
+
     def profile(self, table: ChargerTable) -> int:
         return max(table.security_profile or 0, int(self._profiles(table).get("profile", 0)))
 
@@ -92,6 +98,9 @@ class StoredKeys:
 
     def is_outdated(self, charger: str, fingerprint: str) -> bool:
         return fingerprint in self._of(charger).get("outdated", ())
+
+    def has_shown(self, charger: str, fingerprint: str) -> bool:
+        return self.certificate(charger) == fingerprint or self.is_outdated(charger, fingerprint)
 
     def was_signed_before_reset(self, charger: str, fingerprint: str) -> bool:
         """Of one that Taper has signed. The old unit may have had more than are remembered."""

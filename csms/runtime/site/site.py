@@ -20,7 +20,7 @@ from csms.control.records.saved import SavedState
 from csms.control.records.session import Session
 from csms.control.records.visit import Visit
 from csms.control.status.site import SiteStatus
-from csms.control.timekeeping import Instant
+from csms.control.timekeeping import LONG_AGO, Instant
 from csms.gateway import drivers
 from csms.gateway.transport.calls import CallQueue
 from csms.gateway.transport.connection import Connection
@@ -44,7 +44,8 @@ logger = logging.getLogger("csms")
 T = TypeVar("T")
 # These may lower the supply, so they wait for no other site.
 URGENT = (
-    events.MeterRead, events.OperatorLimit, events.GridLimit, events.Dimmed, events.StoreChanged
+    events.MeterRead, events.OperatorLimit, events.GridLimit, events.Dimmed, events.CapSet,
+    events.StoreChanged,
 )  # fmt: skip
 NOTED = events.LimitAnswered, events.Connected, events.Disconnected  # in a story, at their time
 DATABASE_RETRY_SECONDS = 1
@@ -87,8 +88,10 @@ class Site:
         self.closed = False
         self._limits = LimitSender(journal, self.tell, self.clock)
         self._tasks: set[asyncio.Task[Any]] = set()
-        self._step_due = False
-        self._step()
+        self.wake_at = LONG_AGO  # the controller's, for the node to look at cheaply
+        self._pace = services.pace
+        self._pace.join(self._step)
+        self._decide_now()
 
     @property
     def config(self) -> SiteFile:
@@ -100,7 +103,7 @@ class Site:
 
     @property
     def busy(self) -> bool:
-        return self._step_due or bool(self._tasks)
+        return self._pace.holds(self._step) or bool(self._tasks)
 
     def status(self) -> SiteStatus:
         return self.controller.status(self.clock.instant())
@@ -114,19 +117,15 @@ class Site:
         self._save()
         if isinstance(event, NOTED):
             self.sampler.see_news(event.charger, now)
-        if isinstance(event, URGENT) and self.services.pace.shared:
-            self._step_due = True
-            asyncio.get_running_loop().call_soon(self._step)
-        self._queue_step()
+        self.wake_at = self.controller.wake_at
+        if (urgent := isinstance(event, URGENT)) or self.controller.is_due(now):
+            self._pace.queue(self._step, urgent=urgent)
 
     def tick(self) -> None:
         now = self.clock.instant()
         self.sampler.tick(now)
         if now.elapsed >= self.controller.wake_at:
-            if self.services.pace.shared:
-                self._queue_step()
-            else:
-                self._step()
+            self._pace.queue(self._step, urgent=now.elapsed >= self.controller.supply_changes_at)
         for name in list(self.unlisted.retired):
             link = self.backend_links.get(name) or LinkState()
             forwarding = (
@@ -218,11 +217,11 @@ class Site:
         """Call one of the controller's methods that take a stored session."""
         work(self.clock.instant())
         self._save()
-        self._queue_step()
+        self._pace.queue(self._step)
 
     def start_from(self, visits: Sequence[Visit]) -> None:
         self.controller.start_from(visits)
-        self._queue_step()
+        self._pace.queue(self._step)
 
     def reload(self, file: SiteFile, saved: SavedState) -> None:
         """Raises `InputError` before anything has changed."""
@@ -237,7 +236,7 @@ class Site:
         for charger in self.status().chargers:
             if charger.retired and charger.id not in self.unlisted.retired:
                 self.unlisted.retire(charger.table, config)
-        self._step()
+        self._decide_now()
 
     def adopt(self, given: dict[str, Any]) -> ChargerTable:
         """Raises `InputError` before anything has changed."""
@@ -259,7 +258,7 @@ class Site:
         """An adopted one, as if it had been taken out of the site file."""
         self.controller.retire(table)
         self.unlisted.retire(table, self.config)
-        self._step()
+        self._decide_now()
 
     def remove(self, charger: str) -> None:
         """Stop counting it. Only on evidence, or the operator's word, that it draws nothing."""
@@ -270,11 +269,12 @@ class Site:
         self.unlisted.forget(charger)
         for listener in self.on_removal:
             listener(charger)
-        self._step()
+        self._decide_now()
 
     def silence(self) -> list[asyncio.Task[None]]:
         """Nothing more is sent after this. Returns the tasks that are winding down."""
         self.closed = True
+        self._pace.leave(self._step)
         tasks = list(self._tasks)
         for task in tasks:
             task.cancel()
@@ -302,19 +302,19 @@ class Site:
         controller.restore(saved.control, self.clock.instant())
         return controller
 
-    def _queue_step(self) -> None:
-        if not self._step_due:
-            self._step_due = True
-            self.services.pace.queue(self._step)
+    def _decide_now(self) -> None:
+        self._step(self._pace.has_time_to_plan)
 
-    def _step(self) -> None:
-        self._step_due = False
+    def _step(self, may_plan: bool) -> None:
         if self.closed:
             return
-        todo = self.controller.decide(self.clock.instant())
+        todo = self.controller.decide(self.clock.instant(), may_plan=may_plan)
+        self.wake_at = self.controller.wake_at
         self._save()
         for action in todo:
             self._carry_out(action)
+        if self.controller.wants_plan and not may_plan:
+            self._pace.queue_plan(self._step)
 
     def _carry_out(self, action: actions.Action) -> None:
         match action:
@@ -329,7 +329,7 @@ class Site:
                 conversation = self.controller.driver(action.charger).set_up.converse(action)
                 self.spawn(self._set_up(action, conversation, self.calls_to(action.charger)))
             case actions.Solve():
-                self.spawn(self.solving.plan(action))
+                self._pace.see_plan(self.spawn(self.solving.plan(action)))
             case actions.DecideSlot():
                 self.spawn(self.solving.decide(action))
             case actions.AskPolicy():

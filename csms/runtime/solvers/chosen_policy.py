@@ -1,6 +1,7 @@
 """The policy that a server has been started with."""
 
 import asyncio
+from typing import Self
 
 from csms import policy
 from csms.control.policy import Policy
@@ -16,10 +17,15 @@ class ChosenPolicy:
         self._process = PolicyProcess(name)
         self._turn = asyncio.Lock()
 
-    async def start(self) -> None:
+    async def __aenter__(self) -> Self:
         """Raises `InputError`."""
-        if self.kind is Policy.OWN:
-            await asyncio.to_thread(self._process.load)
+        try:
+            if self.kind is Policy.OWN:
+                await asyncio.to_thread(self._process.load)
+        except BaseException:
+            await self.__aexit__()
+            raise
+        return self
 
     async def ask(self, site: policy.Site) -> dict[int, float]:
         """Raises `InputError`. A site that is given up must not leave its question half asked."""
@@ -27,7 +33,7 @@ class ChosenPolicy:
         asking.add_done_callback(lambda done: done.cancelled() or done.exception())
         return await asyncio.shield(asking)
 
-    async def close(self) -> None:
+    async def __aexit__(self, *_: object) -> None:
         self._process.interrupt()
         async with self._turn:
             self._process.close()

@@ -5,6 +5,8 @@ import pickle
 import sys
 from collections.abc import Callable
 
+NICENESS = 5  # where the CPU is short, chargers are answered first
+
 
 def load(job: str) -> Callable[..., object]:
     if job == "decide":
@@ -27,6 +29,7 @@ def main() -> None:
         replies.flush()
 
     solve = load(sys.argv[1])
+    os.nice(NICENESS)
     reply("ready")
     while True:
         arguments = pickle.load(sys.stdin.buffer)

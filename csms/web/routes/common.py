@@ -7,6 +7,7 @@ import orjson
 from fastapi import Depends, Path, Query, Request, Response
 
 from csms.operations.actors import Actor
+from csms.operations.catalogue.sites import FindSite
 from csms.operations.door import Door
 from csms.operations.paging import Page, Window
 
@@ -44,7 +45,7 @@ TheActor = Annotated[Actor, Depends(_actor)]
 
 async def _site(site: str, door: TheDoor, actor: TheActor) -> str:
     """That a site is not here is said before anything about the request's body."""
-    door.check_site(site, actor)
+    await door.perform(FindSite(actor, site))
     return site
 
 

@@ -1,5 +1,6 @@
 """Health checks and Prometheus metrics."""
 
+import asyncio
 from collections.abc import Iterator
 
 from fastapi import APIRouter, HTTPException, Response
@@ -65,7 +66,9 @@ async def metrics(door: TheDoor, actor: TheActor) -> Response:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
     registry.register(_Sites(await door.perform(ReadMetrics(actor))))
-    return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+    return Response(
+        await asyncio.to_thread(generate_latest, registry), media_type=CONTENT_TYPE_LATEST
+    )
 
 
 class _Sites(Collector):

@@ -2,23 +2,34 @@
 
 import asyncio
 import gc
+import math
 import threading
 import weakref
 from functools import partial
 
 from csms.control import events
+from csms.control.planning.planner import LATE_SECONDS
 from csms.runtime.pace import Pace
 from csms.store.writer import STALLED_SECONDS
 from testbed.sites import make_site
 from testbed.waiting import until
 
 
+def sites_on(pace, names, done):
+    def decide(name, may_plan):
+        done.append(f"{name} plans" if may_plan else name)
+
+    steps = [partial(decide, name) for name in names]
+    for step in steps:
+        pace.join(step)
+    return steps
+
+
 async def test_sites_decide_in_turn_with_room_for_messages_between(monkeypatch):
     monkeypatch.setattr("csms.runtime.pace.TURN_SECONDS", -1)  # every decision fills a turn
     pace, done, loop = Pace(), [], asyncio.get_running_loop()
-    pace.shared = True
 
-    def decide(site):
+    def decide(site, may_plan):
         done.append(site)
         loop.call_soon(done.append, "message")
         if site == "b":
@@ -26,26 +37,95 @@ async def test_sites_decide_in_turn_with_room_for_messages_between(monkeypatch):
 
     loop.set_exception_handler(lambda *_: None)
     for site in "abc":
-        pace.queue(partial(decide, site))
+        pace.join(step := partial(decide, site))
+        pace.queue(step)
+        pace.queue(step)
     await until(lambda: len(done) == 6)
     assert done == ["a", "message", "b", "message", "c", "message"]
 
 
+async def test_what_is_urgent_goes_first_and_plans_go_last(monkeypatch):
+    monkeypatch.setattr("csms.runtime.pace.PLAN_EVERY_SECONDS", math.inf)
+    pace, done = Pace(), []
+    a, b, c, d = sites_on(pace, "abcd", done)
+    pace.queue_plan(a)
+    pace.queue(b)
+    pace.queue(c)
+    pace.queue(d)
+    pace.queue(d, urgent=True)
+    pace.leave(c)
+    await until(lambda: not pace.holds(a))
+    assert done == ["d", "b", "a plans"]
+
+
+async def test_a_plan_has_its_turn_however_many_decisions_wait(monkeypatch):
+    monkeypatch.setattr("csms.runtime.pace.PLAN_EVERY_SECONDS", -1)
+    pace, done = Pace(), []
+    a, b, c = sites_on(pace, "abc", done)
+    pace.queue(b)
+    pace.queue(c, urgent=True)
+    pace.queue_plan(a)
+    await until(lambda: len(done) == 3)
+    assert done[:2] == ["c", "a plans"]
+
+
+async def test_one_plan_at_a_time_unless_the_wait_is_far_too_long(monkeypatch):
+    pace, done = Pace(), []
+    a, b, c = sites_on(pace, "abc", done)
+    pace.see_plan(first := asyncio.Future())
+    pace.queue_plan(a)
+    pace.queue(b)
+    await until(lambda: done)
+    assert done == ["b"] and pace.holds(a)
+    first.set_result(None)
+    await until(lambda: done == ["b", "a plans"])
+
+    pace.see_plan(asyncio.Future())
+    monkeypatch.setattr("csms.runtime.pace.LONGEST_WAIT_SECONDS", -1)
+    pace.queue_plan(c)
+    await until(lambda: done == ["b", "a plans", "c plans"])
+
+
+async def test_a_site_follows_its_plan_and_lowers_limits_while_others_have_the_planner(start):
+    world = await start(make_site(2, {"limit_a": 20}))
+    pace, planner = world.site.services.pace, world.insides.planner
+    world.plug(1)
+    await world.run(60)
+    plans, schedule = world.site.solving.plans_made, planner.schedule
+
+    sites_on(pace, ["another"], [])
+    pace.see_plan(theirs := asyncio.Future())
+    world.site.tell(events.OperatorLimit(10))
+    await until(lambda: world[1].outlets[0].allowed_a == 10)
+    world.site.clock.time += 3 * LATE_SECONDS
+    world.site.tell(events.OperatorLimit(8))
+    await until(lambda: world[1].outlets[0].allowed_a == 8)
+    assert planner.schedule is schedule and world.site.solving.plans_made == plans
+
+    theirs.set_result(None)
+    await world.run(0)
+    assert world.site.solving.plans_made == plans + 1
+    assert "equal shares" not in await world.log()
+
+
 async def test_a_new_car_waits_for_its_sites_turn_but_a_lower_limit_does_not(start):
     world = await start(make_site(2))
-    world.site.services.pace.shared = True
     world.plug(1)
     await world.run(60)
     assert world.amps() == [16, 0]
 
-    world.site.services.pace.queue = lambda _: None  # its turn never comes
+    queue = (pace := world.site.services.pace).queue
+    pace.queue = lambda step, urgent=False: urgent and queue(step, urgent=True)  # nothing else
     world.plug(2)
     await until(lambda: len(world.site.status().sessions) == 2)
     world.server.node.tick()
     assert world.insides.installation.chargers["CP-2"].connectors[0].target_a == 0
 
-    world.site.tell(events.OperatorLimit(0))
+    world.site.tell(events.GridLimit(0, world.site.clock.now() + 60))
     await until(lambda: world[1].outlets[0].allowed_a == 0)
+    world.site.clock.time += 61  # a change that comes with time is urgent too
+    world.server.node.tick()
+    await until(lambda: world[1].outlets[0].allowed_a > 0)
 
 
 async def test_a_long_commit_is_a_failure_only_once_its_jobs_stop(start):
@@ -68,17 +148,15 @@ async def test_a_long_commit_is_a_failure_only_once_its_jobs_stop(start):
     assert writer.failure is None
 
 
-async def test_ended_connections_are_freed(start, monkeypatch):
-    monkeypatch.setattr("csms.runtime.node.node.SWEEP_AFTER", 1)
+async def test_an_ended_connection_is_freed_with_no_search_for_cycles(start):
     world = await start(make_site(1))
     await world.run(10)
-    connection = weakref.ref(world.site.connections["CP-1"])
+    connection = world.site.connections["CP-1"]
+    parts = list(map(weakref.ref, (connection, connection._socket, connection._socket.protocol)))
+    del connection
     gc.disable()
     try:
         world.cut_off(1)
-        await until(lambda: not (world.site.connections or world.site.busy))
-        await until(lambda: connection() is None or connection()._closing.done())
-        world.server.node._check_connections()
-        assert connection() is None
+        await until(lambda: not any(part() for part in parts))
     finally:
         gc.enable()

@@ -3,6 +3,7 @@ import base64
 import itertools
 import ssl
 import threading
+from functools import partial
 from urllib.parse import urlsplit
 
 import pytest
@@ -12,6 +13,7 @@ from websockets.exceptions import InvalidMessage, InvalidStatus
 from csms.config import passwords
 from csms.config.passwords import hash_password
 from csms.gateway.security.authentication import Authenticator
+from csms.gateway.security.proofs import Proofs
 from csms.store.transfer import copy_database
 from simulators.charger.quirks import Quirk
 from testbed.sites import make_site
@@ -110,7 +112,8 @@ async def test_passwords(start, stored, caplog):
     assert "was refused" in shown and "guess-1234" not in shown and KEY.hex() not in shown
 
 
-async def test_a_password_is_hashed_once_though_its_charger_hangs_up(monkeypatch):
+async def test_a_password_is_hashed_once_though_its_charger_hangs_up(start, monkeypatch):
+    world = await start(make_site(1), simulated=False)
     hashed, tried, release = hash_password("secret"), [], threading.Event()
     matches = passwords.matches_hash
 
@@ -119,7 +122,8 @@ async def test_a_password_is_hashed_once_though_its_charger_hangs_up(monkeypatch
         return release.wait() and matches(given, stored)
 
     monkeypatch.setattr(passwords, "matches_hash", slowly)
-    check = Authenticator()._matches
+    claim = world.server.node.directory.find("depot", "CP-1")
+    check = partial(Authenticator(Proofs(None))._matches, claim=claim)
     first = asyncio.create_task(check(b"secret", hashed))
     await until(lambda: tried)
     first.cancel()
