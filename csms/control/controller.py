@@ -69,8 +69,9 @@ class Controller:
         return self._reactor.supply_changes_at
 
     @property
-    def wants_plan(self) -> bool:
-        return self._parts.planner.due
+    def has_put_off(self) -> bool:
+        """Work that waits for a decision that `has_time`."""
+        return self._reactor.has_put_off
 
     def is_due(self, now: Instant) -> bool:
         """Whether `decide` has anything to do."""
@@ -79,9 +80,10 @@ class Controller:
     def handle(self, event: events.Event, now: Instant) -> None:
         self._reactor.handle(event, now)
 
-    def decide(self, now: Instant, *, may_plan: bool = True) -> list[Action]:
-        """Unless it `may_plan`, it follows the plan that it has, and `wants_plan` may stay so."""
-        return self._reactor.decide(now, may_plan=may_plan)
+    def decide(self, now: Instant, *, has_time: bool = True) -> list[Action]:
+        """Unless it `has_time`, it follows the plan that it has, and does not look again at
+        chargers whose setting up has been confirmed."""
+        return self._reactor.decide(now, has_time=has_time)
 
     def status(self, now: Instant) -> SiteStatus:
         return SiteStatus(self._parts, now)

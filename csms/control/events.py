@@ -71,6 +71,14 @@ class Connected:
 
     charger: str
     protocol: str | None = None  # None if it is the same as before
+    listens: bool = True  # if not, no limit is made for it until it is `Listening`
+
+
+@dataclass(frozen=True, slots=True)
+class Listening:
+    """Its first call has been answered. A limit from before a boot would have to be sent again."""
+
+    charger: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -416,8 +424,8 @@ class ClockStepped:
 
 
 ChargerEvent = (
-    Connected | Disconnected | Booted | SetUpDone | SettingsChanged | TimeGiven | Noticed
-    | ProblemsDismissed | CapSet | CapsCleared
+    Connected | Listening | Disconnected | Booted | SetUpDone | SettingsChanged | TimeGiven
+    | Noticed | ProblemsDismissed | CapSet | CapsCleared
 )  # fmt: skip
 Signal = OperatorLimit | GridLimit | Dimmed | PricesGiven | SolarForecast | BuildingForetold
 Event = (

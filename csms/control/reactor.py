@@ -40,6 +40,7 @@ class Reactor:
         self.named = NamedSessions(parts.transactions, parts.prices, self._autostart, self._agenda)
         self._meters = Meters(parts.installation, parts.transactions)
         self._default_a = 0.0
+        self._checks_put_off = False
         self._peak_due_at = LONG_AGO
 
     @property
@@ -70,16 +71,20 @@ class Reactor:
         if self._installation.supply.meters:
             self._meters.look(now)
 
+    @property
+    def has_put_off(self) -> bool:
+        return self._checks_put_off or self._parts.planner.due
+
     def is_due(self, now: Instant) -> bool:
         agenda = self._agenda
         if agenda.reallocation_due or agenda.actions or self._parts.planner.due:
             return True
         return now.elapsed >= min(self.wake_at, self._peak_due_at)
 
-    def decide(self, now: Instant, *, may_plan: bool) -> list[Action]:
-        self._decide(now, may_plan=may_plan)
+    def decide(self, now: Instant, *, has_time: bool) -> list[Action]:
+        self._decide(now, has_time=has_time)
         if self._agenda.reallocation_due:  # sending can free current, as when a wait ends
-            self._decide(now, may_plan=may_plan)
+            self._decide(now, has_time=has_time)
         return self._agenda.take_actions()
 
     def _take(self, event: events.Event, now: Instant) -> None:
@@ -141,29 +146,31 @@ class Reactor:
             case _:
                 commissioning.handle(parts.installation, event, now)
 
-    def _decide(self, now: Instant, *, may_plan: bool) -> None:
+    def _decide(self, now: Instant, *, has_time: bool) -> None:
         agenda = self._agenda
         dispatcher = self._dispatcher
         due = now.elapsed >= min(agenda.reallocate_at, dispatcher.grace_ends)
-        if due or agenda.reallocation_due or (may_plan and self._parts.planner.due):
+        if due or agenda.reallocation_due or (has_time and self._parts.planner.due):
             agenda.reallocation_due = False
             agenda.reallocate_at = NEVER
-            self._allocate(now, may_plan=may_plan)
+            self._allocate(now, has_time=has_time)
             dispatcher.due_at = now.elapsed
         if now.elapsed >= min(dispatcher.due_at, self._peak_due_at):
             self._follow_peak(now)
         if now.elapsed >= dispatcher.due_at:
             dispatcher.send(self._default_a, now)
             self._autostart.send(now)
-            commissioning.advance(self._installation, now)
+        elif not (has_time and self._checks_put_off):
+            return
+        self._checks_put_off = commissioning.advance(self._installation, now, has_time=has_time)
 
-    def _allocate(self, now: Instant, *, may_plan: bool) -> None:
+    def _allocate(self, now: Instant, *, has_time: bool) -> None:
         parts = self._parts
         capacity_a = parts.installation.supply.capacity_a(now)
         self._follow_sessions(now)
         parts.strangers.ask(now)
         self._follow_supply(now)
-        parts.planner.ask_if_due(capacity_a, now, may_plan=may_plan)
+        parts.planner.ask_if_due(capacity_a, now, has_time=has_time)
         claimants = allocate(
             parts.view, parts.planner, parts.decider, parts.dips, parts.own_policy, now
         )

@@ -22,7 +22,7 @@ def text(value: object, longest: int = 64) -> str:
 
 
 def number(value: object) -> float | None:
-    if isinstance(value, str):
+    if type(value) is str:
         value = value.replace(",", ".")
     elif isinstance(value, bool) or not isinstance(value, int | float):
         return None

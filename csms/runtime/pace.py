@@ -7,10 +7,11 @@ from typing import Any
 
 TURN_SECONDS = 0.004  # of decisions, before messages get their turn
 REST_RATIO = 2  # so decisions that are not urgent take at most a third of the time
-PLAN_EVERY_SECONDS = 0.5  # at least, however many decisions wait
+BEHIND_SECONDS = 0.03  # a turn that begins so late shows that messages are waiting
+TIME_EVERY_SECONDS = 0.5  # one site is given time so often, however much else waits
 LONGEST_WAIT_SECONDS = 300  # for a plan's turn. Then it is asked for, and is given up if it is late
 
-Step = Callable[[bool], None]  # one site's decision, and whether it may ask for a plan
+Step = Callable[[bool], None]  # one site's decision, and whether it has time for what can wait
 
 
 class Pace:
@@ -18,8 +19,8 @@ class Pace:
     decided after every message, replies would be read late, chargers would seem silent, and that
     would call for yet more decisions. So a busy node decides once for many messages.
 
-    What may lower a supply goes first, and plans last. They are asked for one at a time, when the
-    planner is free: until its turn, a site follows the plan that it has.
+    What may lower a supply goes first. Plans, and second looks at chargers, go last: one site at a
+    time, when the planner is free. Until its turn, a site follows the plan that it has.
     """
 
     def __init__(self) -> None:
@@ -27,27 +28,29 @@ class Pace:
         # Each queue has when its sites joined it.
         self._urgent: dict[Step, float] = {}
         self._deciding: dict[Step, float] = {}
-        self._planning: dict[Step, float] = {}
+        self._put_off: dict[Step, float] = {}
         self._plans: set[asyncio.Future[Any]] = set()  # under way
-        self._planned_at = 0.0
+        self._time_given_at = 0.0
         self._turn: asyncio.Handle | None = None
         self._resting = False
+        self._turn_at = 0.0
+        self._behind = False
 
     @property
-    def has_time_to_plan(self) -> bool:
-        waiting = self._plans or self._planning or self._deciding or self._urgent
-        return len(self._steps) < 2 or not waiting
+    def has_time(self) -> bool:
+        waiting = self._plans or self._put_off or self._deciding or self._urgent
+        return len(self._steps) < 2 or not (waiting or self._behind)
 
     def join(self, step: Step) -> None:
         self._steps.add(step)
 
     def leave(self, step: Step) -> None:
         self._steps.discard(step)
-        for queue in self._urgent, self._deciding, self._planning:
+        for queue in self._urgent, self._deciding, self._put_off:
             queue.pop(step, None)
 
     def holds(self, step: Step) -> bool:
-        return step in self._urgent or step in self._deciding or step in self._planning
+        return step in self._urgent or step in self._deciding or step in self._put_off
 
     def queue(self, step: Step, *, urgent: bool = False) -> None:
         """A site that is waiting already keeps its place."""
@@ -59,8 +62,8 @@ class Pace:
             self._deciding[step] = time.monotonic()
             self._wake()
 
-    def queue_plan(self, step: Step) -> None:
-        self._planning.setdefault(step, time.monotonic())
+    def queue_for_time(self, step: Step) -> None:
+        self._put_off.setdefault(step, time.monotonic())
         self._wake()
 
     def see_plan(self, plan: asyncio.Future[Any]) -> None:
@@ -70,7 +73,7 @@ class Pace:
 
     def _see_planned(self, plan: asyncio.Future[Any]) -> None:
         self._plans.discard(plan)
-        if self._planning:
+        if self._put_off:
             self._wake()
 
     def _wake(self, *, at_once: bool = False) -> None:
@@ -79,10 +82,12 @@ class Pace:
         elif self._turn:
             return
         self._resting = False
+        self._turn_at = time.monotonic()
         self._turn = asyncio.get_running_loop().call_soon(self._take_turn)
 
     def _take_turn(self) -> None:
         began = time.monotonic()
+        self._behind = began > self._turn_at + BEHIND_SECONDS
         worked = True
         self._resting = False
         try:
@@ -93,29 +98,34 @@ class Pace:
             self._turn = None
             if self._urgent or (self._deciding and len(self._steps) < 2):
                 self._wake()
-            elif worked and (len(self._steps) > 1 or self._planning):
-                rest_seconds = REST_RATIO * (time.monotonic() - began)
-                self._resting = True
-                self._turn = asyncio.get_running_loop().call_later(rest_seconds, self._take_turn)
+            elif worked and (len(self._steps) > 1 or self._put_off):
+                self._rest(REST_RATIO * (time.monotonic() - began))
+            elif self._put_off and not self._plans:
+                self._rest(BEHIND_SECONDS)
+
+    def _rest(self, seconds: float) -> None:
+        self._resting = True
+        self._turn_at = time.monotonic() + seconds
+        self._turn = asyncio.get_running_loop().call_later(seconds, self._take_turn)
 
     def _step_next(self) -> bool:
         """Returns whether a site's turn had come."""
         now = time.monotonic()
-        if self._planning and not self._urgent and self._plan_is_due(now):
-            self._planned_at = now
-            self._deciding.pop(step := _first(self._planning), None)
+        if self._put_off and not self._urgent and self._time_is_due(now):
+            self._time_given_at = now
+            self._deciding.pop(step := _first(self._put_off), None)
             step(True)
         elif queue := self._urgent or self._deciding:
-            _first(queue)(self.has_time_to_plan)
+            _first(queue)(self.has_time)
         else:
             return False
         return True
 
-    def _plan_is_due(self, now: float) -> bool:
-        if now > next(iter(self._planning.values())) + LONGEST_WAIT_SECONDS:
+    def _time_is_due(self, now: float) -> bool:
+        if now > next(iter(self._put_off.values())) + LONGEST_WAIT_SECONDS:
             return True
-        overdue = now > self._planned_at + PLAN_EVERY_SECONDS
-        return not self._plans and (overdue or not self._deciding)
+        overdue = now > self._time_given_at + TIME_EVERY_SECONDS
+        return not self._plans and (overdue or not (self._deciding or self._behind))
 
 
 def _first(queue: dict[Step, float]) -> Step:

@@ -9,7 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Engine, Table, bindparam, event, select
+import orjson
+from sqlalchemy import Connection, Engine, Table, bindparam, event
 from sqlalchemy.exc import DataError, DBAPIError, IntegrityError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
@@ -29,13 +30,9 @@ LOOK_SECONDS = 0.25
 REST_SECONDS_PER_SITE = 0.0005
 LONGEST_REST_SECONDS = 0.025
 
-# Statements are made once: building one costs more than running it.
-# This one's lock keeps a takeover waiting until the transaction has ended.
-FENCE = (
-    select(tables.leases.c.site, tables.leases.c.token)
-    .where(tables.leases.c.site.in_(bindparam("sites", expanding=True)))
-    .with_for_update(read=True, key_share=True)
-)
+# Its lock keeps a takeover waiting until the transaction has ended.
+FENCE = "SELECT site, token FROM leases WHERE site = ANY(%s) FOR KEY SHARE"
+FENCE_IN_SQLITE = "SELECT site, token FROM leases WHERE site IN (SELECT value FROM json_each(?))"
 DELETE_DOCUMENT = tables.documents.delete().filter_by(
     site=bindparam("site"), kind=bindparam("kind"), key=bindparam("key")
 )
@@ -153,11 +150,18 @@ class Writer:
 
     def _write(self, parts: list[_Part]) -> dict[Journal, list[Any]]:
         with self._engine.begin() as connection:
-            rows = connection.execute(FENCE, {"sites": [part.journal.site for part in parts]})
-            held = {(row.site, row.token) for row in rows}
+            held = _leases(connection, [part.journal.site for part in parts])
             owned = [part for part in parts if (part.journal.site, part.journal.token) in held]
             _write_rows(connection, owned)
             return {p.journal: [job(connection) for job, _ in p.pending.jobs] for p in owned}
+
+
+def _leases(connection: Connection, sites: list[str]) -> set[tuple[object, ...]]:
+    if connection.dialect.name == "sqlite":
+        rows = connection.exec_driver_sql(FENCE_IN_SQLITE, (orjson.dumps(sites).decode(),))
+    else:
+        rows = connection.exec_driver_sql(FENCE, (sites,))
+    return set(map(tuple, rows.all()))
 
 
 def _take(journal: Journal) -> _Part:

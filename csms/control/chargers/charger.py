@@ -208,6 +208,7 @@ class Charger:
     accounts: Sequence[Account]  # safety's
     connectors: list[Connector] = field(default_factory=list)
     online: bool = False
+    listens: bool = True  # not yet on a new connection, where calls wait for its boot
     out_of_service: bool = False  # as a whole, by its last word
     retired: bool = False  # it has left the site file, but may still be drawing
     unbillable: bool = False  # the site has a back end, to which its protocol cannot be relayed

@@ -25,6 +25,9 @@ def handle(installation: Installation, event: events.ChargerEvent, now: Instant)
             charger.clock.may_have_changed(now)
         case events.Connected():
             _connect(installation, charger, now)
+            charger.listens = event.listens
+        case events.Listening():
+            charger.listens = True
         case events.Disconnected():
             charger.online = False
             text = "Went offline. It keeps the current that it holds."
@@ -45,12 +48,17 @@ def handle(installation: Installation, event: events.ChargerEvent, now: Instant)
     installation.agenda.reallocate()
 
 
-def advance(installation: Installation, now: Instant) -> None:
-    """Start each charger's next step, if one is due."""
+def advance(installation: Installation, now: Instant, *, has_time: bool) -> bool:
+    """Start each charger's next step, if one is due. Returns whether one may have been put off."""
+    put_off = False
     for charger in installation.chargers.values():
-        due = charger.online and now.elapsed >= charger.set_up.idle_until
-        if due and (step := charger.set_up.next_step(now)):
+        if not charger.online or now.elapsed < (set_up := charger.set_up).idle_until:
+            continue
+        if not has_time and set_up.confirmed and set_up.ready_for_limits:
+            put_off = True
+        elif step := set_up.next_step(now):
             installation.agenda.actions.append(step)
+    return put_off
 
 
 def see_time(

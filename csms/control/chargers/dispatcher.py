@@ -50,7 +50,7 @@ class Dispatcher:
             ):
                 continue
             charger.at_rest = False
-            if charger.online and charger.set_up.ready_for_limits:
+            if charger.online and charger.listens and charger.set_up.ready_for_limits:
                 if charger.default_sender(connector) is connector:
                     self._send_default(connector, charger.default_a(default_a), now)
                 if connector.lingering:

@@ -54,14 +54,14 @@ class Planner:
     def due(self) -> bool:
         return self._agenda.plan_due and self._solver is SolverState.IDLE
 
-    def ask_if_due(self, capacity_a: list[float], now: Instant, *, may_plan: bool) -> None:
+    def ask_if_due(self, capacity_a: list[float], now: Instant, *, has_time: bool) -> None:
         self._follow_slots(now)
         self._follow_capacity(capacity_a, now)
         if self._solver is SolverState.SOLVING and now.elapsed >= self._late_at:
             self._solver = SolverState.LATE
             self._lose_plan("is late")
         needs_solver = self.policy is Policy.PLANNED and self._view.transactions.active
-        if self._agenda.plan_due and (may_plan or not needs_solver):
+        if self._agenda.plan_due and (has_time or not needs_solver):
             self._ask(capacity_a, now)
         if self._solver is SolverState.SOLVING:
             self._agenda.wake(self._late_at, now.elapsed)

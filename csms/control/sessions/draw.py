@@ -24,10 +24,13 @@ def fewest_phases(draw: Draw, hookup: Hookup) -> int:
 
 def voltage_shares(reading: Reading, site: SiteTable) -> list[float]:
     """Of the nominal, whether to neutral or between lines. In hundredths, so as not to flicker."""
-    nominals = site.line_volts, site.volts_between_lines
-    shares = (volts / nominal for volts in reading.volts for nominal in nominals)
     lowest, highest = PLAUSIBLE_VOLTAGE
-    return [math.floor(100 * share + 0.2) / 100 for share in shares if lowest < share < highest]
+    return [
+        math.floor(100 * share + 0.2) / 100
+        for nominal in (site.line_volts, site.volts_between_lines)
+        for volts in reading.volts
+        if lowest < (share := volts / nominal) < highest
+    ]
 
 
 def measure_dc(reading: Reading, hookup: Hookup, efficiency: float) -> Draw | None:

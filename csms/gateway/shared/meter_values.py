@@ -94,7 +94,7 @@ def parse(
             value = _multiplied(value, multiplier)
         scaled = None if scale is None or value is None else value * scale
         if measurand == VOLTAGE:  # nothing is lost if it cannot be read
-            if scaled and _of_the_mains(sample, phase):
+            if scaled and (phase in PHASES or _at_the_inlet(sample, phase)):
                 volts.append(scaled)
         elif scaled is None or not -1 <= scaled <= HIGHEST[measurand]:
             readable = False
@@ -136,9 +136,9 @@ def _kind(measurand: object, unit: object, phase: object) -> tuple[str, float | 
     return name, SCALES.get(name, {}).get(_word(unit)), _word(phase)[:2]
 
 
-def _of_the_mains(sample: Payload, phase: str) -> bool:
+def _at_the_inlet(sample: Payload, phase: str) -> bool:
     """With no phase, a voltage at the outlet may be a battery's."""
-    return phase in PHASES or (not phase and _word(sample.get("location")) == "inlet")
+    return not phase and _word(sample.get("location")) == "inlet"
 
 
 def _second_best(sample: Payload) -> bool:

@@ -56,6 +56,8 @@ class CallQueue:
     def __init__(self, send: Callable[[str, Call], Awaitable[None]]) -> None:
         """`send` gets a call's id too."""
         self.closed = False
+        self.is_open = False
+        self.on_open: Callable[[], None] | None = None
         self.watch: CallWatch | None = None
         self._send: Callable[[str, Call], Awaitable[None]] | None = send
         self._queue: list[_Queued] = []
@@ -64,7 +66,6 @@ class CallQueue:
         self._order = itertools.count()
         self._prefix = secrets.token_hex(4)  # a reply from an earlier connection matches nothing
         self._pump: asyncio.Task[None] | None = None
-        self._open = False
 
     def call(self, call: Call) -> asyncio.Future[Payload]:
         order = next(self._order)
@@ -104,8 +105,12 @@ class CallQueue:
             return result
 
     def open(self) -> None:
-        self._open = True
+        if self.is_open:
+            return
+        self.is_open = True
         self._start()
+        if self.on_open and not self.closed:
+            self.on_open()
 
     def close(self) -> None:
         self.closed = True
@@ -133,7 +138,7 @@ class CallQueue:
             late(reply.payload)
 
     def _start(self) -> None:
-        if self._open and self._queue and self._pump is None:
+        if self.is_open and self._queue and self._pump is None:
             self._pump = asyncio.create_task(self._run())
 
     async def _run(self) -> None:

@@ -28,6 +28,7 @@ ERROR = 4
 
 SILENT_SECONDS = 10 * HEARTBEAT_SECONDS  # after which it is closed
 BOOT_WAIT_SECONDS = 0.5  # for a BootNotification, before calls are made without one
+BOOT_LOOKS = 4  # in which that time is counted, so that it is longer on a busy node
 MAX_WAITING_CALLS = 32  # of one charger's, that have not been answered yet
 MAX_WAITING_BYTES = 2**20
 MAX_BAD_FRAMES = 100  # in a row
@@ -35,10 +36,6 @@ MAX_BAD_FRAMES = 100  # in a row
 BURST_FRAMES = 50_000
 FRAMES_PER_SECOND = 100
 FRAME_BYTES = 2048  # a larger frame counts as several
-
-
-def _now() -> float:
-    return asyncio.get_running_loop().time()
 
 
 class WebSocket(Protocol):
@@ -80,6 +77,7 @@ class Connection:
         self.charger = charger
         self.subprotocol = socket.subprotocol
         self.calls = CallQueue(self._send_call)
+        self._loop = asyncio.get_running_loop()
         self._socket = socket
         self._system = system
         self._inbox: deque[tuple[Call, int, float]] = deque()  # with its size and its arrival
@@ -88,15 +86,14 @@ class Connection:
         self._sending = asyncio.Lock()
         self._called = ""
         self._credit = float(BURST_FRAMES)
-        self._credit_at = _now()
+        self._credit_at = self._loop.time()
         self._bad_frames = 0
         self._pinged_at = 0.0
         self._closing: asyncio.Task[None] | None = None
 
     async def run(self) -> None:
         """Until the connection ends."""
-        # Some chargers drop calls that come before the answer to their BootNotification.
-        opening = asyncio.get_running_loop().call_later(BOOT_WAIT_SECONDS, self.calls.open)
+        self._wait_for_boot(BOOT_LOOKS)
         try:
             while self._closing is None:
                 data = await self._socket.recv(decode=False)
@@ -109,7 +106,6 @@ class Connection:
                 text = f"It sent a frame above the limit of {frames.MAX_BYTES // 2**20} MiB."
                 self._notice("oversized", f"{text} It was disconnected.")
         finally:
-            opening.cancel()
             self.close()
 
     @property
@@ -119,8 +115,8 @@ class Connection:
     @property
     def overdue(self) -> bool:
         """Whether it is open, but has missed several heartbeats."""
-        heard_at = getattr(self._socket, "heard_at", _now())
-        return _now() > heard_at + 3 * HEARTBEAT_SECONDS
+        heard_at = getattr(self._socket, "heard_at", self._loop.time())
+        return self._loop.time() > heard_at + 3 * HEARTBEAT_SECONDS
 
     def close(self, code: int = CloseCode.NORMAL_CLOSURE, reason: str = "") -> asyncio.Task[None]:
         if self._closing is None:
@@ -128,18 +124,26 @@ class Connection:
             if self._worker:
                 self._worker.cancel()
                 self._worker = None
-            self._closing = asyncio.create_task(self._socket.close(code, reason))
+            self._closing = self._loop.create_task(self._socket.close(code, reason))
         return self._closing
 
     def check_life(self) -> None:
         """Any traffic counts as life: some chargers never answer a ping."""
         assert isinstance(self._socket, Socket)
-        now = _now()
+        now = self._loop.time()
         if (silence := now - self._socket.heard_at) > SILENT_SECONDS:
             self._socket.transport.abort()
         elif min(silence, now - self._pinged_at) > 1.5 * HEARTBEAT_SECONDS and not self._closing:
             self._pinged_at = now
             self._socket.ping()  # a pong is not waited for
+
+    def _wait_for_boot(self, looks: int) -> None:
+        """Some chargers drop calls that come before the answer to their BootNotification."""
+        if not looks:
+            self.calls.open()
+        elif not (self.calls.is_open or self.calls.closed):
+            seconds = BOOT_WAIT_SECONDS / BOOT_LOOKS
+            self._loop.call_later(seconds, self._wait_for_boot, looks - 1)
 
     async def _take(self, data: bytes) -> None:
         if self.calls.watch:
@@ -177,10 +181,10 @@ class Connection:
             if not self._system.storing or self._closing:
                 return  # it will ask again, and its replies to our reductions must still be read
             await asyncio.sleep(0.005)
-        self._inbox.append((message, size, _now()))
+        self._inbox.append((message, size, self._loop.time()))
         self._inbox_bytes += size
         if self._worker is None and self._closing is None:
-            self._worker = asyncio.create_task(self._answer_calls())
+            self._worker = self._loop.create_task(self._answer_calls())
 
     async def _answer_calls(self) -> None:
         while self._inbox:
@@ -190,7 +194,7 @@ class Connection:
             self._system.log_frame(self.charger, call.action, frame, incoming=True)
             try:
                 reply = await self._system.answer(
-                    self.charger, call.action, call.payload, _now() - came_at
+                    self.charger, call.action, call.payload, self._loop.time() - came_at
                 )
                 frame = [RESULT, call.unique_id, reply]
             except RefusedError as error:
@@ -223,7 +227,7 @@ class Connection:
         self._system.notice(self.charger, kind, text)
 
     def _delay(self, size: int) -> float:
-        now = _now()
+        now = self._loop.time()
         credit = min(self._credit + (now - self._credit_at) * FRAMES_PER_SECOND, BURST_FRAMES)
         self._credit = credit - 1 - size // FRAME_BYTES
         self._credit_at = now

@@ -77,6 +77,8 @@ def read(data: bytes) -> Generator[None, None, list[Message]]:
     if (brackets > MAX_DEPTH or might_be_wide) and (cause := (yield from _excess(found))):
         raise LimitError(cause, _call_id(data))
     bulky = len(data) > BULKY_BYTES
+    if len(found) == 1:
+        return [_message(found[0], bulky)]
     return [_message(found[0], bulky), *_sound_ones(found[1:], bulky)]
 
 

@@ -24,8 +24,9 @@ class Names:
         charger = self._site.status().charger(name)
         number = naming.transaction
         adopted = charger.adopted_sessions
-        if session := next((each for each in adopted if each.foreign_id == number), None):
-            return session
+        for each in adopted:
+            if each.foreign_id == number:
+                return each
         if (session := charger.recent_session(number)) is None:
             if stop or self._looked_up.get(name, (None,))[0] != number:
                 self._looked_up[name] = number, await self._site.stored_session(name, number)

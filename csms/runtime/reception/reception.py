@@ -53,6 +53,7 @@ class Reception:
         self.log_frame = self.frames.add
         self.relay = Relay(site, saved, chargers_end=self)
         self._site = site
+        self._loop = asyncio.get_running_loop()
         self._admissions = Admissions(site, self.relay)
         self._starts = Starts(site, self.relay, self._admissions)
         self._names = Names(site, self._starts)
@@ -67,7 +68,7 @@ class Reception:
     async def serve(self, socket: WebSocket, charger: str) -> None:
         """Until the connection ends."""
         self._readings.see_no_answer(charger)
-        asyncio.get_running_loop().call_soon(self.relay.see_connection, charger)
+        self._loop.call_soon(self.relay.see_connection, charger)
         try:
             await self._site.serve(Connection(socket, charger, self))
         finally:
@@ -101,13 +102,13 @@ class Reception:
         """What a charger would not send again is answered only once it is committed."""
         answer = Answer()
         must_store = False
-        began = asyncio.get_running_loop().time() - call.waited_seconds
+        began = self._loop.time() - call.waited_seconds
         for report in understood.reports:
             await self._take(call, report, answer)
             must_store = must_store or isinstance(report, STORED_FIRST)
         if must_store:
             await self._site.journal.committed()
-            if asyncio.get_running_loop().time() > began + HELD_UP_SECONDS:
+            if self._loop.time() > began + HELD_UP_SECONDS:
                 self._readings.see_no_answer(call.charger)
         self.calls_answered += 1
         return understood.reply(answer)

@@ -103,7 +103,8 @@ class Site:
 
     @property
     def busy(self) -> bool:
-        return self._pace.holds(self._step) or bool(self._tasks)
+        opening = (not each.calls.is_open for each in self.connections.values())
+        return self._pace.holds(self._step) or bool(self._tasks) or any(opening)
 
     def status(self) -> SiteStatus:
         return self.controller.status(self.clock.instant())
@@ -184,7 +185,8 @@ class Site:
         protocol = drivers.protocol_of(connection.subprotocol)
         if protocol != self.controller.driver(charger).protocol:
             self.fatal_calls.see_new_firmware(charger)
-        self.tell(events.Connected(charger, protocol))
+        connection.calls.on_open = partial(self.tell, events.Listening(charger))
+        self.tell(events.Connected(charger, protocol, listens=False))
         try:
             await connection.run()
         finally:
@@ -303,18 +305,18 @@ class Site:
         return controller
 
     def _decide_now(self) -> None:
-        self._step(self._pace.has_time_to_plan)
+        self._step(self._pace.has_time)
 
-    def _step(self, may_plan: bool) -> None:
+    def _step(self, has_time: bool) -> None:
         if self.closed:
             return
-        todo = self.controller.decide(self.clock.instant(), may_plan=may_plan)
+        todo = self.controller.decide(self.clock.instant(), has_time=has_time)
         self.wake_at = self.controller.wake_at
         self._save()
         for action in todo:
             self._carry_out(action)
-        if self.controller.wants_plan and not may_plan:
-            self._pace.queue_plan(self._step)
+        if self.controller.has_put_off and not has_time:
+            self._pace.queue_for_time(self._step)
 
     def _carry_out(self, action: actions.Action) -> None:
         match action:

@@ -16,8 +16,8 @@ from testbed.waiting import until
 
 
 def sites_on(pace, names, done):
-    def decide(name, may_plan):
-        done.append(f"{name} plans" if may_plan else name)
+    def decide(name, has_time):
+        done.append(f"{name} plans" if has_time else name)
 
     steps = [partial(decide, name) for name in names]
     for step in steps:
@@ -29,7 +29,7 @@ async def test_sites_decide_in_turn_with_room_for_messages_between(monkeypatch):
     monkeypatch.setattr("csms.runtime.pace.TURN_SECONDS", -1)  # every decision fills a turn
     pace, done, loop = Pace(), [], asyncio.get_running_loop()
 
-    def decide(site, may_plan):
+    def decide(site, has_time):
         done.append(site)
         loop.call_soon(done.append, "message")
         if site == "b":
@@ -45,10 +45,10 @@ async def test_sites_decide_in_turn_with_room_for_messages_between(monkeypatch):
 
 
 async def test_what_is_urgent_goes_first_and_plans_go_last(monkeypatch):
-    monkeypatch.setattr("csms.runtime.pace.PLAN_EVERY_SECONDS", math.inf)
+    monkeypatch.setattr("csms.runtime.pace.TIME_EVERY_SECONDS", math.inf)
     pace, done = Pace(), []
     a, b, c, d = sites_on(pace, "abcd", done)
-    pace.queue_plan(a)
+    pace.queue_for_time(a)
     pace.queue(b)
     pace.queue(c)
     pace.queue(d)
@@ -59,12 +59,12 @@ async def test_what_is_urgent_goes_first_and_plans_go_last(monkeypatch):
 
 
 async def test_a_plan_has_its_turn_however_many_decisions_wait(monkeypatch):
-    monkeypatch.setattr("csms.runtime.pace.PLAN_EVERY_SECONDS", -1)
+    monkeypatch.setattr("csms.runtime.pace.TIME_EVERY_SECONDS", -1)
     pace, done = Pace(), []
     a, b, c = sites_on(pace, "abc", done)
     pace.queue(b)
     pace.queue(c, urgent=True)
-    pace.queue_plan(a)
+    pace.queue_for_time(a)
     await until(lambda: len(done) == 3)
     assert done[:2] == ["c", "a plans"]
 
@@ -73,7 +73,7 @@ async def test_one_plan_at_a_time_unless_the_wait_is_far_too_long(monkeypatch):
     pace, done = Pace(), []
     a, b, c = sites_on(pace, "abc", done)
     pace.see_plan(first := asyncio.Future())
-    pace.queue_plan(a)
+    pace.queue_for_time(a)
     pace.queue(b)
     await until(lambda: done)
     assert done == ["b"] and pace.holds(a)
@@ -82,7 +82,7 @@ async def test_one_plan_at_a_time_unless_the_wait_is_far_too_long(monkeypatch):
 
     pace.see_plan(asyncio.Future())
     monkeypatch.setattr("csms.runtime.pace.LONGEST_WAIT_SECONDS", -1)
-    pace.queue_plan(c)
+    pace.queue_for_time(c)
     await until(lambda: done == ["b", "a plans", "c plans"])
 
 
