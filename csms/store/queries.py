@@ -1,11 +1,11 @@
 """Reading from the database. Every function blocks, so it is called in a thread."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, RowMapping, Select, Table, func, select
+from sqlalchemy import ColumnElement, Connection, Engine, RowMapping, Table, bindparam, func, select
 
 from csms.control.records.saved import SavedState
 from csms.control.records.session import Session
@@ -15,6 +15,16 @@ from csms.store.database import insert
 from csms.store.records import session_from
 
 MOST_LOADED = 30_000  # past sessions; a takeover waits for them
+ROWS_AT_ONCE = 2000
+EXPORTED = (
+    "id", "charger", "connector", "id_tag", "started", "stopped", "energy_kwh", "stated_departure",
+    "stated_kwh", "cost", "estimated", "meter_start_wh", "state",
+)  # fmt: skip
+SESSIONS_BY_ID = (
+    select(tables.sessions)
+    .where(tables.sessions.c.id.in_(bindparam("ids", expanding=True)))
+    .order_by(tables.sessions.c.id)
+)
 
 
 @dataclass(frozen=True)
@@ -27,52 +37,79 @@ class Saved:
 
 
 def load_site(engine: Engine, site: str) -> Saved:
-    sessions = select(tables.sessions).filter_by(site=site)
-    stopped = tables.sessions.c.stopped
-    newest = tables.sessions.c.id.desc()
-    column = tables.sessions.c
-    last = select(func.max(column.id)).filter_by(site=site)
-    last = last.group_by(column.charger, column.connector).correlate(None)
-    latest = sessions.where(stopped.is_(None) | column.id.in_(last))
     documents: dict[str, dict[str, Any]] = defaultdict(dict)
     with engine.begin() as connection:
         for row in connection.execute(select(tables.documents).filter_by(site=site)):
             documents[row.kind][row.key] = row.data
         chargers = connection.execute(select(tables.chargers).filter_by(site=site)).all()
-        running = connection.execute(latest.order_by(newest)).mappings().all()
-        ended = connection.execute(_history(site)).mappings().all()
+        latest = _sessions(connection, _latest_ids(connection, site))
+        past = _sessions(connection, _remembered_ids(connection, site))
         outboxes = outbox.tallies(connection, site)
     latest_sessions = defaultdict(list)
-    for session in map(session_from, reversed(running)):
+    for session in latest:
         latest_sessions[session.charger].append(session)
     control = SavedState(
         chargers={row.id: row.state for row in chargers},
         latest_sessions=dict(latest_sessions),
-        past_sessions=[session_from(row) for row in reversed(ended)],
+        past_sessions=past,
         signals=documents["signals"].get(""),
     )
     return Saved(documents, control, outboxes)
 
 
-def _history(site: str) -> Select[Any]:
-    """The site's latest sessions and each tag's own, newest first."""
+def _latest_ids(connection: Connection, site: str) -> set[int]:
+    """Of the sessions that run, and of each connector's last."""
     column = tables.sessions.c
-    newest = column.id.desc()
-    ranked = (
-        select(
-            column.id,
-            func.row_number().over(order_by=newest).label("of_site"),
-            func.row_number()
-            .over(partition_by=func.upper(column.id_tag), order_by=newest)
-            .label("of_tag"),
-        )
+    running = select(column.id).filter_by(site=site, stopped=None)
+    # As an expression, so that the rows are read in their own order and not in an index's.
+    last = select(func.max(column.id)).filter_by(site=site)
+    last = last.group_by(column.connector + 0, column.charger)
+    return {*connection.scalars(running), *connection.scalars(last)}
+
+
+def _remembered_ids(connection: Connection, site: str) -> list[int]:
+    """Of the site's latest sessions, and of each tag's own."""
+    column = tables.sessions.c
+    query = (
+        select(column.id, column.id_tag)
         .filter_by(site=site, authorized=True, estimated=False)
-        .where(column.stopped.is_not(None))
-        .subquery()
+        .where((column.stopped + 0).is_not(None))
+        .order_by(column.id.desc())
+        .execution_options(yield_per=ROWS_AT_ONCE)
     )
-    kept = (ranked.c.of_site <= 2 * SITE_VISITS) | (ranked.c.of_tag <= OWN_VISITS)
-    query = select(tables.sessions).join(ranked, ranked.c.id == column.id).where(kept)
-    return query.order_by(newest).limit(MOST_LOADED)
+    kept: list[int] = []
+    visits = Counter[str]()
+    with connection.execute(query) as rows:
+        for number, tag in rows:
+            visits[tag := tag.upper()] += 1
+            if len(kept) < 2 * SITE_VISITS or visits[tag] <= OWN_VISITS:
+                kept.append(number)
+                if len(kept) == MOST_LOADED:
+                    break
+    return kept
+
+
+def _sessions(connection: Connection, ids: Collection[int]) -> list[Session]:
+    """Oldest first."""
+    ordered = sorted(ids)
+    found: list[Session] = []
+    for start in range(0, len(ordered), ROWS_AT_ONCE):
+        rows = connection.execute(SESSIONS_BY_ID, {"ids": ordered[start : start + ROWS_AT_ONCE]})
+        names = list(rows.keys())
+        found += (session_from(dict(zip(names, row, strict=True))) for row in rows.all())
+    return found
+
+
+def export_page(
+    engine: Engine, site: str, before: int | None, size: int, *where: ColumnElement[bool]
+) -> Sequence[Any]:
+    """As `page`, with the `EXPORTED` columns of sessions."""
+    column = tables.sessions.c
+    query = select(*(column[name] for name in EXPORTED)).where(column.site == site, *where)
+    if before is not None:
+        query = query.where(column.id < before)
+    with engine.begin() as connection:
+        return connection.execute(query.order_by(column.id.desc()).limit(size)).all()
 
 
 def page(

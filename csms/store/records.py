@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 import orjson
-from sqlalchemy import Connection, RowMapping, Select, bindparam, exists, func, select
+from sqlalchemy import Connection, Select, bindparam, exists, func, select
 
 from csms.control.driver.reports import MeterValue, SignedValue
 from csms.control.records.register import Register
@@ -65,7 +65,7 @@ def session_changes(session: Session) -> Row:
     return row
 
 
-def session_from(row: RowMapping) -> Session:
+def session_from(row: Mapping[Any, Any]) -> Session:
     state = dict(row["state"])
     saved = state.pop("register")
     # Version 1.0.0 did not note these. What it counted must stay.
@@ -76,21 +76,19 @@ def session_from(row: RowMapping) -> Session:
         state["trail"] = Trail(**trail)
     if trail or state.get("adopted"):
         columns["estimated"] = row["stopped"] is not None and not row["stop_reason"]
-    state["meter_stop_wh"] = meter_stop_wh(row)
+    if "meter_stop_wh" not in state and row["stopped"] is not None and not row["estimated"]:
+        stop_wh = earlier_meter_stop_wh(row["state"], row["meter_start_wh"], row["energy_kwh"])
+        state["meter_stop_wh"] = stop_wh
     traits = state.pop("traits", None)
     return Session(register=register, traits=traits and Traits(**traits), **columns, **state)
 
 
-def meter_stop_wh(row: RowMapping) -> float | None:
+def earlier_meter_stop_wh(state: Row, start_wh: float | None, kwh: float) -> float | None:
     """Earlier releases kept only the register's last value. It serves if it gave the energy."""
-    state = row["state"]
-    if "meter_stop_wh" in state or row["stopped"] is None or row["estimated"]:
-        stop_wh: float | None = state.get("meter_stop_wh")
-        return stop_wh
     last_wh: float | None = state["register"]["last_wh"]
-    if last_wh is None or row["meter_start_wh"] is None:
+    if last_wh is None or start_wh is None:
         return None
-    return last_wh if abs(last_wh - row["meter_start_wh"] - 1000 * row["energy_kwh"]) < 1 else None
+    return last_wh if abs(last_wh - start_wh - 1000 * kwh) < 1 else None
 
 
 def name_drivers(

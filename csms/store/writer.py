@@ -26,9 +26,9 @@ LAZY_SECONDS = 0.2  # for rows that nobody waits for
 RETRY_SECONDS = 0.5
 STALLED_SECONDS = 3.0  # in which no statement has ended
 LOOK_SECONDS = 0.25
-# A commit costs far more than a row, so a node with many sites lets rows gather between commits.
-REST_SECONDS_PER_SITE = 0.0005
-LONGEST_REST_SECONDS = 0.025
+# A commit costs far more than a row, so on a node with many sites a row waits for others.
+GATHER_SECONDS_PER_SITE = 0.0005
+LONGEST_GATHER_SECONDS = 0.025
 
 # Its lock keeps a takeover waiting until the transaction has ended.
 FENCE = "SELECT site, token FROM leases WHERE site = ANY(%s) FOR KEY SHARE"
@@ -61,8 +61,9 @@ class Writer:
         event.listen(self._engine, "after_cursor_execute", self._see_statement)
         self._sites: set[str] = set()
         self._dirty: set[Journal] = set()
-        self._work = asyncio.Event()
-        self._hurry = asyncio.Event()
+        self._awaited = False  # whether anybody waits for what has gathered
+        self._timer: asyncio.TimerHandle | None = None
+        self._due = asyncio.Event()
         self._task = asyncio.create_task(self._run())
 
     def journal(self, site: str, token: int) -> Journal:
@@ -78,25 +79,28 @@ class Writer:
 
     def _notify(self, journal: Journal, awaited: bool) -> None:
         self._dirty.add(journal)
-        self._work.set()
-        if awaited:
-            self._hurry.set()
+        if self._awaited or (self._timer and not awaited):
+            return
+        if self._timer:
+            self._timer.cancel()
+        self._awaited = awaited
+        others = len(self._sites) - 1
+        gather_seconds = min(others * GATHER_SECONDS_PER_SITE, LONGEST_GATHER_SECONDS)
+        if seconds := gather_seconds if awaited else LAZY_SECONDS:
+            self._timer = asyncio.get_running_loop().call_later(seconds, self._due.set)
+        else:
+            self._due.set()
 
     async def _run(self) -> None:
-        loop = asyncio.get_running_loop()
-        while True:
-            await self._work.wait()
-            if not self._hurry.is_set():
-                timer = loop.call_later(LAZY_SECONDS, self._hurry.set)
-                await self._hurry.wait()
-                timer.cancel()
-            self._work.clear()
-            self._hurry.clear()
+        while await self._due.wait():
+            self._due.clear()
+            if self._timer:
+                self._timer.cancel()
+            self._timer = None
+            self._awaited = False
             journals = self._dirty
             self._dirty = set()
             await self._commit([_take(journal) for journal in journals])
-            if (others := len(self._sites) - 1) > 0:
-                await asyncio.sleep(min(others * REST_SECONDS_PER_SITE, LONGEST_REST_SECONDS))
 
     async def _commit(self, parts: list[_Part]) -> None:
         loop = asyncio.get_running_loop()

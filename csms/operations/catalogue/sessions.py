@@ -1,29 +1,28 @@
 """Sessions, their readings, and what is said of them."""
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
 
-from sqlalchemy import ColumnElement, RowMapping
+from sqlalchemy import ColumnElement
 
 from csms.config.errors import InputError
 from csms.control.records.session import Session
-from csms.control.timekeeping import iso
 from csms.operations import inputs
 from csms.operations.actors import Right
 from csms.operations.errors import ConflictError, NotFoundError
 from csms.operations.history import SessionFilter, Total
 from csms.operations.operation import Change, Place, Read
 from csms.operations.paging import Page, Window
-from csms.operations.views import View
+from csms.operations.views import View, export
+from csms.operations.views.export import ExportedRow
 from csms.operations.views.session import session_view
 from csms.operations.views.story import story_view
 from csms.runtime.site.site import Site
 from csms.store import queries, tables
-from csms.store.records import meter_stop_wh, session_from
+from csms.store.records import session_from
 
-EXPORTED_AT_ONCE = 500
+EXPORTED_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -66,16 +65,35 @@ class AddUpSessions(Read[View]):
         return total.view(site)
 
 
+class Batch(NamedTuple):
+    """Some of an export's rows, and what gives the next."""
+
+    rows: list[ExportedRow]
+    rest: "ExportSessions | None"
+
+
 @dataclass(frozen=True)
-class ExportSessions(Read[AsyncIterator[list[View]]]):
+class ExportSessions(Read[Batch]):
     """The finished ones, newest first, some hundreds at a time. A last row may be their total."""
 
     wanted: SessionFilter
-    with_total: bool
+    total: Total | None  # of those before, if it is wanted
+    before: int | None = None
 
-    async def run_at(self, place: Place) -> AsyncIterator[list[View]]:
-        where = _where(place.site, self.wanted, finished=True)
-        return _exported(place.site, where, self.with_total)
+    async def run_at(self, place: Place) -> Batch:
+        site = place.site
+        where = _where(site, self.wanted, finished=True)
+        zone = site.config.site.zone
+        currency = site.status().currency
+
+        def read() -> list[ExportedRow]:
+            engine = site.services.engine
+            found = queries.export_page(engine, site.name, self.before, EXPORTED_AT_ONCE, *where)
+            return list(export.rows(found, zone, currency, self.total))
+
+        if rows := await asyncio.to_thread(read):
+            return Batch(rows, replace(self, before=int(rows[-1][0])))
+        return Batch([export.total_row(self.total.view(site))] if self.total else [], None)
 
 
 @dataclass(frozen=True)
@@ -194,46 +212,3 @@ def _running(site: Site, wanted: SessionFilter) -> list[Session]:
 def _where(site: Site, wanted: SessionFilter, *, finished: bool) -> list[ColumnElement[bool]]:
     where = wanted.where(site.config.site.zone, site.clock.now())
     return [*where, tables.sessions.c.stopped.is_not(None)] if finished else where
-
-
-async def _exported(
-    site: Site, where: list[ColumnElement[bool]], with_total: bool
-) -> AsyncIterator[list[View]]:
-    def page(before: int | None) -> Sequence[RowMapping]:
-        table = tables.sessions
-        return queries.page(
-            site.services.engine, table, site.name, before, EXPORTED_AT_ONCE, *where
-        )
-
-    def when(time: float | None) -> str | float | None:
-        return time and iso(time, site.config.site.zone)
-
-    before = None
-    currency = site.status().currency
-    total = Total()
-    while rows := await asyncio.to_thread(page, before):
-        before = rows[-1]["id"]
-        for row in rows:
-            total.add(row["energy_kwh"], row["cost"], row["state"].get("currency"))
-        yield [
-            {
-                "id": row["id"],
-                "charger": row["charger"],
-                "connector": row["connector"],
-                "driver": row["id_tag"],
-                "arrival": when(row["started"]),
-                "departure": when(row["stopped"]),
-                "energy_kwh": round(row["energy_kwh"], 4),
-                "stated_departure": when(row["stated_departure"]),
-                "stated_kwh": row["stated_kwh"],
-                "cost": row["cost"] and round(row["cost"], 4),
-                "estimated": row["estimated"],
-                "driver_name": row["state"].get("driver") or "",
-                "meter_start_wh": row["meter_start_wh"],
-                "meter_stop_wh": meter_stop_wh(row),
-                "currency": row["state"].get("currency") or currency,
-            }
-            for row in rows
-        ]
-    if with_total:
-        yield [total.view(site) | {"id": "Total"}]

@@ -13,8 +13,9 @@ from fastapi.responses import StreamingResponse
 
 from csms.operations import inputs
 from csms.operations.catalogue import sessions
-from csms.operations.history import SessionFilter
-from csms.operations.views import View
+from csms.operations.door import Door
+from csms.operations.history import SessionFilter, Total
+from csms.operations.views import export
 from csms.web.routes.common import (
     Filter,
     Id,
@@ -29,12 +30,7 @@ from csms.web.routes.common import (
 
 router = APIRouter(prefix="/api/sites/{site}", tags=["Sessions"])
 NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")  # or changed by a parser
-EXPORT = (
-    "id", "charger", "connector", "driver", "arrival", "departure", "energy_kwh",
-    "stated_departure", "stated_kwh", "cost", "estimated", "driver_name", "meter_start_wh",
-    "meter_stop_wh", "currency",
-)  # fmt: skip
-FREE_TEXT = "charger", "driver", "driver_name"
+FREE_TEXT = [export.COLUMNS.index(name) for name in ("charger", "driver", "driver_name")]
 
 
 async def _wanted(
@@ -74,9 +70,11 @@ async def export_sessions(
     door: TheDoor, actor: TheActor, site: TheSite, wanted: Wanted, total: WithTotal = False
 ) -> StreamingResponse:
     """The finished sessions, as a file that `csms replay` reads."""
-    batches = await door.perform(sessions.ExportSessions(actor, site, wanted, total))
+    first = await door.perform(
+        sessions.ExportSessions(actor, site, wanted, Total() if total else None)
+    )
     headers = {"Content-Disposition": 'attachment; filename="sessions.csv"'}
-    return StreamingResponse(_as_csv(batches), media_type="text/csv", headers=headers)
+    return StreamingResponse(_as_csv(door, first), media_type="text/csv", headers=headers)
 
 
 @router.get("/sessions/{session}")
@@ -129,12 +127,15 @@ async def list_stray_stops(
     return pager.reply(await door.perform(sessions.ListStrayStops(actor, site, pager.window)))
 
 
-async def _as_csv(batches: AsyncIterator[list[View]]) -> AsyncIterator[str]:
-    yield "\ufeff" + ",".join(EXPORT) + "\r\n"  # without the mark, Excel does not expect UTF-8
-    async for batch in batches:
-        text = io.StringIO()
-        csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
-            [as_text(row.get(name, "")) if name in FREE_TEXT else row.get(name) for name in EXPORT]
-            for row in batch
-        )
+async def _as_csv(door: Door, batch: sessions.Batch) -> AsyncIterator[str]:
+    # Without the mark, Excel does not expect UTF-8.
+    yield "\ufeff" + ",".join(export.COLUMNS) + "\r\n"
+    while True:
+        for row in batch.rows:
+            for place in FREE_TEXT:
+                row[place] = as_text(row[place] or "")
+        csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC).writerows(batch.rows)
         yield text.getvalue()
+        if batch.rest is None:
+            return
+        batch = await door.perform(batch.rest)
