@@ -48,6 +48,7 @@ bench: setup
 	$(BIN)/python -m benchmarks.planner
 	$(BIN)/python -m benchmarks.live
 	$(BIN)/python -m benchmarks.messages
+	$(BIN)/python -m benchmarks.history
 	$(BIN)/python -m benchmarks.reaction
 	$(BIN)/python -m benchmarks.stalls
 	$(BIN)/python -m benchmarks.dashboard

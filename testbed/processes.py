@@ -53,9 +53,9 @@ class Server:
     def forget(self, *variables):
         self.environment = {k: v for k, v in self.environment.items() if k not in variables}
 
-    def use_tls(self, folder):
+    def use_tls(self, folder, authority=None):
         """Returns what a client needs to trust it."""
-        authority, path = trustme.CA(), folder / "server.pem"
+        authority, path = authority or trustme.CA(), folder / "server.pem"
         authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(path)
         authority.configure_trust(tls := ssl.create_default_context())
         self._tls, self.arguments = tls, [*self.arguments, "--tls-cert", path]

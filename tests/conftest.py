@@ -1,5 +1,6 @@
 import contextlib
 import os
+import pickle
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -8,6 +9,7 @@ import trustme
 import uvloop
 from hypothesis import HealthCheck, settings
 
+from csms.operations.door import NodeDoor
 from optimizer import fast
 from optimizer.live import planner
 from testbed import services
@@ -70,10 +72,17 @@ def database(request, tmp_path):
     return request.getfixturevalue("postgres").new_database()
 
 
+async def _as_to_a_worker(door, operation, perform=NodeDoor.perform, **options):
+    """So every operation that any test makes is known to survive the way there and back."""
+    result = await perform(door, pickle.loads(pickle.dumps(operation)), **options)
+    return pickle.loads(pickle.dumps(result))
+
+
 @pytest.fixture
 async def start(tmp_path, monkeypatch):
     """Starts a server and a fleet in this process, on a simulated clock."""
     monkeypatch.setattr("csms.runtime.node.node.Solver", InlineSolver)
+    monkeypatch.setattr(NodeDoor, "perform", _as_to_a_worker)
     async with contextlib.AsyncExitStack() as stack:
 
         async def starter(config, database=f"sqlite:///{tmp_path}/taper.db", **options):

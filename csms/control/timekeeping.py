@@ -70,7 +70,7 @@ def month_of(time: float, zone: tzinfo) -> str:
 
 
 def iso(time: float, zone: tzinfo = UTC) -> str:
-    return datetime.fromtimestamp(time, zone).isoformat(timespec="seconds")
+    return datetime.fromtimestamp(time, zone).isoformat("T", "seconds")
 
 
 def clock_words(time: float, now: float, zone: tzinfo) -> str:

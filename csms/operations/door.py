@@ -1,6 +1,6 @@
 """The one way in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 from csms.config.site import SiteFile
@@ -15,12 +15,17 @@ from csms.runtime.site.site import Site
 class Door(Protocol):
     """To a node in this process, or to the server's workers."""
 
+    @property
+    def worker_pids(self) -> Sequence[int]: ...
+
     async def perform(self, operation: Operation[Result]) -> Result:
         """Raises `OperationError`, `InputError` or `SQLAlchemyError`."""
 
 
 class NodeDoor:
     """Checks an actor's right, runs the operation, and waits until a change is stored."""
+
+    worker_pids = ()
 
     def __init__(self, node: Node) -> None:
         self._node = node

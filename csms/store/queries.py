@@ -5,7 +5,18 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Engine, RowMapping, Table, bindparam, func, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Engine,
+    RowMapping,
+    Table,
+    Text,
+    bindparam,
+    cast,
+    func,
+    select,
+)
 
 from csms.control.records.saved import SavedState
 from csms.control.records.session import Session
@@ -18,7 +29,7 @@ MOST_LOADED = 30_000  # past sessions; a takeover waits for them
 ROWS_AT_ONCE = 2000
 EXPORTED = (
     "id", "charger", "connector", "id_tag", "started", "stopped", "energy_kwh", "stated_departure",
-    "stated_kwh", "cost", "estimated", "meter_start_wh", "state",
+    "stated_kwh", "cost", "estimated", "meter_start_wh",
 )  # fmt: skip
 SESSIONS_BY_ID = (
     select(tables.sessions)
@@ -103,9 +114,10 @@ def _sessions(connection: Connection, ids: Collection[int]) -> list[Session]:
 def export_page(
     engine: Engine, site: str, before: int | None, size: int, *where: ColumnElement[bool]
 ) -> Sequence[Any]:
-    """As `page`, with the `EXPORTED` columns of sessions."""
+    """As `page`, with the `EXPORTED` columns of sessions, and then their state as text."""
     column = tables.sessions.c
-    query = select(*(column[name] for name in EXPORTED)).where(column.site == site, *where)
+    query = select(*(column[name] for name in EXPORTED), cast(column.state, Text))
+    query = query.where(column.site == site, *where)
     if before is not None:
         query = query.where(column.id < before)
     with engine.begin() as connection:

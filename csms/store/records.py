@@ -77,15 +77,16 @@ def session_from(row: Mapping[Any, Any]) -> Session:
     if trail or state.get("adopted"):
         columns["estimated"] = row["stopped"] is not None and not row["stop_reason"]
     if "meter_stop_wh" not in state and row["stopped"] is not None and not row["estimated"]:
-        stop_wh = earlier_meter_stop_wh(row["state"], row["meter_start_wh"], row["energy_kwh"])
+        stop_wh = earlier_meter_stop_wh(register.start_wh, register.last_wh, row["energy_kwh"])
         state["meter_stop_wh"] = stop_wh
     traits = state.pop("traits", None)
     return Session(register=register, traits=traits and Traits(**traits), **columns, **state)
 
 
-def earlier_meter_stop_wh(state: Row, start_wh: float | None, kwh: float) -> float | None:
+def earlier_meter_stop_wh(
+    start_wh: float | None, last_wh: float | None, kwh: float
+) -> float | None:
     """Earlier releases kept only the register's last value. It serves if it gave the energy."""
-    last_wh: float | None = state["register"]["last_wh"]
     if last_wh is None or start_wh is None:
         return None
     return last_wh if abs(last_wh - start_wh - 1000 * kwh) < 1 else None

@@ -28,7 +28,7 @@ spec:
             matchLabels: { app: taper }
       containers:
         - name: taper
-          image: taper:1.1.0
+          image: taper:1.2.0
           envFrom:
             - secretRef: { name: taper }
           env:

@@ -37,6 +37,8 @@ class Headroom:
             return
         paid_a = max(had_a, claim.reserved_a)
         left_a = self.room_a(claim.rows)
+        if not had_a and paid_a + left_a < claim.min_a - 0.1:  # as for most, where current is short
+            return
         afforded_a = had_a + (claim.ceiling_kw - self.total_kw) / claim.kw_per_a
         amps = math.floor(min(wanted_a, claim.max_a, afforded_a, paid_a + left_a) * 10 + 1e-6) / 10
         if amps < claim.min_a or amps <= claim.amps:

@@ -40,17 +40,21 @@ class Hold(NamedTuple):
     @property
     def in_watts(self) -> bool:
         """Whether one that may be in force is."""
-        return self.accepted_in_watts or any(sent.in_watts for sent in self.unconfirmed)
+        if self.accepted_in_watts or not (self.in_flight or self.doubted or self.doubted_before):
+            return self.accepted_in_watts
+        return any(sent.in_watts for sent in self.unconfirmed)
 
     def given_a(self, otherwise_a: float) -> float:
         """The most that room has been kept for. `otherwise_a` applies with no such profile."""
         given_a = otherwise_a if self.accepted_a is None else self.accepted_a
-        for sent in self.unconfirmed:
-            given_a = max(given_a, sent.limit_a)
+        if self.in_flight or self.doubted or self.doubted_before:
+            for sent in self.unconfirmed:
+                given_a = max(given_a, sent.limit_a)
         return given_a
 
     def highest_a(self, otherwise_a: float) -> float:
-        return max(self.given_a(otherwise_a), self.overtaken_a)
+        given_a = self.given_a(otherwise_a)
+        return self.overtaken_a if self.overtaken_a > given_a else given_a
 
     def doubting(self, sent: Sent) -> "Hold":
         before = None
@@ -183,7 +187,7 @@ class Account(NamedTuple):
     def voltage_excess(self) -> float:
         """Watts are written for the nominal voltage. Below it, they take more amps."""
         hookup = self.mount.hookup
-        if not (hookup.dc or self.in_watts):
+        if not (hookup.dc or self.default.in_watts or self.transaction.in_watts):
             return 1.0
         awaits_limit = (
             self.running and self.transaction.accepted_a is None and self.default.accepted_in_watts
@@ -223,7 +227,7 @@ class Account(NamedTuple):
 
     def expected_a(self, now: Elapsed) -> float:
         """The most that the present car draws if the charger obeys."""
-        return max(self.told_a, self.settling.at(now))
+        return max(self.told_a, self.settling.limit_a) if now < self.settling.until else self.told_a
 
     def car_a(self, now: Elapsed) -> float:
         """What is counted for the present car."""

@@ -123,14 +123,15 @@ class Mount:
 
     def loads(self, phases: frozenset[int], steady: bool = True, excess: float = 1.0) -> Loads:
         """Of a car on those of its phases, or on any. If not `steady`, it may use only some."""
-        if (key := (phases, steady, excess)) not in self._loads:
-            if len(self._loads) >= MOST_KEPT_LOADS:
-                self._loads.clear()
-            loads = self._find_loads(phases, steady)
-            in_kw = self._shared_rows.values() if self._shares_watts else ()
-            self._loads[key] = {
-                row: share if row in in_kw else share * excess for row, share in loads.items()
-            }
+        if kept := self._loads.get(key := (phases, steady, excess)):
+            return kept
+        if len(self._loads) >= MOST_KEPT_LOADS:
+            self._loads.clear()
+        loads = self._find_loads(phases, steady)
+        in_kw = self._shared_rows.values() if self._shares_watts else ()
+        self._loads[key] = {
+            row: share if row in in_kw else share * excess for row, share in loads.items()
+        }
         return self._loads[key]
 
     def phasors(self, circuit: str | None, loads: Loads) -> dict[int, complex]:

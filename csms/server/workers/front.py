@@ -44,6 +44,10 @@ class Workers:
         self._all: list[_Worker] = []
         self._of_site: dict[str, _Worker] = {}
 
+    @property
+    def worker_pids(self) -> list[int]:
+        return [each.process.pid for each in self._all]
+
     async def perform(self, operation: Operation[Result]) -> Result:
         """Any worker can do what concerns no site, or say that there is no such site."""
         worker = self._of_site.get(getattr(operation, "site", None) or "")

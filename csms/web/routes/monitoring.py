@@ -1,7 +1,8 @@
 """Health checks and Prometheus metrics."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from fastapi import APIRouter, HTTPException, Response
 from prometheus_client import (
@@ -65,10 +66,29 @@ async def health(
 async def metrics(door: TheDoor, actor: TheActor) -> Response:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
+    registry.register(_Workers(door.worker_pids))
     registry.register(_Sites(await door.perform(ReadMetrics(actor))))
     return Response(
         await asyncio.to_thread(generate_latest, registry), media_type=CONTENT_TYPE_LATEST
     )
+
+
+class _Workers(Collector):
+    """What `process_…` says of the front, for each of its workers."""
+
+    def __init__(self, pids: Sequence[int]) -> None:
+        self._pids = pids
+
+    def collect(self) -> Iterator[Metric]:
+        families: dict[str, Metric] = {}
+        for number, pid in enumerate(self._pids, 1):
+            for metric in ProcessCollector(pid=partial(int, pid), registry=None).collect():
+                name = metric.name.replace("process", "taper_worker", 1)
+                family = families.setdefault(name, Metric(name, metric.documentation, metric.type))
+                for sample in metric.samples:
+                    full_name = sample.name.replace("process", "taper_worker", 1)
+                    family.add_sample(full_name, {"worker": str(number)}, sample.value)
+        yield from families.values()
 
 
 class _Sites(Collector):

@@ -20,6 +20,7 @@ from testbed.sites import make_site
 from testbed.waiting import until
 from tests.support.raw import raw_charger
 
+BOOT = {"chargePointVendor": "Maker", "chargePointModel": "One"}
 KEY = bytes(range(200, 220))
 
 
@@ -130,6 +131,51 @@ async def test_a_password_is_hashed_once_though_its_charger_hangs_up(start, monk
     later = asyncio.gather(check(b"wrong", hashed), check(b"secret", hashed))
     release.set()
     assert await later == [False, True] and tried == [b"secret", b"wrong"]
+
+
+async def test_a_restart_hashes_only_wrong_passwords_while_the_key_is_there(
+    start, tmp_path, monkeypatch, caplog
+):
+    tried, matches, names = [], passwords.matches_hash, itertools.count()
+    monkeypatch.setattr(passwords, "matches_hash", lambda *a: tried.append(a[0]) or matches(*a))
+    config = make_site(1, each={"password_hash": hash_password("secret")})
+    world = await start(config, simulated=False, proof_key=(key := tmp_path / "proof.key"))
+    assert not key.exists()
+
+    async def hashed(*given):
+        tried.clear()
+        statuses = [await status(f"{world.url}/CP-1", "CP-1", each) for each in given]
+        await world.site.journal.committed()
+        return statuses, tried
+
+    async def restart(config, key):
+        url = f"sqlite:///{tmp_path}/{next(names)}.db"
+        copy_database(str(world.site.services.engine.url), url)
+        return await start(config, url, simulated=False, proof_key=key)
+
+    assert await hashed(b"secret", b"secret") == ([101, 101], [b"secret"])
+    assert key.stat().st_mode & 0o777 == 0o600
+    world = await restart(config, key)
+    assert await hashed(b"secret", b"no", b"no", b"secret") == ([101, 401, 401, 101], [b"no"] * 2)
+    assert key.read_bytes().strip() not in (tmp_path / "0.db").read_bytes()
+
+    world = await restart(make_site(1, each={"password_hash": hash_password("newer")}), key)
+    assert await hashed(b"secret") == ([401], [b"secret"])
+    world = await restart(config, tmp_path / "missing" / "proof.key")
+    assert await hashed(b"secret", b"secret") == ([101, 101], [b"secret"])
+    assert "cannot be used as a key" in caplog.text
+
+
+async def test_limits_are_sent_once_to_a_charger_that_comes_back_with_a_boot(start):
+    world = await start(make_site(1), simulated=False)
+    sent = []
+    for _ in range(2):
+        async with raw_charger(f"{world.url}/CP-1") as charger:
+            await charger.call("BootNotification", BOOT)
+            await world.run(10)
+            sent.append([action for action, _ in charger.calls].count("SetChargingProfile"))
+        await until(lambda: not world.site.connections)
+    assert sent[1] == 2  # its default, and the backstop under that
 
 
 async def test_only_the_right_password_takes_over_a_connection(start):

@@ -12,8 +12,9 @@ from csms.config.load import load_site
 from csms.config.site import AlertsTable
 from csms.control.records.session import Session
 from csms.runtime.node.node import thin_site
-from csms.store import queries, tables
+from csms.store import bulk, queries, tables
 from csms.store.database import open_database
+from csms.store.leases import Leases
 from csms.store.records import open_session
 from csms.store.transfer import copy_database
 from testbed.sites import MONDAY, make_site
@@ -138,3 +139,35 @@ def test_a_drivers_old_visits_are_loaded_beside_the_sites_latest(database, monke
             open_session(connection, "depot", ended)
     loaded = queries.load_site(engine, "depot").control.past_sessions
     assert [each.id_tag for each in loaded] == ["RARE", "Rare", *["often"] * 4]
+
+
+@pytest.mark.parametrize("size", [1, 16, 17, 256, 777])
+def test_rows_in_bulk_are_stored_as_they_are_given(database, size):
+    texts = ["'); DROP TABLE chargers; --", "%s ? :name", "blåbær \N{BATTERY}", ""]
+    rows = [
+        {"site": texts[n % 4], "id": str(n), "state": [None, n / 3, {"a": texts[n % 4]}][n % 3]}
+        for n in range(size)
+    ]
+    changed = [row | {"state": [row["id"]]} for row in rows[::2]]
+
+    def stored():
+        found = connection.execute(select(tables.chargers)).mappings()
+        return sorted(map(dict, found), key=lambda row: int(row["id"]))
+
+    with open_database(database).begin() as connection:
+        bulk.add(connection, tables.chargers, rows)
+        bulk.add(connection, tables.chargers, changed)
+        assert stored() == rows
+        for write in bulk.update, bulk.put:
+            write(connection, tables.chargers, rows + changed)  # the last of each counts
+            assert stored() == [changed[n // 2] if n % 2 == 0 else rows[n] for n in range(size)]
+            write(connection, tables.chargers, rows)
+            assert stored() == rows
+
+
+def test_the_first_of_a_servers_workers_to_ask_takes_the_sites_of_them_all(postgres):
+    engine = open_database(postgres.new_database())
+    a1, a2, b1, b2 = (Leases(engine, [site], "xy", owner) for owner in "ab" for site in "xy")
+    assert [each.claim() for each in (a1, b2, a2, b1)] == [{"x": 1}, {}, {"y": 1}, {}]
+    a2.release()
+    assert [each.claim() for each in (b1, b2, a1)] == [{}, {"y": 2}, {"x": 1}]
