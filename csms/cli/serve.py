@@ -93,11 +93,12 @@ async def _serve(configs: list[SiteFile], paths: dict[str, Path], arguments: Nam
 def _running(
     configs: list[SiteFile], settings: "Settings", workers: int | None
 ) -> AbstractAsyncContextManager["Listening"]:
+    from csms.gateway.transport import open_files
     from csms.server import running
     from csms.server.workers import front, shares
 
     tls = settings.tls_cert is not None
-    most_files = shares.most_open_files()
+    most_files = open_files.most()
     count = workers or shares.usual_count(configs, shares.usable_cores(), most_files, tls=tls)
     count = min(count, len(configs))
     if (needed := shares.files_needed(configs, count, tls=tls)) > most_files:

@@ -81,8 +81,8 @@ class Controller:
         self._reactor.handle(event, now)
 
     def decide(self, now: Instant, *, has_time: bool = True) -> list[Action]:
-        """Unless it `has_time`, it follows the plan that it has, and does not look again at
-        chargers whose setting up has been confirmed."""
+        """Unless it `has_time`, it follows the plan that it has, and puts off the routine checks
+        of chargers that have just booted."""
         return self._reactor.decide(now, has_time=has_time)
 
     def status(self, now: Instant) -> SiteStatus:

@@ -1,12 +1,14 @@
 """Sites that share a node take turns to decide, and to plan."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable
 from typing import Any
 
 TURN_SECONDS = 0.004  # of decisions, before messages get their turn
 REST_RATIO = 2  # so decisions that are not urgent take at most a third of the time
+URGENT_SECONDS = 2.0  # for which urgent decisions may keep all others waiting
 BEHIND_SECONDS = 0.03  # a turn that begins so late shows that messages are waiting
 TIME_EVERY_SECONDS = 0.5  # one site is given time so often, however much else waits
 LONGEST_WAIT_SECONDS = 300  # for a plan's turn. Then it is asked for, and is given up if it is late
@@ -19,7 +21,7 @@ class Pace:
     decided after every message, replies would be read late, chargers would seem silent, and that
     would call for yet more decisions. So a busy node decides once for many messages.
 
-    What may lower a supply goes first. Plans, and second looks at chargers, go last: one site at a
+    What may lower a supply goes first. Plans, and the checks after a boot, go last: one site at a
     time, when the planner is free. Until its turn, a site follows the plan that it has.
     """
 
@@ -35,6 +37,7 @@ class Pace:
         self._resting = False
         self._turn_at = 0.0
         self._behind = False
+        self._urgent_was_last = False
 
     @property
     def has_time(self) -> bool:
@@ -111,18 +114,26 @@ class Pace:
     def _step_next(self) -> bool:
         """Returns whether a site's turn had come."""
         now = time.monotonic()
-        if self._put_off and not self._urgent and self._time_is_due(now):
+        # However much is urgent, the rest has every other step once it has waited too long.
+        its_turn = self._urgent_was_last and any(
+            _has_waited(queue, URGENT_SECONDS, now) for queue in (self._deciding, self._put_off)
+        )
+        self._urgent_was_last = False
+        if self._put_off and (its_turn or not self._urgent) and self._time_is_due(now):
             self._time_given_at = now
             self._deciding.pop(step := _first(self._put_off), None)
             step(True)
-        elif queue := self._urgent or self._deciding:
-            _first(queue)(self.has_time)
+        elif self._deciding and (its_turn or not self._urgent):
+            _first(self._deciding)(self.has_time)
+        elif self._urgent:
+            self._urgent_was_last = True
+            _first(self._urgent)(self.has_time)
         else:
             return False
         return True
 
     def _time_is_due(self, now: float) -> bool:
-        if now > next(iter(self._put_off.values())) + LONGEST_WAIT_SECONDS:
+        if _has_waited(self._put_off, LONGEST_WAIT_SECONDS, now):
             return True
         overdue = now > self._time_given_at + TIME_EVERY_SECONDS
         return not self._plans and (overdue or not (self._deciding or self._behind))
@@ -131,3 +142,7 @@ class Pace:
 def _first(queue: dict[Step, float]) -> Step:
     del queue[step := next(iter(queue))]
     return step
+
+
+def _has_waited(queue: dict[Step, float], seconds: float, now: float) -> bool:
+    return now > next(iter(queue.values()), math.inf) + seconds

@@ -24,6 +24,13 @@ def new_owner() -> str:
     return f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(4)}"
 
 
+def release_all(engine: Engine, owner: str) -> None:
+    """Once none of that owner's processes runs."""
+    if engine.dialect.name == "postgresql":
+        with engine.begin() as connection:
+            connection.execute(leases.update().filter_by(owner=owner).values(owner="", until=0))
+
+
 class Leases:
     """Which node owns each site: by leases that expire in PostgreSQL, and by a lock in SQLite."""
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from itertools import accumulate
 
 from fastapi import HTTPException, Request
 from fastapi.responses import JSONResponse, RedirectResponse, Response
@@ -18,6 +19,9 @@ OPEN_FOLDERS = "/static/", "/d/"
 MAX_BODY_MB = 1
 MAX_BODY_VALUES = 100_000  # of JSON, counted as commas and opening brackets
 TOO_MANY = f"the body has more than the limit of {MAX_BODY_VALUES:,} values"
+MAX_BODY_DEPTH = 20
+TOO_DEEP = f"the body is nested more than {MAX_BODY_DEPTH} deep"
+NOT_A_BRACKET = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.S)
 UPLOAD = re.compile(r"/api/sites/[^/]+/(tags|timetable|history)")  # a file, and not JSON
 UPLOAD_MB = {"tags": MAX_BODY_MB, "timetable": 8, "history": MAX_MB}
 HEADERS = {
@@ -43,6 +47,7 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         size = 0
         values = 0
+        json = bytearray()
         headers = Headers(scope=scope)
         upload = UPLOAD.fullmatch(scope["path"])
         most_mb = UPLOAD_MB[upload[1]] if upload else MAX_BODY_MB
@@ -57,6 +62,10 @@ class Guard:
             values += sum(map(body.count, b",[{")) if is_json else 0
             if values > MAX_BODY_VALUES:
                 raise HTTPException(413, TOO_MANY)
+            if is_json:
+                json.extend(body)
+                if not message.get("more_body") and _depth(json) > MAX_BODY_DEPTH:
+                    raise HTTPException(400, TOO_DEEP)
             return message
 
         async def with_headers(message: Message) -> None:
@@ -103,6 +112,11 @@ class Guard:
             return _error(403, f"this {'user' if actor.is_user else 'token'} is read-only")
         request.state.actor = actor
         return None
+
+
+def _depth(json: bytearray) -> int:
+    brackets = NOT_A_BRACKET.sub(b"", json)[: 2 * MAX_BODY_VALUES]
+    return max(accumulate(1 if each in b"[{" else -1 for each in brackets), default=0)
 
 
 def _error(status: int, text: str, headers: dict[str, str] | None = None) -> Response:

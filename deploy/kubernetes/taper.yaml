@@ -29,6 +29,8 @@ spec:
       containers:
         - name: taper
           image: taper:1.2.0
+          # For thousands of chargers, raise the workers with the memory and the CPU.
+          args: [serve, --config, /etc/taper, --workers, "1"]
           envFrom:
             - secretRef: { name: taper }
           env:

@@ -53,6 +53,8 @@ def take(
         del connector.unanswered[event.serial]
     installation.changed.add(charger)
     accepted = outcome is Outcome.ACCEPTED
+    if not accepted:
+        charger.checks_wait_until = LONG_AGO
     was_pinned = connector.pinned(now.elapsed)
     if (
         was_pinned

@@ -209,6 +209,7 @@ class Charger:
     connectors: list[Connector] = field(default_factory=list)
     online: bool = False
     listens: bool = True  # not yet on a new connection, where calls wait for its boot
+    checks_wait_until: Elapsed = LONG_AGO  # if the node is busy; see `commissioning.py`
     out_of_service: bool = False  # as a whole, by its last word
     retired: bool = False  # it has left the site file, but may still be drawing
     unbillable: bool = False  # the site has a back end, to which its protocol cannot be relayed

@@ -7,6 +7,10 @@ from csms.control.commands import AskForReading, AskForStatus
 from csms.control.safety.evidence import Fact
 from csms.control.timekeeping import DAY, LONG_AGO, Instant
 
+CHECKS_WAIT_SECONDS = (
+    30  # at most, after a boot, while a busy node sends other chargers their limits
+)
+
 
 def handle(installation: Installation, event: events.ChargerEvent, now: Instant) -> None:
     charger = installation.chargers[event.charger]
@@ -54,11 +58,19 @@ def advance(installation: Installation, now: Instant, *, has_time: bool) -> bool
     for charger in installation.chargers.values():
         if not charger.online or now.elapsed < (set_up := charger.set_up).idle_until:
             continue
-        if not has_time and set_up.confirmed and set_up.ready_for_limits:
+        if not has_time and _can_wait(charger, now):
             put_off = True
+            installation.agenda.wake(charger.checks_wait_until, now.elapsed)
         elif step := set_up.next_step(now):
             installation.agenda.actions.append(step)
     return put_off
+
+
+def _can_wait(charger: Charger, now: Instant) -> bool:
+    """Only the routine checks after a boot can, and only while nothing seems amiss."""
+    in_order = charger.set_up.confirmed and charger.set_up.ready_for_limits
+    obeys = not any(account.disobeys for account in charger.accounts)
+    return now.elapsed < charger.checks_wait_until and in_order and obeys
 
 
 def see_time(
@@ -122,6 +134,7 @@ def _boot(installation: Installation, charger: Charger, event: events.Booted, no
     new_firmware = bool(charger.firmware) and event.firmware != charger.firmware
     if new_firmware:
         _forget_firmware(installation, charger, now)
+    charger.checks_wait_until = now.elapsed + CHECKS_WAIT_SECONDS
     charger.problems.doubt_faults()
     charger.vendor = event.vendor
     charger.model = event.model

@@ -75,6 +75,7 @@ class Authenticator:
 
     def __init__(self, proofs: Proofs) -> None:
         self._proofs = proofs
+        self._proven: dict[str, str] = {}  # by hash, which several chargers may share
         self._checks: dict[str, asyncio.Task[bool]] = {}  # at most one for each hash
         # Threads of its own, so that no query waits behind them, and a core is left for the rest.
         self._threads = ThreadPoolExecutor(max((os.cpu_count() or 1) - 1, 1), "passwords")
@@ -130,21 +131,26 @@ class Authenticator:
         """At first, thousands may queue here for longer than a charger waits. So a check goes on
         when its charger has hung up, and the next attempt finds it done."""
         proof = self._proofs.of(given, hashed)
-        while not hmac.compare_digest(claim.keys.proof(claim.table), proof):
+        if hmac.compare_digest(claim.keys.proof(claim.table), proof):
+            return True
+        while not hmac.compare_digest(self._proven.get(hashed, ""), proof):
             if hashed not in self._checks:
-                self._checks[hashed] = asyncio.create_task(self._check(given, hashed, claim))
-                return await asyncio.shield(self._checks[hashed])
-            await asyncio.wait([self._checks[hashed]])
+                self._checks[hashed] = asyncio.create_task(self._check(given, hashed, proof))
+                if not await asyncio.shield(self._checks[hashed]):
+                    return False
+            else:
+                await asyncio.wait([self._checks[hashed]])
+        claim.keys.see_proof(claim.table, proof)
         return True
 
-    async def _check(self, given: bytes, hashed: str, claim: Claim) -> bool:
+    async def _check(self, given: bytes, hashed: str, proof: str) -> bool:
         loop = asyncio.get_running_loop()
         try:
             right = await loop.run_in_executor(self._threads, passwords.matches_hash, given, hashed)
         finally:
             del self._checks[hashed]
         if right:
-            claim.keys.see_proof(claim.table, self._proofs.of(given, hashed))
+            self._proven[hashed] = proof
         return right
 
 

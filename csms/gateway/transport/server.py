@@ -18,6 +18,7 @@ from websockets.extensions.permessage_deflate import enable_server_permessage_de
 from csms.config.text import printable
 from csms.gateway.security.authentication import Authenticator, Claim
 from csms.gateway.security.holders import Tls
+from csms.gateway.transport import open_files
 from csms.gateway.transport.frames import MAX_BYTES
 from csms.gateway.transport.websocket import Socket
 
@@ -129,6 +130,9 @@ class OcppServer:
 
     async def _shake_hands(self, connection: Socket, arrival: Arrival) -> tuple[str, str] | None:
         """The site's name and the charger's id, if it has been let in."""
+        if connection.gone:
+            return None
+        descriptor = connection.transport.get_extra_info("socket").fileno()
         protocol = connection.protocol
         protocol.receive_data(head := await connection.request(OPEN_SECONDS))
         if not isinstance(request := next(iter(protocol.events_received()), None), Request):
@@ -141,6 +145,9 @@ class OcppServer:
             if not charger:
                 raise HandshakeError(HTTPStatus.NOT_FOUND, "Connect to /ocpp/<site>/<charger id>.")
             site = site or arrival.site or await self._directory.site_of(charger)
+            if open_files.is_one_too_many(descriptor):
+                why = "the server may open no more files; raise `ulimit -n`, or add --workers"
+                raise HandshakeError(HTTPStatus.SERVICE_UNAVAILABLE, "The server is full.", why)
             if await self._directory.hand_over(connection, Arrival(tls=tls, site=site)):
                 return None
             claim = self._directory.find(site, charger)

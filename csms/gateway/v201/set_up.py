@@ -125,6 +125,10 @@ class SetUp(set_up.SetUp):
         return super().ready_for_limits and needs_no_way
 
     @property
+    def confirmed(self) -> bool:
+        return super().confirmed and not self._intruder_due
+
+    @property
     def idle_until(self) -> Elapsed:
         return LONG_AGO if self._intruder_due else super().idle_until
 

@@ -63,11 +63,10 @@ class Link:
 
     async def _read(self, reader: asyncio.StreamReader) -> None:
         try:
-            while True:
-                size = int.from_bytes(await reader.readexactly(SIZE_BYTES))
-                self._take(*pickle.loads(await reader.readexactly(size)))
-        except (asyncio.IncompleteReadError, OSError):
-            return
+            while data := await _next(reader):
+                self._take(*pickle.loads(data))
+        except Exception:
+            logger.exception("A message from another of the server's processes cannot be read")
         finally:
             for serial in self._asked:
                 self._take(FAILURE, serial, UnavailableError(STOPPING))
@@ -93,3 +92,11 @@ class Link:
         except Exception as error:
             logger.exception("A request has failed")
             self._send(FAILURE, serial, RuntimeError(f"in another process: {error!r}"))
+
+
+async def _next(reader: asyncio.StreamReader) -> bytes:
+    """Empty at the end."""
+    try:
+        return await reader.readexactly(int.from_bytes(await reader.readexactly(SIZE_BYTES)))
+    except (asyncio.IncompleteReadError, OSError):
+        return b""

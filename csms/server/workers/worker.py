@@ -3,7 +3,9 @@
 import asyncio
 import contextlib
 import gc
+import importlib
 import os
+import pkgutil
 import signal
 import socket
 import ssl
@@ -18,6 +20,7 @@ from csms.config.errors import InputError, StartError
 from csms.config.site import SiteFile
 from csms.gateway.transport.server import Arrival, HandshakeError, OcppServer
 from csms.gateway.transport.websocket import Socket
+from csms.operations import catalogue
 from csms.operations.errors import UnavailableError
 from csms.operations.operation import Operation
 from csms.runtime.clock import Clock
@@ -129,6 +132,9 @@ async def _take_connections(
 def main() -> None:
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the front has the site files read again
     process.prepare()
+    # Or the first operation of each kind would hold up the chargers while it is imported.
+    for module in pkgutil.iter_modules(catalogue.__path__, f"{catalogue.__name__}."):
+        importlib.import_module(module.name)
 
     async def work() -> None:
         await Worker().run(socket.socket(fileno=int(sys.argv[1])))

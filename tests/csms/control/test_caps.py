@@ -172,4 +172,4 @@ async def test_a_back_ends_caps_hold_with_no_planner(start, monkeypatch, how, qu
 
 def _busy_but_for_solvers(site):
     tasks = [task for task in site._tasks if "Solving" not in task.get_coro().__qualname__]
-    return site._step_due or bool(tasks)
+    return site.services.pace.holds(site._step) or bool(tasks)

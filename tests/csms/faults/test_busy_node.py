@@ -8,11 +8,13 @@ import weakref
 from functools import partial
 
 from csms.control import events
+from csms.control.chargers.commissioning import CHECKS_WAIT_SECONDS
 from csms.control.planning.planner import LATE_SECONDS
 from csms.runtime.pace import Pace
 from csms.store.writer import STALLED_SECONDS
 from testbed.sites import make_site
 from testbed.waiting import until
+from tests.support.world import spoil
 
 
 def sites_on(pace, names, done):
@@ -67,6 +69,62 @@ async def test_a_plan_has_its_turn_however_many_decisions_wait(monkeypatch):
     pace.queue_for_time(a)
     await until(lambda: len(done) == 3)
     assert done[:2] == ["c", "a plans"]
+
+
+async def test_urgent_decisions_without_end_leave_the_others_some_turns(monkeypatch):
+    monkeypatch.setattr("csms.runtime.pace.URGENT_SECONDS", 0.01)
+    pace, done = Pace(), []
+    a, b = sites_on(pace, "ab", done)
+
+    def metered(has_time):
+        pace.queue(metered, urgent=True)
+
+    pace.join(metered)
+    pace.queue(metered, urgent=True)
+    pace.queue(a)
+    pace.queue_for_time(b)
+    await until(lambda: sorted(done) == ["a", "b plans"])
+    pace.leave(metered)
+
+
+async def while_another_site_plans(world, seconds):
+    pace = world.site.services.pace
+    sites_on(pace, ["another"], [])
+    pace.see_plan(asyncio.Future())
+    for _ in range(seconds // 5):
+        world.clock.time += 5
+        world.fleet.tick()
+        world.server.node.tick()
+        await until(lambda: not (pace._deciding or world.site._tasks or world.fleet.busy))
+
+
+async def test_a_foreign_profile_is_dealt_with_however_busy_the_node_is(start):
+    world = await start(make_site(2, {"limit_a": 16}), ocpp201=[1])
+    world.plug(1)
+    await world.run(60)
+    world.insides.installation.chargers["CP-1"].checks_wait_until = math.inf  # as after a boot
+    profiles = world[1].profiles
+    (ours,) = [each for each in profiles.installed if each.purpose == "TxProfile"]
+    profiles.installed.remove(ours)
+    profiles.set(abs(ours.connector), ours.profile | {"chargingProfileId": 777})
+    world.plug(2)
+    await while_another_site_plans(world, 120)
+    assert 6 <= world.amps()[1] <= 16 - world.amps()[0]
+    world.assert_safe()
+
+
+async def test_the_checks_after_a_boot_wait_on_a_busy_node_but_not_for_long(start):
+    world = await start(make_site(1))
+    asked = []
+    spoil(world[1], "GetConfiguration", asked.append)
+    await while_another_site_plans(world, 5)
+    world.site.tell(
+        events.Booted("CP-1", firmware=world.site.status().charger("CP-1").identity.firmware)
+    )
+    await while_another_site_plans(world, CHECKS_WAIT_SECONDS - 5)
+    assert not asked
+    await while_another_site_plans(world, 15)
+    assert asked
 
 
 async def test_one_plan_at_a_time_unless_the_wait_is_far_too_long(monkeypatch):

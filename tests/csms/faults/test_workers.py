@@ -12,7 +12,11 @@ import pytest
 import trustme
 from websockets.exceptions import InvalidStatus
 
-from csms.server.workers import shares
+from csms.config.errors import StartError
+from csms.gateway.transport import open_files
+from csms.server.workers import front, shares
+from csms.store.database import open_database
+from csms.store.leases import Leases
 from testbed.processes import Server, csms, live_fleet
 from testbed.site_driver import client
 from testbed.sites import make_site, site_data, write_site
@@ -164,6 +168,53 @@ async def test_one_death_ends_them_all_and_nothing_is_lost(tmp_path, database, v
             await until(lambda: len(live.of("StopTransaction")) == 3)
             await live.assert_nothing_lost()
             live.assert_safe()
+
+
+async def test_a_stop_that_reaches_every_process_is_a_clean_one(tmp_path, postgres):
+    async with three_sites(tmp_path, database := postgres.new_database()) as server:
+        await server.start()
+        first, *others = workers_of(server)
+        first.terminate()
+        await until(lambda: not is_alive(first))
+        assert await asyncio.to_thread(server.process.wait) == 0 and "Stopped." in server.output
+        assert not any(map(is_alive, others))
+    assert Leases(open_database(database), NAMES).claim().keys() == set(NAMES)
+
+
+async def test_a_worker_that_hangs_ends_the_server(monkeypatch):
+    monkeypatch.setattr(front, "LOOK_SECONDS", 0.01)
+    workers = front.Workers()
+    await workers.add(["depot"], [])  # with no assignment, it answers nothing
+    with pytest.raises(StartError, match="a worker was killed by signal 9"):
+        await workers.watch()
+    await workers.stop()
+
+
+async def test_a_worker_that_dies_at_the_start_is_named(tmp_path):
+    server = three_sites(tmp_path)
+    ending = asyncio.create_task(asyncio.to_thread(csms, *server.arguments))
+
+    def a_worker():
+        for each in psutil.Process().children():
+            with contextlib.suppress(psutil.Error):
+                if str(server.port) in each.cmdline():
+                    return each.children()[1:]
+        return []
+
+    (await until(a_worker))[0].kill()
+    ended = await ending
+    assert ended.returncode == 1 and "Traceback" not in ended.stderr
+    assert "a worker was killed by signal 9" in ended.stderr
+
+
+async def test_a_full_server_turns_chargers_away_and_controls_those_that_it_has(start, monkeypatch):
+    world = await start(make_site(2))
+    world.cut_off(2)
+    monkeypatch.setattr("csms.gateway.transport.open_files.most", lambda: open_files.KEPT_FREE)
+    assert await status(f"{world.url}/CP-2") == 503
+    world.plug(1)
+    await world.run(20)
+    assert world.amps() == [16, 0] and "may open no more files" in await world.log()
 
 
 def is_alive(process):

@@ -4,7 +4,7 @@ from csms.config.load import parse_site
 from csms.control.timekeeping import iso
 from csms.operations import actors, inputs
 from csms.operations.catalogue import sessions
-from csms.operations.door import Door
+from csms.operations.door import NodeDoor
 from csms.operations.operation import Change
 from testbed.sites import MONDAY, site_data, write_site
 from tests.csms.operations.test_door import CHANGES, OPERATIONS
@@ -85,13 +85,13 @@ async def test_every_kind_of_change_is_recorded(start, tmp_path, monkeypatch):
     await world.api.get("chargers/CP-1/connectors/1/link")
     assert await world.items("audit") == []
     performed = set()
-    perform = Door.perform
+    perform = NodeDoor.perform
 
     async def watched(door, operation, **more):
         performed.add(type(operation).__name__)
         return await perform(door, operation, **more)
 
-    monkeypatch.setattr(Door, "perform", watched)
+    monkeypatch.setattr(NodeDoor, "perform", watched)
     for count, (method, route, body, words) in enumerate(REQUESTS, 1):
         content = {"content": body} if isinstance(body, bytes) else {"json": body}
         await world.api.request(method, route, headers=user, **content)

@@ -23,7 +23,7 @@ OPERATIONS = {
     for name, kind in vars(importlib.import_module(module.name)).items()
     if inspect.isclass(kind) and issubclass(kind, Operation) and not inspect.isabstract(kind)
 }
-PUBLIC = {"CheckHealth", "CheckLink", "ReadOwnSession", "ChangeOwnSession"}
+PUBLIC = {"CheckHealth", "FindSite", "CheckLink", "ReadOwnSession", "ChangeOwnSession"}
 PUBLIC |= {"ReadOwnPage", "ReadOwnMonth", "ChangeOwnCar", "SetOwnUsual"}
 SIGNALS = {
     "SetGridLimit", "SetPrices", "SetSolarForecast", "GiveMeterReading", "GiveMeterValues",

@@ -124,6 +124,8 @@ async def test_bad_requests_get_a_reason(start):
         ("PUT", "limit", {"limit_a": 1, "limit_kw": 1}, 422, "either"),
         ("PUT", "limit", '{"limit_a": NaN}', 422, "limit_a"),
         ("PUT", "limit", "[" * 100_000, 400, "body"),
+        ("POST", "chargers", '{"id": ' + "[" * 600 + "]" * 600 + "}", 400, "20 deep"),
+        ("POST", "chargers", '{"\\"' + "[" * 600 + '": 1}', 422, "id"),
         ("PUT", "limit", " " * 2**21, 413, "1 MiB"),
         ("PATCH", f"sessions/{running}", {"soc": 80}, 422, "soc"),
         ("PATCH", f"sessions/{running}", {"departure": "2026-03-02T12:00"}, 422, "timezone"),
