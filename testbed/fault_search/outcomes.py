@@ -114,6 +114,7 @@ def _room_a(world):
                 left_a[place] = world.rule.limit_a(place, 30)
                 if place[0] in world.config.meters:
                     left_a[place] = _beside_the_building_a(world, place[0], left_a[place])
+                    left_a[place] -= _unproven_export_a(world, place)
             if in_full or (vague and amps):
                 amps += station.feed.max_a * (len(station.outlets) if in_full else busy)
             left_a[place] -= amps
@@ -155,6 +156,15 @@ def _beside_the_building_a(world, circuit, limit_a):
     untried |= any(abs(each.imag) > max(15, 0.6 * abs(each)) for each in building)
     blind = instrument.misleads or (untried and world.server.site.status().meters[circuit].fault)
     return min(left_a, table.blind_limit_a) if blind else left_a
+
+
+def _unproven_export_a(world, place):
+    """Only a car on a line can show that its export is real. Cars whose charger reports power alone
+    are counted on lines that they are not on, and may leave no room there for one that could."""
+    if world.scenario.physics.real or not _of_unknown_phases_a(world):
+        return 0.0
+    in_use = any(abs(world.rule.loads(station)[place]) for station in world.stations)
+    return 0.0 if in_use else max(-world.mains.building(place[0])[0], 0.0)
 
 
 def _of_unknown_phases_a(world):
