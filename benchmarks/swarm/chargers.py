@@ -121,15 +121,15 @@ class Charger(WSListener):
     async def _open(self):
         for attempt in range(1, 30):
             with contextlib.suppress(OSError, WSError):
-                async with asyncio.timeout(30):
-                    transport, listener = await ws_connect(
-                        lambda: self,
-                        self.url,
-                        ssl_context=self._tls,
-                        extra_headers=self._headers,
-                        websocket_handshake_timeout=None,
-                        read_buffer_init_size=2048,
-                    )
+                # With its own timeout: if it is cancelled instead, it leaves the connection open.
+                transport, listener = await ws_connect(
+                    lambda: self,
+                    self.url,
+                    ssl_context=self._tls,
+                    extra_headers=self._headers,
+                    websocket_handshake_timeout=30,
+                    read_buffer_init_size=2048,
+                )
                 if listener and not transport.is_disconnected:
                     return
             await asyncio.sleep(random.uniform(1, 5 * min(attempt, 6)))

@@ -28,7 +28,7 @@ STALLED_SECONDS = 3.0  # in which no statement has ended
 LOOK_SECONDS = 0.25
 # A commit costs far more than a row, so on a node with many sites a row waits for others.
 GATHER_SECONDS_PER_SITE = 0.0005
-LONGEST_GATHER_SECONDS = 0.025
+LONGEST_GATHER_SECONDS = 0.028
 
 # Its lock keeps a takeover waiting until the transaction has ended.
 FENCE = "SELECT site, token FROM leases WHERE site = ANY(%s) FOR KEY SHARE"

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import gc
 import logging
+import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -32,7 +33,7 @@ logger = logging.getLogger("csms")
 
 TICK_SECONDS = 0.05  # the most by which a timer is late
 # With many sites, each is looked at only in some of the ticks, unless one of its timers is due.
-SITES_IN_A_TICK = 10
+SITES_IN_A_TICK = 5
 MOST_TICKS_BETWEEN = 20
 SWEEP_AFTER = 1000  # connections to a back end that have ended
 
@@ -172,7 +173,7 @@ class Node:
         self._follow_wall()
         self._ticks += 1
         now = self.services.clock.elapsed()
-        every = min(len(self.owned) // SITES_IN_A_TICK + 1, MOST_TICKS_BETWEEN)
+        every = min(math.ceil(len(self.owned) / SITES_IN_A_TICK), MOST_TICKS_BETWEEN)
         for place, owned in enumerate(self.owned.values(), self._ticks):
             if not place % every or now >= owned.site.wake_at or owned.procedures:
                 owned.tick()
