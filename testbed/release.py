@@ -24,7 +24,7 @@ PRIVATE_ROUTES = ("/live", "/timeline", "/story")
 SESSIONS = "id,arrival,departure,energy_kwh\na,2026-03-02 08:00,2026-03-02 08:40,3\n"
 COMMANDS_AND_LIBRARY = r"""
 import contextlib, inspect, io, json, re, sys
-import optimizer
+import dataclasses, importlib.util, optimizer
 from csms.cli.main import main
 
 def output(*arguments):
@@ -45,6 +45,11 @@ for name in optimizer.__all__:
         for place, each in enumerate(inspect.signature(value).parameters.values()):
             named = each.kind is each.KEYWORD_ONLY
             names.append(f"library {name}({'*' if named else place}: {each.name})")
+if importlib.util.find_spec("csms.policy"):
+    from csms import policy
+    names.append(policy.Share and "library csms.policy.Share")
+    for kind in policy.Site, policy.Car:
+        names += [f"library csms.policy.{kind.__name__}.{f.name}" for f in dataclasses.fields(kind)]
 for command in ["plan"], ["replay"], ["size"], ["demo", "--headless", "--sessions"]:
     documents[command[0]] = json.loads(output(*command, sys.argv[1], "--json"))
 print(json.dumps([names, documents]))

@@ -115,7 +115,12 @@ async def test_a_released_database_and_site_file_open_whole(start, tmp_path, rel
     config = load_site(release / "site.toml")
     # Its other hosts are examples.
     config = config.with_meters(lambda meter: meter.model_copy(update={"modbus": None}))
-    config = config.model_copy(update={"backend": None, "alerts": AlertsTable()})
+    if config.dimming:
+        by_http = config.dimming.model_copy(update={"topic": None, "path": None})
+        config = config.model_copy(update={"dimming": by_http})
+    config = config.model_copy(
+        update={"backend": None, "mqtt": None, "prices": None, "alerts": AlertsTable()}
+    )
     world = await start(config, database, simulated=False, at=MONDAY + 700)
     running, ended = await world.items("sessions")
     assert (ended["energy_kwh"], ended["cost"], bool(ended["stopped"])) == (0.5, 0.15, True)
