@@ -7,9 +7,8 @@ from csms.control.commands import AskForReading, AskForStatus
 from csms.control.safety.evidence import Fact
 from csms.control.timekeeping import DAY, LONG_AGO, Instant
 
-CHECKS_WAIT_SECONDS = (
-    30  # at most, after a boot, while a busy node sends other chargers their limits
-)
+# At most, after a boot, while a busy node sends other chargers their limits.
+CHECKS_WAIT_SECONDS = 30
 
 
 def handle(installation: Installation, event: events.ChargerEvent, now: Instant) -> None:

@@ -187,7 +187,7 @@ class Account(NamedTuple):
     def voltage_excess(self) -> float:
         """Watts are written for the nominal voltage. Below it, they take more amps."""
         hookup = self.mount.hookup
-        if not (hookup.dc or self.default.in_watts or self.transaction.in_watts):
+        if not (hookup.dc or self.in_watts):
             return 1.0
         awaits_limit = (
             self.running and self.transaction.accepted_a is None and self.default.accepted_in_watts
@@ -227,7 +227,7 @@ class Account(NamedTuple):
 
     def expected_a(self, now: Elapsed) -> float:
         """The most that the present car draws if the charger obeys."""
-        return max(self.told_a, self.settling.limit_a) if now < self.settling.until else self.told_a
+        return max(self.told_a, self.settling.at(now))
 
     def car_a(self, now: Elapsed) -> float:
         """What is counted for the present car."""
