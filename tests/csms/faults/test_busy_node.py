@@ -12,6 +12,7 @@ from csms.control.chargers.commissioning import CHECKS_WAIT_SECONDS
 from csms.control.planning.planner import LATE_SECONDS
 from csms.runtime.pace import Pace
 from csms.store.writer import STALLED_SECONDS
+from testbed.backend import Backend
 from testbed.sites import make_site
 from testbed.waiting import until
 from tests.support.world import spoil
@@ -218,3 +219,23 @@ async def test_an_ended_connection_is_freed_with_no_search_for_cycles(start):
         await until(lambda: not any(part() for part in parts))
     finally:
         gc.enable()
+
+
+async def test_ended_connections_to_a_back_end_are_freed(start, monkeypatch):
+    monkeypatch.setattr("csms.runtime.node.node.SWEEP_AFTER", 1)
+    async with Backend() as backend:
+        world = await start(make_site(1, backend={"url": backend.url}))
+        node = world.server.node
+        link = node.owned["depot"].reception.relay.link("CP-1")
+        await until(lambda: link._line and link._line._connection)
+        socket = weakref.ref(link._line._connection._socket)
+        gc.disable()
+        try:
+            world.cut_off(1)
+            await until(lambda: node.owned["depot"].relayed_ended)
+            await until(lambda: socket() is None or socket().connection_lost_waiter.done())
+            await world.run(0)
+            node._sweep()
+            assert socket() is None and not node.owned["depot"].relayed_ended
+        finally:
+            gc.enable()
