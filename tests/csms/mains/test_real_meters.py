@@ -201,6 +201,18 @@ async def test_a_steady_building_costs_a_new_car_one_reading(start):
     assert world.amps() == [16, 0] and (await world.view())["safe"]
 
 
+async def test_a_steady_building_costs_a_car_nothing_beside_a_charger_that_counts_in_full(start):
+    world = await start(site(limit_a=40), quirks={2: [Q.TX_PROFILE_ONLY]})
+    rig = Metered(world, building=3)
+    world.plug(1)
+    await rig.run(60)
+    amps = []
+    for _ in range(100):
+        await rig.run(5)
+        amps.append(world.amps()[0])
+    assert min(amps) == 15 and max(amps) == 16  # only a nudge
+
+
 async def test_a_freeze_after_a_long_calm_is_found_as_soon_as_a_first(start):
     world = await start(site())
     rig = Metered(world, building=5, step_a=1.0)

@@ -34,6 +34,15 @@ class Behind:
                 sent_a[line] += flow.sent_a
         return sent_a
 
+    def reserved_a(self) -> list[float]:
+        """What the rule counts on each line beyond those limits, for the next cars."""
+        reserved_a = [0.0] * self.lines
+        for flow in self.flows.values():
+            account = flow.account
+            for line in account.mount.hookup.lines:
+                reserved_a[line] += max(account.next_car_a * account.excess - flow.sent_a, 0.0)
+        return reserved_a
+
     def first_step_a(self, now: Elapsed) -> float:
         """That would start each of their cars."""
         step_a = FIRST_STEP_A

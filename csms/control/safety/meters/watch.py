@@ -65,6 +65,15 @@ class Watch:
     def check(self) -> Check | None:
         return self._checks.present
 
+    def for_the_rule(self) -> Meter:
+        """A still meter caps the cars' limits, but the rule counts their reserves too. Those are
+        added as they are now, so that one that has just been freed goes to no car."""
+        if not (most_a := self.meter.while_still_a):
+            return self.meter
+        blind_a = self.meter.table.blind_limit_a  # which is allowed besides, and holds some of them
+        more_a = (max(amps - blind_a, 0.0) for amps in self._behind.reserved_a())
+        return self.meter._replace(while_still_a=tuple(map(operator.add, most_a, more_a)))
+
     def configure(self, table: MeterTable, site: SiteTable, wired_a: list[float]) -> None:
         self._site = site
         self._wired_a = wired_a

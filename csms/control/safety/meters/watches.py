@@ -22,7 +22,7 @@ class Watches:
 
     @property
     def meters(self) -> dict[str | None, Meter]:
-        return {circuit: watch.meter for circuit, watch in self.by_circuit.items()}
+        return {circuit: watch.for_the_rule() for circuit, watch in self.by_circuit.items()}
 
     def in_handover(self, now: Elapsed) -> Iterator[tuple[str | None, int, int, float]]:
         """See `Watch.in_handover`, with the circuit first."""
