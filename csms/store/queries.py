@@ -10,6 +10,7 @@ from sqlalchemy import (
     Connection,
     Engine,
     RowMapping,
+    Select,
     Table,
     Text,
     bindparam,
@@ -117,11 +118,9 @@ def export_page(
     """As `page`, with the `EXPORTED` columns of sessions, and then their state as text."""
     column = tables.sessions.c
     query = select(*(column[name] for name in EXPORTED), cast(column.state, Text))
-    query = query.where(column.site == site, *where)
-    if before is not None:
-        query = query.where(column.id < before)
+    query = _newest(query, tables.sessions, site, before, size).where(*where)
     with engine.begin() as connection:
-        return connection.execute(query.order_by(column.id.desc()).limit(size)).all()
+        return connection.execute(query).all()
 
 
 def page(
@@ -133,11 +132,16 @@ def page(
     *where: ColumnElement[bool],
 ) -> list[RowMapping]:
     """The newest rows whose id is below `before`."""
-    query = select(table).filter_by(site=site).where(*where).order_by(table.c.id.desc()).limit(size)
-    if before is not None:
-        query = query.where(table.c.id < before)
+    query = _newest(select(table), table, site, before, size).where(*where)
     with engine.begin() as connection:
         return list(connection.execute(query).mappings())
+
+
+def _newest(
+    query: Select[Any], table: Table, site: str, before: int | None, size: int
+) -> Select[Any]:
+    query = query.where(table.c.site == site).order_by(table.c.id.desc()).limit(size)
+    return query if before is None else query.where(table.c.id < before)
 
 
 def find_session(engine: Engine, site: str, session: int) -> Session | None:
