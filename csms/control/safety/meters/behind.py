@@ -35,12 +35,11 @@ class Behind:
         return sent_a
 
     def reserved_a(self) -> list[float]:
-        """What the rule counts on each line beyond those limits, for the next cars."""
+        """What the rule counts on each line for the next cars at free connectors."""
         reserved_a = [0.0] * self.lines
-        for flow in self.flows.values():
-            account = flow.account
-            for line in account.mount.hookup.lines:
-                reserved_a[line] += max(account.next_car_a * account.excess - flow.sent_a, 0.0)
+        for account in (flow.account for flow in self.flows.values()):
+            for line in account.mount.hookup.lines if account.session is None else ():
+                reserved_a[line] += account.next_car_a * account.excess
         return reserved_a
 
     def first_step_a(self, now: Elapsed) -> float:

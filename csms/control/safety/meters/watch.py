@@ -66,8 +66,8 @@ class Watch:
         return self._checks.present
 
     def for_the_rule(self) -> Meter:
-        """A still meter caps the cars' limits, but the rule counts their reserves too. Those are
-        added as they are now, so that one that has just been freed goes to no car."""
+        """A still meter caps the cars' limits, but the rule counts reserves too. Those are added
+        as they are now, so that one that has just been freed goes to no car."""
         if not (most_a := self.meter.while_still_a):
             return self.meter
         blind_a = self.meter.table.blind_limit_a  # which is allowed besides, and holds some of them
