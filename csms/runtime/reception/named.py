@@ -68,7 +68,8 @@ class NamedTransactions:
     async def _find(self, news: TransactionNews) -> Session:
         site = self._site
         newest = self._newest.get(news.charger) or self._newest.setdefault(news.charger, {})
-        at_hand = site.status().charger(news.charger).recent_session(newest.get(news.name))
+        charger = site.status().charger(news.charger)
+        at_hand = charger.recent_session(newest.get(news.name))
         if at_hand and namesakes.is_surely_of(at_hand, news):
             return at_hand
         now = site.clock.now()
@@ -83,7 +84,9 @@ class NamedTransactions:
             estimated=True,
             trail=Trail(news.name),
         )
-        choose = partial(namesakes.choose, news)
+        sessions = (each.latest_session for each in charger.connectors)
+        latest = {each.connector: each.id for each in sessions if each}
+        choose = partial(namesakes.choose, news, latest)
         job = partial(records.open_named, site=site.name, fresh=fresh, choose=choose)
         stored = await site.journal.run(job)
         newest[news.name] = max(newest.pop(news.name, 0), stored.id)

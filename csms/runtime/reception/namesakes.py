@@ -1,6 +1,6 @@
 """Which of a charger's sessions a message is about. After a reboot it may give a name again."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from csms.control.events import TransactionNews
 from csms.control.records.session import WEEK, Session
@@ -12,9 +12,14 @@ SAME_WH = 1.0
 SOON_WH = 100.0  # by which a first sample may differ from the one that is called the beginning
 
 
-def choose(news: TransactionNews, namesakes: Sequence[Session]) -> Session | None:
-    """From the newest first. None if it is about a transaction that is not known yet."""
+def choose(
+    news: TransactionNews, latest: Mapping[int, int], namesakes: Sequence[Session]
+) -> Session | None:
+    """From the newest first. None if it is about a transaction that is not known yet. `latest`
+    has the id of each connector's latest session."""
     here = [each for each in namesakes if _may_be_there(each, news)]
+    replaced = [each for each in here if each.id < latest.get(each.connector, 0)]
+    here = [each for each in here if not (each in replaced and _counts_anew(each, news))]
     here = [each for each in here if not _began_otherwise(each, news)]
     if repeated := next((each for each in here if _ended_so(each, news)), None):
         return repeated
@@ -34,13 +39,22 @@ def is_surely_of(session: Session, news: TransactionNews) -> bool:
     if news.ends and not session.trail.is_next(news):
         return False
     plain = not (news.begins or session.has_ended or _is_from_before(session, news))
-    plain = plain and not _began_otherwise(session, news)
+    plain = plain and not (_began_otherwise(session, news) or _counts_anew(session, news))
     return plain and news.connector in (0, session.connector)
 
 
 def _may_be_there(session: Session, news: TransactionNews) -> bool:
     assert session.trail
     return not news.connector or session.connector in (0, news.connector) or session.trail.placed
+
+
+def _counts_anew(session: Session, news: TransactionNews) -> bool:
+    """Its end was never heard, and this is later than all of it but has a lower number."""
+    assert session.trail
+    trail = session.trail
+    if not session.estimated or news.sequence is None or news.sequence >= (trail.sequence or 0):
+        return False
+    return trail.time is not None and YEAR_2010 <= trail.time < (news.charger_time or 0.0)
 
 
 def _ended_so(session: Session, end: TransactionNews) -> bool:

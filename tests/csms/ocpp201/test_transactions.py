@@ -94,6 +94,26 @@ async def test_an_id_that_is_given_again_after_a_reboot_is_another_session(start
     ]
 
 
+@pytest.mark.parametrize("evse", [1, 2])
+async def test_a_lost_transaction_gets_nothing_of_a_namesake_whose_start_is_overtaken(start, evse):
+    world = await start(make_site(1, each={"connectors": 2}), simulated=False)
+    async with raw_station(world, evses=2) as station:
+        await station.start("2", 1000)
+        await station.event("Updated", "2", 5, register(1200))
+        await world.run(300, step=100)
+        await station.boot()
+        await station.start("1", 1300)
+        await world.run(300, step=100)
+        if evse == 1:
+            await station.end("1", 1, 4000)
+        await station.event("Updated", "2", 1, register(4000), info={"chargingState": "Charging"})
+        await station.start("2", 4000, evse=evse, ago=1)
+        await world.run(300, step=100)
+        await station.end("2", 2, 4500)
+    lost, _, namesake = figures(await world.items("sessions"), "energy_kwh", "estimated")
+    assert (lost, namesake) == ((0.3, True), (0.5, False))
+
+
 async def test_the_evse_is_remembered_through_a_restart(start):
     world = await start(make_site(1, {"limit_a": 20}, {"connectors": 2}), ocpp201=[1])
     world.plug(1, connector=2)
