@@ -241,6 +241,9 @@ def _fail(
     names_fewer = sent.form.in_watts and (sent.phases or 3) < charger.hookup.phases
     if transaction and sent.session and refused and names_fewer and is_proven:
         transaction.names_all_phases |= delivery.failures > 0
+    if sent.session and refused and _tries_all_phases(connector, sent, now, fewer=names_fewer):
+        delivery.restart()
+        return
     if transaction and sent.session and refused and not sent.limit_a:
         transaction.avoids_zero = True
         if connector.waits_under_default:
@@ -254,6 +257,22 @@ def _fail(
             _give_up_default(installation, charger, now)
         case Stage.EXHAUSTED if connector.running(now.elapsed):
             _give_up_limit(installation, charger)
+
+
+def _tries_all_phases(connector: Connector, sent: SendLimit, now: Instant, *, fewer: bool) -> bool:
+    """Before a limit goes into the default, where it cannot lapse, the search is made once more:
+    what it refuses may be only the number of phases."""
+    delivery = connector.limit_delivery
+    transaction = connector.transaction
+    if transaction is None or connector.charger.dialect.limit_form or sent.form.outlasts:
+        return False
+    transaction.fewer_phases_refused |= fewer
+    later = search.choices(connector, delivery, now.elapsed)[delivery.forms_passed + 1 :]
+    if not transaction.fewer_phases_refused or any(not form.outlasts for form in later):
+        return False
+    transaction.names_all_phases = not transaction.all_phases_tried
+    transaction.all_phases_tried = True
+    return transaction.names_all_phases
 
 
 def _give_up_default(installation: Installation, charger: Charger, now: Instant) -> None:

@@ -63,6 +63,8 @@ class Transaction:
     least_phases: int = 1  # over which a limit in watts is sure to be spread
     known_phases: int = 0
     names_all_phases: bool = False  # the charger refuses a limit in watts that names fewer
+    fewer_phases_refused: bool = False  # in a form that it has never taken
+    all_phases_tried: bool = False  # in each such form, after that
     all_phases_at_a: float = math.inf  # a limit under which its power has proven all its phases
 
     def see_reading_time(self, time: float | None) -> None:

@@ -59,6 +59,16 @@ async def test_a_limit_in_watts_is_counted_at_the_true_voltage_or_the_lowest(
     assert costs == (["voltage"] if quirks else [])
 
 
+@pytest.mark.parametrize("quirk", [Q.REJECTS_ONE_PHASE, Q.DEFAULT_PROFILE_ONLY])
+async def test_watts_go_into_the_default_only_if_no_number_of_phases_helps(start, quirk):
+    quirks = [Q.WATTS_ONLY, Q.WATTS_ON_PHASES_IN_USE, quirk]
+    world = await start(make_site(1, {"limit_a": 10}), quirks=quirks)
+    world.plug(1, phases=1)
+    await world.run(120)
+    moves_default = world.site.status().charger("CP-1").moves_default
+    assert moves_default == (quirk is Q.DEFAULT_PROFILE_ONLY) and 6 <= world.amps()[0] <= 10
+
+
 @pytest.mark.parametrize(("blind_limit_a", "fallback_a"), [(12, 0), (14, 6)])
 async def test_a_fallback_in_watts_must_fit_the_blind_limit_on_a_low_mains(
     start, blind_limit_a, fallback_a
