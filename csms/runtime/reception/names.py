@@ -4,6 +4,7 @@ from csms.control import events
 from csms.control.driver.reports import Naming
 from csms.control.records.session import Session
 from csms.control.status.charger import ChargerStatus
+from csms.runtime.reception.namesakes import AFTERMATH_SECONDS
 from csms.runtime.reception.starts import Starts
 from csms.runtime.site.site import Site
 
@@ -51,6 +52,10 @@ class Names:
     def _forget(self, charger: str) -> None:
         self._looked_up.pop(charger, None)
 
+    def _last_looked_up(self, reading: events.Reading) -> Session | None:
+        number, session = self._looked_up.get(reading.charger, (None, None))
+        return session if number == reading.session else None
+
     def _is_namesake(
         self, charger: ChargerStatus, session: Session, naming: Naming, stop: events.Stopped | None
     ) -> bool:
@@ -68,6 +73,9 @@ class Names:
         only = 1 if len(charger.connectors) == 1 else 0
         connector = charger.connector(reading.connector or only)
         if connector is None or not connector.runs_stranger(reading):
+            return None
+        known = charger.recent_session(reading.session) or self._last_looked_up(reading)
+        if known and _is_last_of(reading, known):  # and has been in a queue since
             return None
         await self._adopt(charger.id, connector.number, reading)
         return next((s for s in charger.adopted_sessions if s.foreign_id == reading.session), None)
@@ -90,6 +98,14 @@ class Names:
             foreign_id=reading.session if reading else None,
         )
         await self._starts.adopt(start)
+
+
+def _is_last_of(reading: events.Reading, session: Session) -> bool:
+    """By the charger's clock and by its register, since a clock may have been reset."""
+    if session.charger_stopped is None or reading.charger_time is None or session.adopted:
+        return False
+    at_its_stop = abs(reading.charger_time - session.charger_stopped) <= AFTERMATH_SECONDS
+    return at_its_stop and reading.energy_wh in (None, session.meter_stop_wh)
 
 
 def _stopped_by(

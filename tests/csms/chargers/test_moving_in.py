@@ -212,6 +212,18 @@ async def test_a_start_under_a_clock_that_was_reset_erases_nothing(start, meter_
     assert [each["energy_kwh"] for each in await world.items("sessions")] == [0, 0.1]
 
 
+async def test_a_last_reading_that_was_queued_for_an_hour_is_no_other_servers(start):
+    world = await start(make_site(1), simulated=False)
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.stop(ours := await charger.start(0), 10, time=(then := iso(world.clock.time)))
+    await world.run(3600, step=600)
+    await world.restart()
+    async with raw_charger(f"{world.url}/CP-1") as charger:
+        await charger.report("SuspendedEVSE")
+        await charger.call("MeterValues", meter_values(ours, {"value": "10"}, time=then))
+    assert [each["id"] for each in await world.items("sessions")] == [ours]
+
+
 @pytest.mark.parametrize("sends", ["a heartbeat", "a reading with our old id"])
 async def test_a_connector_that_taper_has_had_before_is_adopted_too(start, sends):
     world = await start(make_site(1), simulated=False)
