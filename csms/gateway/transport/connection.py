@@ -131,7 +131,7 @@ class Connection:
         """Any traffic counts as life: some chargers never answer a ping."""
         assert isinstance(self._socket, Socket)
         now = self._loop.time()
-        if (silence := now - self._socket.heard_at) > SILENT_SECONDS:
+        if (silence := now - self._socket.heard_at) >= SILENT_SECONDS:
             self._socket.transport.abort()
         elif min(silence, now - self._pinged_at) > 1.5 * HEARTBEAT_SECONDS and not self._closing:
             self._pinged_at = now
